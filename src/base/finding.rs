@@ -1,0 +1,49 @@
+//! What a check reports about a description, a grammar or a trace.
+
+use std::fmt;
+
+use super::Error;
+
+/// How much a [`Finding`] matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// Usable, but probably not what was meant.
+    Warning,
+    /// Not usable as it stands.
+    Error,
+}
+
+/// One thing that a check found.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    severity: Severity,
+    details: Error,
+}
+
+impl Finding {
+    pub(crate) fn warning(details: Error) -> Self {
+        Self { severity: Severity::Warning, details }
+    }
+
+    pub(crate) fn error(details: Error) -> Self {
+        Self { severity: Severity::Error, details }
+    }
+
+    /// How much it matters.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// Its place, cause and hint.
+    pub fn details(&self) -> &Error {
+        &self.details
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let severity = if self.severity == Severity::Error { "error" } else { "warning" };
+        write!(f, "{severity}: {}", self.details)
+    }
+}

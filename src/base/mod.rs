@@ -1,0 +1,20 @@
+//! Plain data that every layer above the store shares: errors, limits, text, trees and pictures.
+
+mod error;
+mod finding;
+mod limits;
+pub(crate) mod picture;
+pub(crate) mod text;
+mod tree;
+
+pub use error::{Error, ErrorKind, FactId, Place, Result};
+pub use finding::{Finding, Severity};
+pub use limits::Limits;
+pub use text::{decode, printable};
+pub use tree::Tree;
+
+/// Runs one level of a recursion whose depth follows the input, on a fresh stack if this one is nearly used up.
+#[inline]
+pub(crate) fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}

@@ -1,0 +1,1 @@
+//! Packed ambiguous things. Each compiles to the store and lends the solver its vocabulary.

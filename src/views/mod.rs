@@ -1,0 +1,1 @@
+//! Views of traces and pictures: text, SVG, a page, and an independent checker.
