@@ -1,0 +1,212 @@
+//! Declaring variables and posting watchers. Nothing runs until [`Store::propagate`].
+//!
+//! What is posted must hold under any set of facts, so no method here simplifies by looking at current domains.
+
+use std::sync::Arc;
+
+use super::watcher::{Cells, Function};
+use super::{ABSENT, Kind, Lit, NIL, Role, Rule, Set, Slot, Step, Store, Var, Watcher, WatcherId};
+
+impl Store {
+    /// A name with `arity` alternatives that is always present.
+    pub(crate) fn rank(&mut self, arity: u32) -> Var {
+        self.declare(Kind::Rank, Set::ranks(arity))
+    }
+
+    /// A name that may be [`ABSENT`]. Without a [`guard`](Self::guard), absence counts as one more alternative.
+    pub(crate) fn optional_rank(&mut self, arity: u32) -> Var {
+        self.declare(Kind::Rank, &Set::ranks(arity) | &Set::one(ABSENT))
+    }
+
+    /// A value variable. [`Set::ANY`] leaves it open.
+    pub(crate) fn value(&mut self, domain: Set) -> Var {
+        self.declare(Kind::Value, domain)
+    }
+
+    /// The controlling and controlled watchers between a rank and a value, or between two ranks.
+    /// `cells` gives, for each rank from 1, what `value` may then be.
+    pub(crate) fn covary(&mut self, rank: Var, value: Var, cells: impl IntoIterator<Item = Set>) -> WatcherId {
+        self.table(rank, value, cells, Role::Covariation)
+    }
+
+    /// Every selection from `rank` to `value` as one watcher, which is faster than one each.
+    pub(crate) fn select_by_rank(&mut self, rank: Var, value: Var, cells: impl IntoIterator<Item = Set>) -> WatcherId {
+        self.table(rank, value, cells, Role::Selection)
+    }
+
+    pub(crate) fn require(&mut self, lit: Lit) -> WatcherId {
+        let lit = self.off_forest(lit);
+        self.post(Rule::Require(lit))
+    }
+
+    /// If all of `conditions` hold, so does `then`. [`Lit::FALSE`] forbids them together.
+    pub(crate) fn select(&mut self, conditions: impl IntoIterator<Item = Lit>, then: Lit) -> WatcherId {
+        let lits = self.clause(conditions.into_iter().map(|lit| !lit).chain([then]));
+        self.post(if let [only] = &*lits { Rule::Require(only.clone()) } else { Rule::Selection(lits) })
+    }
+
+    /// Makes `var` present exactly when one of `any_of` holds.
+    pub(crate) fn guard(&mut self, var: Var, any_of: impl IntoIterator<Item = Lit>) -> WatcherId {
+        let any_of = self.clause(any_of);
+        self.post(Rule::Guard { var, any_of })
+    }
+
+    /// If all of `conditions` hold, `a` and `b` have the same value.
+    pub(crate) fn equate(&mut self, conditions: impl IntoIterator<Item = Lit>, a: Var, b: Var) -> WatcherId {
+        if a == b {
+            return self.require(Lit::TRUE);
+        }
+        let unless = self.clause(conditions.into_iter().map(|lit| !lit));
+        self.post(Rule::Equal { pair: [a, b], unless })
+    }
+
+    /// Once every argument has one value, `result` must lie in what `body` returns. A test has no result, and
+    /// returns [`Set::ANY`] or [`Set::EMPTY`].
+    pub(crate) fn function(
+        &mut self,
+        arguments: Vec<Var>,
+        result: Option<Var>,
+        body: impl Fn(&[u32]) -> Result<Set, String> + Send + Sync + 'static,
+    ) -> WatcherId {
+        let result = result.unwrap_or(Lit::TRUE.var);
+        self.post(Rule::Function(Arc::new(Function { arguments, result, body: Box::new(body) })))
+    }
+
+    /// Multiplies by `weight` the readings in which all of `conditions` hold.
+    pub(crate) fn prefer(&mut self, conditions: impl IntoIterator<Item = Lit>, weight: f64) -> WatcherId {
+        let mut all_of = self.clause(conditions.into_iter().map(|lit| !lit));
+        all_of.iter_mut().for_each(|lit| *lit = !&*lit);
+        self.post(Rule::Prefer { all_of, log_weight: weight.ln() })
+    }
+
+    /// Gives every alternative of a rank variable its weight, from rank 1, for as long as the variable lives.
+    pub(crate) fn weigh(&mut self, var: Var, weights: impl IntoIterator<Item = f64>) {
+        self.touch(var);
+        self.slots[var.index()].weights = self.log_weights.len() as u32;
+        self.log_weights.push(0.0);
+        self.log_weights.extend(weights.into_iter().map(f64::ln));
+    }
+
+    /// Asks counting to branch on these variables first, in this order, after any suggested before.
+    pub(crate) fn suggest_order(&mut self, order: impl IntoIterator<Item = Var>) {
+        self.priorities.resize(self.slots.len(), NIL);
+        for var in order {
+            self.priorities[var.index()] = self.suggested;
+            self.suggested += 1;
+        }
+    }
+
+    /// A literal that holds exactly when one of `lits` does.
+    pub(crate) fn any(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
+        let on_forest = |lit: &Lit| self.kind(lit.var) == Kind::Node && !lit.set.contains(ABSENT);
+        let (nodes, mut rest): (Vec<_>, Vec<_>) = lits.into_iter().partition(on_forest);
+        if !nodes.is_empty() {
+            rest.push(self.stand_for(Kind::Marker, merged(nodes)));
+        }
+        let lits = self.clause(rest);
+        match &*lits {
+            [] => Lit::FALSE,
+            [only] => only.clone(),
+            _ if lits.iter().any(|lit| self.kind(lit.var) == Kind::Value) => self.stand_for(Kind::Value, lits),
+            _ => self.stand_for(Kind::Derived, lits),
+        }
+    }
+
+    /// A literal that holds exactly when all of `lits` do.
+    pub(crate) fn all(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
+        !self.any(lits.into_iter().map(|lit| !lit))
+    }
+
+    fn stand_for(&mut self, kind: Kind, any_of: Box<[Lit]>) -> Lit {
+        let var = self.declare(kind, [ABSENT, 1].into_iter().collect());
+        self.slots[var.index()].is_helper = true;
+        self.post(Rule::Guard { var, any_of });
+        var.present()
+    }
+
+    /// Counting relies on markers being the only watchers on a forest's nodes, besides the forest's own guards.
+    fn off_forest(&mut self, lit: Lit) -> Lit {
+        match self.kind(lit.var) {
+            Kind::Node if lit.set.contains(ABSENT) => !self.stand_for(Kind::Marker, Box::new([!lit])),
+            Kind::Node => self.stand_for(Kind::Marker, Box::new([lit])),
+            _ => lit,
+        }
+    }
+
+    fn clause(&mut self, lits: impl IntoIterator<Item = Lit>) -> Box<[Lit]> {
+        merged(lits.into_iter().filter(|lit| !lit.set.is_empty()).map(|lit| self.off_forest(lit)).collect())
+    }
+
+    fn table(&mut self, rank: Var, value: Var, cells: impl IntoIterator<Item = Set>, role: Role) -> WatcherId {
+        debug_assert!(rank != value && self.kind(rank) == Kind::Rank && self.kind(value) != Kind::Node);
+        let words = &mut self.network.words;
+        let start = words.len();
+        let mut cells = cells.into_iter();
+        let cells = loop {
+            let Some(cell) = cells.next() else { break Cells::Words(start as u32..words.len() as u32) };
+            match cell.as_word() {
+                Some(word) => words.push(word),
+                None => {
+                    break Cells::Sets(words.drain(start..).map(Set::from_word).chain([cell]).chain(cells).collect());
+                }
+            }
+        };
+        self.post(Rule::Table { rank, value, cells, role })
+    }
+
+    pub(super) fn declare(&mut self, kind: Kind, domain: Set) -> Var {
+        debug_assert!(!domain.is_empty());
+        let slot =
+            Slot { domain, subscriptions: NIL, removals: NIL, weights: NIL, kind, is_helper: false, touched: false };
+        // Only a fact's own variables fill gaps, so a structure may count on consecutive ids for the rest.
+        let var = match self.origin.fact.and_then(|_| self.free_slots.pop()) {
+            Some(var) => {
+                self.slots[var.index()] = Slot { touched: self.slots[var.index()].touched, ..slot };
+                self.touch(var);
+                var
+            }
+            None => {
+                self.slots.push(slot);
+                Var(self.slots.len() as u32 - 1)
+            }
+        };
+        if let Some(fact) = self.origin.fact {
+            self.facts[fact].variables.push(var);
+        }
+        self.record(|| Step::Declared(var));
+        var
+    }
+
+    #[inline]
+    pub(super) fn post(&mut self, rule: Rule) -> WatcherId {
+        let id = self.network.free.pop().unwrap_or(WatcherId(self.network.watchers.len() as u32));
+        rule.for_each_variable(|var| {
+            self.touch(var);
+            self.subscriptions.push_front(&mut self.slots[var.index()].subscriptions, id);
+        });
+        let watcher = Watcher { rule, origin: self.origin, is_live: true, is_queued: true, is_suspect: false };
+        match self.network.watchers.get_mut(id.index()) {
+            Some(old) => *old = watcher,
+            None => self.network.watchers.push(watcher),
+        }
+        self.fresh.push_back(id);
+        if let Some(fact) = self.origin.fact {
+            self.facts[fact].watchers.push(id);
+        }
+        self.record(|| Step::Posted(id));
+        id
+    }
+}
+
+/// Sorts a disjunction of literals by variable, and joins those that share one.
+fn merged(mut lits: Vec<Lit>) -> Box<[Lit]> {
+    lits.sort_by_key(|lit| lit.var);
+    lits.dedup_by(|next, kept| {
+        let same = next.var == kept.var;
+        if same {
+            kept.set = &kept.set | &next.set;
+        }
+        same
+    });
+    lits.into()
+}

@@ -1,0 +1,187 @@
+//! The propagation store: variables, watchers, facts, and a reason for every removal. It knows nothing of language.
+//!
+//! This is section 4 of Blache's *Disambiguating with Controlled Disjunctions*. A disjunction's name is a rank
+//! variable, and watchers tie it to values and to other ranks.
+//!
+//! **Invariant.** After [`Store::propagate`] succeeds, no watcher can remove anything more, and every value that is
+//! gone has a [`Removal`] that follows from one watcher and from earlier removals. Watchers are monotone, so this
+//! fixpoint depends only on which watchers are live. A value that survives need not occur in a reading.
+
+mod arena;
+mod build;
+mod forest;
+mod propagate;
+mod reason;
+mod retract;
+mod set;
+mod variable;
+mod watcher;
+
+use std::collections::VecDeque;
+
+use slotmap::SlotMap;
+use smallvec::SmallVec;
+
+use arena::{Arena, NIL};
+pub(crate) use forest::Forest;
+pub(crate) use propagate::{Step, Stop};
+pub(crate) use reason::{Removal, irreducible};
+pub(crate) use set::Set;
+pub(crate) use variable::{ABSENT, Kind, Lit, Var};
+pub(crate) use watcher::{Domains, Fault, Network, Role, Rule, Watcher, WatcherId};
+
+slotmap::new_key_type! {
+    /// Names a fact. The key of a retracted fact matches nothing.
+    pub(crate) struct FactKey;
+}
+
+/// Who is posting: stamped on each new watcher.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Origin {
+    /// The fact that takes the watcher with it when it goes, or none for the problem itself.
+    pub fact: Option<FactKey>,
+    /// Which of the solver's structures can describe the watcher.
+    pub author: u16,
+    /// The author's own index of the line or rule behind it. Zero says nothing.
+    pub note: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Fact {
+    watchers: SmallVec<[WatcherId; 2]>,
+    variables: SmallVec<[Var; 2]>,
+    /// A variable that is present while the fact holds, and the watcher that turns it off otherwise.
+    switch: Option<(Var, WatcherId)>,
+}
+
+/// What propagation needs of a variable, kept together so that one cache line serves.
+#[derive(Clone, Debug)]
+struct Slot {
+    domain: Set,
+    subscriptions: u32,
+    removals: u32,
+    weights: u32,
+    kind: Kind,
+    is_helper: bool,
+    touched: bool,
+}
+
+/// Variables and the watchers between them.
+#[derive(Clone)]
+pub(crate) struct Store {
+    /// Stamped on whatever is posted next.
+    pub origin: Origin,
+    slots: Vec<Slot>,
+    free_slots: Vec<Var>,
+    network: Network,
+    subscriptions: Arena<WatcherId>,
+    removals: Arena<Removal>,
+    facts: SlotMap<FactKey, Fact>,
+    forest: Forest,
+    log_weights: Vec<f64>,
+    priorities: Vec<u32>,
+    suggested: u32,
+    /// Watchers that have never run. Each runs only when `woken` is empty, so that its cascade stays in cache.
+    fresh: VecDeque<WatcherId>,
+    woken: VecDeque<WatcherId>,
+    narrowings: Vec<Lit>,
+    clock: u64,
+    touched: Vec<(Var, Set)>,
+    journal: Option<Vec<Step>>,
+}
+
+impl Default for Store {
+    fn default() -> Self {
+        let mut store = Self {
+            origin: Origin::default(),
+            slots: Vec::new(),
+            free_slots: Vec::new(),
+            network: Network::default(),
+            subscriptions: Arena::default(),
+            removals: Arena::default(),
+            facts: SlotMap::default(),
+            forest: Forest::default(),
+            log_weights: Vec::new(),
+            priorities: Vec::new(),
+            suggested: 0,
+            fresh: VecDeque::new(),
+            woken: VecDeque::new(),
+            narrowings: Vec::new(),
+            clock: 0,
+            touched: Vec::new(),
+            journal: None,
+        };
+        // Variable 0 is the constant behind `Lit::TRUE` and `Lit::FALSE`.
+        store.declare(Kind::Derived, Set::one(1));
+        store
+    }
+}
+
+impl Domains for Store {
+    #[inline]
+    fn domain(&self, var: Var) -> &Set {
+        &self.slots[var.index()].domain
+    }
+}
+
+impl Store {
+    pub(crate) fn variables(&self) -> impl ExactSizeIterator<Item = Var> + use<> {
+        (0..self.slots.len() as u32).map(Var)
+    }
+
+    #[inline]
+    pub(crate) fn kind(&self, var: Var) -> Kind {
+        self.slots[var.index()].kind
+    }
+
+    /// Whether `var` stands for a condition on other variables, as those made by [`any`](Self::any) do.
+    pub(crate) fn is_helper(&self, var: Var) -> bool {
+        self.slots[var.index()].is_helper
+    }
+
+    #[inline]
+    pub(crate) fn network(&self) -> &Network {
+        &self.network
+    }
+
+    pub(crate) fn forest(&self) -> &Forest {
+        &self.forest
+    }
+
+    /// The watchers that wake when `var` narrows, newest first.
+    #[inline]
+    pub(crate) fn watchers_of(&self, var: Var) -> impl Iterator<Item = WatcherId> {
+        self.subscriptions.iter(self.slots[var.index()].subscriptions).copied()
+    }
+
+    /// The logarithm of the weight of one alternative.
+    #[inline]
+    pub(crate) fn log_weight(&self, var: Var, rank: u32) -> f64 {
+        match self.slots[var.index()].weights {
+            NIL => 0.0,
+            start => self.log_weights[start as usize + rank as usize],
+        }
+    }
+
+    /// Where `var` stands in the order given to [`suggest_order`](Self::suggest_order).
+    pub(crate) fn priority(&self, var: Var) -> Option<u32> {
+        self.priorities.get(var.index()).copied().filter(|&priority| priority != NIL)
+    }
+
+    /// Hands over each variable whose domain or watchers have changed since the last call, with the domain it had.
+    pub(crate) fn take_touched(&mut self, into: &mut Vec<(Var, Set)>) {
+        for (var, _) in &self.touched {
+            self.slots[var.index()].touched = false;
+        }
+        into.clear();
+        std::mem::swap(&mut self.touched, into);
+    }
+
+    #[inline]
+    fn touch(&mut self, var: Var) {
+        let slot = &mut self.slots[var.index()];
+        if !std::mem::replace(&mut slot.touched, true) {
+            self.touched.push((var, slot.domain.clone()));
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Reasons: which watcher removed a value, and which earlier removals it relied on.
+//!
+//! Only the watcher and the time are stored. The rest is found on demand, by running the watcher again on the
+//! domains as they were.
+
+use std::convert::Infallible;
+
+use smallvec::SmallVec;
+
+use super::{Domains, Lit, Set, Store, Var, WatcherId};
+
+/// Values that left one domain together.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Removal {
+    pub values: Set,
+    pub watcher: WatcherId,
+    /// Which run of a watcher made it. A removal relies only on ones with a smaller time.
+    pub time: u64,
+}
+
+/// The domains of one watcher's variables with some removals put back.
+pub(super) struct Past {
+    domains: SmallVec<[(Var, Set); 4]>,
+}
+
+impl Domains for Past {
+    fn domain(&self, var: Var) -> &Set {
+        static CONSTANT: Set = Set::from_word(1 << 1);
+        // The one variable that a watcher may mention without watching is the constant.
+        self.domains.binary_search_by_key(&var, |entry| entry.0).map_or(&CONSTANT, |at| &self.domains[at].1)
+    }
+}
+
+impl Store {
+    /// What `var` has lost, newest first.
+    #[inline]
+    pub(crate) fn removals(&self, var: Var) -> impl Iterator<Item = &Removal> {
+        self.removals.iter(self.slots[var.index()].removals)
+    }
+
+    /// The domain that `var` was declared with.
+    pub(crate) fn declared_domain(&self, var: Var) -> Set {
+        self.domain_without(var, |_| true)
+    }
+
+    fn domain_without(&self, var: Var, undone: impl Fn(&Removal) -> bool) -> Set {
+        self.removals(var).filter(|removal| undone(removal)).fold(self.domain(var).clone(), |all, r| &all | &r.values)
+    }
+
+    /// The variables of a watcher, sorted, each once.
+    pub(super) fn scope(&self, watcher: WatcherId) -> SmallVec<[Var; 4]> {
+        let mut scope = self.network[watcher].rule.variables();
+        scope.sort_unstable();
+        scope.dedup();
+        scope
+    }
+
+    /// What `watcher` would need if the `undone` removals had never happened, sorted by variable.
+    pub(super) fn replay(&self, watcher: WatcherId, undone: impl Fn(Var, &Removal) -> bool) -> (Past, Vec<Lit>) {
+        let domain = |var| (var, self.domain_without(var, |removal| undone(var, removal)));
+        let past = Past { domains: self.scope(watcher).into_iter().map(domain).collect() };
+        let mut needs = Vec::new();
+        // A function that fails now justifies nothing, and propagation will meet the fault again.
+        if self.network.revise(watcher, &past, &mut needs).is_err() {
+            needs.clear();
+        }
+        needs.sort_by_key(|lit| lit.var);
+        (past, needs)
+    }
+
+    /// The earlier removals without which `watcher` would not have taken `values` from `var` at `time`.
+    pub(crate) fn premises(&self, var: Var, removal: &Removal) -> Vec<(Var, &Removal)> {
+        /// Finding the irreducible ones takes quadratic time. Past this many, all are given.
+        const MOST: usize = 400;
+        let Removal { values, watcher, time } = removal;
+        let earlier: Vec<(Var, &Removal)> = (self.scope(*watcher).into_iter())
+            .flat_map(|var| self.removals(var).filter(|r| r.time < *time).map(move |r| (var, r)))
+            .collect();
+        if earlier.len() > MOST {
+            return earlier;
+        }
+        let Ok(needed) = irreducible::<_, Infallible>(&earlier, |kept| {
+            let undone = |var, removal: &Removal| !kept.iter().any(|k| k.0 == var && k.1.time == removal.time);
+            let (past, needs) = self.replay(*watcher, undone);
+            Ok(needs.iter().any(|lit| (lit.var == var && !lit.set.intersects(values)) || !lit.is_possible(&past)))
+        });
+        needed
+    }
+}
+
+/// A subset of `items` that `suffices` and has no item to spare, by Junker's QuickXplain. All of `items` must
+/// suffice, and so must any superset of a set that does. Earlier items are preferred, and their order is kept.
+pub(crate) fn irreducible<T: Clone, E>(
+    items: &[T],
+    mut suffices: impl FnMut(&[T]) -> Result<bool, E>,
+) -> Result<Vec<T>, E> {
+    fn needed<T: Clone, E>(
+        given: &mut Vec<T>,
+        is_news: bool,
+        items: &[T],
+        suffices: &mut impl FnMut(&[T]) -> Result<bool, E>,
+    ) -> Result<Vec<T>, E> {
+        if items.is_empty() || (is_news && suffices(given)?) {
+            return Ok(Vec::new());
+        }
+        if items.len() == 1 {
+            return Ok(items.to_vec());
+        }
+        let (early, late) = items.split_at(items.len() / 2);
+        let before = given.len();
+        given.extend_from_slice(early);
+        let from_late = needed(given, true, late, suffices)?;
+        given.truncate(before);
+        given.extend_from_slice(&from_late);
+        let from_early = needed(given, !from_late.is_empty(), early, suffices)?;
+        given.truncate(before);
+        Ok([from_early, from_late].concat())
+    }
+    needed(&mut Vec::new(), true, items, &mut suffices)
+}

@@ -1,0 +1,162 @@
+//! Facts, and their retraction in place.
+//!
+//! Switching a watcher off puts back what it removed. That may undermine later removals, so each watcher of a
+//! restored variable is replayed on the domains as they stood *before* each of its runs, and whatever no longer
+//! follows is put back too. Judging by time keeps two removals from justifying each other. The watchers concerned
+//! are then queued, since a value may be gone for a second reason. The cost follows what the fact touched.
+
+use std::collections::VecDeque;
+
+use smallvec::SmallVec;
+
+use super::{ABSENT, Fact, FactKey, Kind, Lit, NIL, Origin, Rule, Set, Step, Store, Var, WatcherId};
+
+impl Store {
+    /// Opens a fact. It owns whatever is declared or posted while [`Store::origin`] names it.
+    pub(crate) fn new_fact(&mut self) -> FactKey {
+        self.facts.insert(Fact::default())
+    }
+
+    pub(crate) fn watchers_of_fact(&self, fact: FactKey) -> &[WatcherId] {
+        &self.facts[fact].watchers
+    }
+
+    pub(crate) fn variables_of(&self, fact: FactKey) -> &[Var] {
+        &self.facts[fact].variables
+    }
+
+    /// Posts for `fact`, or for the problem itself, whoever was posting before.
+    pub(crate) fn on_behalf_of<T>(&mut self, fact: Option<FactKey>, post: impl FnOnce(&mut Self) -> T) -> T {
+        let before = self.origin;
+        self.origin = Origin { fact, ..before };
+        let posted = post(self);
+        self.origin = before;
+        posted
+    }
+
+    /// A literal that holds exactly while `fact` does, and outlives it. It lets a fact make a name present.
+    pub(crate) fn switch(&mut self, fact: FactKey) -> Lit {
+        if let Some((var, _)) = self.facts[fact].switch {
+            return var.present();
+        }
+        let var = self.on_behalf_of(None, |store| store.declare(Kind::Derived, [ABSENT, 1].into_iter().collect()));
+        let off = self.on_behalf_of(None, |store| store.require(!var.present()));
+        self.network.watchers[off.index()].is_live = false;
+        self.on_behalf_of(Some(fact), |store| store.require(var.present()));
+        self.facts[fact].switch = Some((var, off));
+        var.present()
+    }
+
+    /// Removes a fact with all that it owns and all that followed from it. Propagate afterwards.
+    pub(crate) fn retract(&mut self, key: FactKey) {
+        let Some(fact) = self.facts.remove(key) else { return };
+        self.remove_watchers(&fact.watchers);
+        if let Some((_, off)) = fact.switch {
+            self.switch_on(off);
+        }
+        for &var in fact.variables.iter().rev() {
+            while let Some(watcher) = { self.watchers_of(var).next() } {
+                self.withdraw(watcher);
+            }
+            self.touch(var);
+            let slot = &mut self.slots[var.index()];
+            (slot.kind, slot.domain, slot.weights) = (Kind::Free, Set::one(ABSENT), NIL);
+            self.priorities.get_mut(var.index()).into_iter().for_each(|priority| *priority = NIL);
+            self.free_slots.push(var);
+        }
+    }
+
+    /// Removes one watcher and all that followed from it. Propagate afterwards.
+    pub(crate) fn withdraw(&mut self, watcher: WatcherId) {
+        if let Some(fact) = self.network[watcher].origin.fact.and_then(|key| self.facts.get_mut(key)) {
+            fact.watchers.retain(|id| *id != watcher);
+        }
+        self.remove_watchers(&[watcher]);
+    }
+
+    /// Sets facts aside or takes them up again, to try subsets of them. Guards only define, so they stay.
+    pub(crate) fn set_suspended(&mut self, facts: impl IntoIterator<Item = FactKey>, suspended: bool) {
+        let (mut asserting, mut switches) = (Vec::new(), Vec::new());
+        for fact in facts.into_iter().map(|key| &self.facts[key]) {
+            asserting.extend(fact.watchers.iter().filter(|&&id| !matches!(self.network[id].rule, Rule::Guard { .. })));
+            switches.extend(fact.switch.map(|(_, off)| off));
+        }
+        let (off, on) = if suspended { (asserting, switches) } else { (switches, asserting) };
+        self.switch_off(&off);
+        on.into_iter().for_each(|id| self.switch_on(id));
+    }
+
+    fn switch_on(&mut self, id: WatcherId) {
+        self.network[id].rule.variables().into_iter().for_each(|var| self.touch(var));
+        let watcher = &mut self.network.watchers[id.index()];
+        watcher.is_live = true;
+        if !std::mem::replace(&mut watcher.is_queued, true) {
+            self.woken.push_back(id);
+        }
+    }
+
+    fn remove_watchers(&mut self, watchers: &[WatcherId]) {
+        self.switch_off(watchers);
+        for &id in watchers.iter().rev() {
+            let watcher = &mut self.network.watchers[id.index()];
+            let rule = std::mem::replace(&mut watcher.rule, Rule::Require(Lit::TRUE));
+            rule.for_each_variable(|var| {
+                self.subscriptions.remove(&mut self.slots[var.index()].subscriptions, |&other| other == id);
+            });
+            self.network.release(id, &rule);
+            self.record(|| Step::Withdrawn(id));
+        }
+    }
+
+    fn switch_off(&mut self, watchers: &[WatcherId]) {
+        for &id in watchers {
+            self.network.watchers[id.index()].is_live = false;
+            self.network[id].rule.variables().into_iter().for_each(|var| self.touch(var));
+        }
+        let mut suspects: VecDeque<WatcherId> = VecDeque::new();
+        watchers.iter().for_each(|&id| self.network.suspect(id, &mut suspects));
+        while let Some(watcher) = suspects.pop_front() {
+            self.network.watchers[watcher.index()].is_suspect = false;
+            for (var, time) in self.unfounded(watcher) {
+                self.restore(var, time);
+                for &id in self.subscriptions.iter(self.slots[var.index()].subscriptions) {
+                    self.network.suspect(id, &mut suspects);
+                }
+            }
+        }
+    }
+
+    /// The removals by `watcher` that no longer follow from those before them, by variable and time.
+    fn unfounded(&self, watcher: WatcherId) -> SmallVec<[(Var, u64); 4]> {
+        let mut made: SmallVec<[_; 4]> = SmallVec::new();
+        for var in self.scope(watcher) {
+            made.extend(self.removals(var).filter(|removal| removal.watcher == watcher).map(|removal| (var, removal)));
+        }
+        if !self.network[watcher].is_live {
+            return made.iter().map(|(var, removal)| (*var, removal.time)).collect();
+        }
+        made.sort_by_key(|(_, removal)| removal.time);
+        let mut unfounded = SmallVec::new();
+        for run in made.chunk_by(|a, b| a.1.time == b.1.time) {
+            let time = run[0].1.time;
+            let (_, needs) = self.replay(watcher, |_, removal| removal.time >= time);
+            for (var, removal) in run {
+                let need = needs.binary_search_by_key(var, |lit| lit.var);
+                if !need.is_ok_and(|at| !needs[at].set.intersects(&removal.values)) {
+                    unfounded.push((*var, time));
+                }
+            }
+        }
+        unfounded
+    }
+
+    fn restore(&mut self, var: Var, time: u64) {
+        self.touch(var);
+        let slot = &mut self.slots[var.index()];
+        let Some(removal) = self.removals.remove(&mut slot.removals, |removal| removal.time == time) else { return };
+        let (values, watcher) = (std::mem::take(&mut removal.values), removal.watcher);
+        slot.domain = &slot.domain | &values;
+        self.record(|| Step::Restored { var, values, watcher });
+        self.wake_watchers_of(var);
+    }
+}

@@ -1,0 +1,206 @@
+//! Sets of values: finite, or *open*, which is everything but a finite set.
+//!
+//! An open set stands for "any atom, even one never mentioned", so naming a new atom changes no domain.
+
+use std::fmt;
+use std::ops::{BitAnd, BitOr, Not, Sub};
+use std::sync::Arc;
+
+/// Values below this are bits of one word.
+const WORD: u32 = 63;
+const OPEN: u64 = 1 << WORD;
+
+/// A set of values. Work on small values touches one word and never allocates.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Set {
+    /// Bit `v` for each small value. The top bit says whether large values belong by default.
+    low: u64,
+    /// The large values that go against that default: sorted, and never empty.
+    high: Option<Arc<Vec<u32>>>,
+}
+
+impl Set {
+    pub(crate) const EMPTY: Self = Self::from_word(0);
+    pub(crate) const ANY: Self = Self::from_word(!0);
+
+    #[inline]
+    pub(super) const fn from_word(low: u64) -> Self {
+        Self { low, high: None }
+    }
+
+    #[inline]
+    pub(super) fn as_word(&self) -> Option<u64> {
+        self.high.is_none().then_some(self.low)
+    }
+
+    #[inline]
+    pub(crate) fn one(value: u32) -> Self {
+        if value < WORD { Self::from_word(1 << value) } else { Self { low: 0, high: Some(Arc::new(vec![value])) } }
+    }
+
+    /// The ranks `1..=arity`.
+    #[inline]
+    pub(crate) fn ranks(arity: u32) -> Self {
+        if arity < WORD { Self::from_word((2 << arity) - 2) } else { (1..=arity).collect() }
+    }
+
+    /// The union of many sets, in time that follows their total size.
+    pub(crate) fn union(sets: impl IntoIterator<Item = Self>) -> Self {
+        let (mut open, mut members) = (Self::EMPTY, Vec::new());
+        for set in sets {
+            if set.is_open() { open = &open | &set } else { members.extend(set.listed()) }
+        }
+        &open | &members.into_iter().collect()
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.low == 0 && self.high.is_none()
+    }
+
+    #[inline]
+    pub(crate) fn is_open(&self) -> bool {
+        self.low & OPEN != 0
+    }
+
+    /// The value, if there is exactly one.
+    #[inline]
+    pub(crate) fn single(&self) -> Option<u32> {
+        match &self.high {
+            None => (self.low.is_power_of_two() && !self.is_open()).then(|| self.low.trailing_zeros()),
+            Some(high) => (self.low == 0 && high.len() == 1).then(|| high[0]),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_single(&self) -> bool {
+        self.single().is_some()
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, value: u32) -> bool {
+        if value < WORD {
+            self.low >> value & 1 == 1
+        } else {
+            self.is_open() != self.high().binary_search(&value).is_ok()
+        }
+    }
+
+    #[inline]
+    pub(crate) fn intersects(&self, other: &Self) -> bool {
+        self.low & other.low != 0 || ((self.high.is_some() || other.high.is_some()) && self.share_large(other))
+    }
+
+    #[inline]
+    pub(crate) fn is_subset(&self, other: &Self) -> bool {
+        self.low & !other.low == 0 && ((self.high.is_none() && other.high.is_none()) || !self.share_large(&!other))
+    }
+
+    /// The members of a finite set, or the values that an open set lacks, in order.
+    #[inline]
+    pub(crate) fn listed(&self) -> impl Iterator<Item = u32> {
+        let mut bits = if self.is_open() { !self.low } else { self.low };
+        let mut high = self.high().iter();
+        std::iter::from_fn(move || {
+            if bits == 0 {
+                return high.next().copied();
+            }
+            let value = bits.trailing_zeros();
+            bits &= bits - 1;
+            Some(value)
+        })
+    }
+
+    /// Appends an encoding that no other set has, and that is no prefix of another.
+    #[inline]
+    pub(crate) fn encode(&self, key: &mut Vec<u32>) {
+        key.extend([self.low as u32, (self.low >> 32) as u32, self.high().len() as u32]);
+        key.extend_from_slice(self.high());
+    }
+
+    #[inline]
+    fn high(&self) -> &[u32] {
+        self.high.as_deref().map_or(&[], Vec::as_slice)
+    }
+
+    /// For two sets that are not both open.
+    #[cold]
+    fn share_large(&self, other: &Self) -> bool {
+        let other_is_shorter = !other.is_open() && other.high().len() < self.high().len();
+        let (finite, rest) = if self.is_open() || other_is_shorter { (other, self) } else { (self, other) };
+        finite.high().iter().any(|&value| rest.contains(value))
+    }
+
+    #[inline]
+    fn combine(&self, other: &Self, op: fn(u64, u64) -> u64) -> Self {
+        let low = op(self.low, other.low);
+        if self.high.is_none() && other.high.is_none() {
+            return Self::from_word(low);
+        }
+        Self { low, high: self.combine_large(other, op) }
+    }
+
+    #[cold]
+    fn combine_large(&self, other: &Self, op: fn(u64, u64) -> u64) -> Option<Arc<Vec<u32>>> {
+        let default = op(self.low, other.low) >> WORD;
+        let mut high = [self.high(), other.high()].concat();
+        high.retain(|&value| op(self.contains(value).into(), other.contains(value).into()) & 1 != default);
+        sorted(high)
+    }
+}
+
+fn sorted(mut values: Vec<u32>) -> Option<Arc<Vec<u32>>> {
+    values.sort();
+    values.dedup();
+    (!values.is_empty()).then(|| Arc::new(values))
+}
+
+impl FromIterator<u32> for Set {
+    #[inline]
+    fn from_iter<I: IntoIterator<Item = u32>>(values: I) -> Self {
+        let (mut low, mut high) = (0, Vec::new());
+        for value in values {
+            if value < WORD { low |= 1 << value } else { high.push(value) }
+        }
+        Self { low, high: if high.is_empty() { None } else { sorted(high) } }
+    }
+}
+
+impl BitAnd for &Set {
+    type Output = Set;
+    #[inline]
+    fn bitand(self, other: Self) -> Set {
+        self.combine(other, |a, b| a & b)
+    }
+}
+
+impl BitOr for &Set {
+    type Output = Set;
+    #[inline]
+    fn bitor(self, other: Self) -> Set {
+        self.combine(other, |a, b| a | b)
+    }
+}
+
+impl Sub for &Set {
+    type Output = Set;
+    #[inline]
+    fn sub(self, other: Self) -> Set {
+        self.combine(other, |a, b| a & !b)
+    }
+}
+
+impl Not for &Set {
+    type Output = Set;
+    #[inline]
+    fn not(self) -> Set {
+        Set { low: !self.low, high: self.high.clone() }
+    }
+}
+
+impl fmt::Debug for Set {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.is_open() { "not " } else { "" })?;
+        f.debug_set().entries(self.listed()).finish()
+    }
+}
