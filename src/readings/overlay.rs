@@ -1,0 +1,118 @@
+//! Trial narrowings laid over the store's domains. A search propagates here, and leaves the store as it was.
+
+use crate::store::{Domains, Fault, Lit, Set, Store, Var, WatcherId};
+
+struct Narrowed {
+    var: Var,
+    domain: Set,
+    shadows: u32,
+}
+
+/// A trail of narrowed domains. It is empty between searches.
+#[derive(Default)]
+pub(super) struct Overlay {
+    /// For each variable, one more than the index of its newest entry in the trail, or zero.
+    newest: Vec<u32>,
+    trail: Vec<Narrowed>,
+    is_queued: Vec<bool>,
+    queue: Vec<WatcherId>,
+    needs: Vec<Lit>,
+}
+
+/// The domains as an overlay shows them.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    store: &'a Store,
+    overlay: &'a Overlay,
+}
+
+impl<'a> View<'a> {
+    #[inline]
+    pub(super) fn get(self, var: Var) -> &'a Set {
+        match self.overlay.newest[var.index()] {
+            0 => self.store.domain(var),
+            entry => &self.overlay.trail[entry as usize - 1].domain,
+        }
+    }
+}
+
+impl Domains for View<'_> {
+    #[inline]
+    fn domain(&self, var: Var) -> &Set {
+        self.get(var)
+    }
+}
+
+impl Overlay {
+    pub(super) fn fit(&mut self, store: &Store) {
+        self.newest.resize(store.variables().len(), 0);
+        self.is_queued.resize(store.network().ids().len(), false);
+    }
+
+    #[inline]
+    pub(super) fn over<'a>(&'a self, store: &'a Store) -> View<'a> {
+        View { store, overlay: self }
+    }
+
+    #[inline]
+    pub(super) fn has_narrowed(&self, var: Var) -> bool {
+        self.newest[var.index()] != 0
+    }
+
+    #[inline]
+    pub(super) fn depth(&self) -> usize {
+        self.trail.len()
+    }
+
+    /// The variable of the `n`-th narrowing.
+    pub(super) fn narrowed(&self, n: usize) -> Option<Var> {
+        self.trail.get(n).map(|entry| entry.var)
+    }
+
+    #[inline]
+    pub(super) fn undo_to(&mut self, depth: usize) {
+        for entry in self.trail.drain(depth..).rev() {
+            self.newest[entry.var.index()] = entry.shadows;
+        }
+    }
+
+    /// Narrows by `lits` and propagates through the watchers that `heed` accepts. False if a domain empties.
+    pub(super) fn assume(
+        &mut self,
+        store: &Store,
+        lits: &[Lit],
+        heed: impl Fn(WatcherId) -> bool,
+    ) -> Result<bool, Fault> {
+        let mut needs = std::mem::take(&mut self.needs);
+        let mut outcome = Ok(lits.iter().all(|lit| self.narrow(store, lit, &heed)));
+        let mut next = 0;
+        while let Some(&id) = self.queue.get(next) {
+            next += 1;
+            if matches!(outcome, Ok(true)) {
+                needs.clear();
+                let revised = store.network().revise(id, &self.over(store), &mut needs);
+                outcome = revised.map(|()| needs.iter().all(|lit| self.narrow(store, lit, &heed)));
+            }
+            self.is_queued[id.index()] = false;
+        }
+        self.queue.clear();
+        self.needs = needs;
+        outcome
+    }
+
+    #[inline]
+    fn narrow(&mut self, store: &Store, lit: &Lit, heed: &impl Fn(WatcherId) -> bool) -> bool {
+        let domain = self.over(store).get(lit.var) & &lit.set;
+        if domain.is_empty() {
+            return false;
+        }
+        let shadows = std::mem::replace(&mut self.newest[lit.var.index()], self.trail.len() as u32 + 1);
+        self.trail.push(Narrowed { var: lit.var, domain, shadows });
+        for id in store.watchers_of(lit.var) {
+            if heed(id) && !std::mem::replace(&mut self.is_queued[id.index()], true) {
+                self.queue.push(id);
+            }
+        }
+        true
+    }
+}

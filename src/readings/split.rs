@@ -1,0 +1,256 @@
+//! Splitting variables into pieces that no waiting watcher links, and naming each piece by a key.
+//!
+//! A key lists a piece's first variable and then only what differs from the store: narrowed domains, watchers that
+//! have stopped waiting, and variables cut off from a watcher. The walk could be replayed from that, so equal keys mean
+//! equal pieces, and half of a long chain still has a short key.
+
+use std::ops::Range;
+
+use super::overlay::Overlay;
+use crate::store::{Kind, Rule, Store, Var, WatcherId};
+
+/// Tags for the entries of a key, in the two top bits.
+const NARROWED: u32 = 0;
+const DROPPED: u32 = 1 << 30;
+const CUT_OFF: u32 = 2 << 30;
+/// Starts the entries that a forest adds.
+pub(super) const FOREST: u32 = 3 << 30;
+
+/// Variables that waiting watchers link, as ranges of a [`Splitter`]'s stacks.
+#[derive(Clone, Debug)]
+pub(super) struct Piece {
+    /// In the order in which to branch on them.
+    pub vars: Range<usize>,
+    pub key: Range<usize>,
+    pub preferences: Range<usize>,
+    /// False for a lone variable that nothing watches.
+    pub is_watched: bool,
+}
+
+impl Piece {
+    pub(super) const EMPTY: Self = Self { vars: 0..0, key: 0..0, preferences: 0..0, is_watched: false };
+}
+
+#[derive(Clone, Copy, Default)]
+struct VarState {
+    seen: u64,
+    piece: u32,
+    position: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct WatcherState {
+    seen: u64,
+    /// It waits in the store itself, before any branch.
+    is_awake: bool,
+    is_waiting: bool,
+    is_followed: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Splitter {
+    /// Variables and watchers looked at since the part was found.
+    pub looks: usize,
+    walk: u64,
+    var_states: Vec<VarState>,
+    watcher_states: Vec<WatcherState>,
+    frontier: Vec<Var>,
+    vars: Vec<Var>,
+    keys: Vec<u32>,
+    preferences: Vec<WatcherId>,
+    pieces: Vec<Piece>,
+}
+
+/// Whether this guard belongs to a forest or to a marker. Descending the forest enforces those.
+pub(super) fn is_forest_guard(store: &Store, id: WatcherId) -> bool {
+    matches!(store.network()[id].rule, Rule::Guard { var, .. } if matches!(store.kind(var), Kind::Node | Kind::Marker))
+}
+
+impl Splitter {
+    pub(super) fn fit(&mut self, store: &Store) {
+        self.var_states.resize(store.variables().len(), VarState::default());
+        self.watcher_states.resize(store.network().ids().len(), WatcherState::default());
+    }
+
+    #[inline]
+    pub(super) fn is_awake(&self, id: WatcherId) -> bool {
+        self.watcher_states[id.index()].is_awake
+    }
+
+    #[inline]
+    pub(super) fn vars(&self, piece: &Piece) -> &[Var] {
+        &self.vars[piece.vars.clone()]
+    }
+
+    #[inline]
+    pub(super) fn key(&self, piece: &Piece) -> &[u32] {
+        &self.keys[piece.key.clone()]
+    }
+
+    /// The soft watchers that are undecided in `piece`.
+    #[inline]
+    pub(super) fn preferences(&self, piece: &Piece) -> impl Iterator<Item = WatcherId> {
+        self.preferences[piece.preferences.clone()].iter().copied()
+    }
+
+    #[inline]
+    pub(super) fn piece(&self, index: usize) -> Piece {
+        self.pieces[index].clone()
+    }
+
+    /// The index of the piece that the last split put `var` in.
+    pub(super) fn piece_of(&self, var: Var) -> usize {
+        self.var_states[var.index()].piece as usize
+    }
+
+    /// Where `var` stands in its part's order.
+    pub(super) fn position(&self, var: Var) -> usize {
+        self.var_states[var.index()].position as usize
+    }
+
+    /// Sorts the variables of a part, and so sets the order of every piece within it.
+    pub(super) fn sort_by_key<K: Ord>(&mut self, part: &Piece, key: impl Fn(Var, usize) -> K) {
+        let (vars, states) = (&mut self.vars[part.vars.clone()], &mut self.var_states);
+        vars.sort_unstable_by_key(|&var| key(var, states[var.index()].position as usize));
+        vars.iter().zip(0..).for_each(|(var, position)| states[var.index()].position = position);
+    }
+
+    #[inline]
+    pub(super) fn depth(&self) -> [usize; 4] {
+        [self.vars.len(), self.keys.len(), self.preferences.len(), self.pieces.len()]
+    }
+
+    #[inline]
+    pub(super) fn undo_to(&mut self, [vars, keys, preferences, pieces]: [usize; 4]) {
+        self.vars.truncate(vars);
+        self.keys.truncate(keys);
+        self.preferences.truncate(preferences);
+        self.pieces.truncate(pieces);
+    }
+
+    /// Starts afresh with the part of the store that holds `seeds`, which have several values each.
+    pub(super) fn find_part(&mut self, store: &Store, overlay: &Overlay, seeds: &[Var]) -> Piece {
+        self.undo_to([0; 4]);
+        self.walk += 1;
+        let mut is_watched = false;
+        for &seed in seeds {
+            if self.var_states[seed.index()].seen != self.walk {
+                is_watched |= self.flood::<true>(store, overlay, seed);
+                self.vars.extend_from_slice(&self.frontier);
+            }
+        }
+        self.looks = 0;
+        self.keys.clear();
+        Piece { vars: 0..self.vars.len(), key: 0..0, preferences: 0..self.preferences.len(), is_watched }
+    }
+
+    /// Splits what is still open of `parent`, and reports each of its variables that now has one value.
+    #[inline]
+    pub(super) fn split(
+        &mut self,
+        store: &Store,
+        overlay: &Overlay,
+        parent: &Piece,
+        mut settle: impl FnMut(Var, u32),
+    ) -> Range<usize> {
+        let first = self.pieces.len();
+        self.walk += 1;
+        for at in parent.vars.clone() {
+            let var = self.vars[at];
+            if self.var_states[var.index()].seen != self.walk {
+                if let Some(value) = overlay.over(store).get(var).single() {
+                    settle(var, value);
+                    continue;
+                }
+                let [vars, key, preferences, _] = self.depth();
+                let is_watched = self.flood::<false>(store, overlay, var);
+                self.vars.resize(vars + self.frontier.len(), var);
+                let (key, preferences) = (key..self.keys.len(), preferences..self.preferences.len());
+                self.pieces.push(Piece { vars: vars..vars, key, preferences, is_watched });
+            }
+            // Dealing the variables out in the parent's order keeps each piece sorted.
+            let vars = &mut self.pieces[self.var_states[var.index()].piece as usize].vars;
+            self.vars[vars.end] = var;
+            vars.end += 1;
+        }
+        first..self.pieces.len()
+    }
+
+    /// One piece made of several, with `more` at the end of its key.
+    pub(super) fn join(&mut self, pieces: &[usize], more: impl IntoIterator<Item = u32>) -> Piece {
+        let [vars, key, preferences, _] = self.depth();
+        for piece in pieces.iter().map(|&index| &self.pieces[index]) {
+            self.vars.extend_from_within(piece.vars.clone());
+            self.keys.extend([FOREST, piece.key.len() as u32]);
+            self.keys.extend_from_within(piece.key.clone());
+            self.preferences.extend_from_within(piece.preferences.clone());
+        }
+        self.keys.extend(more);
+        self.vars[vars..].sort_unstable_by_key(|var| self.var_states[var.index()].position);
+        let (vars, key) = (vars..self.vars.len(), key..self.keys.len());
+        Piece { vars, key, preferences: preferences..self.preferences.len(), is_watched: true }
+    }
+
+    /// Leaves in `frontier` all that waiting watchers link to `seed`, and pushes its key and its soft watchers.
+    /// Returns whether there is any such watcher.
+    fn flood<const IN_STORE: bool>(&mut self, store: &Store, overlay: &Overlay, seed: Var) -> bool {
+        let (network, view) = (store.network(), overlay.over(store));
+        let (walk, piece) = (self.walk, self.pieces.len() as u32);
+        let Self { var_states, watcher_states, frontier, keys, preferences, looks, .. } = self;
+        let mut reach = |var: Var, frontier: &mut Vec<Var>| {
+            let state = &mut var_states[var.index()];
+            if state.seen != walk {
+                (state.seen, state.piece) = (walk, piece);
+                frontier.push(var);
+            }
+        };
+        frontier.clear();
+        reach(seed, frontier);
+        keys.push(seed.0);
+        let (mut next, mut is_watched) = (0, false);
+        while let Some(&var) = frontier.get(next) {
+            next += 1;
+            if overlay.has_narrowed(var) {
+                keys.push(NARROWED | var.0);
+                view.get(var).encode(keys);
+            }
+            for id in store.watchers_of(var) {
+                *looks += 1;
+                let state = &mut watcher_states[id.index()];
+                if !IN_STORE && !state.is_awake {
+                    continue;
+                }
+                if state.seen != walk {
+                    let is_waiting = !(IN_STORE && is_forest_guard(store, id)) && network.is_waiting(id, &view);
+                    *state =
+                        WatcherState { seen: walk, is_awake: !IN_STORE || is_waiting, is_waiting, is_followed: false };
+                }
+                let rule = &network[id].rule;
+                if !state.is_waiting || !rule.links(var, &view) {
+                    keys.push(DROPPED | id.0);
+                    continue;
+                }
+                if std::mem::replace(&mut state.is_followed, true) {
+                    continue;
+                }
+                is_watched = true;
+                if matches!(rule, Rule::Prefer { .. }) {
+                    preferences.push(id);
+                }
+                rule.for_each_link(&view, |other, is_linked| {
+                    if is_linked {
+                        reach(other, frontier);
+                    } else if overlay.has_narrowed(other) {
+                        keys.extend([CUT_OFF | other.0, id.0]);
+                        // A literal that is cut off has only one way to be so, but these read the value itself.
+                        if matches!(rule, Rule::Equal { .. } | Rule::Function(_)) {
+                            view.get(other).encode(keys);
+                        }
+                    }
+                });
+                *looks += rule.literals().len();
+            }
+        }
+        is_watched
+    }
+}

@@ -1,0 +1,123 @@
+//! One known reading, kept to prove cheaply that a new fact leaves some.
+//!
+//! **Invariant.** The witness satisfies every watcher that has no variable in the backlog. Mending is a complete
+//! depth-first search that keeps old values wherever it can and looks only where something changed, so its cost
+//! follows what a fact touched and not the size of the part.
+
+use super::overlay::{Overlay, View};
+use super::residue::Backlog;
+use super::{Assignment, Budget};
+use crate::store::{ABSENT, Lit, Rule, Set, Store, Var, WatcherId};
+
+/// An atom that nothing mentions. One is enough, since no watcher asks two variables to differ.
+const UNMENTIONED: u32 = u32::MAX;
+/// Backtracking without a cache can thrash. After this many failures with no progress, compiling takes over.
+const PATIENCE: usize = 2_000;
+
+#[derive(Clone, Default)]
+pub(super) struct Witness {
+    values: Vec<u32>,
+    backlog: Backlog,
+    agenda: Vec<Var>,
+}
+
+/// A choice whose other side is untried, with the overlay's depth and the place on the agenda when it was made.
+struct Decision {
+    lit: Lit,
+    depth: usize,
+    next: usize,
+}
+
+impl Witness {
+    pub(super) fn notice(&mut self, var: Var) {
+        self.backlog.add(var);
+    }
+
+    /// Takes the ranks of a true reading as the values to keep. Its open values are still to be found.
+    pub(super) fn adopt(&mut self, reading: &Assignment) {
+        self.values = reading.domains().iter().map(any_value).collect();
+        self.backlog = Backlog::default();
+    }
+
+    /// Whether a reading exists, or `None` if the search gave up.
+    pub(super) fn mend(&mut self, store: &Store, overlay: &mut Overlay, budget: &Budget) -> Option<bool> {
+        overlay.fit(store);
+        self.values.resize(store.variables().len(), UNMENTIONED);
+        self.backlog.take(store, &mut self.agenda);
+        let found = self.search(store, overlay, PATIENCE.min(budget.steps));
+        if found == Some(true) {
+            for var in self.agenda.iter().copied().chain((0..).map_while(|n| overlay.narrowed(n))) {
+                self.values[var.index()] = self.value(var, overlay.over(store));
+            }
+        } else {
+            self.agenda.iter().for_each(|&var| self.backlog.add(var));
+        }
+        overlay.undo_to(0);
+        found
+    }
+
+    fn search(&self, store: &Store, overlay: &mut Overlay, patience: usize) -> Option<bool> {
+        let is_live = |id| store.network()[id].is_live;
+        let mut decisions: Vec<Decision> = Vec::new();
+        // How many of the agenda and of the overlay's trail, after it, have been examined.
+        let mut next = 0;
+        let (mut furthest, mut failures) = (0, 0);
+        while let Some(var) = self.agenda.get(next).copied().or_else(|| overlay.narrowed(next - self.agenda.len())) {
+            let view = overlay.over(store);
+            let Some(broken) = store.watchers_of(var).find(|&id| is_live(id) && !self.satisfies(store, id, view))
+            else {
+                next += 1;
+                continue;
+            };
+            let mut lit = self.choose(&store.network()[broken].rule, view)?;
+            decisions.push(Decision { lit: lit.clone(), depth: overlay.depth(), next });
+            while !overlay.assume(store, &[lit], is_live).ok()? {
+                (furthest, failures) = if next > furthest { (next, 1) } else { (furthest, failures + 1) };
+                let Some(decision) = decisions.pop() else { return Some(false) };
+                if failures > patience {
+                    return None;
+                }
+                overlay.undo_to(decision.depth);
+                (lit, next) = (!decision.lit, decision.next);
+            }
+        }
+        Some(true)
+    }
+
+    /// The old value while it is still possible, and otherwise any.
+    #[inline]
+    fn value(&self, var: Var, view: View<'_>) -> u32 {
+        let (old, domain) = (self.values[var.index()], view.get(var));
+        if domain.contains(old) { old } else { any_value(domain) }
+    }
+
+    fn satisfies(&self, store: &Store, id: WatcherId, view: View<'_>) -> bool {
+        let value = |var| self.value(var, view);
+        let any_holds = |lits: &[Lit]| lits.iter().any(|lit| lit.set.contains(value(lit.var)));
+        match &store.network()[id].rule {
+            Rule::Require(_) | Rule::Prefer { .. } => true,
+            Rule::Table { rank, value: other, cells, .. } => {
+                store.network().cell(cells, value(*rank)).contains(value(*other))
+            }
+            Rule::Selection(lits) => any_holds(lits),
+            Rule::Guard { var, any_of } => (value(*var) != ABSENT) == any_holds(any_of),
+            Rule::Equal { pair: [a, b], unless } => value(*a) == value(*b) || any_holds(unless),
+            Rule::Function(function) => function
+                .call(id, |var| Some(value(var)).filter(|&value| value != UNMENTIONED))
+                .is_ok_and(|result| result.is_none_or(|allowed| allowed.contains(value(function.result)))),
+        }
+    }
+
+    /// What to try for a broken rule: keeping an old value, or else some value, or else making a literal true.
+    fn choose(&self, rule: &Rule, view: View<'_>) -> Option<Lit> {
+        let mut open = rule.variables();
+        open.retain(|&mut var| rule.links(var, &view) && self.value(var, view) != UNMENTIONED);
+        let kept = open.iter().find(|var| view.get(**var).contains(self.values[var.index()]));
+        let by_value = kept.or(open.first()).map(|&var| var.is(self.value(var, view)));
+        by_value.or_else(|| rule.literals().iter().find(|lit| lit.is_undecided(&view)).cloned())
+    }
+}
+
+fn any_value(domain: &Set) -> u32 {
+    domain.listed().next().filter(|_| !domain.is_open()).unwrap_or(UNMENTIONED)
+}
