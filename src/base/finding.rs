@@ -30,6 +30,10 @@ impl Finding {
         Self { severity: Severity::Error, details }
     }
 
+    pub(crate) fn in_file(self, file: impl fmt::Display) -> Self {
+        Self { details: self.details.in_file(file), ..self }
+    }
+
     /// How much it matters.
     pub fn severity(&self) -> Severity {
         self.severity

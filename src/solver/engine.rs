@@ -1,0 +1,73 @@
+//! A store together with what is known of its readings, kept in step and shared between clones until one changes.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::base::Limits;
+use crate::readings::{Budget, Readings, Stuck};
+use crate::store::{Set, Stop, Store, Var};
+
+pub(super) struct Engine {
+    pub budget: Budget,
+    store: Arc<Store>,
+    /// Why the store is not at a fixpoint.
+    stop: Option<Stop>,
+    /// Behind a lock so that queries, which fill it, can take `&self`.
+    readings: Mutex<Arc<Readings>>,
+}
+
+impl Default for Engine {
+    fn default() -> Self {
+        let budget = Budget { steps: Limits::default().counting_steps, interrupt: None };
+        Self { budget, store: Arc::default(), stop: None, readings: Mutex::default() }
+    }
+}
+
+impl Clone for Engine {
+    fn clone(&self) -> Self {
+        let readings = Mutex::new(self.readings.lock().unwrap_or_else(PoisonError::into_inner).clone());
+        Self { budget: self.budget.clone(), store: self.store.clone(), stop: self.stop.clone(), readings }
+    }
+}
+
+impl Engine {
+    pub(super) fn store(&self) -> &Store {
+        &self.store
+    }
+
+    /// Call [`settle`](Self::settle) before the next query.
+    pub(super) fn store_mut(&mut self) -> &mut Store {
+        Arc::make_mut(&mut self.store)
+    }
+
+    pub(super) fn stop(&self) -> Option<&Stop> {
+        self.stop.as_ref()
+    }
+
+    /// Propagates, and leaves in `touched` what has changed since the last call, with the domains before.
+    pub(super) fn settle(&mut self, touched: &mut Vec<(Var, Set)>) {
+        let store = Arc::make_mut(&mut self.store);
+        self.stop = store.propagate().err();
+        store.take_touched(touched);
+        let readings = self.readings.get_mut().unwrap_or_else(PoisonError::into_inner);
+        Arc::make_mut(readings).notice(touched.iter().map(|(var, _)| *var));
+    }
+
+    /// Asks the readings something. `None` if propagation has shown that there are none.
+    pub(super) fn query<T>(
+        &self,
+        ask: impl FnOnce(&mut Readings, &Store, &Budget) -> Result<T, Stuck>,
+    ) -> Result<Option<T>, Stuck> {
+        match &self.stop {
+            Some(Stop::Failed { .. }) => Ok(None),
+            Some(Stop::Fault(fault)) => Err(fault.clone().into()),
+            None => {
+                let mut readings = self.readings.lock().unwrap_or_else(PoisonError::into_inner);
+                ask(Arc::make_mut(&mut readings), &self.store, &self.budget).map(Some)
+            }
+        }
+    }
+
+    pub(super) fn has_readings(&self) -> Result<bool, Stuck> {
+        Ok(self.query(Readings::exist)? == Some(true))
+    }
+}

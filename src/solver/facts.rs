@@ -1,0 +1,168 @@
+//! Telling and retracting.
+
+use std::sync::Arc;
+
+use slotmap::Key;
+
+use super::language::Compiler;
+use super::{Moment, Solver, Structure};
+use crate::base::{Error, ErrorKind, FactId, Result, text};
+use crate::readings::Stuck;
+use crate::store::{FactKey, Origin, Store};
+
+/// A live fact, as it was told.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fact {
+    id: FactId,
+    text: Box<str>,
+    source: Option<Box<str>>,
+    is_exact: bool,
+}
+
+impl Fact {
+    /// What to retract it by.
+    pub fn id(&self) -> FactId {
+        self.id
+    }
+
+    /// The fact as it was typed.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Who told it, if the caller said.
+    pub fn source(&self) -> Option<&str> {
+        self.source.as_deref()
+    }
+
+    /// False if the counting budget ran out, so that its acceptance rests on propagation alone.
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+}
+
+impl Solver {
+    /// Tells a fact, such as `gender = fem`, `not NP[2..7]`, `if w4 -> w1 then topic = instrument`, or the soft fact
+    /// `prefer 3: w2.cat = N`. Each call makes a fact of its own, even when the text repeats.
+    ///
+    /// # Errors
+    /// The fact is refused, with [`ErrorKind::Conflict`], exactly when no reading would remain. [`Error::conflict`] then
+    /// lists a minimal set of earlier facts: with all of them this one is impossible, and without any one it is not.
+    /// It is also an error if the text is malformed, or names something that the problem lacks.
+    pub fn tell(&mut self, fact: &str) -> Result<FactId> {
+        self.tell_text(fact, None)
+    }
+
+    /// Tells a fact and notes where it came from. Conflicts, explanations and traces name the source.
+    ///
+    /// # Errors
+    /// As for [`tell`](Self::tell).
+    pub fn tell_from(&mut self, fact: &str, source: &str) -> Result<FactId> {
+        self.tell_text(fact, Some(source))
+    }
+
+    fn tell_text(&mut self, fact: &str, source: Option<&str>) -> Result<FactId> {
+        self.try_fact(fact, source, |compiler| compiler.post(&text::normalise(fact)))
+    }
+
+    /// Tells a fact that the first structure of type `S` posts itself. `text` is how it is shown.
+    pub(crate) fn tell_with<S: Structure>(
+        &mut self,
+        text: &str,
+        source: Option<&str>,
+        post: impl FnOnce(&mut S, &mut Store) -> Result<()>,
+    ) -> Result<FactId> {
+        self.try_fact(text, source, |Compiler { store, structures, .. }| {
+            let missing = || Error::unknown(format!("this solver has nothing that `{text}` could be about"));
+            post(structures.author(store).ok_or_else(missing)?, store)
+        })
+    }
+
+    pub(super) fn try_fact(
+        &mut self,
+        text: &str,
+        source: Option<&str>,
+        post: impl FnOnce(&mut Compiler<'_>) -> Result<()>,
+    ) -> Result<FactId> {
+        self.trace(Moment::Start);
+        let (key, posted) = self.open_fact(text, source, post);
+        self.trace(Moment::Posted(key));
+        let mut changed = Vec::new();
+        let verdict = posted.and_then(|()| {
+            self.engine.settle(&mut changed);
+            self.trace(Moment::Propagated);
+            match self.engine.has_readings() {
+                Ok(true) => Ok(true),
+                Err(Stuck::Entangled(_)) => Ok(false),
+                Ok(false) => Err(self.refusal(key)),
+                Err(stuck) => Err(self.stuck(stuck)),
+            }
+        });
+        let is_exact = verdict.inspect_err(|error| {
+            self.trace(Moment::Refused(key, error));
+            self.drop_fact(key);
+            self.engine.settle(&mut changed);
+            self.trace(Moment::Dropped);
+        })?;
+        self.changed = Arc::new(changed);
+        let ledger = Arc::make_mut(&mut self.ledger);
+        ledger.accepted += 1;
+        ledger.facts[key].is_exact = is_exact;
+        self.trace(Moment::Accepted(key));
+        Ok(self.ledger.facts[key].id)
+    }
+
+    /// Enters a fact and posts its watchers, but does not propagate.
+    pub(super) fn open_fact<T>(
+        &mut self,
+        text: &str,
+        source: Option<&str>,
+        post: impl FnOnce(&mut Compiler<'_>) -> T,
+    ) -> (FactKey, T) {
+        let key = self.engine.store_mut().new_fact();
+        let ledger = Arc::make_mut(&mut self.ledger);
+        let id = FactId { number: ledger.accepted + 1, key: key.data() };
+        ledger.facts.insert(key, Fact { id, text: text.into(), source: source.map(Box::from), is_exact: true });
+        (key, post(&mut self.compiler(Origin { fact: Some(key), ..Origin::default() })))
+    }
+
+    /// Takes back any live fact, in place. The cost follows what the fact touched, not how many came after it.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Stale`] if the fact was retracted already.
+    pub fn retract(&mut self, id: FactId) -> Result<()> {
+        if self.fact(id).is_none() {
+            return Err(Error::new(ErrorKind::Stale, format!("fact {id} is not live"))
+                .with_hint("it was retracted already, or belongs to another problem"));
+        }
+        self.trace(Moment::Start);
+        self.trace(Moment::Retracting(id.key.into()));
+        self.drop_fact(id.key.into());
+        self.settle();
+        self.trace(Moment::Dropped);
+        Ok(())
+    }
+
+    fn drop_fact(&mut self, key: FactKey) {
+        let (store, ledger) = (self.engine.store_mut(), Arc::make_mut(&mut self.ledger));
+        for author in 0..self.structures.0.len() {
+            store.origin = Origin { author: author as u16, ..Origin::default() };
+            self.structures.get_mut(author).forget(key, store);
+        }
+        store.variables_of(key).iter().for_each(|var| drop(ledger.conditions.remove(var)));
+        store.retract(key);
+        ledger.facts.remove(key);
+    }
+
+    /// A live fact.
+    pub fn fact(&self, id: FactId) -> Option<&Fact> {
+        self.ledger.facts.get(id.key.into()).filter(|fact| fact.id == id)
+    }
+
+    /// The live facts, oldest first.
+    pub fn facts(&self) -> Vec<&Fact> {
+        let mut facts: Vec<&Fact> = self.ledger.facts.values().collect();
+        facts.sort_unstable_by_key(|fact| fact.id);
+        facts
+    }
+}

@@ -1,0 +1,280 @@
+//! The part of the language of facts that every structure shares.
+//!
+//! ```text
+//! fact      = [ "prefer" WEIGHT ":" ] ( "if" condition { "and" condition } "then" condition | condition )
+//! condition = { "not" } ( "rank" NAME ( "=" | "!=" ) NUMBER | whatever a structure reads )
+//! ```
+
+use std::ops::Range;
+
+use hashbrown::HashMap;
+
+use super::{Structure, Structures};
+use crate::base::{Error, Result};
+use crate::store::{ABSENT, Lit, Store, Var};
+
+type Span = Range<usize>;
+
+/// Turns the text of a fact into watchers, which belong to the store's current origin.
+pub(super) struct Compiler<'a> {
+    pub store: &'a mut Store,
+    pub structures: &'a mut Structures,
+    pub conditions: &'a mut HashMap<Var, (Lit, String)>,
+}
+
+/// A fact, cut at its keywords.
+struct Shape {
+    weight: Option<f64>,
+    conditions: Vec<Span>,
+    conclusion: Span,
+}
+
+impl Compiler<'_> {
+    pub(super) fn post(&mut self, text: &str) -> Result<()> {
+        let shape = Shape::of(text)?;
+        if shape.weight.is_some() {
+            let lit = self.implication(text, &shape)?;
+            shape.weight.map(|weight| self.store.prefer([lit], weight));
+            return Ok(());
+        }
+        let conclusion = &text[shape.conclusion.clone()];
+        let mut statement = Ok(None);
+        if shape.conditions.is_empty() && after_keyword(conclusion, "not").is_none() && rank_test(conclusion).is_none()
+        {
+            statement = self.offer(text, shape.conclusion.clone(), |structure, part, store| {
+                Ok(structure.statement(part, store)?.then_some(()))
+            });
+        }
+        if matches!(statement, Ok(Some(()))) {
+            return Ok(());
+        }
+        // One structure's complaint must not hide another's condition.
+        let (conditions, then) = self.parts(text, &shape).map_err(|error| statement.err().unwrap_or(error))?;
+        self.store.select(conditions, then);
+        Ok(())
+    }
+
+    /// The literal that holds exactly when the fact does.
+    pub(super) fn literal(&mut self, text: &str) -> Result<Lit> {
+        let shape = Shape::of(text)?;
+        if shape.weight.is_some() {
+            return Err(
+                Error::invalid("a soft fact neither holds nor fails").with_hint("leave out `prefer` and its weight")
+            );
+        }
+        self.implication(text, &shape)
+    }
+
+    fn implication(&mut self, text: &str, shape: &Shape) -> Result<Lit> {
+        let (conditions, then) = self.parts(text, shape)?;
+        let start = shape
+            .conditions
+            .first()
+            .map_or(shape.conclusion.start, |first| text[..first.start].rfind("if").unwrap_or(0));
+        let lit = self.store.any(conditions.into_iter().map(|lit| !lit).chain([then]));
+        Ok(self.named(lit, &text[start..shape.conclusion.end]))
+    }
+
+    fn parts(&mut self, text: &str, shape: &Shape) -> Result<(Vec<Lit>, Lit)> {
+        let conditions =
+            shape.conditions.iter().map(|span| self.condition(text, span.clone())).collect::<Result<_>>()?;
+        Ok((conditions, self.condition(text, shape.conclusion.clone())?))
+    }
+
+    fn condition(&mut self, text: &str, mut span: Span) -> Result<Lit> {
+        let mut is_negated = false;
+        while let Some(rest) = after_keyword(&text[span.clone()], "not") {
+            (is_negated, span.start) = (!is_negated, span.end - rest.len());
+        }
+        let part = &text[span.clone()];
+        let lit = match rank_test(part) {
+            Some((name, is_equal, rank)) => {
+                is_negated ^= !is_equal;
+                self.rank(name, rank).map_err(|error| error.at(text, span))?
+            }
+            None => self
+                .offer(text, span.clone(), |structure, part, store| structure.condition(part, store))?
+                .ok_or_else(|| {
+                    let examples: Vec<_> = self.structures.iter().map(Structure::examples).collect();
+                    let hint = if examples.is_empty() {
+                        "load a problem first".into()
+                    } else {
+                        format!("facts look like {}", examples.join(", or "))
+                    };
+                    Error::syntax(format!("cannot read `{part}` as a fact")).at(text, span).with_hint(hint)
+                })?,
+        };
+        // Going through `any` gives a forest's node its marker now, while there is a name for it.
+        let lit = self.store.any([lit]);
+        let lit = self.named(lit, part);
+        Ok(if is_negated { !lit } else { lit })
+    }
+
+    fn rank(&self, name: &str, rank: &str) -> Result<Lit> {
+        let var = self.structures.iter().find_map(|structure| structure.choice(name)).ok_or_else(|| {
+            let named = |var| self.structures.iter().find_map(|s| s.name(var).filter(|name| s.choice(name).is_some()));
+            Error::unknown(format!("no disjunction is named `{name}`"))
+                .with_hint("`rank` takes the name of a disjunction, and not a path")
+                .suggesting(name, self.store.variables().filter_map(named))
+        })?;
+        let ranks = self.store.declared_domain(var);
+        match rank.parse() {
+            Ok(rank) if rank != ABSENT && ranks.contains(rank) => Ok(var.is(rank)),
+            _ => Err(Error::unknown(format!("`{name}` has no rank `{rank}`"))
+                .with_hint(format!("its ranks run from 1 to {}", ranks.listed().last().unwrap_or(1)))),
+        }
+    }
+
+    /// Remembers what a variable that no structure names stands for.
+    fn named(&mut self, lit: Lit, text: &str) -> Lit {
+        if self.store.is_helper(lit.var) {
+            self.conditions.entry(lit.var).or_insert_with(|| (lit.clone(), text.to_owned()));
+        }
+        lit
+    }
+
+    /// Offers part of a fact to each structure in turn. If none takes it, the first complaint stands.
+    fn offer<T>(
+        &mut self,
+        text: &str,
+        span: Span,
+        read: impl Fn(&mut dyn Structure, &str, &mut Store) -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        let (origin, mut outcome) = (self.store.origin, Ok(None));
+        for author in 0..self.structures.0.len() {
+            if origin.note == 0 {
+                self.store.origin.author = author as u16;
+            }
+            let offered = read(self.structures.get_mut(author), &text[span.clone()], self.store);
+            self.store.origin = origin;
+            match offered {
+                Ok(Some(taken)) => return Ok(Some(taken)),
+                Err(error) if outcome.is_ok() => outcome = Err(placed(error, text, &span)),
+                _ => {}
+            }
+        }
+        outcome
+    }
+}
+
+/// Moves an error's place from within `span` to within the whole text.
+fn placed(error: Error, text: &str, span: &Span) -> Error {
+    let range = error.place().map_or(span.clone(), |place| {
+        let lines = text[span.clone()].split_inclusive('\n').take(place.line() - 1);
+        let start = span.start + lines.map(str::len).sum::<usize>();
+        start + place.range().start..start + place.range().end
+    });
+    error.at(text, range)
+}
+
+impl Shape {
+    fn of(text: &str) -> Result<Self> {
+        let text = text.trim_end();
+        let mut rest = text.trim_start();
+        let here = |rest: &str| text.len() - rest.len()..text.len();
+        let mut weight = None;
+        if let Some(after) = after_keyword(rest, "prefer") {
+            let (number, fact) = after.split_once(':').unwrap_or(("", after));
+            weight = number.trim().parse().ok().filter(|weight: &f64| *weight > 0.0 && weight.is_finite());
+            if weight.is_none() {
+                return Err(Error::syntax("a soft fact needs a positive weight and a colon")
+                    .at(text, here(after))
+                    .with_hint("write `prefer 3: FACT` to make the readings that meet FACT three times as heavy"));
+            }
+            rest = fact.trim_start();
+        }
+        let mut conditions = Vec::new();
+        if let Some(mut after) = after_keyword(rest, "if") {
+            rest = loop {
+                let (at, keyword) = next_keyword(after).ok_or_else(|| {
+                    Error::syntax("`if` has no `then`").at(text, here(rest)).with_hint("write `if A and B then C`")
+                })?;
+                conditions.push(here(after).start..here(after).start + after[..at].trim_end().len());
+                after = after[at + keyword.len()..].trim_start();
+                if keyword == "then" {
+                    break after;
+                }
+            };
+        }
+        if rest.is_empty() {
+            return Err(Error::syntax("a fact is missing here").at(text, here(rest)).with_hint("say what holds"));
+        }
+        Ok(Self { weight, conditions, conclusion: here(rest) })
+    }
+}
+
+/// What follows `keyword`, unless the word is a label (`if[0..1]`) or a path (`if = yes`).
+fn after_keyword<'a>(text: &'a str, keyword: &str) -> Option<&'a str> {
+    let rest = text.strip_prefix(keyword)?.strip_prefix(char::is_whitespace)?.trim_start();
+    (!rest.starts_with('=') && !rest.starts_with("!=")).then_some(rest)
+}
+
+/// The first `and` or `then` that stands alone, outside brackets and quotes, and is not an atom after `=`.
+fn next_keyword(text: &str) -> Option<(usize, &'static str)> {
+    let (mut depth, mut is_quoted, mut is_escaped, mut angles) = (0_usize, false, false, 0_usize);
+    let (mut previous, mut last_visible) = (' ', '=');
+    for (at, c) in text.char_indices() {
+        if depth + angles == 0 && !is_quoted && previous.is_whitespace() && last_visible != '=' {
+            let stands_here = |word: &&str| text[at..] == **word || after_keyword(&text[at..], word).is_some();
+            if let Some(keyword) = ["and", "then"].into_iter().find(stands_here) {
+                return Some((at, keyword));
+            }
+        }
+        match c {
+            _ if is_escaped => {}
+            // Inside a tree's brackets a quotation mark is a word like any other.
+            '"' if is_quoted || matches!(last_visible, '=' | '[' | ':' | '<' | ',' | '|') => is_quoted = !is_quoted,
+            _ if is_quoted => {}
+            '(' | '[' | '{' => depth += 1,
+            ')' | ']' | '}' => depth = depth.saturating_sub(1),
+            '<' if depth == 0 && (angles > 0 || last_visible == '=') && !text[at..].starts_with("<->") => angles += 1,
+            '>' if depth == 0 && previous != '-' => angles = angles.saturating_sub(1),
+            _ => {}
+        }
+        is_escaped = c == '\\' && !is_escaped;
+        previous = c;
+        last_visible = if c.is_whitespace() { last_visible } else { c };
+    }
+    None
+}
+
+/// The name, whether the test is `=`, and the rank.
+fn rank_test(text: &str) -> Option<(&str, bool, &str)> {
+    let (name, rank) = after_keyword(text, "rank")?.rsplit_once('=')?;
+    Some((name.trim_end_matches('!').trim_end(), !name.ends_with('!'), rank.trim_start()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parts(text: &str) -> Vec<&str> {
+        let shape = Shape::of(text).unwrap();
+        shape.conditions.into_iter().chain([shape.conclusion]).map(|span| &text[span]).collect()
+    }
+
+    #[test]
+    fn keywords_may_be_labels_paths_and_atoms() {
+        assert_eq!(parts("if and[0..1] and if[1..2] then then[2..3]"), ["and[0..1]", "if[1..2]", "then[2..3]"]);
+        assert_eq!(parts("if if = and and and != then then x = then"), ["if = and", "and != then", "x = then"]);
+        assert_eq!(parts(" if = yes "), ["if = yes"]);
+    }
+
+    #[test]
+    fn brackets_and_quotes_hide_keywords() {
+        assert_eq!(parts(r#"if NP["cats and dogs"] then x = "a \" then b""#)[0], r#"NP["cats and dogs"]"#);
+        assert_eq!(
+            parts("if (S a and \" then) and x = <p -> q and r> then y"),
+            ["(S a and \" then)", "x = <p -> q and r>", "y"]
+        );
+    }
+
+    #[test]
+    fn incomplete_facts_are_errors() {
+        for text in
+            ["", "if a = b", "if a = b then", "prefer a = b", "prefer 0: a = b", "prefer inf: a = b", "prefer 2:"]
+        {
+            assert!(Shape::of(text).is_err(), "{text}");
+        }
+    }
+}

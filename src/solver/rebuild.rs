@@ -1,0 +1,1 @@
+//! Replacing a structure while its facts stay.

@@ -1,0 +1,106 @@
+//! What a front end gives the solver: words for its variables, and variables for its words.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use crate::base::picture::Picture;
+use crate::base::{Finding, Result, Tree};
+use crate::readings::{Assignment, Survey};
+use crate::store::{FactKey, Lit, Store, Var};
+
+/// A question that a structure could put into words.
+#[derive(Clone)]
+pub(crate) struct Candidate {
+    /// Telling the question must leave exactly the readings that meet one of these.
+    pub any_of: SmallVec<[Lit; 1]>,
+    /// Roughly the probability mass of those readings. It only ranks the candidates.
+    pub mass: f64,
+    /// For [`Structure::ask`].
+    pub key: [u32; 2],
+}
+
+/// A packed ambiguous thing that has been compiled to the store.
+///
+/// It counts, filters and undoes nothing itself. Methods that take a variable or a text answer `None` for what is not
+/// theirs, since several structures may share one solver.
+pub(crate) trait Structure: Any + Send + Sync {
+    /// A copy, made before a shared structure is changed. Keep what is large behind an `Arc`.
+    fn duplicate(&self) -> Arc<dyn Structure>;
+
+    /// The literal for one condition, such as `NP[2..7]` or `case != nom`. The solver has already dealt with `if`,
+    /// `and`, `then`, `not`, `prefer` and `rank`. Whatever is posted belongs to the fact being told, if there is one,
+    /// and must only define new variables. Place an error within `text`.
+    fn condition(&mut self, text: &str, store: &mut Store) -> Result<Option<Lit>>;
+
+    /// Posts a whole fact that is more than its condition, such as a unification. False leaves it to `condition`.
+    fn statement(&mut self, _text: &str, _store: &mut Store) -> Result<bool> {
+        Ok(false)
+    }
+
+    /// A fact is about to go, with all that it owns in the store: it was retracted, refused or malformed.
+    fn forget(&mut self, _fact: FactKey, _store: &mut Store) {}
+
+    /// Some conditions of each kind that this structure reads, for a hint.
+    fn examples(&self) -> &'static str;
+
+    /// The rank variable that `rank NAME` means.
+    fn choice(&self, name: &str) -> Option<Var>;
+
+    /// A value variable's path, or the name of a rank variable that [`choice`](Self::choice) accepts.
+    fn name(&self, var: Var) -> Option<String>;
+
+    /// An atom, or what an alternative comes to, such as `NP -> Det N`.
+    fn value_name(&self, var: Var, value: u32) -> Option<String>;
+
+    /// The line or rule behind the watchers that this structure posted with this note.
+    fn rule(&self, _note: u32) -> Option<String> {
+        None
+    }
+
+    /// What [`values`](Self::values) accepts, for completion and suggestions.
+    fn paths(&self) -> Vec<String>;
+
+    /// The values that `path` has in some reading, with `_` if some reading leaves it open.
+    fn values(&self, path: &str, survey: Survey<'_>) -> Result<Option<Vec<String>>>;
+
+    /// Facts that hold in every reading, as one would tell them.
+    fn settled(&self, survey: Survey<'_>) -> Vec<String>;
+
+    /// The packed structure with its open choices, drawn as text.
+    fn sketch(&self, _survey: Survey<'_>) -> Option<String> {
+        None
+    }
+
+    /// Adds questions that some reading meets, the more readable first.
+    fn propose(&self, survey: Survey<'_>, candidates: &mut Vec<Candidate>);
+
+    /// A candidate as a fact to tell, and as a question to put to a person.
+    fn ask(&self, key: [u32; 2]) -> (String, String);
+
+    /// One reading as a tree.
+    fn tree(&self, _reading: &Assignment) -> Option<Tree> {
+        None
+    }
+
+    /// One reading on one line.
+    fn text(&self, reading: &Assignment) -> String {
+        self.tree(reading).map(|tree| tree.to_string()).unwrap_or_default()
+    }
+
+    /// The value of `path` in one reading.
+    fn value_in(&self, path: &str, reading: &Assignment) -> Option<String>;
+
+    /// Why the structure has no reading, if it knows.
+    fn diagnosis(&self) -> Option<String> {
+        None
+    }
+
+    fn warnings(&self) -> Vec<Finding> {
+        Vec::new()
+    }
+
+    /// The structure as its paper draws it, with every alternative.
+    fn picture(&self) -> Option<Picture>;
+}
