@@ -1,1 +1,7 @@
-//! features
+//! Feature structures as one graph, with the unification that descriptions and feature grammars share.
+
+mod graph;
+mod symbols;
+
+pub(crate) use graph::{Clash, Content, Graph, Node};
+pub(crate) use symbols::Symbols;

@@ -1,0 +1,159 @@
+//! The feature graph and its unification.
+//!
+//! **Invariant.** Unified nodes form a class, and only its representative has content. A structure's arcs are sorted
+//! by feature. Two nodes are joined before their arcs are, so a cycle ends the walk like any other sharing.
+
+/// A node of one [`Graph`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Node(pub u32);
+
+/// A feature and its value.
+pub(crate) type Arc = (u32, Node);
+
+/// Fills the room after the arcs of a structure that may grow.
+const VACANT: Arc = (u32::MAX, Node(u32::MAX));
+
+/// What is known of a node. Atoms and features are numbers whose meaning the caller keeps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Content<'a> {
+    Open,
+    Atom(u32),
+    Structure(&'a [Arc]),
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Cell {
+    Open,
+    Atom(u32),
+    Structure { start: u32, len: u32 },
+    Forward(Node),
+}
+
+/// Two values that do not unify, and the features that lead to them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Clash {
+    pub path: Vec<u32>,
+    pub values: [Node; 2],
+}
+
+/// Any number of feature structures, which may share nodes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Graph {
+    cells: Vec<Cell>,
+    arcs: Vec<Arc>,
+}
+
+impl Graph {
+    pub(crate) fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub(crate) fn open(&mut self) -> Node {
+        self.add(Cell::Open)
+    }
+
+    pub(crate) fn atom(&mut self, atom: u32) -> Node {
+        self.add(Cell::Atom(atom))
+    }
+
+    fn add(&mut self, cell: Cell) -> Node {
+        self.cells.push(cell);
+        Node(self.cells.len() as u32 - 1)
+    }
+
+    /// The representative of a node's class.
+    #[inline]
+    pub(crate) fn find(&self, mut node: Node) -> Node {
+        while let Cell::Forward(next) = self.cells[node.0 as usize] {
+            node = next;
+        }
+        node
+    }
+
+    #[inline]
+    pub(crate) fn content(&self, node: Node) -> Content<'_> {
+        match self.cells[self.find(node).0 as usize] {
+            Cell::Atom(atom) => Content::Atom(atom),
+            Cell::Structure { start, len } => Content::Structure(&self.arcs[start as usize..][..len as usize]),
+            Cell::Open | Cell::Forward(_) => Content::Open,
+        }
+    }
+
+    /// The arcs of a structure. Other nodes have none.
+    #[inline]
+    pub(crate) fn arcs(&self, node: Node) -> &[Arc] {
+        if let Content::Structure(arcs) = self.content(node) { arcs } else { &[] }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, node: Node, feature: u32) -> Option<Node> {
+        let arcs = self.arcs(node);
+        arcs.binary_search_by_key(&feature, |arc| arc.0).ok().map(|at| self.find(arcs[at].1))
+    }
+
+    /// Gives a node that is no atom a feature that it lacks. Room doubles, so a wide structure grows in linear time.
+    pub(crate) fn insert(&mut self, node: Node, feature: u32, value: Node) {
+        let cell = self.find(node).0 as usize;
+        let (mut start, len) = match self.cells[cell] {
+            Cell::Structure { start, len } => (start as usize, len as usize),
+            _ => (0, 0),
+        };
+        if len == 0 || self.arcs.get(start + len) != Some(&VACANT) {
+            let moved = self.arcs.len();
+            self.arcs.extend_from_within(start..start + len);
+            self.arcs.resize(moved + 2 * len.max(2), VACANT);
+            start = moved;
+        }
+        let arcs = &mut self.arcs[start..=start + len];
+        let at = arcs.partition_point(|arc| arc.0 < feature);
+        arcs.copy_within(at..len, at + 1);
+        arcs[at] = (feature, value);
+        self.cells[cell] = Cell::Structure { start: start as u32, len: len as u32 + 1 };
+    }
+
+    /// Makes two nodes one. After a clash they are left partly joined.
+    pub(crate) fn unify(&mut self, a: Node, b: Node) -> Result<(), Clash> {
+        let (a, b) = (self.shorten(a), self.shorten(b));
+        // The older node stands for both, so a class keeps the name it first had.
+        let (kept, gone) = (a.min(b), a.max(b));
+        match (self.cells[kept.0 as usize], self.cells[gone.0 as usize]) {
+            _ if a == b => return Ok(()),
+            (_, Cell::Open) => {}
+            (Cell::Open, known) => self.cells[kept.0 as usize] = known,
+            (Cell::Atom(one), Cell::Atom(other)) if one == other => {}
+            (Cell::Structure { .. }, Cell::Structure { .. }) => return self.merge(kept, gone),
+            _ => return Err(Clash { path: Vec::new(), values: [a, b] }),
+        }
+        self.cells[gone.0 as usize] = Cell::Forward(kept);
+        Ok(())
+    }
+
+    fn merge(&mut self, kept: Node, gone: Node) -> Result<(), Clash> {
+        if self.arcs(kept).len() < self.arcs(gone).len() {
+            self.cells.swap(kept.0 as usize, gone.0 as usize);
+        }
+        let mut pairs = smallvec::SmallVec::<[_; 8]>::new();
+        for (feature, value) in smallvec::SmallVec::<[Arc; 8]>::from_slice(self.arcs(gone)) {
+            match self.get(kept, feature) {
+                Some(own) => pairs.push((feature, own, value)),
+                None => self.insert(kept, feature, value),
+            }
+        }
+        self.cells[gone.0 as usize] = Cell::Forward(kept);
+        pairs.into_iter().try_for_each(|(feature, own, value)| {
+            crate::base::deep(|| self.unify(own, value)).map_err(|mut clash| {
+                clash.path.insert(0, feature);
+                clash
+            })
+        })
+    }
+
+    /// Finds the representative, and points the nodes on the way straight at it.
+    pub(crate) fn shorten(&mut self, mut node: Node) -> Node {
+        let representative = self.find(node);
+        while let Cell::Forward(next) = &mut self.cells[node.0 as usize] {
+            node = std::mem::replace(next, representative);
+        }
+        representative
+    }
+}
