@@ -18,8 +18,6 @@ mod residue;
 mod search;
 mod split;
 mod survey;
-#[cfg(test)]
-mod tests;
 mod witness;
 
 use std::sync::Arc;

@@ -14,6 +14,8 @@ mod questions;
 mod reading;
 mod rebuild;
 mod structure;
+#[cfg(test)]
+mod tests;
 pub(crate) mod trace;
 mod wording;
 
