@@ -234,7 +234,7 @@ impl Splitter {
                     continue;
                 }
                 is_watched = true;
-                if matches!(rule, Rule::Prefer { .. }) {
+                if matches!(rule, Rule::Prefer { .. } | Rule::Affinity { .. }) {
                     preferences.push(id);
                 }
                 rule.for_each_link(&view, |other, is_linked| {
@@ -243,7 +243,7 @@ impl Splitter {
                     } else if overlay.has_narrowed(other) {
                         keys.extend([CUT_OFF | other.0, id.0]);
                         // A literal that is cut off has only one way to be so, but these read the value itself.
-                        if matches!(rule, Rule::Equal { .. } | Rule::Function(_)) {
+                        if matches!(rule, Rule::Equal { .. } | Rule::Function(_) | Rule::Affinity { .. }) {
                             view.get(other).encode(keys);
                         }
                     }

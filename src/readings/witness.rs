@@ -95,7 +95,7 @@ impl Witness {
         let value = |var| self.value(var, view);
         let any_holds = |lits: &[Lit]| lits.iter().any(|lit| lit.set.contains(value(lit.var)));
         match &store.network()[id].rule {
-            Rule::Require(_) | Rule::Prefer { .. } => true,
+            Rule::Require(_) | Rule::Prefer { .. } | Rule::Affinity { .. } => true,
             Rule::Table { rank, value: other, cells, .. } => {
                 store.network().cell(cells, value(*rank)).contains(value(*other))
             }

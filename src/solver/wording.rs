@@ -82,7 +82,7 @@ impl Solver {
             Rule::Guard { .. } => "guard",
             Rule::Equal { .. } => "equality",
             Rule::Function(_) => "function",
-            Rule::Prefer { .. } => "preference",
+            Rule::Prefer { .. } | Rule::Affinity { .. } => "preference",
         }
     }
 
@@ -129,6 +129,9 @@ impl Solver {
             }
             Rule::Function(function) => {
                 format!("a function of {}", brief(function.arguments.iter().map(|&var| self.name(var)), "and"))
+            }
+            Rule::Affinity { pair: [a, b], .. } => {
+                format!("weights on {} together with {}", self.name(*a), self.name(*b))
             }
             Rule::Prefer { all_of, log_weight } => {
                 format!("weight {:.3} if {}", log_weight.exp(), brief(all_of.iter().map(says), "and"))

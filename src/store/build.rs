@@ -79,6 +79,13 @@ impl Store {
         self.post(Rule::Prefer { all_of, log_weight: weight.ln() })
     }
 
+    /// Every soft selection between two names as one watcher: the logarithm of a weight for each pair of ranks, in
+    /// a row of `columns` for each rank of `a`. Both names must always be present.
+    pub(crate) fn prefer_by_ranks(&mut self, a: Var, b: Var, columns: u32, log_weights: Arc<[f64]>) -> WatcherId {
+        debug_assert!(a != b && [a, b].iter().all(|&var| !self.declared_domain(var).contains(ABSENT)));
+        self.post(Rule::Affinity { pair: [a, b], columns, log_weights })
+    }
+
     /// Gives every alternative of a rank variable its weight, from rank 1, for as long as the variable lives.
     pub(crate) fn weigh(&mut self, var: Var, weights: impl IntoIterator<Item = f64>) {
         self.touch(var);

@@ -90,6 +90,13 @@ pub(crate) enum Rule {
         all_of: Box<[Lit]>,
         log_weight: f64,
     },
+    /// All the soft selections between two names that are always present: a row of `columns` log weights for each
+    /// rank of the first.
+    Affinity {
+        pair: [Var; 2],
+        columns: u32,
+        log_weights: Arc<[f64]>,
+    },
 }
 
 #[derive(Clone)]
@@ -121,7 +128,7 @@ impl Rule {
             | Self::Guard { any_of: lits, .. }
             | Self::Equal { unless: lits, .. }
             | Self::Prefer { all_of: lits, .. } => lits,
-            Self::Table { .. } | Self::Function(_) => &[],
+            Self::Table { .. } | Self::Function(_) | Self::Affinity { .. } => &[],
         }
     }
 
@@ -131,7 +138,7 @@ impl Rule {
         match self {
             Self::Table { rank, value, .. } => [*rank, *value].into_iter().for_each(visit),
             Self::Guard { var, .. } => visit(*var),
-            Self::Equal { pair, .. } => pair.iter().copied().for_each(visit),
+            Self::Equal { pair, .. } | Self::Affinity { pair, .. } => pair.iter().copied().for_each(visit),
             Self::Function(function) => function.arguments.iter().copied().chain([function.result]).for_each(visit),
             Self::Require(_) | Self::Selection(_) | Self::Prefer { .. } => {}
         }
@@ -156,7 +163,7 @@ impl Rule {
         match self {
             Self::Guard { var: guarded, .. } if *guarded == var => var.present().is_undecided(domains),
             Self::Equal { pair, .. } if pair.contains(&var) => !domains.domain(var).is_single(),
-            Self::Table { .. } | Self::Function(_) => !domains.domain(var).is_single(),
+            Self::Table { .. } | Self::Function(_) | Self::Affinity { .. } => !domains.domain(var).is_single(),
             _ => self.literal_on(var).is_some_and(|lit| lit.is_undecided(domains)),
         }
     }
@@ -258,7 +265,7 @@ impl Network {
                     need(function.result.among(result));
                 }
             }
-            Rule::Prefer { .. } => {}
+            Rule::Prefer { .. } | Rule::Affinity { .. } => {}
         }
         Ok(())
     }
@@ -293,6 +300,9 @@ impl Network {
             {
                 *log_weight
             }
+            Rule::Affinity { pair, columns, log_weights } if self[id].is_live => {
+                shared_weight(*pair, *columns, log_weights, domains).unwrap_or(0.0)
+            }
             _ => 0.0,
         }
     }
@@ -316,12 +326,30 @@ impl Network {
                     !(a.is_single() && a == b) && none_certain(unless)
                 }
                 Rule::Function(function) => function.arguments.iter().any(|&var| !domains.domain(var).is_single()),
+                Rule::Affinity { pair, columns, log_weights } => {
+                    shared_weight(*pair, *columns, log_weights, domains).is_none()
+                }
                 Rule::Prefer { all_of, .. } => {
                     all_of.iter().all(|lit| lit.is_possible(domains))
                         && !all_of.iter().all(|lit| lit.is_certain(domains))
                 }
             }
     }
+}
+
+/// The log weight of every pair of ranks that is left, if they all have the same.
+#[inline]
+fn shared_weight([a, b]: [Var; 2], columns: u32, log_weights: &[f64], domains: &impl Domains) -> Option<f64> {
+    let mut shared = None;
+    for row in domains.domain(a).listed() {
+        for column in domains.domain(b).listed() {
+            let weight = log_weights[((row - 1) * columns + column - 1) as usize];
+            if *shared.get_or_insert(weight) != weight {
+                return None;
+            }
+        }
+    }
+    shared
 }
 
 /// Where one of `lits` must hold: the only one that can, or an impossible one if none can.

@@ -37,6 +37,8 @@ pub enum Constraint {
     /// The second value follows from a rank and the first value, by [`function`].
     Function(usize),
     Prefer(Vec<Test>, u8),
+    /// Weights on the pairs of ranks of the first two names, which are always present.
+    Affinity([u8; 9]),
 }
 
 #[derive(Clone, Debug)]
@@ -90,6 +92,7 @@ pub fn constraint() -> impl Strategy<Value = Constraint> {
         3 => (0..RANKS, 1..RANKS, [1..16_u8, 1..16, 1..16]).prop_map(|(name, step, cells)| Constraint::SelectByRank(name, (name + step) % RANKS, cells)),
         1 => vec(test(), 0..2).prop_map(Constraint::Equate),
         1 => (0..RANKS).prop_map(Constraint::Function),
+        1 => prop::array::uniform9(1..3_u8).prop_map(Constraint::Affinity),
         2 => (vec(test(), 1..3), 2..6_u8).prop_map(|(tests, weight)| Constraint::Prefer(tests, weight)),
     ]
 }
@@ -123,7 +126,7 @@ pub fn model() -> impl Strategy<Value = Model> {
         |(names, domains, seed, constraints)| {
             let name = |(at, (weights, guard)): (usize, (_, Vec<(usize, u8)>))| Name {
                 weights,
-                guard: guard.into_iter().filter(|_| at > 0).map(|(name, mask)| (name % at, mask << 1)).collect(),
+                guard: guard.into_iter().filter(|_| at > 1).map(|(name, mask)| (name % at, mask << 1)).collect(),
             };
             Model {
                 names: names.into_iter().enumerate().map(name).collect(),
@@ -226,6 +229,9 @@ impl Posted {
                 store.function(vec![names[*name], values[0]], Some(values[1]), |given| {
                     Ok(atoms(function(given[0], given[1])))
                 })
+            }
+            Constraint::Affinity(weights) => {
+                store.prefer_by_ranks(names[0], names[1], 3, weights.map(|weight| f64::from(weight).ln()).into())
             }
             Constraint::Prefer(_, weight) => store.prefer(conditions, (*weight).into()),
         };

@@ -44,6 +44,7 @@ fn factor(constraint: &Constraint, ranks: &[u32], values: [u32; VALUES]) -> f64 
         }
         Constraint::Prefer(conditions, weight) if all(conditions) => *weight,
         Constraint::Prefer(..) => 1,
+        Constraint::Affinity(weights) => weights[(3 * ranks[0] + ranks[1] - 4) as usize],
     })
 }
 
