@@ -2,21 +2,35 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Names one fact of one solver and of its later clones. It goes stale when the fact is retracted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FactId {
     pub(crate) number: u64,
     pub(crate) key: slotmap::KeyData,
+    /// Unique in the process, so that another solver's id is stale here even when its key and number match.
+    stamp: u64,
 }
 
 impl FactId {
+    pub(crate) fn new(number: u64, key: impl slotmap::Key) -> Self {
+        static STAMPS: AtomicU64 = AtomicU64::new(0);
+        Self { number, key: key.data(), stamp: STAMPS.fetch_add(1, Ordering::Relaxed) }
+    }
+
     /// The number that traces and messages show. Accepted facts count from 1, and no number is used twice.
     pub fn number(self) -> u64 {
         self.number
+    }
+}
+
+impl fmt::Debug for FactId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "FactId({})", self.number)
     }
 }
 

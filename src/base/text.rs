@@ -11,7 +11,11 @@ use super::{Error, Limits, Result};
 
 /// Reads and decodes a file.
 pub(crate) fn read(path: &Path, limits: &Limits) -> Result<String> {
-    let load = || {
+    decode(read_bytes(path, limits)?).map_err(|error| error.in_file(path.display()))
+}
+
+pub(crate) fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
+    let load = || -> Result<Vec<u8>> {
         let file = File::open(path)?;
         let size = usize::try_from(file.metadata()?.len()).unwrap_or(usize::MAX);
         limits.check_file_bytes(size)?;
@@ -19,7 +23,7 @@ pub(crate) fn read(path: &Path, limits: &Limits) -> Result<String> {
         let mut bytes = Vec::with_capacity(size + 1);
         file.take((limits.file_bytes as u64).saturating_add(1)).read_to_end(&mut bytes)?;
         limits.check_file_bytes(bytes.len())?;
-        decode(bytes)
+        Ok(bytes)
     };
     load().map_err(|error| error.in_file(path.display()))
 }

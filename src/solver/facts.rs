@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use slotmap::Key;
-
 use super::language::Compiler;
 use super::{Moment, Solver, Structure};
 use crate::base::{Error, ErrorKind, FactId, Result, text};
@@ -121,7 +119,7 @@ impl Solver {
     ) -> (FactKey, T) {
         let key = self.engine.store_mut().new_fact();
         let ledger = Arc::make_mut(&mut self.ledger);
-        let id = FactId { number: ledger.accepted + 1, key: key.data() };
+        let id = FactId::new(ledger.accepted + 1, key);
         ledger.facts.insert(key, Fact { id, text: text.into(), source: source.map(Box::from), is_exact: true });
         (key, post(&mut self.compiler(Origin { fact: Some(key), ..Origin::default() })))
     }
@@ -152,6 +150,13 @@ impl Solver {
         store.variables_of(key).iter().for_each(|var| drop(ledger.conditions.remove(var)));
         store.retract(key);
         ledger.facts.remove(key);
+    }
+
+    /// Numbers later facts above `number`, so that a program which goes from one problem to the next never shows one
+    /// number for two facts.
+    pub fn number_facts_after(&mut self, number: u64) {
+        let accepted = &mut Arc::make_mut(&mut self.ledger).accepted;
+        *accepted = number.min(u64::MAX / 2).max(*accepted);
     }
 
     /// A live fact.

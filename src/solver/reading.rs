@@ -10,7 +10,7 @@ use crate::readings::{Assignment, Count, Ranking, Readings, Whole};
 /// One way to resolve every disjunction. It prints on one line, a tree in Penn brackets.
 #[derive(Clone)]
 pub struct Reading {
-    structures: Structures,
+    pub(super) structures: Structures,
     assignment: Assignment,
     probability: f64,
 }

@@ -129,6 +129,14 @@ fn a_function_that_fails_or_panics_leaves_the_solver_usable() {
 }
 
 #[test]
+fn the_id_of_another_solver_is_stale() {
+    let (mut one, mut other) = (all_different(2, 2), all_different(2, 2));
+    let id = one.tell("rank v1 = 1").unwrap();
+    other.tell("rank v1 = 1").unwrap();
+    assert_eq!(other.retract(id).unwrap_err().kind(), ErrorKind::Stale);
+}
+
+#[test]
 fn a_clone_goes_its_own_way_on_another_thread() {
     let solver = all_different(3, 3);
     let mut what_if = solver.clone();
