@@ -87,6 +87,8 @@ pub struct Place {
     line: usize,
     text: String,
     range: Range<usize>,
+    /// Characters of the line that come before `text`.
+    skipped: usize,
 }
 
 impl Place {
@@ -100,6 +102,7 @@ impl Place {
             line: 1 + memchr::memchr_iter(b'\n', &source.as_bytes()[..start]).count(),
             text: source[start..end].to_owned(),
             range: at - start..boundary(range.end).clamp(at, end) - start,
+            skipped: 0,
         }
     }
 
@@ -110,6 +113,11 @@ impl Place {
         self
     }
 
+    /// The same place, for a source that starts at `column` of a line too long to keep.
+    pub(crate) fn from_column(self, column: usize) -> Self {
+        Self { skipped: column.saturating_sub(1), ..self }
+    }
+
     /// The line's number, from 1.
     pub fn line(&self) -> usize {
         self.line
@@ -117,10 +125,10 @@ impl Place {
 
     /// The column in characters, from 1.
     pub fn column(&self) -> usize {
-        1 + self.text[..self.range.start].chars().count()
+        1 + self.skipped + self.text[..self.range.start].chars().count()
     }
 
-    /// The whole line.
+    /// The line, or part of a very long one.
     pub fn text(&self) -> &str {
         &self.text
     }

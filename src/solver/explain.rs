@@ -228,8 +228,7 @@ impl Supposition {
         let (steps, lead) = match (lit.filter(|lit| !lit.is_possible(direct.store())), solver.engine.stop()) {
             (Some(lit), _) => (direct.derive(gone(&direct, &lit), key), None),
             (None, Some(Stop::Failed { watcher, needs })) => {
-                let failure =
-                    Removal { values: solver.store().domain(needs.var).clone(), watcher: *watcher, time: u64::MAX };
+                let failure = Removal::new(solver.store().domain(needs.var).clone(), *watcher, u64::MAX);
                 let steps = solver.derive([vec![(needs.var, failure)], gone(&solver, needs)].concat(), key);
                 (
                     steps,

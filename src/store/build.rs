@@ -4,7 +4,9 @@
 
 use std::sync::Arc;
 
-use super::watcher::{Cells, Function};
+use smallvec::SmallVec;
+
+use super::watcher::Function;
 use super::{ABSENT, Kind, Lit, NIL, Role, Rule, Set, Slot, Step, Store, Var, Watcher, WatcherId};
 
 impl Store {
@@ -146,25 +148,21 @@ impl Store {
 
     fn table(&mut self, rank: Var, value: Var, cells: impl IntoIterator<Item = Set>, role: Role) -> WatcherId {
         debug_assert!(rank != value && self.kind(rank) == Kind::Rank && self.kind(value) != Kind::Node);
-        let words = &mut self.network.words;
-        let start = words.len();
-        let mut cells = cells.into_iter();
-        let cells = loop {
-            let Some(cell) = cells.next() else { break Cells::Words(start as u32..words.len() as u32) };
-            match cell.as_word() {
-                Some(word) => words.push(word),
-                None => {
-                    break Cells::Sets(words.drain(start..).map(Set::from_word).chain([cell]).chain(cells).collect());
-                }
-            }
-        };
+        let cells = self.network.keep(cells);
         self.post(Rule::Table { rank, value, cells, role })
     }
 
     pub(super) fn declare(&mut self, kind: Kind, domain: Set) -> Var {
         debug_assert!(!domain.is_empty());
-        let slot =
-            Slot { domain, subscriptions: NIL, removals: NIL, weights: NIL, kind, is_helper: false, touched: false };
+        let slot = Slot {
+            domain,
+            watchers: SmallVec::new(),
+            removals: NIL,
+            weights: NIL,
+            kind,
+            is_helper: false,
+            touched: true,
+        };
         // Only a fact's own variables fill gaps, so a structure may count on consecutive ids for the rest.
         let var = match self.origin.fact.and_then(|_| self.free_slots.pop()) {
             Some(var) => {
@@ -189,7 +187,7 @@ impl Store {
         let id = self.network.free.pop().unwrap_or(WatcherId(self.network.watchers.len() as u32));
         rule.for_each_variable(|var| {
             self.touch(var);
-            self.subscriptions.push_front(&mut self.slots[var.index()].subscriptions, id);
+            self.slots[var.index()].watchers.push(id);
         });
         let watcher = Watcher { rule, origin: self.origin, is_live: true, is_queued: true, is_suspect: false };
         match self.network.watchers.get_mut(id.index()) {

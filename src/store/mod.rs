@@ -7,7 +7,6 @@
 //! gone has a [`Removal`] that follows from one watcher and from earlier removals. Watchers are monotone, so this
 //! fixpoint depends only on which watchers are live. A value that survives need not occur in a reading.
 
-mod arena;
 mod build;
 mod forest;
 mod propagate;
@@ -22,13 +21,16 @@ use std::collections::VecDeque;
 use slotmap::SlotMap;
 use smallvec::SmallVec;
 
-use arena::{Arena, NIL};
 pub(crate) use forest::Forest;
 pub(crate) use propagate::{Step, Stop};
+use reason::Removals;
 pub(crate) use reason::{Removal, irreducible};
 pub(crate) use set::Set;
 pub(crate) use variable::{ABSENT, Kind, Lit, Var};
 pub(crate) use watcher::{Domains, Fault, Network, Role, Rule, Watcher, WatcherId};
+
+/// No index.
+const NIL: u32 = u32::MAX;
 
 slotmap::new_key_type! {
     /// Names a fact. The key of a retracted fact matches nothing.
@@ -58,7 +60,7 @@ struct Fact {
 #[derive(Clone, Debug)]
 struct Slot {
     domain: Set,
-    subscriptions: u32,
+    watchers: SmallVec<[WatcherId; 6]>,
     removals: u32,
     weights: u32,
     kind: Kind,
@@ -74,8 +76,7 @@ pub(crate) struct Store {
     slots: Vec<Slot>,
     free_slots: Vec<Var>,
     network: Network,
-    subscriptions: Arena<WatcherId>,
-    removals: Arena<Removal>,
+    removals: Removals,
     facts: SlotMap<FactKey, Fact>,
     forest: Forest,
     log_weights: Vec<f64>,
@@ -87,6 +88,8 @@ pub(crate) struct Store {
     narrowings: Vec<Lit>,
     clock: u64,
     touched: Vec<(Var, Set)>,
+    /// Variables from this index on are new since `touched` was last taken, and are not listed in it.
+    first_new: usize,
     journal: Option<Vec<Step>>,
 }
 
@@ -97,8 +100,7 @@ impl Default for Store {
             slots: Vec::new(),
             free_slots: Vec::new(),
             network: Network::default(),
-            subscriptions: Arena::default(),
-            removals: Arena::default(),
+            removals: Removals::default(),
             facts: SlotMap::default(),
             forest: Forest::default(),
             log_weights: Vec::new(),
@@ -109,6 +111,7 @@ impl Default for Store {
             narrowings: Vec::new(),
             clock: 0,
             touched: Vec::new(),
+            first_new: 0,
             journal: None,
         };
         // Variable 0 is the constant behind `Lit::TRUE` and `Lit::FALSE`.
@@ -148,10 +151,10 @@ impl Store {
         &self.forest
     }
 
-    /// The watchers that wake when `var` narrows, newest first.
+    /// The watchers that wake when `var` narrows, oldest first.
     #[inline]
     pub(crate) fn watchers_of(&self, var: Var) -> impl Iterator<Item = WatcherId> {
-        self.subscriptions.iter(self.slots[var.index()].subscriptions).copied()
+        self.slots[var.index()].watchers.iter().copied()
     }
 
     /// The logarithm of the weight of one alternative.
@@ -168,11 +171,13 @@ impl Store {
         self.priorities.get(var.index()).copied().filter(|&priority| priority != NIL)
     }
 
-    /// Hands over each variable whose domain or watchers have changed since the last call, with the domain it had.
+    /// Hands over each older variable whose domain or watchers have changed since the last call, with the domain it had.
     pub(crate) fn take_touched(&mut self, into: &mut Vec<(Var, Set)>) {
         for (var, _) in &self.touched {
             self.slots[var.index()].touched = false;
         }
+        self.slots[self.first_new..].iter_mut().for_each(|slot| slot.touched = false);
+        self.first_new = self.slots.len();
         into.clear();
         std::mem::swap(&mut self.touched, into);
     }

@@ -83,13 +83,13 @@ impl Store {
         self.record(|| Step::Removed { var: *var, values: values.clone(), watcher });
         let slot = &mut self.slots[var.index()];
         slot.domain = &slot.domain & set;
-        self.removals.push_front(&mut slot.removals, Removal { values, watcher, time: self.clock });
+        self.removals.push_front(&mut slot.removals, Removal::new(values, watcher, self.clock));
         self.wake_watchers_of(*var);
     }
 
     #[inline]
     pub(super) fn wake_watchers_of(&mut self, var: Var) {
-        for &id in self.subscriptions.iter(self.slots[var.index()].subscriptions) {
+        for &id in &self.slots[var.index()].watchers {
             if !std::mem::replace(&mut self.network.watchers[id.index()].is_queued, true) {
                 self.woken.push_back(id);
             }

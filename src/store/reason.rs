@@ -7,7 +7,7 @@ use std::convert::Infallible;
 
 use smallvec::SmallVec;
 
-use super::{Domains, Lit, Set, Store, Var, WatcherId};
+use super::{Domains, Lit, NIL, Set, Store, Var, WatcherId};
 
 /// Values that left one domain together.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,6 +16,54 @@ pub(crate) struct Removal {
     pub watcher: WatcherId,
     /// Which run of a watcher made it. A removal relies only on ones with a smaller time.
     pub time: u64,
+    /// The index of the variable's previous removal, or of the next free entry.
+    next: u32,
+}
+
+impl Removal {
+    #[inline]
+    pub(crate) fn new(values: Set, watcher: WatcherId, time: u64) -> Self {
+        Self { values, watcher, time, next: NIL }
+    }
+}
+
+/// Each variable's list of removals, all in one flat array so that recording one rarely allocates.
+#[derive(Clone, Debug)]
+pub(super) struct Removals {
+    entries: Vec<Removal>,
+    free: u32,
+}
+
+impl Default for Removals {
+    fn default() -> Self {
+        Self { entries: Vec::new(), free: NIL }
+    }
+}
+
+impl Removals {
+    #[inline]
+    pub(super) fn push_front(&mut self, head: &mut u32, removal: Removal) {
+        let entry = Removal { next: *head, ..removal };
+        if self.free == NIL {
+            *head = self.entries.len() as u32;
+            self.entries.push(entry);
+        } else {
+            *head = self.free;
+            self.free = std::mem::replace(&mut self.entries[*head as usize], entry).next;
+        }
+    }
+
+    /// Takes out of a list the removal that it has from `time`.
+    pub(super) fn unlink(&mut self, head: &mut u32, time: u64) -> (Set, WatcherId) {
+        let (mut before, mut at) = (NIL, *head);
+        while self.entries[at as usize].time != time {
+            (before, at) = (at, self.entries[at as usize].next);
+        }
+        let next = std::mem::replace(&mut self.entries[at as usize].next, std::mem::replace(&mut self.free, at));
+        *self.entries.get_mut(before as usize).map_or(head, |entry| &mut entry.next) = next;
+        let entry = &mut self.entries[at as usize];
+        (std::mem::take(&mut entry.values), entry.watcher)
+    }
 }
 
 /// The domains of one watcher's variables with some removals put back.
@@ -35,7 +83,8 @@ impl Store {
     /// What `var` has lost, newest first.
     #[inline]
     pub(crate) fn removals(&self, var: Var) -> impl Iterator<Item = &Removal> {
-        self.removals.iter(self.slots[var.index()].removals)
+        let at = |index: u32| self.removals.entries.get(index as usize);
+        std::iter::successors(at(self.slots[var.index()].removals), move |removal| at(removal.next))
     }
 
     /// The domain that `var` was declared with.
@@ -72,7 +121,7 @@ impl Store {
     pub(crate) fn premises(&self, var: Var, removal: &Removal) -> Vec<(Var, &Removal)> {
         /// Finding the irreducible ones takes quadratic time. Past this many, all are given.
         const MOST: usize = 400;
-        let Removal { values, watcher, time } = removal;
+        let Removal { values, watcher, time, .. } = removal;
         let earlier: Vec<(Var, &Removal)> = (self.scope(*watcher).into_iter())
             .flat_map(|var| self.removals(var).filter(|r| r.time < *time).map(move |r| (var, r)))
             .collect();

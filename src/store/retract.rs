@@ -101,7 +101,8 @@ impl Store {
             let watcher = &mut self.network.watchers[id.index()];
             let rule = std::mem::replace(&mut watcher.rule, Rule::Require(Lit::TRUE));
             rule.for_each_variable(|var| {
-                self.subscriptions.remove(&mut self.slots[var.index()].subscriptions, |&other| other == id);
+                let watchers = &mut self.slots[var.index()].watchers;
+                watchers.iter().rposition(|&other| other == id).map(|at| watchers.remove(at));
             });
             self.network.release(id, &rule);
             self.record(|| Step::Withdrawn(id));
@@ -119,7 +120,7 @@ impl Store {
             self.network.watchers[watcher.index()].is_suspect = false;
             for (var, time) in self.unfounded(watcher) {
                 self.restore(var, time);
-                for &id in self.subscriptions.iter(self.slots[var.index()].subscriptions) {
+                for &id in &self.slots[var.index()].watchers {
                     self.network.suspect(id, &mut suspects);
                 }
             }
@@ -153,8 +154,7 @@ impl Store {
     fn restore(&mut self, var: Var, time: u64) {
         self.touch(var);
         let slot = &mut self.slots[var.index()];
-        let Some(removal) = self.removals.remove(&mut slot.removals, |removal| removal.time == time) else { return };
-        let (values, watcher) = (std::mem::take(&mut removal.values), removal.watcher);
+        let (values, watcher) = self.removals.unlink(&mut slot.removals, time);
         slot.domain = &slot.domain | &values;
         self.record(|| Step::Restored { var, values, watcher });
         self.wake_watchers_of(var);

@@ -39,9 +39,19 @@ pub(crate) enum Role {
 /// The values that each rank of a table allows.
 #[derive(Clone, Debug)]
 pub(crate) enum Cells {
+    /// The commonest case, held in place to save a cache miss: one small atom for each rank, or [`ANY_ATOM`].
+    Atoms([u8; INLINE_CELLS]),
     /// A range of the network's array of one-word sets.
     Words(Range<u32>),
-    Sets(Arc<[Set]>),
+    Sets(Arc<Vec<Set>>),
+}
+
+const INLINE_CELLS: usize = 15;
+const ANY_ATOM: u8 = u8::MAX;
+
+#[inline]
+fn atom_word(atom: u8) -> u64 {
+    1_u64.checked_shl(atom.into()).unwrap_or(!0)
 }
 
 /// A user's closure: from the values of its arguments to the values left for its result, or a failure.
@@ -196,6 +206,28 @@ impl Network {
         (0..self.watchers.len() as u32).map(WatcherId)
     }
 
+    /// Stores a table's cells in the smallest form that holds them.
+    #[inline]
+    pub(super) fn keep(&mut self, cells: impl IntoIterator<Item = Set>) -> Cells {
+        let (start, mut cells) = (self.words.len(), cells.into_iter());
+        let mut atoms = Some([ANY_ATOM; INLINE_CELLS]);
+        while let Some(cell) = cells.next() {
+            let Some(word) = cell.as_word() else {
+                let earlier = self.words.drain(start..).map(Set::from_word);
+                return Cells::Sets(Arc::new(earlier.chain([cell]).chain(cells).collect()));
+            };
+            match (atoms.as_mut().and_then(|atoms| atoms.get_mut(self.words.len() - start)), cell.single()) {
+                (Some(slot), Some(atom)) => *slot = atom as u8,
+                _ if cell == Set::ANY => {}
+                _ => atoms = None,
+            }
+            self.words.push(word);
+        }
+        let Some(atoms) = atoms else { return Cells::Words(start as u32..self.words.len() as u32) };
+        self.words.truncate(start);
+        Cells::Atoms(atoms)
+    }
+
     /// Frees the id of a withdrawn watcher, and its cells if they are the newest.
     pub(super) fn release(&mut self, id: WatcherId, rule: &Rule) {
         self.free.push(id);
@@ -217,6 +249,7 @@ impl Network {
     pub(crate) fn cell(&self, cells: &Cells, rank: u32) -> Set {
         let at = rank.wrapping_sub(1) as usize;
         match cells {
+            Cells::Atoms(atoms) if at < atoms.len() => Set::from_word(atom_word(atoms[at])),
             Cells::Words(range) if at < range.len() => Set::from_word(self.words[range.start as usize + at]),
             Cells::Sets(sets) if at < sets.len() => sets[at].clone(),
             _ => Set::ANY,
@@ -234,9 +267,14 @@ impl Network {
         match &self[id].rule {
             Rule::Require(lit) => need(lit.clone()),
             Rule::Table { rank, value, cells, .. } => {
-                let (ranks, values) = self.supports(cells, domains.domain(*rank), domains.domain(*value));
-                need(rank.among(ranks));
-                need(value.among(values));
+                let (ranks, values) = (domains.domain(*rank), domains.domain(*value));
+                let (kept, allowed) = self.supports(cells, ranks, values);
+                if kept != *ranks {
+                    out.push(rank.among(kept));
+                }
+                if allowed != *values {
+                    out.push(value.among(allowed));
+                }
             }
             Rule::Selection(lits) => last_hope(lits, domains).into_iter().for_each(need),
             Rule::Guard { var, any_of } => {
@@ -274,20 +312,18 @@ impl Network {
     /// ranks keeps them all: the paper's listing commits to the first, which loses readings.
     #[inline]
     fn supports(&self, cells: &Cells, ranks: &Set, values: &Set) -> (Set, Set) {
-        if let (Cells::Words(range), Some(mut left), Some(values)) = (cells, ranks.as_word(), values.as_word()) {
-            let words = &self.words[range.start as usize..range.end as usize];
-            let (mut kept, mut allowed) = (0, 0);
-            while left != 0 {
-                let rank = left.trailing_zeros();
-                let common = words.get(rank.wrapping_sub(1) as usize).map_or(values, |cell| cell & values);
-                kept |= u64::from(common != 0) << rank;
-                allowed |= common;
-                left &= left - 1;
+        match (cells, ranks.as_word().zip(values.as_word())) {
+            (Cells::Atoms(atoms), Some(words)) => {
+                return word_supports(words, |at| atoms.get(at).copied().map(atom_word));
             }
-            return (Set::from_word(kept), Set::from_word(allowed));
+            (Cells::Words(range), Some(words)) => {
+                let cells = &self.words[range.start as usize..range.end as usize];
+                return word_supports(words, |at| cells.get(at).copied());
+            }
+            _ => {}
         }
         let kept: Set = ranks.listed().filter(|&rank| self.cell(cells, rank).intersects(values)).collect();
-        let allowed = Set::union(kept.listed().map(|rank| self.cell(cells, rank)));
+        let allowed = &Set::union(kept.listed().map(|rank| self.cell(cells, rank))) & values;
         (kept, allowed)
     }
 
@@ -335,6 +371,20 @@ impl Network {
                 }
             }
     }
+}
+
+/// [`Network::supports`] where every set is one word.
+#[inline]
+fn word_supports((mut ranks, values): (u64, u64), cell: impl Fn(usize) -> Option<u64>) -> (Set, Set) {
+    let (mut kept, mut allowed) = (0, 0);
+    while ranks != 0 {
+        let rank = ranks.trailing_zeros();
+        let common = cell(rank.wrapping_sub(1) as usize).unwrap_or(!0) & values;
+        kept |= u64::from(common != 0) << rank;
+        allowed |= common;
+        ranks &= ranks - 1;
+    }
+    (Set::from_word(kept), Set::from_word(allowed))
 }
 
 /// The log weight of every pair of ranks that is left, if they all have the same.
