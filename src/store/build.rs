@@ -78,7 +78,7 @@ impl Store {
     pub(crate) fn prefer(&mut self, conditions: impl IntoIterator<Item = Lit>, weight: f64) -> WatcherId {
         let mut all_of = self.clause(conditions.into_iter().map(|lit| !lit));
         all_of.iter_mut().for_each(|lit| *lit = !&*lit);
-        self.post(Rule::Prefer { all_of, log_weight: weight.ln() })
+        self.post(Rule::Prefer { all_of, log_weight: log(weight) })
     }
 
     /// Every soft selection between two names as one watcher: the logarithm of a weight for each pair of ranks, in
@@ -93,7 +93,7 @@ impl Store {
         self.touch(var);
         self.slots[var.index()].weights = self.log_weights.len() as u32;
         self.log_weights.push(0.0);
-        self.log_weights.extend(weights.into_iter().map(f64::ln));
+        self.log_weights.extend(weights.into_iter().map(log));
     }
 
     /// Asks counting to branch on these variables first, in this order, after any suggested before.
@@ -201,6 +201,12 @@ impl Store {
         self.record(|| Step::Posted(id));
         id
     }
+}
+
+/// A logarithm, rounded so that sums of them are exact: equal weights then tie in whatever order they were added.
+fn log(weight: f64) -> f64 {
+    const GRID: f64 = (1_u64 << 42) as f64;
+    (weight.ln() * GRID).round() / GRID
 }
 
 /// Sorts a disjunction of literals by variable, and joins those that share one.
