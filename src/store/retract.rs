@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 
-use super::{ABSENT, Fact, FactKey, Kind, Lit, NIL, Origin, Rule, Set, Step, Store, Var, WatcherId};
+use super::{ABSENT, Fact, FactKey, Kind, Lit, NIL, Origin, Rule, Set, Step, Store, Var, Watcher, WatcherId};
 
 impl Store {
     /// Opens a fact. It owns whatever is declared or posted while [`Store::origin`] names it.
@@ -56,13 +56,29 @@ impl Store {
         }
         for &var in fact.variables.iter().rev() {
             while let Some(watcher) = { self.watchers_of(var).next() } {
-                self.withdraw(watcher);
+                self.cut_loose(watcher, var);
             }
             self.touch(var);
             let slot = &mut self.slots[var.index()];
             (slot.kind, slot.domain, slot.weights) = (Kind::Free, Set::one(ABSENT), NIL);
             self.priorities.get_mut(var.index()).into_iter().for_each(|priority| *priority = NIL);
             self.free_slots.push(var);
+        }
+    }
+
+    /// Parts someone else's watcher from a variable that is going. A guard goes on as if the variable were absent,
+    /// since the variable that it defines would otherwise become a free choice.
+    fn cut_loose(&mut self, id: WatcherId, gone: Var) {
+        let Watcher { rule, origin, .. } = self.network[id].clone();
+        self.withdraw(id);
+        if let Rule::Guard { var, any_of } = rule
+            && var != gone
+        {
+            let as_if_absent =
+                |lit: Lit| if lit.var == gone { lit.set.contains(ABSENT).then_some(Lit::TRUE) } else { Some(lit) };
+            let before = std::mem::replace(&mut self.origin, origin);
+            self.guard(var, any_of.into_iter().filter_map(as_if_absent));
+            self.origin = before;
         }
     }
 

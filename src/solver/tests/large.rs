@@ -137,6 +137,20 @@ fn the_id_of_another_solver_is_stale() {
 }
 
 #[test]
+fn a_condition_outlives_the_name_that_another_fact_brought() {
+    let (mut solver, mut brought) = (names(1, 2, |_, _| {}), None);
+    let bring = |_: &mut Posted, store: &mut Store| {
+        brought = Some(store.rank(2));
+        Ok(())
+    };
+    let id = solver.tell_with("a new name", None, bring).unwrap();
+    solver.tell(&format!("prefer 2: if rank v{} != 1 then rank v1 = 1", brought.unwrap().0)).unwrap();
+    assert_eq!(solver.count().unwrap(), 4);
+    solver.retract(id).unwrap();
+    assert_eq!(solver.count().unwrap(), 2);
+}
+
+#[test]
 fn a_clone_goes_its_own_way_on_another_thread() {
     let solver = all_different(3, 3);
     let mut what_if = solver.clone();
