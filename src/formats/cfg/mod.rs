@@ -1,5 +1,7 @@
 //! The `.cfg` format.
 
+pub(crate) mod lines;
+
 use std::sync::Arc;
 
 use crate::base::{Error, Limits, Result};
