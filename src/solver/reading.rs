@@ -12,7 +12,7 @@ use crate::readings::{Assignment, Count, Ranking, Readings, Whole};
 pub struct Reading {
     pub(super) structures: Structures,
     assignment: Assignment,
-    probability: f64,
+    pub(super) probability: f64,
 }
 
 impl Reading {
