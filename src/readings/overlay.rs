@@ -108,7 +108,7 @@ impl Overlay {
         }
         let shadows = std::mem::replace(&mut self.newest[lit.var.index()], self.trail.len() as u32 + 1);
         self.trail.push(Narrowed { var: lit.var, domain, shadows });
-        for id in store.watchers_of(lit.var) {
+        for &id in store.wakeful_watchers_of(lit.var) {
             if heed(id) && !std::mem::replace(&mut self.is_queued[id.index()], true) {
                 self.queue.push(id);
             }

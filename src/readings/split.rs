@@ -214,7 +214,7 @@ impl Splitter {
                 keys.push(NARROWED | var.0);
                 view.get(var).encode(keys);
             }
-            for id in store.watchers_of(var) {
+            for &id in store.wakeful_watchers_of(var) {
                 *looks += 1;
                 let state = &mut watcher_states[id.index()];
                 if !IN_STORE && !state.is_awake {

@@ -64,7 +64,11 @@ impl Witness {
         let (mut furthest, mut failures) = (0, 0);
         while let Some(var) = self.agenda.get(next).copied().or_else(|| overlay.narrowed(next - self.agenda.len())) {
             let view = overlay.over(store);
-            let Some(broken) = store.watchers_of(var).find(|&id| is_live(id) && !self.satisfies(store, id, view))
+            let Some(broken) = store
+                .wakeful_watchers_of(var)
+                .iter()
+                .copied()
+                .find(|&id| is_live(id) && !self.satisfies(store, id, view))
             else {
                 next += 1;
                 continue;

@@ -91,7 +91,8 @@ impl Store {
     /// Gives every alternative of a rank variable its weight, from rank 1, for as long as the variable lives.
     pub(crate) fn weigh(&mut self, var: Var, weights: impl IntoIterator<Item = f64>) {
         self.touch(var);
-        self.slots[var.index()].weights = self.log_weights.len() as u32;
+        self.weight_starts.resize(self.slots.len(), NIL);
+        self.weight_starts[var.index()] = self.log_weights.len() as u32;
         self.log_weights.push(0.0);
         self.log_weights.extend(weights.into_iter().map(log));
     }
@@ -158,7 +159,7 @@ impl Store {
             domain,
             watchers: SmallVec::new(),
             removals: NIL,
-            weights: NIL,
+            wakeful: 0,
             kind,
             is_helper: false,
             touched: true,
@@ -185,9 +186,16 @@ impl Store {
     #[inline]
     pub(super) fn post(&mut self, rule: Rule) -> WatcherId {
         let id = self.network.free.pop().unwrap_or(WatcherId(self.network.watchers.len() as u32));
+        let is_wakeful = !matches!(rule, Rule::Require(_));
         rule.for_each_variable(|var| {
             self.touch(var);
-            self.slots[var.index()].watchers.push(id);
+            let Slot { watchers, wakeful, .. } = &mut self.slots[var.index()];
+            watchers.push(id);
+            if is_wakeful {
+                let last = watchers.len() - 1;
+                watchers.swap(*wakeful as usize, last);
+                *wakeful += 1;
+            }
         });
         let watcher = Watcher { rule, origin: self.origin, is_live: true, is_queued: true, is_suspect: false };
         match self.network.watchers.get_mut(id.index()) {

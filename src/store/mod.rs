@@ -60,9 +60,10 @@ struct Fact {
 #[derive(Clone, Debug)]
 struct Slot {
     domain: Set,
+    /// The first `wakeful` of these wake when the domain narrows. The rest only require a literal, which then stays true.
     watchers: SmallVec<[WatcherId; 6]>,
+    wakeful: u32,
     removals: u32,
-    weights: u32,
     kind: Kind,
     is_helper: bool,
     touched: bool,
@@ -79,6 +80,8 @@ pub(crate) struct Store {
     removals: Removals,
     facts: SlotMap<FactKey, Fact>,
     forest: Forest,
+    /// For each variable that has weights, where they start in `log_weights`.
+    weight_starts: Vec<u32>,
     log_weights: Vec<f64>,
     priorities: Vec<u32>,
     suggested: u32,
@@ -103,6 +106,7 @@ impl Default for Store {
             removals: Removals::default(),
             facts: SlotMap::default(),
             forest: Forest::default(),
+            weight_starts: Vec::new(),
             log_weights: Vec::new(),
             priorities: Vec::new(),
             suggested: 0,
@@ -151,18 +155,25 @@ impl Store {
         &self.forest
     }
 
-    /// The watchers that wake when `var` narrows, oldest first.
+    /// Every watcher that mentions `var`.
     #[inline]
     pub(crate) fn watchers_of(&self, var: Var) -> impl Iterator<Item = WatcherId> {
         self.slots[var.index()].watchers.iter().copied()
     }
 
+    /// The watchers that may have more to say when `var` narrows.
+    #[inline]
+    pub(crate) fn wakeful_watchers_of(&self, var: Var) -> &[WatcherId] {
+        let slot = &self.slots[var.index()];
+        &slot.watchers[..slot.wakeful as usize]
+    }
+
     /// The logarithm of the weight of one alternative.
     #[inline]
     pub(crate) fn log_weight(&self, var: Var, rank: u32) -> f64 {
-        match self.slots[var.index()].weights {
-            NIL => 0.0,
-            start => self.log_weights[start as usize + rank as usize],
+        match self.weight_starts.get(var.index()) {
+            None | Some(&NIL) => 0.0,
+            Some(&start) => self.log_weights[start as usize + rank as usize],
         }
     }
 

@@ -1,6 +1,6 @@
 //! The propagation loop.
 
-use super::{Fault, Lit, Removal, Set, Store, Var, WatcherId};
+use super::{Domains, Fault, Lit, Removal, Rule, Set, Store, Var, Watcher, WatcherId};
 
 /// Why propagation stopped short. The watcher stays queued, so the store stops there until something is retracted.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,7 +42,9 @@ impl Store {
     pub(crate) fn propagate(&mut self) -> Result<(), Stop> {
         let mut narrowings = std::mem::take(&mut self.narrowings);
         while let Some(id) = self.woken.pop_front().or_else(|| self.fresh.pop_front()) {
-            if let Err(stop) = self.run(id, &mut narrowings) {
+            if !self.run_small_table(id)
+                && let Err(stop) = self.run(id, &mut narrowings)
+            {
                 self.woken.push_front(id);
                 return Err(stop);
             }
@@ -53,7 +55,23 @@ impl Store {
         Ok(())
     }
 
-    #[inline]
+    /// A short cut for the commonest run: a table over one-word domains that does not fail. False if this is not one.
+    #[inline(always)]
+    fn run_small_table(&mut self, id: WatcherId) -> bool {
+        let Watcher { rule: Rule::Table { rank, value, ref cells, .. }, is_live: true, .. } = self.network[id] else {
+            return false;
+        };
+        match self.network.word_supports(cells, self.domain(rank), self.domain(value)) {
+            Some([kept @ 1..=u64::MAX, allowed]) if self.journal.is_none() => {
+                self.clock += 1;
+                self.narrow(rank, &Set::from_word(kept), id);
+                self.narrow(value, &Set::from_word(allowed), id);
+                true
+            }
+            _ => false,
+        }
+    }
+
     fn run(&mut self, watcher: WatcherId, narrowings: &mut Vec<Lit>) -> Result<(), Stop> {
         if !self.network[watcher].is_live {
             return Ok(());
@@ -68,32 +86,22 @@ impl Store {
                 self.record(|| Step::Failed { watcher, needs: needs.clone() });
                 return Err(Stop::Failed { watcher, needs });
             }
-            self.narrow(&needs, watcher);
+            self.narrow(needs.var, &needs.set, watcher);
         }
         Ok(())
     }
 
-    #[inline]
-    fn narrow(&mut self, Lit { var, set }: &Lit, watcher: WatcherId) {
-        let values = &self.slots[var.index()].domain - set;
-        if values.is_empty() {
+    #[inline(always)]
+    fn narrow(&mut self, var: Var, to: &Set, watcher: WatcherId) {
+        if self.domain(var).is_subset(to) {
             return;
         }
-        self.touch(*var);
-        self.record(|| Step::Removed { var: *var, values: values.clone(), watcher });
+        self.touch(var);
         let slot = &mut self.slots[var.index()];
-        slot.domain = &slot.domain & set;
-        self.removals.push_front(&mut slot.removals, Removal::new(values, watcher, self.clock));
-        self.wake_watchers_of(*var);
-    }
-
-    #[inline]
-    pub(super) fn wake_watchers_of(&mut self, var: Var) {
-        for &id in &self.slots[var.index()].watchers {
-            if !std::mem::replace(&mut self.network.watchers[id.index()].is_queued, true) {
-                self.woken.push_back(id);
-            }
-        }
+        let values = slot.domain.split_off(to);
+        slot.watchers[..slot.wakeful as usize].iter().for_each(|&id| self.network.wake(id, &mut self.woken));
+        self.record(|| Step::Removed { var, values: values.clone(), watcher });
+        self.removals.push_front(&mut self.slots[var.index()].removals, Removal::new(values, watcher, self.clock));
     }
 
     /// Starts or stops keeping [`Step`]s.

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 
-use super::{ABSENT, Fact, FactKey, Kind, Lit, NIL, Origin, Rule, Set, Step, Store, Var, Watcher, WatcherId};
+use super::{ABSENT, Fact, FactKey, Kind, Lit, NIL, Origin, Rule, Set, Slot, Step, Store, Var, Watcher, WatcherId};
 
 impl Store {
     /// Opens a fact. It owns whatever is declared or posted while [`Store::origin`] names it.
@@ -60,8 +60,11 @@ impl Store {
             }
             self.touch(var);
             let slot = &mut self.slots[var.index()];
-            (slot.kind, slot.domain, slot.weights) = (Kind::Free, Set::one(ABSENT), NIL);
-            self.priorities.get_mut(var.index()).into_iter().for_each(|priority| *priority = NIL);
+            (slot.kind, slot.domain) = (Kind::Free, Set::one(ABSENT));
+            [&mut self.priorities, &mut self.weight_starts]
+                .into_iter()
+                .filter_map(|of| of.get_mut(var.index()))
+                .for_each(|entry| *entry = NIL);
             self.free_slots.push(var);
         }
     }
@@ -104,11 +107,8 @@ impl Store {
 
     fn switch_on(&mut self, id: WatcherId) {
         self.network[id].rule.variables().into_iter().for_each(|var| self.touch(var));
-        let watcher = &mut self.network.watchers[id.index()];
-        watcher.is_live = true;
-        if !std::mem::replace(&mut watcher.is_queued, true) {
-            self.woken.push_back(id);
-        }
+        self.network.watchers[id.index()].is_live = true;
+        self.network.wake(id, &mut self.woken);
     }
 
     fn remove_watchers(&mut self, watchers: &[WatcherId]) {
@@ -117,8 +117,11 @@ impl Store {
             let watcher = &mut self.network.watchers[id.index()];
             let rule = std::mem::replace(&mut watcher.rule, Rule::Require(Lit::TRUE));
             rule.for_each_variable(|var| {
-                let watchers = &mut self.slots[var.index()].watchers;
-                watchers.iter().rposition(|&other| other == id).map(|at| watchers.remove(at));
+                let Slot { watchers, wakeful, .. } = &mut self.slots[var.index()];
+                if let Some(at) = watchers.iter().rposition(|&other| other == id) {
+                    watchers.remove(at);
+                    *wakeful -= u32::from(at < *wakeful as usize);
+                }
             });
             self.network.release(id, &rule);
             self.record(|| Step::Withdrawn(id));
@@ -173,6 +176,6 @@ impl Store {
         let (values, watcher) = self.removals.unlink(&mut slot.removals, time);
         slot.domain = &slot.domain | &values;
         self.record(|| Step::Restored { var, values, watcher });
-        self.wake_watchers_of(var);
+        self.slots[var.index()].watchers.iter().for_each(|&id| self.network.wake(id, &mut self.woken));
     }
 }

@@ -96,6 +96,19 @@ impl Set {
         self.low & !other.low == 0 && ((self.high.is_none() && other.high.is_none()) || !self.share_large(&!other))
     }
 
+    /// Keeps only what is in `kept`, and returns the rest.
+    #[inline(always)]
+    pub(super) fn split_off(&mut self, kept: &Self) -> Self {
+        if self.high.is_none() && kept.high.is_none() {
+            let rest = self.low & !kept.low;
+            self.low ^= rest;
+            return Self::from_word(rest);
+        }
+        let rest = &*self - kept;
+        *self = &*self & kept;
+        rest
+    }
+
     /// The members of a finite set, or the values that an open set lacks, in order.
     #[inline]
     pub(crate) fn listed(&self) -> impl Iterator<Item = u32> {

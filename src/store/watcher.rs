@@ -238,6 +238,13 @@ impl Network {
         }
     }
 
+    #[inline]
+    pub(super) fn wake(&mut self, id: WatcherId, woken: &mut VecDeque<WatcherId>) {
+        if !std::mem::replace(&mut self.watchers[id.index()].is_queued, true) {
+            woken.push_back(id);
+        }
+    }
+
     pub(super) fn suspect(&mut self, id: WatcherId, suspects: &mut VecDeque<WatcherId>) {
         if !std::mem::replace(&mut self.watchers[id.index()].is_suspect, true) {
             suspects.push_back(id);
@@ -312,19 +319,38 @@ impl Network {
     /// ranks keeps them all: the paper's listing commits to the first, which loses readings.
     #[inline]
     fn supports(&self, cells: &Cells, ranks: &Set, values: &Set) -> (Set, Set) {
-        match (cells, ranks.as_word().zip(values.as_word())) {
-            (Cells::Atoms(atoms), Some(words)) => {
-                return word_supports(words, |at| atoms.get(at).copied().map(atom_word));
-            }
-            (Cells::Words(range), Some(words)) => {
-                let cells = &self.words[range.start as usize..range.end as usize];
-                return word_supports(words, |at| cells.get(at).copied());
-            }
-            _ => {}
+        if let Some([kept, allowed]) = self.word_supports(cells, ranks, values) {
+            return (Set::from_word(kept), Set::from_word(allowed));
         }
         let kept: Set = ranks.listed().filter(|&rank| self.cell(cells, rank).intersects(values)).collect();
         let allowed = &Set::union(kept.listed().map(|rank| self.cell(cells, rank))) & values;
         (kept, allowed)
+    }
+
+    /// The same where every set is one word.
+    #[inline(always)]
+    pub(super) fn word_supports(&self, cells: &Cells, ranks: &Set, values: &Set) -> Option<[u64; 2]> {
+        #[inline(always)]
+        fn scan(mut ranks: u64, values: u64, cell: impl Fn(usize) -> Option<u64>) -> [u64; 2] {
+            let (mut kept, mut allowed) = (0, 0);
+            while ranks != 0 {
+                let rank = ranks.trailing_zeros();
+                let common = cell(rank.wrapping_sub(1) as usize).unwrap_or(!0) & values;
+                kept |= u64::from(common != 0) << rank;
+                allowed |= common;
+                ranks &= ranks - 1;
+            }
+            [kept, allowed]
+        }
+        let (ranks, values) = (ranks.as_word()?, values.as_word()?);
+        match cells {
+            Cells::Atoms(atoms) => Some(scan(ranks, values, |at| atoms.get(at).copied().map(atom_word))),
+            Cells::Words(range) => {
+                let cells = &self.words[range.start as usize..range.end as usize];
+                Some(scan(ranks, values, |at| cells.get(at).copied()))
+            }
+            Cells::Sets(_) => None,
+        }
     }
 
     /// The log weight that a soft watcher gives every reading within these domains.
@@ -371,20 +397,6 @@ impl Network {
                 }
             }
     }
-}
-
-/// [`Network::supports`] where every set is one word.
-#[inline]
-fn word_supports((mut ranks, values): (u64, u64), cell: impl Fn(usize) -> Option<u64>) -> (Set, Set) {
-    let (mut kept, mut allowed) = (0, 0);
-    while ranks != 0 {
-        let rank = ranks.trailing_zeros();
-        let common = cell(rank.wrapping_sub(1) as usize).unwrap_or(!0) & values;
-        kept |= u64::from(common != 0) << rank;
-        allowed |= common;
-        ranks &= ranks - 1;
-    }
-    (Set::from_word(kept), Set::from_word(allowed))
 }
 
 /// The log weight of every pair of ranks that is left, if they all have the same.
