@@ -1,4 +1,4 @@
-//! Saying why an input has no tree.
+//! Saying why an input has no tree, or fewer than its grammar seems to give it.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -6,10 +6,10 @@ use std::ops::Range;
 use hashbrown::HashSet;
 
 use super::{Lattice, Lists};
-use crate::base::text;
+use crate::base::{Error, text};
 use crate::structures::sentence::unknown_word;
 
-/// Lists of words and of pieces are cut to this many.
+/// Lists of words, pieces and rules are cut to this many.
 const SHOWN: usize = 8;
 
 /// Names the words of the input that are not among `known`, each with its likely cause.
@@ -57,4 +57,15 @@ pub(crate) fn largest_pieces(lattice: &Lattice, start: &str, found: &[(&str, Ran
             text::list(&pieces, "and")
         ),
     }
+}
+
+/// Names the rules of a cycle, and says how it is cut.
+pub(crate) fn cycle_warning(rules: &[u32], rule_text: impl Fn(u32) -> String) -> Error {
+    let mut shown: Vec<String> = rules.iter().take(SHOWN).map(|&rule| format!("`{}`", rule_text(rule))).collect();
+    shown.extend((rules.len() > SHOWN).then(|| format!("{} more", rules.len() - SHOWN)));
+    let cause = match &shown[..] {
+        [only] => format!("the rule {only} is a cycle"),
+        _ => format!("the rules {} form a cycle", text::list(&shown, "and")),
+    };
+    Error::invalid(cause).with_hint("no reading uses a rule inside itself over the same words")
 }

@@ -23,9 +23,8 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use builder::Builder;
 pub(crate) use components::Components;
-pub(crate) use diagnosis::{largest_pieces, unknown_words};
+pub(crate) use diagnosis::{cycle_warning, largest_pieces, unknown_words};
 pub use lattice::Lattice;
-pub(crate) use lattice::Word;
 pub(crate) use lists::Lists;
 pub(crate) use names::Names;
 pub(crate) use packed::{Alternative, Daughter, Node, Packed};

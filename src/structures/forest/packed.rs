@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use crate::base::{Error, text};
+use super::cycle_warning;
+use crate::base::Error;
 
 /// A constituent, or the first few daughters of one.
 #[derive(Clone, Copy, Debug)]
@@ -110,23 +111,18 @@ impl Packed {
         alternative.among(&self.daughters)
     }
 
+    pub(crate) fn first_cyclic_rule(&self) -> Option<u32> {
+        self.cyclic_rules.first().copied()
+    }
+
     /// Says which rules form a cycle over this input, if any do, and how it was cut.
     pub(crate) fn cycle_warning(&self, rule_text: impl Fn(u32) -> String) -> Option<Error> {
-        const SHOWN: usize = 8;
-        let rules = self.cyclic_rules.iter().take(SHOWN).map(|&rule| format!("`{}`", rule_text(rule)));
-        let more = self.cyclic_rules.len().checked_sub(SHOWN).filter(|&more| more > 0);
-        let rules: Vec<String> = rules.chain(more.map(|more| format!("{more} more"))).collect();
-        let cause = match &rules[..] {
-            [] => return None,
-            [only] => format!("the rule {only} is a cycle"),
-            _ => format!("the rules {} form a cycle", text::list(&rules, "and")),
-        };
-        let mut cut = String::from("no reading uses a rule inside itself over the same words");
-        if let Some(tallest) = self.tallest_stack {
-            cut += &format!(", or stacks more than {tallest} of the cycle's constituents there");
-            cut += "; a higher --max-chart-items allows more";
-        }
-        Some(Error::invalid(cause).with_hint(cut))
+        let warning = self.first_cyclic_rule().map(|_| cycle_warning(&self.cyclic_rules, rule_text))?;
+        let Some(tallest) = self.tallest_stack else { return Some(warning) };
+        Some(warning.with_hint(format!(
+            "it is too tangled to follow in full, so no reading stacks more than {tallest} of its constituents over \
+             the same words; a higher --max-chart-items allows more"
+        )))
     }
 
     /// Closes a node over the alternatives that were added since the last one.
