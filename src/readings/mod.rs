@@ -11,6 +11,7 @@ mod best;
 mod count;
 mod descend;
 mod graph;
+mod narrow;
 mod order;
 mod overlay;
 mod pick;

@@ -86,6 +86,11 @@ impl<'a> Survey<'a> {
         self.store
     }
 
+    /// The graph of the part that holds `var`.
+    pub(super) fn graph_of(&self, var: Var) -> Option<&'a Graph> {
+        Some(self.residue?.part(self.store, var)?.1.graph()?)
+    }
+
     pub(crate) fn has_readings(&self) -> bool {
         self.residue.is_some()
     }
