@@ -1,3 +1,89 @@
-//! The `covary` command.
+//! The `covary` command. It uses the library's public interface and nothing else.
 
-fn main() {}
+mod batch;
+mod check;
+mod diagnostics;
+mod facts_file;
+//F mod filter;
+mod input;
+mod json;
+mod limits;
+mod output;
+mod parse;
+mod pending;
+mod prose;
+mod query;
+mod recording;
+mod shell;
+mod solve;
+//T mod trace;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use covary::Result;
+
+use output::Status;
+
+/// Keeps ambiguity packed until facts decide it
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    limits: limits::Args,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  covary parse english \"I saw a man with a telescope\" --fact \"w4 -> w1\"
+  covary shell english
+
+Exit status: 0 for success, 1 for a refused fact or a failed check, 2 for bad input or a limit.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Show what is settled and what is open in a description
+    Solve(solve::Args),
+    /// Show what is settled and what is open in a sentence, or in each line of the input
+    Parse(parse::Args),
+    /// Disambiguate an Apertium or Constraint Grammar stream
+    Filter,
+    /// Take facts and queries one at a time
+    Shell(shell::Args),
+    /// Show a recorded trace, as text or as a page
+    Trace,
+    /// Check a description, a grammar or a trace
+    Check(check::Args),
+    /// Print a completion script for your shell
+    #[command(after_help = "Example:\n  covary completions bash > ~/.local/share/bash-completion/completions/covary")]
+    Completions {
+        /// The shell to complete for
+        shell: clap_complete::Shell,
+    },
+}
+
+fn main() -> ExitCode {
+    run(Cli::parse()).unwrap_or_else(|error| {
+        output::complain(&diagnostics::error(&error));
+        Status::of(&error).into()
+    })
+}
+
+fn run(Cli { command, limits }: Cli) -> Result<ExitCode> {
+    let limits = limits.into();
+    match command {
+        Command::Solve(args) => solve::run(&args, limits).map(ExitCode::from),
+        Command::Parse(args) => parse::run(&args, limits).map(ExitCode::from),
+        Command::Filter => Ok(ExitCode::FAILURE),
+        Command::Shell(args) => shell::run(&args, limits).map(ExitCode::from),
+        Command::Trace => Ok(ExitCode::FAILURE),
+        Command::Check(args) => check::run(&args, limits).map(ExitCode::from),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "covary", &mut script);
+            output::print(&String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Answers as JSON, for `--json` and the shell alike. Counts are decimal strings, since they are unbounded.
+
+use covary::{Change, Error, ErrorKind, Explanation, Fact, FactId, Question, Reading, Verdict};
+use serde_json::{Value, json};
+
+/// One line of JSON in which no control character is raw.
+pub fn line(value: &Value) -> String {
+    let text = value.to_string();
+    let is_raw = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(is_raw) {
+        return text + "\n";
+    }
+    text.chars()
+        .map(|c| if is_raw(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() })
+        .chain(["\n".into()])
+        .collect()
+}
+
+fn numbers(facts: &[FactId]) -> Vec<u64> {
+    facts.iter().map(|id| id.number()).collect()
+}
+
+pub fn error(error: &Error) -> Value {
+    let mut value = json!({ "kind": error.kind().name(), "message": error.to_string() });
+    if error.kind() == ErrorKind::Conflict {
+        value["facts"] = numbers(error.conflict()).into();
+    }
+    if let Some(place) = error.place() {
+        (value["line"], value["column"]) = (place.line().into(), place.column().into());
+    }
+    for (field, text) in [("file", error.file()), ("hint", error.hint())] {
+        text.into_iter().for_each(|text| value[field] = text.into());
+    }
+    value
+}
+
+pub fn fact(fact: &Fact) -> Value {
+    json!({ "id": fact.id().number(), "fact": fact.text(), "source": fact.source(), "exact": fact.is_exact() })
+}
+
+pub fn question(question: &Question) -> Value {
+    json!({ "fact": question.fact(), "prompt": question.to_string(), "count": question.count().to_string(), "mass": question.mass() })
+}
+
+pub fn weighed(reading: Reading) -> Value {
+    json!({ "reading": reading.to_string(), "probability": reading.probability(), "log_weight": reading.log_weight() })
+}
+
+pub fn change(change: &Change) -> Value {
+    json!({ "name": change.name(), "removed": change.removed(), "restored": change.restored(), "left": change.left() })
+}
+
+pub fn explanation(why: &Explanation) -> Value {
+    let step = |step: &covary::Inference| {
+        json!({
+            "name": step.name(),
+            "removed": step.removed(),
+            "watcher": step.watcher(),
+            "fact": step.fact().map(FactId::number),
+            "premises": step.premises(),
+            "text": step.to_string(),
+        })
+    };
+    json!({
+        "verdict": match why.verdict() {
+            Verdict::Forced => "forced",
+            Verdict::Excluded => "excluded",
+            _ => "open",
+        },
+        "facts": numbers(why.facts()),
+        "steps": why.steps().iter().map(step).collect::<Value>(),
+        "example": why.example().map(Reading::to_string),
+        "counterexample": why.counterexample().map(Reading::to_string),
+        "text": why.to_string(),
+    })
+}

@@ -1,0 +1,143 @@
+//! Answers laid out for people, for `solve`, `parse` and the shell alike.
+
+use std::fmt::{Display, Write};
+
+use covary::{Count, Question, Reading, Result, Solver, Tree, printable};
+use unicode_width::UnicodeWidthStr;
+
+use crate::output::{FACT, FAINT, STRONG, styled};
+
+const WIDTH: usize = 100;
+/// An overview lists at most this many of a kind.
+pub const LISTED: usize = 24;
+
+pub fn count(count: &Count) -> String {
+    format!("{} reading{}", number(count), if *count == 1 { "" } else { "s" })
+}
+
+/// A count, with the middle of a huge one left out. `--count` prints every digit.
+fn number(count: &Count) -> String {
+    match count.to_string() {
+        digits if digits.len() > 60 => {
+            format!("{}…{} ({} digits)", &digits[..12], &digits[digits.len() - 6..], digits.len())
+        }
+        digits => digits,
+    }
+}
+
+/// The count, the packed structure or what is settled, the best reading, and the best questions.
+pub fn overview(solver: &Solver, questions: usize) -> Result<String> {
+    let total = solver.count()?;
+    let mut text = styled(STRONG, count(&total)) + "\n";
+    let mut section = |title: &str, body: String| {
+        if !body.is_empty() {
+            _ = write!(text, "\n{}\n{body}", styled(STRONG, title));
+        }
+    };
+    let best = solver.best()?.next();
+    let is_sentence = best.as_ref().is_some_and(|best| best.tree().is_some());
+    let sketch = solver.sketch()?.filter(|_| total > 1 || !is_sentence);
+    section(if is_sentence { "Packed" } else { "Residue" }, indented(sketch.iter().flat_map(|sketch| sketch.lines())));
+    if let Some(best) = best.filter(|_| is_sentence) {
+        if total > 1 {
+            section("Settled", flowed(&solver.settled()?, LISTED));
+        }
+        let is_even = (best.probability() * total.to_f64() - 1.0).abs() < 1e-9;
+        let title = match () {
+            () if total == 1 => "Reading".into(),
+            () if is_even => "First reading".into(),
+            () => format!("Best reading ({})", percent(best.probability())),
+        };
+        section(&title, indented(reading(&best).lines()));
+    } else if total > 0 {
+        section("Waiting", indented(shortened(solver.waiting(), LISTED)));
+    }
+    section("Questions", table(&solver.questions(questions)?));
+    Ok(text)
+}
+
+pub fn percent(mass: f64) -> String {
+    match mass * 100.0 {
+        share if share > 0.0 && share < 0.5 => "<1%".into(),
+        share if (99.5..100.0).contains(&share) => ">99%".into(),
+        share => format!("{share:.0}%"),
+    }
+}
+
+pub fn indented(lines: impl IntoIterator<Item = impl Display>) -> String {
+    lines.into_iter().map(|line| format!("  {}", printable(&line.to_string())).trim_end().to_owned() + "\n").collect()
+}
+
+fn shortened(mut items: Vec<String>, most: usize) -> Vec<String> {
+    if items.len() > most.saturating_add(1) {
+        let hidden = items.drain(most..).count();
+        items.push(format!("and {hidden} more"));
+    }
+    items
+}
+
+/// Short items, as many to a line as fit.
+pub fn flowed(items: &[String], most: usize) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for item in shortened(items.to_vec(), most) {
+        match lines.last_mut() {
+            Some(line) if line.width() + item.width() + 5 <= WIDTH => _ = write!(line, ",  {item}"),
+            _ => lines.push(item),
+        }
+    }
+    indented(lines)
+}
+
+/// Each question's fact, its wording, and what a yes would leave.
+pub fn table(questions: &[Question]) -> String {
+    let width =
+        questions.iter().map(|question| question.fact().width()).filter(|&width| width <= WIDTH / 3).max().unwrap_or(0);
+    let row = |question: &Question| {
+        let padding = " ".repeat(width.saturating_sub(question.fact().width()));
+        format!(
+            "  {}{padding}  {}  {}\n",
+            styled(FACT, question.fact()),
+            printable(&question.to_string()),
+            leaves(question)
+        )
+    };
+    questions.iter().map(row).collect()
+}
+
+pub fn leaves(question: &Question) -> String {
+    styled(FAINT, format!("(yes leaves {}, {})", number(question.count()), percent(question.mass())))
+}
+
+/// A reading, with a wide tree broken over lines.
+pub fn reading(reading: &Reading) -> String {
+    let text = reading.to_string();
+    let Some((tree, rest)) = reading
+        .tree()
+        .and_then(|tree| Some((text.strip_prefix(&tree.to_string())?, tree)))
+        .map(|(rest, tree)| (tree, rest))
+    else {
+        return text;
+    };
+    let mut broken = String::new();
+    brackets(&tree, 0, &mut broken);
+    if !rest.is_empty() {
+        _ = write!(broken, "\n{}", rest.trim_start());
+    }
+    broken
+}
+
+fn brackets(tree: &Tree, indent: usize, text: &mut String) {
+    let line = tree.to_string();
+    // Past the middle of the page, more indenting would not help.
+    let Some((opening, _)) =
+        line.split_once(' ').filter(|_| !tree.is_word() && indent + line.width() > WIDTH - 2 && indent < WIDTH / 2)
+    else {
+        return text.push_str(&line);
+    };
+    text.push_str(opening);
+    for child in tree.children() {
+        _ = write!(text, "\n{:1$}", "", indent + 2);
+        brackets(child, indent + 2, text);
+    }
+    text.push(')');
+}

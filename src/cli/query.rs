@@ -1,0 +1,210 @@
+//! What `solve` and `parse` share: the facts to tell a problem, and what to print about it.
+
+use std::path::PathBuf;
+
+use crate::pending::*;
+use covary::{Error, ErrorKind, Limits, Reading, Result, Solver};
+use serde_json::{Value, json};
+
+use crate::facts_file::FactsFile;
+use crate::output::{self, Outcome};
+use crate::{diagnostics, json, prose};
+
+const QUESTIONS: usize = 3;
+
+#[derive(clap::Args)]
+#[group(id = "query")]
+pub struct Args {
+    /// Tell a fact; may be repeated
+    #[arg(long, value_name = "FACT", allow_hyphen_values = true)]
+    fact: Vec<String>,
+    /// Tell the facts in a file, before any --fact, and report each that fails
+    #[arg(long, value_name = "FILE")]
+    facts: Vec<PathBuf>,
+    /// Print the number of readings
+    #[arg(long)]
+    count: bool,
+    /// Print the first N readings
+    #[arg(long, value_name = "N")]
+    readings: Option<usize>,
+    /// Print the N heaviest readings
+    #[arg(long, value_name = "N")]
+    best: Option<usize>,
+    /// Print N readings, drawn at random by weight
+    #[arg(long, value_name = "N")]
+    sample: Option<usize>,
+    /// The seed for --sample
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "sample")]
+    seed: u64,
+    /// Print the N best questions
+    #[arg(long, value_name = "N")]
+    questions: Option<usize>,
+    /// Print the values that a path can have; may be repeated
+    #[arg(long, value_name = "PATH")]
+    values: Vec<String>,
+    /// Say why a fact must hold, cannot hold or is open
+    #[arg(long, value_name = "FACT")]
+    why: Option<String>,
+    /// Print one line of JSON for each problem
+    #[arg(long)]
+    pub json: bool,
+    /// Record a trace
+    #[arg(long, value_name = "FILE")]
+    pub trace: Option<PathBuf>,
+    /// Draw the packed problem or, with --best, --readings or --sample, the first reading printed
+    #[arg(long, value_name = "FILE")]
+    pub svg: Option<PathBuf>,
+}
+
+/// One problem, and where it came from.
+pub struct Problem<'a> {
+    pub solver: Result<Solver>,
+    pub sentence: Option<&'a str>,
+    /// Such as `corpus.txt:12`, in a batch.
+    pub origin: Option<String>,
+}
+
+/// Text that a command prints in place of the overview, and its field in JSON.
+pub type Extra<'a> = Option<(&'static str, &'a (dyn Fn(&Solver) -> Result<String> + Sync))>;
+
+pub struct Query<'a> {
+    args: &'a Args,
+    files: Vec<FactsFile>,
+    extra: Extra<'a>,
+}
+
+impl<'a> Query<'a> {
+    pub fn new(args: &'a Args, extra: Extra<'a>, limits: Limits) -> Result<Self> {
+        let files = args.facts.iter().map(|path| FactsFile::load(path, limits)).collect::<Result<_>>()?;
+        Ok(Self { args, files, extra })
+    }
+
+    pub fn answer(&self, Problem { solver, sentence, origin }: Problem<'_>, mut outcome: Outcome) -> Outcome {
+        let mut errors = Vec::new();
+        let located = |error: Error| origin.iter().fold(error, Error::in_file);
+        let mut reply = sentence.map_or(json!({}), |sentence| json!({ "sentence": sentence }));
+        let is_listing = self.lists_lines();
+        if origin.is_some() && !self.args.json && !is_listing && !self.args.count {
+            outcome.line(sentence.unwrap_or_default());
+        }
+        let mut is_counted = false;
+        let answered = solver.and_then(|mut solver| {
+            errors
+                .extend(self.files.iter().flat_map(|file| file.replay(&mut solver, sentence)).filter_map(Result::err));
+            errors.extend(self.args.fact.iter().filter_map(|fact| solver.tell(fact).err()));
+            outcome.err.extend(solver.warnings().iter().map(diagnostics::finding));
+            let count = solver.count()?;
+            is_counted = true;
+            if count == 0 {
+                let why = solver.diagnosis().unwrap_or_else(|| "its constraints contradict each other".into());
+                let warning = located(Error::new(ErrorKind::Conflict, format!("no reading: {why}")));
+                outcome.err.push_str(&diagnostics::warning(&warning));
+                reply["diagnosis"] = why.into();
+            }
+            if self.args.json {
+                self.as_json(&solver, &mut reply)?
+            } else {
+                self.as_text(&solver, &mut outcome)?
+            }
+            self.draw(&solver)
+        });
+        if !is_counted && (origin.is_some() || answered.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit)) {
+            outcome.line('?');
+        }
+        errors.extend(answered.err());
+        let errors: Vec<Error> = errors.into_iter().map(located).collect();
+        errors.iter().for_each(|error| outcome.fail(error));
+        if self.args.json {
+            reply["count"] = reply["count"].take();
+            reply["errors"] = errors.iter().map(json::error).collect();
+            outcome.out = json::line(&reply);
+        } else if origin.is_some() && (is_listing || !self.args.count) {
+            outcome.out.push('\n');
+        }
+        outcome
+    }
+
+    /// Warns of facts files whose sentences never came up.
+    pub fn finish(self) {
+        self.files
+            .iter()
+            .filter_map(FactsFile::unused)
+            .for_each(|warning| output::complain(&diagnostics::warning(&warning)));
+    }
+
+    /// Whether some flag other than `--count` asks for output.
+    fn lists_lines(&self) -> bool {
+        let Args { readings, best, sample, questions, values, why, .. } = self.args;
+        readings.or(*best).or(*sample).or(*questions).is_some()
+            || !values.is_empty()
+            || why.is_some()
+            || self.extra.is_some()
+    }
+
+    /// The readings that flags ask for, under their fields in JSON.
+    fn picks(&self, solver: &Solver) -> Result<Vec<(&'static str, Box<dyn Iterator<Item = Reading>>)>> {
+        let mut picks: Vec<(_, Box<dyn Iterator<Item = Reading>>)> = Vec::new();
+        if let Some(limit) = self.args.readings {
+            picks.push(("readings", Box::new(solver.readings()?.take(limit))));
+        }
+        if let Some(limit) = self.args.best {
+            picks.push(("best", Box::new(solver.best()?.take(limit))));
+        }
+        if let Some(limit) = self.args.sample {
+            picks.push(("sample", Box::new(solver.samples(self.args.seed)?.take(limit))));
+        }
+        Ok(picks)
+    }
+
+    fn as_text(&self, solver: &Solver, outcome: &mut Outcome) -> Result<()> {
+        if self.args.count {
+            outcome.line(solver.count()?);
+        } else if !self.lists_lines() {
+            outcome.out += &prose::overview(solver, QUESTIONS)?;
+        }
+        for reading in self.picks(solver)?.into_iter().flat_map(|(_, readings)| readings) {
+            outcome.line(reading);
+            outcome.spill()?;
+        }
+        if let Some(limit) = self.args.questions {
+            outcome.out += &prose::table(&solver.questions(limit)?);
+        }
+        for path in &self.args.values {
+            outcome.line(format!("{path} = {}", solver.values(path)?.join(" | ")));
+        }
+        if let Some(fact) = &self.args.why {
+            outcome.line(solver.why(fact)?);
+        }
+        self.extra.iter().try_for_each(|(_, write)| write(solver).map(|text| outcome.line(text.trim_end())))
+    }
+
+    fn as_json(&self, solver: &Solver, reply: &mut Value) -> Result<()> {
+        reply["count"] = solver.count()?.to_string().into();
+        reply["facts"] = solver.facts().into_iter().map(json::fact).collect();
+        let is_overview = !self.args.count && !self.lists_lines();
+        if is_overview {
+            reply["settled"] = solver.settled()?.into();
+            reply["best"] = solver.best()?.take(1).map(json::weighed).collect();
+        }
+        for (field, readings) in self.picks(solver)? {
+            let show = if field == "readings" { |reading: Reading| reading.to_string().into() } else { json::weighed };
+            reply[field] = readings.map(show).collect();
+        }
+        if let Some(limit) = self.args.questions.or(is_overview.then_some(QUESTIONS)) {
+            reply["questions"] = solver.questions(limit)?.iter().map(json::question).collect();
+        }
+        for path in &self.args.values {
+            reply["values"][path] = solver.values(path)?.into();
+        }
+        if let Some(fact) = &self.args.why {
+            reply["why"] = json::explanation(&solver.why(fact)?);
+        }
+        self.extra.iter().try_for_each(|(field, write)| write(solver).map(|text| reply[field] = text.into()))
+    }
+
+    fn draw(&self, solver: &Solver) -> Result<()> {
+        let Some(path) = &self.args.svg else { return Ok(()) };
+        let reading = self.picks(solver)?.into_iter().find_map(|(_, mut readings)| readings.next());
+        output::save(path, &reading.map_or_else(|| solver.svg(), |reading| reading.svg())?)
+    }
+}

@@ -1,0 +1,50 @@
+//! `covary shell`: one session, with a face for programs and a face for people.
+
+mod commands;
+mod completion;
+mod requests;
+mod session;
+mod terminal;
+
+use std::path::PathBuf;
+
+use covary::{Limits, Result};
+
+use crate::facts_file::FactsFile;
+use crate::output::{self, Status};
+use crate::{diagnostics, recording};
+use session::Session;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  covary shell english \"I saw a man with a telescope\"
+  echo '{\"op\":\"count\"}' | covary shell --json mobile.cd")]
+pub struct Args {
+    /// A description to load, or a grammar to parse with
+    file: Option<PathBuf>,
+    /// A sentence to start with
+    sentence: Option<String>,
+    /// Answer each line of JSON with one line of JSON
+    #[arg(long)]
+    json: bool,
+    /// Tell the facts in a file first
+    #[arg(long, value_name = "FILE", requires = "file")]
+    facts: Option<PathBuf>,
+    /// Record a trace of the whole session
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+}
+
+pub fn run(args: &Args, limits: Limits) -> Result<Status> {
+    recording::record(args.trace.as_deref(), || {
+        let mut session = Session::new(limits);
+        args.file.iter().try_for_each(|file| session.open(file))?;
+        args.sentence.iter().try_for_each(|sentence| session.parse(None, sentence))?;
+        if let Some(path) = &args.facts {
+            let failures = session.replay(&FactsFile::load(path, limits)?)?;
+            failures.iter().for_each(|error| output::complain(&diagnostics::error(error)));
+        }
+        if args.json { requests::serve(session) } else { terminal::converse(session) }.map(|()| Status::Success)
+    })
+}

@@ -1,0 +1,180 @@
+//! The shell for programs: one line of JSON in, one line out.
+
+use std::path::PathBuf;
+
+use crate::pending::*;
+use covary::{Error, ErrorKind, Place, Result, Solver};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::session::Session;
+use crate::input::{self, Lines};
+use crate::{json, output, recording};
+
+/// A reply is one line, held whole, so it lists no more readings than this.
+const MOST_READINGS: usize = 1_000_000;
+
+fn ten() -> usize {
+    10
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "op", rename_all = "snake_case")]
+enum Request {
+    Load(Source),
+    Add(Source),
+    Parse {
+        grammar: Option<PathBuf>,
+        sentence: String,
+    },
+    Tell {
+        fact: String,
+        source: Option<String>,
+    },
+    Retract {
+        id: u64,
+    },
+    Count {},
+    Values {
+        path: String,
+    },
+    Readings {
+        #[serde(default = "ten")]
+        limit: usize,
+    },
+    Best {
+        #[serde(default = "ten")]
+        limit: usize,
+    },
+    Sample {
+        #[serde(default = "ten")]
+        limit: usize,
+        #[serde(default)]
+        seed: u64,
+    },
+    Questions {
+        #[serde(default = "ten")]
+        limit: usize,
+    },
+    Why {
+        fact: String,
+    },
+    Facts {},
+    Changes {},
+    Settled {},
+    Waiting {},
+}
+
+#[derive(Deserialize)]
+struct Source {
+    text: Option<String>,
+    path: Option<PathBuf>,
+}
+
+pub fn serve(mut session: Session) -> Result<()> {
+    let (reader, name) = input::open(None)?;
+    for (number, line) in Lines::new(reader, session.limits) {
+        if line.as_ref().is_ok_and(|line| line.trim().is_empty()) {
+            continue;
+        }
+        let request = line.and_then(|line| read(&line, number)).map_err(|error| error.in_file(&name));
+        let reply = match request.and_then(|request| answer(&mut session, request)) {
+            Ok(mut reply) => {
+                reply["ok"] = true.into();
+                reply
+            }
+            Err(error) => json!({ "ok": false, "error": json::error(&error) }),
+        };
+        recording::flush()?;
+        output::print(&json::line(&reply))?;
+    }
+    Ok(())
+}
+
+fn read(line: &str, number: usize) -> Result<Request> {
+    let malformed = |cause: String, at: usize| {
+        Error::new(ErrorKind::Syntax, cause)
+            .with_place(Place::within(line, at..at + 1).from_line(number))
+            .with_hint(r#"a request is one JSON object on one line, such as {"op":"tell","fact":"gender = fem"}"#)
+    };
+    // Going through a value keeps serde from taking an array as a request.
+    let request: serde_json::Map<String, Value> = serde_json::from_str(line).map_err(|error| {
+        let cause = error.to_string();
+        malformed(
+            cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause).to_owned(),
+            error.column().saturating_sub(1),
+        )
+    })?;
+    match request.get("op") {
+        Some(Value::String(_)) => serde_json::from_value(request.into())
+            .map_err(|error| malformed(error.to_string().replace("variant", "op"), 0)),
+        _ => Err(malformed("the request needs an `op`, as a string".into(), 0)),
+    }
+}
+
+fn answer(session: &mut Session, request: Request) -> Result<Value> {
+    let listed = |limit: usize, solver: &Solver| match limit > MOST_READINGS && solver.count()? > MOST_READINGS as u64 {
+        true => Err(too_many()),
+        false => Ok(limit),
+    };
+    Ok(match request {
+        Request::Load(source) => session.load(&source.read(session)?).map(|()| json!({}))?,
+        Request::Add(source) => {
+            let description = source.read(session)?;
+            session.solver_mut()?.add(&description).map(|()| json!({}))?
+        }
+        Request::Parse { grammar, sentence } => {
+            session.parse(grammar.as_deref(), &sentence)?;
+            let solver = session.solver()?;
+            let warnings: Vec<String> = solver.warnings().iter().map(|warning| warning.details().to_string()).collect();
+            json!({ "diagnosis": solver.diagnosis(), "warnings": warnings })
+        }
+        Request::Tell { fact, source } => {
+            let id = session.tell(&fact, source.as_deref())?;
+            json!({ "id": id.number(), "exact": session.solver()?.fact(id).is_some_and(|fact| fact.is_exact()) })
+        }
+        Request::Retract { id } => session.retract(id).map(|()| json!({}))?,
+        Request::Count {} => json!({ "count": session.solver()?.count()?.to_string() }),
+        Request::Values { path } => json!({ "values": session.solver()?.values(&path)? }),
+        Request::Readings { limit } => {
+            let solver = session.solver()?;
+            json!({ "readings": solver.readings()?.take(listed(limit, solver)?).map(|reading| reading.to_string()).collect::<Value>() })
+        }
+        Request::Best { limit } => {
+            let solver = session.solver()?;
+            json!({ "best": solver.best()?.take(listed(limit, solver)?).map(json::weighed).collect::<Value>() })
+        }
+        Request::Sample { limit, .. } if limit > MOST_READINGS => return Err(too_many()),
+        Request::Sample { limit, seed } => {
+            json!({ "sample": session.solver()?.samples(seed)?.take(limit).map(json::weighed).collect::<Value>() })
+        }
+        Request::Questions { limit } => {
+            json!({ "questions": session.solver()?.questions(limit)?.iter().map(json::question).collect::<Value>() })
+        }
+        Request::Why { fact } => json::explanation(&session.solver()?.why(&fact)?),
+        Request::Facts {} => {
+            json!({ "facts": session.solver()?.facts().into_iter().map(json::fact).collect::<Value>() })
+        }
+        Request::Changes {} => {
+            json!({ "changes": session.solver()?.changes().iter().map(json::change).collect::<Value>() })
+        }
+        Request::Settled {} => json!({ "settled": session.solver()?.settled()? }),
+        Request::Waiting {} => json!({ "waiting": session.solver()?.waiting() }),
+    })
+}
+
+fn too_many() -> Error {
+    Error::new(ErrorKind::Limit, format!("one reply lists at most {MOST_READINGS} readings"))
+        .with_hint("lower `limit`, or stream them with `covary parse --readings N`")
+}
+
+impl Source {
+    fn read(&self, session: &Session) -> Result<Description> {
+        match (&self.text, &self.path) {
+            (Some(text), None) => Description::from_text(text),
+            (None, Some(path)) => Description::load_with(path, session.limits),
+            _ => Err(Error::new(ErrorKind::Syntax, "a description needs either `text` or `path`")
+                .with_hint("give exactly one")),
+        }
+    }
+}
