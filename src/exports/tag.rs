@@ -1,1 +1,3 @@
-//! Exports.
+//! Parsing word by word.
+
+pub use crate::parsers::d_theory::{Commitment, GardenPath};

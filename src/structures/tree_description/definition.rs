@@ -1,0 +1,160 @@
+//! Conditions that depend on a chain of attachments, such as a span, and on words that may be still to come.
+//!
+//! Such a condition is *sure* in some readings of an unfinished sentence and *possible* in more. It is an open value
+//! between the two, so a fact and its negation both keep the readings that could go either way. Each new word defines
+//! it again, with the same variables, and at the end the two agree.
+
+use std::collections::BTreeMap;
+
+use super::TreeDescription;
+use super::conditions::Relation;
+use super::tour::Map;
+use super::wording::Note;
+use crate::store::{ABSENT, FactKey, Lit, Store, Var, WatcherId};
+
+#[derive(Clone)]
+pub(super) struct Definition {
+    owner: Option<FactKey>,
+    text: String,
+    /// The variable that stands for the condition, if it is its own.
+    var: Option<Var>,
+    /// While later words may change what the condition comes to.
+    relation: Option<Relation>,
+    parts: Parts,
+}
+
+/// What a condition comes to, given the words so far.
+pub(super) struct Bounds {
+    pub sure: Lit,
+    pub possible: Lit,
+    /// No later word can change them.
+    pub is_final: bool,
+}
+
+/// The variables and watchers of one definition. Each variable is present exactly when its guard says.
+#[derive(Clone, Default)]
+pub(super) struct Parts {
+    vars: Vec<Var>,
+    used: usize,
+    /// The variables that counting should branch on, each at the turn of a word.
+    turns: Vec<(usize, Var)>,
+    watchers: Vec<WatcherId>,
+}
+
+impl Definition {
+    pub(super) fn turns(&self) -> &[(usize, Var)] {
+        &self.parts.turns
+    }
+
+    pub(super) fn name(&self, var: Var) -> Option<&str> {
+        (self.var == Some(var)).then_some(&self.text)
+    }
+}
+
+impl Parts {
+    fn declare(&mut self, store: &mut Store) -> Var {
+        if self.used == self.vars.len() {
+            self.vars.push(store.optional_rank(1));
+        }
+        self.used += 1;
+        self.vars[self.used - 1]
+    }
+
+    pub(super) fn any(&mut self, store: &mut Store, mut lits: Vec<Lit>) -> Lit {
+        lits.retain(|lit| !lit.set.is_empty());
+        match &lits[..] {
+            [] => Lit::FALSE,
+            _ if lits.contains(&Lit::TRUE) => Lit::TRUE,
+            [first, ..] if lits.iter().all(|lit| lit.var == first.var) => {
+                first.var.among(lits.iter().fold(first.set.clone(), |all, lit| &all | &lit.set))
+            }
+            _ => {
+                let var = self.declare(store);
+                self.watchers.push(store.guard(var, lits));
+                var.present()
+            }
+        }
+    }
+
+    pub(super) fn all(&mut self, store: &mut Store, lits: impl IntoIterator<Item = Lit>) -> Lit {
+        !self.any(store, lits.into_iter().map(|lit| !lit).collect())
+    }
+
+    /// For each point on the way from `start` to a goal, a literal that holds when the steps that are there lead to it.
+    /// The steps of one reading have no cycle, so the guards decide every literal.
+    pub(super) fn reach<P: Copy + Ord>(
+        &mut self,
+        store: &mut Store,
+        map: &Map<P>,
+        (start, goals): (P, impl IntoIterator<Item = P>),
+        word_of: impl Fn(P) -> usize,
+    ) -> BTreeMap<P, Lit> {
+        let mut reached = BTreeMap::new();
+        for point in map.between(start, goals) {
+            let var = (point != start).then(|| self.declare(store));
+            self.turns.extend(var.map(|var| (word_of(point), var)));
+            reached.insert(point, var.map_or(Lit::TRUE, Var::present));
+        }
+        for (point, lit) in reached.iter().filter(|(point, _)| **point != start) {
+            let mut ways = Vec::new();
+            for step in map.entering[point].iter().map(|&at| &map.steps[at]) {
+                let conditions = reached.get(&step.from).map(|from| step.when.iter().chain([from]).cloned());
+                ways.extend(conditions.map(|conditions| self.all(store, conditions)));
+            }
+            self.watchers.push(store.guard(lit.var, ways));
+        }
+        reached
+    }
+}
+
+impl TreeDescription {
+    /// The literal for a relation. What it posts belongs to the fact being told.
+    pub(super) fn define(&mut self, text: &str, relation: Relation, store: &mut Store) -> Lit {
+        let origin = store.origin;
+        self.note(store, Note::Definition);
+        let mut parts = Parts::default();
+        let bounds = self.bounds(&relation, &mut parts, store);
+        let (lit, relation) = if bounds.is_final {
+            (bounds.sure, None)
+        } else {
+            let lit = store.value([ABSENT, 1].into_iter().collect()).present();
+            bind(&lit, bounds, &mut parts, store);
+            (lit, Some(relation))
+        };
+        store.origin = origin;
+        let is_own = relation.is_some() || (parts.vars.contains(&lit.var) && !lit.set.contains(ABSENT));
+        let needs_turns = !parts.turns.is_empty();
+        let var = is_own.then_some(lit.var);
+        self.definitions.push(Definition { owner: origin.fact, text: text.to_owned(), var, relation, parts });
+        if needs_turns {
+            self.suggest_order(store);
+        }
+        lit
+    }
+
+    /// Defines each open condition again, and adds the watchers that this replaces to `stale`.
+    pub(super) fn redefine(&mut self, store: &mut Store, stale: &mut Vec<WatcherId>) {
+        let mut definitions = std::mem::take(&mut self.definitions);
+        for Definition { owner, var, relation, parts, .. } in &mut definitions {
+            let Some((var, relation)) = var.zip(relation.as_ref()) else { continue };
+            self.note(store, Note::Definition);
+            stale.append(&mut parts.watchers);
+            parts.turns.clear();
+            parts.used = 0;
+            store.on_behalf_of(*owner, |store| {
+                let bounds = self.bounds(relation, parts, store);
+                bind(&var.present(), bounds, parts, store);
+                parts.watchers.extend(parts.vars[parts.used..].iter().map(|&spare| store.guard(spare, [])));
+            });
+        }
+        self.definitions = definitions;
+    }
+
+    pub(super) fn forget_definitions(&mut self, fact: FactKey) {
+        self.definitions.retain(|definition| definition.owner != Some(fact));
+    }
+}
+
+fn bind(lit: &Lit, Bounds { sure, possible, .. }: Bounds, parts: &mut Parts, store: &mut Store) {
+    parts.watchers.extend([store.select([sure], lit.clone()), store.select([lit.clone()], possible)]);
+}
