@@ -32,6 +32,50 @@ pub(crate) enum Picture {
     Description(Diagram),
 }
 
+impl Picture {
+    /// Visits every mention of a variable.
+    pub(crate) fn for_each_variable(&mut self, mut visit: impl FnMut(&mut u32)) {
+        match self {
+            Self::Matrix { cells } => cells.iter_mut().for_each(|cell| {
+                if let Cell::Value { var } | Cell::Disjunction { var, .. } = cell {
+                    visit(var);
+                }
+            }),
+            Self::Forest { nodes, .. } => nodes.iter_mut().for_each(|node| visit(&mut node.var)),
+            Self::SharedTree(Diagram { nodes, links, .. }) | Self::Description(Diagram { nodes, links, .. }) => {
+                let of_labels = nodes.iter_mut().flat_map(|node| &mut node.labels).flat_map(|label| &mut label.when);
+                of_labels.chain(links.iter_mut().flat_map(|link| &mut link.when)).for_each(|when| visit(&mut when.var));
+            }
+        }
+    }
+
+    /// Whether every index in it is in range. It may still have cycles.
+    pub(crate) fn is_well_formed(&self) -> bool {
+        let within = |index: &u32, length: usize| (*index as usize) < length;
+        match self {
+            Self::Matrix { cells } => cells.iter().flat_map(Cell::parts).all(|part| within(&part, cells.len())),
+            Self::Forest { words, nodes } => nodes.iter().all(|node| {
+                (node.start <= node.end && node.end as usize <= words.len())
+                    && node.alternatives.iter().flatten().all(|daughter| within(daughter, nodes.len()))
+            }),
+            Self::SharedTree(Diagram { words, nodes, links }) | Self::Description(Diagram { words, nodes, links }) => {
+                nodes.iter().flat_map(|node| &node.word).all(|word| within(word, words.len()))
+                    && links.iter().all(|link| within(&link.mother.max(link.daughter), nodes.len()))
+            }
+        }
+    }
+
+    /// The sentence, if it is a picture of one.
+    pub(crate) fn words(&self) -> Option<&[String]> {
+        match self {
+            Self::Matrix { .. } => None,
+            Self::Forest { words, .. }
+            | Self::SharedTree(Diagram { words, .. })
+            | Self::Description(Diagram { words, .. }) => Some(words),
+        }
+    }
+}
+
 /// A value in a matrix. Cells refer to each other by index; one that is reached twice is drawn once, with a tag.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "cell", rename_all = "snake_case")]
@@ -59,6 +103,19 @@ pub(crate) enum Cell {
     All {
         parts: Vec<u32>,
     },
+}
+
+impl Cell {
+    /// The cells directly inside it.
+    pub(crate) fn parts(&self) -> Vec<u32> {
+        match self {
+            Self::Atom { .. } | Self::Value { .. } => Vec::new(),
+            Self::Features { features } => features.iter().map(|(_, value)| *value).collect(),
+            Self::List { items: parts } | Self::Disjunction { alternatives: parts, .. } | Self::All { parts } => {
+                parts.clone()
+            }
+        }
+    }
 }
 
 /// A rank variable of a forest. `alternatives[i]` lists the daughters of rank `i + 1`, as indexes of nodes; the words

@@ -16,7 +16,7 @@ mod query;
 mod recording;
 mod shell;
 mod solve;
-//T mod trace;
+mod trace;
 
 use std::process::ExitCode;
 
@@ -53,7 +53,7 @@ enum Command {
     /// Take facts and queries one at a time
     Shell(shell::Args),
     /// Show a recorded trace, as text or as a page
-    Trace,
+    Trace(trace::Args),
     /// Check a description, a grammar or a trace
     Check(check::Args),
     /// Print a completion script for your shell
@@ -78,7 +78,7 @@ fn run(Cli { command, limits }: Cli) -> Result<ExitCode> {
         Command::Parse(args) => parse::run(&args, limits).map(ExitCode::from),
         Command::Filter => Ok(ExitCode::FAILURE),
         Command::Shell(args) => shell::run(&args, limits).map(ExitCode::from),
-        Command::Trace => Ok(ExitCode::FAILURE),
+        Command::Trace(args) => trace::run(&args, limits).map(ExitCode::from),
         Command::Check(args) => check::run(&args, limits).map(ExitCode::from),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,1 +1,4 @@
 //! Exports.
+
+pub use crate::solver::trace::TraceLayer;
+pub use crate::views::{Trace, TraceFilter, TraceReport};

@@ -3,6 +3,7 @@
 mod large;
 mod model;
 mod oracle;
+mod traces;
 
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,0 +1,79 @@
+//! `covary trace`.
+
+use std::path::PathBuf;
+
+use covary::{Limits, Result, Severity, Trace, TraceFilter};
+
+use crate::diagnostics;
+use crate::output::{self, STRONG, Status};
+
+#[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("view").conflicts_with_all(["variable", "watcher", "fact", "waiting"])))]
+#[command(after_help = "\
+Examples:
+  covary solve mobile.cd --fact \"gender = fem\" --trace run.jsonl
+  covary trace run.jsonl
+  covary trace run.jsonl --why \"head = noun\"
+  covary trace run.jsonl --html run.html")]
+pub struct Args {
+    /// A trace that --trace wrote
+    file: PathBuf,
+    /// Show only what happened to this path or name, or under it
+    #[arg(long, value_name = "NAME")]
+    variable: Vec<String>,
+    /// Show only watchers of this kind, such as `selection`, or whose rule has this text
+    #[arg(long, value_name = "TEXT")]
+    watcher: Vec<String>,
+    /// Show only the fact with this number
+    #[arg(long, value_name = "NUMBER")]
+    fact: Vec<u64>,
+    /// Also show each watcher that ran and went on waiting
+    #[arg(long)]
+    waiting: bool,
+    /// Say why something is gone or still here: a removal's number, `NAME`, `NAME = VALUE` or `reading NUMBER`
+    #[arg(long, value_name = "WHAT", group = "view")]
+    why: Option<String>,
+    /// List the best readings that are left, and earlier ones that are gone
+    #[arg(long, group = "view")]
+    readings: bool,
+    /// Say which rules fired most and which never did, up to this many of each
+    #[arg(long, value_name = "RULES", group = "view", num_args = 0..=1, require_equals = true, default_missing_value = "20")]
+    summary: Option<usize>,
+    /// Write a page to step through in a browser
+    #[arg(long, value_name = "OUT", group = "view")]
+    html: Option<PathBuf>,
+    /// Of a trace with several solvers, as from a batch, show only this one
+    #[arg(long, value_name = "NUMBER")]
+    solver: Option<u64>,
+}
+
+pub fn run(args: &Args, limits: Limits) -> Result<Status> {
+    let mut trace = Trace::load(&args.file, limits)?;
+    trace.findings().iter().for_each(|finding| output::complain(&diagnostics::finding(finding)));
+    args.solver.map(|number| trace.keep_solver(number)).transpose()?;
+    match (&args.html, &args.why, args.summary) {
+        (Some(out), ..) => output::save(out, &trace.html())?,
+        (_, Some(subject), _) => print(&trace.why(subject)?)?,
+        (.., Some(most)) => print(&trace.summary(most))?,
+        _ if args.readings => print(&trace.readings())?,
+        _ => print(&trace.cascade(&args.filter())?)?,
+    }
+    let is_broken = trace.findings().iter().any(|finding| finding.severity() == Severity::Error);
+    Ok(if is_broken { Status::BadInput } else { Status::Success })
+}
+
+impl Args {
+    fn filter(&self) -> TraceFilter {
+        let filter = self.variable.iter().fold(TraceFilter::default(), |filter, name| filter.variable(name));
+        let filter = self.watcher.iter().fold(filter, |filter, text| filter.watcher(text));
+        let filter = self.fact.iter().copied().fold(filter, TraceFilter::fact);
+        if self.waiting { filter.waiting() } else { filter }
+    }
+}
+
+/// Prints a view, with its headings in bold.
+fn print(view: &str) -> Result<()> {
+    let line =
+        |line: &str| if line.starts_with(' ') { format!("{line}\n") } else { output::styled(STRONG, line) + "\n" };
+    output::print(&view.lines().map(line).collect::<String>())
+}

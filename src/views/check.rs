@@ -1,0 +1,214 @@
+//! The checker. It uses nothing of the store: not its sets, its watchers or its queue.
+//!
+//! It does not propagate either. For a removal it takes the declared domains, strikes out only what the stated premises
+//! removed, gives the variable the removed values, and confirms that nothing can then meet the watcher's constraint.
+//! A failure is the same with no values given. Premises are older than what they support, so by induction every
+//! removal follows from the problem and the facts in force.
+
+use std::fmt;
+
+use hashbrown::HashMap;
+
+use super::Trace;
+use super::trace::ABSENT;
+use super::trace::history::{Act, Action, History, Life, Moment, Verdict};
+use super::wording::counted;
+use crate::base::{Error, Finding, Severity};
+use crate::solver::trace::event::{Constraint, Test, Values};
+
+/// A report names this many faults at most.
+const MOST_FINDINGS: usize = 20;
+
+/// What [`Trace::check`] found. It prints as a summary of what was confirmed, and of what was taken as recorded.
+#[derive(Clone, Debug, Default)]
+pub struct TraceReport {
+    findings: Vec<Finding>,
+    tally: Tally,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Tally {
+    facts: usize,
+    removals: usize,
+    restorations: usize,
+    failures: usize,
+    functions: usize,
+    searches: usize,
+}
+
+impl TraceReport {
+    /// Whether no finding is an error. A trace that is cut short passes if all that it has is sound.
+    pub fn passed(&self) -> bool {
+        self.findings.iter().all(|finding| finding.severity() != Severity::Error)
+    }
+
+    /// The first faults, each with its line, and a warning if the trace is cut short.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// How many steps rest on what a user's function returned, which the checker takes as recorded.
+    pub fn function_steps(&self) -> usize {
+        self.tally.functions
+    }
+}
+
+impl fmt::Display for TraceReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.passed() {
+            return f.write_str("the trace does not hold");
+        }
+        let Tally { facts, removals, restorations, failures, functions, searches } = self.tally;
+        let [facts, removals] = [counted(facts, "fact"), counted(removals, "removal")];
+        let [restorations, failures] = [counted(restorations, "restoration"), counted(failures, "failure")];
+        writeln!(f, "the trace holds: {facts}, {removals}, {restorations} and {failures}")?;
+        let [functions, searches] = [counted(functions, "step"), counted(searches, "conflict")];
+        write!(f, "taken as recorded: {functions} by functions, {searches} found by search, and the counts")
+    }
+}
+
+impl Trace {
+    /// Confirms that every removal and failure follows from its stated reason, that only what lost its reason was
+    /// restored, and that nothing outlived its reason. The checker shares no code with the solver's propagation.
+    pub fn check(&self) -> TraceReport {
+        let (mut tally, mut faults) = (Tally::default(), Vec::new());
+        for history in &self.solvers {
+            let mut checker = Checker { history, tally: &mut tally, faults: &mut faults };
+            checker.steps();
+            checker.removals();
+        }
+        faults.sort();
+        faults.dedup();
+        let finding = |(line, cause)| Finding::error(self.at_line(Error::invalid(cause), line));
+        let findings = faults.into_iter().take(MOST_FINDINGS).map(finding).chain(self.findings().iter().cloned());
+        TraceReport { findings: findings.collect(), tally }
+    }
+}
+
+struct Checker<'a> {
+    history: &'a History,
+    tally: &'a mut Tally,
+    /// Lines and causes.
+    faults: &'a mut Vec<(usize, String)>,
+}
+
+/// The declared domains, less what some removals took.
+struct Premises<'a> {
+    history: &'a History,
+    narrowed: HashMap<u32, Values>,
+}
+
+impl Checker<'_> {
+    fn fault(&mut self, moment: Moment, cause: String) {
+        self.faults.push((self.history.entries[moment].line, cause));
+    }
+
+    fn steps(&mut self) {
+        let history = self.history;
+        self.tally.facts += history.facts.len();
+        for step in &history.steps {
+            let failed = history.acts(step).find(|(_, act)| matches!(act, Act::Fail(_)));
+            let Action::Tell(fact) = step.action else { continue };
+            match (&history.facts[fact].verdict, failed) {
+                (Some(Verdict::Accepted { .. }), Some((moment, _))) => {
+                    self.fault(moment, "the fact is accepted in spite of this failure".into());
+                }
+                (Some(Verdict::Refused { is_conflict: true, .. }), None) => self.tally.searches += 1,
+                _ => {}
+            }
+        }
+        for (moment, entry) in history.entries.iter().enumerate() {
+            let Act::Fail(failure) = entry.act else { continue };
+            let failure = &history.failures[failure];
+            self.tally.failures += 1;
+            if !self.rules_out(failure.watcher, &failure.because, None) {
+                self.fault(moment, format!("watcher {} can still be met, so this is no failure", failure.watcher));
+            }
+        }
+        for (watcher, id) in history.watchers.iter().zip(0..) {
+            if let Some(fact) = watcher.fact.map(|fact| &history.facts[fact])
+                && self.outlives(watcher.life.until, fact.life)
+            {
+                self.fault(fact.life.until, format!("fact {} goes, and its watcher {id} stays", fact.number));
+            }
+        }
+    }
+
+    fn removals(&mut self) {
+        let history = self.history;
+        for (removal, id) in history.removals.iter().zip(0..) {
+            self.tally.removals += 1;
+            let supports = |because: &'_ [u32]| -> Vec<Life> {
+                let premises = because.iter().map(|&premise| history.removal(premise).life);
+                premises.chain([history.watcher(removal.watcher).life]).collect()
+            };
+            let ends = removal.reasons.iter().skip(1).map(|reason| reason.0).chain([removal.life.until]);
+            for ((from, because), until) in removal.reasons.iter().zip(ends) {
+                if !self.rules_out(removal.watcher, because, Some((removal.variable, &removal.values))) {
+                    self.fault(*from, format!("`{}` does not follow from its stated reason", history.effect(removal)));
+                }
+                if let Some(lost) = supports(because).into_iter().find(|&life| self.outlives(until, life)) {
+                    self.fault(lost.until, format!("removal {id} rests on this, and is not restored"));
+                }
+            }
+            let until = removal.life.until;
+            if until != Life::FOREVER {
+                self.tally.restorations += 1;
+                if supports(removal.because(until)).iter().all(|life| life.covers(until)) {
+                    self.fault(until, format!("removal {id} is restored, though its reason still stands"));
+                }
+            }
+        }
+    }
+
+    /// Whether something that lasts `until` then is still there when the step in which its support went has settled.
+    fn outlives(&self, until: Moment, support: Life) -> bool {
+        let step = self.history.steps.get(self.history.step_of(support.until));
+        step.is_some_and(|step| step.outcome.is_some() && until >= step.entries.end)
+    }
+
+    /// Whether the watcher cannot be met under these premises, with a variable confined to the `supposed` values.
+    fn rules_out(&mut self, watcher: u32, because: &[u32], supposed: Option<(u32, &Values)>) -> bool {
+        let mut premises = Premises { history: self.history, narrowed: HashMap::new() };
+        for removal in because.iter().map(|&id| self.history.removal(id)) {
+            let left = premises.domain(removal.variable).minus(&removal.values);
+            premises.narrowed.insert(removal.variable, left);
+        }
+        let constraint = &self.history.watcher(watcher).constraint;
+        if let Constraint::Function { arguments, result } = constraint {
+            self.tally.functions += 1;
+            let could_run = arguments.iter().all(|&argument| premises.domain(argument).is_single());
+            return could_run && supposed.is_none_or(|(variable, _)| variable == *result);
+        }
+        premises.narrowed.extend(supposed.map(|(variable, values)| (variable, values.clone())));
+        !premises.can_meet(constraint)
+    }
+}
+
+impl Premises<'_> {
+    fn domain(&self, variable: u32) -> &Values {
+        self.narrowed.get(&variable).unwrap_or(&self.history.variable(variable).declared)
+    }
+
+    /// Errs only toward yes, where a constraint mentions a variable twice.
+    fn can_meet(&self, constraint: &Constraint) -> bool {
+        let can_hold = |(variable, values): &Test| self.domain(*variable).meets(values);
+        let can_fail = |(variable, values): &Test| !self.domain(*variable).is_within(values);
+        match constraint {
+            Constraint::Clause { any_of } => any_of.iter().any(can_hold),
+            Constraint::Table { rank, value, cells } => self.domain(*rank).listed().iter().any(|&rank| {
+                let cell = (rank as usize).checked_sub(1).and_then(|at| cells.get(at));
+                cell.is_none_or(|cell| self.domain(*value).meets(cell))
+            }),
+            Constraint::Guard { variable, any_of } => {
+                let is_absent = (*variable, Values::one(ABSENT));
+                (can_fail(&is_absent) && any_of.iter().any(can_hold))
+                    || (can_hold(&is_absent) && any_of.iter().all(can_fail))
+            }
+            Constraint::Equal { pair: [a, b], unless } => {
+                self.domain(*a).meets(self.domain(*b)) || unless.iter().any(can_hold)
+            }
+            Constraint::Function { .. } | Constraint::Preference { .. } => true,
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The entries of a history in the user's own names and words. The text and the page say the same things.
+
+use super::trace::ABSENT;
+use super::trace::history::{Action, Fact, Failure, History, Removal, Step, Verdict};
+use crate::base::text::list;
+use crate::solver::trace::event::{Constraint, Values, VariableKind};
+
+/// A list of values in prose is cut to this many.
+const LISTED: usize = 4;
+
+/// `1 fact`, `2 facts`.
+pub(super) fn counted(count: impl ToString, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+fn brief(items: impl ExactSizeIterator<Item = String>, conjunction: &str) -> String {
+    let more = items.len().saturating_sub(LISTED);
+    list(&items.take(LISTED).chain((more > 0).then(|| format!("{more} more"))).collect::<Vec<_>>(), conjunction)
+}
+
+impl Fact {
+    pub(super) fn title(&self) -> String {
+        let source = self.source.as_ref().map(|source| format!(" (from {source})")).unwrap_or_default();
+        format!("fact {}: {}{source}", self.number, self.text.trim())
+    }
+
+    pub(super) fn is_refused(&self) -> bool {
+        matches!(self.verdict, Some(Verdict::Refused { .. }))
+    }
+}
+
+impl History {
+    pub(super) fn name(&self, variable: u32) -> String {
+        self.variable(variable).name.clone().unwrap_or_else(|| format!("condition {variable}"))
+    }
+
+    pub(super) fn label(&self, variable: u32, value: u32) -> String {
+        self.variable(variable).labels.get(&value).cloned().unwrap_or_else(|| value.to_string())
+    }
+
+    fn labels(&self, variable: u32, values: &Values, conjunction: &str) -> String {
+        brief(values.listed().iter().map(|&value| self.label(variable, value)), conjunction)
+    }
+
+    /// A name, or for a condition that has none, the cases that its guard joins.
+    fn subject(&self, id: u32) -> String {
+        let variable = self.variable(id);
+        let cases = variable.watchers.first().and_then(|&watcher| match &self.watcher(watcher).constraint {
+            Constraint::Guard { variable, any_of } if *variable == id && !any_of.is_empty() => Some(any_of),
+            _ => None,
+        });
+        match (&variable.name, cases) {
+            (Some(name), _) if variable.kind == VariableKind::Condition => format!("`{name}`"),
+            (None, Some(cases)) => format!("({})", brief(cases.iter().map(|case| self.case(case.0, &case.1)), "or")),
+            _ => self.name(id),
+        }
+    }
+
+    fn case(&self, id: u32, values: &Values) -> String {
+        let (variable, name) = (self.variable(id), self.name(id));
+        let outside = variable.declared.minus(values);
+        let inside = variable.declared.minus(&outside);
+        match variable.kind {
+            VariableKind::Condition if self.labels(id, &inside, "or") == "true" => name,
+            VariableKind::Condition => format!("not {name}"),
+            VariableKind::Rank | VariableKind::Node if outside == Values::one(ABSENT) => format!("{name} is present"),
+            _ if inside.is_open() || inside.is_empty() => format!("{name} is not {}", self.labels(id, &outside, "or")),
+            _ => format!("{name} is {}", self.labels(id, &inside, "or")),
+        }
+    }
+
+    /// What a removal did, such as `gender loses masc, leaving fem`.
+    pub(super) fn effect(&self, removal: &Removal) -> String {
+        let Removal { variable: id, values, left, .. } = removal;
+        let (kind, name, absent) = (self.variable(*id).kind, self.subject(*id), Values::one(ABSENT));
+        let is_ranked = matches!(kind, VariableKind::Rank | VariableKind::Node);
+        let lost = || self.labels(*id, values, "and");
+        match kind {
+            VariableKind::Condition if lost() == "true" => format!("{name} cannot hold"),
+            VariableKind::Condition => format!("{name} must hold"),
+            _ if is_ranked && *values == absent => format!("{name} must be present"),
+            _ if is_ranked && *left == absent => format!("{name} cannot be present"),
+            _ if values.is_open() || (is_ranked && values.contains(ABSENT)) => {
+                format!("{name} must be {}", self.labels(*id, left, "or"))
+            }
+            _ if left.is_single() => format!("{name} loses {}, leaving {}", lost(), self.labels(*id, left, "or")),
+            _ => format!("{name} loses {}", lost()),
+        }
+    }
+
+    /// The undoing of a removal.
+    pub(super) fn restoration(&self, removal: &Removal) -> String {
+        let (id, values) = (removal.variable, &removal.values);
+        let name = self.subject(id);
+        match self.variable(id).kind {
+            VariableKind::Condition => format!("{name} is undecided again"),
+            VariableKind::Rank | VariableKind::Node if *values == Values::one(ABSENT) => {
+                format!("{name} may be absent again")
+            }
+            _ if values.is_open() => format!("{name} is open again"),
+            _ => format!("{name} regains {}", self.labels(id, values, "and")),
+        }
+    }
+
+    /// A watcher as its author wrote it, or else by what it means.
+    pub(super) fn describe(&self, id: u32) -> String {
+        let watcher = self.watcher(id);
+        let told = || self.asserting_fact(id).map(|fact| self.facts[fact].title());
+        (watcher.rule.clone().or_else(told).or_else(|| watcher.text.clone())).unwrap_or_else(|| "the forest".into())
+    }
+
+    /// Why a removal happened, in terms of its watcher.
+    pub(super) fn cause(&self, removal: &Removal) -> String {
+        let watcher = self.watcher(removal.watcher);
+        let Constraint::Guard { variable: guarded, .. } = watcher.constraint else {
+            let prefix = if removal.kind == "fact" { String::new() } else { format!("{}: ", removal.kind) };
+            return prefix + &self.describe(removal.watcher);
+        };
+        let is_condition = self.variable(guarded).kind == VariableKind::Condition;
+        let guard = watcher.rule.as_ref().map(|rule| format!(" ({rule})")).unwrap_or_default();
+        let made_present = |removal: &Removal| removal.variable == guarded && removal.values.contains(ABSENT);
+        let is_needed = removal.reasons[0].1.iter().any(|&premise| made_present(self.removal(premise)))
+            || !self.variable(guarded).declared.contains(ABSENT);
+        let name = self.subject(guarded);
+        let cause = match (removal.variable == guarded, is_condition) {
+            (true, true) => "the choices made so far decide it".into(),
+            (true, false) if made_present(removal) => "a choice that is made uses it".into(),
+            (true, false) => "no choice that uses it is left".into(),
+            (false, true) => format!("that is what it takes, given {name}"),
+            (false, false) if is_needed => format!("this is the only place left for {name}"),
+            (false, false) => format!("that would use {name}"),
+        };
+        format!("guard: {cause}{guard}")
+    }
+
+    pub(super) fn failure(&self, failure: &Failure) -> String {
+        match self.variable(failure.variable) {
+            variable if variable.name.is_none() && variable.declared.is_single() => "this cannot be met".into(),
+            variable if variable.kind == VariableKind::Condition => {
+                format!("{} would have to both hold and fail", self.subject(failure.variable))
+            }
+            _ => format!("nothing is left for {}", self.subject(failure.variable)),
+        }
+    }
+
+    /// The heading of a step.
+    pub(super) fn title(&self, index: usize) -> String {
+        let (step, words) = (&self.steps[index], self.words(&self.steps[index]));
+        let known = index.checked_sub(1).map_or(0, |before| self.words(&self.steps[before]).len());
+        match (step.action, words.get(known..).unwrap_or_default()) {
+            (Action::Tell(fact), _) => self.facts[fact].title(),
+            (Action::Retract(fact), _) => format!("retract {}", self.facts[fact].title()),
+            (Action::Build, []) => "the problem".into(),
+            (Action::Grow, []) => "the problem grows".into(),
+            (Action::Grow, [word]) => format!("word {known}: {word}"),
+            (_, words) => format!("the sentence: {}", words.join(" ")),
+        }
+    }
+
+    /// The count after a step, or why there is none.
+    pub(super) fn count(&self, step: &Step) -> String {
+        let Some(outcome) = &step.outcome else { return "cut short".into() };
+        match (outcome.count.as_deref(), outcome.uncounted.as_deref()) {
+            (Some("0"), _) => "no reading".into(),
+            (Some(count), _) => counted(count, "reading"),
+            (None, Some("large")) => "over 10^308 readings".into(),
+            (None, Some("costly")) => "too costly to count".into(),
+            (None, _) => "not counted".into(),
+        }
+    }
+
+    /// What else a person should know about how a step ended.
+    pub(super) fn remark(&self, step: &Step) -> Option<String> {
+        let verdict = if let Action::Tell(fact) = step.action { self.facts[fact].verdict.as_ref() } else { None };
+        match verdict {
+            Some(Verdict::Refused { error, .. }) => Some(format!("refused: {error}")),
+            Some(Verdict::Accepted { is_exact: false }) => Some("accepted on propagation alone".into()),
+            _ => step.outcome.as_ref()?.diagnosis.clone(),
+        }
+    }
+}
