@@ -78,6 +78,13 @@ impl Clone for Tracer {
     }
 }
 
+impl Tracer {
+    /// For a solver that does scratch work, of which no subscriber hears.
+    pub(super) fn silent() -> Self {
+        Self { is_silent: true, ..Self::default() }
+    }
+}
+
 impl Listener {
     fn current() -> Option<Self> {
         // `tracing` caches the first answer, so a thread with no subscriber must not be the one to ask.
@@ -93,11 +100,6 @@ impl Listener {
 }
 
 impl Solver {
-    /// A solver for scratch work, of which no subscriber hears.
-    pub(crate) fn untraced(self) -> Self {
-        Self { tracer: Tracer { is_silent: true, ..Tracer::default() }, ..self }
-    }
-
     #[inline]
     pub(super) fn trace(&mut self, moment: Moment<'_>) {
         let is_on = self.tracer.stream.is_some();
