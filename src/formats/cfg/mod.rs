@@ -1,5 +1,6 @@
 //! NLTK's context-free grammars, `.cfg` and `.pcfg`, and what its feature grammars share with them.
 
+pub(crate) mod export;
 mod lattice;
 pub(crate) mod lines;
 mod rules;

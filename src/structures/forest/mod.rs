@@ -31,7 +31,7 @@ pub(crate) use packed::{Alternative, Daughter, Node, Packed};
 
 use super::sentence::{Sentence, Subject};
 use crate::base::picture::Picture;
-use crate::base::{Finding, Result, Tree};
+use crate::base::{Finding, Limits, Result, Tree};
 use crate::readings::{Assignment, Survey};
 use crate::solver::{Candidate, Structure};
 use crate::store::{FactKey, Lit, Store, Var};
@@ -122,6 +122,26 @@ impl Forest {
     /// The alternative that `reading` takes at `node`, unless the node is absent.
     pub(crate) fn chosen(&self, node: u32, reading: &Assignment) -> Option<&Alternative> {
         self.packed().alternatives(node).get(reading.rank(self.var(node)).checked_sub(1)? as usize)
+    }
+
+    /// A forest of exactly the trees that the facts leave, in which a node's `origin` is a node of this forest. Weights
+    /// are probabilities: those of a node's alternatives sum to 1, and a tree's product is its share of the mass.
+    pub(crate) fn narrowed(&self, survey: Survey<'_>, limits: &Limits) -> Result<Packed> {
+        let (packed, mut narrowed) = (self.packed(), Packed::default());
+        let Some(root) = packed.root() else { return Ok(narrowed) };
+        let too_large = || Limits::passed("chart-items", limits.chart_items, "the facts split the forest too finely");
+        for copy in survey.narrowed(self.var(root), limits.chart_items).ok_or_else(too_large)? {
+            let origin = copy.node.0 - self.first.0;
+            for rewriting in copy.alternatives {
+                let alternative = &packed.alternatives(origin)[rewriting.rank as usize - 1];
+                let mut copies = rewriting.daughters.into_iter().map(Daughter::Node);
+                let follow = |&old: &Daughter| old.node().and_then(|_| copies.next()).unwrap_or(old);
+                let copy = alternative.over(packed.daughters(alternative).iter().map(follow), &mut narrowed.daughters);
+                narrowed.alternatives.push(Alternative { weight: rewriting.share, ..copy });
+            }
+            narrowed.push(Node { origin, ..*packed.node(origin) });
+        }
+        Ok(narrowed.root().map_or_else(Packed::default, |root| narrowed.rooted_at(root)))
     }
 
     fn sentence(&self) -> &Sentence {
