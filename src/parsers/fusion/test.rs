@@ -1,0 +1,209 @@
+//! A grammar's tests on an analysis, in one table.
+//!
+//! **Invariant.** A test comes after its operands, and no test is there twice. So one pass decides them all, however
+//! deeply the grammar's classes nest.
+
+use hashbrown::HashMap;
+
+use crate::store::Set;
+use crate::structures::shared_tree::Analysis;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct TestId(u32);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Test {
+    /// There is a word, and not the edge of the sentence.
+    Word,
+    /// The phrase's label, or a word's category. Among joined names, `_` stands for one or more.
+    Label(String),
+    /// The test holds of the word itself, even when applied to a phrase.
+    Anchor(TestId),
+    /// The phrase is one that `coordinate` makes.
+    Coordination,
+    Tag(String),
+    Feature(u32, Set),
+    /// One of the grammar's sets of spellings, by its number.
+    Spelling(u32),
+    Shape(Shape),
+    Not(TestId),
+    All(Vec<TestId>),
+    Any(Vec<TestId>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Shape {
+    Lower,
+    Capital,
+    Upper,
+    Number,
+    Other,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Field {
+    Form,
+    Lemma,
+}
+
+/// A text in lower case, or all those that start or end with it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Pattern {
+    Whole(String),
+    Prefix(String),
+    Suffix(String),
+}
+
+/// An analysis, with all that a test can see of its word.
+pub(super) struct Subject<'a> {
+    pub analysis: &'a Analysis,
+    pub tags: &'a [&'a str],
+    /// The sets of spellings that its form or its lemma is in.
+    pub spellings: &'a [u32],
+    pub shape: Shape,
+}
+
+/// The sets of spellings for one field.
+#[derive(Default)]
+struct Spellings {
+    wholes: HashMap<String, Vec<u32>>,
+    affixes: Vec<(Pattern, u32)>,
+}
+
+#[derive(Default)]
+pub(crate) struct Tests {
+    table: Vec<Test>,
+    ids: HashMap<Test, TestId>,
+    sets: HashMap<(Field, Vec<Pattern>), u32>,
+    spellings: [Spellings; 2],
+    /// The tests that can tell a phrase from its anchor, in order.
+    labelled: Vec<u32>,
+}
+
+/// Which of a grammar's tests hold.
+#[derive(Clone)]
+pub(super) struct Passes(Vec<bool>);
+
+impl Passes {
+    #[inline]
+    pub(super) fn has(&self, test: TestId) -> bool {
+        self.0[test.0 as usize]
+    }
+}
+
+impl Shape {
+    pub(super) fn of(form: &str) -> Self {
+        let mut chars = form.chars();
+        match chars.next() {
+            Some(first) if first.is_numeric() => Self::Number,
+            Some(first) if first.is_lowercase() => Self::Lower,
+            Some(first) if first.is_uppercase() => {
+                let is_upper = chars.clone().any(char::is_uppercase) && !chars.any(char::is_lowercase);
+                if is_upper { Self::Upper } else { Self::Capital }
+            }
+            _ => Self::Other,
+        }
+    }
+}
+
+impl Tests {
+    pub(crate) fn add(&mut self, test: Test) -> TestId {
+        if let Test::All(operands) | Test::Any(operands) = &test
+            && let [only] = operands[..]
+        {
+            return only;
+        }
+        if let Some(&id) = self.ids.get(&test) {
+            return id;
+        }
+        let is_labelled = |id: &TestId| self.labelled.binary_search(&id.0).is_ok();
+        let id = TestId(self.table.len() as u32);
+        match &test {
+            Test::Label(_) | Test::Coordination => self.labelled.push(id.0),
+            Test::Not(operand) if is_labelled(operand) => self.labelled.push(id.0),
+            Test::All(operands) | Test::Any(operands) if operands.iter().any(is_labelled) => self.labelled.push(id.0),
+            _ => {}
+        }
+        self.table.push(test.clone());
+        self.ids.insert(test, id);
+        id
+    }
+
+    /// The test that a field matches one of the patterns.
+    pub(crate) fn spelling(&mut self, field: Field, patterns: Vec<Pattern>) -> TestId {
+        let (fresh, spellings) = (self.sets.len() as u32, &mut self.spellings[field as usize]);
+        let set = *self.sets.entry((field, patterns)).or_insert_with_key(|(_, patterns)| {
+            for pattern in patterns {
+                match pattern {
+                    Pattern::Whole(text) => spellings.wholes.entry_ref(text).or_default().push(fresh),
+                    _ => spellings.affixes.push((pattern.clone(), fresh)),
+                }
+            }
+            fresh
+        });
+        self.add(Test::Spelling(set))
+    }
+
+    /// Adds the sets of spellings that `text` is in, in any letter case.
+    pub(super) fn find_spellings(&self, field: Field, text: &str, sets: &mut Vec<u32>) {
+        let lower = text.chars().any(char::is_uppercase).then(|| text.to_lowercase());
+        let (text, spellings) = (lower.as_deref().unwrap_or(text), &self.spellings[field as usize]);
+        sets.extend(spellings.wholes.get(text).into_iter().flatten());
+        let matches = |pattern: &Pattern| match pattern {
+            Pattern::Prefix(start) => text.starts_with(start),
+            Pattern::Suffix(end) => text.ends_with(end),
+            Pattern::Whole(whole) => text == whole,
+        };
+        sets.extend(spellings.affixes.iter().filter(|(pattern, _)| matches(pattern)).map(|(_, set)| set));
+    }
+
+    /// Decides every test for a word, or with no subject for the edge of the sentence.
+    pub(super) fn run(&self, subject: Option<&Subject<'_>>) -> Passes {
+        let mut passes = Passes(Vec::with_capacity(self.table.len()));
+        let label = subject.map_or("", |subject| &subject.analysis.category);
+        for test in &self.table {
+            passes.0.push(test.holds(subject, label, false, &passes));
+        }
+        passes
+    }
+
+    /// Turns the outcomes for a word into those for a phrase that it anchors.
+    pub(super) fn rerun(&self, subject: &Subject<'_>, label: &str, is_coordination: bool, passes: &mut Passes) {
+        for &at in &self.labelled {
+            passes.0[at as usize] = self.table[at as usize].holds(Some(subject), label, is_coordination, passes);
+        }
+    }
+}
+
+impl Test {
+    #[inline]
+    fn holds(&self, subject: Option<&Subject<'_>>, label: &str, is_coordination: bool, earlier: &Passes) -> bool {
+        match (self, subject) {
+            (Self::Not(test), _) => !earlier.has(*test),
+            (Self::Anchor(test), _) => earlier.has(*test),
+            (Self::All(tests), _) => tests.iter().all(|&test| earlier.has(test)),
+            (Self::Any(tests), _) => tests.iter().any(|&test| earlier.has(test)),
+            (_, None) => false,
+            (Self::Word, _) => true,
+            (Self::Label(name), _) => names(name, label),
+            (Self::Coordination, _) => is_coordination,
+            (Self::Tag(tag), Some(subject)) => subject.tags.contains(&tag.as_str()),
+            (Self::Feature(feature, values), Some(subject)) => {
+                subject.analysis.values(*feature).is_some_and(|own| own.intersects(values))
+            }
+            (Self::Spelling(set), Some(subject)) => subject.spellings.contains(set),
+            (Self::Shape(shape), Some(subject)) => subject.shape == *shape,
+        }
+    }
+}
+
+/// Whether `name` is `label`, where `_` at either end of a joined name stands for one or more parts.
+fn names(name: &str, label: &str) -> bool {
+    let start = name.strip_suffix('_').filter(|start| start.ends_with('+'));
+    match (start, start.unwrap_or(name).strip_prefix('_').filter(|end| end.starts_with('+'))) {
+        (None, None) => name == label,
+        (Some(start), None) => label.starts_with(start),
+        (None, Some(end)) => label.ends_with(end),
+        (Some(_), Some(middle)) => label.contains(middle),
+    }
+}

@@ -1,0 +1,73 @@
+//! Unary quasi-trees: all that one word may project, with one daughter to each mother.
+
+use std::sync::Arc;
+
+use super::Dominance;
+use crate::store::Set;
+
+/// A category or a phrase's label.
+pub(crate) type Name = Arc<str>;
+
+/// What a feature's variable holds when the word's analysis lacks the feature. Values count from 1.
+pub(crate) const NO_VALUE: u32 = 0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Analysis {
+    pub category: Name,
+    /// The values that it allows, for each feature that it has.
+    pub features: Vec<(u32, Set)>,
+}
+
+/// One value of the quasi-tree: a category, or a phrase above one.
+#[derive(Clone, Debug)]
+pub(crate) struct Level {
+    pub label: Name,
+    /// The level that projects it, and how. A category has none.
+    pub below: Option<(u32, Dominance)>,
+    /// This level and all those under it. Their indexes grow from the category up.
+    pub spine: Set,
+}
+
+/// The quasi-tree of a word. For *ferme*, it has the levels V and VP, N and NP, Adj and AP.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Uqt {
+    /// Rank `r` is `analyses[r - 1]`.
+    pub analyses: Vec<Analysis>,
+    pub levels: Vec<Level>,
+}
+
+impl Analysis {
+    #[inline]
+    pub(crate) fn values(&self, feature: u32) -> Option<&Set> {
+        self.features.iter().find(|(own, _)| *own == feature).map(|(_, values)| values)
+    }
+
+    /// What the feature's variable may hold when this analysis is chosen.
+    pub(crate) fn cell(&self, feature: u32) -> Set {
+        self.values(feature).map_or(Set::one(NO_VALUE), Set::clone)
+    }
+}
+
+impl Uqt {
+    #[inline]
+    pub(crate) fn level(&self, level: u32) -> &Level {
+        &self.levels[level as usize]
+    }
+
+    /// The ranks of the analyses that pass `test`.
+    #[inline]
+    pub(crate) fn ranks(&self, test: impl Fn(&Analysis) -> bool) -> Set {
+        (1..).zip(&self.analyses).filter(|(_, analysis)| test(analysis)).map(|(rank, _)| rank).collect()
+    }
+
+    /// The category under `level`.
+    pub(crate) fn category(&self, level: u32) -> u32 {
+        self.level(level).spine.listed().next().unwrap_or(level)
+    }
+
+    /// The features that some analysis has, in order.
+    pub(crate) fn features(&self) -> Vec<u32> {
+        let features = self.analyses.iter().flat_map(|analysis| &analysis.features);
+        features.map(|(feature, _)| *feature).collect::<Set>().listed().collect()
+    }
+}

@@ -1,0 +1,140 @@
+//! The vocabulary that a shared tree lends the solver.
+
+use std::sync::Arc;
+
+use super::tree::NEUTRAL;
+use super::{NO_VALUE, Named, SharedParse};
+use crate::base::picture::Picture;
+use crate::base::{Result, Tree};
+use crate::readings::{Assignment, Survey};
+use crate::solver::{Candidate, Structure};
+use crate::store::{Lit, Store, Var};
+use crate::structures::sentence::Subject;
+
+impl SharedParse {
+    fn spell(&self, named: Named) -> String {
+        match named {
+            Named::Analysis(word) => format!("w{word}"),
+            Named::Head(word) => format!("w{word}.head"),
+            Named::Feature(word, feature) => format!("w{word}.{}", self.vocabulary.features[feature as usize].name),
+            Named::Node(word) if word < self.words.len() => format!("w{word}.cat"),
+            Named::Node(node) => format!("n{node}"),
+        }
+    }
+
+    /// An analysis as a grammar would write it, with only what sets it apart from the word's others.
+    fn analysis_name(&self, word: usize, rank: u32) -> Option<String> {
+        let (word, at) = (&self.words[word], (rank as usize).checked_sub(1)?);
+        let analysis = word.uqt.analyses.get(at)?;
+        let rivals = || word.uqt.analyses.iter().zip(&word.lemmas).filter(|own| own.0.category == analysis.category);
+        let mut details = Vec::new();
+        if rivals().any(|(_, lemma)| *lemma != word.lemmas[at]) {
+            details.push(format!("lemma={}", word.lemmas[at]));
+        }
+        for (feature, values) in &analysis.features {
+            if rivals().any(|(rival, _)| rival.values(*feature) != Some(values)) {
+                let feature = &self.vocabulary.features[*feature as usize];
+                let names: Vec<_> = values.listed().filter_map(|value| feature.value_name(value)).collect();
+                details.push(format!("{}={}", feature.name, names.join("|")));
+            }
+        }
+        let details = if details.is_empty() { String::new() } else { format!("[{}]", details.join(", ")) };
+        Some(format!("{}{details}", analysis.category))
+    }
+
+    fn attachment_name(&self, word: usize, rank: u32) -> Option<String> {
+        let attachment = self.words[word].attachment(rank)?;
+        let top = &self.words[word].uqt.level(attachment.top).label;
+        let Some(site) = attachment.site else { return Some(format!("{top} as a root")) };
+        let mother = &self.words[site.word].uqt.level(site.level).label;
+        let role = site.role.map(|role| format!(" as {}", self.vocabulary.roles[role as usize])).unwrap_or_default();
+        Some(format!("{top}{role} in the {mother} of {}", self.mention(site.word)))
+    }
+}
+
+impl Structure for SharedParse {
+    fn duplicate(&self) -> Arc<dyn Structure> {
+        Arc::new(self.clone())
+    }
+
+    fn condition(&mut self, text: &str, store: &mut Store) -> Result<Option<Lit>> {
+        self.sentence.claim(text)?.map(|claim| self.literal(&claim, store)).transpose()
+    }
+
+    fn examples(&self) -> &'static str {
+        "`w4 -> w1`, `w3.cat = N`, `NP[2..7]` or a tree in brackets"
+    }
+
+    fn choice(&self, name: &str) -> Option<Var> {
+        let is_choice = |named: &Named| !matches!(named, Named::Feature(..)) && self.spell(*named) == name;
+        self.names.iter().find(|(_, named)| is_choice(named)).map(|(var, _)| *var)
+    }
+
+    fn name(&self, var: Var) -> Option<String> {
+        self.names.get(&var).map(|&named| self.spell(named))
+    }
+
+    fn value_name(&self, var: Var, value: u32) -> Option<String> {
+        match *self.names.get(&var)? {
+            Named::Analysis(word) => self.analysis_name(word, value),
+            Named::Head(word) => self.attachment_name(word, value),
+            Named::Feature(..) if value == NO_VALUE => Some("none".into()),
+            Named::Feature(_, feature) => self.vocabulary.features[feature as usize].value_name(value).map(Into::into),
+            Named::Node(node) => {
+                let own = self.tree.nodes[node].values.get((value as usize).checked_sub(1)?);
+                Some(own.map_or(NEUTRAL, |own| &own.label).into())
+            }
+        }
+    }
+
+    fn rule(&self, note: u32) -> Option<String> {
+        self.vocabulary.reason(note).map(Into::into)
+    }
+
+    fn paths(&self) -> Vec<String> {
+        let of =
+            |word| self.properties(word).into_iter().map(move |own| format!("w{word}.{}", self.property_name(own)));
+        (0..self.words.len()).flat_map(of).collect()
+    }
+
+    fn values(&self, path: &str, survey: Survey<'_>) -> Result<Option<Vec<String>>> {
+        let Some((subject, path)) = self.sentence.path(path)? else { return Ok(None) };
+        if let Subject::Node(node) = &subject {
+            self.check_label(node)?;
+        }
+        self.left_of(&subject, self.property(path)?, survey).map(Some)
+    }
+
+    fn settled(&self, survey: Survey<'_>) -> Vec<String> {
+        self.settled_facts(survey)
+    }
+
+    fn sketch(&self, survey: Survey<'_>) -> Option<String> {
+        Some(self.remaining(survey).to_string())
+    }
+
+    fn propose(&self, survey: Survey<'_>, candidates: &mut Vec<Candidate>) {
+        self.add_candidates(survey, candidates);
+    }
+
+    fn ask(&self, key: [u32; 2]) -> (String, String) {
+        self.question(key)
+    }
+
+    fn tree(&self, reading: &Assignment) -> Option<Tree> {
+        self.contract(reading)
+    }
+
+    fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {
+        let (subject, path) = self.sentence.path(path).ok()??;
+        self.value_of(&subject, self.property(path).ok()?, reading)
+    }
+
+    fn diagnosis(&self) -> Option<String> {
+        self.diagnosis.clone()
+    }
+
+    fn picture(&self) -> Option<Picture> {
+        Some(Picture::SharedTree(self.diagram()))
+    }
+}
