@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::pending::*;
-use covary::{ErrorKind, Finding, Grammar, Limits, Result, Severity};
+use covary::{ErrorKind, Finding, Grammar, Limits, Result, Severity, Trace};
 
 use crate::diagnostics;
 use crate::input::has_extension;

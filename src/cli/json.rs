@@ -1,6 +1,6 @@
 //! Answers as JSON, for `--json` and the shell alike. Counts are decimal strings, since they are unbounded.
 
-use covary::{Change, Error, ErrorKind, Explanation, Fact, FactId, Question, Reading, Verdict};
+use covary::{Change, Error, ErrorKind, Explanation, Fact, FactId, GardenPath, Question, Reading, Verdict};
 use serde_json::{Value, json};
 
 /// One line of JSON in which no control character is raw.
@@ -36,6 +36,11 @@ pub fn error(error: &Error) -> Value {
 
 pub fn fact(fact: &Fact) -> Value {
     json!({ "id": fact.id().number(), "fact": fact.text(), "source": fact.source(), "exact": fact.is_exact() })
+}
+
+pub fn garden_path(path: &GardenPath) -> Value {
+    let given_up: Value = path.given_up().iter().map(fact).collect();
+    json!({ "position": path.position(), "word": path.word(), "given_up": given_up, "text": path.to_string() })
 }
 
 pub fn question(question: &Question) -> Value {

@@ -16,6 +16,7 @@ mod query;
 mod recording;
 mod shell;
 mod solve;
+mod steps;
 mod trace;
 
 use std::process::ExitCode;

@@ -8,8 +8,9 @@ use covary::{Error, ErrorKind, Grammar, Limits, Result, Solver};
 
 use crate::input::{self, Lines};
 use crate::output::{Outcome, Status};
-use crate::query::{self, Problem, Query};
-use crate::{batch, recording};
+use crate::query::{self, Extra, Prelude, Problem, Query};
+use crate::steps::{self, Step};
+use crate::{batch, json, recording};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -28,6 +29,18 @@ pub struct Args {
     /// Set a description beside each parse
     #[arg(long, value_name = "FILE.cd")]
     with: Vec<PathBuf>,
+    /// Take each sentence as a word lattice (NLTK grammars)
+    #[arg(long, conflicts_with_all = ["steps", "commit"])]
+    lattice: bool,
+    /// Print the grammar specialised to the sentence and narrowed by the facts (NLTK grammars)
+    #[arg(long)]
+    export: bool,
+    /// After each word, show the description, the expectations and the standard referent (.tag grammars)
+    #[arg(long)]
+    steps: bool,
+    /// Commit to the standard referent after each word, and report garden paths (.tag grammars)
+    #[arg(long)]
+    commit: bool,
     /// Parse on this many threads [default: one for each core]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
@@ -36,27 +49,31 @@ pub struct Args {
 }
 
 struct Job<'a> {
+    args: &'a Args,
     grammar: Grammar,
     descriptions: Vec<Description>,
     query: Query<'a>,
 }
 
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
+    let export: Extra<'_> = Some(("grammar", &Solver::specialised_grammar));
     let job = Job {
+        args,
         grammar: Grammar::load_with(&args.grammar, limits)?,
         descriptions: args.with.iter().map(|path| Description::load_with(path, limits)).collect::<Result<_>>()?,
-        query: Query::new(&args.query, None, limits)?,
+        query: Query::new(&args.query, export.filter(|_| args.export), limits)?,
     };
     let status = recording::record(args.query.trace.as_deref(), || match &args.sentence {
-        Some(sentence) => job.answer(job.grammar.parse(sentence), sentence, None).emit(),
-        None => job.batch(args, limits),
+        Some(sentence) => job.sentence(sentence, None).emit(),
+        None => job.batch(limits),
     });
     job.query.finish();
     status
 }
 
 impl Job<'_> {
-    fn batch(&self, args: &Args, limits: Limits) -> Result<Status> {
+    fn batch(&self, limits: Limits) -> Result<Status> {
+        let args = self.args;
         if args.query.svg.is_some() {
             return Err(Error::new(ErrorKind::Invalid, "--svg draws one sentence").with_hint("give it as an argument"));
         }
@@ -69,18 +86,47 @@ impl Job<'_> {
         batch::run(lines, jobs, !is_typed, |(number, line)| {
             let origin = Some(format!("{name}:{number}"));
             match line {
-                Ok(line) => self.answer(self.grammar.parse(&line), line.trim(), origin),
-                Err(error) => self.answer(Err(error), "", origin),
+                Ok(line) => self.sentence(line.trim(), origin),
+                Err(error) => self.answer(Err(error), "", origin, Prelude::default()),
             }
         })
     }
 
-    fn answer(&self, solver: Result<Solver>, sentence: &str, origin: Option<String>) -> Outcome {
+    fn sentence(&self, sentence: &str, origin: Option<String>) -> Outcome {
+        let mut prelude = Prelude::default();
+        let solver = if self.args.lattice {
+            sentence.parse().and_then(|lattice| self.grammar.parse_lattice(&lattice))
+        } else if self.args.steps || self.args.commit {
+            self.word_by_word(sentence, &mut prelude)
+        } else {
+            self.grammar.parse(sentence)
+        };
+        self.answer(solver, sentence, origin, prelude)
+    }
+
+    fn word_by_word(&self, sentence: &str, prelude: &mut Prelude) -> Result<Solver> {
+        let mut solver = self.grammar.begin(steps::commitment(self.args.commit))?;
+        for word in sentence.split_whitespace().map(Some).chain([None]) {
+            let garden_path = steps::advance(&mut solver, word)?;
+            if self.args.steps {
+                let step = Step::after(&solver, word, garden_path.clone())?;
+                prelude.text += &(step.text() + "\n");
+                prelude.list("steps", step.json());
+            }
+            if let Some(path) = garden_path {
+                prelude.list("garden_paths", json::garden_path(&path));
+                prelude.notes.extend((!self.args.steps).then(|| path.to_string()));
+            }
+        }
+        Ok(solver)
+    }
+
+    fn answer(&self, solver: Result<Solver>, sentence: &str, origin: Option<String>, prelude: Prelude) -> Outcome {
         let solver = solver.and_then(|mut solver| {
             self.descriptions.iter().try_for_each(|description| solver.add(description))?;
             Ok(solver)
         });
         let outcome = if origin.is_some() { Outcome::default() } else { Outcome::streaming() };
-        self.query.answer(Problem { solver, sentence: Some(sentence), origin }, outcome)
+        self.query.answer(Problem { solver, sentence: Some(sentence), origin, prelude }, outcome)
     }
 }

@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use covary::{Error, ErrorKind, Finding, Limits, Reading, Result, Solver};
+use covary::{Error, ErrorKind, Finding, Limits, Result, Solver};
 
 fn missing<T>() -> Result<T> {
     Err(Error::new(ErrorKind::Invalid, "this is not built yet"))
@@ -33,44 +33,6 @@ pub trait Pending {
     fn residue(&self) -> Result<String> {
         missing()
     }
-    fn svg(&self) -> Result<String> {
-        missing()
-    }
 }
 
 impl Pending for Solver {}
-impl Pending for Reading {}
-
-#[derive(Clone)]
-pub struct TraceLayer;
-
-impl<S: tracing::Subscriber> tracing_subscriber::Layer<S> for TraceLayer {}
-
-impl TraceLayer {
-    pub fn new(_: std::fs::File) -> Self {
-        Self
-    }
-    pub fn flush(&self) -> Result<()> {
-        missing()
-    }
-    pub fn finish(&self) -> Result<()> {
-        missing()
-    }
-}
-
-pub struct Trace;
-
-impl Trace {
-    pub fn load(_: &Path, _: Limits) -> Result<Self> {
-        missing()
-    }
-    pub fn check(&self) -> Self {
-        Self
-    }
-    pub fn findings(&self) -> &[Finding] {
-        &[]
-    }
-    pub fn to_string(&self) -> String {
-        String::new()
-    }
-}

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::pending::*;
-use covary::{Error, ErrorKind, Limits, Reading, Result, Solver};
-use serde_json::{Value, json};
+use covary::{Error, ErrorKind, Limits, Reading, Result, Solver, printable};
+use serde_json::{Map, Value, json};
 
 use crate::facts_file::FactsFile;
 use crate::output::{self, Outcome};
@@ -62,6 +61,26 @@ pub struct Problem<'a> {
     pub sentence: Option<&'a str>,
     /// Such as `corpus.txt:12`, in a batch.
     pub origin: Option<String>,
+    pub prelude: Prelude,
+}
+
+/// What happened on the way to a solver.
+#[derive(Default)]
+pub struct Prelude {
+    /// Printed first.
+    pub text: String,
+    /// Printed first too, unless only lists are asked for, which sends them to standard error.
+    pub notes: Vec<String>,
+    fields: Map<String, Value>,
+}
+
+impl Prelude {
+    /// Adds to a list in the JSON reply.
+    pub fn list(&mut self, field: &str, item: Value) {
+        if let Value::Array(list) = self.fields.entry(field).or_insert(json!([])) {
+            list.push(item);
+        }
+    }
 }
 
 /// Text that a command prints in place of the overview, and its field in JSON.
@@ -79,14 +98,18 @@ impl<'a> Query<'a> {
         Ok(Self { args, files, extra })
     }
 
-    pub fn answer(&self, Problem { solver, sentence, origin }: Problem<'_>, mut outcome: Outcome) -> Outcome {
+    pub fn answer(&self, Problem { solver, sentence, origin, prelude }: Problem<'_>, mut outcome: Outcome) -> Outcome {
         let mut errors = Vec::new();
         let located = |error: Error| origin.iter().fold(error, Error::in_file);
-        let mut reply = sentence.map_or(json!({}), |sentence| json!({ "sentence": sentence }));
+        let mut reply = Value::Object(prelude.fields);
+        sentence.into_iter().for_each(|sentence| reply["sentence"] = sentence.into());
         let is_listing = self.lists_lines();
         if origin.is_some() && !self.args.json && !is_listing && !self.args.count {
             outcome.line(sentence.unwrap_or_default());
         }
+        outcome.out += &prelude.text;
+        let notes = if is_listing || self.args.count { &mut outcome.err } else { &mut outcome.out };
+        notes.extend(prelude.notes.iter().map(|note| format!("{}\n", printable(note))));
         let mut is_counted = false;
         let answered = solver.and_then(|mut solver| {
             errors

@@ -4,8 +4,7 @@ use std::fs::File;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use crate::pending::*;
-use covary::{Error, Result};
+use covary::{Error, Result, TraceLayer};
 use tracing_subscriber::layer::SubscriberExt;
 
 /// The process has one subscriber, and so at most one recording.

@@ -6,7 +6,7 @@ use crate::pending::*;
 use covary::{Limits, Result, Solver};
 
 use crate::output::{Outcome, Status};
-use crate::query::{self, Extra, Problem, Query};
+use crate::query::{self, Extra, Prelude, Problem, Query};
 use crate::recording;
 
 #[derive(clap::Args)]
@@ -30,7 +30,10 @@ pub fn run(args: &Args, limits: Limits) -> Result<Status> {
     let query = Query::new(&args.query, residue.filter(|_| args.residue), limits)?;
     recording::record(args.query.trace.as_deref(), || {
         let status = query
-            .answer(Problem { solver: description.solver(), sentence: None, origin: None }, Outcome::streaming())
+            .answer(
+                Problem { solver: description.solver(), sentence: None, origin: None, prelude: Prelude::default() },
+                Outcome::streaming(),
+            )
             .emit();
         query.finish();
         status

@@ -90,11 +90,16 @@ impl Store {
 
     /// Gives every alternative of a rank variable its weight, from rank 1, for as long as the variable lives.
     pub(crate) fn weigh(&mut self, var: Var, weights: impl IntoIterator<Item = f64>) {
+        self.weigh_by_logs(var, weights.into_iter().map(log));
+    }
+
+    /// The same, given the weights' logarithms.
+    pub(crate) fn weigh_by_logs(&mut self, var: Var, log_weights: impl IntoIterator<Item = f64>) {
         self.touch(var);
         self.weight_starts.resize(self.slots.len(), NIL);
         self.weight_starts[var.index()] = self.log_weights.len() as u32;
         self.log_weights.push(0.0);
-        self.log_weights.extend(weights.into_iter().map(log));
+        self.log_weights.extend(log_weights);
     }
 
     /// Asks counting to branch on these variables first, in this order, after any suggested before.

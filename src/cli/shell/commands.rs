@@ -52,6 +52,18 @@ pub const COMMANDS: &[Command] = &[
         shell.session.solver()?.warnings().iter().for_each(|warning| output::complain(&diagnostics::finding(warning)));
         shell.show()
     }),
+    command("begin", "[commit]", "start a sentence word by word, with a .tag grammar", |shell, mode| {
+        if !matches!(mode, "" | "commit") {
+            return Err(Error::new(ErrorKind::Syntax, format!("`{mode}` is no way to begin"))
+                .with_hint("write `begin`, or `begin commit`"));
+        }
+        shell.session.begin(None, mode == "commit")?;
+        say("Now `push` its words, and `finish`.")
+    }),
+    command("push", "WORD...", "give that sentence its next words", |shell, words| {
+        words.split_whitespace().try_for_each(|word| print(&shell.session.advance(Some(word))?.text()))
+    }),
+    command("finish", "", "end that sentence", |shell, _| print(&shell.session.advance(None)?.text())),
     command("add", "FILE", "set a description beside the problem", |shell, file| {
         let description = Description::load_with(file, shell.session.limits)?;
         shell.change(|session| session.solver_mut()?.add(&description).map(|()| "Added".into()))

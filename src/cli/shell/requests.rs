@@ -25,8 +25,18 @@ enum Request {
     Add(Source),
     Parse {
         grammar: Option<PathBuf>,
-        sentence: String,
+        sentence: Option<String>,
+        lattice: Option<String>,
     },
+    Begin {
+        grammar: Option<PathBuf>,
+        #[serde(default)]
+        commit: bool,
+    },
+    Push {
+        word: String,
+    },
+    Finish {},
     Tell {
         fact: String,
         source: Option<String>,
@@ -123,12 +133,21 @@ fn answer(session: &mut Session, request: Request) -> Result<Value> {
             let description = source.read(session)?;
             session.solver_mut()?.add(&description).map(|()| json!({}))?
         }
-        Request::Parse { grammar, sentence } => {
-            session.parse(grammar.as_deref(), &sentence)?;
+        Request::Parse { grammar, sentence, lattice } => {
+            match (sentence, lattice) {
+                (Some(sentence), None) => session.parse(grammar.as_deref(), &sentence),
+                (None, Some(text)) => {
+                    session.start_with(grammar.as_deref(), &text, |grammar| grammar.parse_lattice(&text.parse()?))
+                }
+                _ => Err(one_of("`sentence` or `lattice`")),
+            }?;
             let solver = session.solver()?;
             let warnings: Vec<String> = solver.warnings().iter().map(|warning| warning.details().to_string()).collect();
             json!({ "diagnosis": solver.diagnosis(), "warnings": warnings })
         }
+        Request::Begin { grammar, commit } => session.begin(grammar.as_deref(), commit).map(|()| json!({}))?,
+        Request::Push { word } => session.advance(Some(&word))?.json(),
+        Request::Finish {} => session.advance(None)?.json(),
         Request::Tell { fact, source } => {
             let id = session.tell(&fact, source.as_deref())?;
             json!({ "id": id.number(), "exact": session.solver()?.fact(id).is_some_and(|fact| fact.is_exact()) })
@@ -163,6 +182,10 @@ fn answer(session: &mut Session, request: Request) -> Result<Value> {
     })
 }
 
+fn one_of(fields: &str) -> Error {
+    Error::new(ErrorKind::Syntax, format!("this request needs either {fields}")).with_hint("give exactly one")
+}
+
 fn too_many() -> Error {
     Error::new(ErrorKind::Limit, format!("one reply lists at most {MOST_READINGS} readings"))
         .with_hint("lower `limit`, or stream them with `covary parse --readings N`")
@@ -173,8 +196,7 @@ impl Source {
         match (&self.text, &self.path) {
             (Some(text), None) => Description::from_text(text),
             (None, Some(path)) => Description::load_with(path, session.limits),
-            _ => Err(Error::new(ErrorKind::Syntax, "a description needs either `text` or `path`")
-                .with_hint("give exactly one")),
+            _ => Err(one_of("`text` or `path`")),
         }
     }
 }

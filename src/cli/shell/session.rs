@@ -11,6 +11,7 @@ use hashbrown::HashMap;
 
 use crate::facts_file::FactsFile;
 use crate::input::has_extension;
+use crate::steps::{self, Step};
 
 /// A smaller grammar file is simply read again, since a quick edit may not move its timestamp.
 const WORTH_KEEPING: u64 = 32 << 10;
@@ -91,6 +92,22 @@ impl Session {
     /// Parses with the grammar at `path`, or with the last one.
     pub fn parse(&mut self, path: Option<&Path>, sentence: &str) -> Result<()> {
         self.start_with(path, sentence, |grammar| grammar.parse(sentence))
+    }
+
+    /// Starts a sentence whose words will come one at a time.
+    pub fn begin(&mut self, path: Option<&Path>, commit: bool) -> Result<()> {
+        self.start_with(path, "", |grammar| grammar.begin(steps::commitment(commit)))
+    }
+
+    /// Takes the next word of that sentence, or its end.
+    pub fn advance(&mut self, word: Option<&str>) -> Result<Step> {
+        let solver = self.solver.as_mut().ok_or_else(no_problem)?;
+        let garden_path = steps::advance(solver, word)?;
+        self.sentence.iter_mut().zip(word).for_each(|(sentence, word)| *sentence += &format!(" {word}"));
+        // The parser tells and retracts facts of its own.
+        self.ids = solver.facts().iter().map(|fact| (fact.id().number(), fact.id())).collect();
+        self.last_number = self.ids.keys().copied().fold(self.last_number, u64::max);
+        Step::after(solver, word, garden_path)
     }
 
     pub fn start_with(
