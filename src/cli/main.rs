@@ -4,7 +4,7 @@ mod batch;
 mod check;
 mod diagnostics;
 mod facts_file;
-//F mod filter;
+mod filter;
 mod input;
 mod json;
 mod limits;
@@ -50,7 +50,7 @@ enum Command {
     /// Show what is settled and what is open in a sentence, or in each line of the input
     Parse(parse::Args),
     /// Disambiguate an Apertium or Constraint Grammar stream
-    Filter,
+    Filter(filter::Args),
     /// Take facts and queries one at a time
     Shell(shell::Args),
     /// Show a recorded trace, as text or as a page
@@ -77,7 +77,7 @@ fn run(Cli { command, limits }: Cli) -> Result<ExitCode> {
     match command {
         Command::Solve(args) => solve::run(&args, limits).map(ExitCode::from),
         Command::Parse(args) => parse::run(&args, limits).map(ExitCode::from),
-        Command::Filter => Ok(ExitCode::FAILURE),
+        Command::Filter(args) => filter::run(args, limits),
         Command::Shell(args) => shell::run(&args, limits).map(ExitCode::from),
         Command::Trace(args) => trace::run(&args, limits).map(ExitCode::from),
         Command::Check(args) => check::run(&args, limits).map(ExitCode::from),

@@ -1,1 +1,4 @@
-//! Exports.
+//! Streams and the filter.
+
+pub use crate::filter::{FilterOptions, FilterSummary, Keep};
+pub use crate::formats::stream::{AnalysedSentence, Sentences, StreamFormat};

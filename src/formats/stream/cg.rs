@@ -1,0 +1,192 @@
+//! The VISL CG-3 stream: a line `"<form>"` opens a cohort, and each indented `"lemma" tag tag` is a reading of it.
+//!
+//! A line indented further than its reading is a sub-reading. Any other line is text, and leaves the cohort open.
+
+use std::ops::Range;
+
+use super::input::spelling;
+use super::piece::{Analysis, Fault, LONG_TEXT, Part, Piece, Unit};
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
+/// What a line is. Ranges are within the line.
+enum Line {
+    Cohort {
+        form: Range<usize>,
+    },
+    Reading {
+        indent: usize,
+        lemma: Range<usize>,
+    },
+    /// The start of a cohort or a reading, without its closing quote.
+    Unclosed,
+    Command,
+    Text,
+}
+
+impl Line {
+    fn of(line: &[u8]) -> Self {
+        let indent = line.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+        let ends_token = |at: usize| line.get(at + 1).is_none_or(u8::is_ascii_whitespace);
+        let quotes = |from| (from..line.len()).filter(move |&at| line[at] == b'"' && ends_token(at));
+        match &line[indent..] {
+            [b'"', b'<', ..] if indent == 0 => match quotes(3).find(|&at| line[at - 1] == b'>') {
+                Some(quote) => Self::Cohort { form: 2..quote - 1 },
+                None => Self::Unclosed,
+            },
+            [b'"', after @ ..] if indent > 0 => {
+                let close = quotes(indent + 1).find(|&at| line[at - 1] != b'\\').or_else(|| quotes(indent + 1).next());
+                // cg-conv puts a blank such as ` "` or ` " "` on a line of its own.
+                let has_word = after.iter().any(u8::is_ascii_alphanumeric);
+                match close {
+                    Some(quote) if has_word || line[0] == b'\t' => Self::Reading { indent, lemma: indent + 1..quote },
+                    None if has_word => Self::Unclosed,
+                    _ => Self::Text,
+                }
+            }
+            _ if line.starts_with(b"<STREAMCMD:") && !line.windows(4).any(|four| four == b"VAR:") => Self::Command,
+            _ => Self::Text,
+        }
+    }
+}
+
+/// Where the line that holds `from` ends: after its `\n`, `\r\n` or `\r`, or before a NUL.
+fn line_end(bytes: &[u8], from: usize, is_all: bool) -> Option<usize> {
+    let Some(at) = memchr::memchr3(b'\n', b'\r', 0, &bytes[from..]).map(|at| from + at) else {
+        return is_all.then_some(bytes.len());
+    };
+    match bytes[at..] {
+        [0, ..] => Some(at),
+        [b'\r', b'\n', ..] => Some(at + 2),
+        [b'\r'] if !is_all => None,
+        _ => Some(at + 1),
+    }
+}
+
+fn lines(bytes: &[u8]) -> impl Iterator<Item = Range<usize>> {
+    let line = |start| Some(start..line_end(bytes, start, true)?.max(start + 1)).filter(|_| start < bytes.len());
+    std::iter::successors(line(0), move |last| line(last.end))
+}
+
+/// Where the first cohort's line, or the first command, ends.
+pub(super) fn first_word(bytes: &[u8]) -> Option<usize> {
+    let is_evidence = |line: &[u8]| {
+        matches!(Line::of(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)), Line::Cohort { .. } | Line::Command)
+    };
+    lines(bytes).find(|line| is_evidence(&bytes[line.clone()])).map(|line| line.end)
+}
+
+/// Cuts a stream into pieces. A cohort's piece ends with its last reading.
+#[derive(Default)]
+pub(super) struct Scanner {
+    /// The length of the open cohort so far, or 0.
+    cohort: usize,
+    /// The start of the first line that has not been looked at.
+    cursor: usize,
+    /// How far that line has been searched for its end.
+    searched: usize,
+    /// Whether the start of a long line of text has been handed on already.
+    is_in_line: bool,
+    is_ignoring: bool,
+    has_exited: bool,
+}
+
+impl Scanner {
+    /// The piece that `rest` starts with, or `None` if more bytes are needed to tell.
+    pub(super) fn next(&mut self, rest: &[u8], is_all: bool) -> Result<Option<Piece>, Fault> {
+        let piece = self.scan(rest, is_all)?;
+        if piece.is_some() {
+            (self.cohort, self.cursor, self.searched) = (0, 0, 0);
+        }
+        Ok(piece)
+    }
+
+    fn scan(&mut self, rest: &[u8], is_all: bool) -> Result<Option<Piece>, Fault> {
+        if rest.starts_with(BYTE_ORDER_MARK) {
+            return Ok(Some(Piece::Text(BYTE_ORDER_MARK.len())));
+        }
+        loop {
+            let Some(end) = line_end(rest, self.searched.max(self.cursor), is_all) else { return Ok(self.wait(rest)) };
+            let line = &rest[self.cursor..end];
+            let kind = if std::mem::take(&mut self.is_in_line) { Line::Text } else { Line::of(line) };
+            let is_live = !self.is_ignoring && !self.has_exited;
+            match kind {
+                Line::Cohort { .. } if self.cohort == 0 && is_live => self.cohort = end,
+                Line::Reading { .. } if self.cohort > 0 => self.cohort = end,
+                Line::Text if self.cohort > 0 && !line.is_empty() && end - self.cohort <= LONG_TEXT => {}
+                _ if self.cohort > 0 => return Ok(Some(Piece::Word(self.cohort))),
+                _ if line.is_empty() => return Ok((!rest.is_empty()).then_some(Piece::Flush(1))),
+                Line::Command => return Ok(Some(self.obey(line))),
+                Line::Unclosed if is_live => return unclosed(line, is_all && end == rest.len()).map(Some),
+                _ => return Ok(Some(Piece::Text(end))),
+            }
+            self.cursor = end;
+        }
+    }
+
+    /// The line at the cursor is unfinished. Long text need not be held until it ends.
+    fn wait(&mut self, rest: &[u8]) -> Option<Piece> {
+        self.searched = rest.len().saturating_sub(1);
+        let is_text = self.is_in_line || !matches!(rest.get(self.cursor), Some(b'"' | b' ' | b'\t'));
+        if !is_text || rest.len() - self.cohort <= LONG_TEXT {
+            return None;
+        }
+        self.is_in_line = self.cohort == 0 && !rest.ends_with(b"\r");
+        Some(if self.cohort > 0 { Piece::Word(self.cohort) } else { Piece::Text(rest.len()) })
+    }
+
+    fn obey(&mut self, line: &[u8]) -> Piece {
+        match line.trim_ascii_end() {
+            b"<STREAMCMD:IGNORE>" => self.is_ignoring = true,
+            b"<STREAMCMD:RESUME>" => self.is_ignoring = false,
+            b"<STREAMCMD:EXIT>" => self.has_exited = true,
+            b"<STREAMCMD:FLUSH>" => {}
+            _ => return Piece::Text(line.len()),
+        }
+        Piece::Flush(line.len())
+    }
+}
+
+/// Such a line is text, as it is to vislcg3, unless the stream stops in the middle of it.
+fn unclosed(line: &[u8], is_last: bool) -> Result<Piece, Fault> {
+    let (what, close) = if line[0] == b'"' { ("cohort", ">\"") } else { ("reading", "\"") };
+    let fault = |cause: String, hint: &str| Fault::new(0..line.len(), &cause, hint);
+    if is_last && !line.ends_with(b"\n") && !line.ends_with(b"\r") {
+        return Err(fault(format!("the stream ends before the `{close}` of this {what}"), "it may be cut short"));
+    }
+    let cause = format!("this line starts like a {what} but has no `{close}`, so it is taken as text");
+    Ok(Piece::Doubtful(fault(cause, "readings that follow it are left as they are")))
+}
+
+/// Reads one cohort. With `is_left_to_right` a reading is the first of the words that it joins, and otherwise the last.
+pub(super) fn read(bytes: &[u8], is_left_to_right: bool) -> Unit<'_> {
+    let mut unit = Unit::default();
+    let mut main_indent = usize::MAX;
+    for span in lines(bytes) {
+        let line = &bytes[span.clone()];
+        match Line::of(line) {
+            Line::Cohort { form } => unit.form = spelling(&line[form]),
+            Line::Reading { indent, lemma } => {
+                if indent <= main_indent {
+                    main_indent = indent;
+                    unit.analyses.push(Analysis::default());
+                }
+                let Some(Analysis { parts, layout }) = unit.analyses.last_mut() else { continue };
+                if parts.is_empty() {
+                    layout.tags_end = span.start + line.trim_ascii_end().len();
+                }
+                let tags = line[lemma.end + 1..].split(u8::is_ascii_whitespace).filter(|tag| !tag.is_empty());
+                parts.push(Part { lemma: spelling(&line[lemma]), tags: tags.map(spelling).collect() });
+                layout.spans.push(span);
+            }
+            _ => {}
+        }
+    }
+    for analysis in &mut unit.analyses {
+        if !is_left_to_right {
+            analysis.parts.reverse();
+        }
+        analysis.gather_tail();
+    }
+    unit
+}

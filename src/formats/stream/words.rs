@@ -1,0 +1,98 @@
+//! Shows each distinct word of a stream to the grammar once.
+//!
+//! **Invariant.** An entry depends only on the word's bytes, so forgetting entries changes no answer.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::piece::{Analysis, Fault, Layout, Unit};
+use super::{StreamFormat, apertium, cg};
+use crate::base::Result;
+use crate::parsers::fusion::{self, Fusion};
+
+/// When the words that are remembered come to this many bytes of the stream, all are forgotten.
+const REMEMBERED_BYTES: usize = 2 << 20;
+
+/// A word of a stream, ready to be parsed and to be written back.
+pub(crate) struct Word {
+    pub form: Box<str>,
+    /// In bytes of the stream.
+    pub length: usize,
+    /// Where each analysis lies, and which of the alternatives it is.
+    pub analyses: Vec<(Layout, usize)>,
+    /// Analyses with the same lemmas and tags are one alternative, since cg-conv merges them.
+    pub alternatives: usize,
+    /// A word that the analyser lacks has no alternative of its own: the grammar guesses.
+    pub is_unknown: bool,
+    pub ends_sentence: bool,
+    /// An error if the word passes a limit, which is the fault of its sentence and not of the stream.
+    pub entry: Result<fusion::Entry>,
+}
+
+pub(super) struct Words {
+    pub fusion: Arc<Fusion>,
+    cache: fusion::Cache,
+    known: HashMap<Box<[u8]>, Arc<Word>>,
+    bytes: usize,
+}
+
+impl Words {
+    pub(super) fn new(fusion: Arc<Fusion>) -> Self {
+        Self { fusion, cache: fusion::Cache::default(), known: HashMap::new(), bytes: 0 }
+    }
+
+    pub(super) fn read(&mut self, bytes: &[u8], format: StreamFormat) -> Result<Arc<Word>, Fault> {
+        if let Some(word) = self.known.get(bytes) {
+            return Ok(Arc::clone(word));
+        }
+        let unit = match format {
+            StreamFormat::Apertium => apertium::read(bytes)?,
+            StreamFormat::Cg => cg::read(bytes, false),
+            StreamFormat::CgLeftToRight => cg::read(bytes, true),
+        };
+        let word = Arc::new(self.word(unit, bytes.len()));
+        if self.bytes > REMEMBERED_BYTES {
+            self.known.clear();
+            self.bytes = 0;
+        }
+        self.bytes += bytes.len();
+        self.known.insert(bytes.into(), Arc::clone(&word));
+        Ok(word)
+    }
+
+    fn word(&mut self, unit: Unit<'_>, length: usize) -> Word {
+        let numbers = number_alike(&unit.analyses);
+        let is_unknown = unit.analyses.iter().all(Analysis::is_unknown);
+        let mut alternatives: Vec<Vec<fusion::Part<'_>>> = Vec::new();
+        for (analysis, &number) in unit.analyses.iter().zip(&numbers) {
+            if number == alternatives.len() {
+                let parts = analysis.parts.iter();
+                let parts = parts.map(|part| fusion::Part { lemma: &part.lemma, tags: part.tags().collect() });
+                alternatives.push(parts.collect());
+            }
+        }
+        Word {
+            form: unit.form.as_ref().into(),
+            length,
+            alternatives: alternatives.len(),
+            is_unknown,
+            ends_sentence: unit.ends_sentence(),
+            entry: self.fusion.entry(&mut self.cache, &unit.form, if is_unknown { &[] } else { &alternatives }),
+            analyses: unit.analyses.into_iter().map(|analysis| analysis.layout).zip(numbers).collect(),
+        }
+    }
+}
+
+/// Numbers the analyses from 0, repeating the number of an earlier one that differs at most in the order of its tags.
+fn number_alike(analyses: &[Analysis<'_>]) -> Vec<usize> {
+    if analyses.len() < 2 {
+        return vec![0; analyses.len()];
+    }
+    let mut numbers = HashMap::with_capacity(analyses.len());
+    let number = |analysis| {
+        let next = numbers.len();
+        *numbers.entry(Analysis::identity(analysis)).or_insert(next)
+    };
+    analyses.iter().map(number).collect()
+}
