@@ -121,7 +121,9 @@ impl SharedParse {
     pub(super) fn alternatives(&self, word: usize, property: Property) -> Vec<(String, Lit)> {
         let Some(word) = self.words.get(word) else { return Vec::new() };
         let of_attachments = |name: &dyn Fn(&Attachment) -> Option<String>| {
-            (1..).zip(&word.attachments).filter_map(|(rank, way)| Some((name(way)?, word.head.is(rank)))).collect()
+            let mut ways: Vec<(u32, &Attachment)> = (1..).zip(&word.attachments).collect();
+            ways.sort_by_key(|(_, way)| way.head().unwrap_or(usize::MAX));
+            ways.into_iter().filter_map(|(rank, way)| Some((name(way)?, word.head.is(rank)))).collect()
         };
         let named: Vec<(String, Lit)> = match property {
             Property::Category => {

@@ -72,13 +72,15 @@ impl SharedParse {
         held.map(|(name, _)| name).reduce(|a, b| format!("{a}|{b}"))
     }
 
+    /// Every dependency that is decided, and whatever else the lexicon had left open and the readings do not.
     pub(super) fn settled_facts(&self, survey: Survey<'_>) -> Vec<String> {
         let mut facts = Vec::new();
         for word in 0..self.words.len() {
-            for property in self.properties(word) {
+            for property in self.properties(word).into_iter().filter(|&own| own != Property::Role) {
                 let [(value, lit)] = &self.left(word, property, survey)[..] else { continue };
-                let is_dull = property == Property::Lemma && *value == self.sentence.words[word];
-                if !is_dull && survey.spread(lit.var).mass(&!&lit.set).is_none() {
+                let is_news =
+                    property == Property::Head || !survey.store().declared_domain(lit.var).is_subset(&lit.set);
+                if is_news && survey.spread(lit.var).mass(&!&lit.set).is_none() {
                     facts.push(self.fact(word, property, value));
                 }
             }
@@ -128,14 +130,14 @@ impl SharedParse {
         let (property, value, lit) = self.askable(word).swap_remove(key as usize);
         let own = self.mention(word);
         let prompt = match property {
-            Property::Category => format!("is the category of {own} {value}?"),
+            Property::Category => format!("is {own} read as {value}?"),
             Property::Head => match self.words[word].among(&lit.set).first().and_then(|way| way.head()) {
                 Some(head) => format!("does {own} attach to {}?", self.mention(head)),
                 None if self.vocabulary.is_chunked => format!("does {own} head a chunk?"),
                 None => format!("does {own} head the sentence?"),
             },
             Property::Lemma => format!("is {own} a form of '{value}'?"),
-            _ => format!("is the {} of {own} {value}?", self.property_name(property)),
+            _ => format!("does {own} have the {} {value}?", self.property_name(property)),
         };
         (self.fact(word, property, &value), prompt)
     }

@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::conditions::Property;
 use super::tree::{NEUTRAL, disjunction};
-use super::{Attachment, Phrase, SharedParse, SharedTree};
+use super::{Attachment, Phrase, SharedParse, SharedTree, Site};
 use crate::base::picture::{Diagram, DiagramNode, Label, Link, LinkStyle, When};
 use crate::base::{Result, printable};
 use crate::readings::Survey;
@@ -36,40 +36,47 @@ impl SharedParse {
         SharedTree { captions: (0..self.words.len()).map(caption).collect(), ..tree }
     }
 
-    /// What is open about a word, beyond the categories that its node shows.
-    fn caption(&self, word: usize, left: &[&Attachment], survey: Survey<'_>) -> String {
-        let names = |property| self.left(word, property, survey).into_iter().map(|own| own.0).collect::<Vec<_>>();
-        let mut parts = Vec::new();
-        if left.len() > 1 {
-            let place = |way: &Attachment| match way.site {
-                Some(site) => {
-                    format!(
-                        "w{} {} in {}",
-                        site.word,
-                        self.sentence.words[site.word],
-                        self.words[site.word].uqt.level(site.level).label
-                    )
+    /// The places that a word may attach to. Each gives its phrase and its role only if that tells it from another.
+    fn places(&self, left: &[&Attachment]) -> Vec<String> {
+        let mut left = left.to_vec();
+        left.sort_by_key(|way| way.head().unwrap_or(usize::MAX));
+        let label = |site: Site| &self.level(Phrase { word: site.word, level: site.level }).label;
+        let mut places = Vec::new();
+        for way in &left {
+            let place = way.site.map_or("root".into(), |site| {
+                let rivals = || left.iter().filter_map(|other| other.site).filter(|other| other.word == site.word);
+                let mut text = format!("w{} {}", site.word, self.sentence.words[site.word]);
+                if rivals().any(|rival| label(rival) != label(site)) {
+                    text += &format!(" in {}", label(site));
                 }
-                None => "root".into(),
-            };
-            let role = |way: &Attachment| Some(&self.vocabulary.roles[way.site?.role? as usize]);
-            let text = |way: &Attachment| match role(way) {
-                Some(own) if left.iter().any(|other| place(other) == place(way) && role(other) != Some(own)) => {
-                    format!("{} as {own}", place(way))
-                }
-                _ => place(way),
-            };
-            let mut places: Vec<String> = Vec::new();
-            for place in left.iter().map(|way| text(way)) {
-                if !places.contains(&place) {
-                    places.push(place);
-                }
-            }
-            parts.extend((places.len() > 1).then(|| format!("-> {}", disjunction(&places))));
+                let is_telling = rivals().any(|rival| label(rival) == label(site) && rival.role != site.role);
+                text.extend(
+                    site.role
+                        .filter(|_| is_telling)
+                        .map(|role| format!(" as {}", self.vocabulary.roles[role as usize])),
+                );
+                text
+            });
+            places.extend((!places.contains(&place)).then_some(place));
         }
-        for property in self.properties(word) {
-            let values = names(property);
-            if matches!(property, Property::Feature(_) | Property::Lemma) && values.len() > 1 {
+        places
+    }
+
+    /// What is open about a word, beyond the categories that its node shows.
+    fn caption(&self, at: usize, left: &[&Attachment], survey: Survey<'_>) -> String {
+        let (word, places) = (&self.words[at], self.places(left));
+        let mut parts: Vec<String> =
+            (places.len() > 1).then(|| format!("-> {}", disjunction(&places))).into_iter().collect();
+        let analyses: Vec<usize> = survey.spread(word.analysis).values.iter().map(|own| own.0 as usize - 1).collect();
+        let tells_apart = |property, a: usize, b: usize| match (&word.uqt.analyses[a], &word.uqt.analyses[b], property)
+        {
+            (one, other, _) if one.category != other.category => false,
+            (one, other, Property::Feature(feature)) => one.values(feature) != other.values(feature),
+            _ => property == Property::Lemma && word.lemmas[a] != word.lemmas[b],
+        };
+        for property in self.properties(at) {
+            let values: Vec<String> = self.left(at, property, survey).into_iter().map(|own| own.0).collect();
+            if values.len() > 1 && analyses.iter().any(|&a| analyses.iter().any(|&b| tells_apart(property, a, b))) {
                 parts.push(format!("{} = {}", self.property_name(property), disjunction(&values)));
             }
         }
