@@ -107,11 +107,11 @@ fn check(model: &Model, sentence: &[usize], seed: u64) -> Result<Vec<&'static st
 #[test]
 fn the_readings_are_those_of_the_documented_meaning() {
     // PROPTEST_CASES asks for a longer run.
-    let cases = Config::default().cases.max(500);
+    let cases = Config::default().cases.max(900);
     let config = Config { cases, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() };
     let seen = RefCell::new(BTreeMap::new());
     let outcome =
-        TestRunner::new(config).run(&(model(), vec(0..WORDS, 2..=5), any::<u64>()), |(model, sentence, seed)| {
+        TestRunner::new(config).run(&(model(), prop_oneof![vec(0..WORDS, 2), vec(0..WORDS, 3..=5)], any::<u64>()), |(model, sentence, seed)| {
             for name in check(&model, &sentence, seed)? {
                 *seen.borrow_mut().entry(name).or_insert(0) += 1;
             }

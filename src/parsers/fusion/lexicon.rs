@@ -170,25 +170,19 @@ impl Fusion {
         Analysis { category: categories.join("+").into(), features }
     }
 
-    /// Takes off a token's ends any punctuation, elided words such as `l'` and clitics such as `'s` that the lexicon
-    /// has, unless it has the token itself.
+    /// Takes off a token's ends any piece with a mark in it that the lexicon has, such as `.`, `l'` or `n't`, unless it
+    /// has the token itself.
     pub(super) fn cut<'a>(&self, mut token: &'a str) -> Vec<&'a str> {
         let (mut front, mut back) = (Vec::new(), Vec::new());
         let is_listed = |piece: &str| self.listings(piece).is_some();
-        let is_apostrophe = |c: char| c == '\'' || c == '’';
         while front.len().max(back.len()) < MOST_PIECES && !is_listed(token) {
-            let is_mark = |(_, c): &(usize, char)| !c.is_alphanumeric();
-            let after = |(at, c): (usize, char)| at + c.len_utf8();
-            let is_apart = |at: &usize| 0 < *at && *at < token.len();
-            let apostrophes = || token.char_indices().filter(|(_, c)| is_apostrophe(*c));
-            let starts = [token.char_indices().next().filter(is_mark), apostrophes().next()];
-            let ends = [token.char_indices().next_back().filter(is_mark), apostrophes().next_back()];
-            let mut starts = starts.into_iter().flatten().map(after).filter(is_apart);
-            let mut ends = ends.into_iter().flatten().map(|(at, _)| at).filter(is_apart);
-            if let Some(at) = ends.find(|&at| is_listed(&token[at..])) {
+            let is_letter = |(_, c): &(usize, char)| c.is_alphanumeric();
+            let ends = token.char_indices().rev().skip_while(is_letter).take(2).map(|(at, _)| at);
+            let start = token.char_indices().skip_while(is_letter).nth(1).map(|(at, _)| at);
+            if let Some(at) = ends.filter(|&at| at > 0).find(|&at| is_listed(&token[at..])) {
                 back.push(&token[at..]);
                 token = &token[..at];
-            } else if let Some(at) = starts.find(|&at| is_listed(&token[..at])) {
+            } else if let Some(at) = start.filter(|&at| is_listed(&token[..at])) {
                 front.push(&token[..at]);
                 token = &token[at..];
             } else {
