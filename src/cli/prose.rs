@@ -37,9 +37,9 @@ pub fn overview(solver: &Solver, questions: usize) -> Result<String> {
     let best = solver.best()?.next();
     let is_sentence = best.as_ref().is_some_and(|best| best.tree().is_some());
     let sketch = solver.sketch()?.filter(|_| total > 1 || !is_sentence);
-    section(if is_sentence { "Packed" } else { "Residue" }, indented(sketch.iter().flat_map(|sketch| sketch.lines())));
+    section("Settled and open", indented(sketch.iter().flat_map(|sketch| sketch.lines())));
     if let Some(best) = best.filter(|_| is_sentence) {
-        if total > 1 {
+        if total > 1 && sketch.is_none() {
             section("Settled", flowed(&solver.settled()?, LISTED));
         }
         let is_even = (best.probability() * total.to_f64() - 1.0).abs() < 1e-9;
