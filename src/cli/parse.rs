@@ -1,12 +1,12 @@
 //! `covary parse`.
 
-use std::io::IsTerminal;
+use std::io::{BufRead, Cursor, IsTerminal};
 use std::path::PathBuf;
 
 use crate::pending::*;
-use covary::{Error, ErrorKind, Grammar, Limits, Result, Solver};
+use covary::{Error, ErrorKind, Grammar, Limits, Notation, Result, Solver, StreamFormat};
 
-use crate::input::{self, Lines};
+use crate::input::{self, Lines, Reader};
 use crate::output::{Outcome, Status};
 use crate::query::{self, Extra, Prelude, Problem, Query};
 use crate::steps::{self, Step};
@@ -21,7 +21,8 @@ Examples:
 pub struct Args {
     /// A .cfg, .pcfg, .fcfg, .uqt or .tag file, or one of english, french and english-tag
     grammar: PathBuf,
-    /// The sentence. Without one, each line of the input is a sentence
+    /// The sentence. Without one, each line of the input is a sentence. With a .uqt grammar, either may be an
+    /// Apertium or CG stream
     sentence: Option<String>,
     /// Read the sentences from a file, and not from standard input
     #[arg(long, value_name = "FILE", conflicts_with = "sentence")]
@@ -64,23 +65,39 @@ pub fn run(args: &Args, limits: Limits) -> Result<Status> {
         query: Query::new(&args.query, export.filter(|_| args.export), limits)?,
     };
     let status = recording::record(args.query.trace.as_deref(), || match &args.sentence {
-        Some(sentence) => job.sentence(sentence, None).emit(),
-        None => job.batch(limits),
+        Some(sentence) if job.stream_format(sentence.as_bytes()).is_none() => job.sentence(sentence, None).emit(),
+        Some(stream) => job.batch(Box::new(Cursor::new(stream.clone())), "the sentence", limits),
+        None if args.query.svg.is_some() => {
+            Err(Error::new(ErrorKind::Invalid, "--svg draws one sentence").with_hint("give it as an argument"))
+        }
+        None => input::open(args.input.as_deref()).and_then(|(reader, name)| job.batch(reader, &name, limits)),
     });
     job.query.finish();
     status
 }
 
 impl Job<'_> {
-    fn batch(&self, limits: Limits) -> Result<Status> {
+    fn stream_format(&self, start: &[u8]) -> Option<StreamFormat> {
+        StreamFormat::detect(start).filter(|_| self.grammar.notation() == Notation::Uqt)
+    }
+
+    fn batch(&self, mut reader: Reader, name: &str, limits: Limits) -> Result<Status> {
         let args = self.args;
-        if args.query.svg.is_some() {
-            return Err(Error::new(ErrorKind::Invalid, "--svg draws one sentence").with_hint("give it as an argument"));
-        }
-        let (reader, name) = input::open(args.input.as_deref())?;
         // One thread keeps a trace the same on every run.
         let jobs = if args.query.trace.is_some() { Some(1) } else { args.jobs.map(usize::from) };
         let is_typed = args.input.is_none() && std::io::stdin().is_terminal();
+        let start = reader.fill_buf().map_err(|error| Error::from(error).in_file(name))?;
+        if let Some(format) = self.stream_format(start) {
+            return batch::run(self.grammar.read_stream(reader, Some(format))?, jobs, !is_typed, |sentence| {
+                match sentence {
+                    Ok(sentence) => {
+                        let origin = Some(format!("{name}:{}", sentence.line()));
+                        self.answer(sentence.parse(), &sentence.text(), origin, Prelude::default())
+                    }
+                    Err(error) => self.answer(Err(error), "", Some(name.to_owned()), Prelude::default()),
+                }
+            });
+        }
         let lines =
             Lines::new(reader, limits).filter(|(_, line)| !line.as_ref().is_ok_and(|line| line.trim().is_empty()));
         batch::run(lines, jobs, !is_typed, |(number, line)| {
