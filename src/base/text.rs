@@ -40,12 +40,24 @@ pub fn decode(bytes: Vec<u8>) -> Result<String> {
         }
         [0xFF, 0xFE, ..] | [1..=255, 0, _, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
         [0xFE, 0xFF, ..] | [0, 1..=255, 0, _, ..] => utf16(&bytes, u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes).unwrap_or_else(|bad| bad.as_bytes().iter().copied().map(char::from).collect()),
+        _ => String::from_utf8(bytes).unwrap_or_else(|bad| latin1(bad.as_bytes())),
     };
     Ok(match normalise(&text) {
         Cow::Borrowed(same) if same.len() == text.len() => text,
         changed => changed.into_owned(),
     })
+}
+
+/// Such text is mostly ASCII, which is copied a block at a time.
+fn latin1(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len() + bytes.len() / 8);
+    for block in bytes.chunks(1024) {
+        match str::from_utf8(block) {
+            Ok(ascii) if ascii.is_ascii() => text.push_str(ascii),
+            _ => text.extend(block.iter().copied().map(char::from)),
+        }
+    }
+    text
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
@@ -61,7 +73,8 @@ pub(crate) fn normalise(text: &str) -> Cow<'_, str> {
     if memchr::memchr(b'\r', text.as_bytes()).is_some() {
         text = text.replace("\r\n", "\n").replace('\r', "\n").into();
     }
-    if text.is_ascii() || is_nfc(&text) { text } else { text.nfc().collect::<String>().into() }
+    // Nothing below U+0300, whose first byte is 0xCC, combines or decomposes.
+    if text.bytes().fold(0, u8::max) < 0xCC || is_nfc(&text) { text } else { text.nfc().collect::<String>().into() }
 }
 
 /// Makes text safe for a terminal: control characters other than newline and tab are spelt out, as `\u{1b}`.

@@ -108,7 +108,8 @@ impl fmt::Display for Tree {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some(children) = &self.children else { return write_escaped(f, &self.label) };
         f.write_str("(")?;
-        write_escaped(f, &self.label)?;
+        // A category's own brackets show where it ends, and escapes would make its features unreadable.
+        if self.label.contains('[') { f.write_str(&self.label)? } else { write_escaped(f, &self.label)? }
         for child in children {
             super::deep(|| write!(f, " {child}"))?;
         }

@@ -129,12 +129,11 @@ pub fn reading(reading: &Reading) -> String {
 fn brackets(tree: &Tree, indent: usize, text: &mut String) {
     let line = tree.to_string();
     // Past the middle of the page, more indenting would not help.
-    let Some((opening, _)) =
-        line.split_once(' ').filter(|_| !tree.is_word() && indent + line.width() > WIDTH - 2 && indent < WIDTH / 2)
-    else {
+    if tree.children().is_empty() || indent + line.width() <= WIDTH - 2 || indent >= WIDTH / 2 {
         return text.push_str(&line);
-    };
-    text.push_str(opening);
+    }
+    let daughters: usize = tree.children().iter().map(|child| 1 + child.to_string().len()).sum();
+    text.push_str(&line[..line.len() - daughters - 1]);
     for child in tree.children() {
         _ = write!(text, "\n{:1$}", "", indent + 2);
         brackets(child, indent + 2, text);
