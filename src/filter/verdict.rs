@@ -19,6 +19,12 @@ pub(super) enum Verdict {
     Impossible { note: u32 },
 }
 
+impl Verdict {
+    pub(super) fn stays(&self) -> bool {
+        matches!(self, Self::Stays { .. })
+    }
+}
+
 pub(super) struct Judge<'a> {
     fusion: &'a Fusion,
     limits: Limits,

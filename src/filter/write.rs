@@ -1,11 +1,14 @@
 //! Writes a sentence back with its verdicts, by copying its bytes and stepping over or into the analyses.
 
-use std::io::Write;
+use std::borrow::Cow;
 
 use super::verdict::Verdict;
 use super::{FilterOptions, FilterSummary, Keep};
-use crate::formats::stream::{AnalysedSentence, Layout, Word, characters};
+use crate::formats::stream::{AnalysedSentence, Span, Word, characters};
 use crate::parsers::fusion::Fusion;
+
+/// A rule may list many words. Its line number and its start are enough to find it.
+const REASON_CHARACTERS: usize = 80;
 
 pub(super) struct Editor<'a> {
     fusion: &'a Fusion,
@@ -33,12 +36,15 @@ impl<'a> Editor<'a> {
         self.is_apertium = is_apertium;
         self.is_latin_1 |= (self.options.reasons || self.options.surface_case) && str::from_utf8(bytes).is_err();
         self.edited.clear();
-        let mut copied = 0;
+        let (is_rewriting, mut copied) = (self.options.annotate || self.options.surface_case, 0);
         for (start, word) in &sentence.words {
             summary.words += 1;
             summary.analyses += word.analyses.len() as u64;
             if let Some((own, later)) = verdicts.split_at_checked(word.alternatives) {
                 verdicts = later;
+                if !is_rewriting && own.len() == word.analyses.len() && own.iter().all(Verdict::stays) {
+                    continue;
+                }
                 self.edited.extend_from_slice(&bytes[copied..*start]);
                 copied = start + word.length;
                 summary.removed += self.word(word, &bytes[*start..copied], own);
@@ -50,49 +56,67 @@ impl<'a> Editor<'a> {
 
     /// Returns how many analyses went.
     fn word(&mut self, word: &Word, bytes: &[u8], verdicts: &[Verdict]) -> u64 {
-        let mut repeats = vec![0_u32; if self.options.annotate { word.alternatives } else { 0 }];
-        if self.options.annotate {
-            word.analyses.iter().for_each(|(_, alternative)| repeats[*alternative] += 1);
-        }
-        let (mut copied, mut kept, mut removed) = (0, 0, 0);
-        for (Layout { spans, tags_end }, alternative) in &word.analyses {
-            let verdict = match verdicts[*alternative] {
-                Verdict::Stays { mass: Some(mass) }
-                    if self.options.keep == Keep::Best && kept > 0 && !word.is_unknown =>
-                {
-                    Verdict::Unlikely { mass, against: None }
+        let (mut copied, mut removed) = (0, 0);
+        let own = self.share_out(word, verdicts);
+        for Span { range, tags_end, analysis } in &word.spans {
+            let verdict = own[*analysis];
+            let stays = verdict.stays();
+            removed += u64::from(!stays && tags_end.is_some());
+            self.edited.extend_from_slice(&bytes[copied..range.start]);
+            copied = range.end;
+            if stays || self.options.reasons {
+                let middle = tags_end.unwrap_or(range.start);
+                self.open(&bytes[range.start..middle], stays, &word.form);
+                if tags_end.is_some() {
+                    self.mark(verdict);
                 }
-                verdict => verdict,
-            };
-            let stays = matches!(verdict, Verdict::Stays { .. });
-            *(if stays { &mut kept } else { &mut removed }) += 1;
-            for span in spans {
-                self.edited.extend_from_slice(&bytes[copied..span.start]);
-                copied = span.end;
-                if !stays && !self.options.reasons {
-                    continue;
-                }
-                let is_main = span == &spans[0];
-                let (body, rest) = bytes[span.clone()].split_at(if is_main { tags_end - span.start } else { 0 });
-                self.open(body, stays, &word.form);
-                match verdict {
-                    Verdict::Stays { mass: Some(mass) } if self.options.annotate => {
-                        let mass = mass / f64::from(repeats[*alternative]);
-                        let space = if self.is_apertium { "" } else { " " };
-                        _ = is_main.then(|| write!(self.edited, "{space}<P:{mass:.4}>"));
-                    }
-                    Verdict::Unlikely { mass, against } if is_main => {
-                        let rule = against.map(|note| format!(":{}", self.fusion.reason(note)));
-                        self.reason(&format!("mass={mass:.4}{}", rule.unwrap_or_default()));
-                    }
-                    Verdict::Impossible { note } if is_main => self.reason(self.fusion.reason(note)),
-                    _ => {}
-                }
-                self.text(rest, &word.form, false);
+                self.text(&bytes[middle..range.end], &word.form, false);
             }
         }
         self.edited.extend_from_slice(&bytes[copied..]);
         removed
+    }
+
+    /// The verdict on each analysis, from those on the alternatives. Repeats split a mass, and only one is the best.
+    fn share_out<'v>(&self, word: &Word, verdicts: &'v [Verdict]) -> Cow<'v, [Verdict]> {
+        if word.analyses.len() == word.alternatives {
+            return verdicts.into();
+        }
+        let mut repeats = vec![0.0; word.alternatives];
+        word.analyses.iter().for_each(|&alternative| repeats[alternative as usize] += 1.0);
+        let mut has_best = false;
+        let share = |&alternative: &u32| {
+            let repeats = repeats[alternative as usize];
+            match verdicts[alternative as usize] {
+                Verdict::Stays { mass: Some(mass) } => {
+                    let is_second = std::mem::replace(&mut has_best, self.options.keep == Keep::Best);
+                    let mass = mass / repeats;
+                    if is_second {
+                        Verdict::Unlikely { mass, against: None }
+                    } else {
+                        Verdict::Stays { mass: Some(mass) }
+                    }
+                }
+                Verdict::Unlikely { mass, against } => Verdict::Unlikely { mass: mass / repeats, against },
+                verdict => verdict,
+            }
+        };
+        word.analyses.iter().map(share).collect()
+    }
+
+    /// Adds the tag, if any, that the options ask for.
+    fn mark(&mut self, verdict: Verdict) {
+        match verdict {
+            Verdict::Stays { mass: Some(mass) } if self.options.annotate => {
+                self.add(&format!("{}<P:{mass:.4}>", if self.is_apertium { "" } else { " " }));
+            }
+            Verdict::Stays { .. } => {}
+            Verdict::Unlikely { mass, against } => {
+                let rule = against.map(|note| format!(":{}", self.fusion.reason(note)));
+                self.reason(&format!("mass={mass:.4}{}", rule.unwrap_or_default()));
+            }
+            Verdict::Impossible { note } => self.reason(self.fusion.reason(note)),
+        }
     }
 
     /// Starts an analysis. One that is removed stands behind `¬` in Apertium's format, and behind `;` in CG-3's.
@@ -128,14 +152,15 @@ impl<'a> Editor<'a> {
 
     /// Adds a tag that no reader of either format can take for anything else.
     fn reason(&mut self, reason: &str) {
-        let safe = reason.chars().map(|c| match c {
+        let cut = if reason.chars().nth(REASON_CHARACTERS).is_some() { "..." } else { "" };
+        let safe = reason.chars().take(REASON_CHARACTERS).map(|c| match c {
             '<' | '[' | '{' => '(',
             '>' | ']' | '}' => ')',
             _ if c.is_whitespace() || c.is_control() || "^$/\\@\"#+".contains(c) => '_',
             _ => c,
         });
         let (open, close) = if self.is_apertium { ("<", ">") } else { (" ", "") };
-        self.add(&format!("{open}REMOVE:{}{close}", safe.collect::<String>().replace(":_", ":")));
+        self.add(&format!("{open}REMOVE:{}{cut}{close}", safe.collect::<String>().replace(":_", ":")));
     }
 
     fn add(&mut self, text: &str) {

@@ -2,11 +2,8 @@
 //!
 //! A backslash escapes the next byte everywhere. A NUL is never escaped, and may not stand in a unit or a superblank.
 
-use std::borrow::Cow;
-use std::ops::Range;
-
-use super::input::spelling;
-use super::piece::{Analysis, Fault, LONG_TEXT, Layout, Part, Piece, Unit};
+use super::input::Speller;
+use super::piece::{Analysis, Fault, LONG_TEXT, Part, Piece, Unit};
 
 const CUT_SHORT: &str = "the stream may be cut short; in text, escape the character with a backslash";
 
@@ -103,21 +100,22 @@ fn is_analysed(unit: &[u8]) -> bool {
 
 /// Reads one unit, from its `^` to its `$`.
 pub(super) fn read(bytes: &[u8]) -> Result<Unit<'_>, Fault> {
-    let inner = &bytes[..bytes.len() - 1];
+    let (inner, speller) = (&bytes[..bytes.len() - 1], Speller::new(bytes, true));
     let field_end = |from| find(inner, from, |byte| byte == b'/').unwrap_or(inner.len());
-    let mut slash = field_end(1);
-    let first = analysis(inner, 0..slash)?;
-    let mut unit = Unit { form: first.parts[0].lemma.clone(), analyses: Vec::new() };
+    let (mut unit, mut slash) = (Unit::default(), field_end(1));
+    let (first, tags_end) = field(&inner[..slash], 1, speller)?;
+    unit.form = first.parts[0].lemma.clone();
     // A tagger leaves no surface form, and the one field is the analysis.
     if slash == inner.len() && !first.parts[0].tags.is_empty() {
-        unit.analyses.push(first);
+        unit.push(first, 0..slash, tags_end);
     }
     while slash < inner.len() {
-        let span = slash..field_end(slash + 1);
-        slash = span.end;
-        if is_live(&inner[span.start + 1..span.end]) {
-            unit.analyses.push(analysis(inner, span)?);
+        let end = field_end(slash + 1);
+        if is_live(&inner[slash + 1..end]) {
+            let (analysis, tags_end) = field(&inner[..end], slash + 1, speller)?;
+            unit.push(analysis, slash..end, tags_end);
         }
+        slash = end;
     }
     Ok(unit)
 }
@@ -130,45 +128,36 @@ fn is_live(field: &[u8]) -> bool {
     }
 }
 
-/// Reads the field in `span`, which starts with its separator.
-fn analysis(bytes: &[u8], span: Range<usize>) -> Result<Analysis<'_>, Fault> {
-    let bytes = &bytes[..span.end];
-    let until = |from, stop: u8| find(bytes, from, |byte| byte == stop).unwrap_or(span.end);
-    let mut analysis = Analysis::default();
-    let (mut at, mut tags_end) = (span.start + 1, span.end);
-    loop {
+/// Reads from `at` to the end of `bytes` as an analysis, and says where its last tag ends.
+fn field<'a>(bytes: &[u8], mut at: usize, speller: Speller<'a>) -> Result<(Analysis<'a>, usize), Fault> {
+    let until = |from, stop: u8| find(bytes, from, |byte| byte == b'<' || byte == stop).unwrap_or(bytes.len());
+    let (mut analysis, mut tags_end) = (Analysis::default(), bytes.len());
+    while at <= bytes.len() {
         // Up to the first tag everything is lemma, as in `C++<np>`.
-        let lemma_end = until(at, b'<');
-        let mut part = Part { lemma: unescaped(&bytes[at..lemma_end]), tags: Vec::new() };
-        at = lemma_end;
-        while at < span.end && bytes[at] != b'+' {
-            let end = find(bytes, at + 1, |byte| byte == b'<' || byte == if bytes[at] == b'<' { b'>' } else { b'+' });
-            let end = end.unwrap_or(span.end);
-            if bytes[at] != b'<' {
-                part.lemma.to_mut().push_str(&unescaped(&bytes[at..end]));
-                at = end;
-            } else if bytes.get(end) == Some(&b'>') {
-                part.tags.push(unescaped(&bytes[at + 1..end]));
-                (at, tags_end) = (end + 1, end + 1);
-            } else {
-                return Err(Fault::new(at..end, "this tag has no `>`", "in a form or a lemma, write `\\<`"));
+        let lemma = at..until(at, b'<');
+        at = lemma.end;
+        let mut part = Part::new(speller.spell(lemma));
+        loop {
+            match bytes.get(at) {
+                None | Some(b'+') => break,
+                Some(b'<') => {
+                    let end = until(at + 1, b'>');
+                    if bytes.get(end) != Some(&b'>') {
+                        return Err(Fault::new(at..end, "this tag has no `>`", "in a form or a lemma, write `\\<`"));
+                    }
+                    part.tags.push(speller.spell(at + 1..end));
+                    (at, tags_end) = (end + 1, end + 1);
+                }
+                Some(_) => {
+                    let tail = at..until(at, b'+');
+                    at = tail.end;
+                    part.lemma.to_mut().push_str(&speller.spell(tail));
+                }
             }
         }
         analysis.parts.push(part);
-        if at == span.end {
-            analysis.layout = Layout { spans: [span].into(), tags_end };
-            analysis.gather_tail();
-            return Ok(analysis);
-        }
         at += 1;
     }
-}
-
-fn unescaped(bytes: &[u8]) -> Cow<'_, str> {
-    let text = spelling(bytes);
-    if !bytes.contains(&b'\\') {
-        return text;
-    }
-    let mut characters = text.chars();
-    std::iter::from_fn(|| characters.next().and_then(|c| if c == '\\' { characters.next() } else { Some(c) })).collect()
+    analysis.gather_tail();
+    Ok((analysis, tags_end))
 }

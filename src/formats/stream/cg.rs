@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 
-use super::input::spelling;
-use super::piece::{Analysis, Fault, LONG_TEXT, Part, Piece, Unit};
+use super::input::Speller;
+use super::piece::{Analysis, Fault, LONG_TEXT, Part, Piece, Span, Unit};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
@@ -160,24 +160,29 @@ fn unclosed(line: &[u8], is_last: bool) -> Result<Piece, Fault> {
 
 /// Reads one cohort. With `is_left_to_right` a reading is the first of the words that it joins, and otherwise the last.
 pub(super) fn read(bytes: &[u8], is_left_to_right: bool) -> Unit<'_> {
-    let mut unit = Unit::default();
+    let (mut unit, speller) = (Unit::default(), Speller::new(bytes, false));
     let mut main_indent = usize::MAX;
-    for span in lines(bytes) {
-        let line = &bytes[span.clone()];
+    for range in lines(bytes) {
+        let (start, line) = (range.start, &bytes[range.clone()]);
+        let spell = |within: Range<usize>| speller.spell(start + within.start..start + within.end);
         match Line::of(line) {
-            Line::Cohort { form } => unit.form = spelling(&line[form]),
+            Line::Cohort { form } => unit.form = spell(form),
             Line::Reading { indent, lemma } => {
-                if indent <= main_indent {
-                    main_indent = indent;
-                    unit.analyses.push(Analysis::default());
+                let (mut at, mut part) = (lemma.end + 1, Part::new(spell(lemma)));
+                for tag in line[at..].split(u8::is_ascii_whitespace) {
+                    part.tags.extend((!tag.is_empty()).then(|| spell(at..at + tag.len())));
+                    at += tag.len() + 1;
                 }
-                let Some(Analysis { parts, layout }) = unit.analyses.last_mut() else { continue };
-                if parts.is_empty() {
-                    layout.tags_end = span.start + line.trim_ascii_end().len();
+                match unit.analyses.last_mut().filter(|_| indent > main_indent) {
+                    Some(main) => {
+                        main.parts.push(part);
+                        unit.spans.push(Span { range, tags_end: None, analysis: unit.analyses.len() - 1 });
+                    }
+                    None => {
+                        main_indent = indent;
+                        unit.push(Analysis { parts: [part].into() }, range, start + line.trim_ascii_end().len());
+                    }
                 }
-                let tags = line[lemma.end + 1..].split(u8::is_ascii_whitespace).filter(|tag| !tag.is_empty());
-                parts.push(Part { lemma: spelling(&line[lemma]), tags: tags.map(spelling).collect() });
-                layout.spans.push(span);
             }
             _ => {}
         }

@@ -68,11 +68,37 @@ pub(crate) fn characters(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Cow::Borrowed)
 }
 
-/// The same, as grammars spell them.
-pub(super) fn spelling(bytes: &[u8]) -> Cow<'_, str> {
-    match characters(bytes) {
-        Cow::Borrowed(characters) => text::normalise(characters),
-        latin_1 => latin_1,
+/// The bytes of one word, any stretch of which can be had as grammars spell it.
+#[derive(Clone, Copy)]
+pub(super) struct Speller<'a> {
+    bytes: &'a [u8],
+    /// The same bytes, if they need no work: the usual case.
+    plain: Option<&'a str>,
+    has_escapes: bool,
+}
+
+impl<'a> Speller<'a> {
+    pub(super) fn new(bytes: &'a [u8], has_escapes: bool) -> Self {
+        // Combining accents start at U+0300, whose first byte is 0xCC.
+        let is_plain = bytes.iter().fold(true, |is_plain, &byte| is_plain & (byte < 0xCC) & (byte != b'\\'));
+        Self { bytes, plain: str::from_utf8(bytes).ok().filter(|_| is_plain), has_escapes }
+    }
+
+    #[inline]
+    pub(super) fn spell(self, range: Range<usize>) -> Cow<'a, str> {
+        self.plain.map_or_else(|| self.decode(range.clone()), |plain| plain[range.clone()].into())
+    }
+
+    fn decode(self, range: Range<usize>) -> Cow<'a, str> {
+        let text = match characters(&self.bytes[range]) {
+            Cow::Borrowed(characters) => text::normalise(characters),
+            latin_1 => latin_1,
+        };
+        if !(self.has_escapes && text.contains('\\')) {
+            return text;
+        }
+        let mut rest = text.chars();
+        std::iter::from_fn(|| rest.next().and_then(|c| if c == '\\' { rest.next() } else { Some(c) })).collect()
     }
 }
 

@@ -15,7 +15,7 @@ mod sentences;
 mod words;
 
 pub(crate) use input::{Encoding, characters};
-pub(crate) use piece::Layout;
+pub(crate) use piece::Span;
 pub(crate) use sentences::Stretch;
 pub use sentences::{AnalysedSentence, Sentences};
 pub(crate) use words::Word;

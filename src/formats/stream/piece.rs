@@ -1,6 +1,7 @@
 //! What both formats are cut into, and what a word's piece says.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use smallvec::SmallVec;
@@ -41,6 +42,8 @@ impl Fault {
 pub(super) struct Unit<'a> {
     pub form: Cow<'a, str>,
     pub analyses: Vec<Analysis<'a>>,
+    /// In the order of the bytes.
+    pub spans: Vec<Span>,
 }
 
 /// One analysis of a word.
@@ -48,25 +51,29 @@ pub(super) struct Unit<'a> {
 pub(super) struct Analysis<'a> {
     /// The words that it joins, in the order of the text: *du* is *de* and *le*.
     pub parts: SmallVec<[Part<'a>; 1]>,
-    pub layout: Layout,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Part<'a> {
     pub lemma: Cow<'a, str>,
-    pub tags: Vec<Cow<'a, str>>,
+    pub tags: SmallVec<[Cow<'a, str>; 6]>,
 }
 
-/// Where an analysis lies in its word's bytes.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Layout {
-    /// What goes when it is removed: a slash and what follows it, or a reading's line and those of its sub-readings.
-    pub spans: SmallVec<[Range<usize>; 1]>,
-    /// Where one more tag would stand. It lies in the first span.
-    pub tags_end: usize,
+/// Bytes of a word that go when an analysis goes: a slash and its field, or the line of a reading or a sub-reading.
+#[derive(Clone, Debug)]
+pub(crate) struct Span {
+    pub range: Range<usize>,
+    /// Where one more tag would stand. A sub-reading has no such place.
+    pub tags_end: Option<usize>,
+    pub analysis: usize,
 }
 
-impl Unit<'_> {
+impl<'a> Unit<'a> {
+    pub(super) fn push(&mut self, analysis: Analysis<'a>, range: Range<usize>, tags_end: usize) {
+        self.spans.push(Span { range, tags_end: Some(tags_end), analysis: self.analyses.len() });
+        self.analyses.push(analysis);
+    }
+
     /// Apertium tags the end of a sentence `sent`. Other analysers may not, so the usual marks count too.
     pub(super) fn ends_sentence(&self) -> bool {
         let is_end = |analysis: &Analysis<'_>| analysis.parts.iter().flat_map(Part::tags).any(|tag| tag == "sent");
@@ -74,7 +81,11 @@ impl Unit<'_> {
     }
 }
 
-impl Part<'_> {
+impl<'a> Part<'a> {
+    pub(super) fn new(lemma: Cow<'a, str>) -> Self {
+        Self { lemma, tags: SmallVec::new() }
+    }
+
     pub(super) fn tags(&self) -> impl Iterator<Item = &str> {
         self.tags.iter().map(AsRef::as_ref)
     }
@@ -87,15 +98,15 @@ impl Analysis<'_> {
             && self.parts.iter().flat_map(Part::tags).all(|tag| tag.contains(':'))
     }
 
+    /// A number that is cheap to work out, and equal where [`identity`](Self::identity) is.
+    pub(super) fn fingerprint(&self) -> u64 {
+        let bit = |text: &str| 1 << (text.bytes().fold(0_u8, |sum, byte| sum.wrapping_mul(5).wrapping_add(byte)) % 64);
+        self.parts.iter().flat_map(|part| part.tags().chain([&*part.lemma])).fold(0, |bits, text| bits | bit(text))
+    }
+
     /// What two analyses that say the same have in common: each lemma, with its set of tags.
-    pub(super) fn identity(&self) -> SmallVec<[(&str, SmallVec<[&str; 8]>); 1]> {
-        let parts = self.parts.iter().map(|part| {
-            let mut tags: SmallVec<_> = part.tags().collect();
-            tags.sort_unstable();
-            tags.dedup();
-            (&*part.lemma, tags)
-        });
-        parts.collect()
+    pub(super) fn identity(&self) -> Vec<(&str, BTreeSet<&str>)> {
+        self.parts.iter().map(|part| (&*part.lemma, part.tags().collect())).collect()
     }
 
     /// Moves the fixed tail of a multiword, as in `rendre# compte`, to the first lemma, where it belongs.

@@ -5,8 +5,9 @@
 use std::sync::Arc;
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
-use super::piece::{Analysis, Fault, Layout, Unit};
+use super::piece::{Analysis, Fault, Span, Unit};
 use super::{StreamFormat, apertium, cg};
 use crate::base::Result;
 use crate::parsers::fusion::{self, Fusion};
@@ -14,13 +15,16 @@ use crate::parsers::fusion::{self, Fusion};
 /// When the words that are remembered come to this many bytes of the stream, all are forgotten.
 const REMEMBERED_BYTES: usize = 2 << 20;
 
+type Numbers = SmallVec<[u32; 4]>;
+
 /// A word of a stream, ready to be parsed and to be written back.
 pub(crate) struct Word {
     pub form: Box<str>,
     /// In bytes of the stream.
     pub length: usize,
-    /// Where each analysis lies, and which of the alternatives it is.
-    pub analyses: Vec<(Layout, usize)>,
+    pub spans: Vec<Span>,
+    /// For each analysis, which of the alternatives it is.
+    pub analyses: Numbers,
     /// Analyses with the same lemmas and tags are one alternative, since cg-conv merges them.
     pub alternatives: usize,
     /// A word that the analyser lacks has no alternative of its own: the grammar guesses.
@@ -64,9 +68,9 @@ impl Words {
     fn word(&mut self, unit: Unit<'_>, length: usize) -> Word {
         let numbers = number_alike(&unit.analyses);
         let is_unknown = unit.analyses.iter().all(Analysis::is_unknown);
-        let mut alternatives: Vec<Vec<fusion::Part<'_>>> = Vec::new();
+        let mut alternatives: SmallVec<[Vec<fusion::Part<'_>>; 8]> = SmallVec::new();
         for (analysis, &number) in unit.analyses.iter().zip(&numbers) {
-            if number == alternatives.len() {
+            if number as usize == alternatives.len() {
                 let parts = analysis.parts.iter();
                 let parts = parts.map(|part| fusion::Part { lemma: &part.lemma, tags: part.tags().collect() });
                 alternatives.push(parts.collect());
@@ -79,19 +83,22 @@ impl Words {
             is_unknown,
             ends_sentence: unit.ends_sentence(),
             entry: self.fusion.entry(&mut self.cache, &unit.form, if is_unknown { &[] } else { &alternatives }),
-            analyses: unit.analyses.into_iter().map(|analysis| analysis.layout).zip(numbers).collect(),
+            spans: unit.spans,
+            analyses: numbers,
         }
     }
 }
 
 /// Numbers the analyses from 0, repeating the number of an earlier one that differs at most in the order of its tags.
-fn number_alike(analyses: &[Analysis<'_>]) -> Vec<usize> {
-    if analyses.len() < 2 {
-        return vec![0; analyses.len()];
+fn number_alike(analyses: &[Analysis<'_>]) -> Numbers {
+    let mut fingerprints: SmallVec<[u64; 8]> = analyses.iter().map(Analysis::fingerprint).collect();
+    fingerprints.sort_unstable();
+    if fingerprints.windows(2).all(|pair| pair[0] != pair[1]) {
+        return (0..analyses.len() as u32).collect();
     }
     let mut numbers = HashMap::with_capacity(analyses.len());
     let number = |analysis| {
-        let next = numbers.len();
+        let next = numbers.len() as u32;
         *numbers.entry(Analysis::identity(analysis)).or_insert(next)
     };
     analyses.iter().map(number).collect()
