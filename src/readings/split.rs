@@ -243,7 +243,9 @@ impl Splitter {
                     } else if overlay.has_narrowed(other) {
                         keys.extend([CUT_OFF | other.0, id.0]);
                         // A literal that is cut off has only one way to be so, but these read the value itself.
-                        if matches!(rule, Rule::Equal { .. } | Rule::Function(_) | Rule::Affinity { .. }) {
+                        if matches!(rule, Rule::Equal { pair, .. } if pair.contains(&other))
+                            || matches!(rule, Rule::Function(_) | Rule::Affinity { .. })
+                        {
                             view.get(other).encode(keys);
                         }
                     }
