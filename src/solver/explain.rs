@@ -39,6 +39,8 @@ pub struct Inference {
     fact: Option<FactId>,
     premises: Vec<usize>,
     prose: String,
+    /// False for a step about a variable that nobody named, which would tell a reader nothing.
+    is_telling: bool,
 }
 
 impl Inference {
@@ -205,6 +207,7 @@ impl Solver {
                 fact: fact.filter(|&key| key != supposed).map(|key| self.ledger.facts[key].id()),
                 premises: premises.iter().filter_map(|premise| positions.get(premise).copied()).collect(),
                 prose: format!("{effect}: {cause}"),
+                is_telling: self.given_name(*var).is_some() || removal.time == u64::MAX,
             }
         };
         found.iter().map(step).collect()
@@ -256,7 +259,8 @@ impl Supposition {
 }
 
 fn numbered(steps: &[Inference]) -> Vec<String> {
-    let mut lines: Vec<_> = steps.iter().zip(1..).map(|(step, number)| format!("  {number}. {step}")).collect();
+    let telling = steps.iter().filter(|step| step.is_telling);
+    let mut lines: Vec<_> = telling.zip(1..).map(|(step, number)| format!("  {number}. {step}")).collect();
     if lines.len() > 2 * SHOWN_STEPS + 1 {
         let hidden = SHOWN_STEPS..lines.len() - SHOWN_STEPS;
         lines.splice(hidden.clone(), [format!("  … {} more steps …", hidden.len())]);
