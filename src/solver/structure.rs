@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::base::picture::Picture;
 use crate::base::{Finding, Result, Tree};
 use crate::readings::{Assignment, Survey};
-use crate::store::{FactKey, Lit, Store, Var};
+use crate::store::{FactKey, Lit, Set, Store, Var};
 
 /// A question that a structure could put into words.
 #[derive(Clone)]
@@ -53,6 +53,11 @@ pub(crate) trait Structure: Any + Send + Sync {
 
     /// An atom, or what an alternative comes to, such as `NP -> Det N`.
     fn value_name(&self, var: Var, value: u32) -> Option<String>;
+
+    /// A subject for `var` and what `values` say of it, where its names would read badly in an explanation.
+    fn in_prose(&self, _var: Var, _values: &Set) -> Option<(String, Vec<String>)> {
+        None
+    }
 
     /// The line or rule behind the watchers that this structure posted with this note.
     fn rule(&self, _note: u32) -> Option<String> {

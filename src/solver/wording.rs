@@ -51,15 +51,16 @@ impl Solver {
         let declared = self.store().declared_domain(*var);
         let (inside, outside) = (&declared & set, &declared - set);
         let size = |set: &Set| if set.is_open() { usize::MAX } else { set.listed().count() };
-        let values = |set: &Set| brief(self.value_names(*var, set), "or");
+        let says = |verb: &str, set: &Set| {
+            let own = self.structures.iter().find_map(|structure| structure.in_prose(*var, set));
+            let (name, values) = own.unwrap_or_else(|| (self.name(*var), self.value_names(*var, set)));
+            format!("{name} {verb} {}", brief(values, "or"))
+        };
         let is_ranked = matches!(self.store().kind(*var), Kind::Rank | Kind::Node);
-        let name = self.name(*var);
         match size(&inside) {
-            _ if is_ranked && outside.single() == Some(ABSENT) => format!("{name} {is} present"),
-            some if some > 0 && (some <= size(&outside) || outside.is_empty()) => {
-                format!("{name} {is} {}", values(&inside))
-            }
-            _ => format!("{name} {is_not} {}", values(&outside)),
+            _ if is_ranked && outside.single() == Some(ABSENT) => format!("{} {is} present", self.name(*var)),
+            some if some > 0 && (some <= size(&outside) || outside.is_empty()) => says(is, &inside),
+            _ => says(is_not, &outside),
         }
     }
 
