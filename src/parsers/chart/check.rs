@@ -29,12 +29,11 @@ impl Backbone {
         let name = |label| self.labels.name(label);
 
         let undefined = |label: u32| {
-            let hint = match self.words.get(name(label)) {
-                Some(_) => format!("if it is a word, put it in quotes: '{}'", name(label)),
-                None => "give it one, or remove the rules that use it".into(),
-            };
-            let error = Error::unknown(format!("`{}` is undefined: it has no rule", name(label))).with_hint(hint);
-            self.blame(error.suggesting(name(label), defined.clone().map(name)), label, self.mentions[label as usize])
+            let error = Error::unknown(format!("`{}` is undefined: it has no rule", name(label)))
+                .with_hint("give it one or, if it is a word, put it in quotes");
+            let is_word = self.words.get(name(label)).is_some();
+            let error = if is_word { error } else { error.suggesting(name(label), defined.clone().map(name)) };
+            self.blame(error, label, self.mentions[label as usize])
         };
         let unproductive = |label: u32| {
             let first = rules[label][0];

@@ -16,6 +16,8 @@ use crate::structures::forest::{Daughter, Lattice};
 
 /// Ends a list, and stands for the item at the root of a trie, which has no daughters.
 pub(super) const NONE: u32 = u32::MAX;
+/// Tables start with room for an ordinary sentence, since growing them was a tenth of its time.
+const ROOM: usize = 1024;
 
 #[derive(Clone, Copy)]
 pub(super) struct Item {
@@ -60,7 +62,6 @@ pub(super) enum Goal {
     Pieces(u32),
 }
 
-#[derive(Default)]
 pub(super) struct Chart {
     pub items: Vec<Item>,
     links: Vec<Link>,
@@ -92,6 +93,8 @@ struct Parser<'a> {
     waiters: Vec<(Move, u32)>,
     /// For each position, the moves over the words that end there.
     scanned: Vec<Vec<(Move, Daughter)>>,
+    /// Moves over words so far, and a share of the failed tries, which are many only in a very wide lattice.
+    scans: usize,
     here: u32,
     /// The words that start here, as their index in the lattice and their number in the grammar.
     ahead: Vec<(u32, u32)>,
@@ -114,15 +117,21 @@ pub(super) fn parse(
     let mut parser = Parser {
         tries,
         lattice,
-        chart: Chart::default(),
-        waiting: HashMap::new(),
-        waiters: Vec::new(),
+        chart: Chart {
+            items: Vec::with_capacity(ROOM),
+            links: Vec::with_capacity(ROOM),
+            constituents: Vec::with_capacity(ROOM),
+            furthest: 0,
+        },
+        waiting: HashMap::with_capacity(ROOM),
+        waiters: Vec::with_capacity(ROOM),
         scanned: vec![Vec::new(); lattice.end() as usize + 1],
+        scans: 0,
         here: 0,
         ahead: Vec::new(),
         viable: tries.nullable.clone(),
-        items: HashMap::new(),
-        constituents: HashMap::new(),
+        items: HashMap::with_capacity(ROOM / 8),
+        constituents: HashMap::with_capacity(ROOM / 8),
         agenda: Vec::new(),
         predicted: Vec::new(),
     };
@@ -170,7 +179,7 @@ impl Parser<'_> {
             } else {
                 return Ok(());
             }
-            limits.check_chart_items(self.chart.links.len() + self.waiters.len())?;
+            limits.check_chart_items(self.chart.links.len() + self.waiters.len() + self.scans)?;
         }
     }
 
@@ -238,8 +247,10 @@ impl Parser<'_> {
                 self.agenda.push((step, Daughter::Node(empty)));
             }
         }
+        self.scans += self.ahead.len() / 16;
         for &(index, word) in &self.ahead {
             if let Some(state) = self.tries.over_word(state, word) {
+                self.scans += 1;
                 let end = self.lattice.word(index).end as usize;
                 self.scanned[end].push((Move { before, start, state }, Daughter::Word(index)));
             }

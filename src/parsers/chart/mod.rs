@@ -37,7 +37,7 @@ impl ContextFree {
         let (mut packed, mut furthest, mut warnings) = (Packed::default(), 0, Vec::new());
         if !(has_unknown && lattice.is_sentence()) {
             let chart = earley::parse(&self.tries, &lattice, &words, Goal::Start(grammar.start), limits)?;
-            (packed, furthest) = (self.forest(&chart, &lattice, limits)?, chart.furthest);
+            (furthest, packed) = (chart.furthest, self.forest(chart, &lattice, limits)?);
         }
         if let Some((rule, cycle)) =
             packed.first_cyclic_rule().zip(packed.cycle_warning(|rule| grammar.rule_text(rule)))
@@ -61,12 +61,14 @@ impl ContextFree {
         lattice.words().iter().map(|word| self.grammar.words.get(&word.text)).collect()
     }
 
-    fn forest(&self, chart: &Chart, lattice: &Lattice, limits: &Limits) -> Result<Packed> {
+    fn forest(&self, chart: Chart, lattice: &Lattice, limits: &Limits) -> Result<Packed> {
         let whole = (self.grammar.start, 0, lattice.end());
-        match chart.constituents.iter().rposition(|found| (found.label, found.start, found.end) == whole) {
-            Some(root) => harvest::harvest(chart, root as u32, &self.grammar, &self.tries).finish(0, lattice, limits),
-            None => Ok(Packed::default()),
-        }
+        let Some(root) = chart.constituents.iter().rposition(|found| (found.label, found.start, found.end) == whole) else {
+            return Ok(Packed::default());
+        };
+        let useful = harvest::harvest(&chart, root as u32, &self.grammar, &self.tries);
+        drop(chart);
+        useful.finish(0, lattice, limits)
     }
 
     fn unknown(&self, lattice: &Lattice) -> Option<String> {

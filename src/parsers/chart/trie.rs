@@ -3,10 +3,15 @@
 //! The right sides of one label form a trie, so rules that begin alike share their work, and a repeated rule is one
 //! path. A *state* is a node of a trie, and the number of a label is also the state at the root of its own.
 
+use std::sync::OnceLock;
+
 use hashbrown::HashMap;
 
 use super::backbone::{Backbone, Symbol};
 use crate::structures::forest::Lists;
+
+/// How many bytes may go into remembering which labels can begin with each word.
+const REMEMBERED_BYTES: usize = 64 << 20;
 
 #[derive(Clone, Copy)]
 pub(super) struct State {
@@ -30,6 +35,10 @@ impl Labels {
         self.0[label as usize / 64] >> (label % 64) & 1 == 1
     }
 
+    fn add(&mut self, more: &Self) {
+        self.0.iter_mut().zip(&more.0).for_each(|(own, more)| *own |= more);
+    }
+
     /// False if it was there already.
     #[inline]
     fn insert(&mut self, label: u32) -> bool {
@@ -48,6 +57,9 @@ pub(super) struct Tries {
     /// For each label and each word, the mothers whose first word it can supply as their *left corner*.
     label_corners: Lists<u32>,
     word_corners: Lists<u32>,
+    /// For each word, the labels that can begin with it, once a sentence has needed them. A table of all left
+    /// corners would be quadratic in the grammar, and would have to be built before the first sentence.
+    beginners: Vec<OnceLock<Labels>>,
     labels: usize,
 }
 
@@ -58,7 +70,7 @@ impl Tries {
         (0..).zip(grammar.nullable()).filter(|(_, is)| *is).for_each(|(label, _)| _ = nullable.insert(label));
         let fresh = |mother| State { mother, rule: None, takes_words: false };
         let mut states: Vec<State> = (0..labels as u32).map(fresh).collect();
-        let (mut by_label, mut over_words) = (HashMap::new(), HashMap::new());
+        let (mut by_label, mut over_words) = (HashMap::with_capacity(grammar.rules.len()), HashMap::with_capacity(grammar.words.len()));
         let (mut over_labels, mut label_corners, mut word_corners) = (Vec::new(), Vec::new(), Vec::new());
         for (number, rule) in grammar.numbered() {
             let (mut state, mut is_corner) = (rule.mother, true);
@@ -91,6 +103,7 @@ impl Tries {
             nullable,
             label_corners: Lists::group(labels, &label_corners),
             word_corners: Lists::group(grammar.words.len(), &word_corners),
+            beginners: vec![OnceLock::new(); grammar.words.len().min(REMEMBERED_BYTES / labels.div_ceil(8))],
             labels,
         }
     }
@@ -107,12 +120,25 @@ impl Tries {
 
     /// The labels that can begin with one of `words`, or be empty.
     pub(super) fn viable(&self, words: impl Iterator<Item = u32>) -> Labels {
-        let (mut viable, mut stack) = (Labels::none_of(self.labels), Vec::new());
-        stack.extend(words.flat_map(|word| &self.word_corners[word]).filter(|&&mother| viable.insert(mother)));
-        while let Some(label) = stack.pop() {
-            stack.extend(self.label_corners[label].iter().filter(|&&mother| viable.insert(mother)));
+        let mut viable = self.nullable.clone();
+        for word in words {
+            match self.beginners.get(word as usize) {
+                Some(kept) => viable.add(kept.get_or_init(|| self.beginning_with(word))),
+                None => viable.add(&self.beginning_with(word)),
+            }
         }
-        viable.0.iter_mut().zip(&self.nullable.0).for_each(|(own, more)| *own |= more);
         viable
+    }
+
+    fn beginning_with(&self, word: u32) -> Labels {
+        let (mut found, mut stack) = (Labels::none_of(self.labels), vec![&self.word_corners[word]]);
+        while let Some(mothers) = stack.pop() {
+            for &mother in mothers {
+                if found.insert(mother) {
+                    stack.push(&self.label_corners[mother]);
+                }
+            }
+        }
+        found
     }
 }
