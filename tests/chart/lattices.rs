@@ -41,8 +41,8 @@ fn a_path_through_an_unknown_word_is_skipped_with_a_warning() {
 
 #[test]
 fn positions_may_be_skipped() {
-    let solver = cfg("S -> 'a' B\nB -> 'b'").parse_lattice(&"a[0..30] b[30..75]".parse().unwrap()).unwrap();
-    assert_eq!(solver.settled().unwrap(), ["S[0..75]", "w0.word = a", "w0.cat = S", "w30.word = b", "w30.cat = B"]);
+    let solver = cfg("S -> 'a' B\nB -> 'b'").parse_lattice(&"a[0..30] b[30..75]|a".parse().unwrap()).unwrap();
+    assert_eq!(solver.settled().unwrap(), ["S[0..75]", "w0.cat = S", "w30.word = b", "w30.cat = B"]);
 }
 
 #[test]
@@ -63,4 +63,12 @@ fn mistakes_are_placed() {
 fn a_lattice_is_held_to_the_sentence_limit() {
     let grammar = Grammar::load("examples/grammars/harbour.pcfg").unwrap();
     assert_eq!(grammar.parse_lattice(&"a[0..4000000000]".parse().unwrap()).unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn weights_that_leave_the_range_of_numbers_are_refused() {
+    for text in ["a[1e-200] a[1e-200]", "a[1e200] a[1e200]"] {
+        let error = cfg("S -> 'a' 'a'").parse_lattice(&text.parse().unwrap()).unwrap_err();
+        assert!(error.message().contains("out of range"), "{error}");
+    }
 }

@@ -63,7 +63,8 @@ impl ContextFree {
 
     fn forest(&self, chart: Chart, lattice: &Lattice, limits: &Limits) -> Result<Packed> {
         let whole = (self.grammar.start, 0, lattice.end());
-        let Some(root) = chart.constituents.iter().rposition(|found| (found.label, found.start, found.end) == whole) else {
+        let Some(root) = chart.constituents.iter().rposition(|found| (found.label, found.start, found.end) == whole)
+        else {
             return Ok(Packed::default());
         };
         let useful = harvest::harvest(&chart, root as u32, &self.grammar, &self.tries);

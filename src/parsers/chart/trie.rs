@@ -70,7 +70,8 @@ impl Tries {
         (0..).zip(grammar.nullable()).filter(|(_, is)| *is).for_each(|(label, _)| _ = nullable.insert(label));
         let fresh = |mother| State { mother, rule: None, takes_words: false };
         let mut states: Vec<State> = (0..labels as u32).map(fresh).collect();
-        let (mut by_label, mut over_words) = (HashMap::with_capacity(grammar.rules.len()), HashMap::with_capacity(grammar.words.len()));
+        let (mut by_label, mut over_words) =
+            (HashMap::with_capacity(grammar.rules.len()), HashMap::with_capacity(grammar.words.len()));
         let (mut over_labels, mut label_corners, mut word_corners) = (Vec::new(), Vec::new(), Vec::new());
         for (number, rule) in grammar.numbered() {
             let (mut state, mut is_corner) = (rule.mother, true);

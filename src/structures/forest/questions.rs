@@ -4,6 +4,9 @@
 
 use std::cmp::Reverse;
 
+use hashbrown::HashSet;
+use smallvec::SmallVec;
+
 use super::Forest;
 use super::facts::{Leaf, WORD_FEATURES, WordFeature};
 use crate::readings::Survey;
@@ -59,10 +62,14 @@ impl Forest {
         let mut places: Vec<_> =
             certain.iter().map(|candidate| (self.place_of(candidate.key), candidate.key)).collect();
         places.sort_by_key(|&((start, end, _), key)| (start, Reverse(end), key[0] != CONSTITUENT));
-        // `N[3..4]` says no more than `w3.cat = N`.
-        let categories: hashbrown::HashSet<_> =
-            places.iter().filter(|(_, key)| key[0] == WordFeature::Category as u32).map(|(place, _)| *place).collect();
-        places.retain(|(place, key)| key[0] != CONSTITUENT || !categories.contains(place));
+        let is_category = |key: &[u32; 2]| key[0] == WordFeature::Category as u32;
+        let categories: HashSet<_> =
+            places.iter().filter(|(_, key)| is_category(key)).map(|(place, _)| *place).collect();
+        // `N[3..4]` says no more than `w3.cat = N`, and a word with no rival goes without saying.
+        places.retain(|(place, key)| match key[0] {
+            CONSTITUENT => !categories.contains(place),
+            _ => is_category(key) || self.lattice().leaving(place.0).len() > 1,
+        });
         places.into_iter().map(|(_, key)| self.fact(key)).collect()
     }
 
@@ -109,7 +116,7 @@ impl Forest {
 
 /// The question whether one of `members` holds, unless no reading has any.
 fn candidate(members: impl Iterator<Item = Lit>, key: [u32; 2], survey: Survey<'_>) -> Option<Candidate> {
-    let mut candidate = Candidate { any_of: smallvec::SmallVec::new(), mass: 0.0, key };
+    let mut candidate = Candidate { any_of: SmallVec::new(), mass: 0.0, key };
     for lit in members.filter(|lit| lit.is_possible(survey.store())) {
         if let Some(mass) = survey.spread(lit.var).mass(&lit.set) {
             candidate.mass += mass;

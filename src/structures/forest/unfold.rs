@@ -10,6 +10,7 @@
 
 use hashbrown::HashMap;
 
+use super::lattice::Word;
 use super::{Alternative, Builder, Components, Daughter, Lattice, Lists, Packed};
 use crate::base::{Error, Limits, Result, deep};
 
@@ -22,7 +23,7 @@ type Use = (u32, u32);
 
 enum Halt {
     Tangled,
-    Limit(Error),
+    Failed(Error),
 }
 
 struct Unfolding<'a> {
@@ -80,11 +81,21 @@ pub(super) fn unfold(chart: &Builder, root: u32, lattice: &Lattice, limits: &Lim
             }
             Ok(None) if tallest_stack.is_none() => return Ok(Packed::default()),
             Ok(None) => break,
-            Err(Halt::Limit(error)) => return Err(error),
+            Err(Halt::Failed(error)) => return Err(error),
             Err(Halt::Tangled) => {}
         }
     }
     Err(Limits::passed("chart-items", limits.chart_items, "the grammar's cycles take too much work to cut"))
+}
+
+/// Brings in the weight of a word. A product that cannot be represented would rank the readings wrongly.
+fn times(weight: f64, word: &Word) -> Result<f64> {
+    let product = weight * word.weight;
+    if product.is_finite() && (product > 0.0 || weight == 0.0 || word.weight == 0.0) {
+        return Ok(product);
+    }
+    Err(Error::invalid(format!("the weights around `{}` multiply to a number that is out of range", word.text))
+        .with_hint("scale the weights of the lattice to be nearer to 1"))
 }
 
 impl Unfolding<'_> {
@@ -117,7 +128,7 @@ impl Unfolding<'_> {
         if !above.is_empty() {
             self.allowance = self.allowance.checked_sub(work).ok_or(Halt::Tangled)?;
         }
-        self.limits.check_chart_items(self.work).map_err(Halt::Limit)?;
+        self.limits.check_chart_items(self.work).map_err(Halt::Failed)?;
         if seat == 0 {
             self.last_seat += 1;
             seat = self.last_seat;
@@ -142,7 +153,7 @@ impl Unfolding<'_> {
             let daughter = match daughter {
                 Daughter::Node(daughter) => daughter,
                 Daughter::Word(word) => {
-                    weight *= self.lattice.word(word).weight;
+                    weight = times(weight, self.lattice.word(word)).map_err(Halt::Failed)?;
                     self.open_daughters.push(daughter);
                     continue;
                 }
