@@ -7,7 +7,7 @@ use std::convert::Infallible;
 
 use smallvec::SmallVec;
 
-use super::{Domains, Lit, NIL, Set, Store, Var, WatcherId};
+use super::{ABSENT, Domains, Lit, NIL, Rule, Set, Store, Var, WatcherId};
 
 /// Values that left one domain together.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -121,6 +121,9 @@ impl Store {
     pub(crate) fn premises(&self, var: Var, removal: &Removal) -> Vec<(Var, &Removal)> {
         /// Finding the irreducible ones takes quadratic time. Past this many, all are given.
         const MOST: usize = 400;
+        if let Some(premises) = self.literal_premises(var, removal) {
+            return premises;
+        }
         let Removal { values, watcher, time, .. } = removal;
         let earlier: Vec<(Var, &Removal)> = (self.scope(*watcher).into_iter())
             .flat_map(|var| self.removals(var).filter(|r| r.time < *time).map(move |r| (var, r)))
@@ -134,6 +137,32 @@ impl Store {
             Ok(needs.iter().any(|lit| (lit.var == var && !lit.set.intersects(values)) || !lit.is_possible(&past)))
         });
         needed
+    }
+
+    /// The same in one pass, for selections and guards, which may have thousands of literals.
+    fn literal_premises(
+        &self,
+        var: Var,
+        Removal { values, watcher, time, .. }: &Removal,
+    ) -> Option<Vec<(Var, &Removal)>> {
+        let refuting = |lit: Lit| {
+            let took_part = move |r: &&Removal| r.time < *time && r.values.intersects(&lit.set);
+            self.removals(lit.var).filter(took_part).map(move |r| (lit.var, r))
+        };
+        let was_certain = |lit: &&Lit| self.domain_without(lit.var, |r| r.time >= *time).is_subset(&lit.set);
+        let rule = &self.network[*watcher].rule;
+        let others = || rule.literals().iter().filter(|lit| lit.var != var).cloned().flat_map(refuting);
+        Some(match rule {
+            Rule::Selection(_) => others().collect(),
+            Rule::Guard { var: guarded, any_of } if rule.literal_on(*guarded).is_none() => match rule.literal_on(var) {
+                Some(lit) if lit.set.intersects(values) => refuting(guarded.present()).collect(),
+                Some(_) => refuting(!guarded.present()).chain(others()).collect(),
+                None if var != *guarded => return None,
+                None if values.contains(ABSENT) => any_of.iter().find(was_certain).map(|lit| refuting(!lit))?.collect(),
+                None => others().collect(),
+            },
+            _ => return None,
+        })
     }
 }
 
