@@ -1,1 +1,2 @@
 //! Exports.
+pub use crate::structures::description::{Choice, Condition, Description, FeaturePath, Statement, Value};

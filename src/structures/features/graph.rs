@@ -111,6 +111,18 @@ impl Graph {
         self.cells[cell] = Cell::Structure { start: start as u32, len: len as u32 + 1 };
     }
 
+    /// Takes a feature from a structure, if it has it.
+    pub(crate) fn remove(&mut self, node: Node, feature: u32) {
+        let cell = self.find(node).0 as usize;
+        let Cell::Structure { start, len } = &mut self.cells[cell] else { return };
+        let arcs = &mut self.arcs[*start as usize..][..*len as usize];
+        if let Ok(at) = arcs.binary_search_by_key(&feature, |arc| arc.0) {
+            arcs.copy_within(at + 1.., at);
+            *len -= 1;
+            arcs[*len as usize] = VACANT;
+        }
+    }
+
     /// Makes two nodes one. After a clash they are left partly joined.
     pub(crate) fn unify(&mut self, a: Node, b: Node) -> Result<(), Clash> {
         let (a, b) = (self.shorten(a), self.shorten(b));

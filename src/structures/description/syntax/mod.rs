@@ -1,0 +1,231 @@
+//! What a description says, as a tree. The reader and the builder both make it, and it prints as `.cd` text.
+
+mod read;
+mod scan;
+mod write;
+
+use std::ops::ControlFlow;
+
+pub(crate) use scan::{Reader, is_name_char};
+pub(crate) use smol_str::SmolStr as Text;
+
+use crate::base::deep;
+
+/// One arc of a path. A list is a chain of cells, each with its `First` item and the `Rest`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Step {
+    Feature(Text),
+    First,
+    Rest,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Path(pub Vec<Step>);
+
+/// A value.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Term {
+    Any,
+    /// The type of that name if there is one, and otherwise the atom.
+    Word(Text),
+    /// An atom in quotes, which is never a type.
+    Quoted(Text),
+    /// One of these atoms or types. Unlike a disjunction, it multiplies no count.
+    Among(Vec<Term>),
+    /// Anything but these atoms or types.
+    Except(Vec<Term>),
+    /// A structure's features, or the two halves of a list cell.
+    Arcs(Vec<(Step, Term)>),
+    Nil,
+    Share(Path),
+    Choice(Box<Choice>),
+    All(Vec<Term>),
+    /// A use of a lexical entry.
+    Entry(Text),
+}
+
+/// One occurrence of a disjunction.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Choice {
+    /// Empty while it is anonymous.
+    pub name: Text,
+    pub alternatives: Vec<Term>,
+    /// One for each alternative, or none.
+    pub weights: Vec<f64>,
+    /// Where its brace stands in the text of its statement.
+    pub at: Option<u32>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Claim {
+    /// The term holds no disjunction, sharing or entry.
+    Value(Path, Term),
+    Rank(Text, u32),
+    /// A condition on a parse, such as `NP[2..7]`, which the solver hands to the parse.
+    Foreign(Text),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Test {
+    pub claim: Claim,
+    pub is_negated: bool,
+}
+
+/// The paper's selection. With no conditions it is a plain test, and with a weight it is soft.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Rule {
+    pub weight: Option<f64>,
+    pub conditions: Vec<Test>,
+    pub conclusion: Test,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Statement {
+    Unify(Path, Term),
+    Rule(Rule),
+    Type(Text, Vec<Term>),
+    /// Its paths start from the node where it is used, and may be empty.
+    Entry(Text, Vec<Statement>),
+}
+
+impl Path {
+    pub(crate) fn join(&self, more: &Self) -> Self {
+        Self([&self.0[..], &more.0].concat())
+    }
+
+    /// Whether it starts as `w3` does, and so may be about a word of a parse.
+    pub(crate) fn is_about_a_word(&self) -> bool {
+        let is_number = |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+        matches!(&self.0[..], [Step::Feature(word), _, ..] if word.strip_prefix('w').is_some_and(is_number))
+    }
+}
+
+impl Term {
+    pub(crate) fn cell(first: Self, rest: Self) -> Self {
+        Self::Arcs(vec![(Step::First, first), (Step::Rest, rest)])
+    }
+
+    pub(crate) fn list(items: Vec<Self>, tail: Self) -> Self {
+        items.into_iter().rfold(tail, |rest, first| Self::cell(first, rest))
+    }
+
+    /// The unification of `parts`.
+    pub(crate) fn all(mut parts: Vec<Self>) -> Self {
+        if parts.len() > 1 { Self::All(parts) } else { parts.pop().unwrap_or(Self::Any) }
+    }
+
+    /// The structure that has this value at `path`.
+    pub(crate) fn under(self, path: &Path) -> Self {
+        path.0.iter().rfold(self, |inner, step| match step {
+            Step::Feature(_) => Self::Arcs(vec![(step.clone(), inner)]),
+            Step::First => Self::cell(inner, Self::Any),
+            Step::Rest => Self::cell(Self::Any, inner),
+        })
+    }
+
+    /// The terms directly inside this one.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Self> {
+        let (terms, arcs): (&[Self], &[(Step, Self)]) = match self {
+            Self::Among(terms) | Self::Except(terms) | Self::All(terms) => (terms, &[]),
+            Self::Choice(choice) => (&choice.alternatives, &[]),
+            Self::Arcs(arcs) => (&[], arcs),
+            _ => (&[], &[]),
+        };
+        terms.iter().chain(arcs.iter().map(|(_, term)| term))
+    }
+
+    /// Visits this term and all within it, outermost first, until `visit` breaks.
+    fn try_visit<'a>(&'a self, visit: &mut impl FnMut(&'a Self) -> ControlFlow<()>) -> ControlFlow<()> {
+        visit(self)?;
+        deep(|| self.parts().try_for_each(|part| part.try_visit(visit)))
+    }
+
+    pub(crate) fn visit<'a>(&'a self, mut visit: impl FnMut(&'a Self)) {
+        self.has(|term| {
+            visit(term);
+            false
+        });
+    }
+
+    pub(crate) fn has<'a>(&'a self, mut is_wanted: impl FnMut(&'a Self) -> bool) -> bool {
+        let mut visit = |term| if is_wanted(term) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        self.try_visit(&mut visit).is_break()
+    }
+
+    /// Whether a node either has this value or has not, so that a rule can test it.
+    pub(crate) fn is_testable(&self) -> bool {
+        !self.has(|term| matches!(term, Self::Share(_) | Self::Choice(_) | Self::Entry(_)))
+    }
+
+    /// The same term with each disjunction, outermost first, replaced by what `replace` makes of it.
+    pub(crate) fn map_choices(&self, replace: &mut dyn FnMut(&Choice) -> Self) -> Self {
+        deep(|| match self {
+            Self::Choice(choice) => replace(choice),
+            Self::Arcs(arcs) => {
+                Self::Arcs(arcs.iter().map(|(step, term)| (step.clone(), term.map_choices(replace))).collect())
+            }
+            Self::All(parts) => Self::All(parts.iter().map(|part| part.map_choices(replace)).collect()),
+            _ => self.clone(),
+        })
+    }
+}
+
+impl From<Choice> for Term {
+    fn from(choice: Choice) -> Self {
+        Self::Choice(Box::new(choice))
+    }
+}
+
+impl Choice {
+    pub(crate) fn with(&self, name: Text, alternatives: Vec<Term>) -> Self {
+        Self { name, alternatives, weights: self.weights.clone(), at: self.at }
+    }
+}
+
+impl From<Claim> for Test {
+    fn from(claim: Claim) -> Self {
+        Self { claim, is_negated: false }
+    }
+}
+
+impl std::ops::Not for Test {
+    type Output = Self;
+    fn not(self) -> Self {
+        Self { is_negated: !self.is_negated, ..self }
+    }
+}
+
+impl Rule {
+    pub(crate) fn tests(&self) -> impl Iterator<Item = &Test> {
+        self.conditions.iter().chain([&self.conclusion])
+    }
+
+    /// The paths that its tests name.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.tests().filter_map(|test| if let Claim::Value(path, _) = &test.claim { Some(path) } else { None })
+    }
+}
+
+impl From<Test> for Rule {
+    fn from(conclusion: Test) -> Self {
+        Self { weight: None, conditions: Vec::new(), conclusion }
+    }
+}
+
+impl Statement {
+    /// Visits every term of a unification, a rule or the body of an entry.
+    pub(crate) fn visit<'a>(&'a self, visit: &mut dyn FnMut(&'a Term)) {
+        match self {
+            Self::Unify(_, term) => term.visit(visit),
+            Self::Rule(rule) => {
+                for test in rule.tests() {
+                    if let Claim::Value(_, term) = &test.claim {
+                        term.visit(&mut *visit);
+                    }
+                }
+            }
+            Self::Type(..) => {}
+            Self::Entry(_, body) => body.iter().for_each(|statement| statement.visit(visit)),
+        }
+    }
+}
