@@ -112,8 +112,11 @@ fn rule() -> impl Strategy<Value = (Action, Test, Vec<Condition>)> {
 }
 
 pub fn model() -> impl Strategy<Value = Model> {
-    let projection =
-        (prop_oneof![test(CATEGORIES, 2), test(LABELS, 3)], select(&["X", "X", "Y", "Z"][..]), proptest::bool::weighted(0.2));
+    let projection = (
+        prop_oneof![test(CATEGORIES, 2), test(LABELS, 3)],
+        select(&["X", "X", "Y", "Z"][..]),
+        proptest::bool::weighted(0.2),
+    );
     let coordination = weighted(0.5, (select(PHRASES), select(CATEGORIES), any::<bool>()));
     let valency =
         (weighted(0.4, select(ROLES)), weighted(0.3, (select(ROLES), test(PHRASES, 1))), weighted(0.4, any::<bool>()));

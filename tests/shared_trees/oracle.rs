@@ -69,7 +69,7 @@ fn spines(model: &Model, analysis: &Analysis, start: Vec<(&'static str, Kind)>) 
     }
     next.extend(model.coordination.filter(|own| own.1 == top).map(|own| (own.0, Kind::Coordination)));
     next.retain(|step| start.iter().all(|own| own.0 != step.0));
-    let may_stop = start.len() > 1 || next.is_empty();
+    let may_stop = start.len() > 1 || next.iter().all(|step| step.1 == Kind::Coordination);
     let longer = next.into_iter().flat_map(|step| spines(model, analysis, [&start[..], &[step]].concat()));
     longer.chain(may_stop.then(|| start.clone())).collect()
 }

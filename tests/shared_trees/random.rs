@@ -110,13 +110,15 @@ fn the_readings_are_those_of_the_documented_meaning() {
     let cases = Config::default().cases.max(900);
     let config = Config { cases, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() };
     let seen = RefCell::new(BTreeMap::new());
-    let outcome =
-        TestRunner::new(config).run(&(model(), prop_oneof![vec(0..WORDS, 2), vec(0..WORDS, 3..=5)], any::<u64>()), |(model, sentence, seed)| {
+    let outcome = TestRunner::new(config).run(
+        &(model(), prop_oneof![vec(0..WORDS, 2), vec(0..WORDS, 3..=5)], any::<u64>()),
+        |(model, sentence, seed)| {
             for name in check(&model, &sentence, seed)? {
                 *seen.borrow_mut().entry(name).or_insert(0) += 1;
             }
             Ok(())
-        });
+        },
+    );
     outcome.unwrap_or_else(|failure| panic!("{failure}"));
     let seen = seen.into_inner();
     println!("{seen:?}");

@@ -90,7 +90,7 @@ impl Reader {
             Test::All(pairs(cursor)?.iter().map(|pair| self.pair(pair, cursor)).collect::<Result<_>>()?)
         } else if cursor.rest().starts_with('"') {
             let pattern = pattern(&cursor.text("a word", "")?, cursor)?;
-            return Ok(self.rules.tests.spelling(Field::Form, vec![pattern]));
+            Test::Spelling(Field::Form, vec![pattern])
         } else {
             let name = cursor.name("a test, such as `N` or `[num=sg]`")?;
             return Ok(self.named_test(name.text, name));
@@ -117,8 +117,8 @@ impl Reader {
     fn pair(&mut self, Pair { name, is_equal, values }: &Pair<'_>, cursor: &Cursor<'_>) -> Result<TestId> {
         let patterns = || values.iter().map(|value| pattern(value, cursor)).collect::<Result<_>>();
         let test = match name.text {
-            "form" => self.rules.tests.spelling(Field::Form, patterns()?),
-            "lemma" => self.rules.tests.spelling(Field::Lemma, patterns()?),
+            "form" => self.rules.tests.add(Test::Spelling(Field::Form, patterns()?)),
+            "lemma" => self.rules.tests.add(Test::Spelling(Field::Lemma, patterns()?)),
             "cat" => {
                 let names = values.iter().map(|value| self.named_test(&value.value, value.token)).collect();
                 let any = self.rules.tests.add(Test::Any(names));

@@ -69,6 +69,11 @@ impl<'a> Cursor<'a> {
         rest
     }
 
+    /// Whether the next token is the first on its line.
+    pub(super) fn starts_line(&self) -> bool {
+        self.source[self.at..self.statement.end - self.rest().len()].contains('\n')
+    }
+
     fn take(&mut self, length: usize) -> Token<'a> {
         let rest = self.rest();
         let start = self.statement.end - rest.len();
@@ -172,9 +177,11 @@ impl<'a> Cursor<'a> {
             return error.at(self.source, self.at..self.at).with_hint("a statement goes on only over indented lines");
         };
         let (start, length) = (self.statement.end - rest.len(), Self::name_length(rest).max(first.len_utf8()));
-        let starts_line = self.source[self.at..start].contains('\n');
-        let hint =
-            if starts_line { "an indented line goes on from the one before" } else { "see docs/shared-trees.md" };
+        let hint = if self.starts_line() {
+            "an indented line goes on from the one before"
+        } else {
+            "see docs/shared-trees.md"
+        };
         let error = Error::syntax(format!("expected {what}, and not `{}`", &rest[..length]));
         error.at(self.source, start..start + length).with_hint(hint)
     }

@@ -1,9 +1,9 @@
 //! Statements about words: the lexicon, paradigms, guesses and an analyser's tags.
 
-use super::Reader;
 use super::conditions::{Pair, pairs, tag};
 use super::cursor::{Cursor, Text};
 use super::names::Named;
+use super::{Reader, STATEMENTS};
 use crate::base::{Error, Result};
 use crate::parsers::fusion::rules::{Listing, Spec, SpecPart, overwrite};
 use crate::store::Set;
@@ -176,12 +176,23 @@ impl Reader {
     }
 }
 
+/// Whether `text` starts with a keyword and then, on the same line, what could be a test.
+fn looks_like_a_statement(text: &str) -> bool {
+    let after = |(keyword, _): &(&str, _)| text.strip_prefix(*keyword)?.strip_prefix(' ')?.chars().next();
+    STATEMENTS.iter().filter_map(after).any(|next| next.is_uppercase() || "<[(".contains(next))
+}
+
 /// A colon, and the words after it.
 fn words<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<Text<'a>>> {
     cursor.expect(":", "write it as in `word N[num=sg]: man dog`")?;
     let mut words = Vec::new();
     while words.is_empty() || !cursor.rest().is_empty() {
+        let is_statement = cursor.starts_line() && looks_like_a_statement(cursor.rest());
         let word = cursor.text("a word", "")?;
+        if is_statement {
+            let error = Error::syntax("this line is indented, so it would add to the list of words above");
+            return Err(cursor.blame(word.token, error.with_hint("move it to the margin, or quote its first word")));
+        }
         let is_stuck = !word.is_quoted && word.value.len() > 1 && word.value.ends_with([',', '|', ':', ']']);
         if is_stuck {
             let error = Error::syntax(format!("`{}` does not look like a word", word.value));

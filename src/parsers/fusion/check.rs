@@ -12,16 +12,18 @@ impl Fusion {
         forms.sort_unstable();
         let (mut cache, mut reported, mut projected) = (Cache::default(), HashSet::new(), HashSet::new());
         for form in forms {
-            let entry = match self.look_up(&mut cache, form) {
-                Ok(entry) => entry,
-                Err(error) => return findings.into_iter().chain([Finding::error(error)]).collect(),
+            let spines = self.look_up(&mut cache, form).transpose().map(|entry| self.spines(&entry?.class));
+            let spines = match spines {
+                Some(Ok(spines)) => spines,
+                Some(Err(error)) => return findings.into_iter().chain([Finding::error(error)]).collect(),
+                None => continue,
             };
-            for profile in entry.iter().flat_map(|entry| &entry.class.profiles) {
-                projected.extend(profile.steps.iter().map(|step| step.label.clone()));
-                let is_usable = profile.steps.iter().any(|step| step.root.is_some() || !step.upward.is_empty());
-                let category = &profile.analysis.category;
-                if !is_usable && reported.insert(category.clone()) {
-                    let error = Error::invalid(format!("no reading can have `{form}` as {category}"));
+            projected.extend(spines.uqt.levels.iter().map(|level| level.label.clone()));
+            for (rank, analysis) in (1..).zip(&spines.uqt.analyses) {
+                let is_usable =
+                    spines.roots.list.iter().chain(&spines.upward.list).any(|own| own.analyses.contains(rank));
+                if !is_usable && reported.insert(analysis.category.clone()) {
+                    let error = Error::invalid(format!("no reading can have `{form}` as {}", analysis.category));
                     let hint = "no `attach`, `root` or `chunk` line takes it, nor any phrase that it projects";
                     findings.push(Finding::warning(error.with_hint(hint)));
                 }

@@ -9,14 +9,14 @@ use super::class::Class;
 use super::links::Links;
 use super::{Entry, Fusion};
 use crate::store::{Lit, Set, Store, Var};
-use crate::structures::shared_tree::{Attachment, Dominance, Law, NO_VALUE, Placed, Site, Word};
+use crate::structures::shared_tree::{Attachment, Dominance, Law, NO_VALUE, Placed, Site, Uqt, Word};
 
 /// The variables of one sentence, while its watchers are posted.
 pub(super) struct Network<'a> {
     pub parser: &'a Fusion,
     pub classes: &'a [&'a Class],
     pub analyses: Vec<Var>,
-    /// Empty until the dependencies are posted. A word with no attachment has one unused rank.
+    /// Empty, as `links` is, where phrases are left out. A word with no attachment has one unused rank.
     pub heads: Vec<Var>,
     pub links: Vec<Links>,
     /// Each with its word and its feature.
@@ -24,9 +24,14 @@ pub(super) struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    pub(super) fn new(parser: &'a Fusion, classes: &'a [&'a Class], store: &mut Store) -> Self {
+    pub(super) fn new(parser: &'a Fusion, classes: &'a [&'a Class], links: Vec<Links>, store: &mut Store) -> Self {
         let analyses = classes.iter().map(|class| store.rank(class.profiles.len() as u32)).collect();
-        Self { parser, classes, analyses, heads: Vec::new(), links: Vec::new(), features: Vec::new() }
+        let heads = links.iter().map(|own| store.rank(own.attachments.len().max(1) as u32)).collect();
+        Self { parser, classes, analyses, heads, links, features: Vec::new() }
+    }
+
+    fn uqt(&self, word: usize) -> &Uqt {
+        &self.links[word].spines.uqt
     }
 
     /// The position of the word that a variable belongs to.
@@ -37,13 +42,13 @@ impl<'a> Network<'a> {
 
     /// Factors every word's analyses into a controlled disjunction for each feature.
     pub(super) fn post_features(&mut self, store: &mut Store) {
-        for (word, class) in self.classes.iter().enumerate() {
-            class.uqt.features().into_iter().for_each(|feature| _ = self.declare_feature(word, feature, store));
+        for word in 0..self.links.len() {
+            self.uqt(word).features().into_iter().for_each(|feature| _ = self.declare_feature(word, feature, store));
         }
     }
 
     fn declare_feature(&mut self, word: usize, feature: u32, store: &mut Store) -> Var {
-        let cells = || self.classes[word].uqt.analyses.iter().map(|analysis| analysis.cell(feature));
+        let cells = || self.uqt(word).analyses.iter().map(|analysis| analysis.cell(feature));
         let domain = Set::union(cells());
         let var = store.value(domain.clone());
         if cells().any(|cell| cell != domain) {
@@ -56,7 +61,7 @@ impl<'a> Network<'a> {
 
     /// The literal for a feature having one of `values`. It needs no variable of its own if the analysis decides it.
     fn has(&mut self, word: usize, feature: u32, values: Set, store: &mut Store) -> Lit {
-        let uqt = &self.classes[word].uqt;
+        let uqt = self.uqt(word);
         match self.features.iter().find(|own| (own.0, own.1) == (word, feature)) {
             Some(own) => own.2.among(values),
             None if uqt.analyses.iter().all(|analysis| analysis.cell(feature).is_single()) => {
@@ -66,9 +71,7 @@ impl<'a> Network<'a> {
         }
     }
 
-    pub(super) fn post_dependencies(&mut self, links: Vec<Links>, store: &mut Store) {
-        self.heads = links.iter().map(|own| store.rank(own.attachments.len().max(1) as u32)).collect();
-        self.links = links;
+    pub(super) fn post_dependencies(&mut self, store: &mut Store) {
         let mut dependents = vec![Vec::new(); self.links.len()];
         for word in (0..self.links.len()).filter(|&word| !self.links[word].attachments.is_empty()) {
             self.post_spine(word, store);
@@ -107,7 +110,7 @@ impl<'a> Network<'a> {
             store.covary(self.heads[word], self.analyses[word], attachments.iter().map(|own| own.analyses.clone()));
         }
         if log_weights.iter().any(|&weight| weight != 0.0) {
-            store.weigh(self.heads[word], log_weights.iter().map(|weight| weight.exp()));
+            store.weigh_by_logs(self.heads[word], log_weights.iter().copied());
         }
     }
 
@@ -132,12 +135,8 @@ impl<'a> Network<'a> {
         let rules: Set = sites.map(|site| site.rule).collect();
         let (parser, classes) = (self.parser, self.classes);
         let values = |word: usize, feature| {
-            classes[word]
-                .uqt
-                .analyses
-                .iter()
-                .filter_map(|own| own.values(feature))
-                .fold(Set::EMPTY, |all, own| &all | own)
+            let analyses = classes[word].profiles.iter().map(|profile| &profile.analysis);
+            analyses.filter_map(|own| own.values(feature)).fold(Set::EMPTY, |all, own| &all | own)
         };
         for rule in rules.listed() {
             let dependency = &parser.rules.dependencies[rule as usize];
@@ -157,9 +156,9 @@ impl<'a> Network<'a> {
 
     /// The daughters that the phrases of `head` must have.
     fn post_valency(&self, head: usize, dependents: &[usize], store: &mut Store) {
-        let class = self.classes[head];
+        let spines = &self.links[head].spines;
         let mut need = |level: u32, analyses: Lit, rules: &Set, note: u32| {
-            let is_there = self.attached(head, |way| class.uqt.level(way.top).spine.contains(level));
+            let is_there = self.attached(head, |way| spines.uqt.level(way.top).spine.contains(level));
             let fills =
                 |way: &Attachment| way.is_in(head, level) && way.site.is_some_and(|site| rules.contains(site.rule));
             if !is_there.set.is_empty() {
@@ -167,11 +166,11 @@ impl<'a> Network<'a> {
                 store.select(dependents.iter().map(|&word| !self.attached(word, fills)).chain([analyses]), !is_there);
             }
         };
-        for own in &class.needs.list {
+        for own in &spines.needs.list {
             let rule = &self.parser.rules.needs[own.rule as usize];
             need(own.level, self.analyses[head].among(own.analyses.clone()), &rule.rules, rule.note);
         }
-        for (level, _) in (0..).zip(&class.uqt.levels).filter(|(_, level)| level.spine.listed().count() > 2) {
+        for (level, _) in (0..).zip(&spines.uqt.levels).filter(|(_, level)| level.spine.listed().count() > 2) {
             need(level, Lit::TRUE, &Set::ANY, Law::Vacuous.note());
         }
     }
@@ -179,7 +178,7 @@ impl<'a> Network<'a> {
     /// One table for each reason why attachments of these two words exclude each other.
     fn post_clashes(&self, first: usize, second: usize, store: &mut Store) {
         let placed = |word: usize| {
-            let uqt = &*self.classes[word].uqt;
+            let uqt = self.uqt(word);
             self.links[word].attachments.iter().map(move |attachment| Placed { word, uqt, attachment })
         };
         let mut tables: SmallVec<[(u32, Vec<Set>); 3]> = SmallVec::new();
@@ -238,8 +237,8 @@ impl<'a> Network<'a> {
 
     pub(super) fn into_words(self, entries: &[&Entry]) -> Vec<Word> {
         let word = |(at, links): (usize, Links)| Word {
-            uqt: self.classes[at].uqt.clone(),
-            lemmas: entries[at].lemmas.clone(),
+            uqt: links.spines.uqt.clone(),
+            lemmas: entries[at].lemmas().map(Into::into).collect(),
             analysis: self.analyses[at],
             head: self.heads[at],
             attachments: links.attachments,

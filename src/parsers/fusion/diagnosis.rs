@@ -13,7 +13,7 @@ const MOST_LINES: usize = 4;
 pub(super) fn unlinked(words: &[&Entry], word: usize) -> String {
     format!(
         "no dependency of the grammar links `{}` (w{word}) to another word, and it cannot be a root",
-        words[word].form
+        words[word].form()
     )
 }
 
@@ -41,6 +41,6 @@ impl Network<'_> {
         }
         let reasons: Vec<String> = notes.into_iter().map(|note| format!("“{}”", self.parser.reason(note))).collect();
         let word = self.word_of(needs.var).unwrap_or_default();
-        format!("nothing fits around `{}` (w{word}), given {}", words[word].form, text::list(&reasons, "and"))
+        format!("nothing fits around `{}` (w{word}), given {}", words[word].form(), text::list(&reasons, "and"))
     }
 }

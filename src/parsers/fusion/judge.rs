@@ -52,15 +52,15 @@ impl Fusion {
         let mut loose = vec![false; words.len()];
         fates.clear();
         loop {
+            let links = if detail.phrases { self.links(&classes, &loose, limits)? } else { Vec::new() };
+            loose.iter_mut().zip(&links).for_each(|(is_loose, own)| *is_loose |= own.attachments.is_empty());
+            if detail.phrases && !self.vocabulary.is_chunked && loose.contains(&true) {
+                break;
+            }
             let mut store = Store::default();
-            let mut network = Network::new(self, &classes, &mut store);
+            let mut network = Network::new(self, &classes, links, &mut store);
             if detail.phrases {
-                let links = self.links(&classes, &loose, limits)?;
-                loose.iter_mut().zip(&links).for_each(|(is_loose, own)| *is_loose |= own.attachments.is_empty());
-                if !self.vocabulary.is_chunked && loose.contains(&true) {
-                    break;
-                }
-                network.post_dependencies(links, &mut store);
+                network.post_dependencies(&mut store);
             } else {
                 store.suggest_order(network.analyses.iter().copied());
             }
@@ -85,7 +85,7 @@ impl Fusion {
                         }
                         let mut all = all.into_iter();
                         for word in words {
-                            fates.extend(all.by_ref().take(word.lemmas.len()).filter(|_| word.is_analysed));
+                            fates.extend(all.by_ref().take(word.lemmas().len()).filter(|_| word.is_analysed));
                         }
                         return Ok(());
                     }
@@ -96,7 +96,7 @@ impl Fusion {
                 break;
             }
         }
-        let analyses = words.iter().filter(|word| word.is_analysed).map(|word| word.lemmas.len()).sum();
+        let analyses = words.iter().filter(|word| word.is_analysed).map(|word| word.lemmas().len()).sum();
         fates.resize(analyses, Fate::Uncovered);
         Ok(())
     }
@@ -164,7 +164,7 @@ impl Network<'_> {
         let likeliest: Vec<u32> = starts.windows(2).map(likeliest).collect();
         // For each analysis, what each rule gives it beyond what it gives the likeliest.
         let mut gains: Vec<Vec<(u32, f64)>> = vec![Vec::new(); fates.len()];
-        self.parser.each_case(self.classes, |_, rule, case| {
+        self.parser.each_case(self.classes, false, |_, rule, case| {
             for (word, ranks) in case {
                 let others_hold = case.iter().all(|(other, own)| other == word || own.contains(likeliest[*other]));
                 let Some(weight) = rule.log_weight.filter(|_| others_hold) else { continue };

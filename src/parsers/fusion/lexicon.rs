@@ -2,22 +2,24 @@
 //!
 //! Text has many words but few ambiguity classes, so all the work that does not depend on spelling is cached.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 use super::Fusion;
-use super::class::Class;
-use super::profile::Profile;
-use super::rules::{Spec, overwrite};
+use super::class::{Class, Profile};
+use super::rules::{Listing, Spec, overwrite};
 use super::test::{Field, Shape, Subject};
-use crate::base::Result;
+use crate::base::{Error, ErrorKind, Result};
 use crate::structures::shared_tree::{Analysis, Name};
 
 /// The category of a word that the analyser lacks and no `guess` covers.
 pub(crate) const UNKNOWN: &str = "Unknown";
 /// A cache starts afresh past this many profiles and classes, so that a stream's memory stays flat.
 const MOST_CACHED: usize = 30_000;
+/// The rules weigh every pair of analyses of two neighbours, so their number needs a bound.
+const MOST_ANALYSES: usize = 1_000;
 /// Pieces that may come off each end of a token.
 const MOST_PIECES: usize = 8;
 
@@ -28,11 +30,11 @@ pub(crate) struct Part<'a> {
     pub tags: Vec<&'a str>,
 }
 
-/// A word with its quasi-tree.
+/// A word with its analyses.
 pub(crate) struct Entry {
-    pub(super) form: String,
-    /// For each analysis.
-    pub(super) lemmas: Vec<String>,
+    /// The form, and then the lemma of each analysis.
+    text: String,
+    ends: SmallVec<[u32; 6]>,
     pub(super) class: Arc<Class>,
     /// False where the grammar supplied the analyses.
     pub(super) is_analysed: bool,
@@ -44,81 +46,105 @@ pub(crate) struct Cache {
     profiles: HashMap<Vec<u8>, Arc<Profile>>,
     classes: HashMap<Vec<u32>, Arc<Class>>,
     key: Vec<u8>,
+    /// The tests on spelling that the word at hand meets: by its form, and then by one lemma.
     spellings: Vec<u32>,
 }
 
+/// Where an analysis comes from, with its lemma.
 #[derive(Clone, Copy)]
 enum Source<'a> {
     Analyser(&'a [Part<'a>]),
-    Grammar(u32),
-    Unknown,
+    Grammar(u32, &'a str),
+    Unknown(&'a str),
+}
+
+impl Entry {
+    pub(super) fn form(&self) -> &str {
+        &self.text[..self.ends[0] as usize]
+    }
+
+    pub(super) fn lemmas(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.ends.windows(2).map(|ends| &self.text[ends[0] as usize..ends[1] as usize])
+    }
 }
 
 impl Fusion {
     /// The entry of a word that comes with its analyses. With none, the grammar guesses.
     pub(crate) fn entry(&self, cache: &mut Cache, form: &str, analyses: &[Vec<Part<'_>>]) -> Result<Entry> {
-        if analyses.is_empty() {
-            return match self.guess(cache, form)? {
-                Some(entry) => Ok(entry),
-                None => self.assemble(cache, form, [(Source::Unknown, form.to_owned())], false),
-            };
+        if !analyses.is_empty() {
+            let entry = self.assemble(cache, form, analyses.iter().map(|parts| Source::Analyser(parts)))?;
+            return Ok(Entry { is_analysed: true, ..entry });
         }
-        let lemma = |parts: &[Part<'_>]| match parts {
-            [only] => only.lemma.to_owned(),
-            _ => parts.iter().map(|part| part.lemma).collect::<Vec<_>>().join("+"),
-        };
-        self.assemble(cache, form, analyses.iter().map(|parts| (Source::Analyser(parts), lemma(parts))), true)
+        self.guess(cache, form)?.map_or_else(|| self.assemble(cache, form, [Source::Unknown(form)].into_iter()), Ok)
     }
 
     /// The entry of a word of a plain sentence, if the grammar lists it or can guess.
     pub(super) fn look_up(&self, cache: &mut Cache, form: &str) -> Result<Option<Entry>> {
-        let Some(listings) = self.listings(form) else { return self.guess(cache, form) };
-        let analyses = listings.iter().map(|listing| (Source::Grammar(listing.spec), listing.lemma.clone()));
-        self.assemble(cache, form, analyses, false).map(Some)
+        match self.listings(form) {
+            Some(listings) => self.listed(cache, form, listings).map(Some),
+            None => self.guess(cache, form),
+        }
     }
 
-    fn listings(&self, form: &str) -> Option<&Vec<super::rules::Listing>> {
+    pub(super) fn listed(&self, cache: &mut Cache, form: &str, listings: &[Listing]) -> Result<Entry> {
+        self.assemble(cache, form, listings.iter().map(|listing| Source::Grammar(listing.spec, &listing.lemma)))
+    }
+
+    fn listings(&self, form: &str) -> Option<&Vec<Listing>> {
         self.rules.lexicon.get(form).or_else(|| self.rules.lexicon.get(&form.to_lowercase().replace('’', "'")))
     }
 
     fn guess(&self, cache: &mut Cache, form: &str) -> Result<Option<Entry>> {
-        if self.rules.guesses.is_empty() {
-            return Ok(None);
-        }
-        let unknown = self.cached_profile(cache, Source::Unknown, form, form)?;
-        let Some((_, specs)) = self.rules.guesses.iter().find(|(test, _)| unknown.passes.has(*test)) else {
-            return Ok(None);
-        };
-        let lemma = |spec: u32| self.rules.specs[spec as usize].lemma.clone().unwrap_or_else(|| form.to_owned());
-        self.assemble(cache, form, specs.iter().map(|&spec| (Source::Grammar(spec), lemma(spec))), false).map(Some)
+        let unknown = self.assemble(cache, form, [Source::Unknown(form)].into_iter())?;
+        let guess = self.rules.guesses.iter().find(|(test, _)| unknown.class.profiles[0].passes.has(*test));
+        let source =
+            |&spec: &u32| Source::Grammar(spec, self.rules.specs[spec as usize].lemma.as_deref().unwrap_or(form));
+        guess.map(|(_, specs)| self.assemble(cache, form, specs.iter().map(source))).transpose()
     }
 
     fn assemble<'a>(
         &self,
         cache: &mut Cache,
         form: &str,
-        analyses: impl IntoIterator<Item = (Source<'a>, String)>,
-        is_analysed: bool,
+        sources: impl ExactSizeIterator<Item = Source<'a>>,
     ) -> Result<Entry> {
+        if sources.len() > MOST_ANALYSES {
+            let cause = format!("a word has {} analyses, and may have {MOST_ANALYSES}", sources.len());
+            return Err(Error::new(ErrorKind::Limit, cause).with_hint("give a feature several values instead"));
+        }
         if cache.profiles.len() + cache.classes.len() > MOST_CACHED {
             *cache = Cache::default();
         }
-        let (mut profiles, mut lemmas) = (Vec::new(), Vec::new());
-        for (source, lemma) in analyses {
-            profiles.push(self.cached_profile(cache, source, form, &lemma)?);
-            lemmas.push(lemma);
+        let mut text = String::with_capacity((form.len() + 2) * (1 + sources.len()));
+        text.push_str(form);
+        let (mut ends, mut profiles) = (SmallVec::from_elem(text.len() as u32, 1), SmallVec::<[_; 8]>::new());
+        cache.spellings.clear();
+        self.rules.tests.find_spellings(Field::Form, form, &mut cache.spellings);
+        let (by_form, shape) = (cache.spellings.len(), Shape::of(form));
+        for source in sources {
+            let start = text.len();
+            match source {
+                Source::Analyser(parts) => {
+                    let pieces = parts.iter().flat_map(|part| ["+", part.lemma]);
+                    text.extend(pieces.skip(1));
+                }
+                Source::Grammar(_, lemma) | Source::Unknown(lemma) => text.push_str(lemma),
+            }
+            ends.push(text.len() as u32);
+            cache.spellings.truncate(by_form);
+            self.rules.tests.find_spellings(Field::Lemma, &text[start..], &mut cache.spellings);
+            profiles.push(self.profile(cache, source, shape));
         }
-        let ids = profiles.iter().map(|profile| profile.id).collect();
-        let class = cache.classes.entry(ids).or_insert_with(|| Arc::new(self.class(profiles))).clone();
-        Ok(Entry { form: form.to_owned(), lemmas, class, is_analysed })
+        let ids: SmallVec<[u32; 8]> = profiles.iter().map(|profile: &Arc<Profile>| profile.id).collect();
+        let class = cache.classes.entry_ref(&ids[..]).or_insert_with(|| {
+            let window = self.windows.of_word(&profiles);
+            Arc::new(Class { profiles: profiles.into_vec(), window, spines: OnceLock::new() })
+        });
+        Ok(Entry { text, ends, class: class.clone(), is_analysed: false })
     }
 
-    fn cached_profile(&self, cache: &mut Cache, source: Source<'_>, form: &str, lemma: &str) -> Result<Arc<Profile>> {
+    fn profile(&self, cache: &mut Cache, source: Source<'_>, shape: Shape) -> Arc<Profile> {
         let Cache { profiles, key, spellings, .. } = cache;
-        let shape = Shape::of(form);
-        spellings.clear();
-        self.rules.tests.find_spellings(Field::Form, form, spellings);
-        self.rules.tests.find_spellings(Field::Lemma, lemma, spellings);
         key.clear();
         key.extend([spellings.len() as u32].iter().chain(&*spellings).flat_map(|number| number.to_le_bytes()));
         key.push(shape as u8);
@@ -126,30 +152,34 @@ impl Fusion {
         match source {
             Source::Analyser(parts) => parts.iter().for_each(|part| {
                 key.push(0xFD);
-                part.tags.iter().for_each(|tag| key.extend(tag.bytes().chain([0xFE])));
+                part.tags.iter().for_each(|tag| {
+                    key.extend_from_slice(tag.as_bytes());
+                    key.push(0xFE);
+                });
             }),
-            Source::Grammar(spec) => key.extend([0xFF].into_iter().chain(spec.to_le_bytes())),
-            Source::Unknown => {}
+            Source::Grammar(spec, _) => key.extend([0xFF].into_iter().chain(spec.to_le_bytes())),
+            Source::Unknown(_) => {}
         }
         if let Some(known) = profiles.get(key) {
-            return Ok(known.clone());
+            return known.clone();
         }
         let (analysis, tags, log_weight) = match source {
             Source::Analyser(parts) => {
                 let tags: Vec<&str> = parts.iter().flat_map(|part| &part.tags).copied().collect();
                 (self.analysis(parts.iter().map(|part| (None, &part.tags[..]))), tags, 0.0)
             }
-            Source::Grammar(spec) => {
+            Source::Grammar(spec, _) => {
                 let spec = &self.rules.specs[spec as usize];
                 let tags = spec.parts.iter().flat_map(|part| &part.tags).map(String::as_str).collect();
                 (self.resolve(spec), tags, spec.log_weight)
             }
-            Source::Unknown => (self.resolve(&Spec::bare(UNKNOWN)), Vec::new(), 0.0),
+            Source::Unknown(_) => (self.resolve(&Spec::bare(UNKNOWN)), Vec::new(), 0.0),
         };
-        let subject = Subject { analysis: &analysis, tags: &tags, spellings, shape };
-        let profile = Arc::new(self.profile(profiles.len() as u32, &subject, log_weight)?);
+        let passes = self.rules.tests.run(Some(&Subject { analysis: &analysis, tags: &tags, spellings, shape }));
+        let (id, window) = (profiles.len() as u32, self.windows.of_analysis(&passes));
+        let profile = Arc::new(Profile { id, analysis, log_weight, passes, window });
         profiles.insert(key.clone(), profile.clone());
-        Ok(profile)
+        profile
     }
 
     fn resolve(&self, spec: &Spec) -> Analysis {

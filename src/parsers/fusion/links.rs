@@ -4,9 +4,12 @@
 //! time, and the search outward from a word stops at the first word that nothing could take. The rest of the filtering
 //! is left to the watchers, which record their reasons.
 
+use std::sync::Arc;
+
 use super::Fusion;
 use super::class::Class;
 use super::rules::Side;
+use super::spines::Spines;
 use crate::base::{Limits, Result};
 use crate::store::Set;
 use crate::structures::shared_tree::{Attachment, Site};
@@ -15,8 +18,8 @@ use crate::structures::shared_tree::{Attachment, Site};
 const PAIRS_PER_ITEM: usize = 8;
 
 /// The values of one quasi-tree's root: nearer heads first, and being a root last.
-#[derive(Clone, Default)]
 pub(super) struct Links {
+    pub spines: Arc<Spines>,
     pub attachments: Vec<Attachment>,
     pub log_weights: Vec<f64>,
     /// For each attachment, the ranks of its head's analyses that allow it.
@@ -26,6 +29,16 @@ pub(super) struct Links {
 }
 
 impl Links {
+    fn new((at, spines): (usize, &Arc<Spines>)) -> Self {
+        Self {
+            spines: spines.clone(),
+            attachments: Vec::new(),
+            log_weights: Vec::new(),
+            hosts: Vec::new(),
+            reach: [at, at],
+        }
+    }
+
     fn add(&mut self, attachment: Attachment, log_weight: f64, host: Set) {
         let heads = attachment.head().into_iter();
         heads.for_each(|head| self.reach = [self.reach[0].min(head), self.reach[1].max(head)]);
@@ -44,7 +57,8 @@ impl Links {
 impl Fusion {
     /// The attachments of each word. The `loose` ones get none, and no link touches or spans them.
     pub(super) fn links(&self, words: &[&Class], loose: &[bool], limits: &Limits) -> Result<Vec<Links>> {
-        let mut links: Vec<Links> = (0..words.len()).map(|at| Links { reach: [at, at], ..Links::default() }).collect();
+        let spines = words.iter().map(|class| self.spines(class)).collect::<Result<Vec<_>>>()?;
+        let mut links: Vec<Links> = spines.iter().enumerate().map(Links::new).collect();
         let is_loose = |word: usize| loose.get(word) == Some(&true);
         // For each word, its nearest possible head on the left.
         let mut nearest: Vec<Option<usize>> = vec![None; words.len()];
@@ -53,9 +67,9 @@ impl Fusion {
             let mut start_by = last;
             for first in (0..last).rev().take_while(|&word| !is_loose(word)) {
                 if first <= start_by {
-                    let added = self.link(words, last, first, &mut links[last]);
+                    let added = self.link(&spines, last, first, &mut links[last]);
                     nearest[last] = nearest[last].or((added > 0).then_some(first));
-                    total += added + self.link(words, first, last, &mut links[first]);
+                    total += added + self.link(&spines, first, last, &mut links[first]);
                 }
                 if links[first].reach[1] == first {
                     let Some(head) = nearest[first] else { break };
@@ -64,7 +78,7 @@ impl Fusion {
             }
             limits.check_chart_items(total)?;
         }
-        for (at, word) in words.iter().enumerate().filter(|(at, _)| !is_loose(*at)) {
+        for (at, word) in spines.iter().enumerate().filter(|(at, _)| !is_loose(*at)) {
             for root in &word.roots.list {
                 let attachment = Attachment { top: root.level, analyses: root.analyses.clone(), site: None };
                 links[at].add(attachment, self.rules.roots[root.rule as usize].log_weight, Set::ANY);
@@ -80,7 +94,7 @@ impl Fusion {
     }
 
     /// Adds the ways for `dependent` to attach to `head`, and counts them.
-    fn link(&self, words: &[&Class], dependent: usize, head: usize, links: &mut Links) -> usize {
+    fn link(&self, words: &[Arc<Spines>], dependent: usize, head: usize, links: &mut Links) -> usize {
         let (upward, downward) = (&words[dependent].upward, &words[head].downward);
         if !upward.rules.intersects(&downward.rules) {
             return 0;

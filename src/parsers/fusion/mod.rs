@@ -1,8 +1,8 @@
 //! The fusion parser of Blache's *Shared Trees: Representing a Parse Forest with a Single Tree*.
 //!
-//! 1. Each word gets its unary quasi-tree (`lexicon`, `profile`, `class`).
+//! 1. Each word gets its unary quasi-tree (`lexicon`, `class`, `spines`).
 //! 2. The dependencies that could link the quasi-trees become watchers (`links`, `dependencies`), as do the rules between
-//!    nearby words (`selections`). Propagation then filters the quasi-trees.
+//!    nearby words (`windows`, `selections`). Propagation then filters the quasi-trees.
 //! 3. What is left is fused, neighbour with neighbour, into one shared tree.
 //!
 //! **Invariant.** No step chooses a reading or keeps a table of spans: there are two variables for each word, and one
@@ -15,11 +15,12 @@ mod diagnosis;
 mod judge;
 mod lexicon;
 mod links;
-mod profile;
 mod quasi_tree;
 pub(crate) mod rules;
 mod selections;
+mod spines;
 pub(crate) mod test;
+mod windows;
 
 use std::sync::Arc;
 
@@ -28,7 +29,7 @@ pub(crate) use judge::{Detail, Fate};
 pub(crate) use lexicon::{Cache, Entry, Part, UNKNOWN};
 pub use quasi_tree::QuasiTree;
 use rules::Rules;
-use selections::Selector;
+use windows::Windows;
 
 use super::Parser;
 use crate::base::{Finding, Limits, Result};
@@ -41,12 +42,12 @@ use crate::structures::shared_tree::{SharedParse, Vocabulary};
 pub(crate) struct Fusion {
     rules: Rules,
     vocabulary: Arc<Vocabulary>,
-    selector: Selector,
+    windows: Windows,
 }
 
 impl Fusion {
     pub(crate) fn new(rules: Rules, vocabulary: Vocabulary) -> Self {
-        Self { selector: Selector::new(&rules), rules, vocabulary: Arc::new(vocabulary) }
+        Self { windows: Windows::new(&rules), rules, vocabulary: Arc::new(vocabulary) }
     }
 
     /// The grammar's default share of a word's mass below which a filter drops an analysis.
@@ -67,7 +68,7 @@ impl Fusion {
     /// A solver that holds the shared tree of these words.
     pub(crate) fn parse_entries(&self, words: &[&Entry], limits: &Limits) -> Result<Solver> {
         limits.check_sentence_words(words.len())?;
-        let sentence = Sentence { words: words.iter().map(|word| word.form.clone()).collect() };
+        let sentence = Sentence { words: words.iter().map(|word| word.form().to_owned()).collect() };
         let classes: Vec<_> = words.iter().map(|word| &*word.class).collect();
         let links = self.links(&classes, &[], limits)?;
         if words.is_empty() {
@@ -78,9 +79,9 @@ impl Fusion {
         }
         let mut solver = Solver::with_limits(*limits);
         solver.add_structure(|store| {
-            let mut network = Network::new(self, &classes, store);
+            let mut network = Network::new(self, &classes, links, store);
             network.post_features(store);
-            network.post_dependencies(links, store);
+            network.post_dependencies(store);
             network.post_selections(&[], true, store);
             let outcome = store.propagate();
             let diagnosis = outcome.err().map(|stop| network.diagnose(&stop, words, store));

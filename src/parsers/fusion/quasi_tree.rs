@@ -84,25 +84,21 @@ impl Solver {
     /// If a word has no branch, a branch has no category or repeats a label, or the sentence passes a default limit.
     pub fn fuse(words: &[QuasiTree]) -> Result<Self> {
         let (mut rules, mut vocabulary, mut specs) = (Rules::default(), Vocabulary::default(), HashMap::new());
-        let key = |at: usize| at.to_string();
-        for (at, QuasiTree { word, branches }) in words.iter().enumerate() {
+        let mut listings: Vec<Vec<Listing>> = Vec::new();
+        for QuasiTree { word, branches } in words {
             if branches.is_empty() || !branches.iter().all(Branch::is_well_formed) {
                 return Err(Error::invalid(format!("the quasi-tree of `{word}` is malformed"))
                     .with_hint("give it a branch, and each branch a category and no label twice"));
             }
-            let mut listing = |branch| {
+            let listing = |branch| {
                 let spec = *specs.entry(branch).or_insert_with(|| Branch::add_to(branch, &mut rules, &mut vocabulary));
                 Listing { spec, lemma: word.clone() }
             };
-            let listings = branches.iter().map(&mut listing).collect();
-            // One word may have different quasi-trees at different places, so each is listed under its position.
-            rules.lexicon.insert(key(at), listings);
+            listings.push(branches.iter().map(listing).collect());
         }
-        let (parser, mut cache, mut entries) = (Fusion::new(rules, vocabulary), Cache::default(), Vec::new());
-        for (at, own) in words.iter().enumerate() {
-            let entry = parser.look_up(&mut cache, &key(at))?;
-            entries.extend(entry.map(|entry| super::Entry { form: own.word.clone(), ..entry }));
-        }
+        let (parser, mut cache) = (Fusion::new(rules, vocabulary), Cache::default());
+        let entries = words.iter().zip(&listings).map(|(own, listings)| parser.listed(&mut cache, &own.word, listings));
+        let entries = entries.collect::<Result<Vec<_>>>()?;
         parser.parse_entries(&entries.iter().collect::<Vec<_>>(), &Limits::default())
     }
 }

@@ -23,8 +23,8 @@ pub(crate) enum Test {
     Coordination,
     Tag(String),
     Feature(u32, Set),
-    /// One of the grammar's sets of spellings, by its number.
-    Spelling(u32),
+    /// The field matches one of the patterns.
+    Spelling(Field, Vec<Pattern>),
     Shape(Shape),
     Not(TestId),
     All(Vec<TestId>),
@@ -58,12 +58,12 @@ pub(crate) enum Pattern {
 pub(super) struct Subject<'a> {
     pub analysis: &'a Analysis,
     pub tags: &'a [&'a str],
-    /// The sets of spellings that its form or its lemma is in.
+    /// The tests on spelling that its form or its lemma meets.
     pub spellings: &'a [u32],
     pub shape: Shape,
 }
 
-/// The sets of spellings for one field.
+/// The tests on the spelling of one field, by what meets them.
 #[derive(Default)]
 struct Spellings {
     wholes: HashMap<String, Vec<u32>>,
@@ -74,8 +74,11 @@ struct Spellings {
 pub(crate) struct Tests {
     table: Vec<Test>,
     ids: HashMap<Test, TestId>,
-    sets: HashMap<(Field, Vec<Pattern>), u32>,
     spellings: [Spellings; 2],
+    /// The tests that look at an analysis.
+    plain: Vec<u32>,
+    /// The tests on other tests, in order.
+    compound: Vec<u32>,
     /// The tests that can tell a phrase from its anchor, in order.
     labelled: Vec<u32>,
 }
@@ -106,6 +109,17 @@ impl Shape {
     }
 }
 
+impl Spellings {
+    fn add(&mut self, patterns: &[Pattern], test: u32) {
+        for pattern in patterns {
+            match pattern {
+                Pattern::Whole(text) => self.wholes.entry_ref(text).or_default().push(test),
+                _ => self.affixes.push((pattern.clone(), test)),
+            }
+        }
+    }
+}
+
 impl Tests {
     pub(crate) fn add(&mut self, test: Test) -> TestId {
         if let Test::All(operands) | Test::Any(operands) = &test
@@ -124,75 +138,77 @@ impl Tests {
             Test::All(operands) | Test::Any(operands) if operands.iter().any(is_labelled) => self.labelled.push(id.0),
             _ => {}
         }
+        match &test {
+            Test::Not(_) | Test::Anchor(_) | Test::All(_) | Test::Any(_) => self.compound.push(id.0),
+            Test::Spelling(field, patterns) => self.spellings[*field as usize].add(patterns, id.0),
+            Test::Coordination => {}
+            _ => self.plain.push(id.0),
+        }
         self.table.push(test.clone());
         self.ids.insert(test, id);
         id
     }
 
-    /// The test that a field matches one of the patterns.
-    pub(crate) fn spelling(&mut self, field: Field, patterns: Vec<Pattern>) -> TestId {
-        let (fresh, spellings) = (self.sets.len() as u32, &mut self.spellings[field as usize]);
-        let set = *self.sets.entry((field, patterns)).or_insert_with_key(|(_, patterns)| {
-            for pattern in patterns {
-                match pattern {
-                    Pattern::Whole(text) => spellings.wholes.entry_ref(text).or_default().push(fresh),
-                    _ => spellings.affixes.push((pattern.clone(), fresh)),
-                }
-            }
-            fresh
-        });
-        self.add(Test::Spelling(set))
-    }
-
-    /// Adds the sets of spellings that `text` is in, in any letter case.
-    pub(super) fn find_spellings(&self, field: Field, text: &str, sets: &mut Vec<u32>) {
+    /// Adds the tests on a field that `text` meets, in any letter case.
+    pub(super) fn find_spellings(&self, field: Field, text: &str, tests: &mut Vec<u32>) {
         let lower = text.chars().any(char::is_uppercase).then(|| text.to_lowercase());
         let (text, spellings) = (lower.as_deref().unwrap_or(text), &self.spellings[field as usize]);
-        sets.extend(spellings.wholes.get(text).into_iter().flatten());
+        tests.extend(spellings.wholes.get(text).into_iter().flatten());
         let matches = |pattern: &Pattern| match pattern {
             Pattern::Prefix(start) => text.starts_with(start),
             Pattern::Suffix(end) => text.ends_with(end),
             Pattern::Whole(whole) => text == whole,
         };
-        sets.extend(spellings.affixes.iter().filter(|(pattern, _)| matches(pattern)).map(|(_, set)| set));
+        tests.extend(spellings.affixes.iter().filter(|(pattern, _)| matches(pattern)).map(|(_, test)| test));
     }
 
     /// Decides every test for a word, or with no subject for the edge of the sentence.
     pub(super) fn run(&self, subject: Option<&Subject<'_>>) -> Passes {
-        let mut passes = Passes(Vec::with_capacity(self.table.len()));
-        let label = subject.map_or("", |subject| &subject.analysis.category);
-        for test in &self.table {
-            passes.0.push(test.holds(subject, label, false, &passes));
+        let mut passes = Passes(vec![false; self.table.len()]);
+        if let Some(subject) = subject {
+            subject.spellings.iter().for_each(|&test| passes.0[test as usize] = true);
+            self.plain.iter().for_each(|&at| passes.0[at as usize] = self.table[at as usize].holds_of(subject));
         }
+        self.compound.iter().for_each(|&at| passes.0[at as usize] = self.table[at as usize].follows(&passes));
         passes
     }
 
     /// Turns the outcomes for a word into those for a phrase that it anchors.
-    pub(super) fn rerun(&self, subject: &Subject<'_>, label: &str, is_coordination: bool, passes: &mut Passes) {
+    pub(super) fn rerun(&self, label: &str, is_coordination: bool, passes: &mut Passes) {
         for &at in &self.labelled {
-            passes.0[at as usize] = self.table[at as usize].holds(Some(subject), label, is_coordination, passes);
+            passes.0[at as usize] = match &self.table[at as usize] {
+                Test::Label(name) => names(name, label),
+                Test::Coordination => is_coordination,
+                test => test.follows(passes),
+            };
         }
     }
 }
 
 impl Test {
     #[inline]
-    fn holds(&self, subject: Option<&Subject<'_>>, label: &str, is_coordination: bool, earlier: &Passes) -> bool {
-        match (self, subject) {
-            (Self::Not(test), _) => !earlier.has(*test),
-            (Self::Anchor(test), _) => earlier.has(*test),
-            (Self::All(tests), _) => tests.iter().all(|&test| earlier.has(test)),
-            (Self::Any(tests), _) => tests.iter().any(|&test| earlier.has(test)),
-            (_, None) => false,
-            (Self::Word, _) => true,
-            (Self::Label(name), _) => names(name, label),
-            (Self::Coordination, _) => is_coordination,
-            (Self::Tag(tag), Some(subject)) => subject.tags.contains(&tag.as_str()),
-            (Self::Feature(feature, values), Some(subject)) => {
+    fn holds_of(&self, subject: &Subject<'_>) -> bool {
+        match self {
+            Self::Word => true,
+            Self::Label(name) => names(name, &subject.analysis.category),
+            Self::Tag(tag) => subject.tags.contains(&tag.as_str()),
+            Self::Feature(feature, values) => {
                 subject.analysis.values(*feature).is_some_and(|own| own.intersects(values))
             }
-            (Self::Spelling(set), Some(subject)) => subject.spellings.contains(set),
-            (Self::Shape(shape), Some(subject)) => subject.shape == *shape,
+            Self::Shape(shape) => subject.shape == *shape,
+            _ => false,
+        }
+    }
+
+    /// Whether a compound test holds, given its operands.
+    #[inline]
+    fn follows(&self, passes: &Passes) -> bool {
+        match self {
+            Self::Not(test) => !passes.has(*test),
+            Self::Anchor(test) => passes.has(*test),
+            Self::All(tests) => tests.iter().fold(true, |all, &test| all & passes.has(test)),
+            Self::Any(tests) => tests.iter().fold(false, |any, &test| any | passes.has(test)),
+            _ => false,
         }
     }
 }

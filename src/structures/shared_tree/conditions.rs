@@ -23,6 +23,13 @@ pub(super) const PROPERTIES: [(&str, Property); 4] =
 
 impl SharedParse {
     pub(super) fn literal(&self, claim: &Claim<'_>, store: &mut Store) -> Result<Lit> {
+        let note = std::mem::replace(&mut store.origin.note, Law::Span.note());
+        let lit = self.translate(claim, store);
+        store.origin.note = note;
+        lit
+    }
+
+    fn translate(&self, claim: &Claim<'_>, store: &mut Store) -> Result<Lit> {
         let (lit, law) = match claim {
             Claim::Dependency { dependent, head } => {
                 let lit = self.words.get(*dependent).map(|word| word.attached(|way| way.head() == *head));
@@ -57,10 +64,8 @@ impl SharedParse {
     /// A condition that fails, with `law` on record as the reason.
     fn never(&self, law: Law, store: &mut Store) -> Lit {
         let Some(word) = self.words.first() else { return Lit::FALSE };
-        let note = std::mem::replace(&mut store.origin.note, law.note());
-        let lit = store.any([word.analysis.is(ABSENT), word.head.is(ABSENT)]);
-        store.origin.note = note;
-        lit
+        store.origin.note = law.note();
+        store.any([word.analysis.is(ABSENT), word.head.is(ABSENT)])
     }
 
     pub(super) fn check_label(&self, node: &Constituent) -> Result<()> {
@@ -152,6 +157,9 @@ impl SharedParse {
     }
 
     fn has(&self, word: usize, property: Property, value: &str) -> Lit {
+        if let Some(lit) = self.category(word, value).filter(|_| property == Property::Category) {
+            return lit;
+        }
         self.alternatives(word, property).into_iter().find(|own| own.0 == value).map_or(Lit::FALSE, |own| own.1)
     }
 

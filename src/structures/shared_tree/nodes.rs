@@ -63,11 +63,13 @@ impl SharedParse {
         let category = word.uqt.category(phrase.level);
         let (here, there) = (word.reaches(phrase.level), word.reaches(category));
         let is_decided = (store.domain(word.head) & &there.set).is_subset(&here.set);
-        let label = &word.uqt.level(category).label;
-        match self.tree.nodes[phrase.word].values.iter().position(|value| value.label == *label) {
-            Some(value) if is_decided => self.nodes[phrase.word].is(value as u32 + 1),
-            _ => here,
-        }
+        self.category(phrase.word, &word.uqt.level(category).label).filter(|_| is_decided).unwrap_or(here)
+    }
+
+    /// The literal on a word's own node for a category, unless filtering has removed that.
+    pub(super) fn category(&self, word: usize, label: &str) -> Option<Lit> {
+        let value = self.tree.nodes.get(word)?.values.iter().position(|value| *value.label == *label)?;
+        Some(self.nodes[word].is(value as u32 + 1))
     }
 
     fn post_phrases(&self, node: &SharedNode, var: Var, store: &mut Store) {

@@ -20,6 +20,7 @@ pub(crate) enum Law {
     Unlinked,
     NoLink,
     NoNode,
+    Span,
     Search,
 }
 
@@ -40,6 +41,7 @@ const LAWS: [&str; Law::Search as usize] = [
     "no dependency links it to another word, and it cannot be a root",
     "no dependency of the grammar links these two words across those between them",
     "no word here projects such a node",
+    "the words that a phrase covers follow from the attachments",
     "no reading of the sentence has it",
 ];
 

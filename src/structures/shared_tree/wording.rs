@@ -8,7 +8,7 @@ use crate::base::picture::Picture;
 use crate::base::{Result, Tree};
 use crate::readings::{Assignment, Survey};
 use crate::solver::{Candidate, Structure};
-use crate::store::{Lit, Store, Var};
+use crate::store::{Lit, Set, Store, Var};
 use crate::structures::sentence::Subject;
 
 impl SharedParse {
@@ -40,6 +40,22 @@ impl SharedParse {
         }
         let details = if details.is_empty() { String::new() } else { format!("[{}]", details.join(", ")) };
         Some(format!("{}{details}", analysis.category))
+    }
+
+    /// Some of a word's attachments: by their head alone where they are all those to it, and otherwise in full.
+    fn attachments_in_prose(&self, at: usize, ranks: &Set) -> Vec<String> {
+        let (word, mut phrases) = (&self.words[at], Vec::new());
+        for (rank, way) in ranks.listed().filter_map(|rank| Some((rank, word.attachment(rank)?))) {
+            let phrase = match way.head() {
+                _ if !word.attached(|other| other.head() == way.head()).set.is_subset(ranks) => {
+                    self.attachment_name(at, rank).unwrap_or_default()
+                }
+                Some(head) => format!("attached to {}", self.mention(head)),
+                None => "a root".into(),
+            };
+            phrases.extend((!phrases.contains(&phrase)).then_some(phrase));
+        }
+        phrases
     }
 
     fn attachment_name(&self, word: usize, rank: u32) -> Option<String> {
@@ -85,6 +101,21 @@ impl Structure for SharedParse {
                 Some(own.map_or(NEUTRAL, |own| &own.label).into())
             }
         }
+    }
+
+    fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
+        let names = || values.listed().filter_map(|value| self.value_name(var, value)).collect();
+        Some(match *self.names.get(&var)? {
+            Named::Head(word) => (self.mention(word), self.attachments_in_prose(word, values)),
+            Named::Feature(word, feature) => {
+                (format!("the {} of {}", self.vocabulary.features[feature as usize].name, self.mention(word)), names())
+            }
+            Named::Node(node) if node >= self.words.len() => {
+                let node = &self.tree.nodes[node];
+                (format!("the node {node} over {}", self.sentence.quote(node.span())), names())
+            }
+            Named::Analysis(word) | Named::Node(word) => (self.mention(word), names()),
+        })
     }
 
     fn rule(&self, note: u32) -> Option<String> {
