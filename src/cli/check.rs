@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::pending::*;
-use covary::{ErrorKind, Finding, Grammar, Limits, Result, Severity, Trace};
+use covary::{Description, ErrorKind, Finding, Grammar, Limits, Result, Severity, Trace};
 
 use crate::diagnostics;
 use crate::input::has_extension;

@@ -10,7 +10,6 @@ mod json;
 mod limits;
 mod output;
 mod parse;
-mod pending;
 mod prose;
 mod query;
 mod recording;

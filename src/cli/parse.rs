@@ -3,8 +3,7 @@
 use std::io::{BufRead, Cursor, IsTerminal};
 use std::path::PathBuf;
 
-use crate::pending::*;
-use covary::{Error, ErrorKind, Grammar, Limits, Notation, Result, Solver, StreamFormat};
+use covary::{Description, Error, ErrorKind, Grammar, Limits, Notation, Result, Solver, StreamFormat};
 
 use crate::input::{self, Lines, Reader};
 use crate::output::{Outcome, Status};

@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::pending::*;
-use covary::{Limits, Result, Solver};
+use covary::{Description, Limits, Result, Solver};
 
 use crate::output::{Outcome, Status};
 use crate::query::{self, Extra, Prelude, Problem, Query};

@@ -4,8 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 use std::sync::atomic::Ordering;
 
-use crate::pending::*;
-use covary::{Error, ErrorKind, Reading, Result, printable};
+use covary::{Description, Error, ErrorKind, Reading, Result, printable};
 use hashbrown::HashSet;
 
 use super::session::{Action, Session};

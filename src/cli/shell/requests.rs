@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::pending::*;
-use covary::{Error, ErrorKind, Place, Result, Solver};
+use covary::{Description, Error, ErrorKind, Place, Result, Solver};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -194,7 +193,7 @@ fn too_many() -> Error {
 impl Source {
     fn read(&self, session: &Session) -> Result<Description> {
         match (&self.text, &self.path) {
-            (Some(text), None) => Description::from_text(text),
+            (Some(text), None) => Description::from_text_with(text, session.limits),
             (None, Some(path)) => Description::load_with(path, session.limits),
             _ => Err(one_of("`text` or `path`")),
         }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::SystemTime;
 
-use crate::pending::*;
-use covary::{Error, ErrorKind, Fact, FactId, Grammar, Limits, Result, Solver};
+use covary::{Description, Error, ErrorKind, Fact, FactId, Grammar, Limits, Result, Solver};
 use hashbrown::HashMap;
 
 use crate::facts_file::FactsFile;
