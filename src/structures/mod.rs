@@ -1,5 +1,6 @@
 //! Packed ambiguous things. Each compiles to the store and lends the solver its vocabulary.
 
+pub(crate) mod category;
 pub(crate) mod description;
 pub(crate) mod feature_forest;
 pub(crate) mod features;

@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 use crate::base::{Error, Result};
 use crate::parsers::chart::terminal;
 use crate::solver::Solver;
+use crate::structures::feature_forest::FeatureForest;
 use crate::structures::forest::{Alternative, Daughter, Forest, Packed};
 
 /// A long rule can split in exponentially many ways. If spelling them out would add more rules than this, parts keep
@@ -17,7 +18,7 @@ impl Solver {
     /// The grammar specialised to this sentence or lattice and narrowed by the live facts, in the notation of the
     /// grammar that parsed it. covary and NLTK both load it, and it gives exactly the readings that are left.
     ///
-    /// Each label carries its span, as in `NP<2-7>`. In a `.pcfg`, each reading keeps its
+    /// Each label carries its span, as in `NP<2-7>`, or `NP_2_7` in an `.fcfg`. In a `.pcfg`, each reading keeps its
     /// [`probability`](crate::Reading::probability).
     ///
     /// # Errors
@@ -25,6 +26,9 @@ impl Solver {
     pub fn specialised_grammar(&self) -> Result<String> {
         if let Some(forest) = self.structure::<Forest>() {
             return Ok(write(forest, &self.narrowed(forest)?));
+        }
+        if let Some(features) = self.structure::<FeatureForest>() {
+            return features.specialise(&self.narrowed(features.forest())?, &self.limits());
         }
         Err(Error::invalid("this problem has no specialised grammar")
             .with_hint("parse a sentence with a .cfg, .pcfg or .fcfg grammar"))

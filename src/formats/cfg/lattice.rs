@@ -12,6 +12,7 @@ use std::str::FromStr;
 use crate::base::{Error, Result, text};
 use crate::formats::Grammar;
 use crate::parsers::chart::ContextFree;
+use crate::parsers::unification::Unification;
 use crate::solver::Solver;
 use crate::structures::forest::Lattice;
 
@@ -25,6 +26,9 @@ impl Grammar {
         let limits = self.limits();
         limits.check_sentence_words(lattice.end() as usize)?;
         if let Some(parser) = self.parser::<ContextFree>() {
+            return parser.parse_lattice(lattice.clone(), &limits);
+        }
+        if let Some(parser) = self.parser::<Unification>() {
             return parser.parse_lattice(lattice.clone(), &limits);
         }
         Err(Error::invalid("this kind of grammar cannot parse a lattice")

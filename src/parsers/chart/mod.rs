@@ -11,6 +11,7 @@ mod trie;
 use std::sync::Arc;
 
 pub(crate) use backbone::{Backbone, Draft, Symbol, terminal};
+pub(crate) use check::report;
 use earley::{Chart, Goal};
 use trie::Tries;
 

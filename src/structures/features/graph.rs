@@ -3,6 +3,10 @@
 //! **Invariant.** Unified nodes form a class, and only its representative has content. A structure's arcs are sorted
 //! by feature. Two nodes are joined before their arcs are, so a cycle ends the walk like any other sharing.
 
+use hashbrown::HashSet;
+
+use crate::base::deep;
+
 /// A node of one [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Node(pub u32);
@@ -19,13 +23,16 @@ pub(crate) enum Content<'a> {
     Open,
     Atom(u32),
     Structure(&'a [Arc]),
+    /// An operator and its arguments, such as a tuple. It is compared whole: unifying it binds nothing inside.
+    Formula(u32, &'a [Arc]),
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Cell {
+pub(super) enum Cell {
     Open,
     Atom(u32),
     Structure { start: u32, len: u32 },
+    Formula { start: u32, len: u32 },
     Forward(Node),
 }
 
@@ -39,8 +46,8 @@ pub(crate) struct Clash {
 /// Any number of feature structures, which may share nodes.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Graph {
-    cells: Vec<Cell>,
-    arcs: Vec<Arc>,
+    pub(super) cells: Vec<Cell>,
+    pub(super) arcs: Vec<Arc>,
 }
 
 impl Graph {
@@ -56,7 +63,37 @@ impl Graph {
         self.add(Cell::Atom(atom))
     }
 
-    fn add(&mut self, cell: Cell) -> Node {
+    /// A structure with these arcs, which are sorted by feature.
+    pub(crate) fn structure(&mut self, arcs: &[Arc]) -> Node {
+        let start = self.arcs.len() as u32;
+        self.arcs.extend_from_slice(arcs);
+        self.add(Cell::Structure { start, len: arcs.len() as u32 })
+    }
+
+    pub(crate) fn formula(&mut self, operator: u32, arguments: &[Node]) -> Node {
+        let start = self.arcs.len() as u32;
+        self.arcs.push((operator, VACANT.1));
+        self.arcs.extend((0..).zip(arguments.iter().copied()));
+        self.add(Cell::Formula { start, len: arguments.len() as u32 })
+    }
+
+    /// Forgets what is known of `node`, and makes it one with `value`.
+    pub(crate) fn replace(&mut self, node: Node, value: Node) {
+        let (node, value) = (self.find(node), self.find(value));
+        if node != value {
+            self.cells[node.0 as usize] = self.cells[value.0 as usize];
+            self.cells[value.0 as usize] = Cell::Forward(node);
+        }
+    }
+
+    /// Forgets every node, and keeps the memory.
+    pub(crate) fn clear(&mut self) {
+        self.cells.clear();
+        self.arcs.clear();
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, cell: Cell) -> Node {
         self.cells.push(cell);
         Node(self.cells.len() as u32 - 1)
     }
@@ -75,6 +112,9 @@ impl Graph {
         match self.cells[self.find(node).0 as usize] {
             Cell::Atom(atom) => Content::Atom(atom),
             Cell::Structure { start, len } => Content::Structure(&self.arcs[start as usize..][..len as usize]),
+            Cell::Formula { start, len } => {
+                Content::Formula(self.arcs[start as usize].0, &self.arcs[start as usize + 1..][..len as usize])
+            }
             Cell::Open | Cell::Forward(_) => Content::Open,
         }
     }
@@ -83,6 +123,15 @@ impl Graph {
     #[inline]
     pub(crate) fn arcs(&self, node: Node) -> &[Arc] {
         if let Content::Structure(arcs) = self.content(node) { arcs } else { &[] }
+    }
+
+    /// The arcs of a structure, or the arguments of a formula.
+    #[inline]
+    pub(crate) fn parts(&self, node: Node) -> &[Arc] {
+        match self.content(node) {
+            Content::Structure(parts) | Content::Formula(_, parts) => parts,
+            Content::Open | Content::Atom(_) => &[],
+        }
     }
 
     #[inline]
@@ -125,6 +174,17 @@ impl Graph {
 
     /// Makes two nodes one. After a clash they are left partly joined.
     pub(crate) fn unify(&mut self, a: Node, b: Node) -> Result<(), Clash> {
+        self.join::<false>(a, b)
+    }
+
+    /// Makes two nodes one, and passes over any clash. This is for replaying a unification that is known to succeed,
+    /// on parts of its operands: a formula may then lack the arguments that made it equal to another.
+    pub(crate) fn force(&mut self, a: Node, b: Node) {
+        let _ = self.join::<true>(a, b);
+    }
+
+    #[inline]
+    fn join<const FORCE: bool>(&mut self, a: Node, b: Node) -> Result<(), Clash> {
         let (a, b) = (self.shorten(a), self.shorten(b));
         // The older node stands for both, so a class keeps the name it first had.
         let (kept, gone) = (a.min(b), a.max(b));
@@ -133,14 +193,16 @@ impl Graph {
             (_, Cell::Open) => {}
             (Cell::Open, known) => self.cells[kept.0 as usize] = known,
             (Cell::Atom(one), Cell::Atom(other)) if one == other => {}
-            (Cell::Structure { .. }, Cell::Structure { .. }) => return self.merge(kept, gone),
+            (Cell::Structure { .. }, Cell::Structure { .. }) => return self.merge::<FORCE>(kept, gone),
+            (Cell::Formula { .. }, Cell::Formula { .. }) if self.is_same(a, b) => {}
+            _ if FORCE => return Ok(()),
             _ => return Err(Clash { path: Vec::new(), values: [a, b] }),
         }
         self.cells[gone.0 as usize] = Cell::Forward(kept);
         Ok(())
     }
 
-    fn merge(&mut self, kept: Node, gone: Node) -> Result<(), Clash> {
+    fn merge<const FORCE: bool>(&mut self, kept: Node, gone: Node) -> Result<(), Clash> {
         if self.arcs(kept).len() < self.arcs(gone).len() {
             self.cells.swap(kept.0 as usize, gone.0 as usize);
         }
@@ -153,11 +215,30 @@ impl Graph {
         }
         self.cells[gone.0 as usize] = Cell::Forward(kept);
         pairs.into_iter().try_for_each(|(feature, own, value)| {
-            crate::base::deep(|| self.unify(own, value)).map_err(|mut clash| {
+            deep(|| self.join::<FORCE>(own, value)).map_err(|mut clash| {
                 clash.path.insert(0, feature);
                 clash
             })
         })
+    }
+
+    /// Whether two values are equal as they stand. An open node equals only itself.
+    pub(crate) fn is_same(&self, a: Node, b: Node) -> bool {
+        let (mut pairs, mut seen) = (vec![(a, b)], HashSet::new());
+        while let Some((a, b)) = pairs.pop() {
+            let (one, other) = match (self.content(a), self.content(b)) {
+                _ if self.find(a) == self.find(b) || !seen.insert((self.find(a), self.find(b))) => continue,
+                (Content::Atom(one), Content::Atom(other)) if one == other => continue,
+                (Content::Structure(one), Content::Structure(other)) => (one, other),
+                (Content::Formula(f, one), Content::Formula(g, other)) if f == g => (one, other),
+                _ => return false,
+            };
+            if !one.iter().map(|arc| arc.0).eq(other.iter().map(|arc| arc.0)) {
+                return false;
+            }
+            pairs.extend(one.iter().zip(other).map(|(one, other)| (one.1, other.1)));
+        }
+        true
     }
 
     /// Finds the representative, and points the nodes on the way straight at it.

@@ -1,0 +1,123 @@
+//! Saying why an input has no reading.
+//!
+//! Most unifications that fail belong to no sensible analysis. So the input is parsed again, forgiving ever more
+//! clashes, until it has a tree. The clashes of that tree are what stands between it and a reading.
+
+use std::ops::Range;
+
+use hashbrown::HashSet;
+
+use super::Unification;
+use super::chart::{Chart, Link};
+use super::table::{Outcome, State};
+use crate::base::Limits;
+use crate::structures::category::{FALSE, NAME, SLASH, Style};
+use crate::structures::feature_forest::{Found, follow};
+use crate::structures::features::{Clash, Content, Node};
+use crate::structures::forest::{Daughter, Lattice, largest_pieces};
+
+const TOLERANCES: [u8; 5] = [1, 2, 3, 6, 16];
+/// Each attempt may take this share of the limit `chart-items`.
+const SHARE: usize = 4;
+
+impl Unification {
+    pub(super) fn diagnose(&self, lattice: &Lattice, limits: &Limits) -> String {
+        let unknown = self.unknown(lattice);
+        if let Some(unknown) = unknown.as_ref().filter(|_| lattice.is_sentence()) {
+            return unknown.clone();
+        }
+        let (mut table, brief) = (self.new_table(), Limits { chart_items: limits.chart_items / SHARE, ..*limits });
+        let mut attempts = TOLERANCES.into_iter().map_while(|tolerance| {
+            Chart::parse(self, &mut table, lattice, tolerance, &brief).ok().map(|mut chart| chart.clash(lattice))
+        });
+        let cause = attempts.find_map(|clash| clash).unwrap_or_else(|| {
+            let (labels, chart) = (&self.rules.labels, Chart::parse(self, &mut table, lattice, 0, limits).ok());
+            let found = chart.iter().flat_map(|chart| {
+                chart.entries.iter().filter_map(|entry| match entry.outcome {
+                    Outcome::Category(category) => {
+                        Some((labels.name(chart.table.categories[category as usize].label), entry.span.clone()))
+                    }
+                    Outcome::State(_) => None,
+                })
+            });
+            largest_pieces(
+                lattice,
+                labels.name(self.rules.rule(self.rules.start_rule()).mother),
+                &found.collect::<Vec<_>>(),
+            )
+        });
+        [cause].into_iter().chain(unknown).collect::<Vec<_>>().join("\n")
+    }
+}
+
+impl Chart<'_> {
+    /// The entry and the category that a link takes in.
+    fn daughter(&self, link: &Link) -> Option<(&Range<u32>, u32)> {
+        let entry = &self.entries[link.last.and_then(Daughter::node)? as usize];
+        if let Outcome::Category(category) = entry.outcome { Some((&entry.span, category)) } else { None }
+    }
+
+    /// The words that a link has taken in.
+    fn span(&self, link: &Link) -> Range<u32> {
+        let last = self.daughter(link).map_or(0..0, |(span, _)| span.clone());
+        link.before.map_or(last.start, |before| self.entries[before as usize].span.start)..last.end
+    }
+
+    /// A clash in a tree that has the fewest. One between sisters says the most, and then one over few words.
+    fn clash(&mut self, lattice: &Lattice) -> Option<String> {
+        let clashes = |link: &Link| self.daughter(link).map(|(_, category)| self.clashes(link, category));
+        let fewest = self.roots.iter().map(clashes).min()?;
+        let mut links: Vec<Link> = self.roots.iter().filter(|root| clashes(root) == fewest).copied().collect();
+        let (mut seen, mut next) = (HashSet::new(), 0);
+        while let Some(link) = links.get(next).copied() {
+            next += 1;
+            for part in link.parts().filter(|&part| self.entries[part as usize].clashes > 0 && seen.insert(part)) {
+                links.extend(self.links(part));
+            }
+        }
+        let forgiven = links.into_iter().filter(|link| link.is_forgiven);
+        let link = forgiven.min_by_key(|link| {
+            let is_empty = self.daughter(link).is_none_or(|(span, _)| span.is_empty());
+            (is_empty, link.before.is_none(), self.span(link).len())
+        })?;
+        self.describe(&link, lattice)
+    }
+
+    fn describe(&mut self, link: &Link, lattice: &Lattice) -> Option<String> {
+        let (rules, span) = (self.rules, self.span(link));
+        let (daughter_span, category) = self.daughter(link).map(|(span, category)| (span.clone(), category))?;
+        let (State { rule, categories, .. }, found) =
+            (&self.table.states[link.state as usize], &self.table.categories[category as usize]);
+        let space = &mut self.table.space;
+        let mut thaw = || [categories.thaw(&mut space.graph)[1], found.features.thaw(&mut space.graph)[0]];
+        // Unifying blurs which value came from where, so a second pair is kept as it was.
+        let ([wanted, given], intact) = (thaw(), thaw());
+        let Clash { path, values } = space.graph.unify(wanted, given).err()?;
+        let values = match intact.map(|category| follow(&space.graph, category, &path)) {
+            [Found::Value(wanted), Found::Value(given)] => [wanted, given],
+            _ => values,
+        };
+        let feature = path.last().copied().unwrap_or(NAME);
+        let show = |value: Node| match space.graph.content(value) {
+            Content::Atom(FALSE) if feature == SLASH => "no gap".into(),
+            // Only its interacting features are at hand, so it is not spelt out.
+            Content::Structure(_) => if feature == SLASH { "a gap" } else { "a structure" }.into(),
+            _ => space.writer(Style::Value).value_of(feature, value),
+        };
+        let ([wanted, given], path, words) = (values.map(show), rules.path_text(&path), lattice.quote(span));
+        let label = rules.labels.name(found.label);
+        let daughter = if daughter_span.is_empty() {
+            format!("an empty {label}")
+        } else {
+            format!("the {label} {}", lattice.quote(daughter_span))
+        };
+        let source = match *rule == rules.start_rule() {
+            true => format!("the start category, `{}`", rules.text(*rule)),
+            false => format!("the rule `{}`", rules.text(*rule)),
+        };
+        Some(format!(
+            "{words}: {path} is {wanted} against {given} in {daughter}, by {source} on line {}",
+            rules.line(*rule)
+        ))
+    }
+}

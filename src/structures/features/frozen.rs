@@ -1,0 +1,261 @@
+//! Feature structures outside any graph: flat, immutable, and cut down to the paths that matter.
+//!
+//! **Invariant.** The encoding is canonical. Structures with the same values and the same sharing freeze to equal words,
+//! whatever their nodes were called, so a chart can pack on them by hashing.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::graph::Cell;
+use super::{Graph, Node};
+use crate::base::deep;
+
+/// The low bits of a word say what it starts. The rest is an atom, a node's number, or a count of parts.
+const TAG_BITS: u32 = 3;
+const ATOM: u32 = 0;
+const OPEN: u32 = 1;
+const AGAIN: u32 = 2;
+/// Each feature and its value follow.
+const STRUCTURE: u32 = 3;
+/// The operator follows, and then each position and its argument.
+const FORMULA: u32 = 4;
+
+/// A sequence of values, which may share nodes, in preorder.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Frozen(Arc<[u32]>);
+
+/// A set of feature paths, with all their prefixes.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Paths {
+    /// Every path below this one belongs too.
+    is_whole: bool,
+    /// Sorted by feature.
+    next: Vec<(u32, Paths)>,
+}
+
+impl Paths {
+    pub(crate) const ALL: &'static Self = &Self { is_whole: true, next: Vec::new() };
+
+    pub(crate) fn is_empty(&self) -> bool {
+        !self.is_whole && self.next.is_empty()
+    }
+
+    /// Adds `path`, and all that lies below it if `is_whole`.
+    pub(crate) fn insert(&mut self, path: &[u32], is_whole: bool) {
+        let mut here = self;
+        for &feature in path {
+            let at = here.next.partition_point(|next| next.0 < feature);
+            if here.next.get(at).is_none_or(|next| next.0 != feature) {
+                here.next.insert(at, (feature, Self::default()));
+            }
+            here = &mut here.next[at].1;
+        }
+        here.is_whole |= is_whole;
+    }
+
+    /// The features that the listed paths start with.
+    pub(crate) fn features(&self) -> impl Iterator<Item = u32> {
+        self.next.iter().map(|next| next.0)
+    }
+
+    /// What is left of the paths that start with `feature`, if any does.
+    pub(crate) fn after(&self, feature: u32) -> Option<&Self> {
+        let listed = || self.next.binary_search_by_key(&feature, |next| next.0).ok().map(|at| &self.next[at].1);
+        if self.is_whole { Some(Self::ALL) } else { listed() }
+    }
+}
+
+impl Frozen {
+    /// Its size, in words.
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Copies the values into `graph`, with nodes of their own.
+    pub(crate) fn thaw(&self, graph: &mut Graph) -> SmallVec<[Node; 8]> {
+        let mut thaw = Thaw { words: self.0.iter(), graph, numbered: SmallVec::new() };
+        std::iter::from_fn(|| (thaw.words.len() > 0).then(|| thaw.value())).collect()
+    }
+}
+
+struct Thaw<'a> {
+    words: std::slice::Iter<'a, u32>,
+    graph: &'a mut Graph,
+    numbered: SmallVec<[Node; 32]>,
+}
+
+impl Thaw<'_> {
+    #[inline]
+    fn word(&mut self) -> u32 {
+        *self.words.next().expect("a frozen value is complete")
+    }
+
+    #[inline]
+    fn value(&mut self) -> Node {
+        let word = self.word();
+        match (word & ((1 << TAG_BITS) - 1), word >> TAG_BITS) {
+            (ATOM, atom) => self.graph.atom(atom),
+            (AGAIN, number) => self.numbered[number as usize],
+            (OPEN, _) => self.number(Cell::Open),
+            (tag, len) => deep(|| self.compound(tag, len)),
+        }
+    }
+
+    fn compound(&mut self, tag: u32, len: u32) -> Node {
+        let start = self.graph.arcs.len() as u32;
+        let node =
+            self.number(if tag == FORMULA { Cell::Formula { start, len } } else { Cell::Structure { start, len } });
+        if tag == FORMULA {
+            let operator = self.word();
+            self.graph.arcs.push((operator, node));
+        }
+        let first = self.graph.arcs.len();
+        self.graph.arcs.resize(first + len as usize, (0, node));
+        for at in first..first + len as usize {
+            let arc = (self.word(), self.value());
+            self.graph.arcs[at] = arc;
+        }
+        node
+    }
+
+    #[inline]
+    fn number(&mut self, cell: Cell) -> Node {
+        let node = self.graph.add(cell);
+        self.numbered.push(node);
+        node
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Visit {
+    /// How many kept arcs and roots lead here.
+    uses: u32,
+    is_whole: bool,
+    /// From 1, once written.
+    number: u32,
+}
+
+/// The buffers that freezing needs.
+#[derive(Clone, Default)]
+pub(crate) struct Freezer {
+    visits: Vec<Visit>,
+    /// For each arc of the graph.
+    is_kept: Vec<bool>,
+    numbered: u32,
+    words: Vec<u32>,
+}
+
+impl Freezer {
+    /// Freezes each root with the arcs that lie on its paths. A shared node keeps the arcs of every path to it.
+    /// A feature whose value is open and shared with nothing says nothing, and is left out.
+    pub(crate) fn freeze<'a>(
+        &mut self,
+        graph: &Graph,
+        roots: impl IntoIterator<Item = (Node, &'a Paths), IntoIter: Clone>,
+    ) -> Frozen {
+        self.visits.clear();
+        self.visits.resize(graph.cells.len(), Visit::default());
+        self.is_kept.clear();
+        self.is_kept.resize(graph.arcs.len(), false);
+        self.words.clear();
+        self.numbered = 0;
+        let roots = roots.into_iter().map(|(root, paths)| (graph.find(root), paths));
+        for (root, paths) in roots.clone() {
+            self.visits[root.0 as usize].uses += 1;
+            self.keep(graph, root, paths);
+        }
+        roots.for_each(|(root, _)| self.write(graph, root));
+        Frozen(self.words.as_slice().into())
+    }
+
+    #[inline]
+    fn keep(&mut self, graph: &Graph, node: Node, paths: &Paths) {
+        let (arcs, paths) = match graph.cells[node.0 as usize] {
+            Cell::Structure { start, len } => (start..start + len, paths),
+            Cell::Formula { start, len } => (start + 1..start + 1 + len, Paths::ALL),
+            _ => return,
+        };
+        let visit = &mut self.visits[node.0 as usize];
+        if visit.is_whole {
+            return;
+        }
+        visit.is_whole = paths.is_whole;
+        deep(|| self.keep_arcs(graph, arcs, paths));
+    }
+
+    fn keep_arcs(&mut self, graph: &Graph, arcs: std::ops::Range<u32>, paths: &Paths) {
+        let mut listed = paths.next.iter().peekable();
+        for at in arcs.map(|at| at as usize) {
+            let (feature, value) = graph.arcs[at];
+            while listed.next_if(|next| next.0 < feature).is_some() {}
+            let below = match listed.peek() {
+                _ if paths.is_whole => paths,
+                Some((next, below)) if *next == feature => below,
+                _ => continue,
+            };
+            let value = graph.find(value);
+            self.visits[value.0 as usize].uses += u32::from(!std::mem::replace(&mut self.is_kept[at], true));
+            self.keep(graph, value, below);
+        }
+    }
+
+    #[inline]
+    fn write(&mut self, graph: &Graph, node: Node) {
+        let visit = &mut self.visits[node.0 as usize];
+        match graph.cells[node.0 as usize] {
+            Cell::Atom(atom) => self.words.push(atom << TAG_BITS | ATOM),
+            _ if visit.number > 0 => self.words.push((visit.number - 1) << TAG_BITS | AGAIN),
+            cell => {
+                self.numbered += 1;
+                visit.number = self.numbered;
+                match cell {
+                    Cell::Structure { start, len } => deep(|| self.write_arcs(graph, STRUCTURE, start, len)),
+                    Cell::Formula { start, len } => deep(|| self.write_arcs(graph, FORMULA, start + 1, len)),
+                    _ => self.words.push(OPEN),
+                }
+            }
+        }
+    }
+
+    fn write_arcs(&mut self, graph: &Graph, tag: u32, start: u32, len: u32) {
+        let header = self.words.len();
+        self.words.push(tag);
+        if tag == FORMULA {
+            self.words.push(graph.arcs[start as usize - 1].0);
+        }
+        for at in start as usize..(start + len) as usize {
+            let (feature, value) = (graph.arcs[at].0, graph.find(graph.arcs[at].1));
+            let is_idle =
+                matches!(graph.cells[value.0 as usize], Cell::Open) && self.visits[value.0 as usize].uses == 1;
+            if self.is_kept[at] && !(is_idle && tag == STRUCTURE) {
+                self.words[header] += 1 << TAG_BITS;
+                self.words.push(feature);
+                self.write(graph, value);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shared_node_keeps_the_arcs_of_every_path_to_it() {
+        let (mut graph, mut freezer) = (Graph::default(), Freezer::default());
+        let [a, b, c, idle] = [graph.atom(7), graph.atom(8), graph.atom(9), graph.open()];
+        let shared = graph.structure(&[(0, a), (1, b), (2, c), (3, idle)]);
+        let root = graph.structure(&[(0, shared), (1, shared), (2, c)]);
+        let mut paths = Paths::default();
+        [[0, 0], [1, 1], [1, 3]].iter().for_each(|path| paths.insert(path, false));
+        let frozen = freezer.freeze(&graph, [(root, &paths)]);
+
+        let copy = frozen.thaw(&mut graph)[0];
+        let features = |node| graph.arcs(node).iter().map(|arc| arc.0).collect::<Vec<_>>();
+        assert_eq!(features(copy), [0, 1]);
+        assert_eq!(graph.get(copy, 0), graph.get(copy, 1));
+        assert_eq!(features(graph.get(copy, 0).unwrap()), [0, 1]);
+        assert_eq!(freezer.freeze(&graph, [(copy, Paths::ALL)]), frozen);
+    }
+}
