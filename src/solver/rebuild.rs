@@ -10,7 +10,7 @@ const TOLERANCE: f64 = 1e-9;
 impl Solver {
     /// The same solver, for work that no trace should show.
     pub(crate) fn untraced(mut self) -> Self {
-        self.tracer = super::Tracer::default();
+        self.tracer = super::Tracer::silent();
         self.engine.store_mut().keep_journal(false);
         self
     }

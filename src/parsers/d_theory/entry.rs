@@ -91,10 +91,20 @@ impl Word<'_> {
         self.attachment("site".into(), Purpose::Site, targets, |target| Match {
             target,
             arc: self.description.port(target).map(|port| [port, Port::site(self.at)]),
+            joins: self.joins(target),
             fills: self.description.place(target),
             attaches: (target != Target::Later).then_some(self.at),
             keeps_open: None,
         })
+    }
+
+    fn joins(&self, site: Target) -> Option<[usize; 2]> {
+        let (Target::Slot(host, slot), description) = (site, self.description) else { return None };
+        let may_wrap = |(tree, own): (&&ElementaryTree, &Combination)| {
+            description.grammar.may_wrap_between(tree, description.tree(host), description.slot(host, slot))
+                && own.sites.contains(&site)
+        };
+        (!self.trees.iter().zip(self.combinations).any(may_wrap)).then_some([host.word, self.at])
     }
 
     /// A tree that waits holds the place of the later word that will match the expectation above it.
@@ -109,6 +119,7 @@ impl Word<'_> {
         self.attachment("under".into(), Purpose::Under, targets, |target| Match {
             target,
             arc: description.port(target).map(|port| [port, Port::site(self.at)]),
+            joins: None,
             // Where trees may stray, what comes next need not attach to this expectation itself.
             fills: description
                 .place(target)
@@ -146,9 +157,15 @@ impl Word<'_> {
             };
             let targets = self.trees.iter().zip(&uses).map(targets).collect();
             let purpose = Purpose::Slot(uses.iter().map(|own| own.map(|(slot, _)| slot)).collect());
+            let may_wrap = |filler: Choice| {
+                let (grammar, filler) = (&self.description.grammar, self.description.tree(filler));
+                let mut uses = self.trees.iter().zip(&uses).filter_map(|(tree, own)| Some((tree, (*own)?.0)));
+                uses.any(|(tree, slot)| grammar.may_wrap_between(filler, tree, &tree.slots[slot]))
+            };
             self.attachment(name, purpose, targets, |target| Match {
                 target,
                 arc: self.description.port(target).filter(|_| !is_far).map(|root| [root, port]),
+                joins: target.choice().filter(|own| !may_wrap(*own)).map(|own| [own.word, self.at]),
                 fills: Some(Some((self.at, node))),
                 attaches: target.choice().map(|choice| choice.word),
                 keeps_open: None,

@@ -5,7 +5,6 @@
 
 use std::sync::OnceLock;
 
-use super::definition::Definition;
 use super::description::{Attachment, Choice, Match, Place, Port, Purpose, Target};
 use super::elementary::Role;
 use super::wording::{Meaning, Note};
@@ -62,13 +61,13 @@ impl TreeDescription {
     /// Posts what the description has gained, and what follows if the sentence has ended.
     pub(crate) fn update(&mut self, store: &mut Store) {
         self.diagnosis = OnceLock::new();
+        for word in self.words.len()..self.description.entries.len() {
+            self.post_word(word, store);
+        }
         if self.description.has_failed() {
             self.note(store, Note::Failure);
             store.require(Lit::FALSE);
             return;
-        }
-        for word in self.words.len()..self.description.entries.len() {
-            self.post_word(word, store);
         }
         // Withdrawing last keeps one id from naming two watchers within a step of a trace.
         let mut stale = std::mem::take(&mut self.provisional);
@@ -80,10 +79,9 @@ impl TreeDescription {
     }
 
     /// The last word first. Once its matches are known, the words under each of its arcs are a piece by themselves.
-    pub(super) fn suggest_order(&self, store: &mut Store) {
+    fn suggest_order(&self, store: &mut Store) {
         let own = self.words.iter().enumerate().flat_map(|(word, vars)| vars.in_order().map(move |var| (word, var)));
-        let derived = self.placed.iter().chain(self.definitions.iter().flat_map(Definition::turns));
-        let mut order: Vec<_> = own.chain(derived.copied()).collect();
+        let mut order: Vec<_> = own.chain(self.placed.iter().copied()).collect();
         order.sort_by_key(|&(word, _)| std::cmp::Reverse(word));
         store.suggest_order(order.into_iter().map(|(_, var)| var));
     }
@@ -127,15 +125,19 @@ impl TreeDescription {
         let mut tables: Vec<(Var, Vec<Set>, Note)> = Vec::new();
         let cells = |cell: &dyn Fn(&Match) -> Set| attachment.matches.iter().map(cell).collect();
         for (word, vars) in self.words.iter().enumerate().skip(attachment.reach) {
-            let tree = |own: &Match| {
-                let choice = own.target.choice().filter(|choice| choice.word == word);
-                choice.map_or(Set::ANY, |choice| self.chosen(choice).set)
-            };
-            if description.entries[word].trees.len() > 1 {
+            let entry = &description.entries[word];
+            let host = |own: &Match| own.target.choice().filter(|choice| choice.word == word);
+            if !entry.site_decides_tree() {
+                let tree = |own: &Match| host(own).map_or(Set::ANY, |choice| self.chosen(choice).set);
                 tables.push((vars.tree, cells(&tree), Note::Host(var, word)));
             }
-            for (earlier, other) in description.entries[word].attachments.iter().zip(&vars.attachments) {
-                let compatible = |own: &Match| !&ranks(earlier, |other| own.excludes(other));
+            for (earlier, other) in entry.attachments.iter().zip(&vars.attachments) {
+                let compatible = |own: &Match| {
+                    let foreign = host(own)
+                        .map(|choice| &Set::ranks(earlier.matches.len() as u32) - &earlier.allowed[choice.index]);
+                    let foreign = foreign.filter(|_| matches!(earlier.purpose, Purpose::Site)).unwrap_or_default();
+                    !&(&ranks(earlier, |other| own.excludes(other)) | &foreign)
+                };
                 tables.extend(other.map(|other| (other, cells(&compatible), Note::Crossing(var, other))));
             }
         }

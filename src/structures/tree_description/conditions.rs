@@ -150,9 +150,9 @@ impl TreeDescription {
         let last = gathered(last.map(|link| (link.dependent.word, link.lit.clone())));
         // A modifier that waits may yet stack on a later one, whatever that attaches to.
         let is_open = |&word: &usize| !self.is_finished && head.is_some() && self.may_wait_to_adjoin(word);
-        let open: Vec<usize> = stacking.beyond(dependent).into_iter().filter(is_open).collect();
+        let open: Vec<usize> = stacking.beyond([dependent]).into_iter().filter(is_open).collect();
         let goals = last.iter().map(|(word, _)| *word).chain(open.iter().copied());
-        let reached = parts.reach(store, &stacking, (dependent, goals), |word| word);
+        let reached = parts.reach(store, &stacking, vec![(dependent, Lit::TRUE)], goals);
         let mut ways = Vec::new();
         for (word, lits) in last.into_iter().filter(|(word, _)| reached.contains_key(word)) {
             let attached = parts.any(store, lits);
@@ -185,7 +185,7 @@ impl TreeDescription {
             }
         }
         let goals = unknown.iter().map(|&(word, _)| (word, false)).chain([(above, true)]);
-        let reached = parts.reach(store, &Map::new(steps), ((below, false), goals), |(word, _)| word);
+        let reached = parts.reach(store, &Map::new(steps), vec![((below, false), Lit::TRUE)], goals);
         let sure = reached.get(&(above, true)).cloned().unwrap_or(Lit::FALSE);
         let mut ways = vec![sure.clone()];
         for (word, lit) in unknown {

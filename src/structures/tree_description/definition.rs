@@ -36,16 +36,10 @@ pub(super) struct Bounds {
 pub(super) struct Parts {
     vars: Vec<Var>,
     used: usize,
-    /// The variables that counting should branch on, each at the turn of a word.
-    turns: Vec<(usize, Var)>,
     watchers: Vec<WatcherId>,
 }
 
 impl Definition {
-    pub(super) fn turns(&self) -> &[(usize, Var)] {
-        &self.parts.turns
-    }
-
     pub(super) fn name(&self, var: Var) -> Option<&str> {
         (self.var == Some(var)).then_some(&self.text)
     }
@@ -80,28 +74,28 @@ impl Parts {
         !self.any(store, lits.into_iter().map(|lit| !lit).collect())
     }
 
-    /// For each point on the way from `start` to a goal, a literal that holds when the steps that are there lead to it.
-    /// The steps of one reading have no cycle, so the guards decide every literal.
+    /// For each point on the way from a seed to a goal, a literal that holds when a seed does and the steps that are
+    /// there lead from it to the point. The steps of one reading have no cycle, so the guards decide every literal.
     pub(super) fn reach<P: Copy + Ord>(
         &mut self,
         store: &mut Store,
         map: &Map<P>,
-        (start, goals): (P, impl IntoIterator<Item = P>),
-        word_of: impl Fn(P) -> usize,
+        seeds: Vec<(P, Lit)>,
+        goals: impl IntoIterator<Item = P>,
     ) -> BTreeMap<P, Lit> {
-        let mut reached = BTreeMap::new();
-        for point in map.between(start, goals) {
-            let var = (point != start).then(|| self.declare(store));
-            self.turns.extend(var.map(|var| (word_of(point), var)));
-            reached.insert(point, var.map_or(Lit::TRUE, Var::present));
-        }
-        for (point, lit) in reached.iter().filter(|(point, _)| **point != start) {
-            let mut ways = Vec::new();
-            for step in map.entering[point].iter().map(|&at| &map.steps[at]) {
+        let mut ways: BTreeMap<P, Vec<Lit>> = BTreeMap::new();
+        seeds.into_iter().for_each(|(point, lit)| ways.entry(point).or_default().push(lit));
+        let is_certain = |point: &P| ways.get(point).is_some_and(|own| own.contains(&Lit::TRUE));
+        let points = map.between(ways.keys().copied(), goals).into_iter();
+        let lit = |point| (point, if is_certain(&point) { Lit::TRUE } else { self.declare(store).present() });
+        let reached: BTreeMap<P, Lit> = points.map(lit).collect();
+        for (point, lit) in reached.iter().filter(|(_, lit)| **lit != Lit::TRUE) {
+            let mut own = ways.remove(point).unwrap_or_default();
+            for step in map.entering(*point) {
                 let conditions = reached.get(&step.from).map(|from| step.when.iter().chain([from]).cloned());
-                ways.extend(conditions.map(|conditions| self.all(store, conditions)));
+                own.extend(conditions.map(|conditions| self.all(store, conditions)));
             }
-            self.watchers.push(store.guard(lit.var, ways));
+            self.watchers.push(store.guard(lit.var, own));
         }
         reached
     }
@@ -123,12 +117,8 @@ impl TreeDescription {
         };
         store.origin = origin;
         let is_own = relation.is_some() || (parts.vars.contains(&lit.var) && !lit.set.contains(ABSENT));
-        let needs_turns = !parts.turns.is_empty();
         let var = is_own.then_some(lit.var);
         self.definitions.push(Definition { owner: origin.fact, text: text.to_owned(), var, relation, parts });
-        if needs_turns {
-            self.suggest_order(store);
-        }
         lit
     }
 
@@ -139,7 +129,6 @@ impl TreeDescription {
             let Some((var, relation)) = var.zip(relation.as_ref()) else { continue };
             self.note(store, Note::Definition);
             stale.append(&mut parts.watchers);
-            parts.turns.clear();
             parts.used = 0;
             store.on_behalf_of(*owner, |store| {
                 let bounds = self.bounds(relation, parts, store);

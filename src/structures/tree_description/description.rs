@@ -57,6 +57,9 @@ pub(crate) type Place = Option<(usize, usize)>;
 pub(crate) struct Match {
     pub target: Target,
     pub arc: Option<[Port; 2]>,
+    /// The two words that it joins, if no tree can wrap round the path between them. Two such matches never
+    /// interleave, even in far slots.
+    pub joins: Option<[usize; 2]>,
     /// The node that it fills.
     pub fills: Option<Place>,
     /// The word whose tree it attaches.
@@ -109,6 +112,14 @@ pub(crate) struct Description {
     pub work: usize,
 }
 
+impl Entry {
+    /// Whether no two trees have a site in common, so that a selection on the site needs none on the tree.
+    pub(crate) fn site_decides_tree(&self) -> bool {
+        let site = &self.attachments[0];
+        site.allowed.iter().map(|ranks| ranks.listed().count()).sum::<usize>() == site.matches.len()
+    }
+}
+
 impl Port {
     const START: Self = Self(0, 0);
 
@@ -137,15 +148,20 @@ impl Match {
 
     /// Whether no derivation has both.
     pub(crate) fn excludes(&self, other: &Self) -> bool {
-        let one_way = |a: &Self, b: &Self| {
-            a.arc.zip(b.arc).is_some_and(|(own, [left, right])| a.covers(left) && own[1] < right)
-                || b.keeps_open.is_some_and(|port| a.covers(port))
-        };
-        one_way(self, other)
-            || one_way(other, self)
+        let blocks = |a: &Self, b: &Self| b.keeps_open.is_some_and(|port| a.covers(port));
+        cross(&self.arc, &other.arc)
+            || cross(&self.joins, &other.joins)
+            || blocks(self, other)
+            || blocks(other, self)
             || (self.fills.is_some() && self.fills == other.fills)
             || (self.attaches.is_some() && self.attaches == other.attaches)
     }
+}
+
+fn cross<T: Ord>(a: &Option<[T; 2]>, b: &Option<[T; 2]>) -> bool {
+    let (Some(a), Some(b)) = (a, b) else { return false };
+    let (first, second) = if a[0] < b[0] { (a, b) } else { (b, a) };
+    first[0] < second[0] && second[0] < first[1] && first[1] < second[1]
 }
 
 impl Target {

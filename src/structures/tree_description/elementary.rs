@@ -134,13 +134,14 @@ impl ElementaryTree {
         (0..self.slots.len()).filter(move |&slot| is_that_side && self.slots[slot].is_far)
     }
 
-    /// What facts call a node: its label, with a number from the second node that has it.
+    /// What facts call a node. Leaves with one label count from 0, as in the paper's `NP0` and `NP1`. An interior node
+    /// goes by its label, and the next with that label are `S-2`, `S-3` and so on.
     pub(crate) fn node_name(&self, node: usize) -> String {
-        let label = &self.nodes[node].label;
-        let is_site = |other: &&Node| other.label == *label && !matches!(other.role, Role::Foot | Role::Anchor);
-        match self.nodes[..node].iter().filter(is_site).count() {
+        let Node { label, role, .. } = &self.nodes[node];
+        match self.nodes[..node].iter().filter(|other| other.label == *label && other.role == *role).count() {
+            before if *role != Role::Interior => format!("{label}{before}"),
             0 => label.clone(),
-            before => format!("{label}{}", before + 1),
+            before => format!("{label}-{}", before + 1),
         }
     }
 

@@ -32,7 +32,12 @@ impl TreeDescription {
             let need = if same.iter().all(|own| own.is_obligatory) { "obligatory" } else { "optional" };
             let kind = if same[0].is_lowering { "lowering" } else { "substitution" };
             let owner = same[0].target.choice().map_or("the sentence".into(), |choice| self.word_name(choice.word));
-            format!("{labels} of {owner} ({need} {kind})")
+            let part = match same[0].target {
+                Target::Root(_) if same[0].is_lowering => "root ",
+                Target::Root(_) => "foot ",
+                _ => "",
+            };
+            format!("{part}{labels} of {owner} ({need} {kind})")
         };
         open.chunk_by(|a, b| key(a) == key(b)).map(show).collect()
     }
@@ -51,6 +56,7 @@ impl TreeDescription {
                 targets.extend(description.tree(choice).far_slots(Side::Right).map(|slot| Target::Slot(choice, slot)));
             }
         }
+        targets.retain(|&target| !only_next || self.may_be_next(target, survey.store()));
         let mut open: Vec<_> = targets.into_iter().filter_map(|target| self.wanted(target)).collect();
         open.retain(|own| !survey.is_certain(&self.closed(own.target)));
         open.sort_by_key(|own| {
@@ -98,6 +104,13 @@ impl TreeDescription {
         lits.filter(|lit| !lit.set.is_empty())
     }
 
+    /// The length of the longest prefix that has readings. Most often that is every word that has an entry.
+    pub(super) fn readable_words(&self) -> usize {
+        let has_readings = |&words: &usize| !self.replica(words, false).is_known_empty();
+        let lengths: Vec<usize> = (1..=self.description.entries.len()).collect();
+        if lengths.last().is_none_or(has_readings) { lengths.len() } else { lengths.partition_point(has_readings) }
+    }
+
     /// Where the sentence fails whatever the facts, and what was expected there.
     pub(super) fn diagnose(&self) -> Option<String> {
         let (grammar, words) = (&self.description.grammar, &self.description.sentence.words);
@@ -109,11 +122,7 @@ impl TreeDescription {
         if !self.description.has_failed() && !fails(words.len(), self.is_finished) {
             return None;
         }
-        // The words that can be read are a prefix, and most often all that the parser has entries for.
-        let entries = self.description.entries.len();
-        let lengths: Vec<usize> = (1..=entries).collect();
-        let read =
-            if fails(entries, false) { lengths.partition_point(|&length| !fails(length, false)) } else { entries };
+        let read = self.readable_words();
         let place = match words.get(read) {
             Some(word) => format!("fails at word {read}, \"{word}\""),
             None => "ends too soon".into(),

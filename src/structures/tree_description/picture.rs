@@ -2,7 +2,7 @@
 //!
 //! It shows what the words allow without any fact, and is laid out as their standard referent.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::conditions::gathered;
 use super::description::{Choice, Place};
@@ -21,6 +21,8 @@ struct Drawing<'a> {
     links: Vec<(usize, Link)>,
     /// The node, or top quasi-node, at which each place is filled.
     tops: BTreeMap<Place, u32>,
+    /// The places that some reading fills, or waits under.
+    filled: BTreeSet<Place>,
 }
 
 fn when(lits: &[Lit]) -> Vec<When> {
@@ -51,9 +53,12 @@ impl Drawing<'_> {
         let node = |&(choice, node): &(Choice, usize)| &posted.description.tree(choice).nodes[node];
         let labels = gathered(members.iter().map(|member| (marked(node(member)), posted.chosen(member.0))));
         let labels: Vec<_> = labels.into_iter().map(|(text, lits)| Label { text, when: when(&lits) }).collect();
-        let is_pair = members.iter().any(|member| {
+        // A root is a lowering node already, and needs a top only to draw an adjunction at.
+        let is_pair = members.iter().any(|member @ &(choice, at)| {
+            let is_adjoinable = posted.description.tree(choice).slots.iter().any(|slot| slot.node == at);
             node(member).role == Role::Interior
-                && posted.description.tree(member.0).slots.iter().any(|slot| slot.node == member.1)
+                && is_adjoinable
+                && (at > 0 || self.filled.contains(&Some((word, shared))))
         });
         let top = self.node(labels.clone(), None);
         let holds_anchor = daughters[..] == [representation.anchor];
@@ -81,22 +86,19 @@ impl Drawing<'_> {
 }
 
 impl TreeDescription {
+    /// A sentence that fails is drawn as far as it has readings.
     pub(super) fn diagram(&self) -> Option<Diagram> {
-        let replica = self.replica(self.description.entries.len(), self.is_finished && !self.description.has_failed());
+        let whole = self.replica(self.words.len(), self.is_finished && !self.description.has_failed());
+        let replica = if whole.is_known_empty() { self.replica(self.readable_words(), false) } else { whole };
         let twin = replica.structure::<Self>()?;
         let referent = replica.first_best(&twin.newest_first()).ok()??;
         replica.survey(|survey| self.diagram_like(twin, survey, referent.assignment())).ok()
     }
 
-    /// `twin` has the same links as this, in another store, and `survey` and `referent` are its own.
+    /// `twin` has the first links of this, in another store, and `survey` and `referent` are its own.
     fn diagram_like(&self, twin: &Self, survey: Survey<'_>, referent: &Assignment) -> Diagram {
-        let mut drawing = Drawing { posted: self, nodes: Vec::new(), links: Vec::new(), tops: BTreeMap::new() };
-        let start = drawing.node(vec![Label { text: marked(&self.description.grammar.start), when: Vec::new() }], None);
-        drawing.tops.insert(None, start);
-        let words = self.words.len();
-        let roots: Vec<_> = (0..words).map(|word| drawing.shared(&twin.live_choices(word, survey), 0)).collect();
-        let (mut sites, mut laid_out) = (Vec::new(), twin.waiting_in(referent));
-        let waiting = laid_out.clone();
+        let waiting = twin.waiting_in(referent);
+        let (mut sites, mut laid_out) = (Vec::new(), waiting.clone());
         for (own, link) in self.links.iter().zip(&twin.links).filter(|(_, link)| occurs(&link.lit, survey)) {
             let place = self.description.place(link.site).flatten();
             sites.push(((link.dependent.word, place, own.lit.var), own.lit.clone()));
@@ -104,6 +106,12 @@ impl TreeDescription {
                 laid_out.insert(link.dependent.word, place);
             }
         }
+        let filled = sites.iter().map(|((_, place, _), _)| *place).chain(waiting.values().copied()).collect();
+        let mut drawing = Drawing { posted: self, nodes: Vec::new(), links: Vec::new(), tops: BTreeMap::new(), filled };
+        let start = drawing.node(vec![Label { text: marked(&self.description.grammar.start), when: Vec::new() }], None);
+        drawing.tops.insert(None, start);
+        let words = twin.words.len();
+        let roots: Vec<_> = (0..words).map(|word| drawing.shared(&twin.live_choices(word, survey), 0)).collect();
         let waiting = waiting.into_iter().map(|(word, place)| (word, place, Vec::new()));
         for (word, place, lits) in
             waiting.chain(gathered(sites).into_iter().map(|((word, place, _), lits)| (word, place, lits)))
@@ -115,5 +123,47 @@ impl TreeDescription {
         drawing.links.sort_by_key(|(word, _)| *word);
         let links = drawing.links.into_iter().map(|(_, link)| link).collect();
         Diagram { words: self.description.sentence.words[..words].to_vec(), nodes: drawing.nodes, links }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Grammar;
+
+    fn diagram(sentence: &str) -> Diagram {
+        let solver = Grammar::load("english-tag").unwrap().parse(sentence).unwrap();
+        solver.structure::<TreeDescription>().unwrap().diagram().unwrap()
+    }
+
+    fn links(diagram: &Diagram, style: LinkStyle) -> Vec<[&str; 2]> {
+        let label = |node: u32| &*diagram.nodes[node as usize].labels[0].text;
+        diagram
+            .links
+            .iter()
+            .filter(|link| link.style == style)
+            .map(|link| [link.mother, link.daughter].map(label))
+            .collect()
+    }
+
+    #[test]
+    fn the_picture_has_quasi_nodes_and_sites() {
+        let diagram = diagram("John said Mary left today");
+        assert_eq!(links(&diagram, LinkStyle::Site), [["VP", "VP"]]);
+        assert!([["NP↓", "NP"], ["V", "V"]].iter().all(|link| links(&diagram, LinkStyle::Dashed).contains(link)));
+        let laid_out = diagram.links.iter().filter(|link| link.style != LinkStyle::Site);
+        let mut daughters: Vec<u32> = laid_out.map(|link| link.daughter).collect();
+        daughters.sort_unstable();
+        assert_eq!(
+            daughters,
+            (1..diagram.nodes.len() as u32).collect::<Vec<_>>(),
+            "every node but the start has one mother"
+        );
+    }
+
+    #[test]
+    fn a_sentence_that_fails_is_drawn_as_far_as_it_goes() {
+        assert_eq!(diagram("John slept Mary today").words, ["John", "slept"]);
+        assert_eq!(diagram("John put the book").words.len(), 4);
     }
 }

@@ -1,10 +1,11 @@
 //! Facts about the nodes of the derived tree.
 //!
-//! A node of a word's tree ends at a gap when the walk from that gap's opening passes the point after it, and starts at
-//! one when the walk to its closing passes the point before it. Both walks stay inside the node, so they do not depend
-//! on where a tree that still waits will attach.
+//! A node ends at a gap when the walk from that gap's opening passes the point after it. It starts at one when the walk
+//! from the point before it comes to that gap's closing. Both walks stay inside the node, so they do not depend on where
+//! a tree that still waits will attach. Only the nodes that end rightly start the second walk: truth then flows from
+//! later words to earlier ones, the way that counting goes, and costs it little.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::TreeDescription;
 use super::definition::{Bounds, Parts};
@@ -14,34 +15,41 @@ use super::tour::Point;
 use crate::store::{Lit, Store};
 use crate::structures::sentence::LocalTree;
 
-/// A walk, by where it starts, and a point that it must pass. The walk from a closing goes backward.
-type Mark = (Point, Point);
+/// A node that may be the one that a fact names.
+struct Candidate {
+    start: Point,
+    /// Each gap that it or a daughter must end at, with the point after that.
+    ends: Vec<(usize, Point)>,
+}
 
 impl TreeDescription {
     pub(super) fn node_bounds(&self, nodes: &[LocalTree], parts: &mut Parts, store: &mut Store) -> Bounds {
-        let forward = self.tour();
-        let backward = forward.reversed();
-        let map = |start| if matches!(start, Point::Opening(_)) { &forward } else { &backward };
+        let tour = self.tour();
         let judged: Vec<&LocalTree> = nodes.iter().filter(|node| self.can_judge(node)).collect();
-        let mut candidates: Vec<Vec<Vec<Mark>>> = judged.iter().map(|node| self.candidates(node)).collect();
-        let mut beyond = BTreeMap::new();
-        let mut is_in_reach =
-            |&(start, point): &Mark| beyond.entry(start).or_insert_with(|| map(start).beyond(start)).contains(&point);
-        candidates.iter_mut().for_each(|own| own.retain(|marks| marks.iter().all(&mut is_in_reach)));
-
-        let mut goals: BTreeMap<Point, BTreeSet<Point>> = BTreeMap::new();
-        for &(start, point) in candidates.iter().flatten().flatten() {
-            goals.entry(start).or_default().insert(point);
+        let mut gaps = BTreeMap::new();
+        let mut may_be_in =
+            |gap, point| gaps.entry(gap).or_insert_with(|| tour.beyond([Point::Opening(gap)])).contains(&point);
+        let mut candidates: Vec<Vec<Candidate>> = judged.iter().map(|node| self.candidates(node)).collect();
+        let mut goals: BTreeMap<usize, Vec<Point>> = BTreeMap::new();
+        for (node, own) in judged.iter().zip(&mut candidates) {
+            let closing = Point::Closing(node.mother.span.start);
+            own.retain(|candidate| candidate.ends.iter().all(|&(gap, point)| may_be_in(gap, point)));
+            let leading = tour.between(own.iter().map(|candidate| candidate.start), [closing]);
+            own.retain(|candidate| leading.contains(&candidate.start));
+            for &(gap, point) in own.iter().flat_map(|candidate| &candidate.ends) {
+                goals.entry(gap).or_default().push(point);
+            }
         }
-        let word_of = |point| if let Point::In(choice, _) = point { choice.word } else { 0 };
-        let walks: BTreeMap<_, _> =
-            goals.into_iter().map(|walk| (walk.0, parts.reach(store, map(walk.0), walk, word_of))).collect();
+        let walk = |(gap, goals)| (gap, parts.reach(store, &tour, vec![(Point::Opening(gap), Lit::TRUE)], goals));
+        let walks: BTreeMap<_, _> = goals.into_iter().map(walk).collect();
 
         let (mut sure, mut possible) = (Vec::new(), Vec::new());
         for (node, candidates) in judged.iter().zip(candidates) {
-            let passes = |marks: Vec<Mark>| marks.into_iter().map(|(start, point)| walks[&start][&point].clone());
-            let lits = candidates.into_iter().map(|marks| parts.all(store, passes(marks))).collect();
-            let exists = parts.any(store, lits);
+            let seed = |Candidate { start, ends }| {
+                (start, parts.all(store, ends.iter().map(|(gap, point)| walks[gap][point].clone())))
+            };
+            let (seeds, closing) = (candidates.into_iter().map(seed).collect(), Point::Closing(node.mother.span.start));
+            let exists = parts.reach(store, &tour, seeds, [closing]).remove(&closing).unwrap_or(Lit::FALSE);
             let may_grow = !self.is_finished && node.mother.span.end == self.words.len();
             sure.push(if may_grow { Lit::FALSE } else { exists.clone() });
             possible.extend((self.is_finished || !self.description.grammar.has_left_offshoots).then_some(exists));
@@ -65,35 +73,30 @@ impl TreeDescription {
         self.is_finished || !(is_empty || description.all_choices().any(may_be_wrapped))
     }
 
-    /// For each bottom quasi-node that could be `wanted`, the marks that make it so. A top quasi-node or a leaf always
-    /// has the label and span of some bottom one.
-    fn candidates(&self, wanted: &LocalTree) -> Vec<Vec<Mark>> {
+    /// The bottom quasi-nodes that could be `wanted`. Any other node has the label and span of some bottom one.
+    fn candidates(&self, wanted: &LocalTree) -> Vec<Candidate> {
         let nodes = |choice| (0..self.description.tree(choice).nodes.len()).map(move |node| (choice, node));
-        self.description
-            .all_choices()
-            .flat_map(nodes)
-            .filter_map(|(choice, node)| self.marks(choice, node, wanted))
-            .collect()
+        let all = self.description.all_choices().flat_map(nodes);
+        all.filter_map(|(choice, node)| self.candidate(choice, node, wanted)).collect()
     }
 
-    fn marks(&self, choice: Choice, node: usize, LocalTree { mother, daughters }: &LocalTree) -> Option<Vec<Mark>> {
+    fn candidate(&self, choice: Choice, node: usize, LocalTree { mother, daughters }: &LocalTree) -> Option<Candidate> {
         let tree = self.description.tree(choice);
         let (own, [start, end]) = (&tree.nodes[node], tree.extents[node].bottom);
-        if own.role != Role::Interior || mother.label.as_ref().is_some_and(|label| *label != own.label) {
+        if own.role != Role::Interior
+            || mother.label.as_ref().is_some_and(|label| *label != own.label)
+            || daughters.as_ref().is_some_and(|daughters| daughters.len() != own.daughters.len())
+        {
             return None;
         }
-        let mut marks = vec![
-            (Point::Closing(mother.span.start), Point::In(choice, start)),
-            (Point::Opening(mother.span.end), Point::In(choice, end)),
-        ];
-        let Some(daughters) = daughters else { return Some(marks) };
-        for (wanted, &daughter) in daughters.iter().zip(&own.daughters) {
+        let mut ends = vec![(mother.span.end, Point::In(choice, end))];
+        for (wanted, &daughter) in daughters.iter().flatten().zip(&own.daughters) {
             let is_word = matches!(tree.nodes[daughter].role, Role::Anchor | Role::Word);
             if wanted.label.as_ref() != (!is_word).then_some(&tree.nodes[daughter].label) {
                 return None;
             }
-            marks.push((Point::Opening(wanted.span.end), Point::In(choice, tree.extents[daughter].top[1])));
+            ends.push((wanted.span.end, Point::In(choice, tree.extents[daughter].top[1])));
         }
-        (daughters.len() == own.daughters.len()).then_some(marks)
+        Some(Candidate { start: Point::In(choice, start), ends })
     }
 }

@@ -149,6 +149,21 @@ impl Tag {
         Self { text: text.to_owned(), trees, start, sockets, lexicon, labels, followers, has_left_offshoots }
     }
 
+    /// Whether a tree that adjoins with words on both sides may come between the anchor of `dependent` and the anchor
+    /// of `host`, when the first attaches at this slot of the second.
+    pub(crate) fn may_wrap_between(&self, dependent: &ElementaryTree, host: &ElementaryTree, site: &Slot) -> bool {
+        // A domination link is on the way from the anchor to a point if just one of the two is below it.
+        let is_on_the_way = |tree: &ElementaryTree, slot: &Slot, point: Option<usize>| {
+            let [start, end] = tree.extents[slot.node].bottom;
+            let is_below = |point| (start..end).contains(&point);
+            !self.sockets[slot.socket].strays.is_empty() && is_below(tree.anchor_point()) != point.is_some_and(is_below)
+        };
+        let foot =
+            dependent.foot.filter(|_| host.trunk.contains(&site.node)).map(|foot| dependent.extents[foot].top[0]);
+        dependent.slots.iter().any(|slot| is_on_the_way(dependent, slot, foot))
+            || host.slots.iter().any(|slot| slot.node != site.node && is_on_the_way(host, slot, Some(site.point)))
+    }
+
     /// The trees that `word` anchors, with their weights. One that is listed twice counts once, as first listed.
     pub(crate) fn trees_of(&self, word: &str) -> Vec<(TreeId, f64)> {
         let mut seen = HashSet::new();

@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::TreeDescription;
 use super::compile::{Need, ranks};
-use super::description::{Choice, Target};
-use super::elementary::{Extent, Role};
+use super::description::{Choice, Description, Target};
+use super::elementary::{Extent, Role, Slot};
 use super::wording::Note;
 use crate::store::{ABSENT, Lit, Set, Store, Var};
 
@@ -32,9 +32,9 @@ pub(super) struct Step<P> {
 
 /// Steps, by where they start and by where they end.
 pub(super) struct Map<P> {
-    pub steps: Vec<Step<P>>,
+    steps: Vec<Step<P>>,
     leaving: BTreeMap<P, Vec<usize>>,
-    pub entering: BTreeMap<P, Vec<usize>>,
+    entering: BTreeMap<P, Vec<usize>>,
 }
 
 impl<P: Copy + Ord> Map<P> {
@@ -47,23 +47,26 @@ impl<P: Copy + Ord> Map<P> {
         Self { steps, leaving, entering }
     }
 
-    pub(super) fn reversed(&self) -> Self {
-        Self::new(
-            self.steps.iter().map(|step| Step { from: step.to, to: step.from, when: step.when.clone() }).collect(),
-        )
+    pub(super) fn entering(&self, point: P) -> impl Iterator<Item = &Step<P>> {
+        self.entering.get(&point).into_iter().flatten().map(|&at| &self.steps[at])
     }
 
-    /// The points that some steps lead to from `start`, whatever their conditions.
-    pub(super) fn beyond(&self, start: P) -> BTreeSet<P> {
-        closure([start], |point| self.leaving.get(&point).into_iter().flatten().map(|&at| self.steps[at].to))
+    /// The points that some steps lead to from `starts`, whatever their conditions.
+    pub(super) fn beyond(&self, starts: impl IntoIterator<Item = P>) -> BTreeSet<P> {
+        closure(starts, |point| self.leaving.get(&point).into_iter().flatten().map(|&at| self.steps[at].to))
     }
 
     /// Those of them from which some steps lead on to a goal.
-    pub(super) fn between(&self, start: P, goals: impl IntoIterator<Item = P>) -> BTreeSet<P> {
-        let beyond = self.beyond(start);
-        let before = |point| self.entering.get(&point).into_iter().flatten().map(|&at| self.steps[at].from);
+    pub(super) fn between(
+        &self,
+        starts: impl IntoIterator<Item = P>,
+        goals: impl IntoIterator<Item = P>,
+    ) -> BTreeSet<P> {
+        let beyond = self.beyond(starts);
         let is_beyond = |point: &P| beyond.contains(point);
-        closure(goals.into_iter().filter(is_beyond), |point| before(point).filter(is_beyond))
+        closure(goals.into_iter().filter(is_beyond), |point| {
+            self.entering(point).map(|step| step.from).filter(is_beyond)
+        })
     }
 }
 
@@ -87,6 +90,10 @@ fn position(gap: usize) -> Set {
 
 fn up_to(gap: usize) -> Set {
     Set::ranks(gap as u32 + 1)
+}
+
+fn slots(description: &Description) -> impl Iterator<Item = (Choice, &Slot)> {
+    description.all_choices().flat_map(|choice| description.tree(choice).slots.iter().map(move |slot| (choice, slot)))
 }
 
 impl TreeDescription {
@@ -114,19 +121,22 @@ impl TreeDescription {
         steps
     }
 
+    /// Says that a tree is chosen, and none of the words so far attaches at the node of one of its slots.
+    fn unfilled(&self, choice: Choice, slot: &Slot) -> Vec<Lit> {
+        let place = Some((choice.word, self.description.shared(choice, slot.node)));
+        self.ways(Need::Filler(place)).iter().map(|way| !way).chain([self.chosen(choice)]).collect()
+    }
+
     /// The steps over domination links at which none of the words so far adjoins, each with the point after its node.
     fn empty_steps(&self) -> Vec<(Step<Point>, Point)> {
-        let (description, mut steps) = (&self.description, Vec::new());
-        for choice in description.all_choices() {
-            let (tree, at) = (description.tree(choice), |point| Point::In(choice, point));
-            for slot in tree.slots.iter().filter(|slot| tree.nodes[slot.node].role == Role::Interior) {
-                let place = Some((choice.word, description.shared(choice, slot.node)));
-                let when = self.ways(Need::Filler(place)).iter().map(|way| !way).chain([self.chosen(choice)]).collect();
-                let step = Step { from: at(slot.point), to: at(slot.point + 1), when };
-                steps.push((step, at(tree.extents[slot.node].top[1])));
-            }
-        }
-        steps
+        let step = |(choice, slot): (Choice, &Slot)| {
+            let (tree, at) = (self.description.tree(choice), |point| Point::In(choice, point));
+            (tree.nodes[slot.node].role == Role::Interior).then(|| {
+                let step = Step { from: at(slot.point), to: at(slot.point + 1), when: self.unfilled(choice, slot) };
+                (step, at(tree.extents[slot.node].top[1]))
+            })
+        };
+        slots(&self.description).filter_map(step).collect()
     }
 
     /// All the steps. The words are in order exactly when the walk from each gap's opening comes to its closing.
@@ -166,6 +176,31 @@ impl TreeDescription {
         for Step { from, to, when } in steps.into_iter().filter(|step| positions[&step.from] != positions[&step.to]) {
             self.provisional.push(store.equate(when, positions[&from], positions[&to]));
         }
+        if !self.is_finished {
+            self.post_what_is_to_come(&positions, store);
+        }
+    }
+
+    /// A slot ends after the words so far if it starts after them, or must be filled and is not.
+    fn post_what_is_to_come(&mut self, positions: &BTreeMap<Point, Var>, store: &mut Store) {
+        let mut watchers = Vec::new();
+        for (choice, slot) in slots(&self.description) {
+            let to_come = |point| !positions[&Point::In(choice, point)].among(up_to(self.words.len()));
+            if slot.point > self.description.tree(choice).anchor_point() {
+                watchers.push(store.select([to_come(slot.point), self.chosen(choice)], to_come(slot.point + 1)));
+                watchers.extend(
+                    slot.is_obligatory.then(|| store.select(self.unfilled(choice, slot), to_come(slot.point + 1))),
+                );
+            }
+        }
+        self.provisional.append(&mut watchers);
+    }
+
+    /// Whether the positions allow the next word to be the first in a slot.
+    pub(super) fn may_be_next(&self, target: Target, store: &Store) -> bool {
+        let Target::Slot(choice, slot) = target else { return true };
+        let before = self.positions.get(&Point::In(choice, self.description.slot(choice, slot).point));
+        before.is_none_or(|before| before.among(up_to(self.words.len())).is_possible(store))
     }
 
     fn points(&self) -> Vec<(Choice, usize)> {
@@ -192,7 +227,7 @@ impl TreeDescription {
         let (tour, words) = (self.tour(), self.words.len());
         let mut possible: BTreeMap<Point, Set> = BTreeMap::new();
         for gap in 0..=words {
-            for point in tour.between(Point::Opening(gap), [Point::Closing(gap)]) {
+            for point in tour.between([Point::Opening(gap)], [Point::Closing(gap)]) {
                 let set = possible.entry(point).or_default();
                 *set = &*set | &position(gap);
             }

@@ -1,49 +1,94 @@
 //! What a tree description lends the solver.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::conditions::{PROPERTIES, Property, gathered, property};
-use super::{TreeDescription, occurs};
+use super::{Link, TreeDescription, occurs};
 use crate::base::picture::Picture;
 use crate::base::{Result, Tree};
 use crate::readings::{Assignment, Survey};
 use crate::solver::{Candidate, Structure};
-use crate::store::{FactKey, Lit, Store, Var};
+use crate::store::{FactKey, Lit, Set, Store, Var};
 
 /// What a question is about, the more readable first. `None` is a word's head.
 const TOPICS: [Option<Property>; 4] = [Some(Property::Category), None, Some(Property::Site), Some(Property::Tree)];
 
+/// A fact about one word.
+struct Answer {
+    fact: String,
+    prompt: String,
+    any_of: Vec<Lit>,
+    /// The word that it says this one depends on.
+    head: Option<usize>,
+}
+
 impl TreeDescription {
-    /// The facts on one topic about one word, each with its wording as a question and its literals.
-    fn answers(&self, word: usize, topic: Option<Property>) -> Vec<(String, String, Vec<Lit>)> {
+    fn answers(&self, word: usize, topic: Option<Property>) -> Vec<Answer> {
         let quoted = |word: usize| format!("\"{}\" (w{word})", self.description.sentence.words[word]);
+        let own = quoted(word);
         let Some(property) = topic else {
-            let own = self.links.iter().filter(|link| link.dependent.word == word && !self.is_stacked(link));
-            let answer = |(head, lits): (Option<usize>, _)| match head {
-                Some(head) => {
-                    (format!("w{word} -> w{head}"), format!("does {} depend on {}?", quoted(word), quoted(head)), lits)
-                }
-                None => (format!("w{word} -> root"), format!("is {} the root?", quoted(word)), lits),
+            let links = self.links.iter().filter(|link| link.dependent.word == word && !self.is_stacked(link));
+            let answer = |(head, any_of): (Option<usize>, _)| {
+                let (fact, prompt) = match head {
+                    Some(head) => (format!("w{word} -> w{head}"), format!("does {own} depend on {}?", quoted(head))),
+                    None => (format!("w{word} -> root"), format!("is {own} the root?")),
+                };
+                Answer { fact, prompt, any_of, head }
             };
-            return gathered(own.map(|link| (link.host(), link.lit.clone()))).into_iter().map(answer).collect();
+            return gathered(links.map(|link| (link.host(), link.lit.clone()))).into_iter().map(answer).collect();
         };
-        let answer = |(value, lits): (String, _)| {
+        let answer = |(value, any_of): (String, _)| {
             let (path, prompt) = match (property, &*value) {
-                (Property::Category, _) => ("cat", format!("is {} of category {value}?", quoted(word))),
-                (Property::Tree, _) => ("tree", format!("does {} anchor the tree {value}?", quoted(word))),
-                (Property::Site, "later") => ("site", format!("does {} attach to a later word?", quoted(word))),
-                (Property::Site, _) => ("site", format!("does {} attach at {value}?", quoted(word))),
+                (Property::Category, _) => ("cat", format!("is {own} of category {value}?")),
+                (Property::Tree, _) => ("tree", format!("does {own} anchor the tree {value}?")),
+                (Property::Site, "later") => ("site", format!("does {own} attach to a later word?")),
+                (Property::Site, _) => ("site", format!("does {own} attach at {value}?")),
             };
-            (format!("w{word}.{path} = {value}"), prompt, lits)
+            Answer { fact: format!("w{word}.{path} = {value}"), prompt, any_of, head: None }
         };
         self.options(word, property).into_iter().map(answer).collect()
     }
 
-    /// Whether a word's own links say what it depends on, with no chain of stacked modifiers to follow.
-    fn has_plain_head(&self, word: usize, survey: Survey<'_>) -> bool {
-        let stacked = self.links.iter().filter(|link| link.dependent.word == word && self.is_stacked(link));
-        let may_stack_later = self.may_wait_to_adjoin(word) && occurs(&self.waits(word), survey);
-        !may_stack_later && !stacked.into_iter().any(|link| occurs(&link.lit, survey))
+    /// The words that `word` may depend on through a chain of stacked modifiers, so that its own links do not tell.
+    /// `None` if it may stack on a word still to come, and so depend on any.
+    fn indirect_heads(&self, word: usize, live: &[&Link], survey: Survey<'_>) -> Option<BTreeSet<usize>> {
+        let (mut agenda, mut seen, mut heads) = (vec![word], BTreeSet::new(), BTreeSet::new());
+        while let Some(next) = agenda.pop() {
+            if self.may_wait_to_adjoin(next) && occurs(&self.waits(next), survey) {
+                return None;
+            }
+            for (link, host) in
+                live.iter().filter(|link| link.dependent.word == next).filter_map(|link| Some((link, link.host()?)))
+            {
+                if self.is_stacked(link) {
+                    agenda.extend(seen.insert(host).then_some(host));
+                } else if next != word {
+                    heads.insert(host);
+                }
+            }
+        }
+        Some(heads)
+    }
+
+    /// The answers on one topic that some reading gives, with their positions among all.
+    fn live_answers(
+        &self,
+        word: usize,
+        topic: Option<Property>,
+        live: &[&Link],
+        survey: Survey<'_>,
+    ) -> Vec<(u32, Answer)> {
+        let indirect = if topic.is_none() { self.indirect_heads(word, live, survey) } else { None };
+        let is_exact = |answer: &Answer| {
+            answer.head.is_none_or(|head| indirect.as_ref().is_some_and(|heads| !heads.contains(&head)))
+        };
+        let answers = (0..).zip(self.answers(word, topic));
+        answers.filter(|(_, own)| is_exact(own) && own.any_of.iter().any(|lit| occurs(lit, survey))).collect()
+    }
+
+    fn live_links(&self, survey: Survey<'_>) -> Vec<&Link> {
+        self.links.iter().filter(|link| occurs(&link.lit, survey)).collect()
     }
 
     /// The literals under which a property has a value, counting a site as `later` only until that word comes.
@@ -86,6 +131,12 @@ impl Structure for TreeDescription {
         self.rank_name(var, value)
     }
 
+    fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
+        self.meanings.get(&var).filter(|_| !values.is_open())?;
+        let name = |value| self.rank_name(var, value).unwrap_or_else(|| "absent".into());
+        Some((self.var_name(var)?, values.listed().map(name).collect()))
+    }
+
     fn rule(&self, note: u32) -> Option<String> {
         self.notes.get(note as usize - 1).map(|&note| self.note_text(note))
     }
@@ -105,18 +156,16 @@ impl Structure for TreeDescription {
     }
 
     fn settled(&self, survey: Survey<'_>) -> Vec<String> {
-        let mut facts = Vec::new();
-        for word in 0..self.words.len() {
-            let head = if self.has_plain_head(word, survey) { None } else { Some(Property::Site) };
-            for (fact, _, lits) in
-                [Some(Property::Category), head].into_iter().flat_map(|topic| self.answers(word, topic))
-            {
-                if lits.iter().any(|lit| occurs(lit, survey)) && survey.is_certain(&lits) {
-                    facts.push(fact);
-                }
-            }
-        }
-        facts
+        let live = self.live_links(survey);
+        let certain = |word, topic| {
+            let (_, first) = self.live_answers(word, topic, &live, survey).into_iter().next()?;
+            survey.is_certain(&first.any_of).then_some(first.fact)
+        };
+        let attachment = |word| certain(word, None).or_else(|| certain(word, Some(Property::Site)));
+        (0..self.words.len())
+            .flat_map(|word| [certain(word, Some(Property::Category)), attachment(word)])
+            .flatten()
+            .collect()
     }
 
     fn sketch(&self, survey: Survey<'_>) -> Option<String> {
@@ -124,12 +173,16 @@ impl Structure for TreeDescription {
     }
 
     fn propose(&self, survey: Survey<'_>, candidates: &mut Vec<Candidate>) {
+        let live = self.live_links(survey);
         for (kind, topic) in TOPICS.into_iter().enumerate() {
-            for word in (0..self.words.len()).filter(|&word| topic.is_some() || self.has_plain_head(word, survey)) {
-                for ((_, _, lits), index) in self.answers(word, topic).into_iter().zip(0..) {
-                    let mass = lits.iter().filter_map(|lit| survey.spread(lit.var).mass(&lit.set)).reduce(|a, b| a + b);
-                    let key = [(word * TOPICS.len() + kind) as u32, index];
-                    candidates.extend(mass.map(|mass| Candidate { any_of: lits.into(), mass, key }));
+            for word in 0..self.words.len() {
+                for (index, Answer { any_of, .. }) in self.live_answers(word, topic, &live, survey) {
+                    let mass = any_of.iter().filter_map(|lit| survey.spread(lit.var).mass(&lit.set)).sum();
+                    candidates.push(Candidate {
+                        any_of: any_of.into(),
+                        mass,
+                        key: [(word * TOPICS.len() + kind) as u32, index],
+                    });
                 }
             }
         }
@@ -137,7 +190,7 @@ impl Structure for TreeDescription {
 
     fn ask(&self, [about, index]: [u32; 2]) -> (String, String) {
         let (word, kind) = (about as usize / TOPICS.len(), about as usize % TOPICS.len());
-        let (fact, prompt, _) = self.answers(word, TOPICS[kind]).swap_remove(index as usize);
+        let Answer { fact, prompt, .. } = self.answers(word, TOPICS[kind]).swap_remove(index as usize);
         (fact, prompt)
     }
 

@@ -49,7 +49,9 @@ impl TreeDescription {
             Note::Host(var, word) => {
                 format!("{} can match only what the tree of {} has", name(var), self.word_name(word))
             }
-            Note::Crossing(a, b) => format!("{} and {} neither cross nor use the same node or tree", name(b), name(a)),
+            Note::Crossing(a, b) => {
+                format!("{} and {} may not cross, share a node, or disagree on a tree", name(b), name(a))
+            }
             Note::Passing(var, need) => {
                 format!("{} may not pass over {} while it is obligatory", name(var), self.need_name(need))
             }
@@ -57,7 +59,7 @@ impl TreeDescription {
             Note::Obligation(need) => format!("{} is obligatory in the trees that have it", self.need_name(need)),
             Note::Waiting(need) => format!("{} may wait for a later word", self.need_name(need)),
             Note::WordOrder => "the words of wrapping trees come in order".into(),
-            Note::Definition => "what the condition means for the attachments".into(),
+            Note::Definition => "it follows from the attachments".into(),
             Note::Failure => "a word has no tree that fits the words before it".into(),
         }
     }
