@@ -26,8 +26,8 @@ enum Line {
 
 impl Line {
     fn of(line: &[u8]) -> Self {
-        let indent = line.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
-        let ends_token = |at: usize| line.get(at + 1).is_none_or(u8::is_ascii_whitespace);
+        let indent = spaces(line);
+        let ends_token = |at: usize| at + 1 == line.len() || spaces(&line[at + 1..]) > 0;
         let quotes = |from| (from..line.len()).filter(move |&at| line[at] == b'"' && ends_token(at));
         match &line[indent..] {
             [b'"', b'<', ..] if indent == 0 => match quotes(3).find(|&at| line[at - 1] == b'>') {
@@ -48,6 +48,15 @@ impl Line {
             _ => Self::Text,
         }
     }
+}
+
+/// How many bytes of white space `bytes` start with. As in CG-3, a no-break space is one.
+fn spaces(bytes: &[u8]) -> usize {
+    let mut rest = bytes.trim_ascii_start();
+    while let Some(after) = rest.strip_prefix("\u{a0}".as_bytes()) {
+        rest = after.trim_ascii_start();
+    }
+    bytes.len() - rest.len()
 }
 
 /// Where the line that holds `from` ends: after its `\n`, `\r\n` or `\r`, or before a NUL.
@@ -127,7 +136,7 @@ impl Scanner {
     /// The line at the cursor is unfinished. Long text need not be held until it ends.
     fn wait(&mut self, rest: &[u8]) -> Option<Piece> {
         self.searched = rest.len().saturating_sub(1);
-        let is_text = self.is_in_line || !matches!(rest.get(self.cursor), Some(b'"' | b' ' | b'\t'));
+        let is_text = self.is_in_line || !matches!(rest.get(self.cursor), Some(b'"' | b' ' | b'\t' | 0xC2));
         if !is_text || rest.len() - self.cohort <= LONG_TEXT {
             return None;
         }
@@ -169,9 +178,11 @@ pub(super) fn read(bytes: &[u8], is_left_to_right: bool) -> Unit<'_> {
             Line::Cohort { form } => unit.form = spell(form),
             Line::Reading { indent, lemma } => {
                 let (mut at, mut part) = (lemma.end + 1, Part::new(spell(lemma)));
-                for tag in line[at..].split(u8::is_ascii_whitespace) {
-                    part.tags.extend((!tag.is_empty()).then(|| spell(at..at + tag.len())));
-                    at += tag.len() + 1;
+                at += spaces(&line[at..]);
+                while at < line.len() {
+                    let end = (at..line.len()).find(|&end| spaces(&line[end..]) > 0).unwrap_or(line.len());
+                    part.tags.push(spell(at..end));
+                    at = end + spaces(&line[end..]);
                 }
                 match unit.analyses.last_mut().filter(|_| indent > main_indent) {
                     Some(main) => {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::input::{Input, Position};
 use super::piece::{LONG_TEXT, Piece};
 use super::pieces::Pieces;
-use super::words::{Word, Words};
+use super::words::{Word, Words, pairs};
 use super::{Encoding, StreamFormat};
 use crate::base::{Error, Limits, Result};
 use crate::formats::Grammar;
@@ -51,7 +51,8 @@ impl AnalysedSentence {
     /// The words as the parser knows them, if the sentence is within the limits.
     pub(crate) fn entries(&self) -> Result<Vec<&Entry>> {
         self.limits.check_sentence_words(self.words.len())?;
-        self.words.iter().try_for_each(|(_, word)| self.limits.check_file_bytes(word.length))?;
+        let work = self.words.iter().map(|(_, word)| pairs(word.alternatives)).fold(0, usize::saturating_add);
+        self.limits.check_chart_items(work)?;
         self.words.iter().map(|(_, word)| word.entry.as_ref().map_err(Error::clone)).collect()
     }
 
@@ -77,7 +78,9 @@ pub(crate) struct Stretch {
     pub warning: Option<Error>,
 }
 
-/// The sentences of a stream, read one at a time and in bounded memory. It ends after its first error.
+/// The sentences of a stream, read one at a time and in bounded memory.
+///
+/// A CG-3 line that lacks its closing quote gives an error, and the rest follows. Any other error is the last item.
 pub struct Sentences<R> {
     pieces: Pieces<R>,
     words: Words,
@@ -87,6 +90,8 @@ pub struct Sentences<R> {
     /// Held back until what came before it has been handed over.
     error: Option<Error>,
     is_over: bool,
+    /// For the iterator to yield next.
+    broken_line: Option<Error>,
 }
 
 impl Grammar {
@@ -125,7 +130,15 @@ impl<R: Read> Sentences<R> {
         expects_nul: bool,
     ) -> Self {
         let pieces = Pieces::new(Input::new(input, expects_nul), format, limits);
-        Self { pieces, words: Words::new(fusion), limits, is_overrunning: false, error: None, is_over: false }
+        Self {
+            pieces,
+            words: Words::new(fusion, limits),
+            limits,
+            is_overrunning: false,
+            error: None,
+            is_over: false,
+            broken_line: None,
+        }
     }
 
     pub(crate) fn encoding(&self) -> Encoding {
@@ -197,10 +210,19 @@ impl<R: Read> Iterator for Sentences<R> {
     type Item = Result<AnalysedSentence>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let stretches = std::iter::from_fn(|| self.next_stretch().transpose());
-        stretches
-            .map(|stretch| stretch.map(|stretch| stretch.sentence))
-            .find(|sentence| !sentence.as_ref().is_ok_and(|sentence| sentence.words.is_empty()))
+        loop {
+            if let Some(broken_line) = self.broken_line.take() {
+                return Some(Err(broken_line));
+            }
+            let Stretch { sentence, warning, .. } = match self.next_stretch().transpose()? {
+                Ok(stretch) => stretch,
+                Err(error) => return Some(Err(error)),
+            };
+            self.broken_line = warning;
+            if !sentence.words.is_empty() {
+                return Some(Ok(sentence));
+            }
+        }
     }
 }
 

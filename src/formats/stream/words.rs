@@ -9,11 +9,11 @@ use smallvec::SmallVec;
 
 use super::piece::{Analysis, Fault, Span, Unit};
 use super::{StreamFormat, apertium, cg};
-use crate::base::Result;
+use crate::base::{Limits, Result};
 use crate::parsers::fusion::{self, Fusion};
 
-/// When the words that are remembered come to this many bytes of the stream, all are forgotten.
-const REMEMBERED_BYTES: usize = 2 << 20;
+/// When the words that are remembered take about this much memory, all are forgotten.
+const REMEMBERED_BYTES: usize = 8 << 20;
 
 type Numbers = SmallVec<[u32; 4]>;
 
@@ -36,14 +36,15 @@ pub(crate) struct Word {
 
 pub(super) struct Words {
     pub fusion: Arc<Fusion>,
+    limits: Limits,
     cache: fusion::Cache,
     known: HashMap<Box<[u8]>, Arc<Word>>,
     bytes: usize,
 }
 
 impl Words {
-    pub(super) fn new(fusion: Arc<Fusion>) -> Self {
-        Self { fusion, cache: fusion::Cache::default(), known: HashMap::new(), bytes: 0 }
+    pub(super) fn new(fusion: Arc<Fusion>, limits: Limits) -> Self {
+        Self { fusion, limits, cache: fusion::Cache::default(), known: HashMap::new(), bytes: 0 }
     }
 
     pub(super) fn read(&mut self, bytes: &[u8], format: StreamFormat) -> Result<Arc<Word>, Fault> {
@@ -60,7 +61,7 @@ impl Words {
             self.known.clear();
             self.bytes = 0;
         }
-        self.bytes += bytes.len();
+        self.bytes += 400 + 4 * bytes.len();
         self.known.insert(bytes.into(), Arc::clone(&word));
         Ok(word)
     }
@@ -76,17 +77,26 @@ impl Words {
                 alternatives.push(parts.collect());
             }
         }
+        let within_limits =
+            self.limits.check_file_bytes(length).and(self.limits.check_chart_items(pairs(alternatives.len())));
+        let given = if is_unknown { &[] } else { &alternatives[..] };
+        let entry = within_limits.and_then(|()| self.fusion.entry(&mut self.cache, &unit.form, given));
         Word {
             form: unit.form.as_ref().into(),
             length,
             alternatives: alternatives.len(),
             is_unknown,
             ends_sentence: unit.ends_sentence(),
-            entry: self.fusion.entry(&mut self.cache, &unit.form, if is_unknown { &[] } else { &alternatives }),
+            entry,
             spans: unit.spans,
             analyses: numbers,
         }
     }
+}
+
+/// The work on a word grows with the pairs of its alternatives and a neighbour's, who may have as many.
+pub(super) fn pairs(alternatives: usize) -> usize {
+    alternatives.saturating_mul(alternatives)
 }
 
 /// Numbers the analyses from 0, repeating the number of an earlier one that differs at most in the order of its tags.
