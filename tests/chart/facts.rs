@@ -74,3 +74,11 @@ fn trees_with_the_same_constituents_still_get_a_question() {
     solver.tell(question.fact()).unwrap();
     assert_eq!(crate::trees(&solver), ["(S (S a))"]);
 }
+
+#[test]
+fn an_explanation_names_an_alternative_by_its_daughters() {
+    let mut solver = telescope();
+    solver.tell("VP[1..4]").unwrap();
+    let prose = solver.why("rank VP[1..7] = 2").unwrap().to_string();
+    assert!(prose.contains("VP[1..7] cannot be built from V[1..2] NP[2..7]"), "{prose}");
+}

@@ -34,7 +34,7 @@ use crate::base::picture::Picture;
 use crate::base::{Finding, Limits, Result, Tree};
 use crate::readings::{Assignment, Survey};
 use crate::solver::{Candidate, Structure};
-use crate::store::{FactKey, Lit, Store, Var};
+use crate::store::{FactKey, Lit, Set, Store, Var};
 
 /// What a parser made of its input.
 pub(crate) struct Parse {
@@ -180,8 +180,12 @@ impl Structure for Forest {
     }
 
     fn value_name(&self, var: Var, value: u32) -> Option<String> {
+        self.rewriting(self.node_of(var)?, value)
+    }
+
+    fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
         let node = self.node_of(var)?;
-        Some(self.rewriting(node, self.packed().alternatives(node).get(value.checked_sub(1)? as usize)?))
+        Some((self.node_name(node).to_owned(), values.listed().map(|rank| self.predicate(node, rank)).collect()))
     }
 
     fn rule(&self, note: u32) -> Option<String> {

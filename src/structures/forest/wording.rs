@@ -5,7 +5,7 @@
 
 use hashbrown::HashMap;
 
-use super::{Alternative, Daughter, Forest, Names};
+use super::{Daughter, Forest, Names};
 use crate::base::picture::{ForestNode, Picture};
 
 /// A part is named after at most this many of its daughters, the last ones.
@@ -64,12 +64,27 @@ impl Forest {
     }
 
     /// An alternative as a rule, such as `PP -> "with" NP[5..7]`.
-    pub(super) fn rewriting(&self, node: u32, alternative: &Alternative) -> String {
+    pub(super) fn rewriting(&self, node: u32, rank: u32) -> Option<String> {
+        Some(format!("{} ->{}", self.label(node), self.right_side(node, rank)?))
+    }
+
+    /// What a rank says of its node, to follow "is" or "must be".
+    pub(super) fn predicate(&self, node: u32, rank: u32) -> String {
+        match self.right_side(node, rank).as_deref() {
+            None => "absent".into(),
+            Some("") => "built from nothing".into(),
+            Some(daughters) => format!("built from{daughters}"),
+        }
+    }
+
+    /// The daughters of a rank, each after a space.
+    fn right_side(&self, node: u32, rank: u32) -> Option<String> {
+        let alternative = self.packed().alternatives(node).get(rank.checked_sub(1)? as usize)?;
         let daughters = self.packed().daughters(alternative).iter().map(|daughter| match *daughter {
             Daughter::Node(node) => format!(" {}", self.node_name(node)),
             Daughter::Word(word) => format!(" \"{}\"", self.lattice().word(word).text),
         });
-        format!("{} ->{}", self.label(node), daughters.collect::<String>())
+        Some(daughters.collect())
     }
 
     pub(super) fn drawing(&self) -> Picture {
