@@ -109,7 +109,11 @@ impl fmt::Display for Tree {
         let Some(children) = &self.children else { return write_escaped(f, &self.label) };
         f.write_str("(")?;
         // A category's own brackets show where it ends, and escapes would make its features unreadable.
-        if self.label.contains('[') { f.write_str(&self.label)? } else { write_escaped(f, &self.label)? }
+        if self.label.contains('[') {
+            f.write_str(&self.label)?
+        } else {
+            write_escaped(f, &self.label)?
+        }
         for child in children {
             super::deep(|| write!(f, " {child}"))?;
         }

@@ -43,6 +43,18 @@ impl History {
         brief(values.listed().iter().map(|&value| self.label(variable, value)), conjunction)
     }
 
+    /// For a condition, whether it holds when it has these values. A nameless choice of one alternative counts as one.
+    fn truth(&self, id: u32, values: &Values) -> Option<bool> {
+        let variable = self.variable(id);
+        match variable.kind {
+            VariableKind::Condition => Some(self.labels(id, values, "or") == "true"),
+            VariableKind::Rank if variable.name.is_none() && variable.declared.listed() == [ABSENT, 1] => {
+                Some(!values.contains(ABSENT))
+            }
+            _ => None,
+        }
+    }
+
     /// A name, or for a condition that has none, the cases that its guard joins.
     fn subject(&self, id: u32) -> String {
         let variable = self.variable(id);
@@ -51,7 +63,9 @@ impl History {
             _ => None,
         });
         match (&variable.name, cases) {
-            (Some(name), _) if variable.kind == VariableKind::Condition => format!("`{name}`"),
+            (Some(name), _) if variable.kind == VariableKind::Condition && !name.starts_with('"') => {
+                format!("`{name}`")
+            }
             (None, Some(cases)) => format!("({})", brief(cases.iter().map(|case| self.case(case.0, &case.1)), "or")),
             _ => self.name(id),
         }
@@ -61,10 +75,10 @@ impl History {
         let (variable, name) = (self.variable(id), self.name(id));
         let outside = variable.declared.minus(values);
         let inside = variable.declared.minus(&outside);
-        match variable.kind {
-            VariableKind::Condition if self.labels(id, &inside, "or") == "true" => name,
-            VariableKind::Condition => format!("not {name}"),
-            VariableKind::Rank | VariableKind::Node if outside == Values::one(ABSENT) => format!("{name} is present"),
+        match self.truth(id, &inside) {
+            Some(true) => name,
+            Some(false) => format!("not {name}"),
+            _ if variable.kind != VariableKind::Value && outside == Values::one(ABSENT) => format!("{name} is present"),
             _ if inside.is_open() || inside.is_empty() => format!("{name} is not {}", self.labels(id, &outside, "or")),
             _ => format!("{name} is {}", self.labels(id, &inside, "or")),
         }
@@ -76,9 +90,8 @@ impl History {
         let (kind, name, absent) = (self.variable(*id).kind, self.subject(*id), Values::one(ABSENT));
         let is_ranked = matches!(kind, VariableKind::Rank | VariableKind::Node);
         let lost = || self.labels(*id, values, "and");
-        match kind {
-            VariableKind::Condition if lost() == "true" => format!("{name} cannot hold"),
-            VariableKind::Condition => format!("{name} must hold"),
+        match self.truth(*id, left) {
+            Some(holds) => format!("{name} {} hold", if holds { "must" } else { "cannot" }),
             _ if is_ranked && *values == absent => format!("{name} must be present"),
             _ if is_ranked && *left == absent => format!("{name} cannot be present"),
             _ if values.is_open() || (is_ranked && values.contains(ABSENT)) => {
@@ -94,7 +107,7 @@ impl History {
         let (id, values) = (removal.variable, &removal.values);
         let name = self.subject(id);
         match self.variable(id).kind {
-            VariableKind::Condition => format!("{name} is undecided again"),
+            _ if self.truth(id, values).is_some() => format!("{name} is undecided again"),
             VariableKind::Rank | VariableKind::Node if *values == Values::one(ABSENT) => {
                 format!("{name} may be absent again")
             }
@@ -117,17 +130,18 @@ impl History {
             let prefix = if removal.kind == "fact" { String::new() } else { format!("{}: ", removal.kind) };
             return prefix + &self.describe(removal.watcher);
         };
-        let is_condition = self.variable(guarded).kind == VariableKind::Condition;
+        let truth = self.truth(guarded, &Values::one(1));
         let guard = watcher.rule.as_ref().map(|rule| format!(" ({rule})")).unwrap_or_default();
         let made_present = |removal: &Removal| removal.variable == guarded && removal.values.contains(ABSENT);
         let is_needed = removal.reasons[0].1.iter().any(|&premise| made_present(self.removal(premise)))
             || !self.variable(guarded).declared.contains(ABSENT);
-        let name = self.subject(guarded);
-        let cause = match (removal.variable == guarded, is_condition) {
+        let (name, sense) = (self.subject(guarded), if truth == Some(false) { "fail" } else { "hold" });
+        let cause = match (removal.variable == guarded, truth.is_some()) {
             (true, true) => "the choices made so far decide it".into(),
             (true, false) if made_present(removal) => "a choice that is made uses it".into(),
             (true, false) => "no choice that uses it is left".into(),
-            (false, true) => format!("that is what it takes, given {name}"),
+            (false, true) if is_needed => format!("this is the only way left for {name} to {sense}"),
+            (false, true) => format!("that would make {name} {sense}"),
             (false, false) if is_needed => format!("this is the only place left for {name}"),
             (false, false) => format!("that would use {name}"),
         };
@@ -137,7 +151,7 @@ impl History {
     pub(super) fn failure(&self, failure: &Failure) -> String {
         match self.variable(failure.variable) {
             variable if variable.name.is_none() && variable.declared.is_single() => "this cannot be met".into(),
-            variable if variable.kind == VariableKind::Condition => {
+            variable if self.truth(failure.variable, &variable.declared).is_some() => {
                 format!("{} would have to both hold and fail", self.subject(failure.variable))
             }
             _ => format!("nothing is left for {}", self.subject(failure.variable)),

@@ -13,8 +13,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use tracing::Level;
 use tracing::dispatcher::{self, WeakDispatch};
-use tracing::level_filters::LevelFilter;
+use tracing::level_filters::{LevelFilter, STATIC_MAX_LEVEL};
 use tracing::subscriber::NoSubscriber;
+use tracing_subscriber::Registry;
 
 use event::{Event, TARGET, VERSION};
 pub use layer::TraceLayer;
@@ -65,10 +66,9 @@ struct Stream {
 
 /// The current subscriber, and how much it wants.
 struct Listener {
-    /// `tracing` cannot compare subscribers, but it does print their addresses.
-    address: String,
-    /// Keeps that address from being used again.
-    _subscriber: WeakDispatch,
+    subscriber: WeakDispatch,
+    /// `tracing` cannot compare subscribers, but nearly all are built on a registry, and that has an address.
+    registry: Option<usize>,
     wants_cascade: bool,
 }
 
@@ -94,8 +94,13 @@ impl Listener {
         }
         let wants_cascade = tracing::event_enabled!(target: TARGET, Level::TRACE);
         dispatcher::get_default(|dispatch| {
-            Some(Self { address: format!("{dispatch:?}"), _subscriber: dispatch.downgrade(), wants_cascade })
+            let registry = dispatch.downcast_ref::<Registry>().map(|registry| std::ptr::from_ref(registry).addr());
+            Some(Self { subscriber: dispatch.downgrade(), registry, wants_cascade })
         })
+    }
+
+    fn is_still(&self, now: &Self) -> bool {
+        (self.registry, self.wants_cascade) == (now.registry, now.wants_cascade) && self.subscriber.upgrade().is_some()
     }
 }
 
@@ -104,6 +109,7 @@ impl Solver {
     pub(super) fn trace(&mut self, moment: Moment<'_>) {
         let is_on = self.tracer.stream.is_some();
         match moment {
+            _ if STATIC_MAX_LEVEL < Level::DEBUG => {}
             Moment::Start if is_on || self.tracer.left.is_some() || LevelFilter::current() >= Level::DEBUG => {
                 self.find_listener();
             }
@@ -117,7 +123,7 @@ impl Solver {
         static STREAMS: AtomicU64 = AtomicU64::new(1);
         let listener = if self.tracer.is_silent { None } else { Listener::current() };
         if let (Some(new), Some(old)) = (&listener, self.tracer.stream.as_ref().map(|stream| &stream.listener))
-            && (&new.address, new.wants_cascade) == (&old.address, old.wants_cascade)
+            && old.is_still(new)
         {
             return;
         }

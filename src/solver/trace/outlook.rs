@@ -15,8 +15,9 @@ use crate::store::{ABSENT, Domains, Kind, Set, Var};
 
 /// The most that a count for the trace may spend on one part.
 const COUNTING_STEPS: usize = 200_000;
-/// A step lists this many readings.
+/// A step lists this many readings, or fewer if together they would name more than [`CHOICES`] variables.
 const READINGS: usize = 12;
+const CHOICES: usize = 2_400;
 /// A problem is small up to this many variables, not counting a forest's nodes.
 const SMALL: usize = 1_000;
 
@@ -39,7 +40,8 @@ impl Outlook {
     pub(super) fn settle(&mut self, solver: &Solver, record: &mut Record, moment: &Moment<'_>) {
         let store = solver.store();
         let size = store.variables().len();
-        let is_small = store.variables().filter(|&var| store.kind(var) != Kind::Node).nth(SMALL).is_none();
+        let choices = store.variables().filter(|&var| store.kind(var) != Kind::Node).take(SMALL + 1).count();
+        let (is_small, most) = (choices <= SMALL, READINGS.min(CHOICES / choices));
         let is_first_fact = matches!(moment, Moment::Accepted(_)) && !std::mem::replace(&mut self.has_told, true);
         if is_small || is_first_fact || size >= 2 * self.drawn {
             self.drawn = size;
@@ -48,7 +50,7 @@ impl Outlook {
         let count = self.count(solver);
         let is_listed = is_small && count.as_ref().is_ok_and(|count| *count > 0);
         let best = is_listed.then(|| solver.best().ok()).flatten();
-        let best = best.map(|best| best.take(READINGS).map(|reading| self.list(solver, record, &reading)).collect());
+        let best = best.map(|best| best.take(most).map(|reading| self.list(solver, record, &reading)).collect());
         let unused = is_listed.then(|| unused(solver, record)).flatten();
         record.emit(Event::Settle {
             removals: record.standing(),

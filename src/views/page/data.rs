@@ -113,7 +113,7 @@ impl<'a> Solver<'a> {
         let span = |life: Life| (life.from, life.until.min(history.entries.len()));
         let variable = |(variable, id): (&'a history::Variable, u32)| Variable {
             name: Text(history.name(id)),
-            kind: variable.kind,
+            kind: if variable.name.is_some() { variable.kind } else { VariableKind::Condition },
             declared: &variable.declared,
             labels: variable.labels.iter().map(|(&value, label)| (value, Text(label.clone()))).collect(),
             life: span(variable.life),

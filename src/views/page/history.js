@@ -128,13 +128,13 @@ export class Moment {
   }
 
   /**
-   * These removals and all that they rest on, oldest first.
+   * These removals and all that they rest on, newest first.
    * @param {number[]} last
    */
   slice(last) {
     const slice = new Set(last);
     for (const id of slice) this.because(id).forEach((premise) => slice.add(premise));
-    return [...slice].sort((a, b) => a - b);
+    return [...slice].sort((a, b) => b - a);
   }
 
   /**

@@ -58,6 +58,10 @@ function openSolver() {
   const history = JSON.parse(blocks[solvers.selectedIndex].textContent ?? "");
   slider.max = String(history.steps.length - 1);
   go(new Moment(history, Infinity), null);
+  // A tall picture gets a column to itself. That is decided once, so that nothing jumps from step to step.
+  const { width = 0, height = 0 } = byId("figure").querySelector("svg")?.viewBox.baseVal ?? {};
+  document.body.classList.toggle("tall", height > 0.6 * width && height > 0.62 * innerHeight - 100);
+  showFigure(view);
 }
 
 /** @type {Record<string, () => void>} */

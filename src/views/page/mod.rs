@@ -9,9 +9,10 @@ use super::Trace;
 use super::svg::canvas::{STYLE, escape};
 
 /// The modules of the script, each after those that it imports.
-const SCRIPTS: [&str; 6] = [
+const SCRIPTS: [&str; 7] = [
     include_str!("history.js"),
     include_str!("dom.js"),
+    include_str!("forest-part.js"),
     include_str!("forest.js"),
     include_str!("why.js"),
     include_str!("panels.js"),

@@ -14,10 +14,10 @@ const SIGNS = { problem: "○", fact: "+", refusal: "✗", retraction: "↺" };
 /** @type {Record<string, string>} */
 const LEGENDS = {
   "attribute-value matrix": "Braces hold alternatives. Those with the same name covary, rank by rank.",
-  "shared tree": "Braces hold a node's values. ⋈ hands its daughters upward; + is primary and − secondary dominance.",
+  "shared tree": "Braces hold a node's values. ⋈ hands its daughters upward; + is primary and − secondary dominance. A dotted arrow is a place to attach to.",
   "tree description": "A dashed line is a domination link. A dotted arrow is another site to attach to.",
   forest: "Numbered rings are the ways to build the node above them.",
-  tree: "One tree of a large forest. 2/5 means that two of a node's five ways are left: click it to see the others.",
+  tree: "Part of one tree of a large forest. 2/5 means that two of a node's five ways are left. Click a node to unfold it and to see them.",
 };
 
 /**
@@ -115,8 +115,8 @@ export function showFigure(view) {
  * @param {HTMLElement} figure
  */
 function fit(figure) {
-  const SMALLEST = 0.75;
-  const room = matchMedia("(min-width: 900px)").matches ? innerHeight * 0.6 - 110 : Infinity;
+  const SMALLEST = 0.8;
+  const room = matchMedia("(min-width: 900px)").matches ? innerHeight * (document.body.classList.contains("tall") ? 1 : 0.62) - 130 : Infinity;
   for (const picture of figure.querySelectorAll("svg")) {
     const { width, height } = picture.viewBox.baseVal;
     const scale = Math.max(SMALLEST, Math.min(1.15, figure.clientWidth / width, room / height));
@@ -128,14 +128,16 @@ function fit(figure) {
 export function showReadings({ now, subject, go }) {
   const { readings } = now.history;
   const asked = subject && "reading" in subject ? readings[subject.reading].number : 0;
-  const fates = now.fates().sort((a, b) => readings[a[0]].number - readings[b[0]].number);
+  const left = now.step.fates.filter(([, fate]) => fate === "left").length;
+  const isPartial = left > 0 && parseInt(now.step.count, 10) !== left;
+  // Where all are listed, each keeps its place from step to step.
+  const fates = isPartial ? now.fates() : now.fates().sort((a, b) => readings[a[0]].number - readings[b[0]].number);
   const rows = fates.map(([id, fate]) => {
     const { number, text } = readings[id];
     const attributes = { class: fate === "left" ? "left" : "gone", "aria-current": number === asked, click: () => go(now, { reading: id }) };
     return html("li", {}, row(attributes, `${fate === "left" ? "✓" : "✗"} ${number}`, html("span", { class: "reading" }, text)));
   });
-  const left = now.step.fates.filter(([, fate]) => fate === "left").length;
-  const heading = left > 0 && parseInt(now.step.count, 10) !== left ? `Readings: the best ${left} of ${now.step.count}` : "Readings";
+  const heading = isPartial ? `The best ${left} of ${now.step.count}${fates.length > left ? ", then some that are gone" : ""}` : "Readings";
   replace("readings", rows.length > 0 ? [html("h2", {}, heading), html("ul", {}, ...rows)] : []);
 }
 

@@ -22,10 +22,10 @@ function grounds(lead, items) {
 }
 
 /**
- * The facts behind some removals, and the links from those facts to them. A link leads to its own moment.
+ * The facts behind some removals, and the links that lead back to those facts. A link leads to its own moment.
  * @param {WhyView} view
  * @param {number[]} last
- * @param {import("./history.js").Failure} [failure] What the chain ends in.
+ * @param {import("./history.js").Failure} [failure] What the removals led to.
  * @returns {Part[]}
  */
 function chain({ now, go }, last, failure) {
@@ -42,11 +42,12 @@ function chain({ now, go }, last, failure) {
     return html("li", {}, row({ click }, `#${id}`, effect, gloss(cause, now.because(id))));
   };
   const hidden = slice.length - 2 * ENDS;
-  const links = hidden > 0 ? [...slice.slice(0, ENDS).map(link), html("li", {}, note(`… ${hidden} more links …`)), ...slice.slice(-ENDS).map(link)] : slice.map(link);
+  const gap = html("li", {}, note(`… ${hidden} more links …`));
+  const links = hidden > 0 ? [...slice.slice(0, ENDS).map(link), gap, ...slice.slice(-ENDS).map(link)] : slice.map(link);
   const end = failure && html("li", {}, row({ click: () => go(now.at(failure.at), { change: failure }) }, "✗", failure.text, gloss(failure.cause, failure.because)));
   return [
     grounds(cited.length > 0 ? "Because of" : "The problem itself says so, whatever the facts.", cited.sort((a, b) => a - b).map((fact) => facts[fact])),
-    html("ol", { class: "chain" }, ...links, end),
+    html("ol", { class: "chain" }, end, ...links),
   ];
 }
 

@@ -7,7 +7,7 @@ use crate::base::picture::{Diagram, DiagramNode, Label, Link, LinkStyle};
 use crate::base::{Tree, deep};
 
 /// The space between neighbours, and between rows.
-const GAP: (i32, i32) = (14, 30);
+const GAP: (i32, i32) = (14, 22);
 
 /// Where a node is drawn.
 #[derive(Default)]
@@ -53,7 +53,9 @@ pub(super) fn of_tree(tree: &Tree) -> Diagram {
 
 pub(super) fn draw(diagram: &Diagram, look: &dyn Look) -> Block {
     let mut layout = Layout::new(diagram, look);
-    let (mut width, mut roots) = (0, Vec::new());
+    // An arrow may swing out beyond the outermost node.
+    let margin = if diagram.links.iter().any(|link| link.style == LinkStyle::Site) { 16 } else { 0 };
+    let (mut width, mut roots) = (margin, Vec::new());
     let mut has_mother = vec![false; layout.spots.len()];
     layout.spots.iter().flat_map(|spot| &spot.daughters).for_each(|&daughter| has_mother[daughter] = true);
     // Whatever a cycle hides from the true roots becomes a root too.
@@ -73,36 +75,71 @@ pub(super) fn draw(diagram: &Diagram, look: &dyn Look) -> Block {
     nodes.iter().for_each(|spot| heights[spot.depth] = heights[spot.depth].max(spot.block.height));
     let tops: Vec<i32> = heights.iter().scan(0, |y, height| Some(std::mem::replace(y, *y + height + GAP.1))).collect();
     let baseline = tops.last().zip(heights.last()).map_or(0, |(top, height)| top + height + GAP.1 / 2);
-    let top = |spot: &Spot| tops[spot.depth];
-    let bottom = |spot: &Spot| top(spot) + spot.block.height;
+    let frame = |id: u32| {
+        let Spot { block, depth, x, .. } = &nodes[id as usize];
+        let top = tops[*depth];
+        Frame { x: *x, half: block.width / 2, top, bottom: top + block.height, foot: top + heights[*depth] }
+    };
 
-    let mut page = Block::sized(width, baseline + 2 * LINE - 4);
+    let mut page = Block::sized(width + margin, baseline + 2 * LINE - 4);
     for link in &diagram.links {
-        let (mother, daughter) = (&nodes[link.mother as usize], &nodes[link.daughter as usize]);
-        let mut line = Block::default();
-        if link.style == LinkStyle::Site {
-            // From the daughter's top, round to the near side of the site.
-            let side = if daughter.x < mother.x { -1 } else { 1 };
-            let (x, y) = (mother.x + side * (mother.block.width / 2 + 2), top(mother) + mother.block.height / 2);
-            let rise = y.min(top(daughter) - GAP.1);
-            line.path("site", &format!("M{} {}Q{} {rise} {x} {y}", daughter.x, top(daughter), daughter.x));
-            line.path("name", &format!("M{} {}L{x} {y}L{} {}", x + side * 7, y - 4, x + side * 7, y + 4));
-        } else {
-            // A line leaves its mother's row straight down, so that it misses a taller neighbour.
-            let class = if link.style == LinkStyle::Dashed { "dashed" } else { "solid" };
-            let foot = top(mother) + heights[mother.depth];
-            line.path(class, &format!("M{} {}V{foot}L{} {}", mother.x, bottom(mother), daughter.x, top(daughter)));
-        }
-        page.markup += &line.marked(look.mark(&link.when), &link.when).markup;
+        page.markup += &line(link, frame(link.mother), frame(link.daughter), look.mark(&link.when)).markup;
     }
-    for (spot, node) in nodes.iter().zip(&diagram.nodes) {
-        if let Some(word) = node.word {
-            page.path("stem", &format!("M{} {}L{} {baseline}", spot.x, bottom(spot), words[word as usize].x));
-        }
-        page.place(spot.x - spot.block.width / 2, top(spot), &spot.block);
+    for ((spot, node), id) in nodes.iter().zip(&diagram.nodes).zip(0..) {
+        let Frame { x, half, top, bottom, .. } = frame(id);
+        node.word.inspect(|&word| page.path("stem", &format!("M{x} {bottom}L{} {baseline}", words[word as usize].x)));
+        page.place(x - half, top, &spot.block);
     }
     words.iter().for_each(|word| page.place(word.x - word.block.width / 2, baseline, &word.block));
     page
+}
+
+/// The box of a node, and the foot of its row.
+struct Frame {
+    x: i32,
+    half: i32,
+    top: i32,
+    bottom: i32,
+    foot: i32,
+}
+
+impl Frame {
+    /// The middle of the left side for -1, and of the right for 1.
+    fn side(&self, side: i32) -> (i32, i32) {
+        (self.x + side * (self.half + 2), (self.top + self.bottom) / 2)
+    }
+}
+
+/// A link. One that is gone gets a cross, since a line cannot be struck out.
+fn line(link: &Link, mother: Frame, daughter: Frame, mark: Mark) -> Block {
+    let mut line = Block::default();
+    let (class, path, (x, y)) = if link.style == LinkStyle::Site {
+        // An arrow rises to the near side of a site above. To any other it swings out round the far side.
+        let (toward, is_above) = (if daughter.x < mother.x { -1 } else { 1 }, mother.bottom < daughter.top);
+        let side = if is_above { toward } else { -toward };
+        let (from, (x, y)) =
+            (if is_above { (daughter.x, daughter.top) } else { daughter.side(side) }, mother.side(side));
+        let is_clear = is_above && side * (from.0 - x) >= 24;
+        let bend = (if is_clear { from.0 } else { x + side * 64 }, if is_above { y } else { (from.1 + y) / 2 });
+        let back = if is_above { 0 } else { (bend.1 - y).clamp(-64, 64) / 10 };
+        line.path("name", &format!("M{0} {1}L{x} {y}L{0} {2}", x + side * 7, y + back - 4, y + back + 4));
+        let middle = ((from.0 + 2 * bend.0 + x) / 4, (from.1 + 2 * bend.1 + y) / 4);
+        ("site", format!("M{} {}Q{} {} {x} {y}", from.0, from.1, bend.0, bend.1), middle)
+    } else {
+        // A line leaves its mother's row straight down, so that it misses a taller neighbour.
+        let path = format!("M{} {}V{}L{} {}", mother.x, mother.bottom, mother.foot, daughter.x, daughter.top);
+        let class = if link.style == LinkStyle::Dashed { "dashed" } else { "solid" };
+        (class, path, ((mother.x + daughter.x) / 2, (mother.foot + daughter.top) / 2))
+    };
+    line.path(class, &path);
+    if mark == Mark::Deferred && !link.when.is_empty() {
+        line.markup += &format!("<circle class=\"area\" cx=\"{x}\" cy=\"{y}\" r=\"8\"/>");
+        line.path("reach", &path);
+    }
+    if mark != Mark::Live && !link.when.is_empty() {
+        line.path("cross", &format!("M{} {}l8 8m0 -8l-8 8", x - 4, y - 4));
+    }
+    line.marked(mark, &link.when)
 }
 
 impl Layout {
@@ -145,7 +182,7 @@ impl Layout {
         }
         let below: i32 = daughters.iter().map(|&(_, daughter)| self.spots[daughter].strip).sum();
         let spot = &mut self.spots[id];
-        spot.strip = below.max(spot.block.width + GAP.0);
+        spot.strip = below.max((spot.block.width + GAP.0 + 1) / 2 * 2);
         spot.daughters = daughters.iter().map(|&(_, daughter)| daughter).collect();
         let own = id.checked_sub(self.first_word);
         daughters.iter().map(|&(first, _)| first).chain(own).min().unwrap_or(usize::MAX)

@@ -204,10 +204,15 @@ impl History {
         self.steps.partition_point(|step| step.entries.end <= moment)
     }
 
-    /// What a step did, without the undoing of a refused fact.
+    /// What a step did, without the undoing of a refused fact, or what growth undid only to do it again.
     pub(in crate::views) fn acts(&self, step: &Step) -> impl Iterator<Item = (Moment, Act)> {
         let acts = step.entries.clone().map(|moment| (moment, self.entries[moment].act));
+        let is_redone = move |id| {
+            let Removal { variable, values, .. } = self.removal(id);
+            step.action == Action::Grow && !self.domain(*variable, step.entries.end - 1).meets(values)
+        };
         acts.take_while(|(_, act)| *act != Act::Refuse)
+            .filter(move |(_, act)| !matches!(act, Act::Restore(id) if is_redone(*id)))
     }
 
     /// The removals from a variable that stand at a moment.

@@ -111,7 +111,7 @@ impl Trace {
         if last_line == 0 {
             return Err(Error::syntax("the trace is empty").with_hint("record one with `--trace FILE`"));
         }
-        trace.solvers = readers.into_iter().map(|reader| reader.history).collect();
+        trace.solvers = readers.into_iter().map(Reader::finish).collect();
         let is_settled = |solver: &History| solver.steps.last().is_none_or(|step| step.outcome.is_some());
         if flaw.is_none() && !(is_whole && trace.solvers.iter().all(is_settled)) {
             let cut =

@@ -13,14 +13,13 @@ type Checked<T = ()> = Result<T, String>;
 
 #[derive(Default)]
 pub(super) struct Reader {
-    pub history: History,
+    history: History,
     /// The line being read.
     line: usize,
     /// The facts in force, by number.
     live: HashMap<u64, usize>,
     domains: Vec<Values>,
     standing: u64,
-    numbers: HashMap<Vec<(u32, u32)>, usize>,
 }
 
 fn require(holds: bool, cause: impl FnOnce() -> String) -> Checked {
@@ -44,6 +43,19 @@ fn stands(what: &str, id: u32, life: Option<Life>) -> Checked {
 impl Reader {
     pub(super) fn new(history: History) -> Self {
         Self { history, ..Self::default() }
+    }
+
+    /// Numbers the readings in the order in which the steps list them.
+    pub(super) fn finish(mut self) -> History {
+        let History { steps, readings, .. } = &mut self.history;
+        let mut numbers = HashMap::new();
+        for &id in steps.iter().flat_map(|step| &step.outcome).flat_map(|outcome| &outcome.best) {
+            let (reading, next) = (&mut readings[id as usize], numbers.len() + 1);
+            if reading.number == 0 {
+                reading.number = *numbers.entry(reading.ranks.clone()).or_insert(next);
+            }
+        }
+        self.history
     }
 
     pub(super) fn take(&mut self, event: Event, line: usize) -> Checked {
@@ -127,9 +139,7 @@ impl Reader {
                 is_next("reading", reading, self.history.readings.len())?;
                 ranks.iter().chain(&values).try_for_each(|&(variable, _)| self.variable(variable))?;
                 ranks.sort_unstable();
-                let next = self.numbers.len() + 1;
-                let number = *self.numbers.entry(ranks.clone()).or_insert(next);
-                self.history.readings.push(Reading { number, text, ranks, values });
+                self.history.readings.push(Reading { number: 0, text, ranks, values });
             }
             Event::Settle { removals, count, uncounted, diagnosis, best, unused } => {
                 let standing = self.standing;
