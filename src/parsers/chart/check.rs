@@ -10,7 +10,11 @@ use crate::structures::forest::{Components, Lists, cycle_warning};
 const MOST: usize = 100;
 
 /// Describes the first of the `culprits`, and counts the rest.
-pub(crate) fn report<T>(culprits: impl IntoIterator<Item = T>, kind: &str, describe: impl FnMut(T) -> Error) -> Vec<Finding> {
+pub(crate) fn report<T>(
+    culprits: impl IntoIterator<Item = T>,
+    kind: &str,
+    describe: impl FnMut(T) -> Error,
+) -> Vec<Finding> {
     let mut culprits = culprits.into_iter();
     let mut errors: Vec<Error> = culprits.by_ref().take(MOST).map(describe).collect();
     let more = culprits.count();

@@ -2,7 +2,7 @@
 //!
 //! Built statements have not been through the reader, so what it would refuse is refused here too.
 
-use super::syntax::{Choice, Claim, Statement, Term, is_name_char};
+use super::syntax::{Choice, Claim, Statement, Term, is_name_char, is_word_char};
 use crate::base::{Error, Limits, Result, deep};
 use crate::structures::features::Symbols;
 
@@ -87,12 +87,11 @@ fn check_weight(weight: f64) -> Result<()> {
     Err(Error::invalid(format!("{weight} is not a weight")).with_hint("a weight is a number above 0"))
 }
 
-fn check_name(name: &str) -> Result<()> {
-    if name.chars().all(is_name_char) {
+fn check_name(name: &str, is_allowed: fn(char) -> bool) -> Result<()> {
+    if !name.is_empty() && name.chars().all(is_allowed) {
         return Ok(());
     }
-    Err(Error::invalid(format!("`{name}` cannot be a name"))
-        .with_hint("a name is one word, with no spaces or brackets"))
+    Err(Error::invalid(format!("`{name}` cannot be a name")).with_hint("a name is one word, with no spaces or signs"))
 }
 
 impl<'t> Inspection<'_, 't> {
@@ -112,7 +111,7 @@ impl<'t> Inspection<'_, 't> {
                     Claim::Rank(..) | Claim::Foreign(_) => Ok(()),
                 })
             }
-            Statement::Type(name, atoms) => check_name(name).and(some_atom(atoms)),
+            Statement::Type(name, atoms) => check_name(name, is_word_char).and(some_atom(atoms)),
             Statement::Entry(name, body) => {
                 let mut own = Names::default();
                 for statement in body {
@@ -121,7 +120,7 @@ impl<'t> Inspection<'_, 't> {
                     }
                     own.inspect(statement, self.index, self.limits, self.faults);
                 }
-                check_name(name)
+                check_name(name, is_word_char)
             }
         }
     }
@@ -166,7 +165,7 @@ impl<'t> Inspection<'_, 't> {
         let (symbol, arity) = (self.names.symbols.intern(name) as usize, alternatives.len() as u32);
         if symbol == self.names.uses.len() {
             self.names.uses.push(Use { arity, index: self.index, is_outermost: false });
-            check_name(name)?;
+            check_name(name, is_name_char)?;
         }
         let first = &mut self.names.uses[symbol];
         first.is_outermost |= self.around.is_empty();

@@ -56,7 +56,7 @@ pub(super) fn only_mentioned(source: &Source, matrix: &Matrix) -> Vec<Error> {
             wrong,
             sisters.filter_map(|step| if let Step::Feature(name) = step { Some(name) } else { None }),
         );
-        let suggestion = right.map(|right| {
+        let suggestion = right.filter(|_| wrong.chars().count() > 1).map(|right| {
             let mut mended = path.clone();
             mended.0[at] = Step::Feature(right);
             format!("did you mean `{mended}`?")

@@ -6,7 +6,7 @@ mod write;
 
 use std::ops::ControlFlow;
 
-pub(crate) use scan::{Reader, is_name_char};
+pub(crate) use scan::{Reader, is_name_char, is_word_char};
 pub(crate) use smol_str::SmolStr as Text;
 
 use crate::base::deep;

@@ -19,7 +19,7 @@ pub(crate) struct Reader<'a> {
 
 /// Whether `c` may stand in an atom or a feature without quotes.
 #[inline]
-pub(super) fn is_word_char(c: char) -> bool {
+pub(crate) fn is_word_char(c: char) -> bool {
     match c {
         'a'..='z' | 'A'..='Z' | '0'..='9' | '_' | '-' | '+' | '\'' | '/' | '$' => true,
         '\0'..='\x7f' | '“' | '”' | '‘' | '\u{feff}' | '\u{200b}' => false,
