@@ -88,7 +88,9 @@ fn check_finds_trees_of_no_use() {
 }
 
 #[test]
-fn deep_nesting_is_refused() {
+fn huge_trees_and_deep_families_are_refused() {
+    let wide = Grammar::from_text(&format!("tree t = (S <> {})", "S! ".repeat(100_000)), Notation::Tag);
+    assert!(wide.unwrap_err().message().contains("more than 1000 nodes"));
     let tree = format!("tree t = {}<>{}", "(S ".repeat(100_000), ")".repeat(100_000));
     let families: String = (0..1000).map(|n| format!("family f{n} = f{}\n", n + 1)).collect();
     for text in [tree, format!("{families}tree f1000 = (S <>)")] {

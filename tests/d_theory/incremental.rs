@@ -1,6 +1,6 @@
 //! One word at a time, with facts in between.
 
-use covary::{Commitment, ErrorKind, Grammar, Limits, Notation, Trace, TraceLayer};
+use covary::{Commitment, ErrorKind, Grammar, Limits, Notation, Trace, TraceLayer, Verdict};
 use tracing_subscriber::layer::SubscriberExt;
 
 use crate::{count, english, grammar, prefix, push, referent};
@@ -28,6 +28,17 @@ fn a_span_that_ends_at_the_last_word_waits_for_the_next() {
     let garden_path = solver.finish().unwrap().unwrap();
     assert_eq!(garden_path.to_string(), "garden path at the end of the sentence: gave up fact 1 (`not NP[2..4]`)");
     assert_eq!(count(&solver), 1);
+}
+
+#[test]
+fn facts_about_one_open_condition_must_agree() {
+    let mut solver = prefix(&english(), "I saw a man");
+    assert_eq!(solver.why("NP[2..4]").unwrap().verdict(), Verdict::Open);
+    let id = solver.tell("not NP[2..4]").unwrap();
+    assert_eq!(solver.why("NP[\"a man\"]").unwrap().verdict(), Verdict::Excluded);
+    assert_eq!(solver.tell("NP[2..4]").unwrap_err().conflict(), [id]);
+    solver.retract(id).unwrap();
+    solver.tell("NP[2..4]").unwrap();
 }
 
 #[test]

@@ -45,6 +45,8 @@ impl Case {
     }
 }
 
+type Test<'a> = Box<dyn Fn(&Derivation) -> bool + 'a>;
+
 /// A fact, and whether each derivation meets it.
 struct Claim {
     text: String,
@@ -55,7 +57,7 @@ struct Claim {
 fn claim(all: &[Derivation], words: usize, is_finished: bool, random: &mut Rng) -> Claim {
     let some = &all[random.usize(..all.len())];
     let (a, b) = (random.usize(..words), random.usize(..words));
-    let (text, test): (_, Box<dyn Fn(&Derivation) -> bool>) = match random.u8(..if is_finished { 7 } else { 6 }) {
+    let (text, test): (_, Test<'_>) = match random.u8(..if is_finished { 7 } else { 6 }) {
         0 => (format!("w{a} dominates w{b}"), Box::new(move |own| own.dominates(a, b))),
         1 => (format!("w{a} -> w{b}"), Box::new(move |own| own.head(a) == Some(b))),
         2 => (format!("w{a} -> root"), Box::new(move |own| own.head(a).is_none())),

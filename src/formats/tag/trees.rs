@@ -4,6 +4,8 @@ use super::tokens::{Statement, Token};
 use crate::base::{Limits, Result, deep};
 use crate::structures::tree_description::elementary::{Node, Role};
 
+/// Far above any real tree. Some of the work on a tree is quadratic in its size.
+const MOST_NODES: usize = 1_000;
 const ANCHORS: [&str; 3] = ["<>", "◇", "⋄"];
 const LEAVES: &str =
     r#"a leaf is `NP!` to substitute at, the foot `VP*`, the anchor `<>`, or a "word"; `(NP)` is empty"#;
@@ -116,6 +118,9 @@ impl Draft {
         let with = |role| self.nodes.iter().filter(move |node| node.role == role);
         let fault = |node: &Node, cause: &str, hint| Err(statement.error(node.source.clone(), cause, hint));
         let root = &self.nodes[0];
+        if self.nodes.len() > MOST_NODES {
+            return fault(root, &format!("this tree has more than {MOST_NODES} nodes"), "cut it into several trees");
+        }
         if let Some(second) = with(Role::Anchor).nth(1) {
             return fault(
                 second,

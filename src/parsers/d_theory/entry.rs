@@ -12,9 +12,6 @@ use crate::structures::tree_description::description::{
 use crate::structures::tree_description::elementary::{ElementaryTree, Side};
 use crate::structures::tree_description::representation::Representation;
 
-/// Checking this many pairs of matches against each other counts as one step.
-const PAIRS_PER_STEP: usize = 16;
-
 /// What a word adds to a description.
 pub(super) struct Addition {
     word: String,
@@ -63,7 +60,7 @@ pub(super) fn read(description: &Description, word: &str, limits: &Limits) -> Re
     };
     let attachments = [vec![word.site(), word.under()], word.left_slots()].concat();
     let heads = word.right_lists(&mut addition.expectations);
-    addition.work += matcher.steps + pairs(description, &attachments) / PAIRS_PER_STEP;
+    addition.work += matcher.steps + pairs(description, &attachments);
     limits.check_chart_items(addition.work)?;
     addition.entry = Some(Entry { trees, representation, attachments, heads });
     Ok(addition)

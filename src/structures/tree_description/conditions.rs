@@ -22,7 +22,7 @@ pub(super) enum Property {
 pub(super) const PROPERTIES: [(&str, Property); 3] =
     [("cat", Property::Category), ("tree", Property::Tree), ("site", Property::Site)];
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub(super) enum Relation {
     Nodes(Vec<LocalTree>),
     /// The tree of one word attaches to that of another, or stacks on a modifier that does.

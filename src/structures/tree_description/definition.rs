@@ -1,7 +1,7 @@
 //! Conditions that depend on a chain of attachments, such as a span, and on words that may be still to come.
 //!
 //! Such a condition is *sure* in some readings of an unfinished sentence and *possible* in more. It is an open value
-//! between the two, so a fact and its negation both keep the readings that could go either way. Each new word defines
+//! between the two, so either a fact or its negation keeps the readings that could go either way. Each new word defines
 //! it again, with the same variables, and at the end the two agree.
 
 use std::collections::BTreeMap;
@@ -111,7 +111,7 @@ impl TreeDescription {
         let (lit, relation) = if bounds.is_final {
             (bounds.sure, None)
         } else {
-            let lit = store.value([ABSENT, 1].into_iter().collect()).present();
+            let lit = self.open_value(&relation, store).present();
             bind(&lit, bounds, &mut parts, store);
             (lit, Some(relation))
         };
@@ -120,6 +120,16 @@ impl TreeDescription {
         let var = is_own.then_some(lit.var);
         self.definitions.push(Definition { owner: origin.fact, text: text.to_owned(), var, relation, parts });
         lit
+    }
+
+    /// All the facts about one open condition share its value, so that no two of them can settle it differently.
+    fn open_value(&mut self, relation: &Relation, store: &mut Store) -> Var {
+        if let Some((_, var)) = self.open_values.iter().find(|(known, _)| known == relation) {
+            return *var;
+        }
+        let var = store.on_behalf_of(None, |store| store.value([ABSENT, 1].into_iter().collect()));
+        self.open_values.push((relation.clone(), var));
+        var
     }
 
     /// Defines each open condition again, and adds the watchers that this replaces to `stale`.

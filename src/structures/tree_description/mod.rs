@@ -32,6 +32,7 @@ use std::sync::{Arc, OnceLock};
 use hashbrown::HashMap;
 
 use compile::{Need, Obligation, ranks};
+use conditions::Relation;
 use definition::Definition;
 use description::{Attachment, Choice, Description, Target};
 use tour::Point;
@@ -61,6 +62,7 @@ pub(crate) struct TreeDescription {
     /// The positions of a finished sentence, each with its word.
     placed: Vec<(usize, Var)>,
     definitions: Vec<Definition>,
+    open_values: Vec<(Relation, Var)>,
     meanings: HashMap<Var, Meaning>,
     notes: Vec<Note>,
     diagnosis: OnceLock<Option<String>>,
@@ -117,6 +119,7 @@ impl TreeDescription {
             positions: BTreeMap::new(),
             placed: Vec::new(),
             definitions: Vec::new(),
+            open_values: Vec::new(),
             meanings: HashMap::new(),
             notes: Vec::new(),
             diagnosis: OnceLock::new(),

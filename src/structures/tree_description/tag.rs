@@ -46,11 +46,14 @@ impl Socket {
     }
 }
 
+/// All that decides which trees fit a slot: its node's role, label and constraint, and its side.
+type Demand<'a> = (Role, &'a str, Option<&'a [TreeId]>, Side);
+
 /// The sockets found so far.
 struct Sockets<'a> {
     trees: &'a [ElementaryTree],
     by_root: HashMap<&'a str, Vec<TreeId>>,
-    known: HashMap<(Role, &'a str, Option<&'a [TreeId]>, Side), usize>,
+    known: HashMap<Demand<'a>, usize>,
     sockets: Vec<Socket>,
     /// For each socket, the trees that adjoin at its node with their far slots in it.
     wrappers: Vec<Vec<TreeId>>,

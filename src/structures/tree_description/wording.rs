@@ -59,7 +59,7 @@ impl TreeDescription {
             Note::Obligation(need) => format!("{} is obligatory in the trees that have it", self.need_name(need)),
             Note::Waiting(need) => format!("{} may wait for a later word", self.need_name(need)),
             Note::WordOrder => "the words of wrapping trees come in order".into(),
-            Note::Definition => "it follows from the attachments".into(),
+            Note::Definition => "spans and dependencies follow from the attachments".into(),
             Note::Failure => "a word has no tree that fits the words before it".into(),
         }
     }
