@@ -44,6 +44,12 @@ fn plain_sentences_have_the_readings_that_a_speaker_finds() {
 }
 
 #[test]
+fn a_list_has_every_bracketing() {
+    let sentence = format!("{} {}", ["John"; 6].join(" and "), ["sing"; 4].join(" and "));
+    assert_eq!(english().parse(&sentence).unwrap().count().unwrap(), 42 * 5);
+}
+
+#[test]
 fn the_telescope_is_one_tree_with_one_open_choice() {
     assert_snapshot!(english().parse(&telescopes(1)).unwrap().sketch().unwrap().unwrap(), @r"
     S

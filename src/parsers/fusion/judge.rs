@@ -13,6 +13,9 @@ use crate::readings::{Budget, Ranking, Readings, Survey};
 use crate::store::{Domains, Rule, Stop, Store, Var, WatcherId};
 use crate::structures::shared_tree::Law;
 
+/// Up to this many words, counting from left to right beats finding an order that cuts chains in the middle.
+const SHORT: usize = 60;
+
 /// How much to work out.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Detail {
@@ -61,7 +64,7 @@ impl Fusion {
             let mut network = Network::new(self, &classes, links, &mut store);
             if detail.phrases {
                 network.post_dependencies(&mut store);
-            } else {
+            } else if words.len() <= SHORT {
                 store.suggest_order(network.analyses.iter().copied());
             }
             network.post_selections(&loose, false, &mut store);

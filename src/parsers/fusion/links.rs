@@ -1,7 +1,7 @@
 //! The first filter by dependency relations: which attachments each word could have at all.
 //!
 //! A link can span only words that could each attach within it. Shorter links are found first, so that is known in
-//! time, and the search outward from a word stops at the first word that nothing could take. The rest of the filtering
+//! time, and the search outward from a word stops at the first word that nothing could take. Most other filtering
 //! is left to the watchers, which record their reasons.
 
 use std::sync::Arc;
@@ -47,6 +47,13 @@ impl Links {
         self.hosts.push(host);
     }
 
+    /// Keeps only the attachments at these indexes.
+    pub(super) fn keep(&mut self, kept: &[usize]) {
+        self.attachments = kept.iter().map(|&at| self.attachments[at].clone()).collect();
+        self.log_weights = kept.iter().map(|&at| self.log_weights[at]).collect();
+        self.hosts = kept.iter().map(|&at| self.hosts[at].clone()).collect();
+    }
+
     /// Whether an attachment of this word could clash with one of a later word.
     pub(super) fn meets(&self, later: &Self, is_chunked: bool) -> bool {
         let may_be_root = |links: &Self| links.attachments.last().is_some_and(|last| last.site.is_none());
@@ -90,6 +97,7 @@ impl Fusion {
             pairs = pairs.saturating_add(own.attachments.len() * later.map(|own| own.attachments.len()).sum::<usize>());
         }
         limits.check_chart_items(pairs / PAIRS_PER_ITEM)?;
+        self.prune(&mut links);
         Ok(links)
     }
 

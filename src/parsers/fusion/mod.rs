@@ -1,7 +1,7 @@
 //! The fusion parser of Blache's *Shared Trees: Representing a Parse Forest with a Single Tree*.
 //!
 //! 1. Each word gets its unary quasi-tree (`lexicon`, `class`, `spines`).
-//! 2. The dependencies that could link the quasi-trees become watchers (`links`, `dependencies`), as do the rules between
+//! 2. The dependencies that could link the quasi-trees become watchers (`links`, `prune`, `dependencies`), as do the rules between
 //!    nearby words (`windows`, `selections`). Propagation then filters the quasi-trees.
 //! 3. What is left is fused, neighbour with neighbour, into one shared tree.
 //!
@@ -15,6 +15,7 @@ mod diagnosis;
 mod judge;
 mod lexicon;
 mod links;
+mod prune;
 mod quasi_tree;
 pub(crate) mod rules;
 mod selections;

@@ -39,7 +39,7 @@ const LAWS: [&str; Law::Search as usize] = [
     "at an exclusion node, covariation holds upward only",
     "an exclusion node has at most one primary daughter",
     "no dependency links it to another word, and it cannot be a root",
-    "no dependency of the grammar links these two words across those between them",
+    "no dependency of the grammar can link these two words here",
     "no word here projects such a node",
     "the words that a phrase covers follow from the attachments",
     "no reading of the sentence has it",
