@@ -27,6 +27,14 @@ LONGEST = 9
 MOST_READINGS = 60
 
 
+class AnyFunction(logic.LogicParser):  # type: ignore[misc]
+    """Lets any variable take arguments. NLTK builds such terms by reduction, but does not read them."""
+
+    def make_VariableExpression(self, name: str) -> Any:
+        term = super().make_VariableExpression(name)
+        return term if isinstance(term, logic.ConstantExpression) else logic.FunctionVariableExpression(term.variable)
+
+
 def term_key(term: Any, bound: tuple[str, ...]) -> str:
     """A logic term, with bound variables numbered and the variables of rules unnamed."""
     if isinstance(term, logic.AbstractVariableExpression):
@@ -68,7 +76,7 @@ def nltk_roots(grammar: Any, words: list[str]) -> list[Any]:
 
 def root_of(reading: str) -> Any:
     """The category at the top of a printed reading."""
-    return FeatStructReader().read_partial(reading, 1)[0]
+    return FeatStructReader(logic_parser=AnyFunction()).read_partial(reading, 1)[0]
 
 
 def sentences(grammar: Any, wanted: int) -> Iterator[list[str]]:

@@ -62,6 +62,15 @@ fn check_feature(solver: &Solver, probe: &Probe, is_live: &[bool], random: &mut 
     }
 }
 
+/// An exported grammar with no features but a number that keeps its rules apart.
+fn backbone(text: &str) -> String {
+    let line = |(number, line): (usize, &str)| {
+        let names: Vec<_> = line.split(' ').filter_map(|symbol| symbol.split(['[', '/']).next()).collect();
+        names.join(" ").replace(" ->", &format!("[rule={number}] ->")) + "\n"
+    };
+    text.lines().enumerate().map(line).collect()
+}
+
 fn check_export(solver: &Solver, sentence: &str, coverage: &Coverage) {
     let text = solver.specialised_grammar().unwrap();
     let specialised = grammar(&text);
@@ -72,8 +81,8 @@ fn check_export(solver: &Solver, sentence: &str, coverage: &Coverage) {
         let (old, new) = (format!("S[0..{end}].{feature}"), format!("{name}[0..{end}].{feature}"));
         assert_eq!(again.values(&new).unwrap(), solver.values(&old).unwrap(), "{new} in\n{text}");
     }
-    // The test cannot see that two tuples are equal.
-    assert!(specialised.is_interaction_free() || text.contains('('), "not interaction-free:\n{text}");
+    // No derivation clashes, so the features may go.
+    assert_eq!(count(&grammar(&backbone(&text)).parse(sentence).unwrap()), count(solver), "the backbone of\n{text}");
     note(&coverage.exports, true);
     note(&coverage.free_exports, specialised.is_interaction_free());
 }
@@ -138,5 +147,6 @@ fn random_grammars_agree_with_enumeration_and_plain_unification() {
         coverage;
     let counts = [ambiguous, with_clashes, splitting_facts, nested_values, feature_questions].map(Cell::into_inner);
     assert!(counts.iter().all(|&count| count >= 30), "too few interesting cases: {counts:?}");
-    assert!(2 * free_exports.get() > exports.get());
+    // The static test errs towards `false`, on cyclic values and on tuples of structures.
+    assert!(10 * free_exports.get() > 9 * exports.get(), "{free_exports:?} of {exports:?}");
 }

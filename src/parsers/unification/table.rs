@@ -26,7 +26,12 @@ struct Signature([u8; SLOTS]);
 impl Signature {
     #[inline]
     fn clashes(&self, other: &Self) -> u8 {
-        self.0.iter().zip(&other.0).map(|(&a, &b)| u8::from((a != b) & (a != 0) & (b != 0))).sum()
+        let mut clashes = 0;
+        for slot in 0..SLOTS {
+            let (a, b) = (self.0[slot], other.0[slot]);
+            clashes += u8::from((a != b) & (a.min(b) != 0));
+        }
+        clashes
     }
 }
 

@@ -14,6 +14,9 @@ impl Workspace {
     /// Evaluates, in place, every formula that `roots` lead to. Returns the size of what that built, or `None` if a
     /// formula had to be left as it was.
     pub(crate) fn evaluate(&mut self, roots: &[Node]) -> Option<usize> {
+        if !self.graph.has_formulas() {
+            return Some(0);
+        }
         let mut seen = vec![false; self.graph.len()];
         roots.iter().map(|&root| self.visit(root, &mut seen)).reduce(sum).unwrap_or(Some(0))
     }

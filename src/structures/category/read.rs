@@ -12,8 +12,8 @@ pub(crate) struct Reader<'a, 'b> {
     source: &'a str,
     /// Where the next value starts.
     pub at: usize,
-    /// Whether `_` is an open value, as in a fact, and not a word, as in a grammar.
-    pub has_blanks: bool,
+    /// In a fact, `_` is an open value, and a term may apply anything, since reduction can lead to that.
+    pub is_fact: bool,
     space: &'b mut Workspace,
     limits: &'b Limits,
     depth: usize,
@@ -71,7 +71,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         Self {
             source,
             at,
-            has_blanks: false,
+            is_fact: false,
             space,
             limits,
             depth: 0,
@@ -251,7 +251,7 @@ impl<'a, 'b> Reader<'a, 'b> {
                 self.skip_to(after_word);
                 return Ok(self.variable(&text[..=word.len()]));
             }
-            Some(b'_') if word == "_" && self.has_blanks => {
+            Some(b'_') if word == "_" && self.is_fact => {
                 self.skip_to(after_word);
                 return Ok(self.space.graph.open());
             }
@@ -290,7 +290,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         let end = text.match_indices('>').map(|(at, _)| at).find(|&at| !text[..at].ends_with('-'));
         let end = end.ok_or_else(|| self.fault("this logic term is never closed", "end it with `>`"))?;
         let (mut term, holes) =
-            read_term::read(self.source, self.at + 1..self.at + end, &mut self.space.atoms, self.limits)?;
+            read_term::read(self.source, self.at + 1..self.at + end, &mut self.space.atoms, self.limits, self.is_fact)?;
         let is_simple =
             |name: &str| name.strip_prefix('?').is_some_and(|name| name.bytes().all(|c| c.is_ascii_lowercase()));
         let operands = text[..end].strip_prefix("<app(").and_then(|inner| inner.strip_suffix(')')?.split_once(','));

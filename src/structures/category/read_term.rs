@@ -54,10 +54,11 @@ pub(super) fn read<'a>(
     range: Range<usize>,
     atoms: &mut Atoms,
     limits: &Limits,
+    applies_anything: bool,
 ) -> Result<(Term, Vec<&'a str>)> {
     let (tokens, scope, holes) = (Vec::new(), Vec::new(), Vec::new());
     let here = range.start..range.start;
-    let mut reader = TermReader { source, end: range.end, here, atoms, limits, tokens, scope, holes };
+    let mut reader = TermReader { source, end: range.end, here, atoms, limits, applies_anything, tokens, scope, holes };
     reader.advance();
     reader.expression(LOOSEST, 0)?;
     reader.expect("", "the end of the term")?;
@@ -71,6 +72,7 @@ struct TermReader<'a, 'b> {
     here: Range<usize>,
     atoms: &'b mut Atoms,
     limits: &'b Limits,
+    applies_anything: bool,
     tokens: Vec<Token>,
     /// The bound variables, innermost last.
     scope: Vec<&'a str>,
@@ -121,7 +123,9 @@ impl<'a> TermReader<'a, '_> {
                     deep(|| self.expression(looseness, depth + 1))?;
                 }
                 _ if self.peek() == "(" && (name.is_some() || context >= APPLICATION) => {
-                    self.check_function(start, name)?;
+                    if !self.applies_anything {
+                        self.check_function(start, name)?;
+                    }
                     while matches!(self.advance(), "(" | ",") {
                         self.tokens.insert(start, Token::Apply);
                         deep(|| self.expression(APPLICATION, depth + 1))?;

@@ -4,7 +4,7 @@
 //! nodes, down into daughters and up into mothers, and notes each path that it passes. It stops where the grammar's
 //! [flow](super::flow) shows that nothing is written. Every other feature of every node stays factored.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 
 use hashbrown::{HashMap, HashSet};
@@ -16,12 +16,16 @@ use super::wires::{self, LONGEST_PATH, Path};
 use crate::structures::features::{Graph, Paths};
 use crate::structures::forest::{Alternative, Lists, Packed};
 
+/// A search that takes this many steps for each use of a node in the forest is taken to be going in circles.
+const STEPS_PER_USE: usize = 64;
+
 /// A forest, indexed for queries.
 pub(super) struct Scope<'a> {
     pub rules: &'a Rules,
     pub packed: &'a Packed,
     /// For each node, its mothers, each with the index of the alternative and of the daughter.
     mothers: Lists<[u32; 3]>,
+    uses: usize,
     /// The nodes that the queries may leave out.
     is_excluded: Vec<bool>,
 }
@@ -50,7 +54,7 @@ impl<'a> Scope<'a> {
             }
         }
         let is_excluded = packed.ids().map(|node| crosses(packed.node(node).span())).collect();
-        Self { rules, packed, mothers: Lists::group(packed.ids().len(), &uses), is_excluded }
+        Self { rules, packed, mothers: Lists::group(packed.ids().len(), &uses), uses: uses.len(), is_excluded }
     }
 
     pub(super) fn admits(&self, node: u32, alternative: &Alternative) -> bool {
@@ -60,59 +64,71 @@ impl<'a> Scope<'a> {
 
     /// What it takes to answer `query`. `None` if finding out would take more than `work`.
     pub(super) fn demand(&self, query: &Query, work: &mut usize) -> Option<Demand> {
-        let outline = if query.is_whole { None } else { self.search(query, false, work) };
-        outline.or_else(|| self.search(query, true, work))
-    }
-
-    /// `None` also if a path had to be cut short, unless the search is for whole values.
-    fn search(&self, Query { nodes, path, .. }: &Query, is_whole: bool, work: &mut usize) -> Option<Demand> {
-        let mut search =
-            Search { scope: self, is_whole, seen: HashSet::new(), stack: Vec::new(), wired: HashMap::new() };
-        let mut demand: Demand = nodes.iter().map(|&node| (node, Need::default())).collect();
-        for &node in nodes {
-            search.send(node, Side::Inside, path);
-            if self.rules.flow.may_fix(Side::Outside, self.packed.node(node).label, path) {
-                search.send(node, Side::Outside, path);
-            }
-        }
-        while let Some((node, side, path)) = search.stack.pop() {
-            let need = demand.entry(node).or_default();
-            let features = path.len() - usize::from(self.packed.node(node).is_part);
-            if !is_whole && (features == 0 || path.len() == LONGEST_PATH) {
-                return None;
-            }
-            need.paths.insert(&path, is_whole);
-            need.is_waiting |= side == Side::Outside;
-            *work = work.checked_sub(path.len() + self.mothers[node].len() + self.packed.alternatives(node).len())?;
-            match side {
-                Side::Inside => search.descend(node, &path),
-                Side::Outside => search.ascend(node, &path),
-            }
-        }
-        let waiting: Vec<u32> = demand.iter().filter(|(_, need)| need.is_waiting).map(|(node, _)| *node).collect();
-        for [mother, ..] in waiting.into_iter().flat_map(|node| &self.mothers[node]) {
-            demand.entry(*mother).or_default();
-        }
-        Some(demand)
+        // Cyclic values lead a search along endless paths. It then asks for the whole of shorter ones, which is safe.
+        let coarser = [(true, LONGEST_PATH), (true, 4), (true, 1)];
+        let mut attempts = [(false, LONGEST_PATH)].into_iter().filter(|_| !query.is_whole).chain(coarser);
+        attempts.find_map(|(is_whole, longest)| {
+            let share =
+                if longest > 1 { (*work / 4).min(STEPS_PER_USE * (self.uses + query.path.len())) } else { *work };
+            let (seen, queue, wired) = Default::default();
+            let mut search = Search { scope: self, is_whole, longest, work: share, seen, queue, wired };
+            let demand = search.run(query);
+            *work -= share - search.work;
+            demand
+        })
     }
 }
 
 struct Search<'a> {
     scope: &'a Scope<'a>,
+    /// Whether all that lies below each path is wanted too.
     is_whole: bool,
+    /// Paths are cut to this length.
+    longest: usize,
+    work: usize,
     /// A node, the side on which to look for values, and the path. A part's paths start with a position.
     seen: HashSet<(u32, Side, Path)>,
-    stack: Vec<(u32, Side, Path)>,
+    queue: VecDeque<(u32, Side, Path)>,
     /// Where a rule leads a path.
     wired: HashMap<(u32, Path), Vec<Path>>,
 }
 
 impl Search<'_> {
+    /// `None` if the work runs out, or if a path has been cut short and is not wanted whole.
+    fn run(&mut self, Query { nodes, path, .. }: &Query) -> Option<Demand> {
+        let Scope { rules, packed, mothers, .. } = self.scope;
+        let mut demand: Demand = nodes.iter().map(|&node| (node, Need::default())).collect();
+        for &node in nodes {
+            self.send(node, Side::Inside, path);
+            if rules.flow.may_fix(Side::Outside, packed.node(node).label, path) {
+                self.send(node, Side::Outside, path);
+            }
+        }
+        while let Some((node, side, path)) = self.queue.pop_front() {
+            let is_cut = path.len() == usize::from(packed.node(node).is_part) || path.len() == self.longest;
+            let steps = 1 + if side == Side::Inside { packed.alternatives(node).len() } else { mothers[node].len() };
+            self.work = self.work.checked_sub(steps).filter(|_| self.is_whole || !is_cut)?;
+            let need = demand.entry(node).or_default();
+            need.paths.insert(&path, self.is_whole);
+            need.is_waiting |= side == Side::Outside;
+            match side {
+                Side::Inside => self.descend(node, &path),
+                Side::Outside => self.ascend(node, &path),
+            }
+        }
+        let waiting: Vec<u32> = demand.iter().filter(|(_, need)| need.is_waiting).map(|(node, _)| *node).collect();
+        for [mother, ..] in waiting.into_iter().flat_map(|node| &mothers[node]) {
+            demand.entry(*mother).or_default();
+        }
+        Some(demand)
+    }
+
     fn send(&mut self, node: u32, side: Side, path: &[u32]) {
-        // Asking for all that lies below a shorter path is safe, and keeps a cyclic value from going round for ever.
-        let token = (node, side, Path::from_slice(&path[..path.len().min(LONGEST_PATH)]));
-        if self.seen.insert(token.clone()) {
-            self.stack.push(token);
+        let path = &path[..path.len().min(self.longest)];
+        let token = |len: usize| (node, side, Path::from_slice(&path[..len]));
+        let is_covered = self.is_whole && (0..path.len()).any(|len| self.seen.contains(&token(len)));
+        if !is_covered && self.seen.insert(token(path.len())) {
+            self.queue.push_back(token(path.len()));
         }
     }
 

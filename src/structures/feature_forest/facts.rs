@@ -90,7 +90,7 @@ impl FeatureForest {
             text => text,
         };
         let mut reader = Reader::new(text, 0, &mut space, &self.limits);
-        reader.has_blanks = true;
+        reader.is_fact = true;
         let read = reader.value().and_then(|value| match reader.rest() {
             "" => Ok(value),
             rest => Err(Error::syntax(format!("`{}` follows the value", rest.trim()))
@@ -164,6 +164,7 @@ impl FeatureForest {
     fn label_features(&self, tree: &str, at: usize) -> Result<(Features, usize)> {
         let mut space = self.rules.workspace();
         let mut reader = Reader::new(tree, at, &mut space, &self.limits);
+        reader.is_fact = true;
         let (category, end) = (reader.category()?, reader.at);
         space.evaluate(&[category]);
         let mut features = Features::new();

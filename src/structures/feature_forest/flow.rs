@@ -20,7 +20,7 @@ use crate::structures::features::{Content, Graph, Paths};
 const MOST_WORK: usize = 50_000_000;
 /// What it costs to add a place, in visits.
 const PLACE_COST: usize = 50;
-const FINER_DEPTHS: [usize; 3] = [0, 3, 6];
+const FINER_DEPTHS: [usize; 3] = [0, 2, 4];
 
 /// Where a value comes from, as seen from a constituent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

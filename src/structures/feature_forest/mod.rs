@@ -31,7 +31,7 @@ use crate::base::picture::Picture;
 use crate::base::{Finding, Limits, Result, Tree};
 use crate::readings::{Assignment, Survey};
 use crate::solver::{Candidate, Structure};
-use crate::store::{FactKey, Lit, Store, Var};
+use crate::store::{FactKey, Lit, Set, Store, Var};
 
 /// The questions proposed so far, by number: their facts, and their prompts.
 type Asked = (Names, Vec<String>);
@@ -54,6 +54,13 @@ impl FeatureForest {
 
     fn resolve(&self, reading: &Assignment) -> Resolved {
         Resolved::new(&self.rules, self.forest.packed(), |node| self.forest.chosen(node, reading))
+    }
+
+    /// Alternatives may differ in nothing but their rules, so their names end with this.
+    fn source_of(&self, var: Var, rank: u32) -> Option<String> {
+        let alternatives = self.forest.packed().alternatives(self.forest.node_of(var)?);
+        let rule = alternatives.get(rank.checked_sub(1)? as usize)?.rule;
+        (rule != self.rules.start_rule()).then(|| format!(" by line {}", self.rules.line(rule)))
     }
 
     fn remember(&self, fact: String, prompt: String) -> u32 {
@@ -108,17 +115,14 @@ impl Structure for FeatureForest {
         self.forest.name(var)
     }
 
-    /// Alternatives may differ in nothing but their rules, so a word's is spelt out, and any other's line is given.
     fn value_name(&self, var: Var, value: u32) -> Option<String> {
-        let (name, packed) = (self.forest.value_name(var, value)?, self.forest.packed());
-        let alternative = &packed.alternatives(self.forest.node_of(var)?)[value as usize - 1];
-        Some(match alternative.rule {
-            rule if rule == self.rules.start_rule() => name,
-            rule if packed.daughters(alternative).iter().all(|daughter| daughter.node().is_none()) => {
-                self.rules.text(rule)
-            }
-            rule => format!("{name}, by line {}", self.rules.line(rule)),
-        })
+        Some(self.forest.value_name(var, value)? + &self.source_of(var, value).unwrap_or_default())
+    }
+
+    fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
+        let (subject, predicates) = self.forest.in_prose(var, values)?;
+        let predicate = |(rank, predicate): (u32, String)| predicate + &self.source_of(var, rank).unwrap_or_default();
+        Some((subject, values.listed().zip(predicates).map(predicate).collect()))
     }
 
     fn rule(&self, note: u32) -> Option<String> {

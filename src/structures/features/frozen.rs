@@ -185,11 +185,13 @@ impl Freezer {
     }
 
     fn keep_arcs(&mut self, graph: &Graph, arcs: std::ops::Range<u32>, paths: &Paths) {
-        let mut listed = paths.next.iter().peekable();
+        let mut listed = &paths.next[..];
         for at in arcs.map(|at| at as usize) {
             let (feature, value) = graph.arcs[at];
-            while listed.next_if(|next| next.0 < feature).is_some() {}
-            let below = match listed.peek() {
+            while listed.first().is_some_and(|next| next.0 < feature) {
+                listed = &listed[1..];
+            }
+            let below = match listed.first() {
                 _ if paths.is_whole => paths,
                 Some((next, below)) if *next == feature => below,
                 _ => continue,

@@ -86,6 +86,10 @@ impl Graph {
         }
     }
 
+    pub(crate) fn has_formulas(&self) -> bool {
+        self.cells.iter().any(|cell| matches!(cell, Cell::Formula { .. }))
+    }
+
     /// Forgets every node, and keeps the memory.
     pub(crate) fn clear(&mut self) {
         self.cells.clear();
