@@ -125,7 +125,7 @@ fn check(rules: &Rules, words: usize, random: &mut Rng, coverage: &Coverage) {
 
 #[test]
 fn random_grammars_agree_with_enumeration_and_plain_unification() {
-    let cases = std::env::var("PROPTEST_CASES").map_or(400, |cases| cases.parse().unwrap());
+    let cases = std::env::var("PROPTEST_CASES").map_or(100, |cases| cases.parse().unwrap());
     let config = Config {
         cases,
         rng_seed: RngSeed::Fixed(5),

@@ -121,7 +121,7 @@ fn symbols(forest: &Forest, narrowed: &Packed) -> Vec<String> {
         let copy = copies.entry((node.label, node.span(), node.is_part)).and_modify(|copy| *copy += 1).or_insert(1);
         let copy = if *copy > 1 { format!("-{copy}") } else { String::new() };
         let part = if node.is_part { "-part" } else { "" };
-        format!("{}<{}-{}{part}{copy}>", forest.parse().labels.name(node.label), node.start, node.end)
+        format!("{}<{}-{}{part}{copy}>", forest.parse().labels.text(node.label), node.start, node.end)
     };
     let mut symbols: Vec<String> = narrowed.ids().rev().map(symbol).collect();
     symbols.reverse();

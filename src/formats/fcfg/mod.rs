@@ -15,8 +15,7 @@ use crate::parsers::Parser;
 use crate::parsers::unification::Unification;
 use crate::structures::category::{Atoms, NAME, Reader, Workspace};
 use crate::structures::feature_forest::{MOTHER, Rule, Rules, Symbol};
-use crate::structures::features::{Content, Node, Paths};
-use crate::structures::forest::Names;
+use crate::structures::features::{Content, Node, Paths, Symbols};
 
 impl Grammar {
     /// Whether any rules of this grammar may be combined without a clash, so that its readings can be built with no
@@ -47,8 +46,8 @@ struct Draft<'a> {
     limits: &'a Limits,
     space: Workspace,
     rules: Vec<Rule>,
-    labels: Names,
-    words: Names,
+    labels: Symbols,
+    words: Symbols,
     /// Where each label first stands in the source.
     mentions: Vec<usize>,
     /// The size of the rules. Each alternative has a left side of its own, so this can outgrow the source.

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::base::Error;
-use crate::structures::forest::{Lists, Names};
+use crate::structures::features::Symbols;
+use crate::structures::forest::Lists;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Symbol {
@@ -27,8 +28,8 @@ pub(super) struct Rule {
 
 /// Numbered symbols and rules, with their places in the source. Rules are numbered from 0 in the order given.
 pub(crate) struct Backbone {
-    pub(super) labels: Arc<Names>,
-    pub(super) words: Names,
+    pub(super) labels: Arc<Symbols>,
+    pub(super) words: Symbols,
     pub(super) rules: Vec<Rule>,
     daughters: Vec<Symbol>,
     /// Where each label first stands in the source.
@@ -40,8 +41,8 @@ pub(crate) struct Backbone {
 /// A [`Backbone`] that is still being read.
 #[derive(Default)]
 pub(crate) struct Draft {
-    labels: Names,
-    words: Names,
+    labels: Symbols,
+    words: Symbols,
     rules: Vec<Rule>,
     daughters: Vec<Symbol>,
     mentions: Vec<usize>,
@@ -131,15 +132,15 @@ impl Backbone {
     /// A rule in NLTK's notation.
     pub(super) fn rule_text(&self, rule: u32) -> String {
         let daughters = self.daughters(rule).iter().map(|symbol| match *symbol {
-            Symbol::Label(label) => format!(" {}", self.labels.name(label)),
-            Symbol::Word(word) => format!(" {}", terminal(self.words.name(word))),
+            Symbol::Label(label) => format!(" {}", self.labels.text(label)),
+            Symbol::Word(word) => format!(" {}", terminal(self.words.text(word))),
         });
-        format!("{} ->{}", self.labels.name(self.rules[rule as usize].mother), daughters.collect::<String>())
+        format!("{} ->{}", self.labels.text(self.rules[rule as usize].mother), daughters.collect::<String>())
     }
 
     /// Points `error` at `label`, which stands at byte `at` of the source.
     pub(super) fn blame(&self, error: Error, label: u32, at: usize) -> Error {
-        error.at(&self.source, at..at + self.labels.name(label).len())
+        error.at(&self.source, at..at + self.labels.text(label).len())
     }
 
     pub(super) fn blame_rule(&self, error: Error, rule: u32) -> Error {

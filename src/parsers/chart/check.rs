@@ -30,7 +30,7 @@ impl Backbone {
         let (productive, reachable) = (self.productive(), self.reachable(&rules));
         let labels = 0..self.labels.len() as u32;
         let defined = labels.clone().filter(|&label| !rules[label].is_empty());
-        let name = |label| self.labels.name(label);
+        let name = |label| self.labels.text(label);
 
         let undefined = |label: u32| {
             let error = Error::unknown(format!("`{}` is undefined: it has no rule", name(label)))
@@ -126,7 +126,7 @@ impl Backbone {
             return Ok(());
         };
         let sum = (sums[rule.mother as usize] * 1e6).round() / 1e6;
-        let error = Error::invalid(format!("the probabilities of `{}` sum to {sum}", self.labels.name(rule.mother)))
+        let error = Error::invalid(format!("the probabilities of `{}` sum to {sum}", self.labels.text(rule.mother)))
             .with_hint("make them sum to 1, give or take 0.01; an alternative without one, such as [0.5], has 0");
         Err(self.blame_rule(error, number))
     }

@@ -83,10 +83,10 @@ impl ContextFree {
         if let Some(unknown) = unknown.as_ref().filter(|_| lattice.is_sentence()) {
             return unknown.clone();
         }
-        let (start, goal) = (labels.name(self.grammar.start), Goal::Pieces(labels.len() as u32));
+        let (start, goal) = (labels.text(self.grammar.start), Goal::Pieces(labels.len() as u32));
         let pieces = match earley::parse(&self.tries, lattice, &self.numbers(lattice), goal, limits) {
             Ok(chart) => {
-                let found = chart.constituents.iter().map(|found| (labels.name(found.label), found.start..found.end));
+                let found = chart.constituents.iter().map(|found| (labels.text(found.label), found.start..found.end));
                 largest_pieces(lattice, start, &found.collect::<Vec<_>>())
             }
             Err(_) => format!("the words do not form the start symbol `{start}`"),

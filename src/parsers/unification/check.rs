@@ -37,7 +37,7 @@ impl Unification {
             for &symbol in &rule.daughters {
                 let symbol = match symbol {
                     Symbol::Label(label) => chart::Symbol::Label(label),
-                    Symbol::Word(word) => draft.word(rules.words.name(word)),
+                    Symbol::Word(word) => draft.word(rules.words.text(word)),
                 };
                 draft.daughter(symbol);
             }
@@ -67,7 +67,7 @@ impl Unification {
             (
                 0,
                 Error::invalid(cause)
-                    .with_hint(format!("add the line `%start {}`", rules.labels.name(rules.rule(0).mother))),
+                    .with_hint(format!("add the line `%start {}`", rules.labels.text(rules.rule(0).mother))),
             )
         };
         fixed.filter(|_| !rules.has_start_line).map(mistake).into_iter().collect()
@@ -91,7 +91,7 @@ impl Unification {
         }
         let given = Lists::group(rules.labels.len(), &given);
         let mistake = |(number, label, feature): (u32, u32, u32)| {
-            let (name, label_name) = (rules.feature_name(feature), rules.labels.name(label));
+            let (name, label_name) = (rules.feature_name(feature), rules.labels.text(label));
             let unasked = given[label].iter().filter(|&&other| !seen.contains(&(false, label, other))).take(MOST_TRIED);
             let meant = text::closest(name, unasked.map(|&other| rules.feature_name(other)))?;
             let cause = format!("no rule gives `{label_name}` the feature `{name}`, so it constrains nothing here");
@@ -121,7 +121,7 @@ impl Unification {
                     })
             };
             if let Some(position) = (1..=rule.daughters.len() as u32).find(is_idle) {
-                let label = rules.labels.name(rule.label(position).unwrap_or(rule.mother));
+                let label = rules.labels.text(rule.label(position).unwrap_or(rule.mother));
                 let error = Error::invalid(format!("the rule `{}` never applies", rules.text(number)));
                 mistakes.push((
                     number,

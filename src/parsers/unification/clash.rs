@@ -35,14 +35,14 @@ impl Unification {
             let found = chart.iter().flat_map(|chart| {
                 chart.entries.iter().filter_map(|entry| match entry.outcome {
                     Outcome::Category(category) => {
-                        Some((labels.name(chart.table.categories[category as usize].label), entry.span.clone()))
+                        Some((labels.text(chart.table.categories[category as usize].label), entry.span.clone()))
                     }
                     Outcome::State(_) => None,
                 })
             });
             largest_pieces(
                 lattice,
-                labels.name(self.rules.rule(self.rules.start_rule()).mother),
+                labels.text(self.rules.rule(self.rules.start_rule()).mother),
                 &found.collect::<Vec<_>>(),
             )
         });
@@ -105,7 +105,7 @@ impl Chart<'_> {
             _ => space.writer(Style::Value).value_of(feature, value),
         };
         let ([wanted, given], path, words) = (values.map(show), rules.path_text(&path), lattice.quote(span));
-        let label = rules.labels.name(found.label);
+        let label = rules.labels.text(found.label);
         let daughter = if daughter_span.is_empty() {
             format!("an empty {label}")
         } else {

@@ -55,7 +55,7 @@ impl Atoms {
 
     /// An empty extension of a grammar's table, for the terms that one computation builds.
     pub(crate) fn extending(base: &Arc<Self>) -> Self {
-        let offsets = [base.texts.iter().len() as u32, base.others.len() as u32];
+        let offsets = [base.texts.len() as u32, base.others.len() as u32];
         Self { base: Some(Arc::clone(base)), offsets, ..Self::default() }
     }
 

@@ -12,8 +12,8 @@ use super::FeatureForest;
 use super::rules::{MOTHER, Rules};
 use crate::base::{Limits, Result};
 use crate::structures::category::{NAME, SLASH, Style, Workspace};
-use crate::structures::features::{Content, Frozen, Graph, Node};
-use crate::structures::forest::{Daughter, Forest, Names, Packed};
+use crate::structures::features::{Content, Frozen, Graph, Node, Symbols};
+use crate::structures::forest::{Daughter, Forest, Packed};
 
 /// A rule with all its daughters, the parts spelt out.
 type Expansion = (u32, Vec<Daughter>);
@@ -34,7 +34,7 @@ struct Exporter<'a> {
     inside: Vec<Frozen>,
     copies: Vec<Instance>,
     known: HashMap<(u32, Frozen), usize>,
-    names: Names,
+    names: Symbols,
     /// How many names have been made from each stem.
     stems: HashMap<String, usize>,
 }
@@ -103,7 +103,7 @@ impl Exporter<'_> {
     /// A new name such as `NP_2_7`, and then `NP_2_7_2`.
     fn name(&mut self, node: u32) -> u32 {
         let node = self.packed.node(node);
-        let stem = format!("{}_{}_{}", self.rules.labels.name(node.label).replace('?', ""), node.start, node.end);
+        let stem = format!("{}_{}_{}", self.rules.labels.text(node.label).replace('?', ""), node.start, node.end);
         loop {
             let count = self.stems.entry_ref(&stem).and_modify(|count| *count += 1).or_insert(1);
             let name = if *count == 1 { stem.clone() } else { format!("{stem}_{count}") };
@@ -194,7 +194,7 @@ impl Exporter<'_> {
     }
 
     fn rename(&mut self, category: Node, name: u32) {
-        let name = self.space.atoms.text(self.names.name(name));
+        let name = self.space.atoms.text(self.names.text(name));
         self.set(category, NAME, name);
     }
 

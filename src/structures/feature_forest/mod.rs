@@ -25,16 +25,17 @@ use reading::Resolved;
 pub(crate) use rules::{Found, MOTHER, Rule, Rules, Symbol, follow};
 
 use super::category::{NAME, SLASH, Style};
-use super::forest::{Forest, Names};
+use super::forest::Forest;
 use super::sentence::Claim;
 use crate::base::picture::Picture;
 use crate::base::{Finding, Limits, Result, Tree};
 use crate::readings::{Assignment, Survey};
 use crate::solver::{Candidate, Structure};
 use crate::store::{FactKey, Lit, Set, Store, Var};
+use crate::structures::features::Symbols;
 
 /// The questions proposed so far, by number: their facts, and their prompts.
-type Asked = (Names, Vec<String>);
+type Asked = (Symbols, Vec<String>);
 
 /// A forest whose alternatives name the rules of a feature grammar. It is cheap to clone.
 #[derive(Clone)]
@@ -171,7 +172,7 @@ impl Structure for FeatureForest {
     fn ask(&self, key: [u32; 2]) -> (String, String) {
         let [questions::FEATURE, number] = key else { return self.forest.ask(key) };
         let (facts, prompts) = &*self.asked.lock().unwrap_or_else(PoisonError::into_inner);
-        (facts.name(number).to_owned(), prompts[number as usize].clone())
+        (facts.text(number).to_owned(), prompts[number as usize].clone())
     }
 
     fn tree(&self, reading: &Assignment) -> Option<Tree> {

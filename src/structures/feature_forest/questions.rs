@@ -81,7 +81,7 @@ impl FeatureForest {
     }
 
     fn query_for(&self, (len, start, label): Subject, path: Vec<u32>, example: &str) -> (String, Query) {
-        let (label, span) = (self.rules.labels.name(label), start as usize..(start + len) as usize);
+        let (label, span) = (self.rules.labels.text(label), start as usize..(start + len) as usize);
         let name = format!("{label}[{span:?}].{}", self.rules.path_text(&path));
         let nodes = self.forest.nodes_for(&Constituent { label: Some(label.into()), span });
         (
@@ -137,7 +137,7 @@ impl FeatureForest {
         for (subject @ (len, start, label), path, example) in varying.take(MOST_ASKED) {
             let (name, query) = self.query_for(subject, path, &example);
             let Some(split) = self.affordable_split(&scope, &query, &mut left) else { continue };
-            let (words, label) = (self.forest.lattice().quote(start..start + len), self.rules.labels.name(label));
+            let (words, label) = (self.forest.lattice().quote(start..start + len), self.rules.labels.text(label));
             let phrase =
                 if len == 0 { format!("the empty {label} at {start}") } else { format!("the {label} {words}") };
             for (value, (any_of, mass)) in self.plain_values(&split, survey) {

@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 use super::flow::Flow;
 use crate::base::{Error, Limits, Place, Result};
 use crate::structures::category::{Atoms, NAME, SLASH, Style, Workspace};
-use crate::structures::features::{Content, Frozen, Graph, Node};
-use crate::structures::forest::{Alternative, Names};
+use crate::structures::features::{Content, Frozen, Graph, Node, Symbols};
+use crate::structures::forest::Alternative;
 
 /// The position of a rule's mother. Its daughters count from 1.
 pub(crate) const MOTHER: u32 = 0;
@@ -38,8 +38,8 @@ pub(crate) struct Rule {
 /// The rules of one grammar. The last is the *start rule*: its one daughter is the start category.
 pub(crate) struct Rules {
     pub rules: Vec<Rule>,
-    pub labels: Arc<Names>,
-    pub words: Names,
+    pub labels: Arc<Symbols>,
+    pub words: Symbols,
     pub atoms: Arc<Atoms>,
     pub flow: Flow,
     /// Whether the source has a `%start` line.
@@ -74,7 +74,7 @@ pub(super) fn position(alternative: &Alternative, following: usize) -> u32 {
 impl Rules {
     pub(crate) fn new(
         rules: Vec<Rule>,
-        [labels, words]: [Names; 2],
+        [labels, words]: [Symbols; 2],
         atoms: Atoms,
         source: &str,
         has_start_line: bool,
@@ -130,7 +130,7 @@ impl Rules {
         if categories.len() <= LONGEST_SHOWN {
             return categories;
         }
-        self.join(rule, |_, label| format!("{}[…]", self.labels.name(label)))
+        self.join(rule, |_, label| format!("{}[…]", self.labels.text(label)))
     }
 
     /// A rule with these categories in place of its own, and with its variables under their own names.
@@ -150,8 +150,8 @@ impl Rules {
             text.push(' ');
             text += &match *symbol {
                 Symbol::Label(label) => category(position, label),
-                Symbol::Word(word) if self.words.name(word).contains('\'') => format!("\"{}\"", self.words.name(word)),
-                Symbol::Word(word) => format!("'{}'", self.words.name(word)),
+                Symbol::Word(word) if self.words.text(word).contains('\'') => format!("\"{}\"", self.words.text(word)),
+                Symbol::Word(word) => format!("'{}'", self.words.text(word)),
             };
         }
         text

@@ -15,8 +15,8 @@ use super::reading::replay;
 use super::rules::{Found, follow};
 use super::wires::LONGEST_PATH;
 use crate::structures::category::{Style, Workspace, Writer};
-use crate::structures::features::{Content, Frozen, Node, Paths};
-use crate::structures::forest::{Alternative, Names, Packed};
+use crate::structures::features::{Content, Frozen, Node, Paths, Symbols};
+use crate::structures::forest::{Alternative, Packed};
 
 /// What a transition costs beside its state, in units of the limit `chart-items`.
 const TRANSITION_COST: usize = 16;
@@ -67,7 +67,7 @@ pub(super) struct Split {
     /// Daughters first.
     pub nodes: Vec<SplitNode>,
     /// The values that are yielded, in [`Style::Key`].
-    pub keys: Names,
+    pub keys: Symbols,
     /// The same, as they are shown.
     pub values: Vec<String>,
 }

@@ -1,4 +1,4 @@
-//! Atoms and feature names as small numbers.
+//! Atoms, features, labels and words as small numbers.
 
 use std::hash::BuildHasher;
 
@@ -31,12 +31,17 @@ impl Symbols {
         self.table.find(self.hasher.hash_one(text), |&symbol| self.text(symbol) == text).copied()
     }
 
+    #[inline]
     pub(crate) fn text(&self, symbol: u32) -> &str {
         slice(&self.buffer, &self.ends, symbol)
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
     /// Every text, in the order of their numbers.
-    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         (0..self.ends.len() as u32).map(|symbol| self.text(symbol))
     }
 }

@@ -12,7 +12,6 @@ mod diagnosis;
 mod facts;
 mod lattice;
 mod lists;
-mod names;
 mod packed;
 mod questions;
 mod trees;
@@ -26,7 +25,6 @@ pub(crate) use components::Components;
 pub(crate) use diagnosis::{cycle_warning, largest_pieces, unknown_words};
 pub use lattice::Lattice;
 pub(crate) use lists::Lists;
-pub(crate) use names::Names;
 pub(crate) use packed::{Alternative, Daughter, Node, Packed};
 
 use super::sentence::{Sentence, Subject};
@@ -35,12 +33,13 @@ use crate::base::{Finding, Limits, Result, Tree};
 use crate::readings::{Assignment, Survey};
 use crate::solver::{Candidate, Structure};
 use crate::store::{FactKey, Lit, Set, Store, Var};
+use crate::structures::features::Symbols;
 
 /// What a parser made of its input.
 pub(crate) struct Parse {
     pub lattice: Lattice,
     /// Every label of the grammar, whether or not this forest has it.
-    pub labels: Arc<Names>,
+    pub labels: Arc<Symbols>,
     pub packed: Packed,
     /// Whether the grammar's rules have probabilities.
     pub is_probabilistic: bool,
@@ -55,7 +54,7 @@ struct Shared {
     sentence: OnceLock<Sentence>,
     constituents: OnceLock<Vec<u32>>,
     leaves: OnceLock<Vec<facts::Leaf>>,
-    node_names: OnceLock<Names>,
+    node_names: OnceLock<Symbols>,
     diagnosis: OnceLock<String>,
 }
 
@@ -116,7 +115,7 @@ impl Forest {
     }
 
     pub(crate) fn label(&self, node: u32) -> &str {
-        self.parse().labels.name(self.packed().node(node).label)
+        self.parse().labels.text(self.packed().node(node).label)
     }
 
     /// The alternative that `reading` takes at `node`, unless the node is absent.

@@ -87,7 +87,7 @@ impl Forest {
     pub(super) fn fact(&self, key @ [kind, index]: [u32; 2]) -> String {
         let (start, end, label) = self.place_of(key);
         let Some(&feature) = WORD_FEATURES.get(kind as usize) else {
-            return format!("{}[{start}..{end}]", self.parse().labels.name(label));
+            return format!("{}[{start}..{end}]", self.parse().labels.text(label));
         };
         let value = self.value_of(&self.leaves()[index as usize], feature);
         let is_bare =
@@ -98,7 +98,7 @@ impl Forest {
 
     pub(super) fn prompt(&self, key @ [kind, index]: [u32; 2]) -> String {
         let (start, end, label) = self.place_of(key);
-        let (label, lattice) = (self.parse().labels.name(label), self.lattice());
+        let (label, lattice) = (self.parse().labels.text(label), self.lattice());
         let Some(&feature) = WORD_FEATURES.get(kind as usize) else {
             return match start {
                 _ if start < end => format!("does {} form one {label}?", lattice.quote(start..end)),

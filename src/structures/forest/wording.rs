@@ -5,17 +5,18 @@
 
 use hashbrown::HashMap;
 
-use super::{Daughter, Forest, Names};
+use super::{Daughter, Forest};
 use crate::base::picture::{ForestNode, Picture};
+use crate::structures::features::Symbols;
 
 /// A part is named after at most this many of its daughters, the last ones.
 const NAMED_DAUGHTERS: usize = 8;
 
 impl Forest {
     /// The root's name is number 0.
-    fn node_names(&self) -> &Names {
+    fn node_names(&self) -> &Symbols {
         self.shared.node_names.get_or_init(|| {
-            let (mut names, mut copies) = (Names::default(), HashMap::new());
+            let (mut names, mut copies) = (Symbols::default(), HashMap::new());
             for node in self.packed().ids().rev() {
                 let (mut name, span) = (self.label(node).to_owned(), self.packed().node(node).span());
                 if self.packed().node(node).is_part {
@@ -56,7 +57,7 @@ impl Forest {
     }
 
     pub(crate) fn node_name(&self, node: u32) -> &str {
-        self.node_names().name(self.reversed(node))
+        self.node_names().text(self.reversed(node))
     }
 
     pub(super) fn node_named(&self, name: &str) -> Option<u32> {
