@@ -17,6 +17,8 @@ pub(super) struct Overlay {
     is_queued: Vec<bool>,
     queue: Vec<WatcherId>,
     needs: Vec<Lit>,
+    /// The cost of the watchers woken since this was last set to zero.
+    pub work: usize,
 }
 
 /// The domains as an overlay shows them.
@@ -107,10 +109,12 @@ impl Overlay {
             return false;
         }
         let shadows = std::mem::replace(&mut self.newest[lit.var.index()], self.trail.len() as u32 + 1);
+        let cost = domain.cost();
         self.trail.push(Narrowed { var: lit.var, domain, shadows });
         for &id in store.wakeful_watchers_of(lit.var) {
             if heed(id) && !std::mem::replace(&mut self.is_queued[id.index()], true) {
                 self.queue.push(id);
+                self.work += cost;
             }
         }
         true

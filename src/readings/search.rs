@@ -89,6 +89,7 @@ pub(super) fn compile(
     markers: Option<Vec<Var>>,
 ) -> Result<Option<Graph>, Stuck> {
     let Workspace { overlay, splitter, builder, memo } = workspace;
+    overlay.work = 0;
     order::arrange(store, splitter, part);
     let (marks, root) = (Marks::default(), part.vars.clone());
     let mut search = Search { store, overlay, splitter, builder, memo, marks, budget, branches: 0, root };
@@ -225,7 +226,7 @@ impl<'a> Search<'a> {
         if self.budget.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Err(Stuck::Interrupted);
         }
-        if self.branches + self.splitter.looks / 32 <= self.budget.steps {
+        if self.branches + (self.splitter.looks + self.overlay.work) / 32 <= self.budget.steps {
             return Ok(());
         }
         let root = Piece { vars: self.root.clone(), ..Piece::EMPTY };

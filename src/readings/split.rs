@@ -210,12 +210,13 @@ impl Splitter {
         let (mut next, mut is_watched) = (0, false);
         while let Some(&var) = frontier.get(next) {
             next += 1;
+            let cost = view.get(var).cost();
             if overlay.has_narrowed(var) {
                 keys.push(NARROWED | var.0);
                 view.get(var).encode(keys);
             }
             for &id in store.wakeful_watchers_of(var) {
-                *looks += 1;
+                *looks += cost;
                 let state = &mut watcher_states[id.index()];
                 if !IN_STORE && !state.is_awake {
                     continue;

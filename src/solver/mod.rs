@@ -8,11 +8,11 @@ mod conflict;
 mod engine;
 mod explain;
 mod facts;
+mod growth;
 mod language;
 mod queries;
 mod questions;
 mod reading;
-mod rebuild;
 mod structure;
 #[cfg(test)]
 mod tests;

@@ -94,7 +94,7 @@ impl Solver {
         self.structures.iter().flat_map(Structure::warnings).collect()
     }
 
-    /// Looks at what the readings say of each variable. `look` must not query this solver.
+    /// Looks at what the readings say of each variable. `look` must not query or clone this solver.
     pub(crate) fn survey<T>(&self, look: impl Fn(Survey<'_>) -> T) -> Result<T> {
         let seen = self.query(|readings, store, budget| readings.survey(store, budget).map(&look))?;
         Ok(seen.unwrap_or_else(|| look(Survey::empty(self.store()))))

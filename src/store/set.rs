@@ -124,6 +124,16 @@ impl Set {
         })
     }
 
+    /// Roughly what it costs to run a table over this domain, where a small one costs 1.
+    #[inline]
+    pub(crate) fn cost(&self) -> usize {
+        let small = if self.is_open() { 0 } else { self.low.count_ones() as usize };
+        match self.high().len() {
+            0 => 1 + small / 9,
+            large => 2 * (small + large),
+        }
+    }
+
     /// Appends an encoding that no other set has, and that is no prefix of another.
     #[inline]
     pub(crate) fn encode(&self, key: &mut Vec<u32>) {
