@@ -21,6 +21,7 @@ pub fn finding(finding: &Finding) -> String {
 
 fn render(level: Level<'_>, error: &Error) -> String {
     let file = error.file().map(printable);
+    let hint = error.hint().map(printable);
     let mut group = Group::with_title(level.primary_title(printable(error.message())));
     match (error.place(), file) {
         (Some(place), file) => {
@@ -31,8 +32,10 @@ fn render(level: Level<'_>, error: &Error) -> String {
         (None, Some(file)) => group = group.element(Origin::path(file)),
         (None, None) => {}
     }
-    let group = group.elements(error.hint().map(|hint| Level::HELP.with_name("hint").message(printable(hint))));
-    Renderer::styled().render(&[group]) + "\n"
+    // With no excerpt above it, a hint needs no margin.
+    let (noted, plain) = if error.place().is_some() { (hint, None) } else { (None, hint) };
+    let group = group.elements(noted.map(|hint| Level::HELP.with_name("hint").message(hint)));
+    Renderer::styled().render(&[group]) + &plain.map_or("\n".into(), |hint| format!("\n  hint: {hint}\n"))
 }
 
 /// The line, made safe for a terminal, and where the fault now lies in it.

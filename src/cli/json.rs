@@ -16,6 +16,11 @@ pub fn line(value: &Value) -> String {
         .collect()
 }
 
+/// Twelve significant digits. The rest are noise from adding logarithms.
+fn rounded(number: f64) -> f64 {
+    format!("{number:.11e}").parse().unwrap_or(number)
+}
+
 fn numbers(facts: &[FactId]) -> Vec<u64> {
     facts.iter().map(|id| id.number()).collect()
 }
@@ -44,11 +49,11 @@ pub fn garden_path(path: &GardenPath) -> Value {
 }
 
 pub fn question(question: &Question) -> Value {
-    json!({ "fact": question.fact(), "prompt": question.to_string(), "count": question.count().to_string(), "mass": question.mass() })
+    json!({ "fact": question.fact(), "prompt": question.to_string(), "count": question.count().to_string(), "mass": rounded(question.mass()) })
 }
 
 pub fn weighed(reading: Reading) -> Value {
-    json!({ "reading": reading.to_string(), "probability": reading.probability(), "log_weight": reading.log_weight() })
+    json!({ "reading": reading.to_string(), "probability": rounded(reading.probability()), "log_weight": rounded(reading.log_weight()) })
 }
 
 pub fn change(change: &Change) -> Value {
