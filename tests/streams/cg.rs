@@ -1,3 +1,5 @@
+use std::io::Read;
+
 use covary::{FilterOptions, StreamFormat};
 
 use crate::{Run, filtered, options, removes, toy};
@@ -38,6 +40,12 @@ fn the_order_of_a_join_is_an_option() {
 fn commands_are_obeyed_and_kept() {
     removes(&format!("{LA}<STREAMCMD:FLUSH>\n{A}{LA}\0{A}{LA}<STREAMCMD:SETVAR:x>\n{A_AS_NOUN}"));
     removes(&format!("<STREAMCMD:IGNORE>\n{LA}{A}<STREAMCMD:RESUME>\n{LA}{A_AS_NOUN}<STREAMCMD:EXIT>\n{LA}{A}"));
+}
+
+#[test]
+fn half_a_line_does_not_decide_the_format() {
+    let input = "some text\n\"<a>\"".as_bytes().chain("x ^la/la<det>$ ^a/a<n>/a<v>$".as_bytes());
+    assert_eq!(Run::new(&toy(), input, FilterOptions::default()).text(), "some text\n\"<a>\"x ^la/la<det>$ ^a/a<n>$");
 }
 
 #[test]

@@ -78,11 +78,12 @@ fn lines(bytes: &[u8]) -> impl Iterator<Item = Range<usize>> {
 }
 
 /// Where the first cohort's line, or the first command, ends.
-pub(super) fn first_word(bytes: &[u8]) -> Option<usize> {
+pub(super) fn first_word(bytes: &[u8], is_all: bool) -> Option<usize> {
     let is_evidence = |line: &[u8]| {
         matches!(Line::of(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)), Line::Cohort { .. } | Line::Command)
     };
-    lines(bytes).find(|line| is_evidence(&bytes[line.clone()])).map(|line| line.end)
+    let is_whole = |line: &Range<usize>| line_end(bytes, line.start, is_all).is_some();
+    lines(bytes).take_while(is_whole).find(|line| is_evidence(&bytes[line.clone()])).map(|line| line.end)
 }
 
 /// Cuts a stream into pieces. A cohort's piece ends with its last reading.

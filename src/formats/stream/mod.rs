@@ -46,11 +46,11 @@ impl StreamFormat {
     pub fn detect(start: &[u8]) -> Option<Self> {
         let mut window = Vec::new();
         Encoding::of(start).transcode(&mut start[..start.len().min(piece::LONG_TEXT)].to_vec(), &mut window);
-        Self::of_first_word(&window).or_else(|| Self::of_fragment(&window))
+        Self::of_first_word(&window, true).or_else(|| Self::of_fragment(&window))
     }
 
-    fn of_first_word(window: &[u8]) -> Option<Self> {
-        let cg = cg::first_word(window);
+    fn of_first_word(window: &[u8], is_all: bool) -> Option<Self> {
+        let cg = cg::first_word(window, is_all);
         apertium::first_word(&window[..cg.unwrap_or(window.len())]).map(|_| Self::Apertium).or(cg.map(|_| Self::Cg))
     }
 

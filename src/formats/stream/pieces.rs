@@ -59,12 +59,13 @@ impl<R: Read> Pieces<R> {
 fn detect(rest: &[u8], is_all: bool) -> Result<StreamFormat, Option<Piece>> {
     let start = &rest[..rest.len().min(LONG_TEXT)];
     let block = &start[..memchr::memchr(0, start).unwrap_or(start.len())];
-    if let Some(format) = StreamFormat::of_first_word(block) {
+    let is_long = block.len() == LONG_TEXT;
+    let is_whole = !is_long && (is_all || block.len() < rest.len());
+    if let Some(format) = StreamFormat::of_first_word(block, is_whole) {
         return Ok(format);
     }
-    let is_long = block.len() == LONG_TEXT;
     match StreamFormat::of_fragment(block) {
-        _ if rest.is_empty() || (block.len() == rest.len() && !is_long && !is_all) => Err(None),
+        _ if rest.is_empty() || !(is_whole || is_long) => Err(None),
         _ if block.is_empty() => Err(Some(Piece::Flush(1))),
         Some(format) => Ok(format),
         // A unit that is cut short, or a superblank that is still going on.
