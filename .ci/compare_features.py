@@ -132,7 +132,9 @@ def compare(program: str, path: Path, wanted: int, totals: Counter[str]) -> Iter
         if int(reply["count"]) > MOST_READINGS:
             continue
         ours, theirs = root_keys([root_of(text) for text in reply["readings"]]), root_keys(nltk_roots(marked, words))
-        totals.update(sentences=1, readings=ours.total(), meanings=sum(n for text, n in ours.items() if "'sem'" in text.lower()))
+        totals.update(
+            sentences=1, readings=ours.total(), meanings=sum(n for text, n in ours.items() if "'sem'" in text.lower())
+        )
         if ours != theirs:
             yield f"{sentence}: covary has {dict(ours - theirs)} and NLTK {dict(theirs - ours)}"
         elif ours:

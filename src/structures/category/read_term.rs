@@ -102,8 +102,11 @@ impl<'a> TermReader<'a, '_> {
             self.advance();
             return Ok(());
         }
-        let hint =
-            "a term looks like `<\\x.(dog(x) & -bark(x))>`; put brackets round an argument that has a connective";
+        let hint = if self.source[..self.end].contains("DRS(") {
+            "discourse representation structures are not read; write the meaning in first-order logic"
+        } else {
+            "a term looks like `<\\x.(dog(x) & -bark(x))>`; put brackets round an argument that has a connective"
+        };
         Err(self.fault(format!("expected {what} in this logic term"), hint))
     }
 
