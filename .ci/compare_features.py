@@ -29,11 +29,18 @@ MOST_READINGS = 60
 
 
 class AnyFunction(logic.LogicParser):  # type: ignore[misc]
-    """Lets any variable take arguments. NLTK builds such terms by reduction, but does not read them."""
+    """Lets anything take arguments. NLTK builds such terms by reduction, but does not read them."""
 
     def make_VariableExpression(self, name: str) -> Any:
         term = super().make_VariableExpression(name)
         return term if isinstance(term, logic.ConstantExpression) else logic.FunctionVariableExpression(term.variable)
+
+    def attempt_ApplicationExpression(self, expression: Any, context: Any) -> Any:
+        if not (self.has_priority(logic.APP, context) and self.inRange(0) and self.token(0) == "("):
+            return expression
+        while self.token() != ")":
+            expression = logic.ApplicationExpression(expression, self.process_next_expression(logic.APP))
+        return expression
 
 
 def term_key(term: Any, bound: tuple[str, ...]) -> str:

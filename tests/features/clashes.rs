@@ -57,10 +57,7 @@ fn a_cycle_that_builds_nothing_is_cut_with_a_warning() {
 #[test]
 fn a_meaning_with_no_normal_form_still_has_its_reading() {
     let rules = "A[f=<?x(?x)>] -> B[f=?x]\nB[f=<\\P.P(P)>] -> 'a'";
-    assert_eq!(
-        parse(&format!("S -> A\n{rules}"), "a").readings().unwrap().map(|reading| reading.to_string()).count(),
-        1
-    );
+    assert_eq!(parse(&format!("S -> A\n{rules}"), "a").values("A[0..1].f").unwrap(), [r"<<\P.P(P)>(<\P.P(P)>)>"]);
     let error = grammar(&format!("S -> A[f=<done>]\n{rules}")).parse("a").unwrap_err();
     assert!(error.message().contains("has no normal form"), "{error}");
 }
