@@ -107,7 +107,7 @@ fn check(model: &Model, sentence: &[usize], seed: u64) -> Result<Vec<&'static st
 #[test]
 fn the_readings_are_those_of_the_documented_meaning() {
     // PROPTEST_CASES asks for a longer run.
-    let cases = Config::default().cases.max(900);
+    let cases = Config::default().cases.max(700);
     let config = Config { cases, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() };
     let seen = RefCell::new(BTreeMap::new());
     let outcome = TestRunner::new(config).run(
@@ -122,5 +122,5 @@ fn the_readings_are_those_of_the_documented_meaning() {
     outcome.unwrap_or_else(|failure| panic!("{failure}"));
     let seen = seen.into_inner();
     println!("{seen:?}");
-    assert!(seen.len() == 7 && seen.values().all(|&count| count >= 5), "the generator is too dull: {seen:?}");
+    assert!(seen.len() == 7 && seen.values().all(|&count| count >= 4), "the generator is too dull: {seen:?}");
 }

@@ -58,11 +58,19 @@ impl SharedParse {
         phrases
     }
 
+    /// A level's label, with its category if another of the word's categories projects that label too.
+    fn level_name(&self, word: usize, level: u32) -> String {
+        let uqt = &self.words[word].uqt;
+        let (label, category) = (&uqt.level(level).label, uqt.category(level));
+        let has_twin = (0..).zip(&uqt.levels).any(|(at, own)| own.label == *label && uqt.category(at) != category);
+        if has_twin { format!("{label}[cat={}]", uqt.level(category).label) } else { label.to_string() }
+    }
+
     fn attachment_name(&self, word: usize, rank: u32) -> Option<String> {
         let attachment = self.words[word].attachment(rank)?;
-        let top = &self.words[word].uqt.level(attachment.top).label;
+        let top = self.level_name(word, attachment.top);
         let Some(site) = attachment.site else { return Some(format!("{top} as a root")) };
-        let mother = &self.words[site.word].uqt.level(site.level).label;
+        let mother = self.level_name(site.word, site.level);
         let role = site.role.map(|role| format!(" as {}", self.vocabulary.roles[role as usize])).unwrap_or_default();
         Some(format!("{top}{role} in the {mother} of {}", self.mention(site.word)))
     }
