@@ -163,6 +163,7 @@ impl Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         // So that facts may name every label and value.
         writeln!(f, "word A[g=m|f] | B | C: spare")?;
+        writeln!(f, "tag m = [g=m]\ntag f = [g=f]\ntag mf = [g=m|f]")?;
         PHRASES.iter().try_for_each(|label| writeln!(f, "project \"never\" -> {label}"))?;
         for (word, analyses) in self.lexicon.iter().enumerate() {
             for (at, Analysis { category, values, weight }) in analyses.iter().enumerate() {

@@ -1,9 +1,9 @@
-//! On random grammars and sentences, the parser agrees with the oracle: on the readings, and on facts about them.
+//! On random grammars and sentences, the parser agrees with the oracle: on readings, on facts, and on masses.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use covary::{NeutralProjection, SharedTree, Solver};
+use covary::{FilterOptions, Grammar, Keep, NeutralProjection, SharedTree, Solver};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestRunner};
@@ -73,6 +73,33 @@ fn same_facts(solver: &Solver, all: &[Reading], words: usize, seed: u64) -> Resu
     Ok(())
 }
 
+/// The filter posts no nodes, and yet gives each analysis the mass of the readings that have it.
+fn same_masses(grammar: &Grammar, model: &Model, sentence: &[usize], all: &[Reading]) -> Result<(), TestCaseError> {
+    let unit = |&word: &usize| {
+        let analyses = model.lexicon[word].iter().enumerate();
+        let analyses = analyses.map(|(at, own)| format!("/{at}<{}><{}><x>", own.category, own.values.concat()));
+        format!("^t{word}{}$ ", analyses.collect::<String>().replace("<>", ""))
+    };
+    let (input, mut output) = (sentence.iter().map(unit).collect::<String>(), Vec::new());
+    let mut options = FilterOptions::default();
+    (options.keep, options.annotate) = (Keep::All, true);
+    grammar.filter(input.as_bytes(), &mut output, options, |_| {})?;
+    // An analyser's analyses have no weights of their own.
+    let weight = |reading: &Reading| {
+        let own = sentence.iter().zip(&reading.analyses).map(|(&word, &at)| model.lexicon[word][at].weight);
+        reading.weight / own.product::<f64>()
+    };
+    let total: f64 = all.iter().map(weight).sum();
+    for (word, unit) in str::from_utf8(&output)?.split_whitespace().enumerate().filter(|_| !all.is_empty()) {
+        prop_assert_eq!(unit.matches("<P:").count(), model.lexicon[sentence[word]].len());
+        for (at, annotated) in unit.split("<P:").skip(1).enumerate() {
+            let mass = all.iter().filter(|reading| reading.analyses[word] == at).map(weight).sum::<f64>() / total;
+            prop_assert!((annotated[..6].parse::<f64>()? - mass).abs() < 1e-4, "{unit} should have {mass} at {at}");
+        }
+    }
+    Ok(())
+}
+
 /// Each node's daughters cover its words in order, and so do the roots the sentence.
 fn is_a_tree(tree: &SharedTree, words: usize) -> bool {
     let covered = |nodes: &[usize]| nodes.iter().flat_map(|&node| tree.nodes()[node].span()).collect::<Vec<_>>();
@@ -84,7 +111,9 @@ fn is_a_tree(tree: &SharedTree, words: usize) -> bool {
 fn check(model: &Model, sentence: &[usize], seed: u64) -> Result<Vec<&'static str>, TestCaseError> {
     let Some(expected) = readings(model, sentence, ATTEMPTS) else { return Ok(vec![]) };
     let words: Vec<String> = sentence.iter().map(|word| format!("t{word}")).collect();
-    let solver = grammar(&model.to_string()).parse_words(&words)?;
+    let grammar = grammar(&model.to_string());
+    let solver = grammar.parse_words(&words)?;
+    same_masses(&grammar, model, sentence, &expected)?;
     prop_assert_eq!(solver.count()?.to_string(), expected.len().to_string(), "{}", model);
     let Some(tree) = solver.shared_tree()? else { return Ok(vec!["no reading"]) };
     prop_assert!(is_a_tree(&tree, words.len()));
