@@ -70,15 +70,23 @@ async function press(page, ...keys) {
 
 /** The pairs of labels in the picture that overlap. It runs in the page. */
 function overlaps() {
-  const labels = [...document.querySelectorAll("#figure text")].map((label) => ({ label, box: label.getBoundingClientRect() }));
+  const labels = [...document.querySelectorAll("#figure text")].map((label) => ({
+    label,
+    box: label.getBoundingClientRect(),
+  }));
   /** @type {(a: DOMRect, b: DOMRect) => boolean} */
   const meet = (a, b) => a.left + 1 < b.right && b.left + 1 < a.right && a.top + 3 < b.bottom && b.top + 3 < a.bottom;
-  return labels.flatMap((a, at) => labels.slice(0, at).flatMap((b) => (meet(a.box, b.box) ? `${a.label.textContent} ${b.label.textContent}` : [])));
+  return labels.flatMap((a, at) =>
+    labels.slice(0, at).flatMap((b) => (meet(a.box, b.box) ? `${a.label.textContent} ${b.label.textContent}` : [])),
+  );
 }
 
 test("keys and buttons step through facts and single changes", () =>
   visit("traces/retraction.jsonl", async (page) => {
-    const state = async () => [await text(page, "#count"), await text(page, "#figure .gone > g:last-child")].map((part) => part.replaceAll("\n", ""));
+    const state = async () =>
+      [await text(page, "#count"), await text(page, "#figure .gone > g:last-child")].map((part) =>
+        part.replaceAll("\n", ""),
+      );
     await press(page, "Home");
     assert.deepEqual(await state(), ["3 readings", ""]);
     await press(page, "ArrowRight");
@@ -125,7 +133,9 @@ for (const name of readdirSync("traces").filter((name) => name.endsWith(".jsonl"
       await press(page, "End");
       const explained = await page.evaluate(() =>
         Array.from({ length: document.querySelectorAll("#figure [data-when]").length }, (_, at) => {
-          document.querySelectorAll("#figure [data-when]")[at]?.dispatchEvent(new MouseEvent("click", { bubbles: true }));
+          document
+            .querySelectorAll("#figure [data-when]")
+            [at]?.dispatchEvent(new MouseEvent("click", { bubbles: true }));
           return document.querySelector("#why h3") !== null;
         }),
       );
@@ -172,7 +182,10 @@ test("of a large forest only a part is drawn, and it follows what is asked about
   }));
 
 test("each solver of a batch can be chosen, and a trace that is cut short says so", async () => {
-  const whole = readFileSync(record("parse", file("binary.cfg", "S -> S S | 'a'"), "--input", file("batch.txt", "a a a\na a a a\na a\n")), "utf8");
+  const whole = readFileSync(
+    record("parse", file("binary.cfg", "S -> S S | 'a'"), "--input", file("batch.txt", "a a a\na a a a\na a\n")),
+    "utf8",
+  );
   await visit(file("cut.jsonl", whole.slice(0, -40)), async (page) => {
     assert.match(await text(page, "header > .warning"), /cut short/);
     await page.selectOption("#solver", { index: 1 });
@@ -183,14 +196,16 @@ test("each solver of a batch can be chosen, and a trace that is cut short says s
 test("a trace of over 100,000 events makes a page of bounded size", async (context) => {
   const words = Array.from({ length: 7000 }, (_, at) => `w${at}`);
   /** @type {(word: string, at: number) => string} */
-  const entry = (word, at) => `${word} = [num: {N${at}: sg | pl}, case: {N${at}: nom | acc}]\n${at % 2 ? `if w${at - 1}.num = sg then ${word}.num = sg\n` : ""}`;
+  const entry = (word, at) =>
+    `${word} = [num: {N${at}: sg | pl}, case: {N${at}: nom | acc}]\n${at % 2 ? `if w${at - 1}.num = sg then ${word}.num = sg\n` : ""}`;
   const facts = file("network.facts", words.map((word) => `${word}.num = sg\n`).join(""));
   const trace = record("solve", file("network.cd", words.map(entry).join("")), "--facts", facts);
   const events = readFileSync(trace, "utf8").split("\n").length;
   assert.ok(events > 100_000, `${events} events`);
   await visit(trace, async (page) => {
     const figures = await page.evaluate(() => {
-      const open = /** @type {PerformanceNavigationTiming} */ (performance.getEntriesByType("navigation")[0]).loadEventEnd;
+      const open = /** @type {PerformanceNavigationTiming} */ (performance.getEntriesByType("navigation")[0])
+        .loadEventEnd;
       const times = Array.from({ length: 41 }, (_, at) => {
         const start = performance.now();
         document.dispatchEvent(new KeyboardEvent("keydown", { key: at === 0 ? "Home" : "ArrowRight" }));

@@ -37,7 +37,8 @@ pub struct Args {
     #[arg(long, group = "view")]
     readings: bool,
     /// Say which rules fired most and which never did, up to this many of each
-    #[arg(long, value_name = "RULES", group = "view", num_args = 0..=1, require_equals = true, default_missing_value = "20")]
+    #[arg(long, value_name = "N", group = "view", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "20")]
     summary: Option<usize>,
     /// Write a page to step through in a browser
     #[arg(long, value_name = "OUT", group = "view")]

@@ -1,5 +1,7 @@
 // Making elements. Strings become text nodes, so nothing from a trace is ever read as markup.
 
+import { OPEN } from "./history.js";
+
 /**
  * @typedef {import("./history.js").Moment} Now
  * @typedef {import("./history.js").Subject} Subject
@@ -48,7 +50,12 @@ export const note = (text) => html("p", { class: "note" }, text);
  */
 export function row(attributes, sign, text, gloss) {
   const body = html("span", { class: "grow" }, text, gloss && html("small", {}, gloss));
-  return html("button", { ...attributes, class: `row ${attributes.class ?? ""}` }, html("span", { class: "sign" }, sign), body);
+  return html(
+    "button",
+    { ...attributes, class: `row ${attributes.class ?? ""}` },
+    html("span", { class: "sign" }, sign),
+    body,
+  );
 }
 
 /**
@@ -58,15 +65,23 @@ export function row(attributes, sign, text, gloss) {
  * @param {number} most
  */
 export function choice({ now, subject, go }, variable, most) {
-  const values = now.values(variable);
+  // That the problem itself has closed an open value is no news.
+  const isStale =
+    (now.history.removals[now.remover(variable, OPEN) ?? -1]?.life[0] ?? Infinity) <= now.history.steps[0].span[1];
+  const values = now.values(variable).filter((value) => value !== OPEN || !isStale);
   const chips = values.slice(0, most).map((value) => {
     /** @type {import("./history.js").Test[]} */
     const tests = [[variable, [value]]];
     const isChosen = JSON.stringify(subject) === JSON.stringify({ tests });
     const look = `chip ${now.standing(tests)} ${now.isFresh(tests) ? "fresh" : ""}`;
-    return html("button", { class: look, "aria-current": isChosen, click: () => go(now, { tests }) }, now.label(variable, value));
+    return html(
+      "button",
+      { class: look, "aria-current": isChosen, click: () => go(now, { tests }) },
+      now.label(variable, value),
+    );
   });
   const showAll = () => go(now, { tests: [[variable, values]] });
-  const more = values.length > most && html("button", { class: "chip", click: showAll }, `${values.length - most} more…`);
+  const more =
+    values.length > most && html("button", { class: "chip", click: showAll }, `${values.length - most} more…`);
   return html("div", { class: "choice" }, html("b", {}, now.history.variables[variable].name), ...chips, more);
 }

@@ -30,7 +30,9 @@ function askedAbout({ now, subject }) {
  * @param {import("./history.js").Moment} now
  */
 function firstTouched(nodes, { step, history }) {
-  const touched = step.events.flatMap((change) => (change.act === "fail" ? [] : history.removals[change.removal].variable));
+  const touched = step.events.flatMap((change) =>
+    change.act === "fail" ? [] : history.removals[change.removal].variable,
+  );
   const variable = touched.find((id) => history.variables[id].kind === "node");
   return step.kind === "problem" ? undefined : nodes.find((node) => node.var === variable);
 }
@@ -46,7 +48,9 @@ export function partToShow(nodes, view) {
   const chosen = new Map(now.history.readings[reading]?.choices);
   /** @type {(way: Way) => number} */
   const merit = ([node, rank]) =>
-    chosen.get(nodes[node].var) === rank ? 3 : ["gone", "unused", "live"].indexOf(now.standing([[nodes[node].var, [rank]]]));
+    chosen.get(nodes[node].var) === rank
+      ? 3
+      : ["gone", "unused", "live"].indexOf(now.standing([[nodes[node].var, [rank]]]));
   /** @type {(ways: Way[]) => Way | undefined} */
   const best = (ways) => ways.map((way) => ({ way, merit: merit(way) })).sort((a, b) => b.merit - a.merit)[0]?.way;
   /** @type {(node: number) => Way[]} */
@@ -61,7 +65,9 @@ export function partToShow(nodes, view) {
     while (way && path.size <= ANCESTORS && !path.has(way[0])) {
       const [daughter, rank] = way;
       path.set(daughter, rank);
-      way = best(nodes.flatMap((node, id) => waysOf(id).filter(([, r]) => node.alternatives[r - 1].includes(daughter))));
+      way = best(
+        nodes.flatMap((node, id) => waysOf(id).filter(([, r]) => node.alternatives[r - 1].includes(daughter))),
+      );
     }
   }
   /** @param {number} node */
@@ -76,7 +82,7 @@ export function partToShow(nodes, view) {
     return end - start + (focus && start <= focus.start && focus.end <= end ? 1e6 : 0);
   };
   const [unfolded, frontier] = [new Set(), [top]];
-  for (let leaves = 1; frontier.length > 0; ) {
+  for (let leaves = 1; frontier.length > 0;) {
     const [next] = frontier.splice(frontier.map(urgency).indexOf(Math.max(...frontier.map(urgency))), 1);
     if (unfolded.has(next) || (leaves >= LEAVES && urgency(next) < Infinity)) continue;
     const daughters = nodes[next].alternatives[rank(next) - 1] ?? [];

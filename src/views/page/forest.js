@@ -35,7 +35,9 @@ function gather(forest, view) {
   const items = [];
   /** @type {(item: Omit<Item, "level" | "width" | "x">) => Item} */
   const add = (item) => {
-    const level = ["word", "phrase"].includes(item.shape) ? 0 : 1 + Math.max(0, ...item.edges.map(({ to }) => to.level));
+    const level = ["word", "phrase"].includes(item.shape)
+      ? 0
+      : 1 + Math.max(0, ...item.edges.map(({ to }) => to.level));
     const width = Math.max(12, ruler.measureText(item.text + (item.tally && ` ${item.tally}`)).width) + 8;
     items.push({ ...item, level, width, x: 0 });
     return items[items.length - 1];
@@ -59,8 +61,12 @@ function gather(forest, view) {
     const daughters = node.alternatives[rank - 1] ?? [];
     if (part && !part.unfolded.has(id)) return [{ to: leaf(node.start, node.end), when: [] }];
     const covered = Array.from({ length: node.end - node.start }, (_, at) => node.start + at);
-    const bare = covered.filter((at) => daughters.every((d) => at < nodes[d].start || at >= nodes[d].end)).map((at) => leaf(at, at + 1));
-    const below = [...daughters.flatMap((daughter) => visit(daughter, depth + 1)), ...bare].sort((a, b) => a.start - b.start);
+    const bare = covered
+      .filter((at) => daughters.every((d) => at < nodes[d].start || at >= nodes[d].end))
+      .map((at) => leaf(at, at + 1));
+    const below = [...daughters.flatMap((daughter) => visit(daughter, depth + 1)), ...bare].sort(
+      (a, b) => a.start - b.start,
+    );
     return below.map((to) => ({ to, when: [[node.var, [rank]]] }));
   };
   /** @type {(id: number, depth: number) => Item[]} A node that is only a piece of one rule hands up its daughters. */
@@ -75,18 +81,24 @@ function gather(forest, view) {
     /** @type {(rank: number) => Item["edges"][0]} */
     const pack = (rank) => {
       const when = /** @type {Test[]} */ ([[variable, [rank]]]);
-      return { to: add({ text: String(rank), tally: "", shape: "pack", start, end, when, edges: edges(id, rank, depth) }), when };
+      return {
+        to: add({ text: String(rank), tally: "", shape: "pack", start, end, when, edges: edges(id, rank, depth) }),
+        when,
+      };
     };
     const below = ranks.length > 1 ? ranks.map(pack) : edges(id, ranks[0], depth);
     const isShown = label !== "" || all.length > 1;
-    const item = () => add({ text: label || "•", tally, shape: "node", start, end, when: [[variable, all]], edges: below });
+    const item = () =>
+      add({ text: label || "•", tally, shape: "node", start, end, when: [[variable, all]], edges: below });
     made.set(id, isShown ? [item()] : below.map(({ to }) => to));
     return made.get(id) ?? [];
   };
   if (nodes.length > 0) visit(part?.top ?? 0, 0);
   // Rings hang just under their node. So does everything in a single tree, whose lines then never cross.
   for (const { level, edges: below } of items.toReversed()) {
-    below.filter(({ to }) => to.shape === "pack" || (part && to.shape === "node")).forEach(({ to }) => (to.level = level - 1));
+    below
+      .filter(({ to }) => to.shape === "pack" || (part && to.shape === "node"))
+      .forEach(({ to }) => (to.level = level - 1));
   }
   return { items, leaves };
 }
@@ -114,7 +126,8 @@ function arrange(items, leaves, words) {
   for (const row of rows.filter(Boolean)) {
     for (const item of row) {
       const [first, last] = [item.edges[0]?.to, item.edges.at(-1)?.to];
-      item.x = first && last && !isOverOneLeaf(item) ? (first.x + last.x) / 2 : (borders[item.start] + borders[item.end]) / 2;
+      item.x =
+        first && last && !isOverOneLeaf(item) ? (first.x + last.x) / 2 : (borders[item.start] + borders[item.end]) / 2;
     }
     row.sort((a, b) => a.x - b.x);
     // Neighbours that would touch form a run, which is centred on where its members want to be.
@@ -124,7 +137,11 @@ function arrange(items, leaves, words) {
       let run = { members: [item], left: item.x - item.width / 2 - 6, width: item.width + 12 };
       for (let last = runs.at(-1); last && last.left + last.width > run.left; last = runs.at(-1)) {
         runs.pop();
-        run = { members: [...last.members, ...run.members], left: (last.left + run.left - last.width) / 2, width: last.width + run.width };
+        run = {
+          members: [...last.members, ...run.members],
+          left: (last.left + run.left - last.width) / 2,
+          width: last.width + run.width,
+        };
       }
       runs.push(run);
     }
@@ -164,12 +181,24 @@ export function drawForest(forest, view) {
       { ...tied(item.when), transform: `translate(${item.x} ${y(item)})` },
       svg("rect", { ...box, class: item.shape === "pack" ? "pack" : "ground" }),
       item.level > 0 && svg("rect", { ...box, class: "area" }),
-      svg("text", { y: 16, class: look }, item.text, item.tally && svg("tspan", { class: "small name" }, ` ${item.tally}`)),
-      item.level === 0 && svg("text", { y: 33, class: "small quiet" }, `${item.start}${item.shape === "phrase" ? `..${item.end}` : ""}`),
+      svg(
+        "text",
+        { y: 16, class: look },
+        item.text,
+        item.tally && svg("tspan", { class: "small name" }, ` ${item.tally}`),
+      ),
+      item.level === 0 &&
+        svg("text", { y: 33, class: "small quiet" }, `${item.start}${item.shape === "phrase" ? `..${item.end}` : ""}`),
     );
   });
   const height = top * ROW + 58;
-  const picture = svg("svg", { class: "picture", width, height, viewBox: `${left} -12 ${width} ${height}`, "aria-label": "forest" });
+  const picture = svg("svg", {
+    class: "picture",
+    width,
+    height,
+    viewBox: `${left} -12 ${width} ${height}`,
+    "aria-label": "forest",
+  });
   [...lines, ...labels].forEach((part) => picture.append(part));
   return picture;
 }

@@ -29,7 +29,8 @@ export const ABSENT = 0;
 export const OPEN = 2 ** 32 - 1;
 
 /** @type {(values: Values, value: number) => boolean} */
-export const contains = (values, value) => (Array.isArray(values) ? values.includes(value) : !values.not.includes(value));
+export const contains = (values, value) =>
+  Array.isArray(values) ? values.includes(value) : !values.not.includes(value);
 
 /** A history as of one moment: within step `index`, after the first `shown` of its changes. */
 export class Moment {
@@ -45,7 +46,11 @@ export class Moment {
     this.shown = Math.min(shown, this.step.events.length);
     this.isSettled = this.shown === this.step.events.length;
     this.time = this.isSettled ? this.step.span[1] : this.step.events[this.shown].at - 1;
-    const known = this.isSettled ? this.step : this.step.kind === "retraction" ? undefined : history.steps[this.index - 1];
+    const known = this.isSettled
+      ? this.step
+      : this.step.kind === "retraction"
+        ? undefined
+        : history.steps[this.index - 1];
     this.unused = new Map(known?.unused);
   }
 
@@ -61,7 +66,9 @@ export class Moment {
    */
   remover(variable, value) {
     const { variables, removals } = this.history;
-    return variables[variable].removals.find((id) => this.covers(removals[id].life) && contains(removals[id].values, value));
+    return variables[variable].removals.find(
+      (id) => this.covers(removals[id].life) && contains(removals[id].values, value),
+    );
   }
 
   /**
@@ -95,7 +102,10 @@ export class Moment {
    * @param {Test[]} tests
    */
   isFresh(tests) {
-    return this.step.kind !== "problem" && this.removers(tests).some((id) => this.history.removals[id].life[0] >= this.step.span[0]);
+    return (
+      this.step.kind !== "problem" &&
+      this.removers(tests).some((id) => this.history.removals[id].life[0] >= this.step.span[0])
+    );
   }
 
   /**
@@ -104,7 +114,14 @@ export class Moment {
    */
   values(variable) {
     const { declared, labels } = this.history.variables[variable];
-    return Array.isArray(declared) ? declared : [OPEN, ...Object.keys(labels).map(Number).filter((v) => contains(declared, v))];
+    return Array.isArray(declared)
+      ? declared
+      : [
+          OPEN,
+          ...Object.keys(labels)
+            .map(Number)
+            .filter((v) => contains(declared, v)),
+        ];
   }
 
   /** @param {number} variable */
@@ -118,7 +135,7 @@ export class Moment {
    * @param {number} value
    */
   label(variable, value) {
-    return value === OPEN ? "_" : (this.history.variables[variable].labels[value] ?? String(value));
+    return value === OPEN ? "any other" : (this.history.variables[variable].labels[value] ?? String(value));
   }
 
   /** @param {number} removal */
@@ -154,6 +171,10 @@ export class Moment {
    */
   at(time) {
     const index = this.history.steps.findLastIndex((step) => step.span[0] <= time);
-    return new Moment(this.history, index, this.history.steps[index].events.findLastIndex((change) => change.at <= time) + 1);
+    return new Moment(
+      this.history,
+      index,
+      this.history.steps[index].events.findLastIndex((change) => change.at <= time) + 1,
+    );
   }
 }

@@ -16,7 +16,8 @@ let view;
 function go(now, subject) {
   // Each list is made afresh, so the keyboard's place in it has to be put back.
   const pane = document.activeElement?.closest("#timeline, #lists");
-  const isForgotten = subject && "tests" in subject && subject.tests.some(([id]) => !now.covers(now.history.variables[id].life));
+  const isForgotten =
+    subject && "tests" in subject && subject.tests.some(([id]) => !now.covers(now.history.variables[id].life));
   view = { now, subject: isForgotten ? null : subject, go };
   slider.value = String(now.index);
   [showStatus, showFigure, showTimeline, showReadings, showChoices].forEach((show) => show(view));
@@ -25,7 +26,8 @@ function go(now, subject) {
   byId("why").classList.toggle("open", view.subject !== null);
   byId("why").scrollTop = 0;
   const current = [...(pane?.querySelectorAll('[aria-current="true"]') ?? [])].at(-1);
-  if (current instanceof HTMLElement && document.activeElement === document.body) current.focus({ preventScroll: true });
+  if (current instanceof HTMLElement && document.activeElement === document.body)
+    current.focus({ preventScroll: true });
 }
 
 /**
@@ -97,7 +99,10 @@ function listen() {
 if (blocks.length === 0) {
   replace("status", ["No solver did anything in this trace."]);
 } else {
-  replace("solver", blocks.map((block) => html("option", {}, block.getAttribute("data-title"))));
+  replace(
+    "solver",
+    blocks.map((block) => html("option", {}, block.getAttribute("data-title"))),
+  );
   solvers.hidden = blocks.length < 2;
   listen();
   openSolver();

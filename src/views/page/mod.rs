@@ -8,7 +8,7 @@ mod data;
 use super::Trace;
 use super::svg::canvas::{STYLE, escape};
 
-/// The modules of the script, each after those that it imports.
+/// The modules of the script, each after those that it imports. They become one, without their `import` lines.
 const SCRIPTS: [&str; 7] = [
     include_str!("history.js"),
     include_str!("dom.js"),

@@ -18,7 +18,13 @@ const verdict = (sign, text) => html("h3", {}, `${sign} ${text}`);
 /** @type {(lead: string, items: string[]) => HTMLElement} */
 function grounds(lead, items) {
   const shown = items.slice(0, FEW).map((item) => html("li", {}, html("b", {}, item)));
-  return html("div", { class: "grounds" }, lead, html("ul", {}, ...shown), items.length > FEW && note(`and ${items.length - FEW} more`));
+  return html(
+    "div",
+    { class: "grounds" },
+    lead,
+    html("ul", {}, ...shown),
+    items.length > FEW && note(`and ${items.length - FEW} more`),
+  );
 }
 
 /**
@@ -34,7 +40,9 @@ function chain({ now, go }, last, failure) {
   const cited = [...new Set([...slice.map((id) => removals[id].fact), failure?.fact].flatMap((fact) => fact ?? []))];
   /** @type {(cause: string, because: number[]) => string} */
   const gloss = (cause, because) =>
-    because.length === 0 ? cause : `${cause}; from #${because.slice(0, FEW).join(" #")}${because.length > FEW ? " …" : ""}`;
+    because.length === 0
+      ? cause
+      : `${cause}; from #${because.slice(0, FEW).join(" #")}${because.length > FEW ? " …" : ""}`;
   /** @param {number} id */
   const link = (id) => {
     const { effect, cause, life } = removals[id];
@@ -43,10 +51,25 @@ function chain({ now, go }, last, failure) {
   };
   const hidden = slice.length - 2 * ENDS;
   const gap = html("li", {}, note(`… ${hidden} more links …`));
-  const links = hidden > 0 ? [...slice.slice(0, ENDS).map(link), gap, ...slice.slice(-ENDS).map(link)] : slice.map(link);
-  const end = failure && html("li", {}, row({ click: () => go(now.at(failure.at), { change: failure }) }, "✗", failure.text, gloss(failure.cause, failure.because)));
+  const links =
+    hidden > 0 ? [...slice.slice(0, ENDS).map(link), gap, ...slice.slice(-ENDS).map(link)] : slice.map(link);
+  const end =
+    failure &&
+    html(
+      "li",
+      {},
+      row(
+        { click: () => go(now.at(failure.at), { change: failure }) },
+        "✗",
+        failure.text,
+        gloss(failure.cause, failure.because),
+      ),
+    );
   return [
-    grounds(cited.length > 0 ? "Because of" : "The problem itself says so, whatever the facts.", cited.sort((a, b) => a - b).map((fact) => facts[fact])),
+    grounds(
+      cited.length > 0 ? "Because of" : "The problem itself says so, whatever the facts.",
+      cited.sort((a, b) => a - b).map((fact) => facts[fact]),
+    ),
     html("ol", { class: "chain" }, end, ...links),
   ];
 }
@@ -61,9 +84,23 @@ function ties({ now }, variable) {
   const texts = new Set();
   for (const id of now.isUndecided(variable) ? variables[variable].watchers : []) {
     const { text, life, variables: others } = watchers[id];
-    if (texts.size < FEW && text && now.covers(life) && others.some((other) => other !== variable && now.isUndecided(other))) texts.add(text);
+    if (
+      texts.size < FEW &&
+      text &&
+      now.covers(life) &&
+      others.some((other) => other !== variable && now.isUndecided(other))
+    )
+      texts.add(text);
   }
-  return texts.size > 0 && html("div", {}, "These tie it to choices that are still open:", html("ul", { class: "note" }, ...[...texts].map((text) => html("li", {}, text))));
+  return (
+    texts.size > 0 &&
+    html(
+      "div",
+      {},
+      "These tie it to choices that are still open:",
+      html("ul", { class: "note" }, ...[...texts].map((text) => html("li", {}, text))),
+    )
+  );
 }
 
 /**
@@ -76,9 +113,16 @@ function whyValue(view, tests) {
   const { variables, readings, steps } = now.history;
   /** @param {import("./history.js").Test} test */
   const say = ([variable, values]) => {
-    const isWhole = now.values(variable).every((value) => value === ABSENT || values.includes(value)) && variables[variable].kind !== "value";
-    const some = values.slice(0, FEW).map((value) => now.label(variable, value)).join(" or ");
-    return isWhole ? variables[variable].name : `${variables[variable].name} = ${some}${values.length > FEW ? " …" : ""}`;
+    const isWhole =
+      now.values(variable).every((value) => value === ABSENT || values.includes(value)) &&
+      variables[variable].kind !== "value";
+    const some = values
+      .slice(0, FEW)
+      .map((value) => now.label(variable, value))
+      .join(" or ");
+    return isWhole
+      ? variables[variable].name
+      : `${variables[variable].name} = ${some}${values.length > FEW ? " …" : ""}`;
   };
   const subject = tests.map(say).join(" with ");
   const others = [html("h2", {}, "Its alternatives"), ...tests.map(([variable]) => choice(view, variable, 200))];
@@ -88,22 +132,45 @@ function whyValue(view, tests) {
   const tied = tests.map(([variable]) => ties(view, variable));
   if (standing === "unused") {
     /** @type {(step: import("./history.js").Step) => boolean} */
-    const lacks = ({ unused }) => tests.some(([id, values]) => unused.some(([other, those]) => other === id && values.some((value) => contains(those, value))));
+    const lacks = ({ unused }) =>
+      tests.some(([id, values]) =>
+        unused.some(([other, those]) => other === id && values.some((value) => contains(those, value))),
+      );
     const since = steps[steps.findLastIndex((step, index) => index < now.index && !lacks(step)) + 1];
-    const cause = grounds("No single rule removes it, but every way to complete it has broken one since", [since.title]);
+    const cause = grounds("No single rule removes it, but every way to complete it has broken one since", [
+      since.title,
+    ]);
     return [verdict("≁", `${subject} is in no reading`), cause, ...tied, ...others];
   }
   /** @param {number} id */
   const meets = (id) => {
     const choices = new Map(readings[id].choices);
-    return tests.every(([variable, values]) => values.includes(choices.get(variable) ?? (variables[variable].kind === "node" ? ABSENT : -1)));
+    return tests.every(([variable, values]) =>
+      values.includes(choices.get(variable) ?? (variables[variable].kind === "node" ? ABSENT : -1)),
+    );
   };
   const [example] = now.fates().find(([id, fate]) => fate === "left" && meets(id)) ?? [];
-  const reading = example !== undefined && row({ click: () => go(now, { reading: example }) }, "✓", `It is in reading ${readings[example].number}:`, html("span", { class: "reading" }, readings[example].text));
+  const reading =
+    example !== undefined &&
+    row(
+      { click: () => go(now, { reading: example }) },
+      "✓",
+      `It is in reading ${readings[example].number}:`,
+      html("span", { class: "reading" }, readings[example].text),
+    );
   const isOnly = tests.length === 1 && !now.isUndecided(tests[0][0]);
-  const rivals = now.values(tests[0][0]).flatMap((value) => (tests[0][1].includes(value) ? [] : (now.remover(tests[0][0], value) ?? [])));
-  if (isOnly && rivals.length > 0) return [verdict("✓", `${subject} is all that is left`), ...chain(view, rivals), ...others];
-  return [verdict("✓", `${subject} is still here`), html("p", {}, "No fact or rule in force rules it out."), reading, ...tied, ...others];
+  const rivals = now
+    .values(tests[0][0])
+    .flatMap((value) => (tests[0][1].includes(value) ? [] : (now.remover(tests[0][0], value) ?? [])));
+  if (isOnly && rivals.length > 0)
+    return [verdict("✓", `${subject} is all that is left`), ...chain(view, rivals), ...others];
+  return [
+    verdict("✓", `${subject} is still here`),
+    html("p", {}, "No fact or rule in force rules it out."),
+    reading,
+    ...tied,
+    ...others,
+  ];
 }
 
 /**
@@ -119,9 +186,17 @@ function whyReading(view, id) {
   if (by === undefined) return [verdict("?", `Reading ${number} is not listed at this step`), shown];
   if (fate === "removed") return [verdict("✗", `Reading ${number} is gone`), ...chain(view, [by]), shown];
   if (fate === "excluded") {
-    return [verdict("✗", `Reading ${number} is gone`), grounds("Each of its choices survives alone, but not all together, since", [steps[by].title]), shown];
+    return [
+      verdict("✗", `Reading ${number} is gone`),
+      grounds("Each of its choices survives alone, but not all together, since", [steps[by].title]),
+      shown,
+    ];
   }
-  return [verdict("✓", `Reading ${number} is still here`), html("p", {}, "It meets every fact in force. In the picture, its choices are outlined."), shown];
+  return [
+    verdict("✓", `Reading ${number} is still here`),
+    html("p", {}, "It meets every fact in force. In the picture, its choices are outlined."),
+    shown,
+  ];
 }
 
 /**
@@ -131,11 +206,16 @@ function whyReading(view, id) {
  */
 function whyChange(view, change) {
   const { step, history } = view.now;
-  if (change.act === "fail") return [verdict("✗", `No reading is left: ${change.text}`), ...chain(view, change.because, change)];
+  if (change.act === "fail")
+    return [verdict("✗", `No reading is left: ${change.text}`), ...chain(view, change.because, change)];
   const { effect, variable } = history.removals[change.removal];
   const others = history.variables[variable].kind !== "condition" && choice(view, variable, 200);
   if (change.act === "remove") return [verdict(`#${change.removal}`, effect), ...chain(view, [change.removal]), others];
-  return [verdict("↺", change.text), grounds(`#${change.removal} (${effect}) lost its reason at`, [step.title]), others];
+  return [
+    verdict("↺", change.text),
+    grounds(`#${change.removal} (${effect}) lost its reason at`, [step.title]),
+    others,
+  ];
 }
 
 /**
@@ -148,9 +228,18 @@ export function explain(view) {
   if (subject) return "reading" in subject ? whyReading(view, subject.reading) : whyChange(view, subject.change);
   const failure = now.step.events.find((change) => change.act === "fail");
   if (now.step.kind === "refusal" && now.step.conflict.length > 0 && !failure) {
-    const facts = grounds("No single rule shows it, but no reading meets it together with", now.step.conflict.map((fact) => now.history.facts[fact]));
+    const facts = grounds(
+      "No single rule shows it, but no reading meets it together with",
+      now.step.conflict.map((fact) => now.history.facts[fact]),
+    );
     return [verdict("✗", "The fact is refused"), facts];
   }
   if (failure && now.isSettled) return whyChange(view, failure);
-  return [html("p", {}, "Click a reading, or a value in the picture. If it is struck out, you see the chain of reasons back to the facts. If not, you see why it is still here.")];
+  return [
+    html(
+      "p",
+      {},
+      "Click a reading, or a value in the picture. If it is struck out, you see the chain of reasons back to the facts. If not, you see why it is still here.",
+    ),
+  ];
 }

@@ -254,7 +254,7 @@ fn citing(premises: &[u32]) -> String {
     let cited: String = premises.iter().take(CITED).map(|id| format!(" #{id}")).collect();
     match premises.len() {
         0 => String::new(),
-        ..=CITED => format!(", from{cited}"),
+        1..=CITED => format!(", from{cited}"),
         all => format!(", from{cited} and {} more", all - CITED),
     }
 }

@@ -19,7 +19,9 @@ impl Trace {
             let authors = history.removals.iter().map(|r| r.watcher).chain(history.failures.iter().map(|f| f.watcher));
             authors.for_each(|watcher| fired[watcher as usize] += 1);
             for (id, fired) in (0..).zip(fired) {
-                history.rule(id).map(|rule| *firings.entry(rule).or_default() += fired);
+                if let Some(rule) = history.rule(id) {
+                    *firings.entry(rule).or_default() += fired;
+                }
             }
         }
         let (mut fired, idle): (Vec<_>, Vec<_>) = firings.into_iter().partition(|(_, times)| *times > 0);
