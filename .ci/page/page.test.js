@@ -131,14 +131,14 @@ for (const name of readdirSync("traces").filter((name) => name.endsWith(".jsonl"
         await press(page, "ArrowDown", "ArrowUp", "ArrowRight");
       }
       await press(page, "End");
-      const explained = await page.evaluate(() =>
-        Array.from({ length: document.querySelectorAll("#figure [data-when]").length }, (_, at) => {
-          document
-            .querySelectorAll("#figure [data-when]")
-            [at]?.dispatchEvent(new MouseEvent("click", { bubbles: true }));
+      const explained = await page.evaluate(() => {
+        // A click may draw a forest afresh.
+        const parts = () => document.querySelectorAll("#figure [data-when]");
+        return [...parts().keys()].map((at) => {
+          parts()[at]?.dispatchEvent(new MouseEvent("click", { bubbles: true }));
           return document.querySelector("#why h3") !== null;
-        }),
-      );
+        });
+      });
       assert.ok(explained.every(Boolean));
       await page.locator("#readings button").first().click();
       for (const [screen, size] of Object.entries(SCREENS)) {
@@ -203,6 +203,13 @@ test("a trace of over 100,000 events makes a page of bounded size", async (conte
   const events = readFileSync(trace, "utf8").split("\n").length;
   assert.ok(events > 100_000, `${events} events`);
   await visit(trace, async (page) => {
+    const session = await page.context().newCDPSession(page);
+    await session.send("Performance.enable");
+    const cpu = async () => {
+      const { metrics } = await session.send("Performance.getMetrics");
+      return 1000 * (metrics.find(({ name }) => name === "ProcessTime")?.value ?? NaN);
+    };
+    const opening = await cpu();
     const figures = await page.evaluate(() => {
       const open = /** @type {PerformanceNavigationTiming} */ (performance.getEntriesByType("navigation")[0])
         .loadEventEnd;
@@ -215,7 +222,8 @@ test("a trace of over 100,000 events makes a page of bounded size", async (conte
       return { open, step: times.sort((a, b) => a - b)[20], elements: document.querySelectorAll("*").length };
     });
     context.diagnostic(`events=${events} open_ms=${figures.open.toFixed(0)} step_ms=${figures.step.toFixed(1)}`);
-    assert.match(await text(page, "#status"), /^fact 41: /);
+    context.diagnostic(`open_cpu_ms=${opening.toFixed(0)} step_cpu_ms=${(((await cpu()) - opening) / 41).toFixed(1)}`);
+    assert.match(await text(page, "#status"), /^fact 40: /);
     assert.ok(figures.elements < 20_000, `${figures.elements} elements`);
   });
 });
