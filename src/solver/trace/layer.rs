@@ -137,7 +137,7 @@ impl<S: Subscriber> Layer<S> for TraceLayer {
         event.record(&mut *output);
         output.attempt(|writer| writer.write_all(b"}\n"));
         // After a crash, the file then has every whole step, and the fact that was being told.
-        if matches!(event.metadata().name(), "tell" | "settle") {
+        if matches!(event.metadata().name(), "begin" | "tell" | "settle") {
             output.attempt(Write::flush);
         }
     }

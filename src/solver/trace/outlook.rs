@@ -26,9 +26,10 @@ type Listed = (String, Vec<(u32, u32)>, Vec<(u32, u32)>);
 
 #[derive(Default)]
 pub(super) struct Outlook {
-    /// After a count that was too large or too costly, this many steps go uncounted. It doubles each time.
-    pause: u64,
-    pause_left: u64,
+    /// After a count that was too large or too costly, this many steps go uncounted. It doubles each time, up to
+    /// a length that keeps the cost of trying in proportion to the problem.
+    pause: usize,
+    pause_left: usize,
     readings: HashMap<Listed, u32>,
     pictures: Vec<Picture>,
     /// How many variables there were at the last drawing.
@@ -87,8 +88,9 @@ impl Outlook {
             Err(Stuck::Entangled(_)) => Err("costly"),
             Err(Stuck::Fault(_) | Stuck::Interrupted) => return Err("failed"),
         };
-        self.pause = if count.is_ok() { 0 } else { 2 * self.pause + 1 };
-        self.pause_left = self.pause / 2;
+        self.pause_left = if count.is_ok() { 0 } else { self.pause };
+        let longest = (solver.store().variables().len() / 100).max(15);
+        self.pause = if count.is_ok() { 0 } else { longest.min(2 * self.pause + 1) };
         count
     }
 

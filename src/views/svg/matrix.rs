@@ -7,7 +7,7 @@ use crate::base::deep;
 use crate::base::picture::{Cell, When};
 
 /// Past this many cells, the rest of a matrix is left out.
-const MOST_CELLS: usize = 3_000;
+const MOST_CELLS: usize = 1_000;
 
 struct Painter<'a> {
     cells: &'a [Cell],
