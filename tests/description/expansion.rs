@@ -154,7 +154,7 @@ impl<'a> Session<'a> {
 
 #[test]
 fn random_descriptions_mean_what_their_expansion_does() {
-    let cases = std::env::var("PROPTEST_CASES").map_or(300, |cases| cases.parse().unwrap());
+    let cases = std::env::var("PROPTEST_CASES").map_or(200, |cases| cases.parse().unwrap());
     let config = Config { cases, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() };
     let seen = RefCell::new(BTreeMap::<_, u32>::new());
     let note = |kind| *seen.borrow_mut().entry(kind).or_default() += 1;

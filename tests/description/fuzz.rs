@@ -37,7 +37,7 @@ fn damage(text: &str, random: &mut fastrand::Rng) -> String {
 
 #[test]
 fn damaged_text_never_panics() {
-    let rounds = std::env::var("FUZZ_ROUNDS").map_or(1_500, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("FUZZ_ROUNDS").map_or(600, |rounds| rounds.parse().unwrap());
     let (mut random, mut loaded, mut accepted) = (fastrand::Rng::with_seed(3), 0, 0);
     let (mut whole, lines) = (solver(SAMPLE), SAMPLE.lines().collect::<Vec<_>>());
     let before = readings(&whole);

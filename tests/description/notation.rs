@@ -176,3 +176,17 @@ fn depth_and_size_meet_a_named_limit() {
     let deep = format!("a = {}{{x | y}}{}", "[f: ".repeat(1_500), "]".repeat(1_500));
     assert_eq!(readings(&Description::from_text_with(&deep, limits).unwrap().solver().unwrap()).len(), 2);
 }
+
+#[test]
+fn one_large_bracket_is_cited_by_its_parts() {
+    let words: String = (0..300).map(|at| format!("  w{at}: [f: {{a | b}}, g: @s.w0.f], # a word\n")).collect();
+    let mut large = solver(&format!("s = [\n{words}]\nt = [  # small\n  f: {{a | b}}]"));
+    (1..300).for_each(|at| _ = large.tell(&format!("s.w{at}.f = a")).unwrap());
+    assert_eq!(large.waiting(), ["line 1 (`s.w0 = [f: {s.w0.f~1: a | b}, g: @s.w0.f]`)", "line 303 (`t = [ f: {a | b}]`)"]);
+}
+
+#[test]
+fn a_quoted_member_of_a_type_survives_the_residue() {
+    let typed = solver("type z = x | y\ntype a = \"z\" | w\np = a\nq = z");
+    assert_eq!(readings(&solver(&typed.residue().unwrap())), readings(&typed));
+}

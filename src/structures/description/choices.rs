@@ -51,10 +51,8 @@ impl Choices {
         self.names.iter().zip(&self.named).filter_map(|(name, named)| Some((name, (*named)?)))
     }
 
-    pub(super) fn of_var(&self, var: Var) -> Option<(&str, Named)> {
-        let symbol = *self.by_var.get(var.index())?;
-        let named = (*self.named.get(symbol as usize)?)?;
-        Some((self.names.text(symbol), named))
+    pub(super) fn of_var(&self, var: Var) -> Option<&str> {
+        self.by_var.get(var.index()).filter(|&&symbol| symbol != NONE).map(|&symbol| self.names.text(symbol))
     }
 
     /// Declares a name that is new. Its source's notes start at `first_note`.

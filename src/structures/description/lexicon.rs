@@ -20,6 +20,8 @@ const BYTES_PER_TERM: usize = 16;
 pub(crate) struct Lexicon {
     /// Each type's atoms, sorted.
     pub types: BTreeMap<Text, Vec<Text>>,
+    /// The bare words that types have taken as atoms.
+    members: HashSet<Text>,
     entries: BTreeMap<Text, Arc<Entry>>,
 }
 
@@ -56,10 +58,15 @@ impl Lexicon {
                 match self.types.get(name) {
                     Some(known) if *known == atoms => {}
                     Some(_) => return refuse(name, "is already a type with other atoms", "give this one another name"),
-                    None if is_atom(name) || self.types.values().any(|atoms| atoms.binary_search(name).is_ok()) => {
+                    None if is_atom(name) || self.members.contains(name) => {
                         return refuse(name, "has already been used as an atom", "define the type before that use");
                     }
                     None => drop(self.types.insert(name.clone(), atoms)),
+                }
+                for member in members {
+                    if let Term::Word(word) = member {
+                        self.members.insert(word.clone());
+                    }
                 }
             }
             statement @ Statement::Entry(name, body) => {

@@ -8,11 +8,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::names::{Fault, Names, two_arities};
-use super::syntax::{Claim, Reader, Statement, Term, is_name_char};
+use super::syntax::{Claim, Excerpt, Path, Reader, Statement, Term, is_name_char};
 use crate::base::{Error, Limits, Place, Result};
 
 /// A statement is quoted in prose up to this many characters.
 const QUOTED: usize = 100;
+/// A statement with more terms than this is kept in pieces, so that looking at one part does not read it all.
+const LARGE: usize = 500;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Source {
@@ -38,7 +40,7 @@ struct Line {
     /// Empty for a statement that was built and not read.
     bytes: Range<u32>,
     number: u32,
-    /// A rule that an entry brought with it. The bytes are those of the entry's use.
+    /// A rule that an entry brought with it, or a piece of a large statement. The bytes are those of the whole.
     is_implied: bool,
     /// What the statement is, where its bytes do not say.
     tree: Option<Arc<Statement>>,
@@ -63,7 +65,11 @@ impl Source {
             number += memchr::memchr_iter(b'\n', &text.as_bytes()[counted..bytes.start]).count() as u32;
             counted = bytes.start;
             let line = Line { bytes: bytes.start as u32..bytes.end as u32, number, is_implied: false, tree: None };
-            source.enter(line, &statement);
+            if bytes.len() > LARGE && is_large(&statement) {
+                source.enter_in_pieces(&line, statement);
+            } else {
+                source.enter(line, &statement);
+            }
         }
         Ok(source)
     }
@@ -73,16 +79,24 @@ impl Source {
         Self { file: self.file.clone(), limits: self.limits, text: Arc::clone(&self.text), ..Self::default() }
     }
 
+    /// Statements that have no text, each kept whole.
     pub(crate) fn of(statements: impl IntoIterator<Item = Statement>, limits: Limits) -> Self {
         let mut source = Self { limits, ..Self::default() };
-        statements.into_iter().for_each(|statement| source.push(statement));
+        statements.into_iter().for_each(|statement| source.enter_tree(source.next_line(), statement));
         source
     }
 
     /// Adds a statement that has no text.
     pub(crate) fn push(&mut self, statement: Statement) {
-        let (tree, number) = (Arc::new(statement), self.lines.len() as u32 + 1);
-        self.enter(Line { bytes: 0..0, number, is_implied: false, tree: Some(Arc::clone(&tree)) }, &tree);
+        if is_large(&statement) {
+            self.enter_in_pieces(&self.next_line(), statement);
+        } else {
+            self.enter_tree(self.next_line(), statement);
+        }
+    }
+
+    fn next_line(&self) -> Line {
+        Line { bytes: 0..0, number: self.lines.last().map_or(1, |last| last.number + 1), is_implied: false, tree: None }
     }
 
     /// Adds a statement of the source that this one was [`emptied`](Self::emptied) from.
@@ -92,8 +106,27 @@ impl Source {
 
     /// Adds a statement in the place of one of those, or as `implied` by it.
     pub(super) fn rewrite(&mut self, from: &Self, index: usize, statement: Statement, is_implied: bool) {
+        let line = &from.lines[index];
+        self.enter_tree(Line { is_implied: is_implied || line.is_implied, ..line.clone() }, statement);
+    }
+
+    fn enter_tree(&mut self, line: Line, statement: Statement) {
         let tree = Arc::new(statement);
-        self.enter(Line { is_implied, tree: Some(Arc::clone(&tree)), ..from.lines[index].clone() }, &tree);
+        self.enter(Line { tree: Some(Arc::clone(&tree)), ..line }, &tree);
+    }
+
+    /// Enters a large structure as one statement for each feature.
+    fn enter_in_pieces(&mut self, line: &Line, statement: Statement) {
+        let mut pieces = vec![statement];
+        while let Some(piece) = pieces.pop() {
+            match (is_large(&piece), piece) {
+                (true, Statement::Unify(path, Term::Arcs(arcs))) if path.0.len() <= self.limits.nesting => {
+                    let below = |(step, value)| Statement::Unify(path.join(&Path(vec![step])), value);
+                    pieces.extend(arcs.into_iter().rev().map(below));
+                }
+                (_, piece) => self.enter_tree(Line { is_implied: true, ..line.clone() }, piece),
+            }
+        }
     }
 
     fn enter(&mut self, line: Line, statement: &Statement) {
@@ -162,14 +195,16 @@ impl Source {
 
     /// A statement on one short line, as it was written, with its place.
     pub(super) fn cite(&self, index: usize) -> String {
-        let written = self.written(index);
-        let text = if written.is_empty() || written.contains('\n') || self.lines[index].is_implied {
-            Cow::Owned(self.statement(index).to_string())
+        let (written, mut quote) = (self.written(index), Excerpt::new(QUOTED));
+        if written.is_empty() || self.lines[index].is_implied {
+            quote.add(self.statement(index));
         } else {
-            written.into()
-        };
-        let shown = text.char_indices().nth(QUOTED).map_or(&*text, |(end, _)| &text[..end]);
-        format!("{} (`{shown}{}`)", self.label(index), if shown.len() < text.len() { "…" } else { "" })
+            // The lines of a bracket are joined. A `#` among quotation marks may be no comment, and is left.
+            let bare = written.lines().map(|line| if line.contains('"') { line } else { line.split('#').next().unwrap_or(line) });
+            let mut lines = bare.map(str::trim).filter(|line| !line.is_empty()).enumerate();
+            lines.all(|(at, line)| quote.add(if at == 0 { "" } else { " " }) && quote.add(line));
+        }
+        format!("{} (`{}`)", self.label(index), quote.text)
     }
 
     /// Places an error in a statement.
@@ -204,4 +239,12 @@ fn find_word(text: &str, word: &str) -> Option<Range<usize>> {
     let is_letter = |c: char| c.is_alphanumeric() || c == '_';
     let mut places = text.match_indices(word).map(|(at, _)| at..at + word.len());
     places.find(|place| !text[..place.start].ends_with(is_letter) && !text[place.end..].starts_with(is_letter))
+}
+
+fn is_large(statement: &Statement) -> bool {
+    let mut terms = 0;
+    matches!(statement, Statement::Unify(_, term @ Term::Arcs(_)) if term.has(|_| {
+        terms += 1;
+        terms > LARGE
+    }))
 }

@@ -7,7 +7,7 @@ use smallvec::smallvec;
 use super::Matrix;
 use super::atoms::{NIL, Shape, is_atom};
 use super::compile::{Compiler, Licence};
-use super::syntax::{Claim, Path, Reader, Statement, Term};
+use super::syntax::{Claim, Excerpt, Path, Reader, Statement, Term};
 use crate::base::picture::Picture;
 use crate::base::{Error, Limits, Result};
 use crate::readings::{Assignment, Budget, Readings, Survey};
@@ -17,6 +17,8 @@ use crate::structures::features::Node;
 
 /// An alternative is described in up to this many characters.
 const BRIEF: usize = 40;
+/// Describing one alternative reads them all, so those of a wider disjunction go by their ranks alone.
+const WIDEST: u32 = 500;
 
 impl Matrix {
     /// One value of a node as it would be written.
@@ -63,22 +65,24 @@ impl Matrix {
     }
 
     /// What the occurrences of a name in its first statement say at one rank.
-    pub(super) fn alternative(&self, name: &str, note: u32, rank: u32) -> Option<String> {
+    pub(super) fn alternative(&self, name: &str, rank: u32) -> Option<String> {
+        let named = self.choices.get(name).filter(|named| named.arity <= WIDEST)?;
         let said_in = |statement: &Statement| {
-            let mut said = Vec::new();
-            statement.visit(&mut |term| match term {
-                Term::Choice(choice) if choice.name == name => {
-                    said.extend(choice.alternatives.get(rank.wrapping_sub(1) as usize).map(Term::to_string));
+            let mut said = Excerpt::new(BRIEF);
+            statement.visit(&mut |term| {
+                if let Term::Choice(choice) = term
+                    && let Some(alternative) = choice.alternatives.get(rank.wrapping_sub(1) as usize)
+                    && choice.name == name
+                {
+                    said.add(format_args!("{}{alternative}", if said.text.is_empty() { "" } else { ", " }));
                 }
-                _ => {}
             });
-            Some(said.join(", ")).filter(|said| !said.is_empty())
+            Some(said.text).filter(|said| !said.is_empty())
         };
-        let said = match self.noted(note) {
+        match self.noted(named.note) {
             Some((source, index)) => said_in(&source.statement(index)),
             None => self.told_statements().find_map(|statement| said_in(&statement)),
-        }?;
-        Some(said.char_indices().nth(BRIEF).map_or_else(|| said.clone(), |(end, _)| format!("{}…", &said[..end])))
+        }
     }
 
     /// Every arc, as its mother, its feature and its daughter.
@@ -134,12 +138,12 @@ impl Structure for Matrix {
 
     fn name(&self, var: Var) -> Option<String> {
         let path = self.nodes.of_var(var).map(|node| self.nodes.path(node).to_string());
-        path.or_else(|| self.choices.of_var(var).map(|(name, _)| name.to_owned()))
+        path.or_else(|| self.choices.of_var(var).map(str::to_owned))
     }
 
     fn value_name(&self, var: Var, value: u32) -> Option<String> {
-        if let Some((name, named)) = self.choices.of_var(var) {
-            return self.alternative(name, named.note, value);
+        if let Some(name) = self.choices.of_var(var) {
+            return self.alternative(name, value);
         }
         self.nodes.of_var(var).map(|_| match value {
             ABSENT => "absent".into(),

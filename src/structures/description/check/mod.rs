@@ -162,8 +162,7 @@ fn at_name(source: &Source, name: &str, index: usize, error: Error) -> Error {
 
 /// One rank with what it comes to, such as `2 (adj)`.
 fn spelt_rank(matrix: &Matrix, name: &str, rank: u32) -> String {
-    let said = matrix.choices.get(name).and_then(|named| matrix.alternative(name, named.note, rank));
-    said.map_or_else(|| rank.to_string(), |said| format!("{rank} (`{said}`)"))
+    matrix.alternative(name, rank).map_or_else(|| rank.to_string(), |said| format!("{rank} (`{said}`)"))
 }
 
 fn never_hold(source: &Source, ranks: &Ranks<'_>) -> Vec<Error> {

@@ -8,6 +8,7 @@ use std::ops::ControlFlow;
 
 pub(crate) use scan::{Reader, is_name_char, is_word_char};
 pub(crate) use smol_str::SmolStr as Text;
+pub(crate) use write::Excerpt;
 
 use crate::base::deep;
 

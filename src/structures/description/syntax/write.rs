@@ -6,6 +6,34 @@ use super::scan::is_word_char;
 use super::{Choice, Claim, Path, Rule, Statement, Step, Term, Test};
 use crate::base::deep;
 
+/// The start of a text, which ends in `…` if there was more. Writing stops there, however large the rest.
+pub(crate) struct Excerpt {
+    pub text: String,
+    /// The characters that may still come, or `None` once it has been cut.
+    room: Option<usize>,
+}
+
+impl Excerpt {
+    pub(crate) fn new(room: usize) -> Self {
+        Self { text: String::new(), room: Some(room) }
+    }
+
+    /// False if it did not all fit.
+    pub(crate) fn add(&mut self, more: impl Display) -> bool {
+        write!(self, "{more}").is_ok()
+    }
+}
+
+impl Write for Excerpt {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for c in text.chars() {
+            self.room = self.room.ok_or(fmt::Error)?.checked_sub(1);
+            self.text.push(if self.room.is_some() { c } else { '…' });
+        }
+        self.room.map(drop).ok_or(fmt::Error)
+    }
+}
+
 /// An atom or a feature, in quotes if it needs them.
 struct Spelt<'a>(&'a str);
 
