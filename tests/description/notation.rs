@@ -143,6 +143,8 @@ fn mistakes_in_a_file_have_a_caret_and_a_hint() {
         "entry a = [f: a()]",
         "type mf = m | f\ntype mf = m",
         "if NP[2..7] then a = x",
+        "a[1] = x",
+        "NP[2..7\na = x",
     ];
     let errors = mistakes.map(|text| Description::from_text(text).and_then(|read| read.solver()).unwrap_err());
     assert_snapshot!(errors.iter().map(shown).collect::<String>());
@@ -182,7 +184,10 @@ fn one_large_bracket_is_cited_by_its_parts() {
     let words: String = (0..300).map(|at| format!("  w{at}: [f: {{a | b}}, g: @s.w0.f], # a word\n")).collect();
     let mut large = solver(&format!("s = [\n{words}]\nt = [  # small\n  f: {{a | b}}]"));
     (1..300).for_each(|at| _ = large.tell(&format!("s.w{at}.f = a")).unwrap());
-    assert_eq!(large.waiting(), ["line 1 (`s.w0 = [f: {s.w0.f~1: a | b}, g: @s.w0.f]`)", "line 303 (`t = [ f: {a | b}]`)"]);
+    assert_eq!(
+        large.waiting(),
+        ["line 1 (`s.w0 = [f: {s.w0.f~1: a | b}, g: @s.w0.f]`)", "line 303 (`t = [ f: {a | b}]`)"]
+    );
 }
 
 #[test]

@@ -72,12 +72,14 @@ impl<'a> Compiler<'a> {
     /// before any statement is posted, while such nodes have no variables.
     pub(super) fn join(&mut self, statement: &Statement, fresh: Node) -> Result<()> {
         let Statement::Unify(path, term) = statement else { return Ok(()) };
-        // With the target named first, it is the one that a shared node is called by.
-        if let Term::Share(target) = term {
-            self.reach(target)?;
-        }
+        self.name_target(term)?;
         let node = self.reach(path)?;
         self.join_within(node, term, fresh)
+    }
+
+    /// A shared node is called by the path that was named first, which should be the target's.
+    fn name_target(&mut self, term: &Term) -> Result<()> {
+        if let Term::Share(target) = term { self.reach(target).map(drop) } else { Ok(()) }
     }
 
     fn join_within(&mut self, node: Node, term: &Term, fresh: Node) -> Result<()> {
@@ -92,6 +94,7 @@ impl<'a> Compiler<'a> {
                 Ok(())
             }
             Term::Arcs(arcs) => arcs.iter().try_for_each(|(step, value)| {
+                self.name_target(value)?;
                 let daughter = self.daughter(node, step)?;
                 self.join_within(daughter, value, fresh)
             }),

@@ -22,6 +22,8 @@ pub(super) const REST: u32 = u32::MAX - 1;
 pub(super) struct Nodes {
     pub graph: Graph,
     features: Symbols,
+    /// The daughters of the root by feature, or else the root. Searching a million arcs would be most of a tell.
+    outermost: Vec<Node>,
     sites: Vec<Site>,
     by_var: Vec<Node>,
     leases: HashMap<Node, Lease>,
@@ -50,8 +52,8 @@ impl Default for Nodes {
     fn default() -> Self {
         let mut graph = Graph::default();
         let sites = vec![Site { mother: graph.open(), feature: REST, var: None, shape: Some(Shape::Structure) }];
-        let (features, by_var, leases, mentions, free) = Default::default();
-        Self { graph, features, sites, by_var, leases, mentions, free }
+        let (features, outermost, by_var, leases, mentions, free) = Default::default();
+        Self { graph, features, outermost, sites, by_var, leases, mentions, free }
     }
 }
 
@@ -92,7 +94,11 @@ impl Nodes {
 
     #[inline]
     pub(super) fn get(&self, node: Node, step: &Step) -> Option<Node> {
-        self.graph.get(node, self.feature(step)?)
+        let feature = self.feature(step)?;
+        match self.outermost.get(feature as usize).filter(|_| node == ROOT) {
+            Some(&daughter) => (daughter != ROOT).then(|| self.graph.find(daughter)),
+            None => self.graph.get(node, feature),
+        }
     }
 
     pub(super) fn find(&self, path: &Path) -> Option<Node> {
@@ -138,6 +144,10 @@ impl Nodes {
         let node = self.graph.open();
         self.sites.push(Site { mother, feature, var: None, shape: None });
         self.graph.insert(mother, feature, node);
+        if mother == ROOT {
+            self.outermost.resize(self.outermost.len().max(feature as usize + 1), ROOT);
+            self.outermost[feature as usize] = node;
+        }
         node
     }
 

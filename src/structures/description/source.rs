@@ -200,7 +200,9 @@ impl Source {
             quote.add(self.statement(index));
         } else {
             // The lines of a bracket are joined. A `#` among quotation marks may be no comment, and is left.
-            let bare = written.lines().map(|line| if line.contains('"') { line } else { line.split('#').next().unwrap_or(line) });
+            let bare = written
+                .lines()
+                .map(|line| if line.contains('"') { line } else { line.split('#').next().unwrap_or(line) });
             let mut lines = bare.map(str::trim).filter(|line| !line.is_empty()).enumerate();
             lines.all(|(at, line)| quote.add(if at == 0 { "" } else { " " }) && quote.add(line));
         }

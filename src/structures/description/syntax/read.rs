@@ -134,7 +134,7 @@ impl Reader<'_> {
             let name = self.take_while(|c| !c.is_whitespace() && !"=!#".contains(c));
             is_negated ^= !self.is_equal()?;
             Claim::Rank(name.into(), self.number("a rank")?)
-        } else if let Some(text) = self.foreign() {
+        } else if let Some(text) = self.foreign()? {
             Claim::Foreign(text)
         } else {
             let path = self.path()?;
@@ -156,16 +156,17 @@ impl Reader<'_> {
     }
 
     /// Takes a condition on a parse, which starts as `NP[`, `[`, `(` or `w4 ->` does and runs to the next keyword.
-    fn foreign(&mut self) -> Option<Text> {
+    fn foreign(&mut self) -> Result<Option<Text>> {
         self.ahead();
         let (start, rest) = (self.at, self.rest());
         let after = rest.trim_start_matches(|c: char| !c.is_whitespace() && !"[=!\"#<>".contains(c));
         let is_arrow = after.trim_start_matches(' ').starts_with("->")
             || (after.starts_with('>') && rest[..rest.len() - after.len()].ends_with('-'));
-        let is_span =
-            after.strip_prefix('[').is_some_and(|span| span.starts_with(|c: char| c == '"' || c.is_numeric()));
+        let is_span = after.strip_prefix('[').is_some_and(|span| {
+            span.starts_with('"') || span.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ').starts_with("..")
+        });
         if !(is_arrow || is_span || rest.starts_with('(')) {
-            return None;
+            return Ok(None);
         }
         let (mut depth, mut is_quoted, mut previous, mut end) = (0_usize, false, ' ', start);
         for (at, c) in rest.char_indices() {
@@ -187,8 +188,11 @@ impl Reader<'_> {
                 (previous, end) = (c, start + at + c.len_utf8());
             }
         }
+        if depth > 0 || is_quoted {
+            return Err(self.error(start..end, "this condition is never closed", "close its brackets and quotes"));
+        }
         self.at = end;
-        Some(self.text[start..end].into())
+        Ok(Some(self.text[start..end].into()))
     }
 
     pub(crate) fn path(&mut self) -> Result<Path> {

@@ -8,52 +8,22 @@
 //! `x = {@x.next | end}`, so where a feature comes round again the end gets a *loan* instead: "in this context, my
 //! `next` is that node". Loans make no nodes, so closing always ends, and they lose nothing.
 
+mod closing;
+mod context;
+
 use std::collections::VecDeque;
 
 use hashbrown::{HashMap, HashSet};
 use slotmap::{DefaultKey as Key, SlotMap};
 use smallvec::SmallVec;
 
-use super::nodes::{Nodes, REST, posting};
+use closing::Closing;
+pub(super) use context::Context;
+
+use super::nodes::{Nodes, posting};
 use crate::base::{Limits, Result};
 use crate::store::{FactKey, Store, Var, WatcherId};
 use crate::structures::features::Node;
-
-/// Mirrors may number this many, and this many times the other nodes. After that there are only loans.
-const MIRRORS: (usize, usize) = (10_000, 16);
-
-/// Ranks that hold and facts that are live, both sorted.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Context {
-    ranks: SmallVec<[(Var, u32); 2]>,
-    facts: SmallVec<[FactKey; 1]>,
-}
-
-impl Context {
-    pub(super) fn new(ranks: &[(Var, u32)], fact: Option<FactKey>) -> Self {
-        let mut context = Self { ranks: ranks.into(), facts: fact.into_iter().collect() };
-        context.ranks.sort_unstable();
-        context
-    }
-
-    fn excludes(&self, other: &Self) -> bool {
-        self.ranks.iter().any(|&(var, rank)| other.ranks.iter().any(|&(same, at)| same == var && at != rank))
-    }
-
-    fn implies(&self, other: &Self) -> bool {
-        other.ranks.iter().all(|rank| self.ranks.contains(rank))
-            && other.facts.iter().all(|fact| self.facts.contains(fact))
-    }
-
-    fn and(&self, other: &Self) -> Option<Self> {
-        let mut both = Some(self).filter(|_| !self.excludes(other))?.clone();
-        both.ranks.extend(other.ranks.iter().copied().filter(|rank| !self.ranks.contains(rank)));
-        both.facts.extend(other.facts.iter().copied().filter(|fact| !self.facts.contains(fact)));
-        both.ranks.sort_unstable();
-        both.facts.sort_unstable();
-        Some(both)
-    }
-}
 
 /// In this context `from`, or for a loan its `feature`, is `to`.
 #[derive(Clone, Debug)]
@@ -277,94 +247,5 @@ impl Sharing {
         }
         link.context.facts.iter().for_each(|&fact| self.by_fact.remove(fact, key));
         Some(link)
-    }
-}
-
-struct Closing<'a> {
-    sharing: &'a mut Sharing,
-    nodes: &'a mut Nodes,
-    store: &'a mut Store,
-    depth: usize,
-}
-
-impl Closing<'_> {
-    fn entries(&mut self, pick: impl Fn(&Sharing) -> &[Key]) -> SmallVec<[Link; 2]> {
-        let entries: SmallVec<_> = pick(self.sharing).iter().map(|&key| self.sharing.table[key].clone()).collect();
-        self.sharing.steps += entries.len();
-        entries
-    }
-
-    fn link(&mut self, key: Key) {
-        let link = self.sharing.table[key].clone();
-        if link.feature.is_some() {
-            self.entries(|sharing| sharing.links.get(link.from)).iter().for_each(|along| self.pass_loan(&link, along));
-            for rival in self.entries(|sharing| sharing.loans.get(link.from)) {
-                if let Some(both) = link.context.and(&rival.context).filter(|_| rival.feature == link.feature) {
-                    self.sharing.link([link.to, rival.to], both, link.note, self.nodes, self.store);
-                }
-            }
-            return;
-        }
-        for end in [link.from, link.to] {
-            let arcs: SmallVec<[_; 8]> = self.nodes.arcs(end).collect();
-            arcs.into_iter().for_each(|(feature, daughter)| self.pass_arc(end, feature, daughter, &link));
-            self.entries(|sharing| sharing.loans.get(end)).iter().for_each(|loan| self.pass_loan(loan, &link));
-        }
-    }
-
-    fn arc(&mut self, node: Node, feature: u32) {
-        let node = self.nodes.graph.find(node);
-        let Some(daughter) = self.nodes.graph.get(node, feature) else { return };
-        self.entries(|sharing| sharing.links.get(node))
-            .iter()
-            .for_each(|along| self.pass_arc(node, feature, daughter, along));
-        for loan in
-            self.entries(|sharing| sharing.loans.get(node)).into_iter().filter(|loan| loan.feature == Some(feature))
-        {
-            self.sharing.link([daughter, loan.to], loan.context, loan.note, self.nodes, self.store);
-        }
-    }
-
-    fn pass_arc(&mut self, mother: Node, feature: u32, daughter: Node, along: &Link) {
-        let (other, Sharing { links, table, .. }) = (along.other(mother), &*self.sharing);
-        // In `x = {@a | @b}`, `a` has no use for the features that `x` has from `b`.
-        let is_idle = || links.get(daughter).iter().all(|&key| table[key].context.excludes(&along.context));
-        if self.nodes.is_mirror(daughter) && self.nodes.graph.get(other, feature).is_none() && is_idle() {
-            self.sharing.withheld.insert(daughter);
-        } else {
-            self.offer(other, feature, daughter, along.context.clone(), along.note);
-        }
-    }
-
-    fn pass_loan(&mut self, loan: &Link, along: &Link) {
-        if let (Some(feature), Some(both)) = (loan.feature, loan.context.and(&along.context)) {
-            self.offer(along.other(loan.from), feature, loan.to, both, along.note.max(loan.note));
-        }
-    }
-
-    /// Says that in `context` the `feature` of `node` is `to`.
-    fn offer(&mut self, node: Node, feature: u32, to: Node, context: Context, note: u32) {
-        self.sharing.steps += 1;
-        let own = self.nodes.graph.get(node, feature).or_else(|| self.mirror(node, feature));
-        if let Some(own) = own {
-            return self.sharing.link([own, to], context, note, self.nodes, self.store);
-        }
-        let Sharing { loans, table, steps, .. } = &mut *self.sharing;
-        *steps += loans.get(node).len() / 8;
-        let says_so = |loan: &Link| loan.feature == Some(feature) && loan.to == to && context.implies(&loan.context);
-        if !loans.get(node).iter().any(|&key| says_so(&table[key])) {
-            let key = self.sharing.enter(Link { from: node, feature: Some(feature), to, context, note, watcher: None });
-            self.sharing.loans.add(node, key);
-            self.sharing.lent.add(to, key);
-        }
-    }
-
-    fn mirror(&mut self, node: Node, feature: u32) -> Option<Node> {
-        let (leased, others) = self.nodes.census();
-        let is_new = |(at, (_, above))| at < self.depth && (above != feature || feature == REST);
-        (leased < MIRRORS.0 + MIRRORS.1 * others && self.nodes.ancestry(node).enumerate().all(is_new)).then(|| {
-            self.sharing.agenda.push_back(Task::Arc(node, feature));
-            self.nodes.add_leased(node, feature, self.store)
-        })
     }
 }
