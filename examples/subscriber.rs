@@ -17,6 +17,7 @@ struct Fields {
     name: String,
     kind: String,
     labels: Vec<String>,
+    is_all_but: bool,
 }
 
 impl Visit for Fields {
@@ -37,8 +38,11 @@ impl Visit for Fields {
 
     /// A list or an object prints as JSON.
     fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {
-        if field.name() == "labels" {
-            self.labels = serde_json::from_str(&format!("{value:?}")).unwrap_or_default();
+        match field.name() {
+            "labels" => self.labels = serde_json::from_str(&format!("{value:?}")).unwrap_or_default(),
+            // `{"not": [...]}` is every atom but those, and the labels are then of the exceptions.
+            "values" => self.is_all_but = format!("{value:?}").starts_with('{'),
+            _ => {}
         }
     }
 }
@@ -49,9 +53,10 @@ impl<S: Subscriber> Layer<S> for Narrator {
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
         let mut fields = Fields::default();
         event.record(&mut fields);
-        let Fields { fact, text, name, kind, labels } = fields;
+        let Fields { fact, text, name, kind, labels, is_all_but } = fields;
         match (event.metadata().target(), event.metadata().name()) {
             ("covary::trace", "tell") => println!("fact {fact}: {text}"),
+            ("covary::trace", "remove") if is_all_but => println!("{name} is narrowed to known atoms ({kind})"),
             ("covary::trace", "remove") => println!("  {name} loses {} ({kind})", labels.join(" and ")),
             ("covary::trace", "refuse") => println!("  refused: {text}"),
             _ => {}

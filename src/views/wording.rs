@@ -89,7 +89,11 @@ impl History {
         let Removal { variable: id, values, left, .. } = removal;
         let (kind, name, absent) = (self.variable(*id).kind, self.subject(*id), Values::one(ABSENT));
         let is_ranked = matches!(kind, VariableKind::Rank | VariableKind::Node);
-        let lost = || self.labels(*id, values, "and");
+        // What an alternative comes to may be a long rule, so many are only counted.
+        let lost = || match values.listed().len() {
+            many @ 3.. if is_ranked => counted(many, "alternative"),
+            _ => self.labels(*id, values, "and"),
+        };
         match self.truth(*id, left) {
             Some(holds) => format!("{name} {} hold", if holds { "must" } else { "cannot" }),
             _ if is_ranked && *values == absent => format!("{name} must be present"),

@@ -177,8 +177,9 @@ export function showReadings({ now, subject, go }) {
   const asked = subject && "reading" in subject ? readings[subject.reading].number : 0;
   const left = now.step.fates.filter(([, fate]) => fate === "left").length;
   const isPartial = left > 0 && parseInt(now.step.count, 10) !== left;
-  // Where all are listed, each keeps its place from step to step.
-  const fates = isPartial ? now.fates() : now.fates().sort((a, b) => readings[a[0]].number - readings[b[0]].number);
+  // In a short list each keeps its place from step to step. In a long one, those that are left come first.
+  const fates = now.fates();
+  if (fates.length <= 6) fates.sort((a, b) => readings[a[0]].number - readings[b[0]].number);
   const rows = fates.map(([id, fate]) => {
     const { number, text } = readings[id];
     const attributes = {
