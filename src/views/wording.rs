@@ -96,7 +96,7 @@ impl History {
         };
         match self.truth(*id, left) {
             Some(holds) => format!("{name} {} hold", if holds { "must" } else { "cannot" }),
-            _ if is_ranked && *values == absent => format!("{name} must be present"),
+            _ if *values == absent && (is_ranked || lost() == "absent") => format!("{name} must be present"),
             _ if is_ranked && *left == absent => format!("{name} cannot be present"),
             _ if values.is_open() || (is_ranked && values.contains(ABSENT)) => {
                 format!("{name} must be {}", self.labels(*id, left, "or"))
@@ -130,7 +130,9 @@ impl History {
     /// Why a removal happened, in terms of its watcher.
     pub(super) fn cause(&self, removal: &Removal) -> String {
         let watcher = self.watcher(removal.watcher);
-        let Constraint::Guard { variable: guarded, .. } = watcher.constraint else {
+        // A path's guard reads well as it is. Those of choices and conditions are long lists.
+        let guarded = if let Constraint::Guard { variable, .. } = watcher.constraint { Some(variable) } else { None };
+        let Some(guarded) = guarded.filter(|&id| self.variable(id).kind != VariableKind::Value) else {
             let prefix = if removal.kind == "fact" { String::new() } else { format!("{}: ", removal.kind) };
             return prefix + &self.describe(removal.watcher);
         };
