@@ -1,6 +1,6 @@
 //! Sentences with no reading, cycles, and categories that never stop growing.
 
-use covary::ErrorKind;
+use covary::{ErrorKind, Limits};
 
 use crate::{ATTACHMENTS, PASTURE, attached, catalan, count, grammar, parse};
 
@@ -24,6 +24,18 @@ fn the_clash_is_named() {
     ];
     let diagnose = |(text, sentence)| format!("{sentence}\n    {}\n", parse(text, sentence).diagnosis().unwrap());
     insta::assert_snapshot!(cases.map(diagnose).concat());
+}
+
+#[test]
+fn the_widest_clash_is_named_when_forgiving_takes_too_long() {
+    let (mut grammar, mut limits) = (grammar(PASTURE), Limits::default());
+    limits.chart_items = 400;
+    grammar.set_limits(limits);
+    let diagnosis = grammar.parse("the dogs near a gate grazes").unwrap().diagnosis().unwrap();
+    assert!(
+        diagnosis.contains(r#"the widest clash is in "the dogs near a gate grazes": NUM is pl against sg"#),
+        "{diagnosis}"
+    );
 }
 
 #[test]

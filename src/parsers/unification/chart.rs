@@ -16,6 +16,8 @@ use crate::structures::forest::{Daughter, Lattice};
 /// A unit of the limit `chart-items` is a link, or this many words of a new entry, or this many attempts at a step.
 const WORDS_PER_ITEM: usize = 4;
 const ATTEMPTS_PER_ITEM: usize = 16;
+/// Empty constituents are everywhere, so a clash with one is seldom the cause, and counts this much more.
+const EMPTY_SURCHARGE: u8 = 2;
 
 pub(super) struct Entry {
     pub outcome: Outcome,
@@ -62,7 +64,7 @@ pub(super) struct Chart<'a> {
 }
 
 impl Link {
-    fn new(state: u32, before: Option<u32>, last: Option<Daughter>) -> Self {
+    pub(super) fn new(state: u32, before: Option<u32>, last: Option<Daughter>) -> Self {
         Self { state, before, last, is_forgiven: false, next: 0 }
     }
 
@@ -126,13 +128,18 @@ impl<'a> Chart<'a> {
         self.table.states[link.state as usize].rule
     }
 
+    /// The states that wait at `position` for `symbol`, each after its entry.
+    pub(super) fn waiting_for(&self, position: u32, symbol: Symbol) -> &[(u32, u32)] {
+        self.waiting.get(&(position, symbol)).map_or(&[], Vec::as_slice)
+    }
+
     fn scan(&mut self, index: u32, word: Symbol, start: u32) -> Result<()> {
         let last = Some(Daughter::Word(index));
         for &rule in self.grammar.rules_starting_with(Some(word)) {
             let state = self.table.first(self.rules, rule);
             self.take(Link::new(state, None, last), start)?;
         }
-        for (before, state) in self.waiting.get(&(start, word)).cloned().unwrap_or_default() {
+        for (before, state) in self.waiting_for(start, word).to_vec() {
             self.take(Link::new(state, Some(before), last), self.entries[before as usize].span.start)?;
         }
         Ok(())
@@ -214,7 +221,9 @@ impl<'a> Chart<'a> {
 
     /// How many clashes a link over `category` has forgiven, within its parts and in itself.
     pub(super) fn clashes(&self, link: &Link, category: u32) -> u8 {
-        let own = if link.is_forgiven { self.table.clashes(link.state, category).max(1) } else { 0 };
+        let is_empty = link.parts().last().is_some_and(|daughter| self.entries[daughter as usize].span.is_empty());
+        let surcharge = if is_empty { EMPTY_SURCHARGE } else { 0 };
+        let own = if link.is_forgiven { self.table.clashes(link.state, category).max(1) + surcharge } else { 0 };
         link.parts().fold(own, |all, part| all.saturating_add(self.entries[part as usize].clashes))
     }
 

@@ -12,13 +12,13 @@ use super::chart::{Chart, Link};
 use super::table::{Outcome, State};
 use crate::base::Limits;
 use crate::structures::category::{FALSE, NAME, SLASH, Style};
-use crate::structures::feature_forest::{Found, follow};
+use crate::structures::feature_forest::{Found, Symbol, follow};
 use crate::structures::features::{Clash, Content, Node};
 use crate::structures::forest::{Daughter, Lattice, largest_pieces};
 
-const TOLERANCES: [u8; 5] = [1, 2, 3, 6, 16];
+const TOLERANCES: [u8; 5] = [1, 2, 4, 8, 32];
 /// Each attempt may take this share of the limit `chart-items`.
-const SHARE: usize = 4;
+const SHARE: usize = 20;
 
 impl Unification {
     pub(super) fn diagnose(&self, lattice: &Lattice, limits: &Limits) -> String {
@@ -27,30 +27,50 @@ impl Unification {
             return unknown.clone();
         }
         let (mut table, brief) = (self.new_table(), Limits { chart_items: limits.chart_items / SHARE, ..*limits });
-        let mut attempts = TOLERANCES.into_iter().map_while(|tolerance| {
-            Chart::parse(self, &mut table, lattice, tolerance, &brief).ok().map(|mut chart| chart.clash(lattice))
+        let mut attempts = TOLERANCES.into_iter().map(|tolerance| {
+            Chart::parse(self, &mut table, lattice, tolerance, &brief).map(|mut chart| chart.clash(lattice))
         });
-        let cause = attempts.find_map(|clash| clash).unwrap_or_else(|| {
-            let (labels, chart) = (&self.rules.labels, Chart::parse(self, &mut table, lattice, 0, limits).ok());
-            let found = chart.iter().flat_map(|chart| {
-                chart.entries.iter().filter_map(|entry| match entry.outcome {
-                    Outcome::Category(category) => {
-                        Some((labels.text(chart.table.categories[category as usize].label), entry.span.clone()))
-                    }
-                    Outcome::State(_) => None,
-                })
-            });
-            largest_pieces(
-                lattice,
-                labels.text(self.rules.rule(self.rules.start_rule()).mother),
-                &found.collect::<Vec<_>>(),
-            )
-        });
-        [cause].into_iter().chain(unknown).collect::<Vec<_>>().join("\n")
+        let lines = match attempts.find_map(Result::transpose) {
+            Some(Ok(clash)) => [Some(clash), None],
+            // Either no tree fits even the names of the categories, or the search for one has been given up.
+            outcome => {
+                let mut chart = Chart::parse(self, &mut table, lattice, 0, limits).ok();
+                let found: Vec<_> = chart.iter().flat_map(Chart::constituents).collect();
+                let name = |label| self.rules.labels.text(label);
+                let found: Vec<_> = found.into_iter().map(|(_, label, span)| (name(label), span)).collect();
+                let pieces = largest_pieces(lattice, name(self.rules.rule(self.rules.start_rule()).mother), &found);
+                let clash = chart.as_mut().filter(|_| outcome.is_some()).and_then(|chart| chart.widest_clash(lattice));
+                [Some(pieces), clash.map(|clash| format!("the widest clash is in {clash}"))]
+            }
+        };
+        lines.into_iter().chain([unknown]).flatten().collect::<Vec<_>>().join("\n")
     }
 }
 
 impl Chart<'_> {
+    /// Each constituent's entry, label and span.
+    fn constituents(&self) -> impl Iterator<Item = (u32, u32, Range<u32>)> {
+        (0..).zip(&self.entries).filter_map(|(number, entry)| match entry.outcome {
+            Outcome::Category(category) => {
+                Some((number, self.table.categories[category as usize].label, entry.span.clone()))
+            }
+            Outcome::State(_) => None,
+        })
+    }
+
+    /// Of the clashes between sisters in a single feature, one that covers the most words.
+    fn widest_clash(&mut self, lattice: &Lattice) -> Option<String> {
+        let links = self.constituents().filter(|(.., span)| !span.is_empty()).flat_map(|(entry, label, span)| {
+            let waiting = self.waiting_for(span.start, Symbol::Label(label)).iter();
+            waiting.map(move |&(before, state)| Link::new(state, Some(before), Some(Daughter::Node(entry))))
+        });
+        let is_narrow = |link: &Link| {
+            self.daughter(link).is_some_and(|(_, category)| self.table.clashes(link.state, category) == 1)
+        };
+        let link = links.filter(is_narrow).max_by_key(|link| self.span(link).len())?;
+        self.describe(&link, lattice)
+    }
+
     /// The entry and the category that a link takes in.
     fn daughter(&self, link: &Link) -> Option<(&Range<u32>, u32)> {
         let entry = &self.entries[link.last.and_then(Daughter::node)? as usize];
