@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::watcher::Function;
+use super::function::Function;
 use super::{ABSENT, Kind, Lit, NIL, Role, Rule, Set, Slot, Step, Store, Var, Watcher, WatcherId};
 
 impl Store {

@@ -9,10 +9,13 @@
 
 mod build;
 mod forest;
+mod function;
 mod propagate;
 mod reason;
 mod retract;
+mod rule;
 mod set;
+mod table;
 mod variable;
 mod watcher;
 
@@ -22,12 +25,15 @@ use slotmap::SlotMap;
 use smallvec::SmallVec;
 
 pub(crate) use forest::Forest;
+pub(crate) use function::Fault;
 pub(crate) use propagate::{Step, Stop};
 use reason::Removals;
 pub(crate) use reason::{Removal, irreducible};
+pub(crate) use rule::Rule;
 pub(crate) use set::Set;
+pub(crate) use table::Role;
 pub(crate) use variable::{ABSENT, Kind, Lit, Var};
-pub(crate) use watcher::{Domains, Fault, Network, Role, Rule, Watcher, WatcherId};
+pub(crate) use watcher::{Domains, Network, Watcher, WatcherId};
 
 /// No index.
 const NIL: u32 = u32::MAX;
