@@ -1,7 +1,40 @@
 //! A constraint-propagation engine that keeps ambiguity packed until facts decide it.
+//!
+//! A [`Solver`] holds every reading of a sentence or a feature description in one small structure. You tell it facts,
+//! retract any of them, and ask exact questions. It never guesses, and never expands the readings.
+//!
+//! ```
+//! use covary::Description;
+//!
+//! let mobile = Description::from_text(
+//!     "head   = {I: noun | adj}
+//!      spr    = {I: <det> | <>}
+//!      gender = {masc | fem}
+//!      if head = noun then gender = masc",
+//! )?;
+//! let mut solver = mobile.solver()?;
+//! assert_eq!(solver.count()?, 3);
+//!
+//! let feminine = solver.tell("gender = fem")?;
+//! assert_eq!(solver.values("head")?, ["adj"]);
+//! assert_eq!(solver.tell("head = noun").unwrap_err().conflict(), [feminine]);
+//!
+//! solver.retract(feminine)?;
+//! assert_eq!(solver.values("head")?, ["adj", "noun"]);
+//! # Ok::<(), covary::Error>(())
+//! ```
+//!
+//! | to | start at |
+//! | --- | --- |
+//! | state a problem, as text or in Rust | [`Description`] |
+//! | parse a sentence | [`Grammar`] |
+//! | tell, retract, count, rank, ask and explain | [`Solver`] |
+//! | record and inspect what propagation did | [`TraceLayer`], [`Trace`] |
+//! | disambiguate an Apertium or Constraint Grammar stream | [`Grammar::filter`] |
+//!
+//! The default feature `cli` builds the `covary` command. A library user can turn it off.
 
 mod base;
-mod exports;
 mod filter;
 mod formats;
 mod parsers;
@@ -12,8 +45,20 @@ mod structures;
 mod views;
 
 pub use base::{Error, ErrorKind, FactId, Finding, Limits, Place, Result, Severity, Tree, decode, printable};
-#[allow(unused_imports)]
-pub use exports::*;
+pub use filter::{FilterOptions, FilterSummary, Keep};
+pub use formats::stream::{AnalysedSentence, Sentences, StreamFormat};
 pub use formats::{Grammar, Notation};
+pub use parsers::d_theory::{Commitment, GardenPath};
+pub use parsers::fusion::QuasiTree;
 pub use readings::Count;
+pub use solver::trace::TraceLayer;
 pub use solver::{Change, Explanation, Fact, Inference, Question, Reading, Solver, Verdict};
+pub use structures::description::{Choice, Condition, Description, FeaturePath, Statement, Value};
+pub use structures::forest::Lattice;
+pub use structures::shared_tree::{Dominance, Edge, NeutralProjection, NodeValue, SharedNode, SharedTree};
+pub use views::{Trace, TraceFilter, TraceReport};
+
+/// The Rust in the README and the manual is compiled and run.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/tutorial-embedding.md"))]
+struct Manual;

@@ -108,13 +108,13 @@ impl Place {
 
     /// The same place, for a source that starts on `line` of a longer text.
     #[must_use]
-    pub fn from_line(mut self, line: usize) -> Self {
+    pub fn starting_on_line(mut self, line: usize) -> Self {
         self.line += line.saturating_sub(1);
         self
     }
 
     /// The same place, for a source that starts at `column` of a line too long to keep.
-    pub(crate) fn from_column(self, column: usize) -> Self {
+    pub(crate) fn starting_at_column(self, column: usize) -> Self {
         Self { skipped: column.saturating_sub(1), ..self }
     }
 

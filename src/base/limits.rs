@@ -29,7 +29,7 @@ impl Default for Limits {
             file_bytes: 512 << 20,
             nesting: 200,
             sentence_words: 1_000,
-            chart_items: 10_000_000,
+            chart_items: 5_000_000,
             counting_steps: 10_000_000,
         }
     }

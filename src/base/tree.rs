@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Error, Limits, Result};
+use super::{Error, Result};
 
 /// A labelled tree whose leaves are words. It prints as Penn brackets on one line.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -36,14 +36,13 @@ impl Tree {
     }
 
     /// Reads one tree in Penn brackets. A wrapper with no label, as in `( (S ...) )`, is dropped.
-    pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Self> {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
         let mut open: Vec<(usize, Tree)> = Vec::new();
         let mut tokens = tokens(text).peekable();
         while let Some((at, token)) = tokens.next() {
             let here = at..at + token.len();
             let done = match token {
                 "(" => {
-                    limits.check_nesting(open.len() + 1).map_err(|error| error.at(text, here))?;
                     let label = tokens.next_if(|(_, next)| !matches!(*next, "(" | ")"));
                     open.push((at, Tree::node(label.map_or(String::new(), |(_, label)| unescape(label)), vec![])));
                     continue;
@@ -139,25 +138,21 @@ impl Drop for Tree {
 mod tests {
     use super::*;
 
-    fn parse(text: &str) -> Result<Tree> {
-        Tree::parse(text, &Limits::default())
-    }
-
     #[test]
     fn odd_words_survive_printing() {
         let words = ["(", "a b", "\\", "1\\/2", "\\)"].map(Tree::word);
         let tree = Tree::node("S", vec![Tree::node("E", vec![]), Tree::node("X", words.into())]);
-        assert_eq!(parse(&tree.to_string()).unwrap(), tree);
+        assert_eq!(Tree::parse(&tree.to_string()).unwrap(), tree);
     }
 
     #[test]
     fn the_treebank_wrapper_is_dropped() {
-        assert_eq!(parse("( (S\n  (N a) b) )").unwrap().to_string(), "(S (N a) b)");
+        assert_eq!(Tree::parse("( (S\n  (N a) b) )").unwrap().to_string(), "(S (N a) b)");
     }
 
     #[test]
     fn unbalanced_brackets_are_placed() {
-        assert_eq!(parse("(S (N a").unwrap_err().place().unwrap().column(), 4);
-        assert_eq!(parse("(S a) b").unwrap_err().place().unwrap().column(), 7);
+        assert_eq!(Tree::parse("(S (N a").unwrap_err().place().unwrap().column(), 4);
+        assert_eq!(Tree::parse("(S a) b").unwrap_err().place().unwrap().column(), 7);
     }
 }

@@ -71,7 +71,7 @@ impl FactsFile {
         let tell = |(line, fact): &(usize, String)| {
             solver.tell_from(fact, &format!("{}:{line}", self.name)).map_err(|error| {
                 let place = error.place().cloned().unwrap_or_else(|| Place::within(fact, 0..fact.len()));
-                error.with_place(place.from_line(*line)).in_file(&self.name)
+                error.with_place(place.starting_on_line(*line)).in_file(&self.name)
             })
         };
         sections.flat_map(|section| &section.facts).map(tell).collect()
@@ -83,7 +83,7 @@ impl FactsFile {
         let heading = first.text.lines().next()?;
         self.sections[1..].iter().all(|section| !section.is_used.load(Ordering::Relaxed)).then(|| {
             Error::new(ErrorKind::Unknown, "these facts are about another sentence, and were not told")
-                .with_place(Place::within(heading, 0..heading.len()).from_line(first.line))
+                .with_place(Place::within(heading, 0..heading.len()).starting_on_line(first.line))
                 .in_file(&self.name)
                 .with_hint(format!("remove the `{SENTENCE}` line to tell them anyway"))
         })

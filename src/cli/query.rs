@@ -86,6 +86,9 @@ impl Prelude {
 /// Text that a command prints in place of the overview, and its field in JSON.
 pub type Extra<'a> = Option<(&'static str, &'a (dyn Fn(&Solver) -> Result<String> + Sync))>;
 
+/// Some readings, and their field in JSON.
+type Pick = (&'static str, Box<dyn Iterator<Item = Reading>>);
+
 pub struct Query<'a> {
     args: &'a Args,
     files: Vec<FactsFile>,
@@ -164,9 +167,9 @@ impl<'a> Query<'a> {
             || self.extra.is_some()
     }
 
-    /// The readings that flags ask for, under their fields in JSON.
-    fn picks(&self, solver: &Solver) -> Result<Vec<(&'static str, Box<dyn Iterator<Item = Reading>>)>> {
-        let mut picks: Vec<(_, Box<dyn Iterator<Item = Reading>>)> = Vec::new();
+    /// The readings that flags ask for.
+    fn picks(&self, solver: &Solver) -> Result<Vec<Pick>> {
+        let mut picks: Vec<Pick> = Vec::new();
         if let Some(limit) = self.args.readings {
             picks.push(("readings", Box::new(solver.readings()?.take(limit))));
         }

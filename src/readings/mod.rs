@@ -32,7 +32,7 @@ use graph::Graph;
 pub(crate) use pick::{Assignment, Whole};
 use residue::Residue;
 use search::Workspace;
-pub(crate) use survey::{Spread, Survey};
+pub(crate) use survey::Survey;
 use witness::Witness;
 
 use crate::store::{Fault, Store, Var};
@@ -99,9 +99,9 @@ impl Readings {
     }
 
     /// What the readings say of each variable.
-    pub(crate) fn survey<'a>(&'a mut self, store: &'a Store, budget: &Budget) -> Result<Survey<'a>, Stuck> {
+    pub(crate) fn survey<'a>(&'a mut self, store: &'a Store, budget: &'a Budget) -> Result<Survey<'a>, Stuck> {
         let exist = self.residue.refresh(store, &mut self.workspace, budget)?;
-        Ok(Survey::new(store, exist.then_some(&self.residue)))
+        Ok(Survey::new(store, budget, exist.then_some(&self.residue)))
     }
 
     /// All the parts as one graph, from which to pick readings; `None` if there is no reading.

@@ -6,8 +6,9 @@ use smallvec::SmallVec;
 
 use super::graph::Settled;
 use super::residue::Residue;
-use super::{Count, Graph};
-use crate::store::{Domains, Kind, Lit, Set, Store, Var};
+use super::{Budget, Count, Graph, Readings, Stuck};
+use crate::base::{Error, ErrorKind, Limits, Result};
+use crate::store::{Domains, Kind, Lit, Origin, Set, Store, Var};
 
 /// The values that one variable has in some reading.
 #[derive(Clone, Debug, Default)]
@@ -62,6 +63,7 @@ fn tally(graph: &Graph) -> Tally {
 #[derive(Clone, Copy)]
 pub(crate) struct Survey<'a> {
     store: &'a Store,
+    budget: &'a Budget,
     /// `None` when there is no reading.
     residue: Option<&'a Residue>,
 }
@@ -73,13 +75,13 @@ struct Event<'a> {
 }
 
 impl<'a> Survey<'a> {
-    pub(super) fn new(store: &'a Store, residue: Option<&'a Residue>) -> Self {
-        Self { store, residue }
+    pub(super) fn new(store: &'a Store, budget: &'a Budget, residue: Option<&'a Residue>) -> Self {
+        Self { store, budget, residue }
     }
 
     /// The survey of a store in which propagation has failed.
-    pub(crate) fn empty(store: &'a Store) -> Self {
-        Self::new(store, None)
+    pub(crate) fn empty(store: &'a Store, budget: &'a Budget) -> Self {
+        Self::new(store, budget, None)
     }
 
     pub(crate) fn store(&self) -> &'a Store {
@@ -112,6 +114,21 @@ impl<'a> Survey<'a> {
     /// Whether every reading meets one of the literals.
     pub(crate) fn is_certain(&self, any_of: &[Lit]) -> bool {
         self.events(any_of).is_none_or(|events| events.iter().any(Event::is_certain))
+    }
+
+    /// Whether some reading meets all of the literals. The graph does not show that, so it is tried on a copy.
+    pub(crate) fn allows<'l>(&self, all_of: impl Iterator<Item = &'l Lit> + Clone) -> Result<bool> {
+        if !self.has_readings() || !all_of.clone().all(|lit| lit.is_possible(self.store)) {
+            return Ok(false);
+        }
+        let mut store = self.store.clone();
+        store.origin = Origin::default();
+        all_of.for_each(|lit| _ = store.require(lit.clone()));
+        let stuck = |stuck| match stuck {
+            Stuck::Interrupted => Error::new(ErrorKind::Interrupted, "the search was interrupted"),
+            _ => Limits::passed("counting-steps", self.budget.steps, "the problem is too entangled to look into"),
+        };
+        Ok(store.propagate().is_ok() && Readings::default().exist(&store, self.budget).map_err(stuck)?)
     }
 
     /// The number and the probability mass of the readings that meet one of the literals.

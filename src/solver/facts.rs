@@ -1,5 +1,6 @@
 //! Telling and retracting.
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::language::Compiler;
@@ -36,6 +37,14 @@ impl Fact {
     /// False if the counting budget ran out, so that its acceptance rests on propagation alone.
     pub fn is_exact(&self) -> bool {
         self.is_exact
+    }
+}
+
+/// The fact as messages cite it: by its number, its text and its source.
+impl fmt::Display for Fact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let source = self.source().map(|source| format!(", from {source}")).unwrap_or_default();
+        write!(f, "fact {} (`{}`{source})", self.id, self.text.trim())
     }
 }
 

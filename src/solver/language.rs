@@ -10,7 +10,7 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::{Structure, Structures};
-use crate::base::{Error, Result};
+use crate::base::{Error, Limits, Result};
 use crate::store::{ABSENT, Lit, Store, Var};
 
 type Span = Range<usize>;
@@ -20,6 +20,7 @@ pub(super) struct Compiler<'a> {
     pub store: &'a mut Store,
     pub structures: &'a mut Structures,
     pub conditions: &'a mut HashMap<Var, (Lit, String)>,
+    pub limits: &'a Limits,
 }
 
 /// A fact, cut at its keywords.
@@ -87,6 +88,9 @@ impl Compiler<'_> {
             (is_negated, span.start) = (!is_negated, span.end - rest.len());
         }
         let part = &text[span.clone()];
+        if part.starts_with('(') {
+            self.limits.check_nesting(deepest(part)).map_err(|error| error.at(text, span.clone()))?;
+        }
         let lit = match rank_test(part) {
             Some((name, is_equal, rank)) => {
                 is_negated ^= !is_equal;
@@ -236,6 +240,15 @@ fn next_keyword(text: &str) -> Option<(usize, &'static str)> {
         last_visible = if c.is_whitespace() { last_visible } else { c };
     }
     None
+}
+
+/// How deep round brackets go.
+fn deepest(text: &str) -> usize {
+    let depths = text.bytes().scan(0_usize, |depth, byte| {
+        *depth = (*depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
+        Some(*depth)
+    });
+    depths.max().unwrap_or(0)
 }
 
 /// The name, whether the test is `=`, and the rank.

@@ -168,7 +168,7 @@ impl Solver {
         let store = self.engine.store_mut();
         store.origin = origin;
         let conditions = &mut Arc::make_mut(&mut self.ledger).conditions;
-        language::Compiler { store, structures: &mut self.structures, conditions }
+        language::Compiler { store, structures: &mut self.structures, conditions, limits: &self.limits }
     }
 
     /// Propagates, and keeps what changed for [`changes`](Self::changes).

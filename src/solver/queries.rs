@@ -97,7 +97,7 @@ impl Solver {
     /// Looks at what the readings say of each variable. `look` must not query or clone this solver.
     pub(crate) fn survey<T>(&self, look: impl Fn(Survey<'_>) -> T) -> Result<T> {
         let seen = self.query(|readings, store, budget| readings.survey(store, budget).map(&look))?;
-        Ok(seen.unwrap_or_else(|| look(Survey::empty(self.store()))))
+        Ok(seen.unwrap_or_else(|| look(Survey::empty(self.store(), &self.engine.budget))))
     }
 
     pub(super) fn query<T>(

@@ -49,7 +49,11 @@ impl Solver {
     /// A literal as a clause of prose, such as `gender is not fem`. `verb` is the affirmed and the denied form.
     pub(super) fn clause(&self, Lit { var, set }: &Lit, [is, is_not]: [&str; 2]) -> String {
         let declared = self.store().declared_domain(*var);
-        let (inside, outside) = (&declared & set, &declared - set);
+        let (mut inside, outside) = (&declared & set, &declared - set);
+        // A path under a disjunction may be absent, which says nothing about the atoms that it can have.
+        if self.store().kind(*var) == Kind::Value && !inside.is_single() && !inside.is_open() {
+            inside = &inside - &Set::one(ABSENT);
+        }
         let size = |set: &Set| if set.is_open() { usize::MAX } else { set.listed().count() };
         let says = |verb: &str, set: &Set| {
             let own = self.structures.iter().find_map(|structure| structure.in_prose(*var, set));
@@ -64,11 +68,8 @@ impl Solver {
         }
     }
 
-    /// A fact by its number, its text and its source.
     pub(super) fn cite(&self, key: FactKey) -> String {
-        let fact = &self.ledger.facts[key];
-        let source = fact.source().map(|source| format!(", from {source}")).unwrap_or_default();
-        format!("fact {} (`{}`{source})", fact.id(), fact.text().trim())
+        self.ledger.facts[key].to_string()
     }
 
     /// The paper's name for what a watcher does when it narrows `target`.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::base::{Error, Limits, Result, Tree};
+use crate::base::{Error, Result, Tree, deep};
 
 /// As the first daughter in a tree fact, either leaves the inside of that node open.
 const ELLIPSES: [&str; 2] = ["...", "…"];
@@ -55,7 +55,7 @@ impl Sentence {
     /// Reads one condition, or gives `None` if it is not about a parse. Spans are checked here, and labels are not.
     pub(crate) fn claim<'a>(&self, text: &'a str) -> Result<Option<Claim<'a>>> {
         if text.starts_with('(') {
-            return self.local_trees(&Tree::parse(text, &Limits::default())?).map(|nodes| Some(Claim::Tree(nodes)));
+            return self.local_trees(&Tree::parse(text)?).map(|nodes| Some(Claim::Tree(nodes)));
         }
         let Some((subject, rest)) = self.subject(text)? else { return Ok(None) };
         let malformed =
@@ -168,8 +168,10 @@ impl Sentence {
         let at = nodes.len();
         let children = tree.children().iter().skip(is_open.into());
         // A treebank's traces are not words of the sentence.
-        let daughters =
-            children.filter(|child| child.label() != "-NONE-").map(|child| self.gather(child, words, nodes)).collect();
+        let daughters = children
+            .filter(|child| child.label() != "-NONE-")
+            .map(|child| deep(|| self.gather(child, words, nodes)))
+            .collect();
         let mother = Constituent {
             label: Some(tree.label().to_owned()).filter(|label| !label.is_empty()),
             span: start..words.len(),

@@ -103,7 +103,7 @@ pub fn serve(mut session: Session) -> Result<()> {
 fn read(line: &str, number: usize) -> Result<Request> {
     let malformed = |cause: String, at: usize| {
         Error::new(ErrorKind::Syntax, cause)
-            .with_place(Place::within(line, at..at + 1).from_line(number))
+            .with_place(Place::within(line, at..at + 1).starting_on_line(number))
             .with_hint(r#"a request is one JSON object on one line, such as {"op":"tell","fact":"gender = fem"}"#)
     };
     // Going through a value keeps serde from taking an array as a request.

@@ -133,8 +133,8 @@ impl Position {
         let before = before.trim_start_matches('\u{feff}');
         let position = self.after(&bytes[..start]);
         Place::within(&format!("{before}{fault}{after}"), before.len()..before.len() + fault.len())
-            .from_line(position.line)
-            .from_column(position.column)
+            .starting_on_line(position.line)
+            .starting_at_column(position.column)
     }
 }
 

@@ -193,7 +193,7 @@ impl<'a> Cursor<'a> {
     /// The statement's first line.
     pub(super) fn place(&self) -> Place {
         let statement = &self.source[self.statement.clone()];
-        Place::within(statement, 0..self.at - self.statement.start).from_line(self.line)
+        Place::within(statement, 0..self.at - self.statement.start).starting_on_line(self.line)
     }
 
     /// The statement so far on one line, after its line's number.

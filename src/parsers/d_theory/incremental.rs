@@ -52,11 +52,7 @@ impl GardenPath {
 
 impl fmt::Display for GardenPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let cite = |fact: &Fact| {
-            let source = fact.source().map(|source| format!(", from {source}")).unwrap_or_default();
-            format!("fact {} (`{}`{source})", fact.id(), fact.text().trim())
-        };
-        let facts = text::list(&self.given_up.iter().map(cite).collect::<Vec<_>>(), "and");
+        let facts = text::list(&self.given_up.iter().map(Fact::to_string).collect::<Vec<_>>(), "and");
         match &self.word {
             Some(word) => write!(f, "garden path at word {}, \"{word}\": gave up {facts}", self.position),
             None => write!(f, "garden path at the end of the sentence: gave up {facts}"),

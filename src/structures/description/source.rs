@@ -228,7 +228,7 @@ impl Source {
         let top = self.text[..line.bytes.start as usize].rfind('\n').map_or(0, |at| at + 1);
         let (range, shift) = (found.unwrap_or(0..written.len()), line.bytes.start as usize - top);
         let place = Place::within(&self.text[top..], range.start + shift..range.end + shift);
-        self.filed(error.with_place(place.from_line(line.number as usize)))
+        self.filed(error.with_place(place.starting_on_line(line.number as usize)))
     }
 
     pub(super) fn filed(&self, error: Error) -> Error {

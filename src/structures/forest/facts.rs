@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Daughter, Forest};
-use crate::base::{Error, Limits, Result, Tree};
+use crate::base::{Error, Result, Tree};
 use crate::store::{Lit, Store};
 use crate::structures::sentence::{Claim, Constituent, Sentence, Subject};
 
@@ -75,7 +75,7 @@ impl Forest {
         if lattice.is_sentence() {
             Ok(None)
         } else if text.starts_with('(') {
-            let tree = Tree::parse(text, &Limits::default())?;
+            let tree = Tree::parse(text)?;
             let (mut words, mut stack) = (Vec::new(), vec![&tree]);
             while let Some(tree) = stack.pop() {
                 words.extend(tree.is_word().then_some(tree.label()));

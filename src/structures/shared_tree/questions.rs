@@ -4,10 +4,10 @@ use smallvec::smallvec;
 
 use super::conditions::{PROPERTIES, Property, quote};
 use super::{Phrase, SharedParse};
-use crate::base::{Limits, Result};
-use crate::readings::{Assignment, Budget, Readings, Survey};
+use crate::base::Result;
+use crate::readings::{Assignment, Survey};
 use crate::solver::Candidate;
-use crate::store::{Domains, Lit, Origin, Store};
+use crate::store::{Domains, Lit};
 use crate::structures::sentence::Subject;
 
 impl SharedParse {
@@ -49,7 +49,7 @@ impl SharedParse {
         for phrase in self.candidates(node) {
             let covers = self.covers(phrase, &node.span);
             for (value, lit) in self.left(phrase.word, property, survey) {
-                if !values.contains(&value) && allows(survey.store(), covers.iter().chain([&lit]))? {
+                if !values.contains(&value) && survey.allows(covers.iter().chain([&lit]))? {
                     values.push(value);
                 }
             }
@@ -148,17 +148,4 @@ impl SharedParse {
         let is_repeated = self.sentence.words.iter().filter(|other| *other == form).count() > 1;
         if is_repeated { format!("'{form}' (w{word})") } else { format!("'{form}'") }
     }
-}
-
-/// Whether some reading meets all of `lits`. A node is no single literal, so this is tried on a copy of the store.
-fn allows<'a>(store: &Store, lits: impl Iterator<Item = &'a Lit> + Clone) -> Result<bool> {
-    if !lits.clone().all(|lit| lit.is_possible(store)) {
-        return Ok(false);
-    }
-    let (mut store, steps) = (store.clone(), Limits::default().counting_steps);
-    store.origin = Origin::default();
-    lits.for_each(|lit| _ = store.require(lit.clone()));
-    let too_hard = |_| Limits::passed("counting-steps", steps, "the node is too entangled to look into");
-    Ok(store.propagate().is_ok()
-        && Readings::default().exist(&store, &Budget { steps, interrupt: None }).map_err(too_hard)?)
 }

@@ -24,7 +24,7 @@ impl Trace {
     /// and the chain of reasons behind whatever is clicked.
     pub fn html(&self) -> String {
         let script = SCRIPTS.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
-        let warning = |finding: &crate::Finding| {
+        let warning = |finding: &crate::base::Finding| {
             let line = finding.details().place().map_or(0, |place| place.line());
             format!("<p class=\"warning\">⚠ Line {line}: {}.</p>", escape(finding.details().message()))
         };

@@ -144,7 +144,7 @@ impl Trace {
     /// Places an error at a whole line, of which a long one is shown in part.
     pub(super) fn at_line(&self, error: Error, line: usize) -> Error {
         let shown: String = self.text.lines().nth(line - 1).unwrap_or_default().chars().take(240).collect();
-        let error = error.with_place(Place::within(&shown, 0..shown.len()).from_line(line));
+        let error = error.with_place(Place::within(&shown, 0..shown.len()).starting_on_line(line));
         self.file.iter().fold(error, Error::in_file)
     }
 

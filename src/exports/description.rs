@@ -1,2 +1,0 @@
-//! Exports.
-pub use crate::structures::description::{Choice, Condition, Description, FeaturePath, Statement, Value};

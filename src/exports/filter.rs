@@ -1,4 +1,0 @@
-//! Streams and the filter.
-
-pub use crate::filter::{FilterOptions, FilterSummary, Keep};
-pub use crate::formats::stream::{AnalysedSentence, Sentences, StreamFormat};

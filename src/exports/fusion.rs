@@ -1,4 +1,0 @@
-//! Shared trees.
-
-pub use crate::parsers::fusion::QuasiTree;
-pub use crate::structures::shared_tree::{Dominance, Edge, NeutralProjection, NodeValue, SharedNode, SharedTree};

@@ -1,4 +1,0 @@
-//! Exports.
-
-pub use crate::solver::trace::TraceLayer;
-pub use crate::views::{Trace, TraceFilter, TraceReport};
