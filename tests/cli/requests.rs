@@ -1,0 +1,124 @@
+//! `covary shell --json`.
+
+use serde_json::{Value, json};
+
+use crate::{Folder, MOBILE};
+
+fn replies(folder: &Folder, lines: &[String]) -> Vec<Value> {
+    let run = folder.run(&["shell", "--json"], lines.join("\n"));
+    assert_eq!((run.status, run.err.as_str()), (0, ""));
+    run.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+fn session() -> Vec<String> {
+    let requests = [
+        json!({"op": "load", "text": MOBILE}),
+        json!({"op": "tell", "fact": "gender = fem", "source": "tagger"}),
+        json!({"op": "changes"}),
+        json!({"op": "tell", "fact": "head = noun"}),
+        json!({"op": "why", "fact": "head = adj"}),
+        json!({"op": "values", "path": "head"}),
+        json!({"op": "facts"}),
+        json!({"op": "parse", "grammar": "binary.cfg", "sentence": "a a a"}),
+        json!({"op": "tell", "fact": "prefer 3: S[0..2]"}),
+        json!({"op": "retract", "id": 1}),
+        json!({"op": "count"}),
+        json!({"op": "readings", "limit": 5}),
+        json!({"op": "questions", "limit": 5}),
+        json!({"op": "retract", "id": 2}),
+        json!({"op": "tell", "fact": "if not [0..2] and w0.cat = S then (S (S a) (S ... a a))"}),
+        json!({"op": "parse", "grammar": "english", "sentence": "I saw a man with a telescope"}),
+        json!({"op": "why", "fact": "w4 -> w1"}),
+        json!({"op": "tell", "fact": "NP[\"a man with a telescope\"]"}),
+    ];
+    requests.map(|request| request.to_string()).into()
+}
+
+#[test]
+fn replies_keep_their_fields() {
+    let replies = replies(&Folder::new(), &session()[..14]);
+    insta::assert_snapshot!(replies.iter().map(|reply| format!("{reply}\n")).collect::<String>());
+}
+
+#[test]
+fn a_bad_request_is_placed_and_changes_nothing() {
+    let bad = [
+        r#"{"op":"count""#,
+        "[]",
+        r#"{"op":"cont"}"#,
+        r#"{"op":"tell"}"#,
+        r#"{"op":"retract","id":"1"}"#,
+        r#"{"op":7}"#,
+    ];
+    let others = [
+        r#"{"op":"load","text":"x = {a"}"#,
+        r#"{"op":"parse","grammar":"none.cfg","sentence":"a"}"#,
+        r#"{"op":"count"}"#,
+    ];
+    let replies =
+        replies(&Folder::new(), &[&session()[..2], &bad.map(String::from), &others.map(String::from)].concat());
+    for (reply, line) in replies[2..2 + bad.len()].iter().zip(3..) {
+        assert_eq!((&reply["error"]["kind"], &reply["error"]["line"]), (&json!("syntax"), &json!(line)), "{reply}");
+    }
+    assert_eq!(replies[9]["error"]["file"], "none.cfg");
+    assert_eq!(replies[10]["count"], "1");
+}
+
+#[test]
+fn an_edited_grammar_is_read_again() {
+    use std::io::{BufRead, BufReader, Write};
+    let folder = Folder::new();
+    let pipe = std::process::Stdio::piped;
+    let mut child = folder.command(&["shell", "--json", "binary.cfg"]).stdin(pipe()).stdout(pipe()).spawn().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    let mut parses = || {
+        writeln!(child.stdin.as_mut().unwrap(), r#"{{"op":"parse","sentence":"b"}}"#).unwrap();
+        lines.next().unwrap().unwrap().contains(r#""diagnosis":null"#)
+    };
+    assert!(!parses());
+    let _folder = folder.with("binary.cfg", "S -> S S | 'b'\n");
+    assert!(parses());
+    assert!(child.wait().unwrap().success());
+}
+
+/// Set `FUZZ_ROUNDS` for a longer run.
+#[test]
+fn every_damaged_request_gets_exactly_one_reply() {
+    let (session, mut random) = (session(), fastrand::Rng::with_seed(8));
+    let splices = [
+        "\\\"",
+        "[",
+        "]",
+        "{",
+        "(",
+        ")",
+        "..",
+        "é",
+        "\\u0000",
+        "\\n",
+        "99999999999999999999",
+        " and ",
+        " not ",
+        "-",
+        "@",
+        "=",
+        ":",
+        ".",
+    ];
+    let mut lines = Vec::new();
+    for _ in 0..std::env::var("FUZZ_ROUNDS").map_or(40, |rounds| rounds.parse().unwrap()) {
+        for request in &session {
+            let mut chars: Vec<char> = request.chars().collect();
+            for _ in 0..random.usize(..3) {
+                let at = random.usize(1..chars.len());
+                let splice = if random.bool() { splices[random.usize(..splices.len())] } else { "" };
+                chars.splice(at..(at + random.usize(..3)).min(chars.len() - 1), splice.chars());
+            }
+            lines.push(chars.into_iter().collect());
+        }
+    }
+    let replies = replies(&Folder::new(), &lines);
+    assert_eq!(replies.len(), lines.len());
+    let failed = replies.iter().filter(|reply| reply["error"]["message"].is_string()).count();
+    assert!(failed > lines.len() / 4 && failed < lines.len() * 9 / 10, "{failed} of {} failed", lines.len());
+}

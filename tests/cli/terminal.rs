@@ -1,0 +1,66 @@
+//! The shell through a real terminal.
+
+use rexpect::session::{PtySession, spawn_command};
+
+use crate::Folder;
+use crate::limits::pigeons;
+
+const PROMPT: &str = "covary> ";
+
+fn start(folder: &Folder, arguments: &[&str], variables: &[(&str, &str)]) -> PtySession {
+    let mut command = folder.command(arguments);
+    command.env("TERM", "xterm").envs(variables.iter().copied());
+    spawn_command(command, Some(60_000)).unwrap()
+}
+
+/// Types at the next prompt.
+fn type_in(shell: &mut PtySession, keys: &str) {
+    shell.exp_string(PROMPT).unwrap();
+    shell.send(keys).unwrap();
+    shell.flush().unwrap();
+}
+
+#[test]
+fn tab_completes_commands_paths_and_values_and_history_lasts() {
+    let folder = Folder::new();
+    let mut shell = start(&folder, &["shell", "mobile.cd"], &[]);
+    type_in(&mut shell, "tel\t gen\t = f\t\r");
+    shell.exp_string("Fact 1").unwrap();
+    type_in(&mut shell, "\x04");
+    shell.exp_eof().unwrap();
+    assert!(folder.read("history").contains("tell gender = fem"));
+
+    let mut shell = start(&folder, &["shell", "mobile.cd"], &[]);
+    type_in(&mut shell, "\x1b[A\r");
+    shell.exp_string("now settled").unwrap();
+}
+
+#[test]
+fn ctrl_c_abandons_a_long_query_and_keeps_the_facts() {
+    let folder = Folder::new().with("hard.cd", pigeons(30));
+    let mut shell = start(&folder, &["shell", "mobile.cd", "--max-counting-steps", "99999999999"], &[]);
+    type_in(&mut shell, "gender = fem\r");
+    shell.exp_string("Fact 1").unwrap();
+    type_in(&mut shell, "add hard.cd\r");
+    shell.exp_string("Added").unwrap();
+    shell.send_control('c').unwrap();
+    shell.exp_string("Interrupted").unwrap();
+    type_in(&mut shell, "facts\r");
+    shell.exp_string("1: gender = fem").unwrap();
+}
+
+#[test]
+fn colour_needs_a_terminal_and_respects_no_color() {
+    let folder = Folder::new();
+    let shown = |variables| start(&folder, &["solve", "mobile.cd"], variables).exp_eof().unwrap();
+    assert!(shown(&[]).contains('\x1b'));
+    assert!(!shown(&[("NO_COLOR", "1")]).contains('\x1b'));
+    assert!(!folder.run(&["solve", "mobile.cd"], "").out.contains('\x1b'));
+}
+
+#[test]
+fn a_batch_shows_progress_on_a_terminal() {
+    let folder = Folder::new().with("input.txt", "a a a\n".repeat(50));
+    let shown = start(&folder, &["parse", "binary.cfg", "--count", "--input", "input.txt"], &[]).exp_eof().unwrap();
+    assert!(shown.contains("sentences in"), "{shown}");
+}
