@@ -50,7 +50,7 @@ fn other_spellings_come_to_the_same_values() {
         ("{b, a, b}", "{a,b}"),
         ("{/}", "{}"),
         ("<some x y.(not P(x) and x != y implies z)>", "<exists x y.((-P(x) & -(x = y)) -> z)>"),
-        ("<all x.man(x) & mortal(x)>", "<(all x.man(x) & mortal(x))>"),
+        ("<all x.man(x) & mortal(x)>", "<(all z1.man(z1) & mortal(x))>"),
         (r"<\x.\y.see(x,y)(a)>", r"<\y.see(a,y)>"),
     ] {
         assert_eq!(shown(text, "[]"), same);
