@@ -55,7 +55,7 @@ impl From<Fault> for Stuck {
 /// How long a search may go on.
 #[derive(Clone, Debug)]
 pub(crate) struct Budget {
-    /// For each part. A step is one branch, or a look at 32 variables and watchers.
+    /// For each part. A step is one branch, or about 32 runs of a watcher.
     pub steps: usize,
     pub interrupt: Option<Arc<AtomicBool>>,
 }

@@ -11,7 +11,7 @@ use super::language::Compiler;
 use super::{Reading, Solver};
 use crate::base::{FactId, Result, text};
 use crate::readings::Count;
-use crate::store::{Domains, FactKey, Lit, Origin, Removal, Stop, Var};
+use crate::store::{FactKey, Lit, Origin, Removal, Stop, Var};
 
 /// An explanation keeps the steps nearest to its conclusion, and no more than these.
 const MOST_STEPS: usize = 200;
@@ -39,7 +39,7 @@ pub struct Inference {
     fact: Option<FactId>,
     premises: Vec<usize>,
     prose: String,
-    /// False for a step about a variable that nobody named, which would tell a reader nothing.
+    /// False for a step that would tell a reader nothing, such as one about a variable that nobody named.
     is_telling: bool,
 }
 
@@ -194,20 +194,19 @@ impl Solver {
             found.iter().enumerate().map(|(at, (var, removal, _))| ((removal.time, *var), at)).collect();
         let step = |(var, removal, premises): &(Var, Removal, Vec<_>)| {
             let fact = store.network()[removal.watcher].origin.fact;
-            let is_supposed = fact == Some(supposed) && self.watcher_kind(removal.watcher, *var) != "guard";
-            let effect = match removal.time {
-                u64::MAX => format!("nothing is left for {}", self.name(*var)),
-                _ => self.clause(&!var.among(removal.values.clone()), ["must be", "cannot be"]),
-            };
-            let cause = if is_supposed { "the supposition".into() } else { self.describe(removal.watcher) };
+            let effect = self.clause(&!var.among(removal.values.clone()), ["must be", "cannot be"]);
+            let ending = if removal.time == u64::MAX { ". That is a contradiction." } else { "" };
+            let cause = self.cause(*var, removal, supposed);
+            // That a told condition holds goes without saying, if some step follows from it.
+            let is_restated = store.is_helper(*var) && premises.is_empty() && found.len() > 1 && fact.is_some();
             Inference {
                 name: self.name(*var),
                 removed: self.value_names(*var, &removal.values),
                 watcher: self.watcher_kind(removal.watcher, *var),
                 fact: fact.filter(|&key| key != supposed).map(|key| self.ledger.facts[key].id()),
                 premises: premises.iter().filter_map(|premise| positions.get(premise).copied()).collect(),
-                prose: format!("{effect}: {cause}"),
-                is_telling: self.given_name(*var).is_some() || removal.time == u64::MAX,
+                prose: format!("{effect}: {cause}{ending}"),
+                is_telling: (self.given_name(*var).is_some() && !is_restated) || removal.time == u64::MAX,
             }
         };
         found.iter().map(step).collect()
@@ -231,7 +230,7 @@ impl Supposition {
         let (steps, lead) = match (lit.filter(|lit| !lit.is_possible(direct.store())), solver.engine.stop()) {
             (Some(lit), _) => (direct.derive(gone(&direct, &lit), key), None),
             (None, Some(Stop::Failed { watcher, needs })) => {
-                let failure = Removal::new(solver.store().domain(needs.var).clone(), *watcher, u64::MAX);
+                let failure = Removal::new(&solver.store().declared_domain(needs.var) - &needs.set, *watcher, u64::MAX);
                 let steps = solver.derive([vec![(needs.var, failure)], gone(&solver, needs)].concat(), key);
                 (
                     steps,

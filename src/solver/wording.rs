@@ -3,7 +3,7 @@
 use super::Solver;
 use crate::base::{Error, ErrorKind, Limits, text};
 use crate::readings::Stuck;
-use crate::store::{ABSENT, Domains, FactKey, Kind, Lit, Role, Rule, Set, Var, WatcherId};
+use crate::store::{ABSENT, Domains, FactKey, Kind, Lit, Removal, Role, Rule, Set, Var, WatcherId};
 
 /// Long lists in prose are cut to this many items.
 const LISTED: usize = 6;
@@ -99,6 +99,30 @@ impl Solver {
         let watcher = &self.store().network()[id];
         let fact = watcher.origin.fact.filter(|_| !matches!(watcher.rule, Rule::Guard { .. }));
         self.rule_of(id).or_else(|| fact.map(|key| self.cite(key))).unwrap_or_else(|| self.meaning(id))
+    }
+
+    /// Why `var` lost some values, as the end of a sentence. `supposed` is the fact under trial.
+    pub(super) fn cause(&self, var: Var, removal: &Removal, supposed: FactKey) -> String {
+        let (store, id) = (self.store(), removal.watcher);
+        let rule = &store.network()[id].rule;
+        let (Rule::Guard { var: guarded, any_of }, None) = (rule, self.rule_of(id)) else {
+            let is_supposed = store.network()[id].origin.fact == Some(supposed) && self.rule_of(id).is_none();
+            return if is_supposed { "the supposition".into() } else { self.describe(id) };
+        };
+        // A guard works in four directions, and its whole meaning would hide which one this is.
+        let Some(lit) = rule.literal_on(var) else {
+            return match any_of.iter().find(|lit| removal.values.contains(ABSENT) && lit.is_certain(store)) {
+                Some(lit) => self.clause(lit, ["is", "is not"]),
+                None => "nothing that is left has a place for it".into(),
+            };
+        };
+        let decided = store.removals(*guarded).find(|earlier| earlier.time < removal.time && store.is_helper(*guarded));
+        match (decided.map(|earlier| self.cause(*guarded, earlier, supposed)), lit.set.intersects(&removal.values)) {
+            (Some(cause), is_excluded) if is_excluded || any_of.len() == 1 => cause,
+            (Some(cause), _) => format!("otherwise nothing meets {cause}"),
+            (None, true) => format!("that would need {}", self.name(*guarded)),
+            (None, false) => format!("otherwise there is no place for {}", self.name(*guarded)),
+        }
     }
 
     pub(crate) fn meaning(&self, id: WatcherId) -> String {
