@@ -193,6 +193,18 @@ impl BitAnd for &Set {
     type Output = Set;
     #[inline]
     fn bitand(self, other: Self) -> Set {
+        // A few values are looked up in a long list, and not merged with it.
+        let (few, many) = if other.is_open() || (!self.is_open() && self.high().len() < other.high().len()) {
+            (self, other)
+        } else {
+            (other, self)
+        };
+        if many.high.is_some() && !few.is_open() {
+            return Set {
+                low: self.low & other.low,
+                high: sorted(few.high().iter().copied().filter(|&value| many.contains(value)).collect()),
+            };
+        }
         self.combine(other, |a, b| a & b)
     }
 }
@@ -225,5 +237,31 @@ impl fmt::Debug for Set {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(if self.is_open() { "not " } else { "" })?;
         f.debug_set().entries(self.listed()).finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Values on both sides of the word's edge, and one that no set lists.
+    const PROBES: [u32; 6] = [0, 62, 63, 64, 900, 901];
+
+    #[test]
+    fn every_operation_agrees_with_membership() {
+        let finite =
+            (0..32_u32).map(|mask| (0..5).filter(|bit| mask >> bit & 1 == 1).map(|bit| PROBES[bit]).collect::<Set>());
+        let sets: Vec<Set> = finite.flat_map(|set| [!&set, set]).collect();
+        let members = |set: &Set| (0..6).map(|bit| u32::from(set.contains(PROBES[bit])) << bit).sum::<u32>();
+        // Equal members must mean equal sets, since domains are compared and hashed.
+        let with = |wanted: u32| sets.iter().find(|set| members(set) == wanted).unwrap().clone();
+        for (a, b) in sets.iter().flat_map(|a| sets.iter().map(move |b| (a, b))) {
+            let (x, y) = (members(a), members(b));
+            assert_eq!(
+                [a & b, a | b, a - b, Set::union([a.clone(), b.clone()])],
+                [x & y, x | y, x & !y, x | y].map(with)
+            );
+            assert_eq!((a.intersects(b), a.is_subset(b)), (x & y != 0, x & !y == 0));
+        }
     }
 }
