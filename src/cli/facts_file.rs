@@ -77,12 +77,19 @@ impl FactsFile {
         sections.flat_map(|section| &section.facts).map(tell).collect()
     }
 
-    /// A warning if there were decisions about sentences, and none of those sentences came up.
-    pub fn unused(&self) -> Option<Error> {
-        let first = self.sections.get(1)?;
+    /// A warning about decisions whose sentences never came up. One sentence is expected to use only its own.
+    pub fn unused(&self, is_batch: bool) -> Option<Error> {
+        let unused: Vec<_> =
+            self.sections[1..].iter().filter(|section| !section.is_used.load(Ordering::Relaxed)).collect();
+        let first = unused.first()?;
         let heading = first.text.lines().next()?;
-        self.sections[1..].iter().all(|section| !section.is_used.load(Ordering::Relaxed)).then(|| {
-            Error::new(ErrorKind::Unknown, "these facts are about another sentence, and were not told")
+        (is_batch || unused.len() == self.sections.len() - 1).then(|| {
+            let others = if unused.len() > 1 {
+                format!(", nor were those about {} more", unused.len() - 1)
+            } else {
+                String::new()
+            };
+            Error::new(ErrorKind::Unknown, format!("these facts are about another sentence, and were not told{others}"))
                 .with_place(Place::within(heading, 0..heading.len()).starting_on_line(first.line))
                 .in_file(&self.name)
                 .with_hint(format!("remove the `{SENTENCE}` line to tell them anyway"))
@@ -120,7 +127,8 @@ fn without_comment<'a>(line: &'a str, depth: &mut usize) -> &'a str {
                 return line[..at].trim_end();
             }
             '(' => *depth += 1,
-            '[' | '{' if !is_tree => *depth += 1,
+            '[' | '{' | '<' if !is_tree => *depth += 1,
+            '>' if !is_tree && previous != '-' => *depth = depth.saturating_sub(1),
             ')' => *depth = depth.saturating_sub(1),
             ']' | '}' if !is_tree => *depth = depth.saturating_sub(1),
             _ => {}
@@ -141,8 +149,15 @@ mod tests {
 
     #[test]
     fn comments_go_and_brackets_run_on() {
-        let text = "# why\nNP[0..2] # sure\n\nx = \"a # b\"\n(S (X #)\n  (Y \"))\nNP[0..\n[1..2]\n";
-        let wanted = [(2, "NP[0..2]"), (4, "x = \"a # b\""), (5, "(S (X #)\n  (Y \"))"), (7, "NP[0.."), (8, "[1..2]")];
+        let text = "# why\nNP[0..2] # sure\n\nx = \"a # b\"\n(S (X #)\n  (Y \"))\nNP[0..\n[1..2]\nl = <p,\n q>";
+        let wanted = [
+            (2, "NP[0..2]"),
+            (4, "x = \"a # b\""),
+            (5, "(S (X #)\n  (Y \"))"),
+            (7, "NP[0.."),
+            (8, "[1..2]"),
+            (9, "l = <p,\n q>"),
+        ];
         assert_eq!(facts(text), wanted.map(|(line, fact)| (line, fact.to_owned())));
     }
 }

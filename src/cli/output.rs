@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anstyle::{AnsiColor, Style};
@@ -79,6 +79,23 @@ pub fn save(path: &Path, text: &str) -> Result<()> {
         file.persist(path).map(drop).map_err(io::Error::from)
     };
     replace().map_err(|error| Error::from(error).in_file(path.display()))
+}
+
+/// Refuses to go on if one of the files to be written is one that is read.
+pub fn spare<'a>(
+    inputs: impl IntoIterator<Item = &'a PathBuf>,
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+) -> Result<()> {
+    let inputs: Vec<PathBuf> =
+        inputs.into_iter().filter(|path| path.is_file()).flat_map(|path| path.canonicalize()).collect();
+    outputs.into_iter().find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path))).map_or(
+        Ok(()),
+        |path| {
+            Err(Error::new(ErrorKind::Invalid, "this file is an input, and would be overwritten")
+                .in_file(path.display())
+                .with_hint("write to another file"))
+        },
+    )
 }
 
 /// What one problem has to say, held back so that a batch can print it in its turn.

@@ -1,6 +1,6 @@
 //! `covary parse`.
 
-use std::io::{BufRead, Cursor, IsTerminal};
+use std::io::{self, BufRead, Cursor, IsTerminal, Read};
 use std::path::PathBuf;
 
 use covary::{Description, Error, ErrorKind, Grammar, Limits, Notation, Result, Solver, StreamFormat};
@@ -56,6 +56,7 @@ struct Job<'a> {
 }
 
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
+    args.query.spare(args.input.iter().chain(&args.with).chain([&args.grammar]))?;
     let export: Extra<'_> = Some(("grammar", &Solver::specialised_grammar));
     let job = Job {
         args,
@@ -71,7 +72,7 @@ pub fn run(args: &Args, limits: Limits) -> Result<Status> {
         }
         None => input::open(args.input.as_deref()).and_then(|(reader, name)| job.batch(reader, &name, limits)),
     });
-    job.query.finish();
+    job.query.finish(args.sentence.is_none());
     status
 }
 
@@ -80,13 +81,38 @@ impl Job<'_> {
         StreamFormat::detect(start).filter(|_| self.grammar.notation() == Notation::Uqt)
     }
 
+    /// Reads until the input shows itself to be a stream or plain sentences, however it is cut up on its way.
+    fn sniff(&self, reader: &mut Reader) -> io::Result<Vec<u8>> {
+        const FURTHEST: usize = 256 << 10;
+        let is_sentence = |line: &[u8]| {
+            line.ends_with(b"\n") && line.trim_ascii().first().is_some_and(|first| !b"<[#".contains(first))
+        };
+        let mut start = Vec::new();
+        while self.grammar.notation() == Notation::Uqt && start.len() < FURTHEST {
+            let read = reader.fill_buf().map(|more| {
+                start.extend_from_slice(more);
+                more.len()
+            })?;
+            reader.consume(read);
+            if read == 0
+                || self.stream_format(&start).is_some()
+                || start.split_inclusive(|&byte| byte == b'\n').any(is_sentence)
+            {
+                break;
+            }
+        }
+        Ok(start)
+    }
+
     fn batch(&self, mut reader: Reader, name: &str, limits: Limits) -> Result<Status> {
         let args = self.args;
         // One thread keeps a trace the same on every run.
         let jobs = if args.query.trace.is_some() { Some(1) } else { args.jobs.map(usize::from) };
-        let is_typed = args.input.is_none() && std::io::stdin().is_terminal();
-        let start = reader.fill_buf().map_err(|error| Error::from(error).in_file(name))?;
-        if let Some(format) = self.stream_format(start) {
+        let is_typed = args.input.is_none() && io::stdin().is_terminal();
+        let start = self.sniff(&mut reader).map_err(|error| Error::from(error).in_file(name))?;
+        let format = self.stream_format(&start);
+        let reader: Reader = Box::new(Cursor::new(start).chain(reader));
+        if let Some(format) = format {
             return batch::run(self.grammar.read_stream(reader, Some(format))?, jobs, !is_typed, |sentence| {
                 match sentence {
                     Ok(sentence) => {

@@ -10,6 +10,8 @@ use crate::output::{self, Outcome};
 use crate::{diagnostics, json, prose};
 
 const QUESTIONS: usize = 3;
+const NO_TREE: &str = "each word fits somewhere, but no way of attaching them all keeps every rule";
+const NO_READING: &str = "its constraints contradict each other; `covary check` names the lines to blame";
 
 #[derive(clap::Args)]
 #[group(id = "query")]
@@ -53,6 +55,13 @@ pub struct Args {
     /// Draw the packed problem or, with --best, --readings or --sample, the first reading printed
     #[arg(long, value_name = "FILE")]
     pub svg: Option<PathBuf>,
+}
+
+impl Args {
+    /// Refuses to write a trace or a picture over a facts file, or over one of the command's other `inputs`.
+    pub fn spare<'a>(&'a self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+        output::spare(inputs.into_iter().chain(&self.facts), self.trace.iter().chain(&self.svg))
+    }
 }
 
 /// One problem, and where it came from.
@@ -103,7 +112,14 @@ impl<'a> Query<'a> {
 
     pub fn answer(&self, Problem { solver, sentence, origin, prelude }: Problem<'_>, mut outcome: Outcome) -> Outcome {
         let mut errors = Vec::new();
-        let located = |error: Error| origin.iter().fold(error, Error::in_file);
+        let located = |error: Error| match &origin {
+            // An error with a place of its own is about a fact or a rule, and not about a line of the input.
+            Some(origin) if error.place().is_some() => {
+                let hint = error.hint().map(|hint| format!("; {hint}")).unwrap_or_default();
+                error.with_hint(format!("this is for the sentence at {origin}{hint}"))
+            }
+            _ => origin.iter().fold(error, Error::in_file),
+        };
         let mut reply = Value::Object(prelude.fields);
         sentence.into_iter().for_each(|sentence| reply["sentence"] = sentence.into());
         let is_listing = self.lists_lines();
@@ -122,7 +138,8 @@ impl<'a> Query<'a> {
             let count = solver.count()?;
             is_counted = true;
             if count == 0 {
-                let why = solver.diagnosis().unwrap_or_else(|| "its constraints contradict each other".into());
+                let why =
+                    solver.diagnosis().unwrap_or_else(|| if sentence.is_some() { NO_TREE } else { NO_READING }.into());
                 let warning = located(Error::new(ErrorKind::Conflict, format!("no reading: {why}")));
                 outcome.err.push_str(&diagnostics::warning(&warning));
                 reply["diagnosis"] = why.into();
@@ -151,10 +168,10 @@ impl<'a> Query<'a> {
     }
 
     /// Warns of facts files whose sentences never came up.
-    pub fn finish(self) {
+    pub fn finish(self, is_batch: bool) {
         self.files
             .iter()
-            .filter_map(FactsFile::unused)
+            .filter_map(|file| file.unused(is_batch))
             .for_each(|warning| output::complain(&diagnostics::warning(&warning)));
     }
 

@@ -24,6 +24,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
+    args.query.spare([&args.file])?;
     let description = Description::load_with(&args.file, limits)?;
     let residue: Extra<'_> = Some(("residue", &Solver::residue));
     let query = Query::new(&args.query, residue.filter(|_| args.residue), limits)?;
@@ -34,7 +35,7 @@ pub fn run(args: &Args, limits: Limits) -> Result<Status> {
                 Outcome::streaming(),
             )
             .emit();
-        query.finish();
+        query.finish(false);
         status
     })
 }

@@ -26,7 +26,8 @@ pub enum Verdict {
     Forced,
     /// No reading meets it.
     Excluded,
-    /// It may hold, and is not forced.
+    /// Some reading meets it and some does not. A unification has no negation to try, so it counts as open whenever it
+    /// can hold and has not been told.
     Open,
 }
 
@@ -154,6 +155,18 @@ impl Solver {
         if holding.count == 0 {
             return holding.refute(Verdict::Excluded);
         }
+        // A unification has no negation to try, but one that has been told is forced by itself.
+        if let Some(told) = self.facts().into_iter().find(|told| lit.is_err() && told.text().trim() == fact) {
+            let (facts, prose) = (vec![told.id()], format!("`{fact}` must hold, because of {told}."));
+            return Ok(Explanation {
+                verdict: Verdict::Forced,
+                facts,
+                steps: Vec::new(),
+                example: None,
+                counterexample: None,
+                prose,
+            });
+        }
         match lit.ok().map(|lit| suppose_lit(!lit)).transpose()? {
             Some(failing) if failing.count == 0 => failing.refute(Verdict::Forced),
             failing => open(fact, &holding, failing.as_ref()),
@@ -250,6 +263,7 @@ impl Supposition {
         let mut lines = vec![format!("`{}` {modal} hold, {grounds}.", solver.ledger.facts[key].text())];
         match solver.diagnosis() {
             Some(diagnosis) => lines.push(format!("There is no reading at all: {diagnosis}")),
+            None if steps.is_empty() && lead.is_none() => lines.push("The problem never offered anything else.".into()),
             None => lines.extend(lead.map(String::from).into_iter().chain(numbered(&steps))),
         }
         let facts = blame.facts.iter().map(|&key| solver.ledger.facts[key].id()).collect();
@@ -268,7 +282,8 @@ fn numbered(steps: &[Inference]) -> Vec<String> {
 }
 
 fn open(fact: &str, holding: &Supposition, failing: Option<&Supposition>) -> Result<Explanation> {
-    let mut prose = format!("`{fact}` is still open: no fact decides it.");
+    let mut prose =
+        format!("`{fact}` {}.", if failing.is_some() { "is still open: no fact decides it" } else { "can hold" });
     let mut side = |side: &Supposition, verb: &str| -> Result<_> {
         let reading = side.solver.best()?.next();
         let (noun, example) = if side.count == 1 { ("reading", ":") } else { ("readings", ", such as:") };

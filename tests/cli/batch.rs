@@ -68,3 +68,18 @@ fn control_characters_never_reach_the_terminal() {
         );
     }
 }
+
+#[test]
+fn a_stream_is_recognised_after_any_amount_of_markup() {
+    let input = "<p>\n".repeat(5_000) + "\"<la>\"\n\t\"le\" det def f sg\n\"<porte>\"\n\t\"porte\" n f sg\n";
+    let run = Folder::new().run(&["parse", "french", "--best", "1"], input);
+    assert_eq!(run.out.trim(), "(TOP (NP (Det la) (N porte)))");
+}
+
+#[test]
+fn an_input_is_never_overwritten() {
+    let folder = Folder::new().with("in.txt", "a a\n");
+    assert_eq!(folder.run(&["parse", "binary.cfg", "--input", "in.txt", "--trace", "./in.txt"], "").status, 2);
+    assert_eq!(folder.run(&["solve", "mobile.cd", "--svg", "mobile.cd"], "").status, 2);
+    assert_eq!([folder.read("in.txt"), folder.read("mobile.cd")], ["a a\n", crate::MOBILE]);
+}

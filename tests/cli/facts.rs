@@ -27,7 +27,7 @@ fn one_file_holds_the_decisions_about_several_sentences() {
     assert_eq!(folder.read("bank.txt"), "#> a a a a\nS[0..3]\n#> a a a\nS[1..3]\n");
     let replay = |input| folder.run(&["parse", "binary.cfg", "--facts", "bank.txt", "--count"], input);
     assert_eq!(replay("a a a\na a a a\na a a a a\n").out, "1\n2\n14\n");
-    assert!(replay("a a").err.contains("about another sentence"));
+    assert!(replay("a a a\na a").err.contains("about another sentence"));
 }
 
 #[test]
@@ -41,4 +41,18 @@ fn the_shell_tells_explains_and_undoes() {
 fn ask_goes_on_until_one_reading_is_left() {
     let run = Folder::new().run(&["shell", "binary.cfg", "a a a a"], "ask\nskip\nmaybe\nyes\nundo\nyes\nno\ncount\n");
     insta::assert_snapshot!(run.out);
+}
+
+#[test]
+fn a_mistyped_word_does_not_cost_the_sentence() {
+    let run = Folder::new().run(&["shell", "english-tag"], "begin\npush John lfet\npush left\nfinish\n");
+    assert!(run.out.contains("\"lfet\" is left out") && run.out.contains("At the end: 1 reading"), "{}", run.out);
+}
+
+#[test]
+fn a_unification_that_was_told_is_forced() {
+    let folder = Folder::new().with("two.cd", "a = {x | y}\nb = {x | y}");
+    let why = |facts: &[&str]| folder.run(&[&["solve", "two.cd", "--why", "a = @b"], facts].concat(), "").out;
+    assert!(why(&[]).starts_with("`a = @b` can hold."));
+    assert!(why(&["--fact", "a = @b"]).starts_with("`a = @b` must hold, because of fact 1"));
 }

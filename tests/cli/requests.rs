@@ -42,14 +42,7 @@ fn replies_keep_their_fields() {
 
 #[test]
 fn a_bad_request_is_placed_and_changes_nothing() {
-    let bad = [
-        r#"{"op":"count""#,
-        "[]",
-        r#"{"op":"cont"}"#,
-        r#"{"op":"tell"}"#,
-        r#"{"op":"retract","id":"1"}"#,
-        r#"{"op":7}"#,
-    ];
+    let bad = [r#"{"op":"count""#, "[]", r#"{"op":"cont"}"#, r#"{"op":"tell"}"#, r#"{"op":"retract","id":"1"}"#, ""];
     let others = [
         r#"{"op":"load","text":"x = {a"}"#,
         r#"{"op":"parse","grammar":"none.cfg","sentence":"a"}"#,

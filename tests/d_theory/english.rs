@@ -156,7 +156,8 @@ fn a_sentence_with_no_reading_says_where_and_what_was_expected() {
     insta::assert_snapshot!(why("John slept Mary"), @r#"the sentence fails at word 2, "Mary": expected a modifier of VP, a modifier of S or the end"#);
     insta::assert_snapshot!(why("John put the book"), @"the sentence ends too soon: expected N, PP or a modifier of NP");
     insta::assert_snapshot!(why(""), @"the sentence ends too soon: expected S");
-    insta::assert_snapshot!(why("The dog barked"), @"the grammar lacks the word `The`; it has `the`, in another letter case");
+    insta::assert_snapshot!(why("john left"), @"the grammar lacks the word `john`; it has `John`, in another letter case");
+    assert_eq!(english().parse("The dog barked").unwrap().count().unwrap(), 1);
     assert_eq!(english().parse("John left").unwrap().diagnosis(), None);
 }
 

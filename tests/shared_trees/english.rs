@@ -66,3 +66,9 @@ fn the_telescope_is_one_tree_with_one_open_choice() {
                 └─ N+ ··· w6 telescope
     ");
 }
+
+#[test]
+fn a_failure_names_the_words_that_were_guessed() {
+    let diagnosis = covary::Grammar::load("english").unwrap().parse("The jelly barked").unwrap().diagnosis().unwrap();
+    assert!(diagnosis.contains("the lexicon lacks `jelly`"), "{diagnosis}");
+}

@@ -59,9 +59,7 @@ pub const COMMANDS: &[Command] = &[
         shell.session.begin(None, mode == "commit")?;
         say("Now `push` its words, and `finish`.")
     }),
-    command("push", "WORD...", "give that sentence its next words", |shell, words| {
-        words.split_whitespace().try_for_each(|word| print(&shell.session.advance(Some(word))?.text()))
-    }),
+    command("push", "WORD...", "give that sentence its next words", |shell, words| shell.push(words)),
     command("finish", "", "end that sentence", |shell, _| print(&shell.session.advance(None)?.text())),
     command("add", "FILE", "set a description beside the problem", |shell, file| {
         let description = Description::load_with(file, shell.session.limits)?;
@@ -239,6 +237,19 @@ impl Shell<'_> {
             let mut news: Vec<String> = these.iter().filter(|fact| !those.contains(fact)).cloned().collect();
             news.iter_mut().take(1).for_each(|first| *first = format!("{title}: {first}"));
             print(&prose::flowed(&news, prose::LISTED))?;
+        }
+        Ok(())
+    }
+
+    /// Stops at a word that leaves no reading, and takes it back, so that a slip does not cost the sentence.
+    fn push(&mut self, words: &str) -> Result<()> {
+        for word in words.split_whitespace() {
+            let before = self.session.clone();
+            print(&self.session.advance(Some(word))?.text())?;
+            if self.session.solver()?.count()? == 0 {
+                *self.session = before;
+                return say(format!("\"{word}\" is left out, and the sentence stands as it did before it."));
+            }
         }
         Ok(())
     }

@@ -37,6 +37,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
+    output::spare(args.file.iter().chain(&args.facts), &args.trace)?;
     recording::record(args.trace.as_deref(), || {
         let mut session = Session::new(limits);
         args.file.iter().try_for_each(|file| session.open(file))?;

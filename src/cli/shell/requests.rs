@@ -83,9 +83,6 @@ struct Source {
 pub fn serve(mut session: Session) -> Result<()> {
     let (reader, name) = input::open(None)?;
     for (number, line) in Lines::new(reader, session.limits) {
-        if line.as_ref().is_ok_and(|line| line.trim().is_empty()) {
-            continue;
-        }
         let request = line.and_then(|line| read(&line, number)).map_err(|error| error.in_file(&name));
         let reply = match request.and_then(|request| answer(&mut session, request)) {
             Ok(mut reply) => {

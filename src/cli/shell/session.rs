@@ -15,11 +15,13 @@ use crate::steps::{self, Step};
 /// A smaller grammar file is simply read again, since a quick edit may not move its timestamp.
 const WORTH_KEEPING: u64 = 32 << 10;
 
+#[derive(Clone)]
 pub enum Action {
     Told(FactId),
     Retracted(Fact),
 }
 
+#[derive(Clone)]
 struct LoadedGrammar {
     path: PathBuf,
     /// The file's size and time. A built-in grammar has none.
@@ -27,6 +29,7 @@ struct LoadedGrammar {
     grammar: Grammar,
 }
 
+#[derive(Clone)]
 pub struct Session {
     pub limits: Limits,
     pub interrupt: Arc<AtomicBool>,
@@ -126,7 +129,7 @@ impl Session {
         let last = self.grammar.as_ref();
         let path = path
             .or(last.map(|last| &*last.path))
-            .ok_or_else(|| missing("grammar yet", "name one, such as `english`"))?;
+            .ok_or_else(|| missing("grammar yet", "load one first, such as `english`"))?;
         let version = path.metadata().ok().map(|file| (file.len(), file.modified().ok()));
         let kept = last.filter(|last| {
             last.path == path && last.version == version && version.is_none_or(|(size, _)| size >= WORTH_KEEPING)
@@ -163,7 +166,7 @@ impl Session {
     /// Tells what it can of a facts file, and returns why the rest failed.
     pub fn replay(&mut self, file: &FactsFile) -> Result<Vec<Error>> {
         let told = file.replay(self.solver.as_mut().ok_or_else(no_problem)?, self.sentence.as_deref());
-        Ok(told.into_iter().filter_map(|told| told.map(|id| self.note(id)).err()).chain(file.unused()).collect())
+        Ok(told.into_iter().filter_map(|told| told.map(|id| self.note(id)).err()).chain(file.unused(false)).collect())
     }
 
     pub fn retract(&mut self, number: u64) -> Result<()> {

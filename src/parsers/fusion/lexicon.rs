@@ -90,7 +90,7 @@ impl Fusion {
         self.assemble(cache, form, listings.iter().map(|listing| Source::Grammar(listing.spec, &listing.lemma)))
     }
 
-    fn listings(&self, form: &str) -> Option<&Vec<Listing>> {
+    pub(super) fn listings(&self, form: &str) -> Option<&Vec<Listing>> {
         self.rules.lexicon.get(form).or_else(|| self.rules.lexicon.get(&form.to_lowercase().replace('’', "'")))
     }
 

@@ -33,7 +33,7 @@ use rules::Rules;
 use windows::Windows;
 
 use super::Parser;
-use crate::base::{Finding, Limits, Result};
+use crate::base::{Finding, Limits, Result, text};
 use crate::solver::Solver;
 use crate::store::Store;
 use crate::structures::sentence::{Sentence, unknown_word};
@@ -68,6 +68,15 @@ impl Fusion {
 
     /// A solver that holds the shared tree of these words.
     pub(crate) fn parse_entries(&self, words: &[&Entry], limits: &Limits) -> Result<Solver> {
+        self.parse_guessing(words, &[], limits)
+    }
+
+    /// The same, where the `guessed` words are not in the lexicon. A wrong guess is the likeliest cause of a failure.
+    fn parse_guessing(&self, words: &[&Entry], guessed: &[String], limits: &Limits) -> Result<Solver> {
+        let with_guesses = |diagnosis: String| match guessed {
+            [] => diagnosis,
+            _ => format!("{diagnosis}; the lexicon lacks {}, so the grammar had to guess", text::list(guessed, "and")),
+        };
         limits.check_sentence_words(words.len())?;
         let sentence = Sentence { words: words.iter().map(|word| word.form().to_owned()).collect() };
         let classes: Vec<_> = words.iter().map(|word| &*word.class).collect();
@@ -76,7 +85,7 @@ impl Fusion {
             return Ok(self.without_reading(sentence, "the sentence is empty".into(), limits));
         }
         if let Some(word) = links.iter().position(|own| own.attachments.is_empty()) {
-            return Ok(self.without_reading(sentence, diagnosis::unlinked(words, word), limits));
+            return Ok(self.without_reading(sentence, with_guesses(diagnosis::unlinked(words, word)), limits));
         }
         let mut solver = Solver::with_limits(*limits);
         solver.add_structure(|store| {
@@ -85,7 +94,7 @@ impl Fusion {
             network.post_dependencies(store);
             network.post_selections(&[], true, store);
             let outcome = store.propagate();
-            let diagnosis = outcome.err().map(|stop| network.diagnose(&stop, words, store));
+            let diagnosis = outcome.err().map(|stop| with_guesses(network.diagnose(&stop, words, store)));
             let parse = SharedParse::new(sentence, self.vocabulary.clone(), network.into_words(words));
             match diagnosis {
                 Some(diagnosis) => parse.with_diagnosis(diagnosis),
@@ -119,7 +128,8 @@ impl Parser for Fusion {
             };
             entries.push(entry);
         }
-        self.parse_entries(&entries.iter().collect::<Vec<_>>(), limits)
+        let guessed = words.iter().filter(|word| self.listings(word).is_none()).map(|word| format!("`{word}`"));
+        self.parse_guessing(&entries.iter().collect::<Vec<_>>(), &guessed.collect::<Vec<_>>(), limits)
     }
 
     fn check(&self) -> Vec<Finding> {

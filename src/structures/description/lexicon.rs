@@ -14,7 +14,7 @@ use super::syntax::{Choice, Claim, Path, Rule, Statement, Step, Term, Test, Text
 use crate::base::{Error, Limits, Result, deep};
 
 /// What one term counts for against the limit on a file's size, once entries are copied out.
-const BYTES_PER_TERM: usize = 16;
+const BYTES_PER_TERM: usize = 256;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lexicon {

@@ -114,7 +114,7 @@ impl TreeDescription {
     /// Where the sentence fails whatever the facts, and what was expected there.
     pub(super) fn diagnose(&self) -> Option<String> {
         let (grammar, words) = (&self.description.grammar, &self.description.sentence.words);
-        let unknown = words.iter().find(|word| !grammar.lexicon.contains_key(*word));
+        let unknown = words.iter().find(|word| grammar.trees_of(word).is_empty());
         if let Some(word) = unknown {
             return Some(unknown_word(word, grammar.lexicon.keys().map(String::as_str)));
         }

@@ -170,7 +170,13 @@ impl Tag {
     /// The trees that `word` anchors, with their weights. One that is listed twice counts once, as first listed.
     pub(crate) fn trees_of(&self, word: &str) -> Vec<(TreeId, f64)> {
         let mut seen = HashSet::new();
-        let listed = self.lexicon.get(word).into_iter().flatten().flat_map(|family| family.iter().copied());
+        let listed = self
+            .lexicon
+            .get(word)
+            .or_else(|| self.lexicon.get(&word.to_lowercase()))
+            .into_iter()
+            .flatten()
+            .flat_map(|family| family.iter().copied());
         listed.filter(|(tree, _)| seen.insert(*tree)).collect()
     }
 }

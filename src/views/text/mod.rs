@@ -103,9 +103,16 @@ impl TraceFilter {
 }
 
 fn no_variable<'a>(wrong: &str, names: impl Iterator<Item = &'a str>) -> Error {
-    Error::unknown(format!("the trace has no variable `{wrong}`"))
-        .with_hint("spell it as the trace does")
-        .suggesting(wrong, names)
+    // A trace knows variables and not facts, so `w7 -> w3` is found under `w7.head`.
+    let (names, subject): (Vec<_>, _) = (names.collect(), wrong.split([' ', '-']).next().unwrap_or(wrong));
+    let near: Vec<_> =
+        names.iter().filter(|name| is_under(name, subject)).take(6).map(|name| format!("`{name}`")).collect();
+    let hint = if near.is_empty() {
+        "spell it as the trace does".into()
+    } else {
+        format!("it has {}", crate::base::text::list(&near, "and"))
+    };
+    Error::unknown(format!("the trace has no variable `{wrong}`")).with_hint(hint).suggesting(wrong, names)
 }
 
 fn is_under(name: &str, wanted: &str) -> bool {
