@@ -172,6 +172,7 @@ impl History {
             (Action::Tell(fact), _) => self.facts[fact].title(),
             (Action::Retract(fact), _) => format!("retract {}", self.facts[fact].title()),
             (Action::Build, []) => "the problem".into(),
+            (Action::Grow, []) if self.is_word_by_word(step) => "the end of the sentence".into(),
             (Action::Grow, []) => "the problem grows".into(),
             (Action::Grow, [word]) => format!("word {known}: {word}"),
             (_, words) => format!("the sentence: {}", words.join(" ")),

@@ -241,4 +241,9 @@ impl History {
         let pictures = step.drawing.map_or(&[][..], |drawing| &self.drawings[drawing]);
         pictures.iter().find_map(Picture::words).unwrap_or_default()
     }
+
+    /// Whether the problem is one sentence that comes word by word, and nothing else.
+    pub(in crate::views) fn is_word_by_word(&self, step: &Step) -> bool {
+        step.drawing.is_some_and(|drawing| matches!(self.drawings[drawing][..], [Picture::Description(_)]))
+    }
 }
