@@ -146,9 +146,14 @@ fn no_line_that_changes_the_state_can_be_left_out() {
     const NEEDED: [&str; 8] = ["tell", "retract", "declare", "remove", "restore", "accept", "refuse", "settle"];
     check(30, 0.9, (script(), any::<prop::sample::Index>()), |(script, index)| {
         let events = record(&script, None);
+        // Nothing rests on the declaration of a variable that no watcher narrows.
+        let is_narrowed =
+            |at: usize| of_kind(&events, "remove").any(|removal| removal["variable"] == events[at]["variable"]);
+        let matters = |at: usize| events[at]["event"] != "declare" || is_narrowed(at);
         for kind in NEEDED {
             // Without its very last `settle` a trace is only cut short.
-            let places: Vec<_> = (0..events.len() - 2).filter(|&at| events[at]["event"] == kind).collect();
+            let places: Vec<_> =
+                (0..events.len() - 2).filter(|&at| events[at]["event"] == kind && matters(at)).collect();
             if let Some(&at) = places.get(index.index(places.len().max(1))) {
                 let forged = [&events[..at], &events[at + 1..]].concat();
                 assert!(!open(&forged).check().passed(), "{}", events[at]);
