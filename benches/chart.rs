@@ -9,12 +9,14 @@
 //! given the same two files, and prints `load_s=` and `parse_s=`. `--times` runs again on that many copies of the
 //! grammar under one start symbol. Times are CPU time, and the median of several runs.
 
+mod support;
+
 use std::error::Error;
 use std::fmt::Write;
 use std::process::Command;
 
 use covary::{Grammar, Notation, Solver};
-use cpu_time::ProcessTime;
+use support::{cpu_seconds, median};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -25,7 +27,7 @@ type Case = (String, Option<String>);
 
 fn main() -> Result<()> {
     let (mut files, mut peers, mut times) = (Vec::new(), Vec::new(), None);
-    let mut arguments = std::env::args().skip(1).filter(|argument| argument != "--bench");
+    let mut arguments = support::arguments().into_iter();
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
             "--peer" => peers.push(arguments.next().ok_or("--peer needs a command")?),
@@ -71,26 +73,15 @@ fn cases(text: &str) -> Vec<Case> {
     lines.map(case).collect()
 }
 
-fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
-    let start = ProcessTime::now();
-    let result = work();
-    (result, start.elapsed().as_secs_f64())
-}
-
-fn median(mut times: Vec<f64>) -> f64 {
-    times.sort_by(f64::total_cmp);
-    times[times.len() / 2]
-}
-
 /// Returns the time for parsing, which includes filling the store, and the time for the whole run.
 fn whole_run(name: &str, load: impl Fn() -> covary::Result<Grammar>, cases: &[Case]) -> Result<(f64, f64)> {
     let mut runs = Vec::new();
     for _ in 0..RUNS {
-        let (grammar, load_s) = timed(&load);
+        let (grammar, load_s) = cpu_seconds(&load);
         let (grammar, mut parse_s, mut count_s) = (grammar?, 0.0, 0.0);
         for (sentence, expected) in cases {
-            let (solver, parsing) = timed(|| grammar.parse(sentence));
-            let (count, counting) = timed(|| solver?.count().map(|count| count.to_string()));
+            let (solver, parsing) = cpu_seconds(|| grammar.parse(sentence));
+            let (count, counting) = cpu_seconds(|| solver?.count().map(|count| count.to_string()));
             let count = count?;
             if let Some(expected) = expected.as_ref().filter(|&expected| *expected != count) {
                 return Err(format!("{count} readings instead of {expected} for: {sentence}").into());
@@ -152,7 +143,7 @@ fn answer_all(mut solver: Solver) -> Result<Vec<f64>> {
     let (mut times, mut questions) = (Vec::new(), solver.questions(3)?);
     while let Some(question) = questions.first() {
         let fact = format!("{}{}", if times.len() % 2 == 0 { "not " } else { "" }, question.fact());
-        let (next, time) = timed(|| {
+        let (next, time) = cpu_seconds(|| {
             solver.tell(&fact)?;
             solver.count()?;
             solver.questions(3)

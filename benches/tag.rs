@@ -2,7 +2,7 @@
 //!
 //! Files given as arguments replace the ordinary sentences. They hold one `english-tag` sentence on each line.
 
-use cpu_time::ProcessTime;
+mod support;
 
 use covary::{Commitment, Grammar, Notation, Result, Solver};
 
@@ -31,8 +31,8 @@ tree phrase = (NP NP* (PP "with" NP!))
 /// The least CPU time of a few runs, in milliseconds, and the last result.
 fn timed<T>(mut run: impl FnMut() -> Result<T>) -> Result<(f64, T)> {
     let mut once = || {
-        let start = ProcessTime::now();
-        run().map(|result| (start.elapsed().as_secs_f64() * 1e3, result))
+        let (result, seconds) = support::cpu_seconds(&mut run);
+        result.map(|result| (seconds * 1e3, result))
     };
     (1..RUNS).try_fold(once()?, |(least, _), _| once().map(|(time, result)| (time.min(least), result)))
 }
