@@ -172,6 +172,10 @@ impl Error {
         Self::new(ErrorKind::Unknown, message)
     }
 
+    pub(crate) fn interrupted() -> Self {
+        Self::new(ErrorKind::Interrupted, "the search was interrupted")
+    }
+
     pub(crate) fn blaming(mut self, facts: Vec<FactId>) -> Self {
         self.0.conflict = facts;
         self

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::graph::Settled;
 use super::residue::Residue;
 use super::{Budget, Count, Graph, Readings, Stuck};
-use crate::base::{Error, ErrorKind, Limits, Result};
+use crate::base::{Error, Limits, Result};
 use crate::store::{Domains, Kind, Lit, Origin, Set, Store, Var};
 
 /// The values that one variable has in some reading.
@@ -125,7 +125,7 @@ impl<'a> Survey<'a> {
         store.origin = Origin::default();
         all_of.for_each(|lit| _ = store.require(lit.clone()));
         let stuck = |stuck| match stuck {
-            Stuck::Interrupted => Error::new(ErrorKind::Interrupted, "the search was interrupted"),
+            Stuck::Interrupted => Error::interrupted(),
             _ => Limits::passed("counting-steps", self.budget.steps, "the problem is too entangled to look into"),
         };
         Ok(store.propagate().is_ok() && Readings::default().exist(&store, self.budget).map_err(stuck)?)

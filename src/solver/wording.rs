@@ -167,7 +167,7 @@ impl Solver {
 
     pub(super) fn stuck(&self, stuck: Stuck) -> Error {
         match stuck {
-            Stuck::Interrupted => Error::new(ErrorKind::Interrupted, "the search was interrupted"),
+            Stuck::Interrupted => Error::interrupted(),
             Stuck::Fault(fault) => {
                 Error::new(ErrorKind::Function, format!("{} failed: {}", self.describe(fault.watcher), fault.message))
                     .with_hint("retract the function, or tell a fact that rules out those arguments")

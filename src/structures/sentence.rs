@@ -5,7 +5,9 @@ use std::ops::Range;
 use crate::base::{Error, Result, Tree, deep};
 
 /// As the first daughter in a tree fact, either leaves the inside of that node open.
-const ELLIPSES: [&str; 2] = ["...", "…"];
+pub(crate) const ELLIPSES: [&str; 2] = ["...", "…"];
+/// The label of a treebank's traces, which are not words of the sentence.
+pub(crate) const TRACE: &str = "-NONE-";
 
 /// The words that a parse covers.
 #[derive(Clone, Debug, Default)]
@@ -167,9 +169,8 @@ impl Sentence {
         let is_open = tree.children().first().is_some_and(|first| first.is_word() && is_ellipsis(first.label()));
         let at = nodes.len();
         let children = tree.children().iter().skip(is_open.into());
-        // A treebank's traces are not words of the sentence.
         let daughters = children
-            .filter(|child| child.label() != "-NONE-")
+            .filter(|child| child.label() != TRACE)
             .map(|child| deep(|| self.gather(child, words, nodes)))
             .collect();
         let mother = Constituent {

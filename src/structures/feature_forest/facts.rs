@@ -13,7 +13,7 @@ use crate::store::{Lit, Store};
 use crate::structures::category::{NAME, Reader, SLASH, Style};
 use crate::structures::features::Content;
 use crate::structures::forest::Packed;
-use crate::structures::sentence::{Claim, Subject};
+use crate::structures::sentence::{Claim, Subject, TRACE};
 
 /// Paths, each with the key of the value that it must have.
 type Features = Vec<(Vec<u32>, String)>;
@@ -152,7 +152,7 @@ impl FeatureForest {
                 nodes.push(features);
                 bare.extend([label, " "]);
                 (rest, has_features) = (&tree[end..], true);
-            } else if !matches!(label, "" | "-NONE-") {
+            } else if !matches!(label, "" | TRACE) {
                 nodes.push(Features::new());
             }
         }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Daughter, Forest};
 use crate::base::{Error, Result, Tree};
 use crate::store::{Lit, Store};
-use crate::structures::sentence::{Claim, Constituent, Sentence, Subject};
+use crate::structures::sentence::{Claim, Constituent, ELLIPSES, Sentence, Subject, TRACE};
 
 /// The note on the watchers that rule out whatever crosses a told constituent.
 pub(super) const NO_CROSSING: u32 = u32::MAX;
@@ -79,10 +79,10 @@ impl Forest {
             let (mut words, mut stack) = (Vec::new(), vec![&tree]);
             while let Some(tree) = stack.pop() {
                 words.extend(tree.is_word().then_some(tree.label()));
-                stack.extend(tree.children().iter().rev().filter(|child| child.label() != "-NONE-"));
+                stack.extend(tree.children().iter().rev().filter(|child| child.label() != TRACE));
             }
             let is_in_lattice = |text: &str| lattice.words().iter().any(|word| *word.text == *text);
-            words.retain(|&word| !matches!(word, "..." | "…") || is_in_lattice(word));
+            words.retain(|&word| !ELLIPSES.contains(&word) || is_in_lattice(word));
             lattice.locate(&words).map(Some)
         } else {
             let inside = text.split_once('[').filter(|(label, _)| !label.contains([' ', '=', '.']));
