@@ -43,7 +43,11 @@ fn main() -> Result<()> {
         [grammar, sentences] => (read(grammar)?, cases(&read(sentences)?)),
         _ => return Err("give a grammar and its sentences, or nothing".into()),
     };
-    let load = || files.first().map_or_else(|| Grammar::from_text(&text, Notation::Cfg), Grammar::load);
+    let load = || {
+        files
+            .first()
+            .map_or_else(|| Grammar::from_text(&text, Notation::Cfg), Grammar::load)
+    };
     let (parse_s, whole_s) = whole_run("covary", load, &cases)?;
     for peer in &peers {
         compare(peer, &files, parse_s, whole_s)?;
@@ -51,10 +55,21 @@ fn main() -> Result<()> {
     treebank(&load()?, &cases)?;
     if let Some(times) = times {
         let larger = copies(&text, times);
-        let scaled = |count: &String| count.parse::<u128>().ok().map(|count| (count * times as u128).to_string());
-        let cases: Vec<Case> =
-            cases.iter().map(|(words, count)| (words.clone(), count.as_ref().and_then(scaled))).collect();
-        let (_, larger_s) = whole_run("larger", || Grammar::from_text(&larger, Notation::Cfg), &cases)?;
+        let scaled = |count: &String| {
+            count
+                .parse::<u128>()
+                .ok()
+                .map(|count| (count * times as u128).to_string())
+        };
+        let cases: Vec<Case> = cases
+            .iter()
+            .map(|(words, count)| (words.clone(), count.as_ref().and_then(scaled)))
+            .collect();
+        let (_, larger_s) = whole_run(
+            "larger",
+            || Grammar::from_text(&larger, Notation::Cfg),
+            &cases,
+        )?;
         println!("times={times} growth={:.1}", larger_s / whole_s);
     }
     Ok(())
@@ -65,8 +80,13 @@ fn read(path: &str) -> Result<String> {
 }
 
 fn cases(text: &str) -> Vec<Case> {
-    let lines = text.lines().filter(|line| !line.starts_with('#') && !line.trim().is_empty());
-    let case = |line: &str| match line.split_once(':').filter(|(count, _)| count.trim().parse::<u128>().is_ok()) {
+    let lines = text
+        .lines()
+        .filter(|line| !line.starts_with('#') && !line.trim().is_empty());
+    let case = |line: &str| match line
+        .split_once(':')
+        .filter(|(count, _)| count.trim().parse::<u128>().is_ok())
+    {
         Some((count, words)) => (words.to_owned(), Some(count.trim().to_owned())),
         None => (line.to_owned(), None),
     };
@@ -74,7 +94,11 @@ fn cases(text: &str) -> Vec<Case> {
 }
 
 /// Returns the time for parsing, which includes filling the store, and the time for the whole run.
-fn whole_run(name: &str, load: impl Fn() -> covary::Result<Grammar>, cases: &[Case]) -> Result<(f64, f64)> {
+fn whole_run(
+    name: &str,
+    load: impl Fn() -> covary::Result<Grammar>,
+    cases: &[Case],
+) -> Result<(f64, f64)> {
     let mut runs = Vec::new();
     for _ in 0..RUNS {
         let (grammar, load_s) = cpu_seconds(&load);
@@ -84,13 +108,16 @@ fn whole_run(name: &str, load: impl Fn() -> covary::Result<Grammar>, cases: &[Ca
             let (count, counting) = cpu_seconds(|| solver?.count().map(|count| count.to_string()));
             let count = count?;
             if let Some(expected) = expected.as_ref().filter(|&expected| *expected != count) {
-                return Err(format!("{count} readings instead of {expected} for: {sentence}").into());
+                return Err(
+                    format!("{count} readings instead of {expected} for: {sentence}").into(),
+                );
             }
             (parse_s, count_s) = (parse_s + parsing, count_s + counting);
         }
         runs.push([load_s, parse_s, count_s, load_s + parse_s + count_s]);
     }
-    let [load_s, parse_s, count_s, whole_s] = [0, 1, 2, 3].map(|at| median(runs.iter().map(|run| run[at]).collect()));
+    let [load_s, parse_s, count_s, whole_s] =
+        [0, 1, 2, 3].map(|at| median(runs.iter().map(|run| run[at]).collect()));
     let sentences = cases.len();
     println!(
         "run={name} sentences={sentences} load_s={load_s:.4} parse_s={parse_s:.4} count_s={count_s:.4} whole_s={whole_s:.4}"
@@ -100,11 +127,21 @@ fn whole_run(name: &str, load: impl Fn() -> covary::Result<Grammar>, cases: &[Ca
 
 fn compare(peer: &str, files: &[String], parse_s: f64, whole_s: f64) -> Result<()> {
     let mut words = peer.split_whitespace();
-    let output = Command::new(words.next().ok_or("the peer's command is empty")?).args(words).args(files).output()?;
+    let output = Command::new(words.next().ok_or("the peer's command is empty")?)
+        .args(words)
+        .args(files)
+        .output()?;
     let printed = String::from_utf8(output.stdout)?;
     let figure = |key: &str| {
-        let value = printed.split_whitespace().find_map(|field| field.strip_prefix(key)?.parse::<f64>().ok());
-        value.ok_or_else(|| format!("`{peer}` printed no {key}: {}", String::from_utf8_lossy(&output.stderr)))
+        let value = printed
+            .split_whitespace()
+            .find_map(|field| field.strip_prefix(key)?.parse::<f64>().ok());
+        value.ok_or_else(|| {
+            format!(
+                "`{peer}` printed no {key}: {}",
+                String::from_utf8_lossy(&output.stderr)
+            )
+        })
     };
     let (load, parse) = (figure("load_s=")?, figure("parse_s=")?);
     let (parse_speedup, whole_speedup) = (parse / parse_s, (load + parse) / whole_s);
@@ -125,8 +162,12 @@ fn treebank(grammar: &Grammar, cases: &[Case]) -> Result<()> {
     solvers.sort_by(|a, b| b.0.cmp(&a.0));
     let mut steps = Vec::new();
     for (_, sentence) in solvers.iter().take(5) {
-        let runs = (0..RUNS).map(|_| answer_all(grammar.parse(sentence)?)).collect::<Result<Vec<_>>>()?;
-        steps.extend((0..runs[0].len()).map(|step| median(runs.iter().map(|run| run[step]).collect())));
+        let runs = (0..RUNS)
+            .map(|_| answer_all(grammar.parse(sentence)?))
+            .collect::<Result<Vec<_>>>()?;
+        steps.extend(
+            (0..runs[0].len()).map(|step| median(runs.iter().map(|run| run[step]).collect())),
+        );
     }
     if let Some(slowest) = steps.iter().copied().reduce(f64::max) {
         let (most, count) = (&solvers[0].0, steps.len());
@@ -142,7 +183,11 @@ fn treebank(grammar: &Grammar, cases: &[Case]) -> Result<()> {
 fn answer_all(mut solver: Solver) -> Result<Vec<f64>> {
     let (mut times, mut questions) = (Vec::new(), solver.questions(3)?);
     while let Some(question) = questions.first() {
-        let fact = format!("{}{}", if times.len() % 2 == 0 { "not " } else { "" }, question.fact());
+        let fact = format!(
+            "{}{}",
+            if times.len() % 2 == 0 { "not " } else { "" },
+            question.fact()
+        );
         let (next, time) = cpu_seconds(|| {
             solver.tell(&fact)?;
             solver.count()?;
@@ -158,15 +203,25 @@ fn answer_all(mut solver: Solver) -> Result<Vec<f64>> {
 /// Words must hold no spaces.
 fn copies(text: &str, times: usize) -> String {
     let lines = || text.lines().filter(|line| !line.starts_with(['#', '%']));
-    let named = text.lines().filter_map(|line| line.strip_prefix("%start")).next_back();
-    let start = named.or_else(|| lines().find_map(|line| line.split_whitespace().next())).unwrap_or_default().trim();
+    let named = text
+        .lines()
+        .filter_map(|line| line.strip_prefix("%start"))
+        .next_back();
+    let start = named
+        .or_else(|| lines().find_map(|line| line.split_whitespace().next()))
+        .unwrap_or_default()
+        .trim();
     let mut larger = String::new();
     for copy in 0..times {
         _ = writeln!(larger, "ALL -> {start}^{copy}");
         for line in lines() {
             for token in line.split_whitespace() {
                 let is_label = !token.starts_with(['"', '\'', '|', '-']);
-                _ = if is_label { write!(larger, "{token}^{copy} ") } else { write!(larger, "{token} ") };
+                _ = if is_label {
+                    write!(larger, "{token}^{copy} ")
+                } else {
+                    write!(larger, "{token} ")
+                };
             }
             larger.push('\n');
         }
@@ -180,12 +235,21 @@ fn generated() -> (String, Vec<Case>) {
         "S -> NP VP | S C S\nNP -> D Nom | NP PP | NP C NP\nNom -> N | Nom Nom\nVP -> V NP | VP PP | VP C VP\nPP -> P NP\n",
     );
     for (category, words) in [("N", 3_000), ("V", 1_000), ("P", 50), ("D", 10), ("C", 3)] {
-        (0..words).for_each(|word| _ = writeln!(text, "{category} -> '{}{word}'", category.to_lowercase()));
+        (0..words).for_each(|word| {
+            _ = writeln!(text, "{category} -> '{}{word}'", category.to_lowercase())
+        });
     }
     let sentence = |number: usize| {
-        let tail =
-            (0..number % 10).map(|at| format!(" {} d{at} n{number} n{at}", ["p1", "p2", "c0"][(number + at) % 3]));
-        (format!("d0 n{number} v{number} d1 n7{}", tail.collect::<String>()), None)
+        let tail = (0..number % 10).map(|at| {
+            format!(
+                " {} d{at} n{number} n{at}",
+                ["p1", "p2", "c0"][(number + at) % 3]
+            )
+        });
+        (
+            format!("d0 n{number} v{number} d1 n7{}", tail.collect::<String>()),
+            None,
+        )
     };
     (text, (0..100).map(sentence).collect())
 }

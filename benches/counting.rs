@@ -43,7 +43,10 @@ fn main() -> Result<()> {
     };
     let retractions = ids.into_iter().map(retract).collect::<Result<_>>()?;
     let [tell, retract, recount] = [tells, retractions, recounts].map(median);
-    println!("tell_us={tell:.2} retract_us={retract:.2} recount_us={recount:.0} rss_mb={:.0}", support::peak_mb());
+    println!(
+        "tell_us={tell:.2} retract_us={retract:.2} recount_us={recount:.0} rss_mb={:.0}",
+        support::peak_mb()
+    );
     support::run_peer(arguments.get(1..).unwrap_or_default());
     Ok(())
 }

@@ -47,41 +47,76 @@ fn main() -> Result<()> {
 /// The last result of `work`, and its median time in seconds.
 fn timed<T>(mut work: impl FnMut() -> Result<T>) -> Result<(T, f64)> {
     let (results, seconds): (Vec<_>, Vec<_>) = (0..RUNS).map(|_| cpu_seconds(&mut work)).unzip();
-    Ok((results.into_iter().next_back().ok_or("no run")??, median(seconds)))
+    Ok((
+        results.into_iter().next_back().ok_or("no run")??,
+        median(seconds),
+    ))
 }
 
 fn attachments() -> Result<()> {
-    let sentence = format!("fish follows fish{}", " among reeds".repeat(ATTACHMENTS as usize));
+    let sentence = format!(
+        "fish follows fish{}",
+        " among reeds".repeat(ATTACHMENTS as usize)
+    );
     let parse = || Grammar::from_text(ATTACHMENT_GRAMMAR, Notation::Fcfg)?.parse(&sentence);
     let (count, seconds) = timed(|| Ok(parse()?.count()?))?;
-    let catalan = (0..=u128::from(ATTACHMENTS)).fold(1, |number, n| number * 2 * (2 * n + 1) / (n + 2));
-    assert_eq!(count.to_string(), (2 * catalan).to_string(), "two numbers for the object, and any bracketing");
-    println!("attachments={ATTACHMENTS} count={count} load_and_count_ms={:.2}", seconds * 1e3);
+    let catalan =
+        (0..=u128::from(ATTACHMENTS)).fold(1, |number, n| number * 2 * (2 * n + 1) / (n + 2));
+    assert_eq!(
+        count.to_string(),
+        (2 * catalan).to_string(),
+        "two numbers for the object, and any bracketing"
+    );
+    println!(
+        "attachments={ATTACHMENTS} count={count} load_and_count_ms={:.2}",
+        seconds * 1e3
+    );
 
     let (solver, end) = (parse()?, 3 + 2 * ATTACHMENTS);
     let deep = format!("S[0..{end}].SEM.act.core.core.is");
-    for (name, fact) in [("number", "NP[2..3].NUM = pl".into()), ("deep_meaning", format!("{deep} = follow"))] {
+    for (name, fact) in [
+        ("number", "NP[2..3].NUM = pl".into()),
+        ("deep_meaning", format!("{deep} = follow")),
+    ] {
         let tell = || {
             let mut solver = solver.clone();
             solver.tell(&fact)?;
             Ok(solver.count()?)
         };
         let (count, seconds) = timed(tell)?;
-        println!("fact={name} count={count} tell_and_count_ms={:.2}", seconds * 1e3);
+        println!(
+            "fact={name} count={count} tell_and_count_ms={:.2}",
+            seconds * 1e3
+        );
     }
-    println!("values_ms={:.2}", timed(|| Ok(solver.values(&deep)?))?.1 * 1e3);
-    println!("questions_ms={:.2}", timed(|| Ok(solver.questions(3)?))?.1 * 1e3);
-    println!("reading_ms={:.2}", timed(|| Ok(solver.readings()?.next().map(|reading| reading.to_string())))?.1 * 1e3);
+    println!(
+        "values_ms={:.2}",
+        timed(|| Ok(solver.values(&deep)?))?.1 * 1e3
+    );
+    println!(
+        "questions_ms={:.2}",
+        timed(|| Ok(solver.questions(3)?))?.1 * 1e3
+    );
+    println!(
+        "reading_ms={:.2}",
+        timed(|| Ok(solver.readings()?.next().map(|reading| reading.to_string())))?.1 * 1e3
+    );
     Ok(())
 }
 
 fn corpus(path: &str, sentences: &str) -> Result<()> {
-    let cases: Vec<_> =
-        sentences.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(':')).collect();
+    let cases: Vec<_> = sentences
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .filter_map(|line| line.split_once(':'))
+        .collect();
     let ((), load_s) = timed(|| Ok(Grammar::load(path).map(drop)?))?;
     let (counts, whole_s) = timed(|| {
         let grammar = Grammar::load(path)?;
-        cases.iter().map(|(_, words)| Ok(grammar.parse(words)?.count()?.to_string())).collect::<Result<Vec<_>>>()
+        cases
+            .iter()
+            .map(|(_, words)| Ok(grammar.parse(words)?.count()?.to_string()))
+            .collect::<Result<Vec<_>>>()
     })?;
     for (index, (count, (listed, _))) in counts.iter().zip(&cases).enumerate() {
         if count != listed.trim() {

@@ -17,15 +17,26 @@ use support::{cpu_seconds, microseconds, peak_mb};
 
 /// The words of the test text, shuffled two at a time into a text of about 30,000.
 fn generated() -> Vec<u8> {
-    let words: Vec<&str> = include_str!("../tests/streams/french.apertium").split_inclusive('$').collect();
+    let words: Vec<&str> = include_str!("../tests/streams/french.apertium")
+        .split_inclusive('$')
+        .collect();
     let mut random = fastrand::Rng::with_seed(1);
-    (0..15_000).flat_map(|_| words[random.usize(..words.len() - 2)..][..2].concat().into_bytes()).collect()
+    (0..15_000)
+        .flat_map(|_| {
+            words[random.usize(..words.len() - 2)..][..2]
+                .concat()
+                .into_bytes()
+        })
+        .collect()
 }
 
 fn whole_run(command: &[String], stream: &Path, runs: usize) -> f64 {
     let run = |_| {
         let mut process = Command::new(&command[0]);
-        process.args(&command[1..]).stdin(File::open(stream).expect("the stream should open")).stdout(Stdio::null());
+        process
+            .args(&command[1..])
+            .stdin(File::open(stream).expect("the stream should open"))
+            .stdout(Stdio::null());
         let (status, time) = microseconds(|| process.status().expect("the command should start"));
         assert!(status.success(), "{} failed", command[0]);
         time / 1e6
@@ -49,12 +60,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         for _ in 0..times {
             input = Box::new(input.chain(File::open(stream)?));
         }
-        let (summary, time) = cpu_seconds(|| grammar.filter(input, io::sink(), FilterOptions::default(), drop));
+        let (summary, time) =
+            cpu_seconds(|| grammar.filter(input, io::sink(), FilterOptions::default(), drop));
         let (words, removed) = summary.map(|summary| (summary.words, summary.removed))?;
-        println!("times={times} words={words} removed={removed} filter_s={time:.4} peak_mb={:.1}", peak_mb());
+        println!(
+            "times={times} words={words} removed={removed} filter_s={time:.4} peak_mb={:.1}",
+            peak_mb()
+        );
     }
 
-    let Some(binary) = option_env!("CARGO_BIN_EXE_covary") else { return Ok(()) };
+    let Some(binary) = option_env!("CARGO_BIN_EXE_covary") else {
+        return Ok(());
+    };
     let own = whole_run(&[binary, "filter", "french"].map(String::from), stream, 10);
     println!("whole_run_s={own:.4}");
     if let [_, peer @ ..] = &arguments[..]

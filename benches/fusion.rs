@@ -10,13 +10,24 @@ use cpu_time::ThreadTime;
 const RUNS: usize = 7;
 
 fn main() -> Result<()> {
-    let given: Vec<usize> = std::env::args().filter_map(|argument| argument.parse().ok()).collect();
-    let sizes = if given.is_empty() { vec![5, 10, 20, 40] } else { given };
-    let paper = Grammar::from_text(include_str!("../examples/papers/shared-trees.uqt"), Notation::Uqt)?;
+    let given: Vec<usize> = std::env::args()
+        .filter_map(|argument| argument.parse().ok())
+        .collect();
+    let sizes = if given.is_empty() {
+        vec![5, 10, 20, 40]
+    } else {
+        given
+    };
+    let paper = Grammar::from_text(
+        include_str!("../examples/papers/shared-trees.uqt"),
+        Notation::Uqt,
+    )?;
     for (name, grammar) in [("paper", paper), ("english", Grammar::load("english")?)] {
         for &k in &sizes {
             let sentence = format!("I saw a man{}", " with a telescope".repeat(k));
-            let mut times = (0..RUNS).map(|_| time(&grammar, &sentence)).collect::<Result<Vec<_>>>()?;
+            let mut times = (0..RUNS)
+                .map(|_| time(&grammar, &sentence))
+                .collect::<Result<Vec<_>>>()?;
             times.sort_by_key(|[parse, count]| *parse + *count);
             let [parse_ms, count_ms] = times[RUNS / 2].map(|time| time.as_secs_f64() * 1e3);
             let solver = grammar.parse(&sentence)?;

@@ -25,16 +25,26 @@ fn literal(words: &[Word], Test(word, feature, relation, atom): Test) -> Lit {
 }
 
 fn build(network: &Network) -> (Store, Vec<Word>) {
-    let (mut store, mut words) = (Store::default(), Vec::<Word>::with_capacity(network.words.len()));
+    let (mut store, mut words) = (
+        Store::default(),
+        Vec::<Word>::with_capacity(network.words.len()),
+    );
     let mut equalities = network.equalities.iter().peekable();
     for (at, analyses) in (0..).zip(&network.words) {
         let rank = store.rank(analyses.len() as u32);
         let features = FEATURES.map(|(feature, _)| {
-            let value = match equalities.next_if(|equality| equality.0 == at && equality.2 == feature) {
-                Some((_, earlier, _)) => words[*earlier as usize].features[feature as usize],
-                None => store.value(Set::ANY),
-            };
-            store.covary(rank, value, analyses.iter().map(|analysis| Set::one(analysis[feature as usize] as u32)));
+            let value =
+                match equalities.next_if(|equality| equality.0 == at && equality.2 == feature) {
+                    Some((_, earlier, _)) => words[*earlier as usize].features[feature as usize],
+                    None => store.value(Set::ANY),
+                };
+            store.covary(
+                rank,
+                value,
+                analyses
+                    .iter()
+                    .map(|analysis| Set::one(analysis[feature as usize] as u32)),
+            );
             value
         });
         words.push(Word { rank, features });
@@ -42,7 +52,9 @@ fn build(network: &Network) -> (Store, Vec<Word>) {
     for (condition, then) in &network.rules {
         store.select([literal(&words, *condition)], literal(&words, *then));
     }
-    store.propagate().expect("the network should have a reading");
+    store
+        .propagate()
+        .expect("the network should have a reading");
     (store, words)
 }
 
@@ -52,7 +64,12 @@ fn main() {
     support::run_peer(arguments.get(1..).unwrap_or_default());
     let network = Network::from_argument(arguments.first());
     let ((mut store, words), build_s) = cpu_seconds(|| build(&network));
-    let live = |store: &Store| words.iter().map(|word| store.domain(word.rank).listed().count()).sum::<usize>();
+    let live = |store: &Store| {
+        words
+            .iter()
+            .map(|word| store.domain(word.rank).listed().count())
+            .sum::<usize>()
+    };
     let live_before = live(&store);
     let ((), stream_s) = cpu_seconds(|| {
         for fact in &network.facts {

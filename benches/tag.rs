@@ -34,7 +34,9 @@ fn timed<T>(mut run: impl FnMut() -> Result<T>) -> Result<(f64, T)> {
         let (result, seconds) = support::cpu_seconds(&mut run);
         result.map(|result| (seconds * 1e3, result))
     };
-    (1..RUNS).try_fold(once()?, |(least, _), _| once().map(|(time, result)| (time.min(least), result)))
+    (1..RUNS).try_fold(once()?, |(least, _), _| {
+        once().map(|(time, result)| (time.min(least), result))
+    })
 }
 
 fn word_by_word(grammar: &Grammar, sentence: &str, commitment: Commitment) -> Result<Solver> {
@@ -48,15 +50,20 @@ fn word_by_word(grammar: &Grammar, sentence: &str, commitment: Commitment) -> Re
 
 /// The nodes of one word in a sketch. Its sites follow ` at `.
 fn nodes(line: &str) -> usize {
-    line.rsplit_once(" at ").map_or(0, |(tree, _)| tree.matches(['(', '↓', '*']).count())
+    line.rsplit_once(" at ")
+        .map_or(0, |(tree, _)| tree.matches(['(', '↓', '*']).count())
 }
 
 /// `whole_ms` parses and counts. The other two count after every word as well.
 fn report(case: &str, grammar: &Grammar, sentence: &str) -> Result<()> {
     let (whole, count) = timed(|| grammar.parse(sentence)?.count())?;
     let (steps, _) = timed(|| word_by_word(grammar, sentence, Commitment::Reduced)?.count())?;
-    let (committed, _) = timed(|| word_by_word(grammar, sentence, Commitment::StandardReferent)?.count())?;
-    let nodes = grammar.parse(sentence)?.sketch()?.map_or(0, |sketch| sketch.lines().map(nodes).sum());
+    let (committed, _) =
+        timed(|| word_by_word(grammar, sentence, Commitment::StandardReferent)?.count())?;
+    let nodes = grammar
+        .parse(sentence)?
+        .sketch()?
+        .map_or(0, |sketch| sketch.lines().map(nodes).sum());
     let words = sentence.split_whitespace().count();
     println!(
         "case={case} words={words} readings={count} nodes={nodes} whole_ms={whole:.2} word_by_word_ms={steps:.2} \
@@ -66,21 +73,46 @@ fn report(case: &str, grammar: &Grammar, sentence: &str) -> Result<()> {
 }
 
 fn main() -> Result<()> {
-    let files: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
+    let files: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with("--"))
+        .collect();
     let (load, english) = timed(|| Grammar::load("english-tag"))?;
     println!("case=load load_ms={load:.2}");
-    let mut sentences = files.iter().map(std::fs::read_to_string).collect::<Result<Vec<_>, _>>()?.join("\n");
+    let mut sentences = files
+        .iter()
+        .map(std::fs::read_to_string)
+        .collect::<Result<Vec<_>, _>>()?
+        .join("\n");
     if files.is_empty() {
         for k in [5, 10, 20] {
-            report(&format!("attachments_{k}"), &english, &format!("I saw a man{}", " with a telescope".repeat(k)))?;
+            report(
+                &format!("attachments_{k}"),
+                &english,
+                &format!("I saw a man{}", " with a telescope".repeat(k)),
+            )?;
         }
-        let sentence = ["a ", "b ", "c ", "d "].map(|letter| letter.repeat(10)).concat();
-        report("wrapping_10", &Grammar::from_text(WRAPPING, Notation::Tag)?, &sentence)?;
+        let sentence = ["a ", "b ", "c ", "d "]
+            .map(|letter| letter.repeat(10))
+            .concat();
+        report(
+            "wrapping_10",
+            &Grammar::from_text(WRAPPING, Notation::Tag)?,
+            &sentence,
+        )?;
         let sentence = format!("a man{}", " with a man".repeat(5));
-        report("interleaving_5", &Grammar::from_text(INTERLEAVING, Notation::Tag)?, &sentence)?;
+        report(
+            "interleaving_5",
+            &Grammar::from_text(INTERLEAVING, Notation::Tag)?,
+            &sentence,
+        )?;
         sentences = SENTENCES.into();
     }
-    for (sentence, number) in sentences.lines().filter(|line| !line.trim().is_empty()).zip(1..) {
+    for (sentence, number) in sentences
+        .lines()
+        .filter(|line| !line.trim().is_empty())
+        .zip(1..)
+    {
         report(&format!("sentence_{number}"), &english, sentence)?;
     }
     Ok(())

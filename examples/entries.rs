@@ -14,12 +14,19 @@ fn main() -> Result<()> {
         Statement::when([gender.is("fem")], head.is("adj")),
     ])
     .solver()?;
-    println!("mobile has {} readings:\n{}", mobile.count()?, mobile.sketch()?.unwrap_or_default());
+    println!(
+        "mobile has {} readings:\n{}",
+        mobile.count()?,
+        mobile.sketch()?.unwrap_or_default()
+    );
 
     // Selection is directed: the feminine decides the category, and the masculine does not.
     for value in ["masc", "fem"] {
         let fact = mobile.state(gender.is(value))?;
-        println!("With gender {value}, the head is {}.", mobile.values_at(&head)?.join(" or "));
+        println!(
+            "With gender {value}, the head is {}.",
+            mobile.values_at(&head)?.join(" or ")
+        );
         mobile.retract(fact)?;
     }
 
@@ -28,11 +35,24 @@ fn main() -> Result<()> {
     let mut verb = Description::from_iter([
         ending.unifies(outer.between(["e", "st", "t", "en"])),
         // T is embedded: it exists only under the ending -t.
-        person.unifies(outer.between(["1".into(), "2".into(), inner.between(["3", "2"]), Value::one_of(["1", "3"])])),
-        number.unifies(outer.between(["sg".into(), "sg".into(), inner.between(["sg", "pl"]), "pl".into()])),
+        person.unifies(outer.between([
+            "1".into(),
+            "2".into(),
+            inner.between(["3", "2"]),
+            Value::one_of(["1", "3"]),
+        ])),
+        number.unifies(outer.between([
+            "sg".into(),
+            "sg".into(),
+            inner.between(["sg", "pl"]),
+            "pl".into(),
+        ])),
     ])
     .solver()?;
-    println!("\nA German verb has {} readings. In the second person:", verb.count()?);
+    println!(
+        "\nA German verb has {} readings. In the second person:",
+        verb.count()?
+    );
     verb.state(person.is("2"))?;
     verb.readings()?.for_each(|reading| println!("{reading}"));
     Ok(())

@@ -24,6 +24,12 @@ fn main() -> covary::Result<()> {
     if let Err(refusal) = solver.tell("NP[2..7].NUM = sg") {
         println!("{}", refusal.message());
     }
-    println!("{}", grammar.parse("these dog grazes")?.diagnosis().unwrap_or_default());
+    println!(
+        "{}",
+        grammar
+            .parse("these dog grazes")?
+            .diagnosis()
+            .unwrap_or_default()
+    );
     Ok(())
 }

@@ -14,10 +14,24 @@ fn main() -> Result<()> {
     let phrase = FeaturePath::new("phrase");
     for word in ["der", "alten", "Frau", "zufolge"] {
         // Each word agrees with the whole phrase. Its disjunctions are tied to the others, and never multiplied by them.
-        solver.add(&Description::from_iter([phrase.unifies(Value::entry(word))]))?;
-        let left = |feature| Ok(format!("{feature} {}", solver.values_at(&phrase.at(feature))?.join("/")));
-        let features = ["case", "gender", "number"].map(left).into_iter().collect::<Result<Vec<_>>>()?;
-        println!("{word:8} readings {}, {}", solver.count()?, features.join(", "));
+        solver.add(&Description::from_iter(
+            [phrase.unifies(Value::entry(word))],
+        ))?;
+        let left = |feature| {
+            Ok(format!(
+                "{feature} {}",
+                solver.values_at(&phrase.at(feature))?.join("/")
+            ))
+        };
+        let features = ["case", "gender", "number"]
+            .map(left)
+            .into_iter()
+            .collect::<Result<Vec<_>>>()?;
+        println!(
+            "{word:8} readings {}, {}",
+            solver.count()?,
+            features.join(", ")
+        );
     }
     Ok(())
 }

@@ -39,7 +39,9 @@ impl Visit for Fields {
     /// A list or an object prints as JSON.
     fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {
         match field.name() {
-            "labels" => self.labels = serde_json::from_str(&format!("{value:?}")).unwrap_or_default(),
+            "labels" => {
+                self.labels = serde_json::from_str(&format!("{value:?}")).unwrap_or_default()
+            }
             // `{"not": [...]}` is every atom but those, and the labels are then of the exceptions.
             "values" => self.is_all_but = format!("{value:?}").starts_with('{'),
             _ => {}
@@ -53,11 +55,22 @@ impl<S: Subscriber> Layer<S> for Narrator {
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
         let mut fields = Fields::default();
         event.record(&mut fields);
-        let Fields { fact, text, name, kind, labels, is_all_but } = fields;
+        let Fields {
+            fact,
+            text,
+            name,
+            kind,
+            labels,
+            is_all_but,
+        } = fields;
         match (event.metadata().target(), event.metadata().name()) {
             ("covary::trace", "tell") => println!("fact {fact}: {text}"),
-            ("covary::trace", "remove") if is_all_but => println!("{name} is narrowed to known atoms ({kind})"),
-            ("covary::trace", "remove") => println!("  {name} loses {} ({kind})", labels.join(" and ")),
+            ("covary::trace", "remove") if is_all_but => {
+                println!("{name} is narrowed to known atoms ({kind})")
+            }
+            ("covary::trace", "remove") => {
+                println!("  {name} loses {} ({kind})", labels.join(" and "))
+            }
             ("covary::trace", "refuse") => println!("  refused: {text}"),
             _ => {}
         }
@@ -65,8 +78,10 @@ impl<S: Subscriber> Layer<S> for Narrator {
 }
 
 fn main() -> covary::Result<()> {
-    let _listening = tracing::subscriber::set_default(tracing_subscriber::registry().with(Narrator));
-    let mut solver = Description::from_text("case = {Form: nom | acc}\nword = {Form: she | her}")?.solver()?;
+    let _listening =
+        tracing::subscriber::set_default(tracing_subscriber::registry().with(Narrator));
+    let mut solver =
+        Description::from_text("case = {Form: nom | acc}\nword = {Form: she | her}")?.solver()?;
     solver.tell("case != nom")?;
     assert!(solver.tell("word = she").is_err());
     Ok(())

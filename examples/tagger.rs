@@ -18,7 +18,10 @@ fn main() -> Result<()> {
 
     solver.state_from(la.is("det"), "the tagger")?;
     solver.state_from(ferme.is("verb").prefer(4.0), "the tagger")?;
-    report("A soft fact reorders the readings, and removes none", &solver)?;
+    report(
+        "A soft fact reorders the readings, and removes none",
+        &solver,
+    )?;
 
     solver.state_from(belle.is("adj"), "the tagger")?;
     report("A hard fact removes some", &solver)?;
@@ -27,7 +30,10 @@ fn main() -> Result<()> {
     let correction = ferme.is("verb");
     if let Err(refusal) = solver.state_from(correction.clone(), "the reader") {
         println!("{}\n", refusal.message());
-        refusal.conflict().iter().try_for_each(|&wrong| solver.retract(wrong))?;
+        refusal
+            .conflict()
+            .iter()
+            .try_for_each(|&wrong| solver.retract(wrong))?;
         solver.state_from(correction, "the reader")?;
     }
     report("Only the fact to blame is gone", &solver)
@@ -35,7 +41,9 @@ fn main() -> Result<()> {
 
 fn report(title: &str, solver: &Solver) -> Result<()> {
     println!("{title}:");
-    solver.best()?.for_each(|reading| println!("  {:.2}  {reading}", reading.probability()));
+    solver
+        .best()?
+        .for_each(|reading| println!("  {:.2}  {reading}", reading.probability()));
     println!();
     Ok(())
 }

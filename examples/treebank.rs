@@ -5,7 +5,8 @@
 use covary::{Grammar, Notation, Result};
 
 const GRAMMAR: &str = include_str!("grammars/harbour.pcfg");
-const SENTENCE: &str = "the tug tows the barge and the ferry with the lights from the lock to the quay near the crane";
+const SENTENCE: &str =
+    "the tug tows the barge and the ferry with the lights from the lock to the quay near the crane";
 
 /// Stands in for the person who answers: the phrases of the intended reading that are longer than two words.
 const INTENDED: [&str; 11] = [
@@ -28,20 +29,30 @@ fn main() -> Result<()> {
 
     while let Some(question) = solver.questions(1)?.pop() {
         let is_intended = INTENDED.contains(&question.fact());
-        let (answer, negation) = if is_intended { ("yes", "") } else { ("no", "not ") };
+        let (answer, negation) = if is_intended {
+            ("yes", "")
+        } else {
+            ("no", "not ")
+        };
         solver.tell_from(&format!("{negation}{}", question.fact()), "treebanker")?;
         println!("{question} {answer}: {} left", solver.count()?);
     }
     solver.readings()?.for_each(|reading| println!("{reading}"));
 
     // What is worth saving is the decisions, and not the tree.
-    println!("\nThe grammar changes: a verb phrase now takes all its prepositional phrases at once.");
+    println!(
+        "\nThe grammar changes: a verb phrase now takes all its prepositional phrases at once."
+    );
     let flat = GRAMMAR.replace("VP PP [0.35]", "V NP PP [0.25] | V NP PP PP [0.1]");
     let mut replay = Grammar::from_text(&flat, Notation::Pcfg)?.parse(SENTENCE)?;
     println!("{} readings", replay.count()?);
     for decision in solver.facts() {
         match replay.tell(decision.text()) {
-            Ok(_) => println!("`{}` still applies: {} left", decision.text(), replay.count()?),
+            Ok(_) => println!(
+                "`{}` still applies: {} left",
+                decision.text(),
+                replay.count()?
+            ),
             Err(error) => println!("{error}"),
         }
     }

@@ -6,7 +6,11 @@ use covary::{Commitment, Grammar, Result};
 
 fn main() -> Result<()> {
     let given = std::env::args().skip(1).collect::<Vec<_>>().join(" ");
-    let sentence = if given.is_empty() { "the horse raced past the barn fell" } else { &given };
+    let sentence = if given.is_empty() {
+        "the horse raced past the barn fell"
+    } else {
+        &given
+    };
 
     let mut solver = Grammar::load("english-tag")?.begin(Commitment::StandardReferent)?;
     for word in sentence.split_whitespace() {
@@ -15,7 +19,9 @@ fn main() -> Result<()> {
         if let Some(garden_path) = garden_path {
             println!("  {garden_path}");
         }
-        let Some(referent) = solver.standard_referent()? else { break };
+        let Some(referent) = solver.standard_referent()? else {
+            break;
+        };
         println!("  so far:  {referent}");
         println!("  expects: {}", solver.expectations()?.join(", "));
     }

@@ -44,7 +44,9 @@ mod store;
 mod structures;
 mod views;
 
-pub use base::{Error, ErrorKind, FactId, Finding, Limits, Place, Result, Severity, Tree, decode, printable};
+pub use base::{
+    Error, ErrorKind, FactId, Finding, Limits, Place, Result, Severity, Tree, decode, printable,
+};
 pub use filter::{FilterOptions, FilterSummary, Keep};
 pub use formats::stream::{AnalysedSentence, Sentences, StreamFormat};
 pub use formats::{Grammar, Notation};
@@ -55,7 +57,9 @@ pub use solver::trace::TraceLayer;
 pub use solver::{Change, Explanation, Fact, Inference, Question, Reading, Solver, Verdict};
 pub use structures::description::{Choice, Condition, Description, FeaturePath, Statement, Value};
 pub use structures::forest::Lattice;
-pub use structures::shared_tree::{Dominance, Edge, NeutralProjection, NodeValue, SharedNode, SharedTree};
+pub use structures::shared_tree::{
+    Dominance, Edge, NeutralProjection, NodeValue, SharedNode, SharedTree,
+};
 pub use views::{Trace, TraceFilter, TraceReport};
 
 /// The Rust in the README and the manual is compiled and run.

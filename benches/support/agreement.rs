@@ -63,19 +63,31 @@ impl Network {
         if let Some(words) = folder.parse().ok().filter(|_| !Path::new(folder).is_dir()) {
             return Self::generate(words);
         }
-        let file =
-            std::fs::File::open(Path::new(folder).join("network.json")).expect("the folder should hold network.json");
-        serde_json::from_reader(BufReader::new(file)).expect("network.json should describe a network")
+        let file = std::fs::File::open(Path::new(folder).join("network.json"))
+            .expect("the folder should hold network.json");
+        serde_json::from_reader(BufReader::new(file))
+            .expect("network.json should describe a network")
     }
 
     /// Sentences of six phrases. One hidden analysis of each phrase meets all the rules and facts.
     fn generate(words: usize) -> Self {
         let mut random = fastrand::Rng::with_seed(1);
-        let analysis = |random: &mut fastrand::Rng| FEATURES.map(|(_, atoms)| atoms[random.usize(..atoms.len())]);
+        let analysis = |random: &mut fastrand::Rng| {
+            FEATURES.map(|(_, atoms)| atoms[random.usize(..atoms.len())])
+        };
         let true_test = |random: &mut fastrand::Rng, word: u32, hidden: [Atom; 3]| {
             let (feature, atoms) = FEATURES[random.usize(..3)];
             let atom = atoms[random.usize(..atoms.len())];
-            Test(word, feature, if hidden[feature as usize] == atom { Relation::Is } else { Relation::IsNot }, atom)
+            Test(
+                word,
+                feature,
+                if hidden[feature as usize] == atom {
+                    Relation::Is
+                } else {
+                    Relation::IsNot
+                },
+                atom,
+            )
         };
         let mut network = Self::default();
         for phrase in 0.. {
@@ -85,13 +97,18 @@ impl Network {
             }
             let common = [(); 3].map(|()| analysis(&mut random));
             for word in first as u32..words.min(first + random.usize(2..=5)) as u32 {
-                let mut analyses: Vec<_> =
-                    (0..random.usize(..6)).map(|_| analysis(&mut random)).chain(common).collect();
+                let mut analyses: Vec<_> = (0..random.usize(..6))
+                    .map(|_| analysis(&mut random))
+                    .chain(common)
+                    .collect();
                 analyses.sort_by_key(|analysis| analysis.map(|atom| atom as u8));
                 analyses.dedup();
                 network.words.push(analyses.into());
                 network.equalities.extend(
-                    FEATURES.iter().filter(|_| word > first as u32).map(|(feature, _)| (word, word - 1, *feature)),
+                    FEATURES
+                        .iter()
+                        .filter(|_| word > first as u32)
+                        .map(|(feature, _)| (word, word - 1, *feature)),
                 );
                 network.facts.push(true_test(&mut random, word, common[0]));
             }
@@ -103,7 +120,9 @@ impl Network {
                     Relation::Is,
                     before[random.usize(..before.len())][feature as usize],
                 );
-                network.rules.push((condition, true_test(&mut random, first as u32, common[0])));
+                network
+                    .rules
+                    .push((condition, true_test(&mut random, first as u32, common[0])));
             }
         }
         random.shuffle(&mut network.facts);
@@ -115,13 +134,20 @@ impl Network {
         let mut text = String::new();
         for (word, analyses) in self.words.iter().enumerate() {
             let entries = FEATURES.map(|(feature, _)| {
-                let atoms: Vec<_> = analyses.iter().map(|analysis| lower(analysis[feature as usize])).collect();
+                let atoms: Vec<_> = analyses
+                    .iter()
+                    .map(|analysis| lower(analysis[feature as usize]))
+                    .collect();
                 format!("{}: {{W{word}: {}}}", lower(feature), atoms.join(" | "))
             });
             _ = writeln!(text, "w{word} = [{}]", entries.join(", "));
         }
-        self.equalities.iter().for_each(|(a, b, feature)| _ = writeln!(text, "w{a}.{0} = @w{b}.{0}", lower(feature)));
-        self.rules.iter().for_each(|(condition, then)| _ = writeln!(text, "if {condition} then {then}"));
+        self.equalities
+            .iter()
+            .for_each(|(a, b, feature)| _ = writeln!(text, "w{a}.{0} = @w{b}.{0}", lower(feature)));
+        self.rules
+            .iter()
+            .for_each(|(condition, then)| _ = writeln!(text, "if {condition} then {then}"));
         text
     }
 }
@@ -133,6 +159,12 @@ fn lower(name: impl fmt::Debug) -> String {
 impl fmt::Display for Test {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self(word, feature, relation, atom) = self;
-        write!(f, "w{word}.{} {} {}", lower(feature), if *relation == Relation::Is { "=" } else { "!=" }, lower(atom))
+        write!(
+            f,
+            "w{word}.{} {} {}",
+            lower(feature),
+            if *relation == Relation::Is { "=" } else { "!=" },
+            lower(atom)
+        )
     }
 }

@@ -10,7 +10,10 @@ use cpu_time::ProcessTime;
 
 /// The arguments, without the flag that cargo adds.
 pub fn arguments() -> Vec<String> {
-    std::env::args().skip(1).filter(|argument| argument != "--bench").collect()
+    std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench")
+        .collect()
 }
 
 /// The result of `work`, and the CPU seconds that it took.
@@ -33,15 +36,31 @@ pub fn median(mut samples: Vec<f64>) -> f64 {
 /// The most memory that the process has held, where the system says.
 pub fn peak_mb() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse().ok());
+    let kilobytes = status.lines().find_map(|line| {
+        line.strip_prefix("VmHWM:")?
+            .trim()
+            .strip_suffix(" kB")?
+            .parse()
+            .ok()
+    });
     kilobytes.unwrap_or(f64::NAN) / 1024.0
 }
 
 /// Runs a peer's command, if there is one, and prints its output under `peer`.
 pub fn run_peer(command: &[String]) {
-    let Some((program, arguments)) = command.split_first() else { return };
-    let output = Command::new(program).args(arguments).output().expect("the peer should start");
-    assert!(output.status.success(), "the peer failed: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8_lossy(&output.stdout).lines().for_each(|line| println!("peer {line}"));
+    let Some((program, arguments)) = command.split_first() else {
+        return;
+    };
+    let output = Command::new(program)
+        .args(arguments)
+        .output()
+        .expect("the peer should start");
+    assert!(
+        output.status.success(),
+        "the peer failed: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    String::from_utf8_lossy(&output.stdout)
+        .lines()
+        .for_each(|line| println!("peer {line}"));
 }

@@ -19,7 +19,11 @@ pub struct FactId {
 impl FactId {
     pub(crate) fn new(number: u64, key: impl slotmap::Key) -> Self {
         static STAMPS: AtomicU64 = AtomicU64::new(0);
-        Self { number, key: key.data(), stamp: STAMPS.fetch_add(1, Ordering::Relaxed) }
+        Self {
+            number,
+            key: key.data(),
+            stamp: STAMPS.fetch_add(1, Ordering::Relaxed),
+        }
     }
 
     /// The number that traces and messages show. Accepted facts count from 1, and no number is used twice.
@@ -94,7 +98,11 @@ pub struct Place {
 impl Place {
     /// The place of the bytes `range` of `source`, cut off at the end of their first line.
     pub fn within(source: &str, range: Range<usize>) -> Self {
-        let boundary = |at: usize| (0..=at.min(source.len())).rfind(|&i| source.is_char_boundary(i)).unwrap_or(0);
+        let boundary = |at: usize| {
+            (0..=at.min(source.len()))
+                .rfind(|&i| source.is_char_boundary(i))
+                .unwrap_or(0)
+        };
         let at = boundary(range.start);
         let start = source[..at].rfind('\n').map_or(0, |i| i + 1);
         let end = source[at..].find('\n').map_or(source.len(), |i| at + i);
@@ -115,7 +123,10 @@ impl Place {
 
     /// The same place, for a source that starts at `column` of a line too long to keep.
     pub(crate) fn starting_at_column(self, column: usize) -> Self {
-        Self { skipped: column.saturating_sub(1), ..self }
+        Self {
+            skipped: column.saturating_sub(1),
+            ..self
+        }
     }
 
     /// The line's number, from 1.
@@ -157,7 +168,14 @@ struct Details {
 impl Error {
     /// An error with only a kind and a cause.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), hint: None, file: None, place: None, conflict: vec![] }))
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            hint: None,
+            file: None,
+            place: None,
+            conflict: vec![],
+        }))
     }
 
     pub(crate) fn syntax(message: impl Into<String>) -> Self {
@@ -187,7 +205,11 @@ impl Error {
     }
 
     /// Hints at whichever of `known` is spelt most like `wrong`, if one is close.
-    pub(crate) fn suggesting<S: AsRef<str>>(self, wrong: &str, known: impl IntoIterator<Item = S>) -> Self {
+    pub(crate) fn suggesting<S: AsRef<str>>(
+        self,
+        wrong: &str,
+        known: impl IntoIterator<Item = S>,
+    ) -> Self {
         match super::text::closest(wrong, known) {
             Some(right) => self.with_hint(format!("did you mean `{}`?", right.as_ref())),
             None => self,
@@ -262,6 +284,8 @@ impl fmt::Display for Details {
             (None, None) => {}
         }
         f.write_str(&self.message)?;
-        self.hint.iter().try_for_each(|hint| write!(f, " (hint: {hint})"))
+        self.hint
+            .iter()
+            .try_for_each(|hint| write!(f, " (hint: {hint})"))
     }
 }

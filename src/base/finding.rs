@@ -23,15 +23,24 @@ pub struct Finding {
 
 impl Finding {
     pub(crate) fn warning(details: Error) -> Self {
-        Self { severity: Severity::Warning, details }
+        Self {
+            severity: Severity::Warning,
+            details,
+        }
     }
 
     pub(crate) fn error(details: Error) -> Self {
-        Self { severity: Severity::Error, details }
+        Self {
+            severity: Severity::Error,
+            details,
+        }
     }
 
     pub(crate) fn in_file(self, file: impl fmt::Display) -> Self {
-        Self { details: self.details.in_file(file), ..self }
+        Self {
+            details: self.details.in_file(file),
+            ..self
+        }
     }
 
     /// How much it matters.
@@ -47,7 +56,11 @@ impl Finding {
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let severity = if self.severity == Severity::Error { "error" } else { "warning" };
+        let severity = if self.severity == Severity::Error {
+            "error"
+        } else {
+            "warning"
+        };
         write!(f, "{severity}: {}", self.details)
     }
 }

@@ -37,7 +37,12 @@ impl Default for Limits {
 
 impl Limits {
     pub(crate) fn check_file_bytes(&self, used: usize) -> Result<()> {
-        check(used, self.file_bytes, "file-bytes", "the input is too large")
+        check(
+            used,
+            self.file_bytes,
+            "file-bytes",
+            "the input is too large",
+        )
     }
 
     pub(crate) fn check_nesting(&self, used: usize) -> Result<()> {
@@ -45,22 +50,42 @@ impl Limits {
     }
 
     pub(crate) fn check_sentence_words(&self, used: usize) -> Result<()> {
-        check(used, self.sentence_words, "sentence-words", "the sentence is too long")
+        check(
+            used,
+            self.sentence_words,
+            "sentence-words",
+            "the sentence is too long",
+        )
     }
 
     pub(crate) fn check_chart_items(&self, used: usize) -> Result<()> {
-        check(used, self.chart_items, "chart-items", "the sentence takes too much work to parse")
+        check(
+            used,
+            self.chart_items,
+            "chart-items",
+            "the sentence takes too much work to parse",
+        )
     }
 
     /// The error for passing the limit that the command line calls `name`.
     #[cold]
     pub(crate) fn passed(name: &str, limit: usize, cause: &str) -> Error {
-        Error::new(ErrorKind::Limit, format!("{cause}: the limit `{name}` is {limit}"))
-            .with_hint(format!("raise it with --max-{name}, or with `Limits::{}`", name.replace('-', "_")))
+        Error::new(
+            ErrorKind::Limit,
+            format!("{cause}: the limit `{name}` is {limit}"),
+        )
+        .with_hint(format!(
+            "raise it with --max-{name}, or with `Limits::{}`",
+            name.replace('-', "_")
+        ))
     }
 }
 
 #[inline]
 fn check(used: usize, limit: usize, name: &str, cause: &str) -> Result<()> {
-    if used > limit { Err(Limits::passed(name, limit, cause)) } else { Ok(()) }
+    if used > limit {
+        Err(Limits::passed(name, limit, cause))
+    } else {
+        Ok(())
+    }
 }

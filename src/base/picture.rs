@@ -25,7 +25,10 @@ pub(crate) enum Picture {
     /// An attribute-value matrix. `cells[0]` is the outermost.
     Matrix { cells: Vec<Cell> },
     /// A packed forest over the words. `nodes[0]` is the root.
-    Forest { words: Vec<String>, nodes: Vec<ForestNode> },
+    Forest {
+        words: Vec<String>,
+        nodes: Vec<ForestNode>,
+    },
     /// A shared tree.
     SharedTree(Diagram),
     /// A D-theory description of a tree.
@@ -42,9 +45,15 @@ impl Picture {
                 }
             }),
             Self::Forest { nodes, .. } => nodes.iter_mut().for_each(|node| visit(&mut node.var)),
-            Self::SharedTree(Diagram { nodes, links, .. }) | Self::Description(Diagram { nodes, links, .. }) => {
-                let of_labels = nodes.iter_mut().flat_map(|node| &mut node.labels).flat_map(|label| &mut label.when);
-                of_labels.chain(links.iter_mut().flat_map(|link| &mut link.when)).for_each(|when| visit(&mut when.var));
+            Self::SharedTree(Diagram { nodes, links, .. })
+            | Self::Description(Diagram { nodes, links, .. }) => {
+                let of_labels = nodes
+                    .iter_mut()
+                    .flat_map(|node| &mut node.labels)
+                    .flat_map(|label| &mut label.when);
+                of_labels
+                    .chain(links.iter_mut().flat_map(|link| &mut link.when))
+                    .for_each(|when| visit(&mut when.var));
             }
         }
     }
@@ -53,14 +62,35 @@ impl Picture {
     pub(crate) fn is_well_formed(&self) -> bool {
         let within = |index: &u32, length: usize| (*index as usize) < length;
         match self {
-            Self::Matrix { cells } => cells.iter().flat_map(Cell::parts).all(|part| within(&part, cells.len())),
+            Self::Matrix { cells } => cells
+                .iter()
+                .flat_map(Cell::parts)
+                .all(|part| within(&part, cells.len())),
             Self::Forest { words, nodes } => nodes.iter().all(|node| {
                 (node.start <= node.end && node.end as usize <= words.len())
-                    && node.alternatives.iter().flatten().all(|daughter| within(daughter, nodes.len()))
+                    && node
+                        .alternatives
+                        .iter()
+                        .flatten()
+                        .all(|daughter| within(daughter, nodes.len()))
             }),
-            Self::SharedTree(Diagram { words, nodes, links }) | Self::Description(Diagram { words, nodes, links }) => {
-                nodes.iter().flat_map(|node| &node.word).all(|word| within(word, words.len()))
-                    && links.iter().all(|link| within(&link.mother.max(link.daughter), nodes.len()))
+            Self::SharedTree(Diagram {
+                words,
+                nodes,
+                links,
+            })
+            | Self::Description(Diagram {
+                words,
+                nodes,
+                links,
+            }) => {
+                nodes
+                    .iter()
+                    .flat_map(|node| &node.word)
+                    .all(|word| within(word, words.len()))
+                    && links
+                        .iter()
+                        .all(|link| within(&link.mother.max(link.daughter), nodes.len()))
             }
         }
     }
@@ -111,9 +141,12 @@ impl Cell {
         match self {
             Self::Atom { .. } | Self::Value { .. } => Vec::new(),
             Self::Features { features } => features.iter().map(|(_, value)| *value).collect(),
-            Self::List { items: parts } | Self::Disjunction { alternatives: parts, .. } | Self::All { parts } => {
-                parts.clone()
+            Self::List { items: parts }
+            | Self::Disjunction {
+                alternatives: parts,
+                ..
             }
+            | Self::All { parts } => parts.clone(),
         }
     }
 }

@@ -21,7 +21,8 @@ pub(crate) fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
         limits.check_file_bytes(size)?;
         // A pipe or device reports no size, so the read itself is bounded too.
         let mut bytes = Vec::with_capacity(size + 1);
-        file.take((limits.file_bytes as u64).saturating_add(1)).read_to_end(&mut bytes)?;
+        file.take((limits.file_bytes as u64).saturating_add(1))
+            .read_to_end(&mut bytes)?;
         limits.check_file_bytes(bytes.len())?;
         Ok(bytes)
     };
@@ -62,9 +63,13 @@ fn latin1(bytes: &[u8]) -> String {
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
     let (pairs, odd) = bytes.as_chunks();
-    let text = char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>().ok();
-    text.filter(|_| odd.is_empty())
-        .ok_or_else(|| Error::syntax("the text starts as UTF-16 but is cut or damaged").with_hint("save it as UTF-8"))
+    let text = char::decode_utf16(pairs.iter().copied().map(unit))
+        .collect::<Result<String, _>>()
+        .ok();
+    text.filter(|_| odd.is_empty()).ok_or_else(|| {
+        Error::syntax("the text starts as UTF-16 but is cut or damaged")
+            .with_hint("save it as UTF-8")
+    })
 }
 
 /// Drops a byte order mark, composes accents and makes every line end `\n`.
@@ -74,20 +79,29 @@ pub(crate) fn normalise(text: &str) -> Cow<'_, str> {
         text = text.replace("\r\n", "\n").replace('\r', "\n").into();
     }
     // Nothing below U+0300, whose first byte is 0xCC, combines or decomposes.
-    if text.bytes().fold(0, u8::max) < 0xCC || is_nfc(&text) { text } else { text.nfc().collect::<String>().into() }
+    if text.bytes().fold(0, u8::max) < 0xCC || is_nfc(&text) {
+        text
+    } else {
+        text.nfc().collect::<String>().into()
+    }
 }
 
 /// Makes text safe for a terminal: control characters other than newline and tab are spelt out, as `\u{1b}`.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let is_unsafe = |c: char| {
-        (c.is_control() && c != '\n' && c != '\t') || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        (c.is_control() && c != '\n' && c != '\t')
+            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };
     if !text.contains(is_unsafe) {
         return text.into();
     }
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
-        if is_unsafe(c) { safe.extend(c.escape_unicode()) } else { safe.push(c) }
+        if is_unsafe(c) {
+            safe.extend(c.escape_unicode())
+        } else {
+            safe.push(c)
+        }
     }
     safe.into()
 }
@@ -99,8 +113,15 @@ pub(crate) fn closest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item 
     let most = wrong.chars().count().div_ceil(3).min(3);
     known
         .into_iter()
-        .filter(|word| wrong.len() <= LONGEST && word.as_ref().len().abs_diff(wrong.len()) <= 2 * most)
-        .map(|word| (strsim::osa_distance(&wrong, &word.as_ref().to_lowercase()), word))
+        .filter(|word| {
+            wrong.len() <= LONGEST && word.as_ref().len().abs_diff(wrong.len()) <= 2 * most
+        })
+        .map(|word| {
+            (
+                strsim::osa_distance(&wrong, &word.as_ref().to_lowercase()),
+                word,
+            )
+        })
         .filter(|(distance, _)| *distance <= most)
         .min_by(|a, b| (a.0, a.1.as_ref()).cmp(&(b.0, b.1.as_ref())))
         .map(|(_, word)| word)
@@ -110,7 +131,9 @@ pub(crate) fn closest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item 
 pub(crate) fn list<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
     let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
     match items.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} {conjunction} {last}", rest.join(", ")),
+        Some((last, rest)) if !rest.is_empty() => {
+            format!("{} {conjunction} {last}", rest.join(", "))
+        }
         _ => items.concat(),
     }
 }
@@ -121,7 +144,9 @@ mod tests {
 
     #[test]
     fn every_encoding_gives_the_same_text() {
-        let wide = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+        let wide = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+        };
         for bytes in [
             "\u{feff}x = é\r\n".into(),
             "x = e\u{301}\r".into(),

@@ -13,11 +13,17 @@ pub struct Tree {
 
 impl Tree {
     pub(crate) fn node(label: impl Into<String>, children: Vec<Tree>) -> Self {
-        Self { label: label.into(), children: Some(children) }
+        Self {
+            label: label.into(),
+            children: Some(children),
+        }
     }
 
     pub(crate) fn word(word: impl Into<String>) -> Self {
-        Self { label: word.into(), children: None }
+        Self {
+            label: word.into(),
+            children: None,
+        }
     }
 
     /// A node's label, or the word itself.
@@ -44,25 +50,43 @@ impl Tree {
             let done = match token {
                 "(" => {
                     let label = tokens.next_if(|(_, next)| !matches!(*next, "(" | ")"));
-                    open.push((at, Tree::node(label.map_or(String::new(), |(_, label)| unescape(label)), vec![])));
+                    open.push((
+                        at,
+                        Tree::node(
+                            label.map_or(String::new(), |(_, label)| unescape(label)),
+                            vec![],
+                        ),
+                    ));
                     continue;
                 }
                 ")" => open.pop().map(|(_, tree)| tree),
                 word => Some(Tree::word(unescape(word))).filter(|_| !open.is_empty()),
             };
-            let stray = |range| Error::syntax("text outside the tree").at(text, range).with_hint("check the brackets");
+            let stray = |range| {
+                Error::syntax("text outside the tree")
+                    .at(text, range)
+                    .with_hint("check the brackets")
+            };
             let mut done = done.ok_or_else(|| stray(here))?;
             if let Some((_, mother)) = open.last_mut() {
                 mother.children.get_or_insert_default().push(done);
             } else if let Some((at, _)) = tokens.next() {
                 return Err(stray(at..text.len()));
             } else {
-                let wrapped = done.label.is_empty() && matches!(done.children(), [only] if !only.is_word());
-                return Ok(done.children.as_mut().filter(|_| wrapped).and_then(Vec::pop).unwrap_or(done));
+                let wrapped =
+                    done.label.is_empty() && matches!(done.children(), [only] if !only.is_word());
+                return Ok(done
+                    .children
+                    .as_mut()
+                    .filter(|_| wrapped)
+                    .and_then(Vec::pop)
+                    .unwrap_or(done));
             }
         }
         let at = open.last().map_or(0, |(at, _)| *at);
-        Err(Error::syntax("this bracket is never closed").at(text, at..at + 1).with_hint("add `)`"))
+        Err(Error::syntax("this bracket is never closed")
+            .at(text, at..at + 1)
+            .with_hint("add `)`"))
     }
 }
 
@@ -80,7 +104,10 @@ fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
                 escaped = !escaped && c == '\\';
             }
         }
-        Some((start, &text[start..chars.peek().map_or(text.len(), |(at, _)| *at)]))
+        Some((
+            start,
+            &text[start..chars.peek().map_or(text.len(), |(at, _)| *at)],
+        ))
     })
 }
 
@@ -89,7 +116,11 @@ fn unescape(token: &str) -> String {
     let mut chars = token.chars().peekable();
     let mut text = String::new();
     while let Some(c) = chars.next() {
-        text.push(chars.next_if(|&next| c == '\\' && (next == '\\' || needs_escape(next))).unwrap_or(c));
+        text.push(
+            chars
+                .next_if(|&next| c == '\\' && (next == '\\' || needs_escape(next)))
+                .unwrap_or(c),
+        );
     }
     text
 }
@@ -97,15 +128,24 @@ fn unescape(token: &str) -> String {
 fn write_escaped(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
     let mut chars = text.chars().peekable();
     while let Some(c) = chars.next() {
-        let misread = c == '\\' && chars.peek().is_none_or(|&next| next == '\\' || needs_escape(next));
-        write!(f, "{}{c}", if misread || needs_escape(c) { "\\" } else { "" })?;
+        let misread = c == '\\'
+            && chars
+                .peek()
+                .is_none_or(|&next| next == '\\' || needs_escape(next));
+        write!(
+            f,
+            "{}{c}",
+            if misread || needs_escape(c) { "\\" } else { "" }
+        )?;
     }
     Ok(())
 }
 
 impl fmt::Display for Tree {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(children) = &self.children else { return write_escaped(f, &self.label) };
+        let Some(children) = &self.children else {
+            return write_escaped(f, &self.label);
+        };
         f.write_str("(")?;
         // A category's own brackets show where it ends, and escapes would make its features unreadable.
         if self.label.contains('[') {
@@ -122,7 +162,10 @@ impl fmt::Display for Tree {
 
 impl Clone for Tree {
     fn clone(&self) -> Self {
-        super::deep(|| Self { label: self.label.clone(), children: self.children.clone() })
+        super::deep(|| Self {
+            label: self.label.clone(),
+            children: self.children.clone(),
+        })
     }
 }
 
@@ -141,18 +184,38 @@ mod tests {
     #[test]
     fn odd_words_survive_printing() {
         let words = ["(", "a b", "\\", "1\\/2", "\\)"].map(Tree::word);
-        let tree = Tree::node("S", vec![Tree::node("E", vec![]), Tree::node("X", words.into())]);
+        let tree = Tree::node(
+            "S",
+            vec![Tree::node("E", vec![]), Tree::node("X", words.into())],
+        );
         assert_eq!(Tree::parse(&tree.to_string()).unwrap(), tree);
     }
 
     #[test]
     fn the_treebank_wrapper_is_dropped() {
-        assert_eq!(Tree::parse("( (S\n  (N a) b) )").unwrap().to_string(), "(S (N a) b)");
+        assert_eq!(
+            Tree::parse("( (S\n  (N a) b) )").unwrap().to_string(),
+            "(S (N a) b)"
+        );
     }
 
     #[test]
     fn unbalanced_brackets_are_placed() {
-        assert_eq!(Tree::parse("(S (N a").unwrap_err().place().unwrap().column(), 4);
-        assert_eq!(Tree::parse("(S a) b").unwrap_err().place().unwrap().column(), 7);
+        assert_eq!(
+            Tree::parse("(S (N a")
+                .unwrap_err()
+                .place()
+                .unwrap()
+                .column(),
+            4
+        );
+        assert_eq!(
+            Tree::parse("(S a) b")
+                .unwrap_err()
+                .place()
+                .unwrap()
+                .column(),
+            7
+        );
     }
 }

@@ -31,8 +31,11 @@ pub fn run<T: Send>(
         Ok(())
     };
     let jobs = jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let ran =
-        if jobs == 1 { items.map(work).try_for_each(&mut emit) } else { in_parallel(items, jobs, &work, &mut emit) };
+    let ran = if jobs == 1 {
+        items.map(work).try_for_each(&mut emit)
+    } else {
+        in_parallel(items, jobs, &work, &mut emit)
+    };
     progress.finish_and_clear();
     ran.map(|()| status)
 }
@@ -43,14 +46,21 @@ fn in_parallel<T: Send>(
     work: &(impl Fn(T) -> Outcome + Sync),
     mut emit: impl FnMut(Outcome) -> Result<()>,
 ) -> Result<()> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs).stack_size(8 << 20).build();
-    let pool =
-        pool.map_err(|error| Error::new(ErrorKind::Io, error.to_string()).with_hint("ask for fewer with --jobs"))?;
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(jobs)
+        .stack_size(8 << 20)
+        .build();
+    let pool = pool.map_err(|error| {
+        Error::new(ErrorKind::Io, error.to_string()).with_hint("ask for fewer with --jobs")
+    })?;
     // Bounded, so that a slow reader of the output holds the workers back.
     let (sender, finished) = mpsc::sync_channel(16 * jobs);
     pool.in_place_scope(|scope| {
         scope.spawn(move |_| {
-            _ = items.enumerate().par_bridge().try_for_each(|(at, item)| sender.send((at, work(item))))
+            _ = items
+                .enumerate()
+                .par_bridge()
+                .try_for_each(|(at, item)| sender.send((at, work(item))))
         });
         let (mut early, mut next) = (BTreeMap::new(), 0);
         finished.into_iter().try_for_each(|(at, outcome)| {

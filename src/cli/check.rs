@@ -40,10 +40,13 @@ fn check(path: &Path, limits: Limits, outcome: &mut Outcome) -> Result<Vec<Findi
         outcome.line(report.to_string().trim_end());
         Ok(report.findings().to_vec())
     } else {
-        let is_unknown =
-            |error: &covary::Error| error.kind() == ErrorKind::Unknown && error.place().is_none() && path.exists();
+        let is_unknown = |error: &covary::Error| {
+            error.kind() == ErrorKind::Unknown && error.place().is_none() && path.exists()
+        };
         let grammar = Grammar::load_with(path, limits).map_err(|error| match is_unknown(&error) {
-            true => error.with_hint("`check` goes by the extension: .cd, .jsonl, .cfg, .pcfg, .fcfg, .uqt or .tag"),
+            true => error.with_hint(
+                "`check` goes by the extension: .cd, .jsonl, .cfg, .pcfg, .fcfg, .uqt or .tag",
+            ),
             false => error,
         });
         Ok(grammar?.check())
@@ -51,12 +54,32 @@ fn check(path: &Path, limits: Limits, outcome: &mut Outcome) -> Result<Vec<Findi
 }
 
 fn report(path: &Path, findings: &[Finding], outcome: &mut Outcome) {
-    outcome.err.extend(findings.iter().map(diagnostics::finding));
-    let warnings = findings.iter().filter(|finding| finding.severity() == Severity::Warning).count();
+    outcome
+        .err
+        .extend(findings.iter().map(diagnostics::finding));
+    let warnings = findings
+        .iter()
+        .filter(|finding| finding.severity() == Severity::Warning)
+        .count();
     let errors = findings.len() - warnings;
-    let tallies = [(errors, "error"), (warnings, "warning")].into_iter().filter(|(count, _)| *count > 0);
-    let tallies: Vec<_> =
-        tallies.map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" })).collect();
-    outcome.line(format!("{}: {}", path.display(), if tallies.is_empty() { "ok".into() } else { tallies.join(", ") }));
-    outcome.status = if errors > 0 { Status::Refused } else { Status::Success };
+    let tallies = [(errors, "error"), (warnings, "warning")]
+        .into_iter()
+        .filter(|(count, _)| *count > 0);
+    let tallies: Vec<_> = tallies
+        .map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" }))
+        .collect();
+    outcome.line(format!(
+        "{}: {}",
+        path.display(),
+        if tallies.is_empty() {
+            "ok".into()
+        } else {
+            tallies.join(", ")
+        }
+    ));
+    outcome.status = if errors > 0 {
+        Status::Refused
+    } else {
+        Status::Success
+    };
 }

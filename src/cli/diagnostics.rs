@@ -7,7 +7,11 @@ use covary::{Error, ErrorKind, Finding, Place, Severity, printable};
 const CONTEXT: usize = 200;
 
 pub fn error(error: &Error) -> String {
-    let level = if error.kind() == ErrorKind::Conflict { Level::ERROR.with_name("refused") } else { Level::ERROR };
+    let level = if error.kind() == ErrorKind::Conflict {
+        Level::ERROR.with_name("refused")
+    } else {
+        Level::ERROR
+    };
     render(level, error)
 }
 
@@ -16,7 +20,14 @@ pub fn warning(warning: &Error) -> String {
 }
 
 pub fn finding(finding: &Finding) -> String {
-    render(if finding.severity() == Severity::Warning { Level::WARNING } else { Level::ERROR }, finding.details())
+    render(
+        if finding.severity() == Severity::Warning {
+            Level::WARNING
+        } else {
+            Level::ERROR
+        },
+        finding.details(),
+    )
 }
 
 fn render(level: Level<'_>, error: &Error) -> String {
@@ -33,9 +44,14 @@ fn render(level: Level<'_>, error: &Error) -> String {
         (None, None) => {}
     }
     // With no excerpt above it, a hint needs no margin.
-    let (noted, plain) = if error.place().is_some() { (hint, None) } else { (None, hint) };
+    let (noted, plain) = if error.place().is_some() {
+        (hint, None)
+    } else {
+        (None, hint)
+    };
     let group = group.elements(noted.map(|hint| Level::HELP.with_name("hint").message(hint)));
-    Renderer::styled().render(&[group]) + &plain.map_or("\n".into(), |hint| format!("\n  hint: {hint}\n"))
+    Renderer::styled().render(&[group])
+        + &plain.map_or("\n".into(), |hint| format!("\n  hint: {hint}\n"))
 }
 
 /// The line, made safe for a terminal, and where the fault now lies in it.
@@ -44,5 +60,8 @@ fn excerpt(place: &Place) -> (String, std::ops::Range<usize>) {
     let head = |text: &str| printable(&text.chars().take(CONTEXT).collect::<String>()).into_owned();
     let (before, fault) = (printable(&text[..range.start]), head(&text[range.clone()]));
     let range = before.len()..before.len() + fault.len();
-    (format!("{before}{fault}{}", head(&text[place.range().end..])), range)
+    (
+        format!("{before}{fault}{}", head(&text[place.range().end..])),
+        range,
+    )
 }

@@ -35,14 +35,21 @@ fn same_words(a: &str, b: &str) -> bool {
 
 impl FactsFile {
     pub fn load(path: &Path, limits: Limits) -> Result<Self> {
-        Ok(Self::read(&input::read(path, limits)?, path.display().to_string()))
+        Ok(Self::read(
+            &input::read(path, limits)?,
+            path.display().to_string(),
+        ))
     }
 
     fn read(text: &str, name: String) -> Self {
         let (mut sections, mut section, mut depth) = (Vec::new(), Section::default(), 0);
         for (line, number) in text.lines().zip(1..) {
             if let Some(sentence) = line.trim_start().strip_prefix(SENTENCE) {
-                let next = Section { sentence: Some(sentence.trim().into()), line: number, ..Section::default() };
+                let next = Section {
+                    sentence: Some(sentence.trim().into()),
+                    line: number,
+                    ..Section::default()
+                };
                 sections.push(std::mem::replace(&mut section, next));
                 depth = 0;
             }
@@ -64,23 +71,41 @@ impl FactsFile {
     /// Tells each fact that is about `sentence`, whatever becomes of the others. Errors are placed in the file.
     pub fn replay(&self, solver: &mut Solver, sentence: Option<&str>) -> Vec<Result<FactId>> {
         let applies = |section: &&Section| {
-            section.sentence.as_ref().is_none_or(|own| sentence.is_some_and(|other| same_words(own, other)))
+            section
+                .sentence
+                .as_ref()
+                .is_none_or(|own| sentence.is_some_and(|other| same_words(own, other)))
         };
-        let sections =
-            self.sections.iter().filter(applies).inspect(|section| section.is_used.store(true, Ordering::Relaxed));
+        let sections = self
+            .sections
+            .iter()
+            .filter(applies)
+            .inspect(|section| section.is_used.store(true, Ordering::Relaxed));
         let tell = |(line, fact): &(usize, String)| {
-            solver.tell_from(fact, &format!("{}:{line}", self.name)).map_err(|error| {
-                let place = error.place().cloned().unwrap_or_else(|| Place::within(fact, 0..fact.len()));
-                error.with_place(place.starting_on_line(*line)).in_file(&self.name)
-            })
+            solver
+                .tell_from(fact, &format!("{}:{line}", self.name))
+                .map_err(|error| {
+                    let place = error
+                        .place()
+                        .cloned()
+                        .unwrap_or_else(|| Place::within(fact, 0..fact.len()));
+                    error
+                        .with_place(place.starting_on_line(*line))
+                        .in_file(&self.name)
+                })
         };
-        sections.flat_map(|section| &section.facts).map(tell).collect()
+        sections
+            .flat_map(|section| &section.facts)
+            .map(tell)
+            .collect()
     }
 
     /// A warning about decisions whose sentences never came up. One sentence is expected to use only its own.
     pub fn unused(&self, is_batch: bool) -> Option<Error> {
-        let unused: Vec<_> =
-            self.sections[1..].iter().filter(|section| !section.is_used.load(Ordering::Relaxed)).collect();
+        let unused: Vec<_> = self.sections[1..]
+            .iter()
+            .filter(|section| !section.is_used.load(Ordering::Relaxed))
+            .collect();
         let first = unused.first()?;
         let heading = first.text.lines().next()?;
         (is_batch || unused.len() == self.sections.len() - 1).then(|| {
@@ -89,10 +114,13 @@ impl FactsFile {
             } else {
                 String::new()
             };
-            Error::new(ErrorKind::Unknown, format!("these facts are about another sentence, and were not told{others}"))
-                .with_place(Place::within(heading, 0..heading.len()).starting_on_line(first.line))
-                .in_file(&self.name)
-                .with_hint(format!("remove the `{SENTENCE}` line to tell them anyway"))
+            Error::new(
+                ErrorKind::Unknown,
+                format!("these facts are about another sentence, and were not told{others}"),
+            )
+            .with_place(Place::within(heading, 0..heading.len()).starting_on_line(first.line))
+            .in_file(&self.name)
+            .with_hint(format!("remove the `{SENTENCE}` line to tell them anyway"))
         })
     }
 }
@@ -100,17 +128,46 @@ impl FactsFile {
 /// Saves the live facts, atomically. What the file says about other sentences stays.
 pub fn save(path: &Path, solver: &Solver, sentence: Option<&str>, limits: Limits) -> Result<()> {
     let mut own = sentence
-        .map(|sentence| format!("{SENTENCE} {}\n", sentence.split_whitespace().collect::<Vec<_>>().join(" ")))
+        .map(|sentence| {
+            format!(
+                "{SENTENCE} {}\n",
+                sentence.split_whitespace().collect::<Vec<_>>().join(" ")
+            )
+        })
         .unwrap_or_default();
-    solver.facts().iter().for_each(|fact| _ = writeln!(own, "{}", fact.text().trim().replace('\n', "\n ")));
-    let old = if path.is_file() { FactsFile::load(path, limits)?.sections } else { Vec::new() };
-    let is_other = |section: &&Section| {
-        section.sentence.as_ref().is_some_and(|other| sentence.is_none_or(|own| !same_words(own, other)))
+    solver
+        .facts()
+        .iter()
+        .for_each(|fact| _ = writeln!(own, "{}", fact.text().trim().replace('\n', "\n ")));
+    let old = if path.is_file() {
+        FactsFile::load(path, limits)?.sections
+    } else {
+        Vec::new()
     };
-    let others = old.iter().filter(is_other).map(|section| section.text.as_str()).collect::<String>();
+    let is_other = |section: &&Section| {
+        section
+            .sentence
+            .as_ref()
+            .is_some_and(|other| sentence.is_none_or(|own| !same_words(own, other)))
+    };
+    let others = old
+        .iter()
+        .filter(is_other)
+        .map(|section| section.text.as_str())
+        .collect::<String>();
     // A treebank's opening lines concern all its sentences. Any other file is simply replaced.
-    let opening = old.first().filter(|_| sentence.is_some() && old.len() > 1).map_or("", |section| &section.text);
-    output::save(path, &if sentence.is_some() { format!("{opening}{others}{own}") } else { own + &others })
+    let opening = old
+        .first()
+        .filter(|_| sentence.is_some() && old.len() > 1)
+        .map_or("", |section| &section.text);
+    output::save(
+        path,
+        &if sentence.is_some() {
+            format!("{opening}{others}{own}")
+        } else {
+            own + &others
+        },
+    )
 }
 
 /// Cuts off a comment, and follows the depth of brackets.
@@ -144,7 +201,11 @@ mod tests {
     use super::*;
 
     fn facts(text: &str) -> Vec<(usize, String)> {
-        FactsFile::read(text, String::new()).sections.into_iter().flat_map(|section| section.facts).collect()
+        FactsFile::read(text, String::new())
+            .sections
+            .into_iter()
+            .flat_map(|section| section.facts)
+            .collect()
     }
 
     #[test]
@@ -158,6 +219,9 @@ mod tests {
             (8, "[1..2]"),
             (9, "l = <p,\n q>"),
         ];
-        assert_eq!(facts(text), wanted.map(|(line, fact)| (line, fact.to_owned())));
+        assert_eq!(
+            facts(text),
+            wanted.map(|(line, fact)| (line, fact.to_owned()))
+        );
     }
 }

@@ -4,7 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use covary::{Error, ErrorKind, FilterOptions, Finding, Grammar, Keep, Limits, Result, Severity, StreamFormat};
+use covary::{
+    Error, ErrorKind, FilterOptions, Finding, Grammar, Keep, Limits, Result, Severity, StreamFormat,
+};
 
 use crate::output::{self, Status};
 use crate::{diagnostics, input};
@@ -30,7 +32,12 @@ pub struct Args {
     #[arg(long, group = "keep")]
     annotate: bool,
     /// Leave removed analyses in the stream, marked as CG-3 does and with the reason
-    #[arg(long, short = 't', visible_alias = "trace", conflicts_with = "annotate")]
+    #[arg(
+        long,
+        short = 't',
+        visible_alias = "trace",
+        conflicts_with = "annotate"
+    )]
     reasons: bool,
     /// Weigh the phrases too, even if the grammar says that it is shallow (far slower)
     #[arg(long)]
@@ -93,20 +100,37 @@ pub fn run(args: Args, limits: Limits) -> Result<ExitCode> {
         });
     };
     let mut stdout = Stdout::default();
-    let summary = grammar.filter(reader, &mut stdout, args.options(), report).map_err(|error| match error.kind() {
-        ErrorKind::Invalid => error,
-        _ => stdout.failure.take().unwrap_or_else(|| error.in_file(&name)),
-    })?;
+    let summary = grammar
+        .filter(reader, &mut stdout, args.options(), report)
+        .map_err(|error| match error.kind() {
+            ErrorKind::Invalid => error,
+            _ => stdout
+                .failure
+                .take()
+                .unwrap_or_else(|| error.in_file(&name)),
+        })?;
     if summary.words == 0 && stdout.has_text {
-        let warning = Error::new(ErrorKind::Invalid, "there are no analysed words here, so nothing was filtered");
+        let warning = Error::new(
+            ErrorKind::Invalid,
+            "there are no analysed words here, so nothing was filtered",
+        );
         let hint = "the filter reads an analyser's output, such as lt-proc's; for plain text use `covary parse`";
-        output::complain(&diagnostics::warning(&warning.in_file(&name).with_hint(hint)));
+        output::complain(&diagnostics::warning(
+            &warning.in_file(&name).with_hint(hint),
+        ));
     }
     if args.summary {
         let (words, analyses, removed) = (summary.words, summary.analyses, summary.removed);
-        output::complain(&format!("words: {words}, analyses: {analyses}, removed: {removed}\n"));
+        output::complain(&format!(
+            "words: {words}, analyses: {analyses}, removed: {removed}\n"
+        ));
     }
-    Ok(if summary.passed_over > 0 { Status::BadInput } else { Status::Success }.into())
+    Ok(if summary.passed_over > 0 {
+        Status::BadInput
+    } else {
+        Status::Success
+    }
+    .into())
 }
 
 /// Standard output, remembering enough to tell its own failure from the input's.
@@ -129,7 +153,8 @@ impl Stdout {
 impl Write for Stdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.has_text = self.has_text || bytes.iter().any(u8::is_ascii_alphanumeric);
-        self.watch(io::stdout().write_all(bytes)).map(|()| bytes.len())
+        self.watch(io::stdout().write_all(bytes))
+            .map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

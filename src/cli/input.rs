@@ -12,7 +12,10 @@ pub type Reader = Box<dyn BufRead + Send>;
 /// Opens a file, or standard input for none or `-`, and gives its name for messages.
 pub fn open(path: Option<&Path>) -> Result<(Reader, String)> {
     let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-        return Ok((Box::new(BufReader::new(io::stdin())), "standard input".into()));
+        return Ok((
+            Box::new(BufReader::new(io::stdin())),
+            "standard input".into(),
+        ));
     };
     let name = path.display().to_string();
     let file = File::open(path).map_err(|error| Error::from(error).in_file(&name))?;
@@ -20,7 +23,8 @@ pub fn open(path: Option<&Path>) -> Result<(Reader, String)> {
 }
 
 pub fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+    path.extension()
+        .is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
 /// The whole of a file, decoded.
@@ -31,13 +35,25 @@ pub fn read(path: &Path, limits: Limits) -> Result<String> {
 
 pub fn rest(reader: impl Read, limits: Limits) -> Result<String> {
     let mut bytes = Vec::new();
-    reader.take((limits.file_bytes as u64).saturating_add(1)).read_to_end(&mut bytes)?;
-    if bytes.len() > limits.file_bytes { Err(too_large("the input", limits)) } else { decode(bytes) }
+    reader
+        .take((limits.file_bytes as u64).saturating_add(1))
+        .read_to_end(&mut bytes)?;
+    if bytes.len() > limits.file_bytes {
+        Err(too_large("the input", limits))
+    } else {
+        decode(bytes)
+    }
 }
 
 fn too_large(what: &str, limits: Limits) -> Error {
-    Error::new(ErrorKind::Limit, format!("{what} is too large: the limit `file-bytes` is {}", limits.file_bytes))
-        .with_hint("raise it with --max-file-bytes")
+    Error::new(
+        ErrorKind::Limit,
+        format!(
+            "{what} is too large: the limit `file-bytes` is {}",
+            limits.file_bytes
+        ),
+    )
+    .with_hint("raise it with --max-file-bytes")
 }
 
 /// Decoded lines with their numbers, from 1. An overlong line is an error, and the next one follows it.
@@ -51,19 +67,32 @@ pub struct Lines {
 
 impl Lines {
     pub fn new(reader: Reader, limits: Limits) -> Self {
-        Self { reader, limits, decoded: VecDeque::new(), number: 0, has_failed: false }
+        Self {
+            reader,
+            limits,
+            decoded: VecDeque::new(),
+            number: 0,
+            has_failed: false,
+        }
     }
 
     fn fill(&mut self) -> Result<()> {
         // UTF-16 cannot be cut at newline bytes, so it is read whole.
-        let is_wide =
-            |start: &[u8]| matches!(start, [0xFE | 0xFF, 0xFE | 0xFF, ..] | [_, 0, _, 0, ..] | [0, _, 0, _, ..]);
+        let is_wide = |start: &[u8]| {
+            matches!(
+                start,
+                [0xFE | 0xFF, 0xFE | 0xFF, ..] | [_, 0, _, 0, ..] | [0, _, 0, _, ..]
+            )
+        };
         let text = if self.number == 0 && is_wide(self.reader.fill_buf()?) {
             rest(&mut self.reader, self.limits)?
         } else {
             let mut bytes = Vec::new();
             let most = (self.limits.file_bytes as u64).saturating_add(1);
-            self.reader.by_ref().take(most).read_until(b'\n', &mut bytes)?;
+            self.reader
+                .by_ref()
+                .take(most)
+                .read_until(b'\n', &mut bytes)?;
             if bytes.len() > self.limits.file_bytes && !bytes.ends_with(b"\n") {
                 self.reader.skip_until(b'\n')?;
                 return Err(too_large("this line", self.limits));
@@ -79,9 +108,18 @@ impl Iterator for Lines {
     type Item = (usize, Result<String>);
 
     fn next(&mut self) -> Option<Self::Item> {
-        let filled = if self.decoded.is_empty() && !self.has_failed { self.fill() } else { Ok(()) };
-        self.has_failed |= filled.as_ref().is_err_and(|error| error.kind() == ErrorKind::Io);
+        let filled = if self.decoded.is_empty() && !self.has_failed {
+            self.fill()
+        } else {
+            Ok(())
+        };
+        self.has_failed |= filled
+            .as_ref()
+            .is_err_and(|error| error.kind() == ErrorKind::Io);
         self.number += 1;
-        Some((self.number, filled.map(|()| self.decoded.pop_front()).transpose()?))
+        Some((
+            self.number,
+            filled.map(|()| self.decoded.pop_front()).transpose()?,
+        ))
     }
 }

@@ -1,17 +1,26 @@
 //! Answers as JSON, for `--json` and the shell alike. Counts are decimal strings, since they are unbounded.
 
-use covary::{Change, Error, ErrorKind, Explanation, Fact, FactId, GardenPath, Question, Reading, Verdict};
+use covary::{
+    Change, Error, ErrorKind, Explanation, Fact, FactId, GardenPath, Question, Reading, Verdict,
+};
 use serde_json::{Value, json};
 
 /// One line of JSON in which no control character is raw.
 pub fn line(value: &Value) -> String {
     let text = value.to_string();
-    let is_raw = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let is_raw =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !text.contains(is_raw) {
         return text + "\n";
     }
     text.chars()
-        .map(|c| if is_raw(c) { format!("\\u{:04x}", u32::from(c)) } else { c.into() })
+        .map(|c| {
+            if is_raw(c) {
+                format!("\\u{:04x}", u32::from(c))
+            } else {
+                c.into()
+            }
+        })
         .chain(["\n".into()])
         .collect()
 }

@@ -57,7 +57,9 @@ enum Command {
     /// Check a description, a grammar or a trace
     Check(check::Args),
     /// Print a completion script for your shell
-    #[command(after_help = "Example:\n  covary completions bash > ~/.local/share/bash-completion/completions/covary")]
+    #[command(
+        after_help = "Example:\n  covary completions bash > ~/.local/share/bash-completion/completions/covary"
+    )]
     Completions {
         /// The shell to complete for
         shell: clap_complete::Shell,

@@ -25,7 +25,11 @@ pub enum Status {
 
 impl Status {
     pub fn of(error: &Error) -> Self {
-        if error.kind() == ErrorKind::Conflict { Self::Refused } else { Self::BadInput }
+        if error.kind() == ErrorKind::Conflict {
+            Self::Refused
+        } else {
+            Self::BadInput
+        }
     }
 }
 
@@ -44,8 +48,11 @@ pub fn styled(style: Style, text: impl Display) -> String {
 pub fn print(text: &str) -> Result<()> {
     let write = |out: &mut dyn Write| out.write_all(text.as_bytes()).and_then(|()| out.flush());
     // Stripping styles goes piece by piece, which plain text need not pay for.
-    let written =
-        if text.contains('\x1b') { write(&mut anstream::stdout().lock()) } else { write(&mut io::stdout().lock()) };
+    let written = if text.contains('\x1b') {
+        write(&mut anstream::stdout().lock())
+    } else {
+        write(&mut io::stdout().lock())
+    };
     written.map_err(write_failure)
 }
 
@@ -71,9 +78,14 @@ pub fn save(path: &Path, text: &str) -> Result<()> {
             // A device or a pipe must be written to, and not replaced.
             return std::fs::write(path, text);
         }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let mut file = tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
-        old.into_iter().try_for_each(|old| file.as_file().set_permissions(old.permissions()))?;
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
+        let mut file =
+            tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
+        old.into_iter()
+            .try_for_each(|old| file.as_file().set_permissions(old.permissions()))?;
         file.write_all(text.as_bytes())?;
         file.as_file().sync_all()?;
         file.persist(path).map(drop).map_err(io::Error::from)
@@ -86,16 +98,22 @@ pub fn spare<'a>(
     inputs: impl IntoIterator<Item = &'a PathBuf>,
     outputs: impl IntoIterator<Item = &'a PathBuf>,
 ) -> Result<()> {
-    let inputs: Vec<PathBuf> =
-        inputs.into_iter().filter(|path| path.is_file()).flat_map(|path| path.canonicalize()).collect();
-    outputs.into_iter().find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path))).map_or(
-        Ok(()),
-        |path| {
-            Err(Error::new(ErrorKind::Invalid, "this file is an input, and would be overwritten")
-                .in_file(path.display())
-                .with_hint("write to another file"))
-        },
-    )
+    let inputs: Vec<PathBuf> = inputs
+        .into_iter()
+        .filter(|path| path.is_file())
+        .flat_map(|path| path.canonicalize())
+        .collect();
+    outputs
+        .into_iter()
+        .find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path)))
+        .map_or(Ok(()), |path| {
+            Err(Error::new(
+                ErrorKind::Invalid,
+                "this file is an input, and would be overwritten",
+            )
+            .in_file(path.display())
+            .with_hint("write to another file"))
+        })
 }
 
 /// What one problem has to say, held back so that a batch can print it in its turn.
@@ -110,7 +128,10 @@ pub struct Outcome {
 impl Outcome {
     /// For a problem that is alone, whose output need not wait.
     pub fn streaming() -> Self {
-        Self { is_streaming: true, ..Self::default() }
+        Self {
+            is_streaming: true,
+            ..Self::default()
+        }
     }
 
     /// Prints a long listing as it grows, if it need not wait.

@@ -3,7 +3,9 @@
 use std::io::{self, BufRead, Cursor, IsTerminal, Read};
 use std::path::PathBuf;
 
-use covary::{Description, Error, ErrorKind, Grammar, Limits, Notation, Result, Solver, StreamFormat};
+use covary::{
+    Description, Error, ErrorKind, Grammar, Limits, Notation, Result, Solver, StreamFormat,
+};
 
 use crate::input::{self, Lines, Reader};
 use crate::output::{Outcome, Status};
@@ -56,21 +58,34 @@ struct Job<'a> {
 }
 
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
-    args.query.spare(args.input.iter().chain(&args.with).chain([&args.grammar]))?;
+    args.query
+        .spare(args.input.iter().chain(&args.with).chain([&args.grammar]))?;
     let export: Extra<'_> = Some(("grammar", &Solver::specialised_grammar));
     let job = Job {
         args,
         grammar: Grammar::load_with(&args.grammar, limits)?,
-        descriptions: args.with.iter().map(|path| Description::load_with(path, limits)).collect::<Result<_>>()?,
+        descriptions: args
+            .with
+            .iter()
+            .map(|path| Description::load_with(path, limits))
+            .collect::<Result<_>>()?,
         query: Query::new(&args.query, export.filter(|_| args.export), limits)?,
     };
     let status = recording::record(args.query.trace.as_deref(), || match &args.sentence {
-        Some(sentence) if job.stream_format(sentence.as_bytes()).is_none() => job.sentence(sentence, None).emit(),
-        Some(stream) => job.batch(Box::new(Cursor::new(stream.clone())), "the sentence", limits),
-        None if args.query.svg.is_some() => {
-            Err(Error::new(ErrorKind::Invalid, "--svg draws one sentence").with_hint("give it as an argument"))
+        Some(sentence) if job.stream_format(sentence.as_bytes()).is_none() => {
+            job.sentence(sentence, None).emit()
         }
-        None => input::open(args.input.as_deref()).and_then(|(reader, name)| job.batch(reader, &name, limits)),
+        Some(stream) => job.batch(
+            Box::new(Cursor::new(stream.clone())),
+            "the sentence",
+            limits,
+        ),
+        None if args.query.svg.is_some() => {
+            Err(Error::new(ErrorKind::Invalid, "--svg draws one sentence")
+                .with_hint("give it as an argument"))
+        }
+        None => input::open(args.input.as_deref())
+            .and_then(|(reader, name)| job.batch(reader, &name, limits)),
     });
     job.query.finish(args.sentence.is_none());
     status
@@ -85,7 +100,11 @@ impl Job<'_> {
     fn sniff(&self, reader: &mut Reader) -> io::Result<Vec<u8>> {
         const FURTHEST: usize = 256 << 10;
         let is_sentence = |line: &[u8]| {
-            line.ends_with(b"\n") && line.trim_ascii().first().is_some_and(|first| !b"<[#".contains(first))
+            line.ends_with(b"\n")
+                && line
+                    .trim_ascii()
+                    .first()
+                    .is_some_and(|first| !b"<[#".contains(first))
         };
         let mut start = Vec::new();
         while self.grammar.notation() == Notation::Uqt && start.len() < FURTHEST {
@@ -96,7 +115,9 @@ impl Job<'_> {
             reader.consume(read);
             if read == 0
                 || self.stream_format(&start).is_some()
-                || start.split_inclusive(|&byte| byte == b'\n').any(is_sentence)
+                || start
+                    .split_inclusive(|&byte| byte == b'\n')
+                    .any(is_sentence)
             {
                 break;
             }
@@ -107,24 +128,40 @@ impl Job<'_> {
     fn batch(&self, mut reader: Reader, name: &str, limits: Limits) -> Result<Status> {
         let args = self.args;
         // One thread keeps a trace the same on every run.
-        let jobs = if args.query.trace.is_some() { Some(1) } else { args.jobs.map(usize::from) };
+        let jobs = if args.query.trace.is_some() {
+            Some(1)
+        } else {
+            args.jobs.map(usize::from)
+        };
         let is_typed = args.input.is_none() && io::stdin().is_terminal();
-        let start = self.sniff(&mut reader).map_err(|error| Error::from(error).in_file(name))?;
+        let start = self
+            .sniff(&mut reader)
+            .map_err(|error| Error::from(error).in_file(name))?;
         let format = self.stream_format(&start);
         let reader: Reader = Box::new(Cursor::new(start).chain(reader));
         if let Some(format) = format {
-            return batch::run(self.grammar.read_stream(reader, Some(format))?, jobs, !is_typed, |sentence| {
-                match sentence {
+            return batch::run(
+                self.grammar.read_stream(reader, Some(format))?,
+                jobs,
+                !is_typed,
+                |sentence| match sentence {
                     Ok(sentence) => {
                         let origin = Some(format!("{name}:{}", sentence.line()));
-                        self.answer(sentence.parse(), &sentence.text(), origin, Prelude::default())
+                        self.answer(
+                            sentence.parse(),
+                            &sentence.text(),
+                            origin,
+                            Prelude::default(),
+                        )
                     }
-                    Err(error) => self.answer(Err(error), "", Some(name.to_owned()), Prelude::default()),
-                }
-            });
+                    Err(error) => {
+                        self.answer(Err(error), "", Some(name.to_owned()), Prelude::default())
+                    }
+                },
+            );
         }
-        let lines =
-            Lines::new(reader, limits).filter(|(_, line)| !line.as_ref().is_ok_and(|line| line.trim().is_empty()));
+        let lines = Lines::new(reader, limits)
+            .filter(|(_, line)| !line.as_ref().is_ok_and(|line| line.trim().is_empty()));
         batch::run(lines, jobs, !is_typed, |(number, line)| {
             let origin = Some(format!("{name}:{number}"));
             match line {
@@ -137,7 +174,9 @@ impl Job<'_> {
     fn sentence(&self, sentence: &str, origin: Option<String>) -> Outcome {
         let mut prelude = Prelude::default();
         let solver = if self.args.lattice {
-            sentence.parse().and_then(|lattice| self.grammar.parse_lattice(&lattice))
+            sentence
+                .parse()
+                .and_then(|lattice| self.grammar.parse_lattice(&lattice))
         } else if self.args.steps || self.args.commit {
             self.word_by_word(sentence, &mut prelude)
         } else {
@@ -157,18 +196,40 @@ impl Job<'_> {
             }
             if let Some(path) = garden_path {
                 prelude.list("garden_paths", json::garden_path(&path));
-                prelude.notes.extend((!self.args.steps).then(|| path.to_string()));
+                prelude
+                    .notes
+                    .extend((!self.args.steps).then(|| path.to_string()));
             }
         }
         Ok(solver)
     }
 
-    fn answer(&self, solver: Result<Solver>, sentence: &str, origin: Option<String>, prelude: Prelude) -> Outcome {
+    fn answer(
+        &self,
+        solver: Result<Solver>,
+        sentence: &str,
+        origin: Option<String>,
+        prelude: Prelude,
+    ) -> Outcome {
         let solver = solver.and_then(|mut solver| {
-            self.descriptions.iter().try_for_each(|description| solver.add(description))?;
+            self.descriptions
+                .iter()
+                .try_for_each(|description| solver.add(description))?;
             Ok(solver)
         });
-        let outcome = if origin.is_some() { Outcome::default() } else { Outcome::streaming() };
-        self.query.answer(Problem { solver, sentence: Some(sentence), origin, prelude }, outcome)
+        let outcome = if origin.is_some() {
+            Outcome::default()
+        } else {
+            Outcome::streaming()
+        };
+        self.query.answer(
+            Problem {
+                solver,
+                sentence: Some(sentence),
+                origin,
+                prelude,
+            },
+            outcome,
+        )
     }
 }

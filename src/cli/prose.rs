@@ -12,14 +12,23 @@ const WIDTH: usize = 100;
 pub const LISTED: usize = 24;
 
 pub fn count(count: &Count) -> String {
-    format!("{} reading{}", number(count), if *count == 1 { "" } else { "s" })
+    format!(
+        "{} reading{}",
+        number(count),
+        if *count == 1 { "" } else { "s" }
+    )
 }
 
 /// A count, with the middle of a huge one left out. `--count` prints every digit.
 fn number(count: &Count) -> String {
     match count.to_string() {
         digits if digits.len() > 60 => {
-            format!("{}…{} ({} digits)", &digits[..12], &digits[digits.len() - 6..], digits.len())
+            format!(
+                "{}…{} ({} digits)",
+                &digits[..12],
+                &digits[digits.len() - 6..],
+                digits.len()
+            )
         }
         digits => digits,
     }
@@ -37,7 +46,10 @@ pub fn overview(solver: &Solver, questions: usize) -> Result<String> {
     let best = solver.best()?.next();
     let is_sentence = best.as_ref().is_some_and(|best| best.tree().is_some());
     let sketch = solver.sketch()?.filter(|_| total > 1 || !is_sentence);
-    section("Settled and open", indented(sketch.iter().flat_map(|sketch| sketch.lines())));
+    section(
+        "Settled and open",
+        indented(sketch.iter().flat_map(|sketch| sketch.lines())),
+    );
     if let Some(best) = best.filter(|_| is_sentence) {
         if total > 1 && sketch.is_none() {
             section("Settled", flowed(&solver.settled()?, LISTED));
@@ -65,7 +77,15 @@ pub fn percent(mass: f64) -> String {
 }
 
 pub fn indented(lines: impl IntoIterator<Item = impl Display>) -> String {
-    lines.into_iter().map(|line| format!("  {}", printable(&line.to_string())).trim_end().to_owned() + "\n").collect()
+    lines
+        .into_iter()
+        .map(|line| {
+            format!("  {}", printable(&line.to_string()))
+                .trim_end()
+                .to_owned()
+                + "\n"
+        })
+        .collect()
 }
 
 fn shortened(mut items: Vec<String>, most: usize) -> Vec<String> {
@@ -90,8 +110,12 @@ pub fn flowed(items: &[String], most: usize) -> String {
 
 /// Each question's fact, its wording, and what a yes would leave.
 pub fn table(questions: &[Question]) -> String {
-    let width =
-        questions.iter().map(|question| question.fact().width()).filter(|&width| width <= WIDTH / 3).max().unwrap_or(0);
+    let width = questions
+        .iter()
+        .map(|question| question.fact().width())
+        .filter(|&width| width <= WIDTH / 3)
+        .max()
+        .unwrap_or(0);
     let row = |question: &Question| {
         let padding = " ".repeat(width.saturating_sub(question.fact().width()));
         format!(
@@ -105,7 +129,14 @@ pub fn table(questions: &[Question]) -> String {
 }
 
 pub fn leaves(question: &Question) -> String {
-    styled(FAINT, format!("(yes leaves {}, {})", number(question.count()), percent(question.mass())))
+    styled(
+        FAINT,
+        format!(
+            "(yes leaves {}, {})",
+            number(question.count()),
+            percent(question.mass())
+        ),
+    )
 }
 
 /// A reading, with a wide tree broken over lines.
@@ -132,7 +163,11 @@ fn brackets(tree: &Tree, indent: usize, text: &mut String) {
     if tree.children().is_empty() || indent + line.width() <= WIDTH - 2 || indent >= WIDTH / 2 {
         return text.push_str(&line);
     }
-    let daughters: usize = tree.children().iter().map(|child| 1 + child.to_string().len()).sum();
+    let daughters: usize = tree
+        .children()
+        .iter()
+        .map(|child| 1 + child.to_string().len())
+        .sum();
     text.push_str(&line[..line.len() - daughters - 1]);
     for child in tree.children() {
         _ = write!(text, "\n{:1$}", "", indent + 2);

@@ -11,7 +11,8 @@ use crate::{diagnostics, json, prose};
 
 const QUESTIONS: usize = 3;
 const NO_TREE: &str = "each word fits somewhere, but no way of attaching them all keeps every rule";
-const NO_READING: &str = "its constraints contradict each other; `covary check` names the lines to blame";
+const NO_READING: &str =
+    "its constraints contradict each other; `covary check` names the lines to blame";
 
 #[derive(clap::Args)]
 #[group(id = "query")]
@@ -60,7 +61,10 @@ pub struct Args {
 impl Args {
     /// Refuses to write a trace or a picture over a facts file, or over one of the command's other `inputs`.
     pub fn spare<'a>(&'a self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-        output::spare(inputs.into_iter().chain(&self.facts), self.trace.iter().chain(&self.svg))
+        output::spare(
+            inputs.into_iter().chain(&self.facts),
+            self.trace.iter().chain(&self.svg),
+        )
     }
 }
 
@@ -106,41 +110,88 @@ pub struct Query<'a> {
 
 impl<'a> Query<'a> {
     pub fn new(args: &'a Args, extra: Extra<'a>, limits: Limits) -> Result<Self> {
-        let files = args.facts.iter().map(|path| FactsFile::load(path, limits)).collect::<Result<_>>()?;
+        let files = args
+            .facts
+            .iter()
+            .map(|path| FactsFile::load(path, limits))
+            .collect::<Result<_>>()?;
         Ok(Self { args, files, extra })
     }
 
-    pub fn answer(&self, Problem { solver, sentence, origin, prelude }: Problem<'_>, mut outcome: Outcome) -> Outcome {
+    pub fn answer(
+        &self,
+        Problem {
+            solver,
+            sentence,
+            origin,
+            prelude,
+        }: Problem<'_>,
+        mut outcome: Outcome,
+    ) -> Outcome {
         let mut errors = Vec::new();
         let located = |error: Error| match &origin {
             // An error with a place of its own is about a fact or a rule, and not about a line of the input.
             Some(origin) if error.place().is_some() => {
-                let hint = error.hint().map(|hint| format!("; {hint}")).unwrap_or_default();
+                let hint = error
+                    .hint()
+                    .map(|hint| format!("; {hint}"))
+                    .unwrap_or_default();
                 error.with_hint(format!("this is for the sentence at {origin}{hint}"))
             }
             _ => origin.iter().fold(error, Error::in_file),
         };
         let mut reply = Value::Object(prelude.fields);
-        sentence.into_iter().for_each(|sentence| reply["sentence"] = sentence.into());
+        sentence
+            .into_iter()
+            .for_each(|sentence| reply["sentence"] = sentence.into());
         let is_listing = self.lists_lines();
         if origin.is_some() && !self.args.json && !is_listing && !self.args.count {
             outcome.line(sentence.unwrap_or_default());
         }
         outcome.out += &prelude.text;
-        let notes = if is_listing || self.args.count { &mut outcome.err } else { &mut outcome.out };
-        notes.extend(prelude.notes.iter().map(|note| format!("{}\n", printable(note))));
+        let notes = if is_listing || self.args.count {
+            &mut outcome.err
+        } else {
+            &mut outcome.out
+        };
+        notes.extend(
+            prelude
+                .notes
+                .iter()
+                .map(|note| format!("{}\n", printable(note))),
+        );
         let mut is_counted = false;
         let answered = solver.and_then(|mut solver| {
-            errors
-                .extend(self.files.iter().flat_map(|file| file.replay(&mut solver, sentence)).filter_map(Result::err));
-            errors.extend(self.args.fact.iter().filter_map(|fact| solver.tell(fact).err()));
-            outcome.err.extend(solver.warnings().iter().map(diagnostics::finding));
+            errors.extend(
+                self.files
+                    .iter()
+                    .flat_map(|file| file.replay(&mut solver, sentence))
+                    .filter_map(Result::err),
+            );
+            errors.extend(
+                self.args
+                    .fact
+                    .iter()
+                    .filter_map(|fact| solver.tell(fact).err()),
+            );
+            outcome
+                .err
+                .extend(solver.warnings().iter().map(diagnostics::finding));
             let count = solver.count()?;
             is_counted = true;
             if count == 0 {
-                let why =
-                    solver.diagnosis().unwrap_or_else(|| if sentence.is_some() { NO_TREE } else { NO_READING }.into());
-                let warning = located(Error::new(ErrorKind::Conflict, format!("no reading: {why}")));
+                let why = solver.diagnosis().unwrap_or_else(|| {
+                    if sentence.is_some() {
+                        NO_TREE
+                    } else {
+                        NO_READING
+                    }
+                    .into()
+                });
+                let warning = located(Error::new(
+                    ErrorKind::Conflict,
+                    format!("no reading: {why}"),
+                ));
                 outcome.err.push_str(&diagnostics::warning(&warning));
                 reply["diagnosis"] = why.into();
             }
@@ -151,7 +202,12 @@ impl<'a> Query<'a> {
             }
             self.draw(&solver)
         });
-        if !is_counted && (origin.is_some() || answered.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit)) {
+        if !is_counted
+            && (origin.is_some()
+                || answered
+                    .as_ref()
+                    .is_err_and(|error| error.kind() == ErrorKind::Limit))
+        {
             outcome.line('?');
         }
         errors.extend(answered.err());
@@ -177,7 +233,15 @@ impl<'a> Query<'a> {
 
     /// Whether some flag other than `--count` asks for output.
     fn lists_lines(&self) -> bool {
-        let Args { readings, best, sample, questions, values, why, .. } = self.args;
+        let Args {
+            readings,
+            best,
+            sample,
+            questions,
+            values,
+            why,
+            ..
+        } = self.args;
         readings.or(*best).or(*sample).or(*questions).is_some()
             || !values.is_empty()
             || why.is_some()
@@ -194,7 +258,10 @@ impl<'a> Query<'a> {
             picks.push(("best", Box::new(solver.best()?.take(limit))));
         }
         if let Some(limit) = self.args.sample {
-            picks.push(("sample", Box::new(solver.samples(self.args.seed)?.take(limit))));
+            picks.push((
+                "sample",
+                Box::new(solver.samples(self.args.seed)?.take(limit)),
+            ));
         }
         Ok(picks)
     }
@@ -205,7 +272,11 @@ impl<'a> Query<'a> {
         } else if !self.lists_lines() {
             outcome.out += &prose::overview(solver, QUESTIONS)?;
         }
-        for reading in self.picks(solver)?.into_iter().flat_map(|(_, readings)| readings) {
+        for reading in self
+            .picks(solver)?
+            .into_iter()
+            .flat_map(|(_, readings)| readings)
+        {
             outcome.line(reading);
             outcome.spill()?;
         }
@@ -218,7 +289,9 @@ impl<'a> Query<'a> {
         if let Some(fact) = &self.args.why {
             outcome.line(solver.why(fact)?);
         }
-        self.extra.iter().try_for_each(|(_, write)| write(solver).map(|text| outcome.line(text.trim_end())))
+        self.extra
+            .iter()
+            .try_for_each(|(_, write)| write(solver).map(|text| outcome.line(text.trim_end())))
     }
 
     fn as_json(&self, solver: &Solver, reply: &mut Value) -> Result<()> {
@@ -230,11 +303,19 @@ impl<'a> Query<'a> {
             reply["best"] = solver.best()?.take(1).map(json::weighed).collect();
         }
         for (field, readings) in self.picks(solver)? {
-            let show = if field == "readings" { |reading: Reading| reading.to_string().into() } else { json::weighed };
+            let show = if field == "readings" {
+                |reading: Reading| reading.to_string().into()
+            } else {
+                json::weighed
+            };
             reply[field] = readings.map(show).collect();
         }
         if let Some(limit) = self.args.questions.or(is_overview.then_some(QUESTIONS)) {
-            reply["questions"] = solver.questions(limit)?.iter().map(json::question).collect();
+            reply["questions"] = solver
+                .questions(limit)?
+                .iter()
+                .map(json::question)
+                .collect();
         }
         for path in &self.args.values {
             reply["values"][path] = solver.values(path)?.into();
@@ -242,12 +323,22 @@ impl<'a> Query<'a> {
         if let Some(fact) = &self.args.why {
             reply["why"] = json::explanation(&solver.why(fact)?);
         }
-        self.extra.iter().try_for_each(|(field, write)| write(solver).map(|text| reply[field] = text.into()))
+        self.extra
+            .iter()
+            .try_for_each(|(field, write)| write(solver).map(|text| reply[field] = text.into()))
     }
 
     fn draw(&self, solver: &Solver) -> Result<()> {
-        let Some(path) = &self.args.svg else { return Ok(()) };
-        let reading = self.picks(solver)?.into_iter().find_map(|(_, mut readings)| readings.next());
-        output::save(path, &reading.map_or_else(|| solver.svg(), |reading| reading.svg())?)
+        let Some(path) = &self.args.svg else {
+            return Ok(());
+        };
+        let reading = self
+            .picks(solver)?
+            .into_iter()
+            .find_map(|(_, mut readings)| readings.next());
+        output::save(
+            path,
+            &reading.map_or_else(|| solver.svg(), |reading| reading.svg())?,
+        )
     }
 }

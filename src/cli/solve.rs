@@ -31,7 +31,12 @@ pub fn run(args: &Args, limits: Limits) -> Result<Status> {
     recording::record(args.query.trace.as_deref(), || {
         let status = query
             .answer(
-                Problem { solver: description.solver(), sentence: None, origin: None, prelude: Prelude::default() },
+                Problem {
+                    solver: description.solver(),
+                    sentence: None,
+                    origin: None,
+                    prelude: Prelude::default(),
+                },
                 Outcome::streaming(),
             )
             .emit();

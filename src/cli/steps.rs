@@ -18,7 +18,11 @@ pub struct Step {
 }
 
 pub fn commitment(commit: bool) -> Commitment {
-    if commit { Commitment::StandardReferent } else { Commitment::Reduced }
+    if commit {
+        Commitment::StandardReferent
+    } else {
+        Commitment::Reduced
+    }
 }
 
 /// Gives the solver its next word, or ends its sentence.
@@ -31,27 +35,48 @@ pub fn advance(solver: &mut Solver, word: Option<&str>) -> Result<Option<GardenP
 
 impl Step {
     /// Where `solver` stands, now that it has [advanced](advance) by `word`.
-    pub fn after(solver: &Solver, word: Option<&str>, garden_path: Option<GardenPath>) -> Result<Self> {
+    pub fn after(
+        solver: &Solver,
+        word: Option<&str>,
+        garden_path: Option<GardenPath>,
+    ) -> Result<Self> {
         Ok(Self {
             word: word.map(String::from),
             garden_path,
             count: solver.count()?,
             description: solver.sketch()?,
             expectations: solver.expectations()?,
-            referent: solver.standard_referent()?.map(|reading| reading.to_string()),
+            referent: solver
+                .standard_referent()?
+                .map(|reading| reading.to_string()),
             diagnosis: solver.diagnosis(),
         })
     }
 
     pub fn text(&self) -> String {
-        let title = self.word.as_ref().map_or("At the end".into(), |word| format!("After \"{word}\""));
+        let title = self
+            .word
+            .as_ref()
+            .map_or("At the end".into(), |word| format!("After \"{word}\""));
         let expectations = Some(self.expectations.join(", ")).filter(|list| !list.is_empty());
         let lines = (self.garden_path.iter().map(GardenPath::to_string))
-            .chain(self.description.iter().flat_map(|drawing| drawing.lines().map(String::from)))
+            .chain(
+                self.description
+                    .iter()
+                    .flat_map(|drawing| drawing.lines().map(String::from)),
+            )
             .chain(expectations.map(|list| format!("expectations: {list}")))
-            .chain(self.referent.iter().map(|tree| format!("standard referent: {tree}")))
+            .chain(
+                self.referent
+                    .iter()
+                    .map(|tree| format!("standard referent: {tree}")),
+            )
             .chain(self.diagnosis.clone());
-        format!("{}\n{}", styled(STRONG, format!("{title}: {}", prose::count(&self.count))), prose::indented(lines))
+        format!(
+            "{}\n{}",
+            styled(STRONG, format!("{title}: {}", prose::count(&self.count))),
+            prose::indented(lines)
+        )
     }
 
     pub fn json(&self) -> Value {

@@ -50,8 +50,13 @@ pub struct Args {
 
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
     let mut trace = Trace::load(&args.file, limits)?;
-    trace.findings().iter().for_each(|finding| output::complain(&diagnostics::finding(finding)));
-    args.solver.map(|number| trace.keep_solver(number)).transpose()?;
+    trace
+        .findings()
+        .iter()
+        .for_each(|finding| output::complain(&diagnostics::finding(finding)));
+    args.solver
+        .map(|number| trace.keep_solver(number))
+        .transpose()?;
     match (&args.html, &args.why, args.summary) {
         (Some(out), ..) => output::save(out, &trace.html())?,
         (_, Some(subject), _) => print(&trace.why(subject)?)?,
@@ -59,22 +64,44 @@ pub fn run(args: &Args, limits: Limits) -> Result<Status> {
         _ if args.readings => print(&trace.readings())?,
         _ => print(&trace.cascade(&args.filter())?)?,
     }
-    let is_broken = trace.findings().iter().any(|finding| finding.severity() == Severity::Error);
-    Ok(if is_broken { Status::BadInput } else { Status::Success })
+    let is_broken = trace
+        .findings()
+        .iter()
+        .any(|finding| finding.severity() == Severity::Error);
+    Ok(if is_broken {
+        Status::BadInput
+    } else {
+        Status::Success
+    })
 }
 
 impl Args {
     fn filter(&self) -> TraceFilter {
-        let filter = self.variable.iter().fold(TraceFilter::default(), |filter, name| filter.variable(name));
-        let filter = self.watcher.iter().fold(filter, |filter, text| filter.watcher(text));
+        let filter = self
+            .variable
+            .iter()
+            .fold(TraceFilter::default(), |filter, name| filter.variable(name));
+        let filter = self
+            .watcher
+            .iter()
+            .fold(filter, |filter, text| filter.watcher(text));
         let filter = self.fact.iter().copied().fold(filter, TraceFilter::fact);
-        if self.waiting { filter.waiting() } else { filter }
+        if self.waiting {
+            filter.waiting()
+        } else {
+            filter
+        }
     }
 }
 
 /// Prints a view, with its headings in bold.
 fn print(view: &str) -> Result<()> {
-    let line =
-        |line: &str| if line.starts_with(' ') { format!("{line}\n") } else { output::styled(STRONG, line) + "\n" };
+    let line = |line: &str| {
+        if line.starts_with(' ') {
+            format!("{line}\n")
+        } else {
+            output::styled(STRONG, line) + "\n"
+        }
+    };
     output::print(&view.lines().map(line).collect::<String>())
 }

@@ -50,11 +50,21 @@ impl Grammar {
         let fusion = self.fusion()?;
         let mut judge = Judge::new(&fusion, self.limits(), options)?;
         let mut editor = Editor::new(&fusion, options);
-        let mut sentences = Sentences::new(fusion.clone(), self.limits(), input, options.format, options.null_flush);
+        let mut sentences = Sentences::new(
+            fusion.clone(),
+            self.limits(),
+            input,
+            options.format,
+            options.null_flush,
+        );
         let mut output = BufWriter::with_capacity(64 << 10, output);
         let mut summary = FilterSummary::default();
         loop {
-            let Stretch { sentence, must_flush, warning } = match sentences.next_stretch() {
+            let Stretch {
+                sentence,
+                must_flush,
+                warning,
+            } = match sentences.next_stretch() {
                 Ok(Some(stretch)) => stretch,
                 end => {
                     output.flush()?;
@@ -71,7 +81,10 @@ impl Grammar {
             if must_flush {
                 output.flush()?;
             }
-            warning.into_iter().map(Finding::warning).for_each(&mut report);
+            warning
+                .into_iter()
+                .map(Finding::warning)
+                .for_each(&mut report);
         }
     }
 }

@@ -21,7 +21,13 @@ pub(super) struct Editor<'a> {
 
 impl<'a> Editor<'a> {
     pub(super) fn new(fusion: &'a Fusion, options: FilterOptions) -> Self {
-        Self { fusion, options, is_apertium: false, is_latin_1: false, edited: Vec::new() }
+        Self {
+            fusion,
+            options,
+            is_apertium: false,
+            is_latin_1: false,
+            edited: Vec::new(),
+        }
     }
 
     /// With no verdicts, nothing is removed or annotated.
@@ -34,7 +40,8 @@ impl<'a> Editor<'a> {
     ) -> &[u8] {
         let bytes = &sentence.bytes;
         self.is_apertium = is_apertium;
-        self.is_latin_1 |= (self.options.reasons || self.options.surface_case) && str::from_utf8(bytes).is_err();
+        self.is_latin_1 |=
+            (self.options.reasons || self.options.surface_case) && str::from_utf8(bytes).is_err();
         self.edited.clear();
         let (is_rewriting, mut copied) = (self.options.annotate || self.options.surface_case, 0);
         for (start, word) in &sentence.words {
@@ -42,7 +49,10 @@ impl<'a> Editor<'a> {
             summary.analyses += word.analyses.len() as u64;
             if let Some((own, later)) = verdicts.split_at_checked(word.alternatives) {
                 verdicts = later;
-                if !is_rewriting && own.len() == word.analyses.len() && own.iter().all(Verdict::stays) {
+                if !is_rewriting
+                    && own.len() == word.analyses.len()
+                    && own.iter().all(Verdict::stays)
+                {
                     continue;
                 }
                 self.edited.extend_from_slice(&bytes[copied..*start]);
@@ -58,7 +68,12 @@ impl<'a> Editor<'a> {
     fn word(&mut self, word: &Word, bytes: &[u8], verdicts: &[Verdict]) -> u64 {
         let (mut copied, mut removed) = (0, 0);
         let own = self.share_out(word, verdicts);
-        for Span { range, tags_end, analysis } in &word.spans {
+        for Span {
+            range,
+            tags_end,
+            analysis,
+        } in &word.spans
+        {
             let verdict = own[*analysis];
             let stays = verdict.stays();
             removed += u64::from(!stays && tags_end.is_some());
@@ -83,21 +98,30 @@ impl<'a> Editor<'a> {
             return verdicts.into();
         }
         let mut repeats = vec![0.0; word.alternatives];
-        word.analyses.iter().for_each(|&alternative| repeats[alternative as usize] += 1.0);
+        word.analyses
+            .iter()
+            .for_each(|&alternative| repeats[alternative as usize] += 1.0);
         let mut has_best = false;
         let share = |&alternative: &u32| {
             let repeats = repeats[alternative as usize];
             match verdicts[alternative as usize] {
                 Verdict::Stays { mass: Some(mass) } => {
-                    let is_second = std::mem::replace(&mut has_best, self.options.keep == Keep::Best);
+                    let is_second =
+                        std::mem::replace(&mut has_best, self.options.keep == Keep::Best);
                     let mass = mass / repeats;
                     if is_second {
-                        Verdict::Unlikely { mass, against: None }
+                        Verdict::Unlikely {
+                            mass,
+                            against: None,
+                        }
                     } else {
                         Verdict::Stays { mass: Some(mass) }
                     }
                 }
-                Verdict::Unlikely { mass, against } => Verdict::Unlikely { mass: mass / repeats, against },
+                Verdict::Unlikely { mass, against } => Verdict::Unlikely {
+                    mass: mass / repeats,
+                    against,
+                },
                 verdict => verdict,
             }
         };
@@ -108,7 +132,10 @@ impl<'a> Editor<'a> {
     fn mark(&mut self, verdict: Verdict) {
         match verdict {
             Verdict::Stays { mass: Some(mass) } if self.options.annotate => {
-                self.add(&format!("{}<P:{mass:.4}>", if self.is_apertium { "" } else { " " }));
+                self.add(&format!(
+                    "{}<P:{mass:.4}>",
+                    if self.is_apertium { "" } else { " " }
+                ));
             }
             Verdict::Stays { .. } => {}
             Verdict::Unlikely { mass, against } => {
@@ -131,16 +158,20 @@ impl<'a> Editor<'a> {
 
     /// Copies a stretch of an analysis, in the case of the surface form if that is wanted.
     fn text(&mut self, bytes: &[u8], form: &str, is_start: bool) {
-        if !(self.options.surface_case && self.is_apertium && form.starts_with(char::is_uppercase)) {
+        if !(self.options.surface_case && self.is_apertium && form.starts_with(char::is_uppercase))
+        {
             return self.edited.extend_from_slice(bytes);
         }
-        let is_upper = !form.contains(char::is_lowercase) && form.matches(char::is_uppercase).nth(1).is_some();
+        let is_upper =
+            !form.contains(char::is_lowercase) && form.matches(char::is_uppercase).nth(1).is_some();
         let text = characters(bytes);
         let is_latin_1 = text.len() != bytes.len();
         let mut is_in_tag = false;
         for (at, c) in text.char_indices() {
             is_in_tag = (is_in_tag || c == '<') && c != '>';
-            let mut upper = c.to_uppercase().filter(|_| !is_in_tag && (is_upper || (is_start && at == 0)));
+            let mut upper = c
+                .to_uppercase()
+                .filter(|_| !is_in_tag && (is_upper || (is_start && at == 0)));
             let c = upper
                 .next()
                 .filter(|&upper| !is_latin_1 || upper <= 'ÿ')
@@ -152,19 +183,31 @@ impl<'a> Editor<'a> {
 
     /// Adds a tag that no reader of either format can take for anything else.
     fn reason(&mut self, reason: &str) {
-        let cut = if reason.chars().nth(REASON_CHARACTERS).is_some() { "..." } else { "" };
+        let cut = if reason.chars().nth(REASON_CHARACTERS).is_some() {
+            "..."
+        } else {
+            ""
+        };
         let safe = reason.chars().take(REASON_CHARACTERS).map(|c| match c {
             '<' | '[' | '{' => '(',
             '>' | ']' | '}' => ')',
             _ if c.is_whitespace() || c.is_control() || "^$/\\@\"#+".contains(c) => '_',
             _ => c,
         });
-        let (open, close) = if self.is_apertium { ("<", ">") } else { (" ", "") };
-        self.add(&format!("{open}REMOVE:{}{cut}{close}", safe.collect::<String>().replace(":_", ":")));
+        let (open, close) = if self.is_apertium {
+            ("<", ">")
+        } else {
+            (" ", "")
+        };
+        self.add(&format!(
+            "{open}REMOVE:{}{cut}{close}",
+            safe.collect::<String>().replace(":_", ":")
+        ));
     }
 
     fn add(&mut self, text: &str) {
-        text.chars().for_each(|c| push(&mut self.edited, c, self.is_latin_1));
+        text.chars()
+            .for_each(|c| push(&mut self.edited, c, self.is_latin_1));
     }
 }
 

@@ -11,9 +11,21 @@ use crate::parsers::Parser;
 use crate::solver::Solver;
 
 const BUILT_IN: [(&str, Notation, &str); 3] = [
-    ("english", Notation::Uqt, include_str!("../../grammars/english.uqt")),
-    ("english-tag", Notation::Tag, include_str!("../../grammars/english.tag")),
-    ("french", Notation::Uqt, include_str!("../../grammars/french.uqt")),
+    (
+        "english",
+        Notation::Uqt,
+        include_str!("../../grammars/english.uqt"),
+    ),
+    (
+        "english-tag",
+        Notation::Tag,
+        include_str!("../../grammars/english.tag"),
+    ),
+    (
+        "french",
+        Notation::Uqt,
+        include_str!("../../grammars/french.uqt"),
+    ),
 ];
 
 /// The way a grammar is written, which also decides its parser.
@@ -78,7 +90,10 @@ impl Grammar {
                 .with_hint("give a .cfg, .pcfg, .fcfg, .uqt or .tag file, or `english`, `french` or `english-tag`")
                 .suggesting(&name, BUILT_IN.map(|built_in| built_in.0))),
         };
-        Ok(Self { name: Some(name.as_ref().into()), ..loaded.map_err(|error| error.in_file(&name))? })
+        Ok(Self {
+            name: Some(name.as_ref().into()),
+            ..loaded.map_err(|error| error.in_file(&name))?
+        })
     }
 
     /// Reads a grammar from its text.
@@ -97,7 +112,12 @@ impl Grammar {
             Notation::Uqt => uqt::read,
             Notation::Tag => tag::read,
         };
-        Ok(Self { parser: read(text, &limits)?, notation, name: None, limits })
+        Ok(Self {
+            parser: read(text, &limits)?,
+            notation,
+            name: None,
+            limits,
+        })
     }
 
     /// How the grammar was written.
@@ -129,7 +149,10 @@ impl Grammar {
     /// # Errors
     /// As for [`parse`](Self::parse).
     pub fn parse_words(&self, words: &[impl AsRef<str>]) -> Result<Solver> {
-        let words: Vec<_> = words.iter().map(|word| text::normalise(word.as_ref())).collect();
+        let words: Vec<_> = words
+            .iter()
+            .map(|word| text::normalise(word.as_ref()))
+            .collect();
         self.parse_normal(&words.iter().map(AsRef::as_ref).collect::<Vec<_>>())
     }
 
@@ -141,17 +164,24 @@ impl Grammar {
     /// Looks for mistakes that did not stop the grammar from loading, such as undefined or unreachable symbols.
     pub fn check(&self) -> Vec<Finding> {
         let findings = self.parser.check().into_iter();
-        findings.map(|finding| self.name.iter().fold(finding, Finding::in_file)).collect()
+        findings
+            .map(|finding| self.name.iter().fold(finding, Finding::in_file))
+            .collect()
     }
 
     /// The parser, for what only one kind of grammar can do.
     pub(crate) fn parser<P: Parser>(&self) -> Option<Arc<P>> {
-        (Arc::clone(&self.parser) as Arc<dyn Any + Send + Sync>).downcast().ok()
+        (Arc::clone(&self.parser) as Arc<dyn Any + Send + Sync>)
+            .downcast()
+            .ok()
     }
 }
 
 impl fmt::Debug for Grammar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Grammar").field("name", &self.name).field("notation", &self.notation).finish_non_exhaustive()
+        f.debug_struct("Grammar")
+            .field("name", &self.name)
+            .field("notation", &self.notation)
+            .finish_non_exhaustive()
     }
 }

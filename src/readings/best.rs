@@ -25,7 +25,9 @@ struct Derivation {
 impl Ord for Derivation {
     /// Among equal scores the earlier derivation wins, so that every run gives the same order.
     fn cmp(&self, other: &Self) -> Ordering {
-        self.score.total_cmp(&other.score).then_with(|| (other.edge, &other.places).cmp(&(self.edge, &self.places)))
+        self.score
+            .total_cmp(&other.score)
+            .then_with(|| (other.edge, &other.places).cmp(&(self.edge, &self.places)))
     }
 }
 
@@ -64,9 +66,19 @@ impl Ranking {
         let graph = &whole.graph;
         let mut best = Vec::with_capacity(graph.nodes().len());
         for node in graph.nodes() {
-            best.push(graph.edges(node).map(|edge| graph.score(edge, &best)).fold(f64::NEG_INFINITY, f64::max));
+            best.push(
+                graph
+                    .edges(node)
+                    .map(|edge| graph.score(edge, &best))
+                    .fold(f64::NEG_INFINITY, f64::max),
+            );
         }
-        Self { whole, best, frontiers: HashMap::new(), place: 0 }
+        Self {
+            whole,
+            best,
+            frontiers: HashMap::new(),
+            place: 0,
+        }
     }
 
     /// The derivation at `place` in the ranking of `node`, if it has so many.
@@ -75,14 +87,26 @@ impl Ranking {
         let mut frontier = self.frontiers.remove(&node).unwrap_or_else(|| {
             let best_of = |edge| {
                 let places = smallvec![0; graph.children(edge).len()];
-                Derivation { score: graph.score(edge, &self.best), edge, places }
+                Derivation {
+                    score: graph.score(edge, &self.best),
+                    edge,
+                    places,
+                }
             };
-            Frontier { candidates: graph.edges(node).map(best_of).collect(), ..Frontier::default() }
+            Frontier {
+                candidates: graph.edges(node).map(best_of).collect(),
+                ..Frontier::default()
+            }
         });
         while frontier.found.len() <= place as usize {
             for last in &frontier.found[frontier.followed..] {
                 // Moving only the last moved child or a later one reaches each derivation exactly once.
-                for moved in last.places.iter().rposition(|&place| place > 0).unwrap_or(0)..last.places.len() {
+                for moved in last
+                    .places
+                    .iter()
+                    .rposition(|&place| place > 0)
+                    .unwrap_or(0)..last.places.len()
+                {
                     let mut places = last.places.clone();
                     places[moved] += 1;
                     let score = graph
@@ -92,11 +116,17 @@ impl Ranking {
                         .try_fold(graph.log_weight(last.edge), |sum, (&child, &place)| {
                             Some(sum + self.score(child, place)?)
                         });
-                    frontier.candidates.extend(score.map(|score| Derivation { score, edge: last.edge, places }));
+                    frontier.candidates.extend(score.map(|score| Derivation {
+                        score,
+                        edge: last.edge,
+                        places,
+                    }));
                 }
             }
             frontier.followed = frontier.found.len();
-            let Some(next) = frontier.candidates.pop() else { break };
+            let Some(next) = frontier.candidates.pop() else {
+                break;
+            };
             frontier.found.push(next);
         }
         let derivation = frontier.found.get(place as usize).cloned();
@@ -120,8 +150,17 @@ impl Iterator for Ranking {
         self.derivation(whole.graph.root(), place)?;
         self.place += 1;
         Some(whole.walk(place, |node, place, stack| {
-            let found = self.derivation(node, place).expect("a derivation uses only places that its children have");
-            stack.extend(whole.graph.children(found.edge).iter().copied().zip(found.places));
+            let found = self
+                .derivation(node, place)
+                .expect("a derivation uses only places that its children have");
+            stack.extend(
+                whole
+                    .graph
+                    .children(found.edge)
+                    .iter()
+                    .copied()
+                    .zip(found.places),
+            );
             found.edge
         }))
     }

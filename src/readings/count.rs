@@ -33,7 +33,10 @@ impl FromStr for Count {
     type Err = Error;
 
     fn from_str(digits: &str) -> Result<Self, Error> {
-        let malformed = |_| Error::syntax(format!("`{digits}` is not a count")).with_hint("write decimal digits only");
+        let malformed = |_| {
+            Error::syntax(format!("`{digits}` is not a count"))
+                .with_hint("write decimal digits only")
+        };
         digits.parse().map(Self).map_err(malformed)
     }
 }

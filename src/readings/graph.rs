@@ -80,27 +80,34 @@ impl Graph {
 
     #[inline]
     pub(super) fn edges(&self, node: NodeId) -> Range<usize> {
-        let start = node.checked_sub(1).map_or(0, |before| self.edge_ends[before as usize]);
+        let start = node
+            .checked_sub(1)
+            .map_or(0, |before| self.edge_ends[before as usize]);
         start as usize..self.edge_ends[node as usize] as usize
     }
 
     #[inline]
     fn before(&self, edge: usize) -> Edge {
-        edge.checked_sub(1).map_or(Edge::default(), |before| self.all.edges[before])
+        edge.checked_sub(1)
+            .map_or(Edge::default(), |before| self.all.edges[before])
     }
 
     #[inline]
     pub(super) fn children(&self, edge: usize) -> &[NodeId] {
-        &self.all.children[self.before(edge).children_end as usize..self.all.edges[edge].children_end as usize]
+        &self.all.children
+            [self.before(edge).children_end as usize..self.all.edges[edge].children_end as usize]
     }
 
     #[inline]
     pub(super) fn settled(&self, edge: usize) -> impl Iterator<Item = (Var, Settled<'_>)> {
-        let range = self.before(edge).settled_end as usize..self.all.edges[edge].settled_end as usize;
-        self.all.settled[range].iter().map(|&(var, code)| match code & SEVERAL {
-            0 => (var, Settled::One(code)),
-            _ => (var, Settled::Several(&self.sets[(code ^ SEVERAL) as usize])),
-        })
+        let range =
+            self.before(edge).settled_end as usize..self.all.edges[edge].settled_end as usize;
+        self.all.settled[range]
+            .iter()
+            .map(|&(var, code)| match code & SEVERAL {
+                0 => (var, Settled::One(code)),
+                _ => (var, Settled::Several(&self.sets[(code ^ SEVERAL) as usize])),
+            })
     }
 
     #[inline]
@@ -111,7 +118,11 @@ impl Graph {
     /// The log weight of an edge together with its children, given theirs.
     #[inline]
     pub(super) fn score(&self, edge: usize, of_node: &[f64]) -> f64 {
-        self.children(edge).iter().fold(self.log_weight(edge), |sum, &child| sum + of_node[child as usize])
+        self.children(edge)
+            .iter()
+            .fold(self.log_weight(edge), |sum, &child| {
+                sum + of_node[child as usize]
+            })
     }
 
     /// The number of readings under each node.
@@ -119,7 +130,10 @@ impl Graph {
         self.counts.get_or_init(|| {
             let mut counts: Vec<UBig> = Vec::with_capacity(self.edge_ends.len());
             for node in self.nodes() {
-                let count = self.edges(node).map(|edge| self.count_edge(edge, |child| &counts[child as usize])).sum();
+                let count = self
+                    .edges(node)
+                    .map(|edge| self.count_edge(edge, |child| &counts[child as usize]))
+                    .sum();
                 counts.push(count);
             }
             counts
@@ -131,9 +145,11 @@ impl Graph {
         match self.children(edge) {
             [] => UBig::ONE,
             [only] => count(*only).clone(),
-            [first, second, rest @ ..] => {
-                rest.iter().fold(count(*first) * count(*second), |all, &next| all * count(next))
-            }
+            [first, second, rest @ ..] => rest
+                .iter()
+                .fold(count(*first) * count(*second), |all, &next| {
+                    all * count(next)
+                }),
         }
     }
 
@@ -149,7 +165,10 @@ impl Graph {
                 shares.extend(self.edges(node).map(|edge| self.score(edge, &inside)));
                 inside.push(normalise(&mut shares[self.edges(node)]));
             }
-            Odds { shares, log_total: inside[self.root() as usize] }
+            Odds {
+                shares,
+                log_total: inside[self.root() as usize],
+            }
         })
     }
 }
@@ -161,7 +180,9 @@ fn normalise(weights: &mut [f64]) -> f64 {
         weights.fill(1.0 / weights.len() as f64);
         return most;
     }
-    weights.iter_mut().for_each(|weight| *weight = (*weight - most).exp());
+    weights
+        .iter_mut()
+        .for_each(|weight| *weight = (*weight - most).exp());
     let sum: f64 = weights.iter().sum();
     weights.iter_mut().for_each(|weight| *weight /= sum);
     most + sum.ln()
@@ -185,7 +206,11 @@ pub(super) struct Builder {
 impl Builder {
     #[inline]
     pub(super) fn begin(&self) -> Begun {
-        Begun { edges: self.open.edges.len(), settled: self.open.settled.len(), children: self.open.children.len() }
+        Begun {
+            edges: self.open.edges.len(),
+            settled: self.open.settled.len(),
+            children: self.open.children.len(),
+        }
     }
 
     #[inline]
@@ -215,8 +240,15 @@ impl Builder {
                 self.add_child(node);
             }
         }
-        let (settled_end, children_end) = (self.open.settled.len() as u32, self.open.children.len() as u32);
-        self.open.edges.push(Edge { settled_end, children_end, log_weight });
+        let (settled_end, children_end) = (
+            self.open.settled.len() as u32,
+            self.open.children.len() as u32,
+        );
+        self.open.edges.push(Edge {
+            settled_end,
+            children_end,
+            log_weight,
+        });
     }
 
     #[inline]
@@ -236,13 +268,16 @@ impl Builder {
     pub(super) fn commit(&mut self, node: Begun) -> NodeId {
         let all = &mut self.graph.all;
         let (settled, children) = (all.settled.len() as u32, all.children.len() as u32);
-        all.edges.extend(self.open.edges[node.edges..].iter().map(|edge| Edge {
-            settled_end: edge.settled_end - node.settled as u32 + settled,
-            children_end: edge.children_end - node.children as u32 + children,
-            log_weight: edge.log_weight,
-        }));
-        all.settled.extend_from_slice(&self.open.settled[node.settled..]);
-        all.children.extend_from_slice(&self.open.children[node.children..]);
+        all.edges
+            .extend(self.open.edges[node.edges..].iter().map(|edge| Edge {
+                settled_end: edge.settled_end - node.settled as u32 + settled,
+                children_end: edge.children_end - node.children as u32 + children,
+                log_weight: edge.log_weight,
+            }));
+        all.settled
+            .extend_from_slice(&self.open.settled[node.settled..]);
+        all.children
+            .extend_from_slice(&self.open.children[node.children..]);
         self.graph.edge_ends.push(all.edges.len() as u32);
         self.abandon(node);
         self.graph.root()
@@ -266,13 +301,22 @@ impl Builder {
             let (mut edges, mut log_weight) = (vec![case], 0.0);
             while let Some(edge) = edges.pop() {
                 log_weight += graph.log_weight(edge);
-                graph.settled(edge).for_each(|(var, settled)| values.entry(var).or_default().push(settled.to_set()));
-                edges.extend(graph.children(edge).iter().map(|&child| graph.edges(child).start));
+                graph.settled(edge).for_each(|(var, settled)| {
+                    values.entry(var).or_default().push(settled.to_set())
+                });
+                edges.extend(
+                    graph
+                        .children(edge)
+                        .iter()
+                        .map(|&child| graph.edges(child).start),
+                );
             }
             best = best.max(log_weight);
         }
         self.leaf(best, |leaf| {
-            values.into_iter().for_each(|(var, sets)| leaf.settle_among(var.among(Set::union(sets))))
+            values
+                .into_iter()
+                .for_each(|(var, sets)| leaf.settle_among(var.among(Set::union(sets))))
         })
     }
 
@@ -283,8 +327,12 @@ impl Builder {
             let begun = self.begin();
             for edge in other.edges(node) {
                 let copy = self.begin();
-                other.settled(edge).for_each(|(var, settled)| self.settle_among(var.among(settled.to_set())));
-                self.open.children.extend(other.children(edge).iter().map(|child| child + offset));
+                other
+                    .settled(edge)
+                    .for_each(|(var, settled)| self.settle_among(var.among(settled.to_set())));
+                self.open
+                    .children
+                    .extend(other.children(edge).iter().map(|child| child + offset));
                 self.end_edge(copy, other.log_weight(edge));
             }
             self.commit(begun);
@@ -294,7 +342,11 @@ impl Builder {
 
     /// Hands over the graph, whose root is the newest node, and keeps the stacks for the next.
     pub(super) fn finish(&mut self) -> Graph {
-        self.abandon(Begun { edges: 0, settled: 0, children: 0 });
+        self.abandon(Begun {
+            edges: 0,
+            settled: 0,
+            children: 0,
+        });
         std::mem::take(&mut self.graph)
     }
 }

@@ -85,27 +85,44 @@ impl Readings {
         if !store.forest().roots().is_empty() {
             return self.residue.refresh(store, &mut self.workspace, budget);
         }
-        if let Some(found) = self.witness.mend(store, &mut self.workspace.overlay, budget) {
+        if let Some(found) = self
+            .witness
+            .mend(store, &mut self.workspace.overlay, budget)
+        {
             return Ok(found);
         }
         let whole = self.whole(store, budget)?;
-        whole.iter().for_each(|whole| self.witness.adopt(&whole.first()));
+        whole
+            .iter()
+            .for_each(|whole| self.witness.adopt(&whole.first()));
         Ok(whole.is_some())
     }
 
     pub(crate) fn count(&mut self, store: &Store, budget: &Budget) -> Result<Count, Stuck> {
         let exist = self.residue.refresh(store, &mut self.workspace, budget)?;
-        Ok(Count(if exist { self.residue.count().clone() } else { UBig::ZERO }))
+        Ok(Count(if exist {
+            self.residue.count().clone()
+        } else {
+            UBig::ZERO
+        }))
     }
 
     /// What the readings say of each variable.
-    pub(crate) fn survey<'a>(&'a mut self, store: &'a Store, budget: &'a Budget) -> Result<Survey<'a>, Stuck> {
+    pub(crate) fn survey<'a>(
+        &'a mut self,
+        store: &'a Store,
+        budget: &'a Budget,
+    ) -> Result<Survey<'a>, Stuck> {
         let exist = self.residue.refresh(store, &mut self.workspace, budget)?;
         Ok(Survey::new(store, budget, exist.then_some(&self.residue)))
     }
 
     /// All the parts as one graph, from which to pick readings; `None` if there is no reading.
-    pub(crate) fn whole(&mut self, store: &Store, budget: &Budget) -> Result<Option<Arc<Whole>>, Stuck> {
+    pub(crate) fn whole(
+        &mut self,
+        store: &Store,
+        budget: &Budget,
+    ) -> Result<Option<Arc<Whole>>, Stuck> {
         if self.whole.is_none() && self.residue.refresh(store, &mut self.workspace, budget)? {
             self.whole = Some(Arc::new(Whole::new(store, self.residue.graphs())));
         }

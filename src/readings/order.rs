@@ -23,9 +23,15 @@ pub(super) fn arrange(store: &Store, splitter: &mut Splitter, part: &Piece) {
     let suggested = |var| store.priority(var).unwrap_or(u32::MAX);
     splitter.sort_by_key(part, |var, _| (suggested(var), var));
     let vars = splitter.vars(part);
-    if vars.len() > 2 && vars.iter().any(|&var| store.priority(var).is_none() && store.kind(var) != Kind::Value) {
+    if vars.len() > 2
+        && vars
+            .iter()
+            .any(|&var| store.priority(var).is_none() && store.kind(var) != Kind::Value)
+    {
         let turns = eliminate(neighbours(store, splitter, part));
-        splitter.sort_by_key(part, |var, position| (suggested(var), Reverse(turns[position])));
+        splitter.sort_by_key(part, |var, position| {
+            (suggested(var), Reverse(turns[position]))
+        });
     }
 }
 
@@ -33,22 +39,31 @@ pub(super) fn arrange(store: &Store, splitter: &mut Splitter, part: &Piece) {
 fn neighbours(store: &Store, splitter: &Splitter, part: &Piece) -> Vec<Neighbours> {
     let vars = splitter.vars(part);
     let mut graph = vec![Neighbours::new(); vars.len()];
-    let mut watchers: Vec<_> = vars.iter().flat_map(|&var| store.watchers_of(var)).collect();
+    let mut watchers: Vec<_> = vars
+        .iter()
+        .flat_map(|&var| store.watchers_of(var))
+        .collect();
     watchers.retain(|&id| splitter.is_awake(id));
     watchers.sort_unstable();
     watchers.dedup();
     for id in watchers {
         let mut linked = Neighbours::new();
-        store.network()[id].rule.for_each_link(store, |var, is_linked| {
-            let position = splitter.position(var);
-            if is_linked && vars.get(position) == Some(&var) {
-                linked.push(position as u32);
-            }
-        });
-        for clique in linked.windows(if linked.len() > DENSE { 2 } else { linked.len().max(1) }) {
-            clique
-                .iter()
-                .for_each(|&at| graph[at as usize].extend(clique.iter().copied().filter(|&other| other != at)));
+        store.network()[id]
+            .rule
+            .for_each_link(store, |var, is_linked| {
+                let position = splitter.position(var);
+                if is_linked && vars.get(position) == Some(&var) {
+                    linked.push(position as u32);
+                }
+            });
+        for clique in linked.windows(if linked.len() > DENSE {
+            2
+        } else {
+            linked.len().max(1)
+        }) {
+            clique.iter().for_each(|&at| {
+                graph[at as usize].extend(clique.iter().copied().filter(|&other| other != at))
+            });
         }
     }
     graph
@@ -73,7 +88,15 @@ fn eliminate(mut graph: Vec<Neighbours>) -> Vec<u32> {
         let degree = |graph: &[Neighbours], vertex: u32| graph[vertex as usize].len();
         left.sort_unstable_by_key(|&vertex| (degree(&graph, vertex), Reverse(vertex)));
         let is_dense = degree(&graph, left[0]) > DENSE;
-        let most = degree(&graph, left[if left.len() > SMALL { left.len() / 2 } else { 0 }]).min(DENSE);
+        let most = degree(
+            &graph,
+            left[if left.len() > SMALL {
+                left.len() / 2
+            } else {
+                0
+            }],
+        )
+        .min(DENSE);
         left.retain(|&vertex| {
             let goes = is_dense || (!is_stale[vertex as usize] && degree(&graph, vertex) <= most);
             if goes {

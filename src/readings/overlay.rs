@@ -53,7 +53,10 @@ impl Overlay {
 
     #[inline]
     pub(super) fn over<'a>(&'a self, store: &'a Store) -> View<'a> {
-        View { store, overlay: self }
+        View {
+            store,
+            overlay: self,
+        }
     }
 
     #[inline]
@@ -108,9 +111,16 @@ impl Overlay {
         if domain.is_empty() {
             return false;
         }
-        let shadows = std::mem::replace(&mut self.newest[lit.var.index()], self.trail.len() as u32 + 1);
+        let shadows = std::mem::replace(
+            &mut self.newest[lit.var.index()],
+            self.trail.len() as u32 + 1,
+        );
         let cost = domain.cost();
-        self.trail.push(Narrowed { var: lit.var, domain, shadows });
+        self.trail.push(Narrowed {
+            var: lit.var,
+            domain,
+            shadows,
+        });
         for &id in store.wakeful_watchers_of(lit.var) {
             if heed(id) && !std::mem::replace(&mut self.is_queued[id.index()], true) {
                 self.queue.push(id);

@@ -45,16 +45,40 @@ impl Whole {
             Arc::clone(only)
         } else {
             let mut builder = Builder::default();
-            let roots: Vec<NodeId> = parts.into_iter().map(|part| builder.include(part)).collect();
-            builder.leaf(0.0, |top| roots.into_iter().for_each(|root| top.add_child(root)));
+            let roots: Vec<NodeId> = parts
+                .into_iter()
+                .map(|part| builder.include(part))
+                .collect();
+            builder.leaf(0.0, |top| {
+                roots.into_iter().for_each(|root| top.add_child(root))
+            });
             Arc::new(builder.finish())
         };
         // A node is absent unless the walk comes to it.
-        let shared = |var| if store.kind(var) == Kind::Node { Set::one(ABSENT) } else { store.domain(var).clone() };
+        let shared = |var| {
+            if store.kind(var) == Kind::Node {
+                Set::one(ABSENT)
+            } else {
+                store.domain(var).clone()
+            }
+        };
         let values: Vec<Set> = store.variables().map(shared).collect();
-        let ranks = store.variables().zip(&values).filter_map(|(var, set)| Some(store.log_weight(var, set.single()?)));
-        let log_weight = ranks.chain(store.network().ids().map(|id| store.network().earned(id, store))).sum();
-        Self { graph, settled: Assignment { values, log_weight } }
+        let ranks = store
+            .variables()
+            .zip(&values)
+            .filter_map(|(var, set)| Some(store.log_weight(var, set.single()?)));
+        let log_weight = ranks
+            .chain(
+                store
+                    .network()
+                    .ids()
+                    .map(|id| store.network().earned(id, store)),
+            )
+            .sum();
+        Self {
+            graph,
+            settled: Assignment { values, log_weight },
+        }
     }
 
     /// The share of the weight of all readings that `reading` has.
@@ -75,7 +99,9 @@ impl Whole {
         let mut stack = vec![(self.graph.root(), start)];
         while let Some((node, state)) = stack.pop() {
             let edge = choose(node, state, &mut stack);
-            self.graph.settled(edge).for_each(|(var, settled)| reading.values[var.index()] = settled.to_set());
+            self.graph
+                .settled(edge)
+                .for_each(|(var, settled)| reading.values[var.index()] = settled.to_set());
             reading.log_weight += self.graph.log_weight(edge);
         }
         reading

@@ -44,14 +44,20 @@ impl Backlog {
     /// Variables that are newer than the last [`take`](Self::take) count as listed already.
     #[inline]
     pub(super) fn add(&mut self, var: Var) {
-        if self.is_listed.get_mut(var.index()).is_some_and(|listed| !std::mem::replace(listed, true)) {
+        if self
+            .is_listed
+            .get_mut(var.index())
+            .is_some_and(|listed| !std::mem::replace(listed, true))
+        {
             self.vars.push(var);
         }
     }
 
     /// Empties the set into `into`, adding every variable that the store has gained.
     pub(super) fn take(&mut self, store: &Store, into: &mut Vec<Var>) {
-        self.vars.iter().for_each(|var| self.is_listed[var.index()] = false);
+        self.vars
+            .iter()
+            .for_each(|var| self.is_listed[var.index()] = false);
         into.clear();
         into.append(&mut self.vars);
         into.extend((self.is_listed.len()..store.variables().len()).map(|index| Var(index as u32)));
@@ -82,27 +88,49 @@ impl Residue {
     /// The part of a variable. One with a single value has none, nor has a value that nothing watches.
     #[inline]
     pub(super) fn part(&self, store: &Store, var: Var) -> Option<(PartKey, &Part)> {
-        let key = if store.kind(var) == Kind::Node { self.forest } else { self.owners[var.index()] };
+        let key = if store.kind(var) == Kind::Node {
+            self.forest
+        } else {
+            self.owners[var.index()]
+        };
         self.parts.get(key).map(|part| (key, &**part))
     }
 
     pub(super) fn count(&self) -> &UBig {
-        let counts = || self.parts.values().filter_map(|part| Some(part.graph()?.count())).collect::<Vec<_>>();
+        let counts = || {
+            self.parts
+                .values()
+                .filter_map(|part| Some(part.graph()?.count()))
+                .collect::<Vec<_>>()
+        };
         self.count.get_or_init(|| product(&counts()))
     }
 
     /// The graphs of all the parts, in an order that owes nothing to the order of changes.
     pub(super) fn graphs(&self) -> Vec<&Arc<Graph>> {
         let mut parts: Vec<_> = self.parts.iter().collect();
-        parts.sort_by_cached_key(|(key, part)| (*key != self.forest, part.vars.iter().min().copied()));
-        parts.into_iter().filter_map(|(_, part)| part.graph()).collect()
+        parts.sort_by_cached_key(|(key, part)| {
+            (*key != self.forest, part.vars.iter().min().copied())
+        });
+        parts
+            .into_iter()
+            .filter_map(|(_, part)| part.graph())
+            .collect()
     }
 
     /// Compiles what has changed. False if there is no reading.
-    pub(super) fn refresh(&mut self, store: &Store, workspace: &mut Workspace, budget: &Budget) -> Result<bool, Stuck> {
+    pub(super) fn refresh(
+        &mut self,
+        store: &Store,
+        workspace: &mut Workspace,
+        budget: &Budget,
+    ) -> Result<bool, Stuck> {
         self.drop_changed(store);
         if std::mem::replace(&mut self.steps, budget.steps) != budget.steps {
-            self.troubled.clone().into_iter().for_each(|key| self.drop_part(key));
+            self.troubled
+                .clone()
+                .into_iter()
+                .for_each(|key| self.drop_part(key));
         }
         workspace.overlay.fit(store);
         workspace.splitter.fit(store);
@@ -111,8 +139,13 @@ impl Residue {
         }
         while let Some(&var) = self.homeless.last() {
             let is_flat = !matches!(store.kind(var), Kind::Node | Kind::Marker);
-            if is_flat && !store.domain(var).is_single() && !self.parts.contains_key(self.owners[var.index()]) {
-                let piece = workspace.splitter.find_part(store, &workspace.overlay, &[var]);
+            if is_flat
+                && !store.domain(var).is_single()
+                && !self.parts.contains_key(self.owners[var.index()])
+            {
+                let piece = workspace
+                    .splitter
+                    .find_part(store, &workspace.overlay, &[var]);
                 if piece.is_watched || store.kind(var) != Kind::Value {
                     let vars = workspace.splitter.vars(&piece).to_vec();
                     self.add(vars, compile(store, workspace, budget, &piece, None))?;
@@ -126,7 +159,9 @@ impl Residue {
         if troubles().any(Result::is_ok) {
             return Ok(false);
         }
-        troubles().find_map(|graph| graph.clone().err()).map_or(Ok(true), Err)
+        troubles()
+            .find_map(|graph| graph.clone().err())
+            .map_or(Ok(true), Err)
     }
 
     fn drop_changed(&mut self, store: &Store) {
@@ -136,9 +171,15 @@ impl Residue {
         let mut seen = HashSet::new();
         for &var in changed.iter().filter(|_| !is_first) {
             let is_in_forest = matches!(store.kind(var), Kind::Node | Kind::Marker);
-            self.drop_part(if is_in_forest { self.forest } else { self.owners[var.index()] });
+            self.drop_part(if is_in_forest {
+                self.forest
+            } else {
+                self.owners[var.index()]
+            });
             // A change may make a watcher link, or stop linking, variables that did not change themselves.
-            let watchers = store.watchers_of(var).filter(|&id| !is_forest_guard(store, id) && seen.insert(id));
+            let watchers = store
+                .watchers_of(var)
+                .filter(|&id| !is_forest_guard(store, id) && seen.insert(id));
             for other in watchers.flat_map(|id| store.network()[id].rule.variables()) {
                 self.drop_part(self.owners[other.index()]);
                 self.homeless.push(other);
@@ -154,26 +195,62 @@ impl Residue {
         }
     }
 
-    fn add_forest(&mut self, store: &Store, workspace: &mut Workspace, budget: &Budget) -> Result<PartKey, Stuck> {
-        let markers: Vec<Var> = store.variables().filter(|&var| store.kind(var) == Kind::Marker).collect();
-        let is_watched =
-            |var| store.watchers_of(var).any(|id| !is_forest_guard(store, id) && store.network().is_waiting(id, store));
+    fn add_forest(
+        &mut self,
+        store: &Store,
+        workspace: &mut Workspace,
+        budget: &Budget,
+    ) -> Result<PartKey, Stuck> {
+        let markers: Vec<Var> = store
+            .variables()
+            .filter(|&var| store.kind(var) == Kind::Marker)
+            .collect();
+        let is_watched = |var| {
+            store
+                .watchers_of(var)
+                .any(|id| !is_forest_guard(store, id) && store.network().is_waiting(id, store))
+        };
         // Propagation has enforced the absent ones in full, and one that nothing watches constrains nothing.
-        let matters = |&var: &Var| store.domain(var).single().map_or_else(|| is_watched(var), |value| value != ABSENT);
+        let matters = |&var: &Var| {
+            store
+                .domain(var)
+                .single()
+                .map_or_else(|| is_watched(var), |value| value != ABSENT)
+        };
         let mattering: Vec<Var> = markers.iter().copied().filter(matters).collect();
-        let undecided: Vec<Var> = mattering.iter().copied().filter(|&var| !store.domain(var).is_single()).collect();
-        let piece = workspace.splitter.find_part(store, &workspace.overlay, &undecided);
+        let undecided: Vec<Var> = mattering
+            .iter()
+            .copied()
+            .filter(|&var| !store.domain(var).is_single())
+            .collect();
+        let piece = workspace
+            .splitter
+            .find_part(store, &workspace.overlay, &undecided);
         let vars = [workspace.splitter.vars(&piece), &markers].concat();
-        self.add(vars, compile(store, workspace, budget, &piece, Some(mattering)))
+        self.add(
+            vars,
+            compile(store, workspace, budget, &piece, Some(mattering)),
+        )
     }
 
-    fn add(&mut self, vars: Vec<Var>, graph: Result<Option<Graph>, Stuck>) -> Result<PartKey, Stuck> {
+    fn add(
+        &mut self,
+        vars: Vec<Var>,
+        graph: Result<Option<Graph>, Stuck>,
+    ) -> Result<PartKey, Stuck> {
         if matches!(graph, Err(Stuck::Interrupted)) {
             return Err(Stuck::Interrupted);
         }
         let graph = graph.map(|graph| graph.map(Arc::new));
-        let key = self.parts.insert(Arc::new(Part { vars, graph, tally: OnceLock::new() }));
-        self.parts[key].vars.iter().for_each(|var| self.owners[var.index()] = key);
+        let key = self.parts.insert(Arc::new(Part {
+            vars,
+            graph,
+            tally: OnceLock::new(),
+        }));
+        self.parts[key]
+            .vars
+            .iter()
+            .for_each(|var| self.owners[var.index()] = key);
         if self.parts[key].graph().is_none() {
             self.troubled.push(key);
         }

@@ -48,14 +48,19 @@ pub(super) struct Memo {
 
 impl Memo {
     pub(super) fn get(&self, key: &[u32]) -> Option<Option<NodeId>> {
-        let found = self.table.find(self.hasher.hash_one(key), |(_, range, _)| self.keys[range.clone()] == *key);
+        let found = self.table.find(self.hasher.hash_one(key), |(_, range, _)| {
+            self.keys[range.clone()] == *key
+        });
         found.map(|(_, _, node)| *node)
     }
 
     pub(super) fn insert(&mut self, key: &[u32], node: Option<NodeId>) {
         let (hash, start) = (self.hasher.hash_one(key), self.keys.len());
         self.keys.extend_from_slice(key);
-        self.table.insert_unique(hash, (hash, start..self.keys.len(), node), |(hash, ..)| *hash);
+        self.table
+            .insert_unique(hash, (hash, start..self.keys.len(), node), |(hash, ..)| {
+                *hash
+            });
     }
 
     fn clear(&mut self) {
@@ -88,11 +93,26 @@ pub(super) fn compile(
     part: &Piece,
     markers: Option<Vec<Var>>,
 ) -> Result<Option<Graph>, Stuck> {
-    let Workspace { overlay, splitter, builder, memo } = workspace;
+    let Workspace {
+        overlay,
+        splitter,
+        builder,
+        memo,
+    } = workspace;
     overlay.work = 0;
     order::arrange(store, splitter, part);
     let (marks, root) = (Marks::default(), part.vars.clone());
-    let mut search = Search { store, overlay, splitter, builder, memo, marks, budget, branches: 0, root };
+    let mut search = Search {
+        store,
+        overlay,
+        splitter,
+        builder,
+        memo,
+        marks,
+        budget,
+        branches: 0,
+        root,
+    };
     let root = match markers {
         Some(markers) => search.forest(part, markers),
         None => search.piece(part),
@@ -132,7 +152,8 @@ impl<'a> Search<'a> {
             } else {
                 let edge = self.builder.begin();
                 self.builder.settle(var, value);
-                self.builder.end_edge(edge, self.store.log_weight(var, value));
+                self.builder
+                    .end_edge(edge, self.store.log_weight(var, value));
             }
         }
         Ok(self.builder.end_node(node))
@@ -142,14 +163,21 @@ impl<'a> Search<'a> {
     fn separates_ranks(&self, var: Var) -> bool {
         let (network, view) = (self.store.network(), self.view());
         let decides = |rule: &Rule| match rule {
-            Rule::Table { rank, value, cells, .. } if *value == var => {
-                let decided = |rank| rank != ABSENT && (&network.cell(cells, rank) & view.get(var)).is_single();
+            Rule::Table {
+                rank, value, cells, ..
+            } if *value == var => {
+                let decided = |rank| {
+                    rank != ABSENT && (&network.cell(cells, rank) & view.get(var)).is_single()
+                };
                 view.get(*rank).listed().all(decided)
             }
             _ => false,
         };
         self.store.kind(var) != Kind::Value
-            || self.store.watchers_of(var).any(|id| network[id].is_live && decides(&network[id].rule))
+            || self
+                .store
+                .watchers_of(var)
+                .any(|id| network[id].is_live && decides(&network[id].rule))
     }
 
     /// Compiles a piece of value variables to a single reading that keeps each variable's possible values.
@@ -157,25 +185,40 @@ impl<'a> Search<'a> {
         let (network, view) = (self.store.network(), self.overlay.over(self.store));
         let vars = self.splitter.vars(piece);
         let test_of = |&var: &Var| {
-            let waiting = self.store.watchers_of(var).filter(|&id| network.is_waiting(id, &view));
-            waiting.map(|id| &network[id].rule).find_map(|rule| match rule {
-                Rule::Function(function) if function.arguments.contains(&var) && !view.get(var).is_open() => {
-                    Some(view.get(var).listed().map(|value| var.is(value)).collect())
-                }
-                _ => rule.literal_on(var).filter(|lit| lit.is_undecided(&view)).map(|lit| vec![lit.clone(), !lit]),
-            })
+            let waiting = self
+                .store
+                .watchers_of(var)
+                .filter(|&id| network.is_waiting(id, &view));
+            waiting
+                .map(|id| &network[id].rule)
+                .find_map(|rule| match rule {
+                    Rule::Function(function)
+                        if function.arguments.contains(&var) && !view.get(var).is_open() =>
+                    {
+                        Some(view.get(var).listed().map(|value| var.is(value)).collect())
+                    }
+                    _ => rule
+                        .literal_on(var)
+                        .filter(|lit| lit.is_undecided(&view))
+                        .map(|lit| vec![lit.clone(), !lit]),
+                })
         };
         let Some(cases): Option<Vec<Lit>> = vars.iter().find_map(test_of) else {
             // Only plain equalities are left, whose variables have equal domains, and functions of open values.
-            let fill =
-                |leaf: &mut Builder| vars.iter().for_each(|&var| leaf.settle_among(var.among(view.get(var).clone())));
+            let fill = |leaf: &mut Builder| {
+                vars.iter()
+                    .for_each(|&var| leaf.settle_among(var.among(view.get(var).clone())))
+            };
             return Ok(Some(self.builder.leaf(0.0, fill)));
         };
         let node = self.builder.begin();
         for case in cases {
             self.edge(piece, &[case], None, Pending::NONE)?;
         }
-        Ok(self.builder.end_node(node).map(|node| self.builder.collapse(node)))
+        Ok(self
+            .builder
+            .end_node(node)
+            .map(|node| self.builder.collapse(node)))
     }
 
     /// Adds an edge to the open node for the readings of `piece` and `pending` in which `decisions` hold, if there are
@@ -188,10 +231,16 @@ impl<'a> Search<'a> {
         pending: Pending<'_>,
     ) -> Result<(), Stuck> {
         self.spend()?;
-        let (edge, depth, stacks) = (self.builder.begin(), self.overlay.depth(), self.splitter.depth());
+        let (edge, depth, stacks) = (
+            self.builder.begin(),
+            self.overlay.depth(),
+            self.splitter.depth(),
+        );
         let splitter = &*self.splitter;
-        let mut holds =
-            decisions.is_empty() || self.overlay.assume(self.store, decisions, |id| splitter.is_awake(id))?;
+        let mut holds = decisions.is_empty()
+            || self
+                .overlay
+                .assume(self.store, decisions, |id| splitter.is_awake(id))?;
         let mut log_weight = 0.0;
         if holds {
             let (store, builder) = (self.store, &mut *self.builder);
@@ -199,10 +248,15 @@ impl<'a> Search<'a> {
                 builder.settle(var, value);
                 log_weight += store.log_weight(var, value);
             };
-            chosen.into_iter().for_each(|(node, rank)| settle(node, rank));
+            chosen
+                .into_iter()
+                .for_each(|(node, rank)| settle(node, rank));
             let pieces = self.splitter.split(store, self.overlay, piece, settle);
-            log_weight +=
-                self.splitter.preferences(piece).map(|id| store.network().earned(id, &self.view())).sum::<f64>();
+            log_weight += self
+                .splitter
+                .preferences(piece)
+                .map(|id| store.network().earned(id, &self.view()))
+                .sum::<f64>();
             holds = self.children(pieces, pending)?;
         }
         if holds {
@@ -223,21 +277,34 @@ impl<'a> Search<'a> {
     #[inline]
     fn spend(&mut self) -> Result<(), Stuck> {
         self.branches += 1;
-        if self.budget.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        if self
+            .budget
+            .interrupt
+            .as_ref()
+            .is_some_and(|flag| flag.load(Ordering::Relaxed))
+        {
             return Err(Stuck::Interrupted);
         }
         if self.branches + (self.splitter.looks + self.overlay.work) / 32 <= self.budget.steps {
             return Ok(());
         }
-        let root = Piece { vars: self.root.clone(), ..Piece::EMPTY };
+        let root = Piece {
+            vars: self.root.clone(),
+            ..Piece::EMPTY
+        };
         let is_open = |var: &Var| !self.store.domain(*var).is_single();
-        let named = self
-            .splitter
-            .vars(&root)
-            .iter()
-            .chain(self.store.forest().roots().iter().filter(|_| self.marks.is_in_use()));
+        let named = self.splitter.vars(&root).iter().chain(
+            self.store
+                .forest()
+                .roots()
+                .iter()
+                .filter(|_| self.marks.is_in_use()),
+        );
         Err(Stuck::Entangled(
-            named.copied().filter(|var| is_open(var) || self.store.kind(*var) == Kind::Node).collect(),
+            named
+                .copied()
+                .filter(|var| is_open(var) || self.store.kind(*var) == Kind::Node)
+                .collect(),
         ))
     }
 }

@@ -28,7 +28,12 @@ pub(super) struct Piece {
 }
 
 impl Piece {
-    pub(super) const EMPTY: Self = Self { vars: 0..0, key: 0..0, preferences: 0..0, is_watched: false };
+    pub(super) const EMPTY: Self = Self {
+        vars: 0..0,
+        key: 0..0,
+        preferences: 0..0,
+        is_watched: false,
+    };
 }
 
 #[derive(Clone, Copy, Default)]
@@ -68,8 +73,10 @@ pub(super) fn is_forest_guard(store: &Store, id: WatcherId) -> bool {
 
 impl Splitter {
     pub(super) fn fit(&mut self, store: &Store) {
-        self.var_states.resize(store.variables().len(), VarState::default());
-        self.watcher_states.resize(store.network().ids().len(), WatcherState::default());
+        self.var_states
+            .resize(store.variables().len(), VarState::default());
+        self.watcher_states
+            .resize(store.network().ids().len(), WatcherState::default());
     }
 
     #[inline]
@@ -112,12 +119,19 @@ impl Splitter {
     pub(super) fn sort_by_key<K: Ord>(&mut self, part: &Piece, key: impl Fn(Var, usize) -> K) {
         let (vars, states) = (&mut self.vars[part.vars.clone()], &mut self.var_states);
         vars.sort_unstable_by_key(|&var| key(var, states[var.index()].position as usize));
-        vars.iter().zip(0..).for_each(|(var, position)| states[var.index()].position = position);
+        vars.iter()
+            .zip(0..)
+            .for_each(|(var, position)| states[var.index()].position = position);
     }
 
     #[inline]
     pub(super) fn depth(&self) -> [usize; 4] {
-        [self.vars.len(), self.keys.len(), self.preferences.len(), self.pieces.len()]
+        [
+            self.vars.len(),
+            self.keys.len(),
+            self.preferences.len(),
+            self.pieces.len(),
+        ]
     }
 
     #[inline]
@@ -141,7 +155,12 @@ impl Splitter {
         }
         self.looks = 0;
         self.keys.clear();
-        Piece { vars: 0..self.vars.len(), key: 0..0, preferences: 0..self.preferences.len(), is_watched }
+        Piece {
+            vars: 0..self.vars.len(),
+            key: 0..0,
+            preferences: 0..self.preferences.len(),
+            is_watched,
+        }
     }
 
     /// Splits what is still open of `parent`, and reports each of its variables that now has one value.
@@ -165,8 +184,14 @@ impl Splitter {
                 let [vars, key, preferences, _] = self.depth();
                 let is_watched = self.flood::<false>(store, overlay, var);
                 self.vars.resize(vars + self.frontier.len(), var);
-                let (key, preferences) = (key..self.keys.len(), preferences..self.preferences.len());
-                self.pieces.push(Piece { vars: vars..vars, key, preferences, is_watched });
+                let (key, preferences) =
+                    (key..self.keys.len(), preferences..self.preferences.len());
+                self.pieces.push(Piece {
+                    vars: vars..vars,
+                    key,
+                    preferences,
+                    is_watched,
+                });
             }
             // Dealing the variables out in the parent's order keeps each piece sorted.
             let vars = &mut self.pieces[self.var_states[var.index()].piece as usize].vars;
@@ -183,12 +208,18 @@ impl Splitter {
             self.vars.extend_from_within(piece.vars.clone());
             self.keys.extend([FOREST, piece.key.len() as u32]);
             self.keys.extend_from_within(piece.key.clone());
-            self.preferences.extend_from_within(piece.preferences.clone());
+            self.preferences
+                .extend_from_within(piece.preferences.clone());
         }
         self.keys.extend(more);
         self.vars[vars..].sort_unstable_by_key(|var| self.var_states[var.index()].position);
         let (vars, key) = (vars..self.vars.len(), key..self.keys.len());
-        Piece { vars, key, preferences: preferences..self.preferences.len(), is_watched: true }
+        Piece {
+            vars,
+            key,
+            preferences: preferences..self.preferences.len(),
+            is_watched: true,
+        }
     }
 
     /// Leaves in `frontier` all that waiting watchers link to `seed`, and pushes its key and its soft watchers.
@@ -196,7 +227,15 @@ impl Splitter {
     fn flood<const IN_STORE: bool>(&mut self, store: &Store, overlay: &Overlay, seed: Var) -> bool {
         let (network, view) = (store.network(), overlay.over(store));
         let (walk, piece) = (self.walk, self.pieces.len() as u32);
-        let Self { var_states, watcher_states, frontier, keys, preferences, looks, .. } = self;
+        let Self {
+            var_states,
+            watcher_states,
+            frontier,
+            keys,
+            preferences,
+            looks,
+            ..
+        } = self;
         let mut reach = |var: Var, frontier: &mut Vec<Var>| {
             let state = &mut var_states[var.index()];
             if state.seen != walk {
@@ -222,9 +261,14 @@ impl Splitter {
                     continue;
                 }
                 if state.seen != walk {
-                    let is_waiting = !(IN_STORE && is_forest_guard(store, id)) && network.is_waiting(id, &view);
-                    *state =
-                        WatcherState { seen: walk, is_awake: !IN_STORE || is_waiting, is_waiting, is_followed: false };
+                    let is_waiting =
+                        !(IN_STORE && is_forest_guard(store, id)) && network.is_waiting(id, &view);
+                    *state = WatcherState {
+                        seen: walk,
+                        is_awake: !IN_STORE || is_waiting,
+                        is_waiting,
+                        is_followed: false,
+                    };
                 }
                 let rule = &network[id].rule;
                 if !state.is_waiting || !rule.links(var, &view) {

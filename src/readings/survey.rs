@@ -35,7 +35,11 @@ impl Spread {
 
     /// The mass of those listed values that lie in `set`, or `None` if no reading has one.
     pub(crate) fn mass(&self, set: &Set) -> Option<f64> {
-        self.values.iter().filter(|(value, _)| set.contains(*value)).map(|(_, mass)| *mass).reduce(|a, b| a + b)
+        self.values
+            .iter()
+            .filter(|(value, _)| set.contains(*value))
+            .map(|(_, mass)| *mass)
+            .reduce(|a, b| a + b)
     }
 }
 
@@ -49,11 +53,18 @@ fn tally(graph: &Graph) -> Tally {
     let mut inflow: Vec<Option<f64>> = vec![None; graph.nodes().len()];
     inflow[graph.root() as usize] = Some(1.0);
     for node in graph.nodes().rev() {
-        let Some(mass) = inflow[node as usize] else { continue };
+        let Some(mass) = inflow[node as usize] else {
+            continue;
+        };
         for edge in graph.edges(node) {
             let mass = mass * shares[edge];
-            graph.settled(edge).for_each(|(var, settled)| tally.entry(var).or_default().add(settled, mass));
-            graph.children(edge).iter().for_each(|&child| *inflow[child as usize].get_or_insert(0.0) += mass);
+            graph
+                .settled(edge)
+                .for_each(|(var, settled)| tally.entry(var).or_default().add(settled, mass));
+            graph
+                .children(edge)
+                .iter()
+                .for_each(|&child| *inflow[child as usize].get_or_insert(0.0) += mass);
         }
     }
     tally
@@ -76,7 +87,11 @@ struct Event<'a> {
 
 impl<'a> Survey<'a> {
     pub(super) fn new(store: &'a Store, budget: &'a Budget, residue: Option<&'a Residue>) -> Self {
-        Self { store, budget, residue }
+        Self {
+            store,
+            budget,
+            residue,
+        }
     }
 
     /// The survey of a store in which propagation has failed.
@@ -98,14 +113,29 @@ impl<'a> Survey<'a> {
     }
 
     pub(crate) fn count(&self) -> Count {
-        Count(self.residue.map_or(UBig::ZERO, |residue| residue.count().clone()))
+        Count(
+            self.residue
+                .map_or(UBig::ZERO, |residue| residue.count().clone()),
+        )
     }
 
     pub(crate) fn spread(&self, var: Var) -> Spread {
         let mut spread = Spread::default();
-        let Some(residue) = self.residue else { return spread };
-        match residue.part(self.store, var).and_then(|(_, part)| Some((part, part.graph()?))) {
-            Some((part, graph)) => return part.tally.get_or_init(|| tally(graph)).get(&var).cloned().unwrap_or(spread),
+        let Some(residue) = self.residue else {
+            return spread;
+        };
+        match residue
+            .part(self.store, var)
+            .and_then(|(_, part)| Some((part, part.graph()?)))
+        {
+            Some((part, graph)) => {
+                return part
+                    .tally
+                    .get_or_init(|| tally(graph))
+                    .get(&var)
+                    .cloned()
+                    .unwrap_or(spread);
+            }
             None => spread.add(Settled::Several(self.store.domain(var)), 1.0),
         }
         spread
@@ -113,7 +143,8 @@ impl<'a> Survey<'a> {
 
     /// Whether every reading meets one of the literals.
     pub(crate) fn is_certain(&self, any_of: &[Lit]) -> bool {
-        self.events(any_of).is_none_or(|events| events.iter().any(Event::is_certain))
+        self.events(any_of)
+            .is_none_or(|events| events.iter().any(Event::is_certain))
     }
 
     /// Whether some reading meets all of the literals. The graph does not show that, so it is tried on a copy.
@@ -126,15 +157,24 @@ impl<'a> Survey<'a> {
         all_of.for_each(|lit| _ = store.require(lit.clone()));
         let stuck = |stuck| match stuck {
             Stuck::Interrupted => Error::interrupted(),
-            _ => Limits::passed("counting-steps", self.budget.steps, "the problem is too entangled to look into"),
+            _ => Limits::passed(
+                "counting-steps",
+                self.budget.steps,
+                "the problem is too entangled to look into",
+            ),
         };
-        Ok(store.propagate().is_ok() && Readings::default().exist(&store, self.budget).map_err(stuck)?)
+        Ok(store.propagate().is_ok()
+            && Readings::default()
+                .exist(&store, self.budget)
+                .map_err(stuck)?)
     }
 
     /// The number and the probability mass of the readings that meet one of the literals.
     pub(crate) fn share(&self, any_of: &[Lit]) -> (Count, f64) {
         let Count(total) = self.count();
-        let Some(events) = self.events(any_of) else { return (Count(total), 1.0) };
+        let Some(events) = self.events(any_of) else {
+            return (Count(total), 1.0);
+        };
         let (mut missing, mut mass) = (total.clone(), 0.0);
         for event in events {
             let (missing_here, mass_here) = event.measure();
@@ -146,10 +186,15 @@ impl<'a> Survey<'a> {
 
     /// Sorts the literals by part. `None` if one outside every part holds, as it then does in every reading.
     fn events(&self, any_of: &[Lit]) -> Option<Vec<Event<'a>>> {
-        let Some(residue) = self.residue else { return Some(Vec::new()) };
+        let Some(residue) = self.residue else {
+            return Some(Vec::new());
+        };
         let mut placed = Vec::new();
         for lit in any_of {
-            debug_assert!(self.store.kind(lit.var) != Kind::Marker, "ask about the marker's nodes instead");
+            debug_assert!(
+                self.store.kind(lit.var) != Kind::Marker,
+                "ask about the marker's nodes instead"
+            );
             match residue.part(self.store, lit.var) {
                 Some((key, part)) => placed.push((key, &**part.graph()?, lit)),
                 None if lit.is_possible(self.store) => return None,
@@ -175,10 +220,13 @@ impl Event<'_> {
     fn happens_at(&self, edge: usize) -> bool {
         self.graph.settled(edge).any(|(var, settled)| {
             let from = self.any_of.partition_point(|lit| lit.var < var);
-            self.any_of[from..].iter().take_while(|lit| lit.var == var).any(|lit| match settled {
-                Settled::One(value) => lit.set.contains(value),
-                Settled::Several(set) => lit.set.intersects(set),
-            })
+            self.any_of[from..]
+                .iter()
+                .take_while(|lit| lit.var == var)
+                .any(|lit| match settled {
+                    Settled::One(value) => lit.set.contains(value),
+                    Settled::Several(set) => lit.set.intersects(set),
+                })
         })
     }
 
@@ -186,8 +234,13 @@ impl Event<'_> {
         let graph = self.graph;
         let mut certain: Vec<bool> = Vec::with_capacity(graph.nodes().len());
         for node in graph.nodes() {
-            let happens =
-                |edge| graph.children(edge).iter().any(|&child| certain[child as usize]) || self.happens_at(edge);
+            let happens = |edge| {
+                graph
+                    .children(edge)
+                    .iter()
+                    .any(|&child| certain[child as usize])
+                    || self.happens_at(edge)
+            };
             certain.push(graph.edges(node).all(happens));
         }
         certain[graph.root() as usize]
@@ -201,20 +254,39 @@ impl Event<'_> {
         let mut measures: Vec<Option<(UBig, f64)>> = Vec::with_capacity(counts.len());
         for node in graph.nodes() {
             let below = |child: u32| measures[child as usize].as_ref();
-            let concerns =
-                |edge| graph.children(edge).iter().any(|&child| below(child).is_some()) || self.happens_at(edge);
+            let concerns = |edge| {
+                graph
+                    .children(edge)
+                    .iter()
+                    .any(|&child| below(child).is_some())
+                    || self.happens_at(edge)
+            };
             let measure = graph.edges(node).any(concerns).then(|| {
-                graph.edges(node).fold((UBig::ZERO, 0.0), |(missing, mass), edge| {
-                    if self.happens_at(edge) {
-                        return (missing, mass + shares[edge]);
-                    }
-                    let missing_below = |child| below(child).map_or(&counts[child as usize], |measure| &measure.0);
-                    let masses = graph.children(edge).iter().filter_map(|&child| below(child)).map(|measure| measure.1);
-                    (missing + graph.count_edge(edge, missing_below), mass + shares[edge] * masses.fold(0.0, either))
-                })
+                graph
+                    .edges(node)
+                    .fold((UBig::ZERO, 0.0), |(missing, mass), edge| {
+                        if self.happens_at(edge) {
+                            return (missing, mass + shares[edge]);
+                        }
+                        let missing_below = |child| {
+                            below(child).map_or(&counts[child as usize], |measure| &measure.0)
+                        };
+                        let masses = graph
+                            .children(edge)
+                            .iter()
+                            .filter_map(|&child| below(child))
+                            .map(|measure| measure.1);
+                        (
+                            missing + graph.count_edge(edge, missing_below),
+                            mass + shares[edge] * masses.fold(0.0, either),
+                        )
+                    })
             });
             measures.push(measure);
         }
-        measures.pop().flatten().unwrap_or_else(|| (graph.count().clone(), 0.0))
+        measures
+            .pop()
+            .flatten()
+            .unwrap_or_else(|| (graph.count().clone(), 0.0))
     }
 }

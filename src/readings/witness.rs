@@ -40,13 +40,23 @@ impl Witness {
     }
 
     /// Whether a reading exists, or `None` if the search gave up.
-    pub(super) fn mend(&mut self, store: &Store, overlay: &mut Overlay, budget: &Budget) -> Option<bool> {
+    pub(super) fn mend(
+        &mut self,
+        store: &Store,
+        overlay: &mut Overlay,
+        budget: &Budget,
+    ) -> Option<bool> {
         overlay.fit(store);
         self.values.resize(store.variables().len(), UNMENTIONED);
         self.backlog.take(store, &mut self.agenda);
         let found = self.search(store, overlay, PATIENCE.min(budget.steps));
         if found == Some(true) {
-            for var in self.agenda.iter().copied().chain((0..).map_while(|n| overlay.narrowed(n))) {
+            for var in self
+                .agenda
+                .iter()
+                .copied()
+                .chain((0..).map_while(|n| overlay.narrowed(n)))
+            {
                 self.values[var.index()] = self.value(var, overlay.over(store));
             }
         } else {
@@ -62,7 +72,12 @@ impl Witness {
         // How many of the agenda and of the overlay's trail, after it, have been examined.
         let mut next = 0;
         let (mut furthest, mut failures) = (0, 0);
-        while let Some(var) = self.agenda.get(next).copied().or_else(|| overlay.narrowed(next - self.agenda.len())) {
+        while let Some(var) = self
+            .agenda
+            .get(next)
+            .copied()
+            .or_else(|| overlay.narrowed(next - self.agenda.len()))
+        {
             let view = overlay.over(store);
             let Some(broken) = store
                 .wakeful_watchers_of(var)
@@ -74,10 +89,20 @@ impl Witness {
                 continue;
             };
             let mut lit = self.choose(&store.network()[broken].rule, view)?;
-            decisions.push(Decision { lit: lit.clone(), depth: overlay.depth(), next });
+            decisions.push(Decision {
+                lit: lit.clone(),
+                depth: overlay.depth(),
+                next,
+            });
             while !overlay.assume(store, &[lit], is_live).ok()? {
-                (furthest, failures) = if next > furthest { (next, 1) } else { (furthest, failures + 1) };
-                let Some(decision) = decisions.pop() else { return Some(false) };
+                (furthest, failures) = if next > furthest {
+                    (next, 1)
+                } else {
+                    (furthest, failures + 1)
+                };
+                let Some(decision) = decisions.pop() else {
+                    return Some(false);
+                };
                 if failures > patience {
                     return None;
                 }
@@ -92,7 +117,11 @@ impl Witness {
     #[inline]
     fn value(&self, var: Var, view: View<'_>) -> u32 {
         let (old, domain) = (self.values[var.index()], view.get(var));
-        if domain.contains(old) { old } else { any_value(domain) }
+        if domain.contains(old) {
+            old
+        } else {
+            any_value(domain)
+        }
     }
 
     fn satisfies(&self, store: &Store, id: WatcherId, view: View<'_>) -> bool {
@@ -100,15 +129,28 @@ impl Witness {
         let any_holds = |lits: &[Lit]| lits.iter().any(|lit| lit.set.contains(value(lit.var)));
         match &store.network()[id].rule {
             Rule::Require(_) | Rule::Prefer { .. } | Rule::Affinity { .. } => true,
-            Rule::Table { rank, value: other, cells, .. } => {
-                store.network().cell(cells, value(*rank)).contains(value(*other))
-            }
+            Rule::Table {
+                rank,
+                value: other,
+                cells,
+                ..
+            } => store
+                .network()
+                .cell(cells, value(*rank))
+                .contains(value(*other)),
             Rule::Selection(lits) => any_holds(lits),
             Rule::Guard { var, any_of } => (value(*var) != ABSENT) == any_holds(any_of),
-            Rule::Equal { pair: [a, b], unless } => value(*a) == value(*b) || any_holds(unless),
+            Rule::Equal {
+                pair: [a, b],
+                unless,
+            } => value(*a) == value(*b) || any_holds(unless),
             Rule::Function(function) => function
-                .call(id, |var| Some(value(var)).filter(|&value| value != UNMENTIONED))
-                .is_ok_and(|result| result.is_none_or(|allowed| allowed.contains(value(function.result)))),
+                .call(id, |var| {
+                    Some(value(var)).filter(|&value| value != UNMENTIONED)
+                })
+                .is_ok_and(|result| {
+                    result.is_none_or(|allowed| allowed.contains(value(function.result)))
+                }),
         }
     }
 
@@ -116,12 +158,25 @@ impl Witness {
     fn choose(&self, rule: &Rule, view: View<'_>) -> Option<Lit> {
         let mut open = rule.variables();
         open.retain(|&mut var| rule.links(var, &view) && self.value(var, view) != UNMENTIONED);
-        let kept = open.iter().find(|var| view.get(**var).contains(self.values[var.index()]));
-        let by_value = kept.or(open.first()).map(|&var| var.is(self.value(var, view)));
-        by_value.or_else(|| rule.literals().iter().find(|lit| lit.is_undecided(&view)).cloned())
+        let kept = open
+            .iter()
+            .find(|var| view.get(**var).contains(self.values[var.index()]));
+        let by_value = kept
+            .or(open.first())
+            .map(|&var| var.is(self.value(var, view)));
+        by_value.or_else(|| {
+            rule.literals()
+                .iter()
+                .find(|lit| lit.is_undecided(&view))
+                .cloned()
+        })
     }
 }
 
 fn any_value(domain: &Set) -> u32 {
-    domain.listed().next().filter(|_| !domain.is_open()).unwrap_or(UNMENTIONED)
+    domain
+        .listed()
+        .next()
+        .filter(|_| !domain.is_open())
+        .unwrap_or(UNMENTIONED)
 }

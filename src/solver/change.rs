@@ -42,7 +42,9 @@ impl fmt::Display for Change {
         let parts = [("lost", &self.removed), ("regained", &self.restored)]
             .into_iter()
             .filter(|(_, values)| !values.is_empty());
-        let parts: Vec<_> = parts.map(|(verb, values)| format!("{verb} {}", values.join(", "))).collect();
+        let parts: Vec<_> = parts
+            .map(|(verb, values)| format!("{verb} {}", values.join(", ")))
+            .collect();
         write!(f, "{} {}", self.name, text::list(&parts, "and"))
     }
 }
@@ -60,7 +62,12 @@ impl Solver {
                 let now = store.domain(*var);
                 let [removed, restored, left] =
                     [&(before - now), &(now - before), now].map(|set| self.value_names(*var, set));
-                Some(Change { name: self.given_name(*var)?, removed, restored, left })
+                Some(Change {
+                    name: self.given_name(*var)?,
+                    removed,
+                    restored,
+                    left,
+                })
             })
             .collect()
     }

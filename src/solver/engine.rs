@@ -17,15 +17,33 @@ pub(super) struct Engine {
 
 impl Default for Engine {
     fn default() -> Self {
-        let budget = Budget { steps: Limits::default().counting_steps, interrupt: None };
-        Self { budget, store: Arc::default(), stop: None, readings: Mutex::default() }
+        let budget = Budget {
+            steps: Limits::default().counting_steps,
+            interrupt: None,
+        };
+        Self {
+            budget,
+            store: Arc::default(),
+            stop: None,
+            readings: Mutex::default(),
+        }
     }
 }
 
 impl Clone for Engine {
     fn clone(&self) -> Self {
-        let readings = Mutex::new(self.readings.lock().unwrap_or_else(PoisonError::into_inner).clone());
-        Self { budget: self.budget.clone(), store: self.store.clone(), stop: self.stop.clone(), readings }
+        let readings = Mutex::new(
+            self.readings
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .clone(),
+        );
+        Self {
+            budget: self.budget.clone(),
+            store: self.store.clone(),
+            stop: self.stop.clone(),
+            readings,
+        }
     }
 }
 
@@ -48,7 +66,10 @@ impl Engine {
         let store = Arc::make_mut(&mut self.store);
         self.stop = store.propagate().err();
         store.take_touched(touched);
-        let readings = self.readings.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let readings = self
+            .readings
+            .get_mut()
+            .unwrap_or_else(PoisonError::into_inner);
         Arc::make_mut(readings).notice(touched.iter().map(|(var, _)| *var));
     }
 

@@ -156,8 +156,15 @@ impl Solver {
             return holding.refute(Verdict::Excluded);
         }
         // A unification has no negation to try, but one that has been told is forced by itself.
-        if let Some(told) = self.facts().into_iter().find(|told| lit.is_err() && told.text().trim() == fact) {
-            let (facts, prose) = (vec![told.id()], format!("`{fact}` must hold, because of {told}."));
+        if let Some(told) = self
+            .facts()
+            .into_iter()
+            .find(|told| lit.is_err() && told.text().trim() == fact)
+        {
+            let (facts, prose) = (
+                vec![told.id()],
+                format!("`{fact}` must hold, because of {told}."),
+            );
             return Ok(Explanation {
                 verdict: Verdict::Forced,
                 facts,
@@ -183,43 +190,73 @@ impl Solver {
         let (key, posted) = solver.open_fact(text, None, post);
         posted?;
         solver.settle();
-        Ok(Supposition { count: solver.count()?, solver, key, lit })
+        Ok(Supposition {
+            count: solver.count()?,
+            solver,
+            key,
+            lit,
+        })
     }
 
     /// The removals that `last` rely on, as steps. `supposed` is the fact under trial.
     fn derive(&self, last: Vec<(Var, Removal)>, supposed: FactKey) -> Vec<Inference> {
         let store = self.store();
-        let mut found: Vec<_> =
-            last.into_iter().take(MOST_STEPS).map(|(var, removal)| (var, removal, Vec::new())).collect();
+        let mut found: Vec<_> = last
+            .into_iter()
+            .take(MOST_STEPS)
+            .map(|(var, removal)| (var, removal, Vec::new()))
+            .collect();
         let mut next = 0;
         while let Some((var, removal, _)) = found.get(next) {
             let premises = store.premises(*var, removal);
-            found[next].2 = premises.iter().map(|(var, removal)| (removal.time, *var)).collect();
+            found[next].2 = premises
+                .iter()
+                .map(|(var, removal)| (removal.time, *var))
+                .collect();
             for (var, removal) in premises {
-                if found.len() < MOST_STEPS && !found.iter().any(|seen| seen.0 == var && seen.1 == *removal) {
+                if found.len() < MOST_STEPS
+                    && !found.iter().any(|seen| seen.0 == var && seen.1 == *removal)
+                {
                     found.push((var, removal.clone(), Vec::new()));
                 }
             }
             next += 1;
         }
         found.sort_by_key(|(var, removal, _)| (removal.time, *var));
-        let positions: HashMap<_, _> =
-            found.iter().enumerate().map(|(at, (var, removal, _))| ((removal.time, *var), at)).collect();
+        let positions: HashMap<_, _> = found
+            .iter()
+            .enumerate()
+            .map(|(at, (var, removal, _))| ((removal.time, *var), at))
+            .collect();
         let step = |(var, removal, premises): &(Var, Removal, Vec<_>)| {
             let fact = store.network()[removal.watcher].origin.fact;
-            let effect = self.clause(&!var.among(removal.values.clone()), ["must be", "cannot be"]);
-            let ending = if removal.time == u64::MAX { ". That is a contradiction." } else { "" };
+            let effect = self.clause(
+                &!var.among(removal.values.clone()),
+                ["must be", "cannot be"],
+            );
+            let ending = if removal.time == u64::MAX {
+                ". That is a contradiction."
+            } else {
+                ""
+            };
             let cause = self.cause(*var, removal, supposed);
             // That a told condition holds goes without saying, if some step follows from it.
-            let is_restated = store.is_helper(*var) && premises.is_empty() && found.len() > 1 && fact.is_some();
+            let is_restated =
+                store.is_helper(*var) && premises.is_empty() && found.len() > 1 && fact.is_some();
             Inference {
                 name: self.name(*var),
                 removed: self.value_names(*var, &removal.values),
                 watcher: self.watcher_kind(removal.watcher, *var),
-                fact: fact.filter(|&key| key != supposed).map(|key| self.ledger.facts[key].id()),
-                premises: premises.iter().filter_map(|premise| positions.get(premise).copied()).collect(),
+                fact: fact
+                    .filter(|&key| key != supposed)
+                    .map(|key| self.ledger.facts[key].id()),
+                premises: premises
+                    .iter()
+                    .filter_map(|premise| positions.get(premise).copied())
+                    .collect(),
                 prose: format!("{effect}: {cause}{ending}"),
-                is_telling: (self.given_name(*var).is_some() && !is_restated) || removal.time == u64::MAX,
+                is_telling: (self.given_name(*var).is_some() && !is_restated)
+                    || removal.time == u64::MAX,
             }
         };
         found.iter().map(step).collect()
@@ -229,7 +266,12 @@ impl Solver {
 impl Supposition {
     /// Explains why this leaves no reading.
     fn refute(self, verdict: Verdict) -> Result<Explanation> {
-        let Self { mut solver, key, lit, .. } = self;
+        let Self {
+            mut solver,
+            key,
+            lit,
+            ..
+        } = self;
         let blame = solver.blame(key).map_err(|stuck| solver.stuck(stuck))?;
         solver.engine = blame.engine;
         // A direct chain reads better than a proof by contradiction, so look for one first.
@@ -237,20 +279,42 @@ impl Supposition {
         direct.engine.store_mut().set_suspended([key], true);
         direct.settle();
         let gone = |solver: &Solver, lit: &Lit| -> Vec<_> {
-            let removals = solver.store().removals(lit.var).filter(|removal| removal.values.intersects(&lit.set));
+            let removals = solver
+                .store()
+                .removals(lit.var)
+                .filter(|removal| removal.values.intersects(&lit.set));
             removals.map(|removal| (lit.var, removal.clone())).collect()
         };
-        let (steps, lead) = match (lit.filter(|lit| !lit.is_possible(direct.store())), solver.engine.stop()) {
+        let (steps, lead) = match (
+            lit.filter(|lit| !lit.is_possible(direct.store())),
+            solver.engine.stop(),
+        ) {
             (Some(lit), _) => (direct.derive(gone(&direct, &lit), key), None),
             (None, Some(Stop::Failed { watcher, needs })) => {
-                let failure = Removal::new(&solver.store().declared_domain(needs.var) - &needs.set, *watcher, u64::MAX);
-                let steps = solver.derive([vec![(needs.var, failure)], gone(&solver, needs)].concat(), key);
+                let failure = Removal::new(
+                    &solver.store().declared_domain(needs.var) - &needs.set,
+                    *watcher,
+                    u64::MAX,
+                );
+                let steps = solver.derive(
+                    [vec![(needs.var, failure)], gone(&solver, needs)].concat(),
+                    key,
+                );
                 (
                     steps,
-                    Some(if verdict == Verdict::Forced { "Suppose that it did not:" } else { "Suppose that it did:" }),
+                    Some(if verdict == Verdict::Forced {
+                        "Suppose that it did not:"
+                    } else {
+                        "Suppose that it did:"
+                    }),
                 )
             }
-            _ => (Vec::new(), Some("No single rule shows it, but every way to choose what is still open breaks one.")),
+            _ => (
+                Vec::new(),
+                Some(
+                    "No single rule shows it, but every way to choose what is still open breaks one.",
+                ),
+            ),
         };
 
         let cited: Vec<_> = blame.facts.iter().map(|&key| solver.cite(key)).collect();
@@ -259,39 +323,87 @@ impl Supposition {
         } else {
             format!("because of {}", text::list(&cited, "and"))
         };
-        let modal = if verdict == Verdict::Forced { "must" } else { "cannot" };
-        let mut lines = vec![format!("`{}` {modal} hold, {grounds}.", solver.ledger.facts[key].text())];
+        let modal = if verdict == Verdict::Forced {
+            "must"
+        } else {
+            "cannot"
+        };
+        let mut lines = vec![format!(
+            "`{}` {modal} hold, {grounds}.",
+            solver.ledger.facts[key].text()
+        )];
         match solver.diagnosis() {
             Some(diagnosis) => lines.push(format!("There is no reading at all: {diagnosis}")),
-            None if steps.is_empty() && lead.is_none() => lines.push("The problem never offered anything else.".into()),
+            None if steps.is_empty() && lead.is_none() => {
+                lines.push("The problem never offered anything else.".into())
+            }
             None => lines.extend(lead.map(String::from).into_iter().chain(numbered(&steps))),
         }
-        let facts = blame.facts.iter().map(|&key| solver.ledger.facts[key].id()).collect();
-        Ok(Explanation { verdict, facts, steps, example: None, counterexample: None, prose: lines.join("\n") })
+        let facts = blame
+            .facts
+            .iter()
+            .map(|&key| solver.ledger.facts[key].id())
+            .collect();
+        Ok(Explanation {
+            verdict,
+            facts,
+            steps,
+            example: None,
+            counterexample: None,
+            prose: lines.join("\n"),
+        })
     }
 }
 
 fn numbered(steps: &[Inference]) -> Vec<String> {
     let telling = steps.iter().filter(|step| step.is_telling);
-    let mut lines: Vec<_> = telling.zip(1..).map(|(step, number)| format!("  {number}. {step}")).collect();
+    let mut lines: Vec<_> = telling
+        .zip(1..)
+        .map(|(step, number)| format!("  {number}. {step}"))
+        .collect();
     if lines.len() > 2 * SHOWN_STEPS + 1 {
         let hidden = SHOWN_STEPS..lines.len() - SHOWN_STEPS;
-        lines.splice(hidden.clone(), [format!("  … {} more steps …", hidden.len())]);
+        lines.splice(
+            hidden.clone(),
+            [format!("  … {} more steps …", hidden.len())],
+        );
     }
     lines
 }
 
 fn open(fact: &str, holding: &Supposition, failing: Option<&Supposition>) -> Result<Explanation> {
-    let mut prose =
-        format!("`{fact}` {}.", if failing.is_some() { "is still open: no fact decides it" } else { "can hold" });
-    let mut side = |side: &Supposition, verb: &str| -> Result<_> {
-        let reading = side.solver.best()?.next();
-        let (noun, example) = if side.count == 1 { ("reading", ":") } else { ("readings", ", such as:") };
-        prose
-            .extend(reading.iter().map(|reading| format!("\n  It {verb} in {} {noun}{example} {reading}", side.count)));
-        Ok(reading)
-    };
+    let mut prose = format!(
+        "`{fact}` {}.",
+        if failing.is_some() {
+            "is still open: no fact decides it"
+        } else {
+            "can hold"
+        }
+    );
+    let mut side =
+        |side: &Supposition, verb: &str| -> Result<_> {
+            let reading = side.solver.best()?.next();
+            let (noun, example) = if side.count == 1 {
+                ("reading", ":")
+            } else {
+                ("readings", ", such as:")
+            };
+            prose.extend(reading.iter().map(|reading| {
+                format!("\n  It {verb} in {} {noun}{example} {reading}", side.count)
+            }));
+            Ok(reading)
+        };
     let example = side(holding, "holds")?;
-    let counterexample = failing.map(|failing| side(failing, "fails")).transpose()?.flatten();
-    Ok(Explanation { verdict: Verdict::Open, facts: Vec::new(), steps: Vec::new(), example, counterexample, prose })
+    let counterexample = failing
+        .map(|failing| side(failing, "fails"))
+        .transpose()?
+        .flatten();
+    Ok(Explanation {
+        verdict: Verdict::Open,
+        facts: Vec::new(),
+        steps: Vec::new(),
+        example,
+        counterexample,
+        prose,
+    })
 }

@@ -43,7 +43,10 @@ impl Fact {
 /// The fact as messages cite it: by its number, its text and its source.
 impl fmt::Display for Fact {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let source = self.source().map(|source| format!(", from {source}")).unwrap_or_default();
+        let source = self
+            .source()
+            .map(|source| format!(", from {source}"))
+            .unwrap_or_default();
         write!(f, "fact {} (`{}`{source})", self.id, self.text.trim())
     }
 }
@@ -69,7 +72,9 @@ impl Solver {
     }
 
     fn tell_text(&mut self, fact: &str, source: Option<&str>) -> Result<FactId> {
-        self.try_fact(fact, source, |compiler| compiler.post(&text::normalise(fact)))
+        self.try_fact(fact, source, |compiler| {
+            compiler.post(&text::normalise(fact))
+        })
     }
 
     /// Tells a fact that the first structure of type `S` posts itself. `text` is how it is shown.
@@ -79,10 +84,20 @@ impl Solver {
         source: Option<&str>,
         post: impl FnOnce(&mut S, &mut Store) -> Result<()>,
     ) -> Result<FactId> {
-        self.try_fact(text, source, |Compiler { store, structures, .. }| {
-            let missing = || Error::unknown(format!("this solver has nothing that `{text}` could be about"));
-            post(structures.author(store).ok_or_else(missing)?, store)
-        })
+        self.try_fact(
+            text,
+            source,
+            |Compiler {
+                 store, structures, ..
+             }| {
+                let missing = || {
+                    Error::unknown(format!(
+                        "this solver has nothing that `{text}` could be about"
+                    ))
+                };
+                post(structures.author(store).ok_or_else(missing)?, store)
+            },
+        )
     }
 
     pub(super) fn try_fact(
@@ -129,8 +144,22 @@ impl Solver {
         let key = self.engine.store_mut().new_fact();
         let ledger = Arc::make_mut(&mut self.ledger);
         let id = FactId::new(ledger.accepted + 1, key);
-        ledger.facts.insert(key, Fact { id, text: text.into(), source: source.map(Box::from), is_exact: true });
-        (key, post(&mut self.compiler(Origin { fact: Some(key), ..Origin::default() })))
+        ledger.facts.insert(
+            key,
+            Fact {
+                id,
+                text: text.into(),
+                source: source.map(Box::from),
+                is_exact: true,
+            },
+        );
+        (
+            key,
+            post(&mut self.compiler(Origin {
+                fact: Some(key),
+                ..Origin::default()
+            })),
+        )
     }
 
     /// Takes back any live fact, in place. The cost follows what the fact touched, not how many came after it.
@@ -139,8 +168,10 @@ impl Solver {
     /// [`ErrorKind::Stale`] if the fact was retracted already.
     pub fn retract(&mut self, id: FactId) -> Result<()> {
         if self.fact(id).is_none() {
-            return Err(Error::new(ErrorKind::Stale, format!("fact {id} is not live"))
-                .with_hint("it was retracted already, or belongs to another problem"));
+            return Err(
+                Error::new(ErrorKind::Stale, format!("fact {id} is not live"))
+                    .with_hint("it was retracted already, or belongs to another problem"),
+            );
         }
         self.trace(Moment::Start);
         self.trace(Moment::Retracting(id.key.into()));
@@ -153,10 +184,16 @@ impl Solver {
     fn drop_fact(&mut self, key: FactKey) {
         let (store, ledger) = (self.engine.store_mut(), Arc::make_mut(&mut self.ledger));
         for author in 0..self.structures.0.len() {
-            store.origin = Origin { author: author as u16, ..Origin::default() };
+            store.origin = Origin {
+                author: author as u16,
+                ..Origin::default()
+            };
             self.structures.get_mut(author).forget(key, store);
         }
-        store.variables_of(key).iter().for_each(|var| drop(ledger.conditions.remove(var)));
+        store
+            .variables_of(key)
+            .iter()
+            .for_each(|var| drop(ledger.conditions.remove(var)));
         store.retract(key);
         ledger.facts.remove(key);
     }
@@ -170,7 +207,10 @@ impl Solver {
 
     /// A live fact.
     pub fn fact(&self, id: FactId) -> Option<&Fact> {
-        self.ledger.facts.get(id.key.into()).filter(|fact| fact.id == id)
+        self.ledger
+            .facts
+            .get(id.key.into())
+            .filter(|fact| fact.id == id)
     }
 
     /// The live facts, oldest first.

@@ -29,14 +29,22 @@ impl Solver {
         // With no reading left, even a fact that says nothing is refused, and for the same reasons.
         let mut copy = self.clone().untraced();
         let (nothing, ()) = copy.open_fact("", None, |_| ());
-        let blamed = copy.blame(nothing).map(|blame| blame.facts).unwrap_or_default();
-        blamed.into_iter().map(|key| self.ledger.facts[key].clone()).collect()
+        let blamed = copy
+            .blame(nothing)
+            .map(|blame| blame.facts)
+            .unwrap_or_default();
+        blamed
+            .into_iter()
+            .map(|key| self.ledger.facts[key].clone())
+            .collect()
     }
 
     /// Of the heaviest readings, the one with the lowest rank for the first variable of `order`, then the second, and
     /// so on.
     pub(crate) fn first_best(&self, order: &[Var]) -> Result<Option<Reading>> {
-        let Some(mut best) = self.best()?.next() else { return Ok(None) };
+        let Some(mut best) = self.best()?.next() else {
+            return Ok(None);
+        };
         let (log_weight, probability) = (best.log_weight(), best.probability());
         let mut settled = self.clone().untraced();
         for &var in order {
@@ -47,7 +55,11 @@ impl Solver {
                 }
                 let mut trial = settled.clone();
                 trial.narrow(lower);
-                match trial.best()?.next().filter(|other| other.log_weight() > log_weight - TOLERANCE) {
+                match trial
+                    .best()?
+                    .next()
+                    .filter(|other| other.log_weight() > log_weight - TOLERANCE)
+                {
                     Some(other) => best = other,
                     None => break,
                 }

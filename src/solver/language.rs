@@ -40,7 +40,9 @@ impl Compiler<'_> {
         }
         let conclusion = &text[shape.conclusion.clone()];
         let mut statement = Ok(None);
-        if shape.conditions.is_empty() && after_keyword(conclusion, "not").is_none() && rank_test(conclusion).is_none()
+        if shape.conditions.is_empty()
+            && after_keyword(conclusion, "not").is_none()
+            && rank_test(conclusion).is_none()
         {
             statement = self.offer(text, shape.conclusion.clone(), |structure, part, store| {
                 Ok(structure.statement(part, store)?.then_some(()))
@@ -50,7 +52,9 @@ impl Compiler<'_> {
             return Ok(());
         }
         // One structure's complaint must not hide another's condition.
-        let (conditions, then) = self.parts(text, &shape).map_err(|error| statement.err().unwrap_or(error))?;
+        let (conditions, then) = self
+            .parts(text, &shape)
+            .map_err(|error| statement.err().unwrap_or(error))?;
         self.store.select(conditions, then);
         Ok(())
     }
@@ -59,9 +63,8 @@ impl Compiler<'_> {
     pub(super) fn literal(&mut self, text: &str) -> Result<Lit> {
         let shape = Shape::of(text)?;
         if shape.weight.is_some() {
-            return Err(
-                Error::invalid("a soft fact neither holds nor fails").with_hint("leave out `prefer` and its weight")
-            );
+            return Err(Error::invalid("a soft fact neither holds nor fails")
+                .with_hint("leave out `prefer` and its weight"));
         }
         self.implication(text, &shape)
     }
@@ -71,14 +74,21 @@ impl Compiler<'_> {
         let start = shape
             .conditions
             .first()
-            .map_or(shape.conclusion.start, |first| text[..first.start].rfind("if").unwrap_or(0));
-        let lit = self.store.any(conditions.into_iter().map(|lit| !lit).chain([then]));
+            .map_or(shape.conclusion.start, |first| {
+                text[..first.start].rfind("if").unwrap_or(0)
+            });
+        let lit = self
+            .store
+            .any(conditions.into_iter().map(|lit| !lit).chain([then]));
         Ok(self.named(lit, &text[start..shape.conclusion.end]))
     }
 
     fn parts(&mut self, text: &str, shape: &Shape) -> Result<(Vec<Lit>, Lit)> {
-        let conditions =
-            shape.conditions.iter().map(|span| self.condition(text, span.clone())).collect::<Result<_>>()?;
+        let conditions = shape
+            .conditions
+            .iter()
+            .map(|span| self.condition(text, span.clone()))
+            .collect::<Result<_>>()?;
         Ok((conditions, self.condition(text, shape.conclusion.clone())?))
     }
 
@@ -89,23 +99,31 @@ impl Compiler<'_> {
         }
         let part = &text[span.clone()];
         if part.starts_with('(') {
-            self.limits.check_nesting(deepest(part)).map_err(|error| error.at(text, span.clone()))?;
+            self.limits
+                .check_nesting(deepest(part))
+                .map_err(|error| error.at(text, span.clone()))?;
         }
         let lit = match rank_test(part) {
             Some((name, is_equal, rank)) => {
                 is_negated ^= !is_equal;
-                self.rank(name, rank).map_err(|error| error.at(text, span))?
+                self.rank(name, rank)
+                    .map_err(|error| error.at(text, span))?
             }
             None => self
-                .offer(text, span.clone(), |structure, part, store| structure.condition(part, store))?
+                .offer(text, span.clone(), |structure, part, store| {
+                    structure.condition(part, store)
+                })?
                 .ok_or_else(|| {
-                    let examples: Vec<_> = self.structures.iter().map(Structure::examples).collect();
+                    let examples: Vec<_> =
+                        self.structures.iter().map(Structure::examples).collect();
                     let hint = if examples.is_empty() {
                         "load a problem first".into()
                     } else {
                         format!("facts look like {}", examples.join(", or "))
                     };
-                    Error::syntax(format!("cannot read `{part}` as a fact")).at(text, span).with_hint(hint)
+                    Error::syntax(format!("cannot read `{part}` as a fact"))
+                        .at(text, span)
+                        .with_hint(hint)
                 })?,
         };
         // Going through `any` gives a forest's node its marker now, while there is a name for it.
@@ -115,24 +133,38 @@ impl Compiler<'_> {
     }
 
     fn rank(&self, name: &str, rank: &str) -> Result<Lit> {
-        let var = self.structures.iter().find_map(|structure| structure.choice(name)).ok_or_else(|| {
-            let named = |var| self.structures.iter().find_map(|s| s.name(var).filter(|name| s.choice(name).is_some()));
-            Error::unknown(format!("no disjunction is named `{name}`"))
-                .with_hint("`rank` takes the name of a disjunction, and not a path")
-                .suggesting(name, self.store.variables().filter_map(named))
-        })?;
+        let var = self
+            .structures
+            .iter()
+            .find_map(|structure| structure.choice(name))
+            .ok_or_else(|| {
+                let named = |var| {
+                    self.structures
+                        .iter()
+                        .find_map(|s| s.name(var).filter(|name| s.choice(name).is_some()))
+                };
+                Error::unknown(format!("no disjunction is named `{name}`"))
+                    .with_hint("`rank` takes the name of a disjunction, and not a path")
+                    .suggesting(name, self.store.variables().filter_map(named))
+            })?;
         let ranks = self.store.declared_domain(var);
         match rank.parse() {
             Ok(rank) if rank != ABSENT && ranks.contains(rank) => Ok(var.is(rank)),
-            _ => Err(Error::unknown(format!("`{name}` has no rank `{rank}`"))
-                .with_hint(format!("its ranks run from 1 to {}", ranks.listed().last().unwrap_or(1)))),
+            _ => Err(
+                Error::unknown(format!("`{name}` has no rank `{rank}`")).with_hint(format!(
+                    "its ranks run from 1 to {}",
+                    ranks.listed().last().unwrap_or(1)
+                )),
+            ),
         }
     }
 
     /// Remembers what a variable that no structure names stands for.
     fn named(&mut self, lit: Lit, text: &str) -> Lit {
         if self.store.is_helper(lit.var) {
-            self.conditions.entry(lit.var).or_insert_with(|| (lit.clone(), text.to_owned()));
+            self.conditions
+                .entry(lit.var)
+                .or_insert_with(|| (lit.clone(), text.to_owned()));
         }
         lit
     }
@@ -149,7 +181,11 @@ impl Compiler<'_> {
             if origin.note == 0 {
                 self.store.origin.author = author as u16;
             }
-            let offered = read(self.structures.get_mut(author), &text[span.clone()], self.store);
+            let offered = read(
+                self.structures.get_mut(author),
+                &text[span.clone()],
+                self.store,
+            );
             self.store.origin = origin;
             match offered {
                 Ok(Some(taken)) => return Ok(Some(taken)),
@@ -164,7 +200,9 @@ impl Compiler<'_> {
 /// Moves an error's place from within `span` to within the whole text.
 fn placed(error: Error, text: &str, span: &Span) -> Error {
     let range = error.place().map_or(span.clone(), |place| {
-        let lines = text[span.clone()].split_inclusive('\n').take(place.line() - 1);
+        let lines = text[span.clone()]
+            .split_inclusive('\n')
+            .take(place.line() - 1);
         let start = span.start + lines.map(str::len).sum::<usize>();
         start + place.range().start..start + place.range().end
     });
@@ -179,7 +217,11 @@ impl Shape {
         let mut weight = None;
         if let Some(after) = after_keyword(rest, "prefer") {
             let (number, fact) = after.split_once(':').unwrap_or(("", after));
-            weight = number.trim().parse().ok().filter(|weight: &f64| *weight > 0.0 && weight.is_finite());
+            weight = number
+                .trim()
+                .parse()
+                .ok()
+                .filter(|weight: &f64| *weight > 0.0 && weight.is_finite());
             if weight.is_none() {
                 return Err(Error::syntax("a soft fact needs a positive weight and a colon")
                     .at(text, here(after))
@@ -191,9 +233,12 @@ impl Shape {
         if let Some(mut after) = after_keyword(rest, "if") {
             rest = loop {
                 let (at, keyword) = next_keyword(after).ok_or_else(|| {
-                    Error::syntax("`if` has no `then`").at(text, here(rest)).with_hint("write `if A and B then C`")
+                    Error::syntax("`if` has no `then`")
+                        .at(text, here(rest))
+                        .with_hint("write `if A and B then C`")
                 })?;
-                conditions.push(here(after).start..here(after).start + after[..at].trim_end().len());
+                conditions
+                    .push(here(after).start..here(after).start + after[..at].trim_end().len());
                 after = after[at + keyword.len()..].trim_start();
                 if keyword == "then" {
                     break after;
@@ -201,15 +246,24 @@ impl Shape {
             };
         }
         if rest.is_empty() {
-            return Err(Error::syntax("a fact is missing here").at(text, here(rest)).with_hint("say what holds"));
+            return Err(Error::syntax("a fact is missing here")
+                .at(text, here(rest))
+                .with_hint("say what holds"));
         }
-        Ok(Self { weight, conditions, conclusion: here(rest) })
+        Ok(Self {
+            weight,
+            conditions,
+            conclusion: here(rest),
+        })
     }
 }
 
 /// What follows `keyword`, unless the word is a label (`if[0..1]`) or a path (`if = yes`).
 fn after_keyword<'a>(text: &'a str, keyword: &str) -> Option<&'a str> {
-    let rest = text.strip_prefix(keyword)?.strip_prefix(char::is_whitespace)?.trim_start();
+    let rest = text
+        .strip_prefix(keyword)?
+        .strip_prefix(char::is_whitespace)?
+        .trim_start();
     (!rest.starts_with('=') && !rest.starts_with("!=")).then_some(rest)
 }
 
@@ -219,7 +273,8 @@ fn next_keyword(text: &str) -> Option<(usize, &'static str)> {
     let (mut previous, mut last_visible) = (' ', '=');
     for (at, c) in text.char_indices() {
         if depth + angles == 0 && !is_quoted && previous.is_whitespace() && last_visible != '=' {
-            let stands_here = |word: &&str| text[at..] == **word || after_keyword(&text[at..], word).is_some();
+            let stands_here =
+                |word: &&str| text[at..] == **word || after_keyword(&text[at..], word).is_some();
             if let Some(keyword) = ["and", "then"].into_iter().find(stands_here) {
                 return Some((at, keyword));
             }
@@ -227,11 +282,18 @@ fn next_keyword(text: &str) -> Option<(usize, &'static str)> {
         match c {
             _ if is_escaped => {}
             // Inside a tree's brackets a quotation mark is a word like any other.
-            '"' if is_quoted || matches!(last_visible, '=' | '[' | ':' | '<' | ',' | '|') => is_quoted = !is_quoted,
+            '"' if is_quoted || matches!(last_visible, '=' | '[' | ':' | '<' | ',' | '|') => {
+                is_quoted = !is_quoted
+            }
             _ if is_quoted => {}
             '(' | '[' | '{' => depth += 1,
             ')' | ']' | '}' => depth = depth.saturating_sub(1),
-            '<' if depth == 0 && (angles > 0 || last_visible == '=') && !text[at..].starts_with("<->") => angles += 1,
+            '<' if depth == 0
+                && (angles > 0 || last_visible == '=')
+                && !text[at..].starts_with("<->") =>
+            {
+                angles += 1
+            }
             '>' if depth == 0 && previous != '-' => angles = angles.saturating_sub(1),
             _ => {}
         }
@@ -254,7 +316,11 @@ fn deepest(text: &str) -> usize {
 /// The name, whether the test is `=`, and the rank.
 fn rank_test(text: &str) -> Option<(&str, bool, &str)> {
     let (name, rank) = after_keyword(text, "rank")?.rsplit_once('=')?;
-    Some((name.trim_end_matches('!').trim_end(), !name.ends_with('!'), rank.trim_start()))
+    Some((
+        name.trim_end_matches('!').trim_end(),
+        !name.ends_with('!'),
+        rank.trim_start(),
+    ))
 }
 
 #[cfg(test)]
@@ -263,19 +329,33 @@ mod tests {
 
     fn parts(text: &str) -> Vec<&str> {
         let shape = Shape::of(text).unwrap();
-        shape.conditions.into_iter().chain([shape.conclusion]).map(|span| &text[span]).collect()
+        shape
+            .conditions
+            .into_iter()
+            .chain([shape.conclusion])
+            .map(|span| &text[span])
+            .collect()
     }
 
     #[test]
     fn keywords_may_be_labels_paths_and_atoms() {
-        assert_eq!(parts("if and[0..1] and if[1..2] then then[2..3]"), ["and[0..1]", "if[1..2]", "then[2..3]"]);
-        assert_eq!(parts("if if = and and and != then then x = then"), ["if = and", "and != then", "x = then"]);
+        assert_eq!(
+            parts("if and[0..1] and if[1..2] then then[2..3]"),
+            ["and[0..1]", "if[1..2]", "then[2..3]"]
+        );
+        assert_eq!(
+            parts("if if = and and and != then then x = then"),
+            ["if = and", "and != then", "x = then"]
+        );
         assert_eq!(parts(" if = yes "), ["if = yes"]);
     }
 
     #[test]
     fn brackets_and_quotes_hide_keywords() {
-        assert_eq!(parts(r#"if NP["cats and dogs"] then x = "a \" then b""#)[0], r#"NP["cats and dogs"]"#);
+        assert_eq!(
+            parts(r#"if NP["cats and dogs"] then x = "a \" then b""#)[0],
+            r#"NP["cats and dogs"]"#
+        );
         assert_eq!(
             parts("if (S a and \" then) and x = <p -> q and r> then y"),
             ["(S a and \" then)", "x = <p -> q and r>", "y"]
@@ -284,9 +364,15 @@ mod tests {
 
     #[test]
     fn incomplete_facts_are_errors() {
-        for text in
-            ["", "if a = b", "if a = b then", "prefer a = b", "prefer 0: a = b", "prefer inf: a = b", "prefer 2:"]
-        {
+        for text in [
+            "",
+            "if a = b",
+            "if a = b then",
+            "prefer a = b",
+            "prefer 0: a = b",
+            "prefer inf: a = b",
+            "prefer 2:",
+        ] {
             assert!(Shape::of(text).is_err(), "{text}");
         }
     }

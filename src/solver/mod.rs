@@ -83,13 +83,18 @@ impl Structures {
     }
 
     fn position<S: Structure>(&self) -> Option<usize> {
-        self.iter().position(|structure| (structure as &dyn Any).is::<S>())
+        self.iter()
+            .position(|structure| (structure as &dyn Any).is::<S>())
     }
 
     /// The first structure of type `S`, with the store set to post in its name.
     fn author<S: Structure>(&mut self, store: &mut Store) -> Option<&mut S> {
         let author = self.position::<S>()?;
-        store.origin = Origin { author: author as u16, note: 0, ..store.origin };
+        store.origin = Origin {
+            author: author as u16,
+            note: 0,
+            ..store.origin
+        };
         (self.get_mut(author) as &mut dyn Any).downcast_mut()
     }
 }
@@ -129,14 +134,20 @@ impl Solver {
 
     /// The first structure of type `S`.
     pub(crate) fn structure<S: Structure>(&self) -> Option<&S> {
-        self.structures.iter().find_map(|structure| (structure as &dyn Any).downcast_ref())
+        self.structures
+            .iter()
+            .find_map(|structure| (structure as &dyn Any).downcast_ref())
     }
 
     /// Adds a structure, which `compile` puts in the store. It may leave the problem with no reading.
     pub(crate) fn add_structure<S: Structure>(&mut self, compile: impl FnOnce(&mut Store) -> S) {
         self.trace(Moment::Start);
         let store = self.engine.store_mut();
-        store.origin = Origin { fact: None, author: self.structures.0.len() as u16, note: 0 };
+        store.origin = Origin {
+            fact: None,
+            author: self.structures.0.len() as u16,
+            note: 0,
+        };
         self.structures.0.push(Arc::new(compile(store)));
         self.settle();
         self.trace(Moment::Grown);
@@ -144,7 +155,10 @@ impl Solver {
 
     /// Lets the first structure of type `S` add to the problem itself. Nothing undoes that, so `grow` must find its
     /// errors before it posts. `None` if there is no such structure.
-    pub(crate) fn grow<S: Structure, T>(&mut self, grow: impl FnOnce(&mut S, &mut Store) -> T) -> Option<T> {
+    pub(crate) fn grow<S: Structure, T>(
+        &mut self,
+        grow: impl FnOnce(&mut S, &mut Store) -> T,
+    ) -> Option<T> {
         self.trace(Moment::Start);
         let store = self.engine.store_mut();
         store.origin = Origin::default();
@@ -158,7 +172,13 @@ impl Solver {
     pub(crate) fn add_rule<S: Structure>(&mut self, text: &str, note: u32) -> Result<()> {
         let author = self.structures.position::<S>().unwrap_or_default() as u16;
         self.trace(Moment::Start);
-        let posted = self.compiler(Origin { fact: None, author, note }).post(text);
+        let posted = self
+            .compiler(Origin {
+                fact: None,
+                author,
+                note,
+            })
+            .post(text);
         self.settle();
         self.trace(Moment::Grown);
         posted
@@ -168,7 +188,12 @@ impl Solver {
         let store = self.engine.store_mut();
         store.origin = origin;
         let conditions = &mut Arc::make_mut(&mut self.ledger).conditions;
-        language::Compiler { store, structures: &mut self.structures, conditions, limits: &self.limits }
+        language::Compiler {
+            store,
+            structures: &mut self.structures,
+            conditions,
+            limits: &self.limits,
+        }
     }
 
     /// Propagates, and keeps what changed for [`changes`](Self::changes).
@@ -179,6 +204,8 @@ impl Solver {
 
 impl fmt::Debug for Solver {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Solver").field("facts", &self.facts()).finish_non_exhaustive()
+        f.debug_struct("Solver")
+            .field("facts", &self.facts())
+            .finish_non_exhaustive()
     }
 }

@@ -31,7 +31,8 @@ impl Solver {
         })?;
         answers.sort_by_key(Result::is_err);
         let mut values = answers.into_iter().next().unwrap_or_else(|| {
-            Err(Error::unknown(format!("there is no path `{path}`")).suggesting(&path, self.paths()))
+            Err(Error::unknown(format!("there is no path `{path}`"))
+                .suggesting(&path, self.paths()))
         })?;
         values.sort();
         values.dedup();
@@ -79,9 +80,20 @@ impl Solver {
         let network = store.network();
         // A forest's guards, and those that define a condition, are nobody's constraint.
         let is_structural = |id| matches!(network[id].rule, Rule::Guard { var, .. } if store.kind(var) != Kind::Rank);
-        let mut ids: Vec<_> = network.ids().filter(|&id| !is_structural(id) && network.is_waiting(id, store)).collect();
-        ids.sort_by_key(|&id| network[id].origin.fact.map(|key| self.ledger.facts[key].id()));
-        ids.into_iter().map(|id| self.describe(id)).filter(|text| seen.insert(text.clone())).collect()
+        let mut ids: Vec<_> = network
+            .ids()
+            .filter(|&id| !is_structural(id) && network.is_waiting(id, store))
+            .collect();
+        ids.sort_by_key(|&id| {
+            network[id]
+                .origin
+                .fact
+                .map(|key| self.ledger.facts[key].id())
+        });
+        ids.into_iter()
+            .map(|id| self.describe(id))
+            .filter(|text| seen.insert(text.clone()))
+            .collect()
     }
 
     /// Why a sentence has no reading, such as a word that the grammar lacks. `None` if nothing is known to be wrong.
@@ -91,12 +103,16 @@ impl Solver {
 
     /// What the parser wants its user to know about this problem, such as rules that form a cycle.
     pub fn warnings(&self) -> Vec<Finding> {
-        self.structures.iter().flat_map(Structure::warnings).collect()
+        self.structures
+            .iter()
+            .flat_map(Structure::warnings)
+            .collect()
     }
 
     /// Looks at what the readings say of each variable. `look` must not query or clone this solver.
     pub(crate) fn survey<T>(&self, look: impl Fn(Survey<'_>) -> T) -> Result<T> {
-        let seen = self.query(|readings, store, budget| readings.survey(store, budget).map(&look))?;
+        let seen =
+            self.query(|readings, store, budget| readings.survey(store, budget).map(&look))?;
         Ok(seen.unwrap_or_else(|| look(Survey::empty(self.store(), &self.engine.budget))))
     }
 

@@ -73,22 +73,39 @@ impl Solver {
                 return Vec::new();
             }
             let mut proposed = vec![Vec::new(); self.structures.0.len()];
-            self.structures.iter().zip(&mut proposed).for_each(|(structure, own)| structure.propose(survey, own));
-            let readable = choose(survey, &proposed, limit, |author, key| self.structures.0[author].ask(key));
+            self.structures
+                .iter()
+                .zip(&mut proposed)
+                .for_each(|(structure, own)| structure.propose(survey, own));
+            let readable = choose(survey, &proposed, limit, |author, key| {
+                self.structures.0[author].ask(key)
+            });
             if !readable.is_empty() || limit == 0 {
                 return readable;
             }
-            choose(survey, &[self.rank_candidates(survey)], limit, |_, [var, rank]| {
-                let (name, alternative) = (self.name(Var(var)), self.value_name(Var(var), rank));
-                (format!("rank {name} = {rank}"), format!("is {name} alternative {alternative}?"))
-            })
+            choose(
+                survey,
+                &[self.rank_candidates(survey)],
+                limit,
+                |_, [var, rank]| {
+                    let (name, alternative) =
+                        (self.name(Var(var)), self.value_name(Var(var), rank));
+                    (
+                        format!("rank {name} = {rank}"),
+                        format!("is {name} alternative {alternative}?"),
+                    )
+                },
+            )
         })
     }
 
     fn rank_candidates(&self, survey: Survey<'_>) -> Vec<Candidate> {
         let store = survey.store();
         let mut candidates = Vec::new();
-        for var in store.variables().filter(|&var| matches!(store.kind(var), Kind::Rank | Kind::Node)) {
+        for var in store
+            .variables()
+            .filter(|&var| matches!(store.kind(var), Kind::Rank | Kind::Node))
+        {
             let ranks = survey.spread(var).values;
             if ranks.len() > 1 && self.given_name(var).is_some() {
                 let candidate = |&(rank, mass): &(u32, f64)| Candidate {
@@ -96,7 +113,12 @@ impl Solver {
                     mass,
                     key: [var.0, rank],
                 };
-                candidates.extend(ranks.iter().filter(|(rank, _)| *rank != ABSENT).map(candidate));
+                candidates.extend(
+                    ranks
+                        .iter()
+                        .filter(|(rank, _)| *rank != ABSENT)
+                        .map(candidate),
+                );
             }
         }
         candidates
@@ -114,7 +136,9 @@ fn choose(
         .enumerate()
         .flat_map(|(author, own)| own.iter().map(move |candidate| (author, candidate)))
         .collect();
-    ranked.sort_by_cached_key(|(_, candidate)| (imbalance(candidate.mass), candidate.mass > 1.0 - TOLERANCE));
+    ranked.sort_by_cached_key(|(_, candidate)| {
+        (imbalance(candidate.mass), candidate.mass > 1.0 - TOLERANCE)
+    });
     let total = survey.count();
     // Each comparison is a pass over the graph. Once these are used up, a tie is taken for a repeat.
     let mut comparisons = limit.saturating_mul(3);
@@ -128,25 +152,46 @@ fn choose(
             if imbalance(other.candidate.mass) != imbalance(candidate.mass) {
                 return false;
             }
-            let Some(left) = comparisons.checked_sub(1) else { return true };
-            let (either, _) = survey.share(&[&candidate.any_of[..], &other.candidate.any_of].concat());
-            let is_opposite = either == total && (other.mass + candidate.mass - 1.0).abs() < TOLERANCE;
+            let Some(left) = comparisons.checked_sub(1) else {
+                return true;
+            };
+            let (either, _) =
+                survey.share(&[&candidate.any_of[..], &other.candidate.any_of].concat());
+            let is_opposite =
+                either == total && (other.mass + candidate.mass - 1.0).abs() < TOLERANCE;
             let is_repeat = either == other.count || is_opposite;
             comparisons = if is_repeat { left } else { comparisons };
             is_repeat
         };
-        if (looks_certain && survey.is_certain(&candidate.any_of)) || chosen.iter().rev().take(4).any(is_repeat) {
+        if (looks_certain && survey.is_certain(&candidate.any_of))
+            || chosen.iter().rev().take(4).any(is_repeat)
+        {
             continue;
         }
         let (count, mass) = survey.share(&candidate.any_of);
         if count > 0 && count < total {
-            chosen.push(Chosen { author, candidate, count, mass });
+            chosen.push(Chosen {
+                author,
+                candidate,
+                count,
+                mass,
+            });
         }
     }
     chosen.sort_by_key(|chosen| imbalance(chosen.mass));
-    let question = |Chosen { author, candidate, count, mass }: Chosen<'_>| {
+    let question = |Chosen {
+                        author,
+                        candidate,
+                        count,
+                        mass,
+                    }: Chosen<'_>| {
         let (fact, prompt) = ask(author, candidate.key);
-        Question { fact, prompt, count, mass }
+        Question {
+            fact,
+            prompt,
+            count,
+            mass,
+        }
     };
     chosen.into_iter().map(question).collect()
 }

@@ -18,12 +18,16 @@ pub struct Reading {
 impl Reading {
     /// The tree, if the problem is a sentence.
     pub fn tree(&self) -> Option<Tree> {
-        self.structures.iter().find_map(|structure| structure.tree(&self.assignment))
+        self.structures
+            .iter()
+            .find_map(|structure| structure.tree(&self.assignment))
     }
 
     /// The value of a path in this reading, or `None` if the reading has no such path.
     pub fn value(&self, path: &str) -> Option<String> {
-        self.structures.iter().find_map(|structure| structure.value_in(path, &self.assignment))
+        self.structures
+            .iter()
+            .find_map(|structure| structure.value_in(path, &self.assignment))
     }
 
     /// The natural logarithm of the product of its weights: those of its alternatives and of the soft facts it meets.
@@ -43,14 +47,24 @@ impl Reading {
 
 impl fmt::Display for Reading {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let texts = self.structures.iter().map(|structure| Structure::text(structure, &self.assignment));
-        f.write_str(&texts.filter(|text| !text.is_empty()).collect::<Vec<_>>().join(" "))
+        let texts = self
+            .structures
+            .iter()
+            .map(|structure| Structure::text(structure, &self.assignment));
+        f.write_str(
+            &texts
+                .filter(|text| !text.is_empty())
+                .collect::<Vec<_>>()
+                .join(" "),
+        )
     }
 }
 
 impl fmt::Debug for Reading {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Reading").field(&format_args!("{self}")).finish()
+        f.debug_tuple("Reading")
+            .field(&format_args!("{self}"))
+            .finish()
     }
 }
 
@@ -88,9 +102,15 @@ impl Solver {
         self.pick(|whole| std::iter::repeat_with(move || whole.sample(&mut random)))
     }
 
-    fn pick<I: Iterator<Item = Assignment>, F: FnOnce(Arc<Whole>) -> I>(&self, choose: F) -> Result<Picked<I>> {
+    fn pick<I: Iterator<Item = Assignment>, F: FnOnce(Arc<Whole>) -> I>(
+        &self,
+        choose: F,
+    ) -> Result<Picked<I>> {
         let whole = self.query(Readings::whole)?.flatten();
-        Ok(Picked { structures: self.structures.clone(), from: whole.map(|whole| (choose(whole.clone()), whole)) })
+        Ok(Picked {
+            structures: self.structures.clone(),
+            from: whole.map(|whole| (choose(whole.clone()), whole)),
+        })
     }
 }
 
@@ -105,6 +125,10 @@ impl<I: Iterator<Item = Assignment>> Iterator for Picked<I> {
     fn next(&mut self) -> Option<Reading> {
         let (assignments, whole) = self.from.as_mut()?;
         let assignment = assignments.next()?;
-        Some(Reading { structures: self.structures.clone(), probability: whole.probability(&assignment), assignment })
+        Some(Reading {
+            structures: self.structures.clone(),
+            probability: whole.probability(&assignment),
+            assignment,
+        })
     }
 }

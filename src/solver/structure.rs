@@ -91,7 +91,9 @@ pub(crate) trait Structure: Any + Send + Sync {
 
     /// One reading on one line.
     fn text(&self, reading: &Assignment) -> String {
-        self.tree(reading).map(|tree| tree.to_string()).unwrap_or_default()
+        self.tree(reading)
+            .map(|tree| tree.to_string())
+            .unwrap_or_default()
     }
 
     /// The value of `path` in one reading.

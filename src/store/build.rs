@@ -27,12 +27,22 @@ impl Store {
 
     /// The controlling and controlled watchers between a rank and a value, or between two ranks.
     /// `cells` gives, for each rank from 1, what `value` may then be.
-    pub(crate) fn covary(&mut self, rank: Var, value: Var, cells: impl IntoIterator<Item = Set>) -> WatcherId {
+    pub(crate) fn covary(
+        &mut self,
+        rank: Var,
+        value: Var,
+        cells: impl IntoIterator<Item = Set>,
+    ) -> WatcherId {
         self.table(rank, value, cells, Role::Covariation)
     }
 
     /// Every selection from `rank` to `value` as one watcher, which is faster than one each.
-    pub(crate) fn select_by_rank(&mut self, rank: Var, value: Var, cells: impl IntoIterator<Item = Set>) -> WatcherId {
+    pub(crate) fn select_by_rank(
+        &mut self,
+        rank: Var,
+        value: Var,
+        cells: impl IntoIterator<Item = Set>,
+    ) -> WatcherId {
         self.table(rank, value, cells, Role::Selection)
     }
 
@@ -42,9 +52,17 @@ impl Store {
     }
 
     /// If all of `conditions` hold, so does `then`. [`Lit::FALSE`] forbids them together.
-    pub(crate) fn select(&mut self, conditions: impl IntoIterator<Item = Lit>, then: Lit) -> WatcherId {
+    pub(crate) fn select(
+        &mut self,
+        conditions: impl IntoIterator<Item = Lit>,
+        then: Lit,
+    ) -> WatcherId {
         let lits = self.clause(conditions.into_iter().map(|lit| !lit).chain([then]));
-        self.post(if let [only] = &*lits { Rule::Require(only.clone()) } else { Rule::Selection(lits) })
+        self.post(if let [only] = &*lits {
+            Rule::Require(only.clone())
+        } else {
+            Rule::Selection(lits)
+        })
     }
 
     /// Makes `var` present exactly when one of `any_of` holds.
@@ -54,12 +72,20 @@ impl Store {
     }
 
     /// If all of `conditions` hold, `a` and `b` have the same value.
-    pub(crate) fn equate(&mut self, conditions: impl IntoIterator<Item = Lit>, a: Var, b: Var) -> WatcherId {
+    pub(crate) fn equate(
+        &mut self,
+        conditions: impl IntoIterator<Item = Lit>,
+        a: Var,
+        b: Var,
+    ) -> WatcherId {
         if a == b {
             return self.require(Lit::TRUE);
         }
         let unless = self.clause(conditions.into_iter().map(|lit| !lit));
-        self.post(Rule::Equal { pair: [a, b], unless })
+        self.post(Rule::Equal {
+            pair: [a, b],
+            unless,
+        })
     }
 
     /// Once every argument has one value, `result` must lie in what `body` returns. A test has no result, and
@@ -71,21 +97,47 @@ impl Store {
         body: impl Fn(&[u32]) -> Result<Set, String> + Send + Sync + 'static,
     ) -> WatcherId {
         let result = result.unwrap_or(Lit::TRUE.var);
-        self.post(Rule::Function(Arc::new(Function { arguments, result, body: Box::new(body) })))
+        self.post(Rule::Function(Arc::new(Function {
+            arguments,
+            result,
+            body: Box::new(body),
+        })))
     }
 
     /// Multiplies by `weight` the readings in which all of `conditions` hold.
-    pub(crate) fn prefer(&mut self, conditions: impl IntoIterator<Item = Lit>, weight: f64) -> WatcherId {
+    pub(crate) fn prefer(
+        &mut self,
+        conditions: impl IntoIterator<Item = Lit>,
+        weight: f64,
+    ) -> WatcherId {
         let mut all_of = self.clause(conditions.into_iter().map(|lit| !lit));
         all_of.iter_mut().for_each(|lit| *lit = !&*lit);
-        self.post(Rule::Prefer { all_of, log_weight: log(weight) })
+        self.post(Rule::Prefer {
+            all_of,
+            log_weight: log(weight),
+        })
     }
 
     /// Every soft selection between two names as one watcher: the logarithm of a weight for each pair of ranks, in
     /// a row of `columns` for each rank of `a`. Both names must always be present.
-    pub(crate) fn prefer_by_ranks(&mut self, a: Var, b: Var, columns: u32, log_weights: Arc<[f64]>) -> WatcherId {
-        debug_assert!(a != b && [a, b].iter().all(|&var| !self.declared_domain(var).contains(ABSENT)));
-        self.post(Rule::Affinity { pair: [a, b], columns, log_weights })
+    pub(crate) fn prefer_by_ranks(
+        &mut self,
+        a: Var,
+        b: Var,
+        columns: u32,
+        log_weights: Arc<[f64]>,
+    ) -> WatcherId {
+        debug_assert!(
+            a != b
+                && [a, b]
+                    .iter()
+                    .all(|&var| !self.declared_domain(var).contains(ABSENT))
+        );
+        self.post(Rule::Affinity {
+            pair: [a, b],
+            columns,
+            log_weights,
+        })
     }
 
     /// Gives every alternative of a rank variable its weight, from rank 1, for as long as the variable lives.
@@ -122,7 +174,9 @@ impl Store {
         match &*lits {
             [] => Lit::FALSE,
             [only] => only.clone(),
-            _ if lits.iter().any(|lit| self.kind(lit.var) == Kind::Value) => self.stand_for(Kind::Value, lits),
+            _ if lits.iter().any(|lit| self.kind(lit.var) == Kind::Value) => {
+                self.stand_for(Kind::Value, lits)
+            }
             _ => self.stand_for(Kind::Derived, lits),
         }
     }
@@ -142,20 +196,40 @@ impl Store {
     /// Counting relies on markers being the only watchers on a forest's nodes, besides the forest's own guards.
     fn off_forest(&mut self, lit: Lit) -> Lit {
         match self.kind(lit.var) {
-            Kind::Node if lit.set.contains(ABSENT) => !self.stand_for(Kind::Marker, Box::new([!lit])),
+            Kind::Node if lit.set.contains(ABSENT) => {
+                !self.stand_for(Kind::Marker, Box::new([!lit]))
+            }
             Kind::Node => self.stand_for(Kind::Marker, Box::new([lit])),
             _ => lit,
         }
     }
 
     fn clause(&mut self, lits: impl IntoIterator<Item = Lit>) -> Box<[Lit]> {
-        merged(lits.into_iter().filter(|lit| !lit.set.is_empty()).map(|lit| self.off_forest(lit)).collect())
+        merged(
+            lits.into_iter()
+                .filter(|lit| !lit.set.is_empty())
+                .map(|lit| self.off_forest(lit))
+                .collect(),
+        )
     }
 
-    fn table(&mut self, rank: Var, value: Var, cells: impl IntoIterator<Item = Set>, role: Role) -> WatcherId {
-        debug_assert!(rank != value && self.kind(rank) == Kind::Rank && self.kind(value) != Kind::Node);
+    fn table(
+        &mut self,
+        rank: Var,
+        value: Var,
+        cells: impl IntoIterator<Item = Set>,
+        role: Role,
+    ) -> WatcherId {
+        debug_assert!(
+            rank != value && self.kind(rank) == Kind::Rank && self.kind(value) != Kind::Node
+        );
         let cells = self.network.keep(cells);
-        self.post(Rule::Table { rank, value, cells, role })
+        self.post(Rule::Table {
+            rank,
+            value,
+            cells,
+            role,
+        })
     }
 
     pub(super) fn declare(&mut self, kind: Kind, domain: Set) -> Var {
@@ -172,7 +246,10 @@ impl Store {
         // Only a fact's own variables fill gaps, so a structure may count on consecutive ids for the rest.
         let var = match self.origin.fact.and_then(|_| self.free_slots.pop()) {
             Some(var) => {
-                self.slots[var.index()] = Slot { touched: self.slots[var.index()].touched, ..slot };
+                self.slots[var.index()] = Slot {
+                    touched: self.slots[var.index()].touched,
+                    ..slot
+                };
                 self.touch(var);
                 var
             }
@@ -190,11 +267,17 @@ impl Store {
 
     #[inline]
     pub(super) fn post(&mut self, rule: Rule) -> WatcherId {
-        let id = self.network.free.pop().unwrap_or(WatcherId(self.network.watchers.len() as u32));
+        let id = self
+            .network
+            .free
+            .pop()
+            .unwrap_or(WatcherId(self.network.watchers.len() as u32));
         let is_wakeful = !matches!(rule, Rule::Require(_));
         rule.for_each_variable(|var| {
             self.touch(var);
-            let Slot { watchers, wakeful, .. } = &mut self.slots[var.index()];
+            let Slot {
+                watchers, wakeful, ..
+            } = &mut self.slots[var.index()];
             watchers.push(id);
             if is_wakeful {
                 let last = watchers.len() - 1;
@@ -202,7 +285,13 @@ impl Store {
                 *wakeful += 1;
             }
         });
-        let watcher = Watcher { rule, origin: self.origin, is_live: true, is_queued: true, is_suspect: false };
+        let watcher = Watcher {
+            rule,
+            origin: self.origin,
+            is_live: true,
+            is_queued: true,
+            is_suspect: false,
+        };
         match self.network.watchers.get_mut(id.index()) {
             Some(old) => *old = watcher,
             None => self.network.watchers.push(watcher),

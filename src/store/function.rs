@@ -24,15 +24,30 @@ pub(crate) struct Fault {
 
 impl Function {
     /// The values left for the result, or `None` while an argument is unknown.
-    pub(crate) fn call(&self, watcher: WatcherId, value: impl Fn(Var) -> Option<u32>) -> Result<Option<Set>, Fault> {
-        let Some(values) = self.arguments.iter().map(|&var| value(var)).collect::<Option<SmallVec<[u32; 4]>>>() else {
+    pub(crate) fn call(
+        &self,
+        watcher: WatcherId,
+        value: impl Fn(Var) -> Option<u32>,
+    ) -> Result<Option<Set>, Fault> {
+        let Some(values) = self
+            .arguments
+            .iter()
+            .map(|&var| value(var))
+            .collect::<Option<SmallVec<[u32; 4]>>>()
+        else {
             return Ok(None);
         };
         // The closure sees only a copy of its arguments, so a panic cannot leave the store half changed.
-        let outcome = catch_unwind(AssertUnwindSafe(|| (self.body)(&values))).unwrap_or_else(|panic| {
-            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            Err(format!("it panicked: {}", text.unwrap_or("no message")))
-        });
-        outcome.map(Some).map_err(|message| Fault { watcher, message })
+        let outcome =
+            catch_unwind(AssertUnwindSafe(|| (self.body)(&values))).unwrap_or_else(|panic| {
+                let text = panic
+                    .downcast_ref::<String>()
+                    .map(String::as_str)
+                    .or(panic.downcast_ref::<&str>().copied());
+                Err(format!("it panicked: {}", text.unwrap_or("no message")))
+            });
+        outcome
+            .map(Some)
+            .map_err(|message| Fault { watcher, message })
     }
 }

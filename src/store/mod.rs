@@ -185,7 +185,10 @@ impl Store {
 
     /// Where `var` stands in the order given to [`suggest_order`](Self::suggest_order).
     pub(crate) fn priority(&self, var: Var) -> Option<u32> {
-        self.priorities.get(var.index()).copied().filter(|&priority| priority != NIL)
+        self.priorities
+            .get(var.index())
+            .copied()
+            .filter(|&priority| priority != NIL)
     }
 
     /// Hands over each older variable whose domain or watchers have changed since the last call, with the domain it had.
@@ -193,7 +196,9 @@ impl Store {
         for (var, _) in &self.touched {
             self.slots[var.index()].touched = false;
         }
-        self.slots[self.first_new..].iter_mut().for_each(|slot| slot.touched = false);
+        self.slots[self.first_new..]
+            .iter_mut()
+            .for_each(|slot| slot.touched = false);
         self.first_new = self.slots.len();
         into.clear();
         std::mem::swap(&mut self.touched, into);

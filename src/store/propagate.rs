@@ -58,10 +58,24 @@ impl Store {
     /// A short cut for the commonest run: a table over one-word domains that does not fail. False if this is not one.
     #[inline(always)]
     fn run_small_table(&mut self, id: WatcherId) -> bool {
-        let Watcher { rule: Rule::Table { rank, value, ref cells, .. }, is_live: true, .. } = self.network[id] else {
+        let Watcher {
+            rule:
+                Rule::Table {
+                    rank,
+                    value,
+                    ref cells,
+                    ..
+                },
+            is_live: true,
+            ..
+        } = self.network[id]
+        else {
             return false;
         };
-        match self.network.word_supports(cells, self.domain(rank), self.domain(value)) {
+        match self
+            .network
+            .word_supports(cells, self.domain(rank), self.domain(value))
+        {
             Some([kept @ 1..=u64::MAX, allowed]) if self.journal.is_none() => {
                 self.clock += 1;
                 self.narrow(rank, &Set::from_word(kept), id);
@@ -76,14 +90,20 @@ impl Store {
         if !self.network[watcher].is_live {
             return Ok(());
         }
-        self.network.revise(watcher, self, narrowings).map_err(Stop::Fault)?;
-        if self.journal.is_some() && narrowings.is_empty() && self.network.is_waiting(watcher, self) {
+        self.network
+            .revise(watcher, self, narrowings)
+            .map_err(Stop::Fault)?;
+        if self.journal.is_some() && narrowings.is_empty() && self.network.is_waiting(watcher, self)
+        {
             self.record(|| Step::Residuated(watcher));
         }
         self.clock += 1;
         for needs in narrowings.drain(..) {
             if !needs.is_possible(self) {
-                self.record(|| Step::Failed { watcher, needs: needs.clone() });
+                self.record(|| Step::Failed {
+                    watcher,
+                    needs: needs.clone(),
+                });
                 return Err(Stop::Failed { watcher, needs });
             }
             self.narrow(needs.var, &needs.set, watcher);
@@ -99,9 +119,18 @@ impl Store {
         self.touch(var);
         let slot = &mut self.slots[var.index()];
         let values = slot.domain.split_off(to);
-        slot.watchers[..slot.wakeful as usize].iter().for_each(|&id| self.network.wake(id, &mut self.woken));
-        self.record(|| Step::Removed { var, values: values.clone(), watcher });
-        self.removals.push_front(&mut self.slots[var.index()].removals, Removal::new(values, watcher, self.clock));
+        slot.watchers[..slot.wakeful as usize]
+            .iter()
+            .for_each(|&id| self.network.wake(id, &mut self.woken));
+        self.record(|| Step::Removed {
+            var,
+            values: values.clone(),
+            watcher,
+        });
+        self.removals.push_front(
+            &mut self.slots[var.index()].removals,
+            Removal::new(values, watcher, self.clock),
+        );
     }
 
     /// Starts or stops keeping [`Step`]s.
@@ -111,7 +140,10 @@ impl Store {
 
     /// The steps since the last call. Ids are used again, so read them before posting or withdrawing more.
     pub(crate) fn take_journal(&mut self) -> Vec<Step> {
-        self.journal.as_mut().map(std::mem::take).unwrap_or_default()
+        self.journal
+            .as_mut()
+            .map(std::mem::take)
+            .unwrap_or_default()
     }
 
     #[inline]

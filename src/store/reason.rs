@@ -23,7 +23,12 @@ pub(crate) struct Removal {
 impl Removal {
     #[inline]
     pub(crate) fn new(values: Set, watcher: WatcherId, time: u64) -> Self {
-        Self { values, watcher, time, next: NIL }
+        Self {
+            values,
+            watcher,
+            time,
+            next: NIL,
+        }
     }
 }
 
@@ -36,14 +41,20 @@ pub(super) struct Removals {
 
 impl Default for Removals {
     fn default() -> Self {
-        Self { entries: Vec::new(), free: NIL }
+        Self {
+            entries: Vec::new(),
+            free: NIL,
+        }
     }
 }
 
 impl Removals {
     #[inline]
     pub(super) fn push_front(&mut self, head: &mut u32, removal: Removal) {
-        let entry = Removal { next: *head, ..removal };
+        let entry = Removal {
+            next: *head,
+            ..removal
+        };
         if self.free == NIL {
             *head = self.entries.len() as u32;
             self.entries.push(entry);
@@ -59,8 +70,14 @@ impl Removals {
         while self.entries[at as usize].time != time {
             (before, at) = (at, self.entries[at as usize].next);
         }
-        let next = std::mem::replace(&mut self.entries[at as usize].next, std::mem::replace(&mut self.free, at));
-        *self.entries.get_mut(before as usize).map_or(head, |entry| &mut entry.next) = next;
+        let next = std::mem::replace(
+            &mut self.entries[at as usize].next,
+            std::mem::replace(&mut self.free, at),
+        );
+        *self
+            .entries
+            .get_mut(before as usize)
+            .map_or(head, |entry| &mut entry.next) = next;
         let entry = &mut self.entries[at as usize];
         (std::mem::take(&mut entry.values), entry.watcher)
     }
@@ -75,7 +92,9 @@ impl Domains for Past {
     fn domain(&self, var: Var) -> &Set {
         static CONSTANT: Set = Set::from_word(1 << 1);
         // The one variable that a watcher may mention without watching is the constant.
-        self.domains.binary_search_by_key(&var, |entry| entry.0).map_or(&CONSTANT, |at| &self.domains[at].1)
+        self.domains
+            .binary_search_by_key(&var, |entry| entry.0)
+            .map_or(&CONSTANT, |at| &self.domains[at].1)
     }
 }
 
@@ -84,7 +103,9 @@ impl Store {
     #[inline]
     pub(crate) fn removals(&self, var: Var) -> impl Iterator<Item = &Removal> {
         let at = |index: u32| self.removals.entries.get(index as usize);
-        std::iter::successors(at(self.slots[var.index()].removals), move |removal| at(removal.next))
+        std::iter::successors(at(self.slots[var.index()].removals), move |removal| {
+            at(removal.next)
+        })
     }
 
     /// The domain that `var` was declared with.
@@ -93,7 +114,9 @@ impl Store {
     }
 
     fn domain_without(&self, var: Var, undone: impl Fn(&Removal) -> bool) -> Set {
-        self.removals(var).filter(|removal| undone(removal)).fold(self.domain(var).clone(), |all, r| &all | &r.values)
+        self.removals(var)
+            .filter(|removal| undone(removal))
+            .fold(self.domain(var).clone(), |all, r| &all | &r.values)
     }
 
     /// The variables of a watcher, sorted, each once.
@@ -105,9 +128,20 @@ impl Store {
     }
 
     /// What `watcher` would need if the `undone` removals had never happened, sorted by variable.
-    pub(super) fn replay(&self, watcher: WatcherId, undone: impl Fn(Var, &Removal) -> bool) -> (Past, Vec<Lit>) {
-        let domain = |var| (var, self.domain_without(var, |removal| undone(var, removal)));
-        let past = Past { domains: self.scope(watcher).into_iter().map(domain).collect() };
+    pub(super) fn replay(
+        &self,
+        watcher: WatcherId,
+        undone: impl Fn(Var, &Removal) -> bool,
+    ) -> (Past, Vec<Lit>) {
+        let domain = |var| {
+            (
+                var,
+                self.domain_without(var, |removal| undone(var, removal)),
+            )
+        };
+        let past = Past {
+            domains: self.scope(watcher).into_iter().map(domain).collect(),
+        };
         let mut needs = Vec::new();
         // A function that fails now justifies nothing, and propagation will meet the fault again.
         if self.network.revise(watcher, &past, &mut needs).is_err() {
@@ -124,17 +158,30 @@ impl Store {
         if let Some(premises) = self.literal_premises(var, removal) {
             return premises;
         }
-        let Removal { values, watcher, time, .. } = removal;
+        let Removal {
+            values,
+            watcher,
+            time,
+            ..
+        } = removal;
         let earlier: Vec<(Var, &Removal)> = (self.scope(*watcher).into_iter())
-            .flat_map(|var| self.removals(var).filter(|r| r.time < *time).map(move |r| (var, r)))
+            .flat_map(|var| {
+                self.removals(var)
+                    .filter(|r| r.time < *time)
+                    .map(move |r| (var, r))
+            })
             .collect();
         if earlier.len() > MOST {
             return earlier;
         }
         let Ok(needed) = irreducible::<_, Infallible>(&earlier, |kept| {
-            let undone = |var, removal: &Removal| !kept.iter().any(|k| k.0 == var && k.1.time == removal.time);
+            let undone = |var, removal: &Removal| {
+                !kept.iter().any(|k| k.0 == var && k.1.time == removal.time)
+            };
             let (past, needs) = self.replay(*watcher, undone);
-            Ok(needs.iter().any(|lit| (lit.var == var && !lit.set.intersects(values)) || !lit.is_possible(&past)))
+            Ok(needs.iter().any(|lit| {
+                (lit.var == var && !lit.set.intersects(values)) || !lit.is_possible(&past)
+            }))
         });
         needed
     }
@@ -143,22 +190,45 @@ impl Store {
     fn literal_premises(
         &self,
         var: Var,
-        Removal { values, watcher, time, .. }: &Removal,
+        Removal {
+            values,
+            watcher,
+            time,
+            ..
+        }: &Removal,
     ) -> Option<Vec<(Var, &Removal)>> {
         let refuting = |lit: Lit| {
             let took_part = move |r: &&Removal| r.time < *time && r.values.intersects(&lit.set);
-            self.removals(lit.var).filter(took_part).map(move |r| (lit.var, r))
+            self.removals(lit.var)
+                .filter(took_part)
+                .map(move |r| (lit.var, r))
         };
-        let was_certain = |lit: &&Lit| self.domain_without(lit.var, |r| r.time >= *time).is_subset(&lit.set);
+        let was_certain = |lit: &&Lit| {
+            self.domain_without(lit.var, |r| r.time >= *time)
+                .is_subset(&lit.set)
+        };
         let rule = &self.network[*watcher].rule;
-        let others = || rule.literals().iter().filter(|lit| lit.var != var).cloned().flat_map(refuting);
+        let others = || {
+            rule.literals()
+                .iter()
+                .filter(|lit| lit.var != var)
+                .cloned()
+                .flat_map(refuting)
+        };
         Some(match rule {
             Rule::Selection(_) => others().collect(),
-            Rule::Guard { var: guarded, any_of } if rule.literal_on(*guarded).is_none() => match rule.literal_on(var) {
+            Rule::Guard {
+                var: guarded,
+                any_of,
+            } if rule.literal_on(*guarded).is_none() => match rule.literal_on(var) {
                 Some(lit) if lit.set.intersects(values) => refuting(guarded.present()).collect(),
                 Some(_) => refuting(!guarded.present()).chain(others()).collect(),
                 None if var != *guarded => return None,
-                None if values.contains(ABSENT) => any_of.iter().find(was_certain).map(|lit| refuting(!lit))?.collect(),
+                None if values.contains(ABSENT) => any_of
+                    .iter()
+                    .find(was_certain)
+                    .map(|lit| refuting(!lit))?
+                    .collect(),
                 None => others().collect(),
             },
             _ => return None,

@@ -9,7 +9,10 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 
-use super::{ABSENT, Fact, FactKey, Kind, Lit, NIL, Origin, Rule, Set, Slot, Step, Store, Var, Watcher, WatcherId};
+use super::{
+    ABSENT, Fact, FactKey, Kind, Lit, NIL, Origin, Rule, Set, Slot, Step, Store, Var, Watcher,
+    WatcherId,
+};
 
 impl Store {
     /// Opens a fact. It owns whatever is declared or posted while [`Store::origin`] names it.
@@ -26,7 +29,11 @@ impl Store {
     }
 
     /// Posts for `fact`, or for the problem itself, whoever was posting before.
-    pub(crate) fn on_behalf_of<T>(&mut self, fact: Option<FactKey>, post: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn on_behalf_of<T>(
+        &mut self,
+        fact: Option<FactKey>,
+        post: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let before = self.origin;
         self.origin = Origin { fact, ..before };
         let posted = post(self);
@@ -39,7 +46,9 @@ impl Store {
         if let Some((var, _)) = self.facts[fact].switch {
             return var.present();
         }
-        let var = self.on_behalf_of(None, |store| store.declare(Kind::Derived, [ABSENT, 1].into_iter().collect()));
+        let var = self.on_behalf_of(None, |store| {
+            store.declare(Kind::Derived, [ABSENT, 1].into_iter().collect())
+        });
         let off = self.on_behalf_of(None, |store| store.require(!var.present()));
         self.network.watchers[off.index()].is_live = false;
         self.on_behalf_of(Some(fact), |store| store.require(var.present()));
@@ -49,7 +58,9 @@ impl Store {
 
     /// Removes a fact with all that it owns and all that followed from it. Propagate afterwards.
     pub(crate) fn retract(&mut self, key: FactKey) {
-        let Some(fact) = self.facts.remove(key) else { return };
+        let Some(fact) = self.facts.remove(key) else {
+            return;
+        };
         self.remove_watchers(&fact.watchers);
         if let Some((_, off)) = fact.switch {
             self.switch_on(off);
@@ -77,8 +88,13 @@ impl Store {
         if let Rule::Guard { var, any_of } = rule
             && var != gone
         {
-            let as_if_absent =
-                |lit: Lit| if lit.var == gone { lit.set.contains(ABSENT).then_some(Lit::TRUE) } else { Some(lit) };
+            let as_if_absent = |lit: Lit| {
+                if lit.var == gone {
+                    lit.set.contains(ABSENT).then_some(Lit::TRUE)
+                } else {
+                    Some(lit)
+                }
+            };
             let before = std::mem::replace(&mut self.origin, origin);
             self.guard(var, any_of.into_iter().filter_map(as_if_absent));
             self.origin = before;
@@ -87,26 +103,46 @@ impl Store {
 
     /// Removes one watcher and all that followed from it. Propagate afterwards.
     pub(crate) fn withdraw(&mut self, watcher: WatcherId) {
-        if let Some(fact) = self.network[watcher].origin.fact.and_then(|key| self.facts.get_mut(key)) {
+        if let Some(fact) = self.network[watcher]
+            .origin
+            .fact
+            .and_then(|key| self.facts.get_mut(key))
+        {
             fact.watchers.retain(|id| *id != watcher);
         }
         self.remove_watchers(&[watcher]);
     }
 
     /// Sets facts aside or takes them up again, to try subsets of them. Guards only define, so they stay.
-    pub(crate) fn set_suspended(&mut self, facts: impl IntoIterator<Item = FactKey>, suspended: bool) {
+    pub(crate) fn set_suspended(
+        &mut self,
+        facts: impl IntoIterator<Item = FactKey>,
+        suspended: bool,
+    ) {
         let (mut asserting, mut switches) = (Vec::new(), Vec::new());
         for fact in facts.into_iter().map(|key| &self.facts[key]) {
-            asserting.extend(fact.watchers.iter().filter(|&&id| !matches!(self.network[id].rule, Rule::Guard { .. })));
+            asserting.extend(
+                fact.watchers
+                    .iter()
+                    .filter(|&&id| !matches!(self.network[id].rule, Rule::Guard { .. })),
+            );
             switches.extend(fact.switch.map(|(_, off)| off));
         }
-        let (off, on) = if suspended { (asserting, switches) } else { (switches, asserting) };
+        let (off, on) = if suspended {
+            (asserting, switches)
+        } else {
+            (switches, asserting)
+        };
         self.switch_off(&off);
         on.into_iter().for_each(|id| self.switch_on(id));
     }
 
     fn switch_on(&mut self, id: WatcherId) {
-        self.network[id].rule.variables().into_iter().for_each(|var| self.touch(var));
+        self.network[id]
+            .rule
+            .variables()
+            .into_iter()
+            .for_each(|var| self.touch(var));
         self.network.watchers[id.index()].is_live = true;
         self.network.wake(id, &mut self.woken);
     }
@@ -117,7 +153,9 @@ impl Store {
             let watcher = &mut self.network.watchers[id.index()];
             let rule = std::mem::replace(&mut watcher.rule, Rule::Require(Lit::TRUE));
             rule.for_each_variable(|var| {
-                let Slot { watchers, wakeful, .. } = &mut self.slots[var.index()];
+                let Slot {
+                    watchers, wakeful, ..
+                } = &mut self.slots[var.index()];
                 if let Some(at) = watchers.iter().rposition(|&other| other == id) {
                     watchers.remove(at);
                     *wakeful -= u32::from(at < *wakeful as usize);
@@ -131,10 +169,16 @@ impl Store {
     fn switch_off(&mut self, watchers: &[WatcherId]) {
         for &id in watchers {
             self.network.watchers[id.index()].is_live = false;
-            self.network[id].rule.variables().into_iter().for_each(|var| self.touch(var));
+            self.network[id]
+                .rule
+                .variables()
+                .into_iter()
+                .for_each(|var| self.touch(var));
         }
         let mut suspects: VecDeque<WatcherId> = VecDeque::new();
-        watchers.iter().for_each(|&id| self.network.suspect(id, &mut suspects));
+        watchers
+            .iter()
+            .for_each(|&id| self.network.suspect(id, &mut suspects));
         while let Some(watcher) = suspects.pop_front() {
             self.network.watchers[watcher.index()].is_suspect = false;
             for (var, time) in self.unfounded(watcher) {
@@ -150,10 +194,17 @@ impl Store {
     fn unfounded(&self, watcher: WatcherId) -> SmallVec<[(Var, u64); 4]> {
         let mut made: SmallVec<[_; 4]> = SmallVec::new();
         for var in self.scope(watcher) {
-            made.extend(self.removals(var).filter(|removal| removal.watcher == watcher).map(|removal| (var, removal)));
+            made.extend(
+                self.removals(var)
+                    .filter(|removal| removal.watcher == watcher)
+                    .map(|removal| (var, removal)),
+            );
         }
         if !self.network[watcher].is_live {
-            return made.iter().map(|(var, removal)| (*var, removal.time)).collect();
+            return made
+                .iter()
+                .map(|(var, removal)| (*var, removal.time))
+                .collect();
         }
         made.sort_by_key(|(_, removal)| removal.time);
         let mut unfounded = SmallVec::new();
@@ -175,7 +226,14 @@ impl Store {
         let slot = &mut self.slots[var.index()];
         let (values, watcher) = self.removals.unlink(&mut slot.removals, time);
         slot.domain = &slot.domain | &values;
-        self.record(|| Step::Restored { var, values, watcher });
-        self.slots[var.index()].watchers.iter().for_each(|&id| self.network.wake(id, &mut self.woken));
+        self.record(|| Step::Restored {
+            var,
+            values,
+            watcher,
+        });
+        self.slots[var.index()]
+            .watchers
+            .iter()
+            .for_each(|&id| self.network.wake(id, &mut self.woken));
     }
 }

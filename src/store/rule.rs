@@ -67,8 +67,15 @@ impl Rule {
         match self {
             Self::Table { rank, value, .. } => [*rank, *value].into_iter().for_each(visit),
             Self::Guard { var, .. } => visit(*var),
-            Self::Equal { pair, .. } | Self::Affinity { pair, .. } => pair.iter().copied().for_each(visit),
-            Self::Function(function) => function.arguments.iter().copied().chain([function.result]).for_each(visit),
+            Self::Equal { pair, .. } | Self::Affinity { pair, .. } => {
+                pair.iter().copied().for_each(visit)
+            }
+            Self::Function(function) => function
+                .arguments
+                .iter()
+                .copied()
+                .chain([function.result])
+                .for_each(visit),
             Self::Require(_) | Self::Selection(_) | Self::Prefer { .. } => {}
         }
     }
@@ -83,17 +90,25 @@ impl Rule {
     #[inline]
     pub(crate) fn literal_on(&self, var: Var) -> Option<&Lit> {
         let lits = self.literals();
-        lits.binary_search_by_key(&var, |lit| lit.var).ok().map(|at| &lits[at])
+        lits.binary_search_by_key(&var, |lit| lit.var)
+            .ok()
+            .map(|at| &lits[at])
     }
 
     /// Whether what becomes of `var`, one of the rule's variables, can still matter to it.
     #[inline]
     pub(crate) fn links(&self, var: Var, domains: &impl Domains) -> bool {
         match self {
-            Self::Guard { var: guarded, .. } if *guarded == var => var.present().is_undecided(domains),
+            Self::Guard { var: guarded, .. } if *guarded == var => {
+                var.present().is_undecided(domains)
+            }
             Self::Equal { pair, .. } if pair.contains(&var) => !domains.domain(var).is_single(),
-            Self::Table { .. } | Self::Function(_) | Self::Affinity { .. } => !domains.domain(var).is_single(),
-            _ => self.literal_on(var).is_some_and(|lit| lit.is_undecided(domains)),
+            Self::Table { .. } | Self::Function(_) | Self::Affinity { .. } => {
+                !domains.domain(var).is_single()
+            }
+            _ => self
+                .literal_on(var)
+                .is_some_and(|lit| lit.is_undecided(domains)),
         }
     }
 
@@ -101,7 +116,9 @@ impl Rule {
     #[inline]
     pub(crate) fn for_each_link(&self, domains: &impl Domains, mut visit: impl FnMut(Var, bool)) {
         self.for_each_operand(|var| visit(var, self.links(var, domains)));
-        self.literals().iter().for_each(|lit| visit(lit.var, lit.is_undecided(domains)));
+        self.literals()
+            .iter()
+            .for_each(|lit| visit(lit.var, lit.is_undecided(domains)));
     }
 
     pub(crate) fn variables(&self) -> SmallVec<[Var; 4]> {

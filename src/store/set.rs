@@ -35,20 +35,35 @@ impl Set {
 
     #[inline]
     pub(crate) fn one(value: u32) -> Self {
-        if value < WORD { Self::from_word(1 << value) } else { Self { low: 0, high: Some(Arc::new(vec![value])) } }
+        if value < WORD {
+            Self::from_word(1 << value)
+        } else {
+            Self {
+                low: 0,
+                high: Some(Arc::new(vec![value])),
+            }
+        }
     }
 
     /// The ranks `1..=arity`.
     #[inline]
     pub(crate) fn ranks(arity: u32) -> Self {
-        if arity < WORD { Self::from_word((2 << arity) - 2) } else { (1..=arity).collect() }
+        if arity < WORD {
+            Self::from_word((2 << arity) - 2)
+        } else {
+            (1..=arity).collect()
+        }
     }
 
     /// The union of many sets, in time that follows their total size.
     pub(crate) fn union(sets: impl IntoIterator<Item = Self>) -> Self {
         let (mut open, mut members) = (Self::EMPTY, Vec::new());
         for set in sets {
-            if set.is_open() { open = &open | &set } else { members.extend(set.listed()) }
+            if set.is_open() {
+                open = &open | &set
+            } else {
+                members.extend(set.listed())
+            }
         }
         &open | &members.into_iter().collect()
     }
@@ -67,7 +82,9 @@ impl Set {
     #[inline]
     pub(crate) fn single(&self) -> Option<u32> {
         match &self.high {
-            None => (self.low.is_power_of_two() && !self.is_open()).then(|| self.low.trailing_zeros()),
+            None => {
+                (self.low.is_power_of_two() && !self.is_open()).then(|| self.low.trailing_zeros())
+            }
             Some(high) => (self.low == 0 && high.len() == 1).then(|| high[0]),
         }
     }
@@ -88,12 +105,14 @@ impl Set {
 
     #[inline]
     pub(crate) fn intersects(&self, other: &Self) -> bool {
-        self.low & other.low != 0 || ((self.high.is_some() || other.high.is_some()) && self.share_large(other))
+        self.low & other.low != 0
+            || ((self.high.is_some() || other.high.is_some()) && self.share_large(other))
     }
 
     #[inline]
     pub(crate) fn is_subset(&self, other: &Self) -> bool {
-        self.low & !other.low == 0 && ((self.high.is_none() && other.high.is_none()) || !self.share_large(&!other))
+        self.low & !other.low == 0
+            && ((self.high.is_none() && other.high.is_none()) || !self.share_large(&!other))
     }
 
     /// Keeps only what is in `kept`, and returns the rest.
@@ -127,7 +146,11 @@ impl Set {
     /// Roughly what it costs to run a table over this domain, where a small one costs 1.
     #[inline]
     pub(crate) fn cost(&self) -> usize {
-        let small = if self.is_open() { 0 } else { self.low.count_ones() as usize };
+        let small = if self.is_open() {
+            0
+        } else {
+            self.low.count_ones() as usize
+        };
         match self.high().len() {
             0 => 1 + small / 9,
             large => 2 * (small + large),
@@ -137,7 +160,11 @@ impl Set {
     /// Appends an encoding that no other set has, and that is no prefix of another.
     #[inline]
     pub(crate) fn encode(&self, key: &mut Vec<u32>) {
-        key.extend([self.low as u32, (self.low >> 32) as u32, self.high().len() as u32]);
+        key.extend([
+            self.low as u32,
+            (self.low >> 32) as u32,
+            self.high().len() as u32,
+        ]);
         key.extend_from_slice(self.high());
     }
 
@@ -150,7 +177,11 @@ impl Set {
     #[cold]
     fn share_large(&self, other: &Self) -> bool {
         let other_is_shorter = !other.is_open() && other.high().len() < self.high().len();
-        let (finite, rest) = if self.is_open() || other_is_shorter { (other, self) } else { (self, other) };
+        let (finite, rest) = if self.is_open() || other_is_shorter {
+            (other, self)
+        } else {
+            (self, other)
+        };
         finite.high().iter().any(|&value| rest.contains(value))
     }
 
@@ -160,14 +191,19 @@ impl Set {
         if self.high.is_none() && other.high.is_none() {
             return Self::from_word(low);
         }
-        Self { low, high: self.combine_large(other, op) }
+        Self {
+            low,
+            high: self.combine_large(other, op),
+        }
     }
 
     #[cold]
     fn combine_large(&self, other: &Self, op: fn(u64, u64) -> u64) -> Option<Arc<Vec<u32>>> {
         let default = op(self.low, other.low) >> WORD;
         let mut high = [self.high(), other.high()].concat();
-        high.retain(|&value| op(self.contains(value).into(), other.contains(value).into()) & 1 != default);
+        high.retain(|&value| {
+            op(self.contains(value).into(), other.contains(value).into()) & 1 != default
+        });
         sorted(high)
     }
 }
@@ -183,9 +219,16 @@ impl FromIterator<u32> for Set {
     fn from_iter<I: IntoIterator<Item = u32>>(values: I) -> Self {
         let (mut low, mut high) = (0, Vec::new());
         for value in values {
-            if value < WORD { low |= 1 << value } else { high.push(value) }
+            if value < WORD {
+                low |= 1 << value
+            } else {
+                high.push(value)
+            }
         }
-        Self { low, high: if high.is_empty() { None } else { sorted(high) } }
+        Self {
+            low,
+            high: if high.is_empty() { None } else { sorted(high) },
+        }
     }
 }
 
@@ -194,15 +237,22 @@ impl BitAnd for &Set {
     #[inline]
     fn bitand(self, other: Self) -> Set {
         // A few values are looked up in a long list, and not merged with it.
-        let (few, many) = if other.is_open() || (!self.is_open() && self.high().len() < other.high().len()) {
-            (self, other)
-        } else {
-            (other, self)
-        };
+        let (few, many) =
+            if other.is_open() || (!self.is_open() && self.high().len() < other.high().len()) {
+                (self, other)
+            } else {
+                (other, self)
+            };
         if many.high.is_some() && !few.is_open() {
             return Set {
                 low: self.low & other.low,
-                high: sorted(few.high().iter().copied().filter(|&value| many.contains(value)).collect()),
+                high: sorted(
+                    few.high()
+                        .iter()
+                        .copied()
+                        .filter(|&value| many.contains(value))
+                        .collect(),
+                ),
             };
         }
         self.combine(other, |a, b| a & b)
@@ -229,7 +279,10 @@ impl Not for &Set {
     type Output = Set;
     #[inline]
     fn not(self) -> Set {
-        Set { low: !self.low, high: self.high.clone() }
+        Set {
+            low: !self.low,
+            high: self.high.clone(),
+        }
     }
 }
 
@@ -249,12 +302,25 @@ mod tests {
 
     #[test]
     fn every_operation_agrees_with_membership() {
-        let finite =
-            (0..32_u32).map(|mask| (0..5).filter(|bit| mask >> bit & 1 == 1).map(|bit| PROBES[bit]).collect::<Set>());
+        let finite = (0..32_u32).map(|mask| {
+            (0..5)
+                .filter(|bit| mask >> bit & 1 == 1)
+                .map(|bit| PROBES[bit])
+                .collect::<Set>()
+        });
         let sets: Vec<Set> = finite.flat_map(|set| [!&set, set]).collect();
-        let members = |set: &Set| (0..6).map(|bit| u32::from(set.contains(PROBES[bit])) << bit).sum::<u32>();
+        let members = |set: &Set| {
+            (0..6)
+                .map(|bit| u32::from(set.contains(PROBES[bit])) << bit)
+                .sum::<u32>()
+        };
         // Equal members must mean equal sets, since domains are compared and hashed.
-        let with = |wanted: u32| sets.iter().find(|set| members(set) == wanted).unwrap().clone();
+        let with = |wanted: u32| {
+            sets.iter()
+                .find(|set| members(set) == wanted)
+                .unwrap()
+                .clone()
+        };
         for (a, b) in sets.iter().flat_map(|a| sets.iter().map(move |b| (a, b))) {
             let (x, y) = (members(a), members(b));
             assert_eq!(

@@ -43,14 +43,21 @@ impl Network {
                 let earlier = self.words.drain(start..).map(Set::from_word);
                 return Cells::Sets(Arc::new(earlier.chain([cell]).chain(cells).collect()));
             };
-            match (atoms.as_mut().and_then(|atoms| atoms.get_mut(self.words.len() - start)), cell.single()) {
+            match (
+                atoms
+                    .as_mut()
+                    .and_then(|atoms| atoms.get_mut(self.words.len() - start)),
+                cell.single(),
+            ) {
                 (Some(slot), Some(atom)) => *slot = atom as u8,
                 _ if cell == Set::ANY => {}
                 _ => atoms = None,
             }
             self.words.push(word);
         }
-        let Some(atoms) = atoms else { return Cells::Words(start as u32..self.words.len() as u32) };
+        let Some(atoms) = atoms else {
+            return Cells::Words(start as u32..self.words.len() as u32);
+        };
         self.words.truncate(start);
         Cells::Atoms(atoms)
     }
@@ -61,7 +68,9 @@ impl Network {
         let at = rank.wrapping_sub(1) as usize;
         match cells {
             Cells::Atoms(atoms) if at < atoms.len() => Set::from_word(atom_word(atoms[at])),
-            Cells::Words(range) if at < range.len() => Set::from_word(self.words[range.start as usize + at]),
+            Cells::Words(range) if at < range.len() => {
+                Set::from_word(self.words[range.start as usize + at])
+            }
             Cells::Sets(sets) if at < sets.len() => sets[at].clone(),
             _ => Set::ANY,
         }
@@ -74,14 +83,22 @@ impl Network {
         if let Some([kept, allowed]) = self.word_supports(cells, ranks, values) {
             return (Set::from_word(kept), Set::from_word(allowed));
         }
-        let kept: Set = ranks.listed().filter(|&rank| self.cell(cells, rank).intersects(values)).collect();
+        let kept: Set = ranks
+            .listed()
+            .filter(|&rank| self.cell(cells, rank).intersects(values))
+            .collect();
         let allowed = &Set::union(kept.listed().map(|rank| self.cell(cells, rank))) & values;
         (kept, allowed)
     }
 
     /// The same where every set is one word.
     #[inline(always)]
-    pub(super) fn word_supports(&self, cells: &Cells, ranks: &Set, values: &Set) -> Option<[u64; 2]> {
+    pub(super) fn word_supports(
+        &self,
+        cells: &Cells,
+        ranks: &Set,
+        values: &Set,
+    ) -> Option<[u64; 2]> {
         #[inline(always)]
         fn scan(mut ranks: u64, values: u64, cell: impl Fn(usize) -> Option<u64>) -> [u64; 2] {
             let (mut kept, mut allowed) = (0, 0);
@@ -96,7 +113,9 @@ impl Network {
         }
         let (ranks, values) = (ranks.as_word()?, values.as_word()?);
         match cells {
-            Cells::Atoms(atoms) => Some(scan(ranks, values, |at| atoms.get(at).copied().map(atom_word))),
+            Cells::Atoms(atoms) => Some(scan(ranks, values, |at| {
+                atoms.get(at).copied().map(atom_word)
+            })),
             Cells::Words(range) => {
                 let cells = &self.words[range.start as usize..range.end as usize];
                 Some(scan(ranks, values, |at| cells.get(at).copied()))

@@ -58,8 +58,14 @@ impl Var {
 }
 
 impl Lit {
-    pub(crate) const TRUE: Self = Self { var: Var(0), set: Set::ANY };
-    pub(crate) const FALSE: Self = Self { var: Var(0), set: Set::EMPTY };
+    pub(crate) const TRUE: Self = Self {
+        var: Var(0),
+        set: Set::ANY,
+    };
+    pub(crate) const FALSE: Self = Self {
+        var: Var(0),
+        set: Set::EMPTY,
+    };
 
     #[inline]
     pub(crate) fn is_possible(&self, domains: &impl Domains) -> bool {

@@ -59,7 +59,10 @@ impl Network {
     /// Frees the id of a withdrawn watcher, and its cells if they are the newest.
     pub(super) fn release(&mut self, id: WatcherId, rule: &Rule) {
         self.free.push(id);
-        if let Rule::Table { cells: Cells::Words(range), .. } = rule
+        if let Rule::Table {
+            cells: Cells::Words(range),
+            ..
+        } = rule
             && range.end as usize == self.words.len()
         {
             self.words.truncate(range.start as usize);
@@ -81,7 +84,12 @@ impl Network {
 
     /// Pushes literals that must hold and are not yet certain. One that is impossible means that no reading is left.
     #[inline]
-    pub(crate) fn revise(&self, id: WatcherId, domains: &impl Domains, out: &mut Vec<Lit>) -> Result<(), Fault> {
+    pub(crate) fn revise(
+        &self,
+        id: WatcherId,
+        domains: &impl Domains,
+        out: &mut Vec<Lit>,
+    ) -> Result<(), Fault> {
         let mut need = |lit: Lit| {
             if !lit.is_certain(domains) {
                 out.push(lit);
@@ -89,7 +97,9 @@ impl Network {
         };
         match &self[id].rule {
             Rule::Require(lit) => need(lit.clone()),
-            Rule::Table { rank, value, cells, .. } => {
+            Rule::Table {
+                rank, value, cells, ..
+            } => {
                 let (ranks, values) = (domains.domain(*rank), domains.domain(*value));
                 let (kept, allowed) = self.supports(cells, ranks, values);
                 if kept != *ranks {
@@ -112,7 +122,10 @@ impl Network {
                     need(!present);
                 }
             }
-            Rule::Equal { pair: [a, b], unless } => {
+            Rule::Equal {
+                pair: [a, b],
+                unless,
+            } => {
                 let common = domains.domain(*a) & domains.domain(*b);
                 if !unless.iter().any(|lit| lit.is_possible(domains)) {
                     need(a.among(common.clone()));
@@ -140,7 +153,11 @@ impl Network {
             {
                 *log_weight
             }
-            Rule::Affinity { pair, columns, log_weights } if self[id].is_live => {
+            Rule::Affinity {
+                pair,
+                columns,
+                log_weights,
+            } if self[id].is_live => {
                 shared_weight(*pair, *columns, log_weights, domains).unwrap_or(0.0)
             }
             _ => 0.0,
@@ -155,20 +172,35 @@ impl Network {
         watcher.is_live
             && match &watcher.rule {
                 Rule::Require(_) => false,
-                Rule::Table { rank, value, cells, .. } => {
+                Rule::Table {
+                    rank, value, cells, ..
+                } => {
                     let values = domains.domain(*value);
-                    domains.domain(*rank).listed().any(|rank| !values.is_subset(&self.cell(cells, rank)))
+                    domains
+                        .domain(*rank)
+                        .listed()
+                        .any(|rank| !values.is_subset(&self.cell(cells, rank)))
                 }
                 Rule::Selection(lits) => none_certain(lits),
-                Rule::Guard { var, any_of } => domains.domain(*var).single() != Some(ABSENT) && none_certain(any_of),
-                Rule::Equal { pair: [a, b], unless } => {
+                Rule::Guard { var, any_of } => {
+                    domains.domain(*var).single() != Some(ABSENT) && none_certain(any_of)
+                }
+                Rule::Equal {
+                    pair: [a, b],
+                    unless,
+                } => {
                     let (a, b) = (domains.domain(*a), domains.domain(*b));
                     !(a.is_single() && a == b) && none_certain(unless)
                 }
-                Rule::Function(function) => function.arguments.iter().any(|&var| !domains.domain(var).is_single()),
-                Rule::Affinity { pair, columns, log_weights } => {
-                    shared_weight(*pair, *columns, log_weights, domains).is_none()
-                }
+                Rule::Function(function) => function
+                    .arguments
+                    .iter()
+                    .any(|&var| !domains.domain(var).is_single()),
+                Rule::Affinity {
+                    pair,
+                    columns,
+                    log_weights,
+                } => shared_weight(*pair, *columns, log_weights, domains).is_none(),
                 Rule::Prefer { all_of, .. } => {
                     all_of.iter().all(|lit| lit.is_possible(domains))
                         && !all_of.iter().all(|lit| lit.is_certain(domains))
@@ -179,7 +211,12 @@ impl Network {
 
 /// The log weight of every pair of ranks that is left, if they all have the same.
 #[inline]
-fn shared_weight([a, b]: [Var; 2], columns: u32, log_weights: &[f64], domains: &impl Domains) -> Option<f64> {
+fn shared_weight(
+    [a, b]: [Var; 2],
+    columns: u32,
+    log_weights: &[f64],
+    domains: &impl Domains,
+) -> Option<f64> {
     let mut shared = None;
     for row in domains.domain(a).listed() {
         for column in domains.domain(b).listed() {

@@ -39,7 +39,9 @@ struct Tally {
 impl TraceReport {
     /// Whether no finding is an error. A trace that is cut short passes if all that it has is sound.
     pub fn passed(&self) -> bool {
-        self.findings.iter().all(|finding| finding.severity() != Severity::Error)
+        self.findings
+            .iter()
+            .all(|finding| finding.severity() != Severity::Error)
     }
 
     /// The first faults, each with its line, and a warning if the trace is cut short.
@@ -58,12 +60,28 @@ impl fmt::Display for TraceReport {
         if !self.passed() {
             return f.write_str("the trace does not hold");
         }
-        let Tally { facts, removals, restorations, failures, functions, searches } = self.tally;
+        let Tally {
+            facts,
+            removals,
+            restorations,
+            failures,
+            functions,
+            searches,
+        } = self.tally;
         let [facts, removals] = [counted(facts, "fact"), counted(removals, "removal")];
-        let [restorations, failures] = [counted(restorations, "restoration"), counted(failures, "failure")];
-        writeln!(f, "the trace holds: {facts}, {removals}, {restorations} and {failures}")?;
+        let [restorations, failures] = [
+            counted(restorations, "restoration"),
+            counted(failures, "failure"),
+        ];
+        writeln!(
+            f,
+            "the trace holds: {facts}, {removals}, {restorations} and {failures}"
+        )?;
         let [functions, searches] = [counted(functions, "step"), counted(searches, "conflict")];
-        write!(f, "taken as recorded: {functions} by functions, {searches} found by search, and the counts")
+        write!(
+            f,
+            "taken as recorded: {functions} by functions, {searches} found by search, and the counts"
+        )
     }
 }
 
@@ -73,15 +91,26 @@ impl Trace {
     pub fn check(&self) -> TraceReport {
         let (mut tally, mut faults) = (Tally::default(), Vec::new());
         for history in &self.solvers {
-            let mut checker = Checker { history, tally: &mut tally, faults: &mut faults };
+            let mut checker = Checker {
+                history,
+                tally: &mut tally,
+                faults: &mut faults,
+            };
             checker.steps();
             checker.removals();
         }
         faults.sort();
         faults.dedup();
         let finding = |(line, cause)| Finding::error(self.at_line(Error::invalid(cause), line));
-        let findings = faults.into_iter().take(MOST_FINDINGS).map(finding).chain(self.findings().iter().cloned());
-        TraceReport { findings: findings.collect(), tally }
+        let findings = faults
+            .into_iter()
+            .take(MOST_FINDINGS)
+            .map(finding)
+            .chain(self.findings().iter().cloned());
+        TraceReport {
+            findings: findings.collect(),
+            tally,
+        }
     }
 }
 
@@ -107,29 +136,52 @@ impl Checker<'_> {
         let history = self.history;
         self.tally.facts += history.facts.len();
         for step in &history.steps {
-            let failed = history.acts(step).find(|(_, act)| matches!(act, Act::Fail(_)));
-            let Action::Tell(fact) = step.action else { continue };
+            let failed = history
+                .acts(step)
+                .find(|(_, act)| matches!(act, Act::Fail(_)));
+            let Action::Tell(fact) = step.action else {
+                continue;
+            };
             match (&history.facts[fact].verdict, failed) {
                 (Some(Verdict::Accepted { .. }), Some((moment, _))) => {
-                    self.fault(moment, "the fact is accepted in spite of this failure".into());
+                    self.fault(
+                        moment,
+                        "the fact is accepted in spite of this failure".into(),
+                    );
                 }
-                (Some(Verdict::Refused { is_conflict: true, .. }), None) => self.tally.searches += 1,
+                (
+                    Some(Verdict::Refused {
+                        is_conflict: true, ..
+                    }),
+                    None,
+                ) => self.tally.searches += 1,
                 _ => {}
             }
         }
         for (moment, entry) in history.entries.iter().enumerate() {
-            let Act::Fail(failure) = entry.act else { continue };
+            let Act::Fail(failure) = entry.act else {
+                continue;
+            };
             let failure = &history.failures[failure];
             self.tally.failures += 1;
             if !self.rules_out(failure.watcher, &failure.because, None) {
-                self.fault(moment, format!("watcher {} can still be met, so this is no failure", failure.watcher));
+                self.fault(
+                    moment,
+                    format!(
+                        "watcher {} can still be met, so this is no failure",
+                        failure.watcher
+                    ),
+                );
             }
         }
         for (watcher, id) in history.watchers.iter().zip(0..) {
             if let Some(fact) = watcher.fact.map(|fact| &history.facts[fact])
                 && self.outlives(watcher.life.until, fact.life)
             {
-                self.fault(fact.life.until, format!("fact {} goes, and its watcher {id} stays", fact.number));
+                self.fault(
+                    fact.life.until,
+                    format!("fact {} goes, and its watcher {id} stays", fact.number),
+                );
             }
         }
     }
@@ -140,22 +192,51 @@ impl Checker<'_> {
             self.tally.removals += 1;
             let supports = |because: &'_ [u32]| -> Vec<Life> {
                 let premises = because.iter().map(|&premise| history.removal(premise).life);
-                premises.chain([history.watcher(removal.watcher).life]).collect()
+                premises
+                    .chain([history.watcher(removal.watcher).life])
+                    .collect()
             };
-            let ends = removal.reasons.iter().skip(1).map(|reason| reason.0).chain([removal.life.until]);
+            let ends = removal
+                .reasons
+                .iter()
+                .skip(1)
+                .map(|reason| reason.0)
+                .chain([removal.life.until]);
             for ((from, because), until) in removal.reasons.iter().zip(ends) {
-                if !self.rules_out(removal.watcher, because, Some((removal.variable, &removal.values))) {
-                    self.fault(*from, format!("`{}` does not follow from its stated reason", history.effect(removal)));
+                if !self.rules_out(
+                    removal.watcher,
+                    because,
+                    Some((removal.variable, &removal.values)),
+                ) {
+                    self.fault(
+                        *from,
+                        format!(
+                            "`{}` does not follow from its stated reason",
+                            history.effect(removal)
+                        ),
+                    );
                 }
-                if let Some(lost) = supports(because).into_iter().find(|&life| self.outlives(until, life)) {
-                    self.fault(lost.until, format!("removal {id} rests on this, and is not restored"));
+                if let Some(lost) = supports(because)
+                    .into_iter()
+                    .find(|&life| self.outlives(until, life))
+                {
+                    self.fault(
+                        lost.until,
+                        format!("removal {id} rests on this, and is not restored"),
+                    );
                 }
             }
             let until = removal.life.until;
             if until != Life::FOREVER {
                 self.tally.restorations += 1;
-                if supports(removal.because(until)).iter().all(|life| life.covers(until)) {
-                    self.fault(until, format!("removal {id} is restored, though its reason still stands"));
+                if supports(removal.because(until))
+                    .iter()
+                    .all(|life| life.covers(until))
+                {
+                    self.fault(
+                        until,
+                        format!("removal {id} is restored, though its reason still stands"),
+                    );
                 }
             }
         }
@@ -168,8 +249,16 @@ impl Checker<'_> {
     }
 
     /// Whether the watcher cannot be met under these premises, with a variable confined to the `supposed` values.
-    fn rules_out(&mut self, watcher: u32, because: &[u32], supposed: Option<(u32, &Values)>) -> bool {
-        let mut premises = Premises { history: self.history, narrowed: HashMap::new() };
+    fn rules_out(
+        &mut self,
+        watcher: u32,
+        because: &[u32],
+        supposed: Option<(u32, &Values)>,
+    ) -> bool {
+        let mut premises = Premises {
+            history: self.history,
+            narrowed: HashMap::new(),
+        };
         for removal in because.iter().map(|&id| self.history.removal(id)) {
             let left = premises.domain(removal.variable).minus(&removal.values);
             premises.narrowed.insert(removal.variable, left);
@@ -177,17 +266,23 @@ impl Checker<'_> {
         let constraint = &self.history.watcher(watcher).constraint;
         if let Constraint::Function { arguments, result } = constraint {
             self.tally.functions += 1;
-            let could_run = arguments.iter().all(|&argument| premises.domain(argument).is_single());
+            let could_run = arguments
+                .iter()
+                .all(|&argument| premises.domain(argument).is_single());
             return could_run && supposed.is_none_or(|(variable, _)| variable == *result);
         }
-        premises.narrowed.extend(supposed.map(|(variable, values)| (variable, values.clone())));
+        premises
+            .narrowed
+            .extend(supposed.map(|(variable, values)| (variable, values.clone())));
         !premises.can_meet(constraint)
     }
 }
 
 impl Premises<'_> {
     fn domain(&self, variable: u32) -> &Values {
-        self.narrowed.get(&variable).unwrap_or(&self.history.variable(variable).declared)
+        self.narrowed
+            .get(&variable)
+            .unwrap_or(&self.history.variable(variable).declared)
     }
 
     /// Errs only toward yes, where a constraint mentions a variable twice.
@@ -196,18 +291,21 @@ impl Premises<'_> {
         let can_fail = |(variable, values): &Test| !self.domain(*variable).is_within(values);
         match constraint {
             Constraint::Clause { any_of } => any_of.iter().any(can_hold),
-            Constraint::Table { rank, value, cells } => self.domain(*rank).listed().iter().any(|&rank| {
-                let cell = (rank as usize).checked_sub(1).and_then(|at| cells.get(at));
-                cell.is_none_or(|cell| self.domain(*value).meets(cell))
-            }),
+            Constraint::Table { rank, value, cells } => {
+                self.domain(*rank).listed().iter().any(|&rank| {
+                    let cell = (rank as usize).checked_sub(1).and_then(|at| cells.get(at));
+                    cell.is_none_or(|cell| self.domain(*value).meets(cell))
+                })
+            }
             Constraint::Guard { variable, any_of } => {
                 let is_absent = (*variable, Values::one(ABSENT));
                 (can_fail(&is_absent) && any_of.iter().any(can_hold))
                     || (can_hold(&is_absent) && any_of.iter().all(can_fail))
             }
-            Constraint::Equal { pair: [a, b], unless } => {
-                self.domain(*a).meets(self.domain(*b)) || unless.iter().any(can_hold)
-            }
+            Constraint::Equal {
+                pair: [a, b],
+                unless,
+            } => self.domain(*a).meets(self.domain(*b)) || unless.iter().any(can_hold),
             Constraint::Function { .. } | Constraint::Preference { .. } => true,
         }
     }

@@ -16,12 +16,22 @@ pub(super) fn counted(count: impl ToString, noun: &str) -> String {
 
 fn brief(items: impl ExactSizeIterator<Item = String>, conjunction: &str) -> String {
     let more = items.len().saturating_sub(LISTED);
-    list(&items.take(LISTED).chain((more > 0).then(|| format!("{more} more"))).collect::<Vec<_>>(), conjunction)
+    list(
+        &items
+            .take(LISTED)
+            .chain((more > 0).then(|| format!("{more} more")))
+            .collect::<Vec<_>>(),
+        conjunction,
+    )
 }
 
 impl Fact {
     pub(super) fn title(&self) -> String {
-        let source = self.source.as_ref().map(|source| format!(" (from {source})")).unwrap_or_default();
+        let source = self
+            .source
+            .as_ref()
+            .map(|source| format!(" (from {source})"))
+            .unwrap_or_default();
         format!("fact {}: {}{source}", self.number, self.text.trim())
     }
 
@@ -32,15 +42,28 @@ impl Fact {
 
 impl History {
     pub(super) fn name(&self, variable: u32) -> String {
-        self.variable(variable).name.clone().unwrap_or_else(|| format!("condition {variable}"))
+        self.variable(variable)
+            .name
+            .clone()
+            .unwrap_or_else(|| format!("condition {variable}"))
     }
 
     pub(super) fn label(&self, variable: u32, value: u32) -> String {
-        self.variable(variable).labels.get(&value).cloned().unwrap_or_else(|| value.to_string())
+        self.variable(variable)
+            .labels
+            .get(&value)
+            .cloned()
+            .unwrap_or_else(|| value.to_string())
     }
 
     fn labels(&self, variable: u32, values: &Values, conjunction: &str) -> String {
-        brief(values.listed().iter().map(|&value| self.label(variable, value)), conjunction)
+        brief(
+            values
+                .listed()
+                .iter()
+                .map(|&value| self.label(variable, value)),
+            conjunction,
+        )
     }
 
     /// For a condition, whether it holds when it has these values. A nameless choice of one alternative counts as one.
@@ -48,7 +71,9 @@ impl History {
         let variable = self.variable(id);
         match variable.kind {
             VariableKind::Condition => Some(self.labels(id, values, "or") == "true"),
-            VariableKind::Rank if variable.name.is_none() && variable.declared.listed() == [ABSENT, 1] => {
+            VariableKind::Rank
+                if variable.name.is_none() && variable.declared.listed() == [ABSENT, 1] =>
+            {
                 Some(!values.contains(ABSENT))
             }
             _ => None,
@@ -58,15 +83,24 @@ impl History {
     /// A name, or for a condition that has none, the cases that its guard joins.
     fn subject(&self, id: u32) -> String {
         let variable = self.variable(id);
-        let cases = variable.watchers.first().and_then(|&watcher| match &self.watcher(watcher).constraint {
-            Constraint::Guard { variable, any_of } if *variable == id && !any_of.is_empty() => Some(any_of),
-            _ => None,
+        let cases = variable.watchers.first().and_then(|&watcher| {
+            match &self.watcher(watcher).constraint {
+                Constraint::Guard { variable, any_of } if *variable == id && !any_of.is_empty() => {
+                    Some(any_of)
+                }
+                _ => None,
+            }
         });
         match (&variable.name, cases) {
-            (Some(name), _) if variable.kind == VariableKind::Condition && !name.starts_with('"') => {
+            (Some(name), _)
+                if variable.kind == VariableKind::Condition && !name.starts_with('"') =>
+            {
                 format!("`{name}`")
             }
-            (None, Some(cases)) => format!("({})", brief(cases.iter().map(|case| self.case(case.0, &case.1)), "or")),
+            (None, Some(cases)) => format!(
+                "({})",
+                brief(cases.iter().map(|case| self.case(case.0, &case.1)), "or")
+            ),
             _ => self.name(id),
         }
     }
@@ -78,16 +112,29 @@ impl History {
         match self.truth(id, &inside) {
             Some(true) => name,
             Some(false) => format!("not {name}"),
-            _ if variable.kind != VariableKind::Value && outside == Values::one(ABSENT) => format!("{name} is present"),
-            _ if inside.is_open() || inside.is_empty() => format!("{name} is not {}", self.labels(id, &outside, "or")),
+            _ if variable.kind != VariableKind::Value && outside == Values::one(ABSENT) => {
+                format!("{name} is present")
+            }
+            _ if inside.is_open() || inside.is_empty() => {
+                format!("{name} is not {}", self.labels(id, &outside, "or"))
+            }
             _ => format!("{name} is {}", self.labels(id, &inside, "or")),
         }
     }
 
     /// What a removal did, such as `gender loses masc, leaving fem`.
     pub(super) fn effect(&self, removal: &Removal) -> String {
-        let Removal { variable: id, values, left, .. } = removal;
-        let (kind, name, absent) = (self.variable(*id).kind, self.subject(*id), Values::one(ABSENT));
+        let Removal {
+            variable: id,
+            values,
+            left,
+            ..
+        } = removal;
+        let (kind, name, absent) = (
+            self.variable(*id).kind,
+            self.subject(*id),
+            Values::one(ABSENT),
+        );
         let is_ranked = matches!(kind, VariableKind::Rank | VariableKind::Node);
         // What an alternative comes to may be a long rule, so many are only counted.
         let lost = || match values.listed().len() {
@@ -96,12 +143,18 @@ impl History {
         };
         match self.truth(*id, left) {
             Some(holds) => format!("{name} {} hold", if holds { "must" } else { "cannot" }),
-            _ if *values == absent && (is_ranked || lost() == "absent") => format!("{name} must be present"),
+            _ if *values == absent && (is_ranked || lost() == "absent") => {
+                format!("{name} must be present")
+            }
             _ if is_ranked && *left == absent => format!("{name} cannot be present"),
             _ if values.is_open() || (is_ranked && values.contains(ABSENT)) => {
                 format!("{name} must be {}", self.labels(*id, left, "or"))
             }
-            _ if left.is_single() => format!("{name} loses {}, leaving {}", lost(), self.labels(*id, left, "or")),
+            _ if left.is_single() => format!(
+                "{name} loses {}, leaving {}",
+                lost(),
+                self.labels(*id, left, "or")
+            ),
             _ => format!("{name} loses {}", lost()),
         }
     }
@@ -124,29 +177,56 @@ impl History {
     pub(super) fn describe(&self, id: u32) -> String {
         let watcher = self.watcher(id);
         let told = || self.asserting_fact(id).map(|fact| self.facts[fact].title());
-        (watcher.rule.clone().or_else(told).or_else(|| watcher.text.clone())).unwrap_or_else(|| "the forest".into())
+        (watcher
+            .rule
+            .clone()
+            .or_else(told)
+            .or_else(|| watcher.text.clone()))
+        .unwrap_or_else(|| "the forest".into())
     }
 
     /// Why a removal happened, in terms of its watcher.
     pub(super) fn cause(&self, removal: &Removal) -> String {
         let watcher = self.watcher(removal.watcher);
         // A path's guard reads well as it is. Those of choices and conditions are long lists.
-        let guarded = if let Constraint::Guard { variable, .. } = watcher.constraint { Some(variable) } else { None };
-        let Some(guarded) = guarded.filter(|&id| self.variable(id).kind != VariableKind::Value) else {
-            let prefix = if removal.kind == "fact" { String::new() } else { format!("{}: ", removal.kind) };
+        let guarded = if let Constraint::Guard { variable, .. } = watcher.constraint {
+            Some(variable)
+        } else {
+            None
+        };
+        let Some(guarded) = guarded.filter(|&id| self.variable(id).kind != VariableKind::Value)
+        else {
+            let prefix = if removal.kind == "fact" {
+                String::new()
+            } else {
+                format!("{}: ", removal.kind)
+            };
             return prefix + &self.describe(removal.watcher);
         };
         let truth = self.truth(guarded, &Values::one(1));
-        let guard = watcher.rule.as_ref().map(|rule| format!(" ({rule})")).unwrap_or_default();
-        let made_present = |removal: &Removal| removal.variable == guarded && removal.values.contains(ABSENT);
-        let is_needed = removal.reasons[0].1.iter().any(|&premise| made_present(self.removal(premise)))
+        let guard = watcher
+            .rule
+            .as_ref()
+            .map(|rule| format!(" ({rule})"))
+            .unwrap_or_default();
+        let made_present =
+            |removal: &Removal| removal.variable == guarded && removal.values.contains(ABSENT);
+        let is_needed = removal.reasons[0]
+            .1
+            .iter()
+            .any(|&premise| made_present(self.removal(premise)))
             || !self.variable(guarded).declared.contains(ABSENT);
-        let (name, sense) = (self.subject(guarded), if truth == Some(false) { "fail" } else { "hold" });
+        let (name, sense) = (
+            self.subject(guarded),
+            if truth == Some(false) { "fail" } else { "hold" },
+        );
         let cause = match (removal.variable == guarded, truth.is_some()) {
             (true, true) => "the choices made so far decide it".into(),
             (true, false) if made_present(removal) => "a choice that is made uses it".into(),
             (true, false) => "no choice that uses it is left".into(),
-            (false, true) if is_needed => format!("this is the only way left for {name} to {sense}"),
+            (false, true) if is_needed => {
+                format!("this is the only way left for {name} to {sense}")
+            }
             (false, true) => format!("that would make {name} {sense}"),
             (false, false) if is_needed => format!("this is the only place left for {name}"),
             (false, false) => format!("that would use {name}"),
@@ -156,9 +236,14 @@ impl History {
 
     pub(super) fn failure(&self, failure: &Failure) -> String {
         match self.variable(failure.variable) {
-            variable if variable.name.is_none() && variable.declared.is_single() => "this cannot be met".into(),
+            variable if variable.name.is_none() && variable.declared.is_single() => {
+                "this cannot be met".into()
+            }
             variable if self.truth(failure.variable, &variable.declared).is_some() => {
-                format!("{} would have to both hold and fail", self.subject(failure.variable))
+                format!(
+                    "{} would have to both hold and fail",
+                    self.subject(failure.variable)
+                )
             }
             _ => format!("nothing is left for {}", self.subject(failure.variable)),
         }
@@ -167,7 +252,9 @@ impl History {
     /// The heading of a step.
     pub(super) fn title(&self, index: usize) -> String {
         let (step, words) = (&self.steps[index], self.words(&self.steps[index]));
-        let known = index.checked_sub(1).map_or(0, |before| self.words(&self.steps[before]).len());
+        let known = index
+            .checked_sub(1)
+            .map_or(0, |before| self.words(&self.steps[before]).len());
         match (step.action, words.get(known..).unwrap_or_default()) {
             (Action::Tell(fact), _) => self.facts[fact].title(),
             (Action::Retract(fact), _) => format!("retract {}", self.facts[fact].title()),
@@ -181,7 +268,9 @@ impl History {
 
     /// The count after a step, or why there is none.
     pub(super) fn count(&self, step: &Step) -> String {
-        let Some(outcome) = &step.outcome else { return "cut short".into() };
+        let Some(outcome) = &step.outcome else {
+            return "cut short".into();
+        };
         match (outcome.count.as_deref(), outcome.uncounted.as_deref()) {
             (Some("0"), _) => "no reading".into(),
             (Some(count), _) => counted(count, "reading"),
@@ -193,10 +282,16 @@ impl History {
 
     /// What else a person should know about how a step ended.
     pub(super) fn remark(&self, step: &Step) -> Option<String> {
-        let verdict = if let Action::Tell(fact) = step.action { self.facts[fact].verdict.as_ref() } else { None };
+        let verdict = if let Action::Tell(fact) = step.action {
+            self.facts[fact].verdict.as_ref()
+        } else {
+            None
+        };
         match verdict {
             Some(Verdict::Refused { error, .. }) => Some(format!("refused: {error}")),
-            Some(Verdict::Accepted { is_exact: false }) => Some("accepted on propagation alone".into()),
+            Some(Verdict::Accepted { is_exact: false }) => {
+                Some("accepted on propagation alone".into())
+            }
             _ => step.outcome.as_ref()?.diagnosis.clone(),
         }
     }

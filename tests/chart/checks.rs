@@ -6,13 +6,22 @@ use insta::assert_snapshot;
 use crate::{attachment, cfg};
 
 fn findings(text: &str) -> String {
-    cfg(text).check().iter().map(|finding| format!("{finding}\n")).collect()
+    cfg(text)
+        .check()
+        .iter()
+        .map(|finding| format!("{finding}\n"))
+        .collect()
 }
 
 #[test]
 fn the_example_grammars_are_clean() {
     assert!(attachment().check().is_empty());
-    assert!(Grammar::load("examples/grammars/harbour.pcfg").unwrap().check().is_empty());
+    assert!(
+        Grammar::load("examples/grammars/harbour.pcfg")
+            .unwrap()
+            .check()
+            .is_empty()
+    );
 }
 
 #[test]
@@ -39,14 +48,27 @@ fn findings_of_one_kind_are_bounded() {
     let text: String = (0..5_000).map(|number| format!(" | X{number}")).collect();
     let findings = cfg(&format!("S -> 'a'{text}")).check();
     assert_eq!(findings.len(), 101);
-    assert_eq!(findings[100].details().message(), "there are 4900 more undefined symbols");
+    assert_eq!(
+        findings[100].details().message(),
+        "there are 4900 more undefined symbols"
+    );
 }
 
 #[test]
 fn a_sentence_with_no_reading_is_told_why() {
-    let diagnosis =
-        |sentence| format!("{sentence:?}\n{}\n\n", attachment().parse(sentence).unwrap().diagnosis().unwrap());
-    let sentences =
-        ["i saw a man.", "I saw a telscope", "a man with a telescope", "I saw a man a telescope with", "I saw", ""];
+    let diagnosis = |sentence| {
+        format!(
+            "{sentence:?}\n{}\n\n",
+            attachment().parse(sentence).unwrap().diagnosis().unwrap()
+        )
+    };
+    let sentences = [
+        "i saw a man.",
+        "I saw a telscope",
+        "a man with a telescope",
+        "I saw a man a telescope with",
+        "I saw",
+        "",
+    ];
     assert_snapshot!(sentences.map(diagnosis).concat());
 }

@@ -6,8 +6,16 @@ use insta::assert_snapshot;
 use crate::{cfg, count, trees};
 
 fn visit() -> Solver {
-    let grammar = cfg("S -> V NP\nV -> 'visit' | 'leave'\nNP -> 'New York' | Adj N\nAdj -> 'New'\nN -> 'York'");
-    grammar.parse_lattice(&r#"visit[0.1] | leave[0.3] New York "New York"[1..3][4]"#.parse().unwrap()).unwrap()
+    let grammar = cfg(
+        "S -> V NP\nV -> 'visit' | 'leave'\nNP -> 'New York' | Adj N\nAdj -> 'New'\nN -> 'York'",
+    );
+    grammar
+        .parse_lattice(
+            &r#"visit[0.1] | leave[0.3] New York "New York"[1..3][4]"#
+                .parse()
+                .unwrap(),
+        )
+        .unwrap()
 }
 
 #[test]
@@ -34,41 +42,81 @@ fn facts_choose_words_and_tokenisations() {
 
 #[test]
 fn a_path_through_an_unknown_word_is_skipped_with_a_warning() {
-    let solver = cfg("S -> 'a' 'b'").parse_lattice(&"a b|B".parse().unwrap()).unwrap();
+    let solver = cfg("S -> 'a' 'b'")
+        .parse_lattice(&"a b|B".parse().unwrap())
+        .unwrap();
     assert_eq!(trees(&solver), ["(S a b)"]);
-    assert!(solver.warnings()[0].details().message().contains("lacks the word `B`"));
+    assert!(
+        solver.warnings()[0]
+            .details()
+            .message()
+            .contains("lacks the word `B`")
+    );
 }
 
 #[test]
 fn positions_may_be_skipped() {
-    let solver = cfg("S -> 'a' B\nB -> 'b'").parse_lattice(&"a[0..30] b[30..75]|a".parse().unwrap()).unwrap();
-    assert_eq!(solver.settled().unwrap(), ["S[0..75]", "w0.cat = S", "w30.word = b", "w30.cat = B"]);
+    let solver = cfg("S -> 'a' B\nB -> 'b'")
+        .parse_lattice(&"a[0..30] b[30..75]|a".parse().unwrap())
+        .unwrap();
+    assert_eq!(
+        solver.settled().unwrap(),
+        ["S[0..75]", "w0.cat = S", "w30.word = b", "w30.cat = B"]
+    );
 }
 
 #[test]
 fn a_lattice_reads_back_from_its_text() {
-    let lattice =
-        Lattice::new([(0..1, "|", 1.0), (0..1, "", 0.5), (0..2, "a \"b\\", 1e-9), (1..2, "10:30", 0.0)]).unwrap();
+    let lattice = Lattice::new([
+        (0..1, "|", 1.0),
+        (0..1, "", 0.5),
+        (0..2, "a \"b\\", 1e-9),
+        (1..2, "10:30", 0.0),
+    ])
+    .unwrap();
     assert_eq!(lattice.to_string().parse::<Lattice>().unwrap(), lattice);
 }
 
 #[test]
 fn mistakes_are_placed() {
-    let texts =
-        ["a |", "| a", "a[0..1][0..1]", "a[x]", "a[-1]", "\"a", "a\"b\"", "a[2..2]", "a|a", "a b[2..3]", "a b c[0..3]"];
-    assert_snapshot!(texts.map(|text| format!("{text:?}\n  {}\n", text.parse::<Lattice>().unwrap_err())).concat());
+    let texts = [
+        "a |",
+        "| a",
+        "a[0..1][0..1]",
+        "a[x]",
+        "a[-1]",
+        "\"a",
+        "a\"b\"",
+        "a[2..2]",
+        "a|a",
+        "a b[2..3]",
+        "a b c[0..3]",
+    ];
+    assert_snapshot!(
+        texts
+            .map(|text| format!("{text:?}\n  {}\n", text.parse::<Lattice>().unwrap_err()))
+            .concat()
+    );
 }
 
 #[test]
 fn a_lattice_is_held_to_the_sentence_limit() {
     let grammar = Grammar::load("examples/grammars/harbour.pcfg").unwrap();
-    assert_eq!(grammar.parse_lattice(&"a[0..4000000000]".parse().unwrap()).unwrap_err().kind(), ErrorKind::Limit);
+    assert_eq!(
+        grammar
+            .parse_lattice(&"a[0..4000000000]".parse().unwrap())
+            .unwrap_err()
+            .kind(),
+        ErrorKind::Limit
+    );
 }
 
 #[test]
 fn weights_that_leave_the_range_of_numbers_are_refused() {
     for text in ["a[1e-200] a[1e-200]", "a[1e200] a[1e200]"] {
-        let error = cfg("S -> 'a' 'a'").parse_lattice(&text.parse().unwrap()).unwrap_err();
+        let error = cfg("S -> 'a' 'a'")
+            .parse_lattice(&text.parse().unwrap())
+            .unwrap_err();
         assert!(error.message().contains("out of range"), "{error}");
     }
 }

@@ -28,12 +28,18 @@ fn count(solver: &Solver) -> String {
 
 /// Every reading, sorted.
 fn trees(solver: &Solver) -> Vec<String> {
-    let mut trees: Vec<String> = solver.readings().unwrap().map(|reading| reading.to_string()).collect();
+    let mut trees: Vec<String> = solver
+        .readings()
+        .unwrap()
+        .map(|reading| reading.to_string())
+        .collect();
     trees.sort();
     trees
 }
 
 /// A tree of a specialised grammar, with `NP` for `NP<2-7>`.
 fn without_spans(tree: &str) -> String {
-    tree.split('<').map(|piece| piece.split_once('>').map_or(piece, |(_, after)| after)).collect()
+    tree.split('<')
+        .map(|piece| piece.split_once('>').map_or(piece, |(_, after)| after))
+        .collect()
 }

@@ -37,20 +37,45 @@ pub struct Enumerator<'a> {
 
 impl Enumerator<'_> {
     /// `above` holds the rules that are in use over this same span.
-    pub fn trees(&mut self, symbol: Symbol, span: Range<usize>, above: &[usize]) -> Option<Vec<Tree>> {
+    pub fn trees(
+        &mut self,
+        symbol: Symbol,
+        span: Range<usize>,
+        above: &[usize],
+    ) -> Option<Vec<Tree>> {
         self.fuel = self.fuel.checked_sub(1)?;
         if let Some(word) = symbol.checked_sub(LABELS.len()) {
-            let here = self.words.iter().filter(|(own, text, _)| *own == span && *text == WORDS[word]);
+            let here = self
+                .words
+                .iter()
+                .filter(|(own, text, _)| *own == span && *text == WORDS[word]);
             return Some(
-                here.map(|&(_, label, weight)| Tree { label, span: span.clone(), children: None, weight }).collect(),
+                here.map(|&(_, label, weight)| Tree {
+                    label,
+                    span: span.clone(),
+                    children: None,
+                    weight,
+                })
+                .collect(),
             );
         }
         let mut trees = Vec::new();
         for (index, rule) in self.rules.iter().enumerate() {
             if rule.mother == symbol && !above.contains(&index) {
-                for children in self.sequences(&rule.daughters, span.start, &span, &[above, &[index]].concat())? {
-                    let weight = children.iter().map(|child| child.weight).product::<f64>() * rule.weight;
-                    trees.push(Tree { label: LABELS[symbol], span: span.clone(), children: Some(children), weight });
+                for children in self.sequences(
+                    &rule.daughters,
+                    span.start,
+                    &span,
+                    &[above, &[index]].concat(),
+                )? {
+                    let weight =
+                        children.iter().map(|child| child.weight).product::<f64>() * rule.weight;
+                    trees.push(Tree {
+                        label: LABELS[symbol],
+                        span: span.clone(),
+                        children: Some(children),
+                        weight,
+                    });
                 }
             }
         }
@@ -72,10 +97,18 @@ impl Enumerator<'_> {
         for middle in from..=whole.end {
             let tails = self.sequences(rest, middle, whole, above)?;
             if !tails.is_empty() {
-                let heads = self.trees(first, from..middle, if (from..middle) == *whole { above } else { &[] })?;
+                let heads = self.trees(
+                    first,
+                    from..middle,
+                    if (from..middle) == *whole { above } else { &[] },
+                )?;
                 self.fuel = self.fuel.checked_sub(4 * heads.len() * tails.len())?;
                 for head in heads {
-                    sequences.extend(tails.iter().map(|tail| [std::slice::from_ref(&head), tail].concat()));
+                    sequences.extend(
+                        tails
+                            .iter()
+                            .map(|tail| [std::slice::from_ref(&head), tail].concat()),
+                    );
                 }
             }
         }
@@ -89,33 +122,53 @@ impl Tree {
     }
 
     fn all(&self) -> Vec<&Tree> {
-        std::iter::once(self).chain(self.children().iter().flat_map(Tree::all)).collect()
+        std::iter::once(self)
+            .chain(self.children().iter().flat_map(Tree::all))
+            .collect()
     }
 
     pub fn nodes(&self) -> Vec<&Tree> {
-        self.all().into_iter().filter(|tree| tree.children.is_some()).collect()
+        self.all()
+            .into_iter()
+            .filter(|tree| tree.children.is_some())
+            .collect()
     }
 
     pub fn words(&self) -> Vec<&Tree> {
-        self.all().into_iter().filter(|tree| tree.children.is_none()).collect()
+        self.all()
+            .into_iter()
+            .filter(|tree| tree.children.is_none())
+            .collect()
     }
 
     /// The label of the mother of the word that starts at `at`.
     pub fn category(&self, at: usize) -> Option<&'static str> {
-        let has_word =
-            |node: &&Tree| node.children().iter().any(|child| child.children.is_none() && child.span.start == at);
-        self.nodes().into_iter().find(has_word).map(|node| node.label)
+        let has_word = |node: &&Tree| {
+            node.children()
+                .iter()
+                .any(|child| child.children.is_none() && child.span.start == at)
+        };
+        self.nodes()
+            .into_iter()
+            .find(has_word)
+            .map(|node| node.label)
     }
 
     /// Penn brackets, in which the nodes `depth` below this one are left open.
     pub fn brackets(&self, depth: usize) -> String {
-        let Some(children) = &self.children else { return self.label.to_owned() };
+        let Some(children) = &self.children else {
+            return self.label.to_owned();
+        };
         let mut text = format!("({}", self.label);
         match depth.checked_sub(1) {
-            Some(depth) => children.iter().for_each(|child| _ = write!(text, " {}", child.brackets(depth))),
+            Some(depth) => children
+                .iter()
+                .for_each(|child| _ = write!(text, " {}", child.brackets(depth))),
             None => {
                 text += " ...";
-                self.words().iter().for_each(|word| _ = write!(text, " {}", word.label));
+                self.words()
+                    .iter()
+                    .for_each(|word| _ = write!(text, " {}", word.label));
             }
         }
         text + ")"
@@ -137,16 +190,26 @@ pub enum Fact {
 impl Fact {
     pub fn holds(&self, tree: &Tree) -> bool {
         match self {
-            Self::Span(label, span) => {
-                tree.nodes().iter().any(|node| node.span == *span && label.is_none_or(|label| label == node.label))
-            }
-            Self::Category(at, is_equal, label) => tree.category(*at).is_some_and(|own| (own == *label) == *is_equal),
-            Self::Word(at, text) => tree.words().iter().any(|word| word.span.start == *at && word.label == *text),
+            Self::Span(label, span) => tree
+                .nodes()
+                .iter()
+                .any(|node| node.span == *span && label.is_none_or(|label| label == node.label)),
+            Self::Category(at, is_equal, label) => tree
+                .category(*at)
+                .is_some_and(|own| (own == *label) == *is_equal),
+            Self::Word(at, text) => tree
+                .words()
+                .iter()
+                .any(|word| word.span.start == *at && word.label == *text),
             Self::Tree(part, depth) => tree.nodes().iter().any(|node| {
-                node.words() == part.words() && node.brackets(*depth) == part.brackets(*depth) && node.span == part.span
+                node.words() == part.words()
+                    && node.brackets(*depth) == part.brackets(*depth)
+                    && node.span == part.span
             }),
             Self::Not(fact) => !fact.holds(tree),
-            Self::If(conditions, then) => !conditions.iter().all(|fact| fact.holds(tree)) || then.holds(tree),
+            Self::If(conditions, then) => {
+                !conditions.iter().all(|fact| fact.holds(tree)) || then.holds(tree)
+            }
             Self::Prefer(..) => true,
         }
     }
@@ -161,14 +224,20 @@ impl Fact {
     pub fn text(&self) -> String {
         match self {
             Self::Span(label, span) => format!("{}[{span:?}]", label.unwrap_or_default()),
-            Self::Category(at, is_equal, label) => format!("w{at}.cat {} {label}", if *is_equal { "=" } else { "!=" }),
+            Self::Category(at, is_equal, label) => {
+                format!("w{at}.cat {} {label}", if *is_equal { "=" } else { "!=" })
+            }
             Self::Word(at, text) => format!("w{at}.word = {text}"),
             Self::Tree(tree, depth) => tree.brackets(*depth),
             Self::Not(fact) => format!("not {}", fact.text()),
             Self::If(conditions, then) => {
                 format!(
                     "if {} then {}",
-                    conditions.iter().map(Fact::text).collect::<Vec<_>>().join(" and "),
+                    conditions
+                        .iter()
+                        .map(Fact::text)
+                        .collect::<Vec<_>>()
+                        .join(" and "),
                     then.text()
                 )
             }

@@ -6,13 +6,22 @@ use insta::assert_snapshot;
 use crate::{cfg, count, trees};
 
 fn errors(notation: Notation, texts: &[&str]) -> String {
-    texts.iter().map(|text| format!("{text:?}\n  {}\n", Grammar::from_text(text, notation).unwrap_err())).collect()
+    texts
+        .iter()
+        .map(|text| {
+            format!(
+                "{text:?}\n  {}\n",
+                Grammar::from_text(text, notation).unwrap_err()
+            )
+        })
+        .collect()
 }
 
 #[test]
 fn lines_are_joined_and_comments_skipped() {
-    let grammar =
-        cfg("# no continuation \\\nX -> 'no'\n  % start X\n\tS -> A \\\n  '#' | \\\n\nA -> 'a'\n%start \\\n S");
+    let grammar = cfg(
+        "# no continuation \\\nX -> 'no'\n  % start X\n\tS -> A \\\n  '#' | \\\n\nA -> 'a'\n%start \\\n S",
+    );
     assert_eq!(trees(&grammar.parse("a #").unwrap()), ["(S (A a) #)"]);
     assert_eq!(trees(&grammar.parse("").unwrap()), ["(S)"]);
 }
@@ -24,16 +33,28 @@ fn a_last_backslash_needs_no_newline() {
 
 #[test]
 fn labels_and_words_follow_nltk() {
-    let grammar = cfg("S ->NP-SBJ/é^<1>|/1\nNP-SBJ/é^<1> -> 'a\\'\"it's\"'a b'''\n/1 -> संज्ञा\nसंज्ञा -> '\"'");
-    assert_eq!(count(&grammar.parse_words(&["a\\", "it's", "a b", ""]).unwrap()), "1");
+    let grammar =
+        cfg("S ->NP-SBJ/é^<1>|/1\nNP-SBJ/é^<1> -> 'a\\'\"it's\"'a b'''\n/1 -> संज्ञा\nसंज्ञा -> '\"'");
+    assert_eq!(
+        count(&grammar.parse_words(&["a\\", "it's", "a b", ""]).unwrap()),
+        "1"
+    );
     assert_eq!(trees(&grammar.parse("\"").unwrap()), ["(S (/1 (संज्ञा \")))"]);
 }
 
 #[test]
 fn a_repeated_rule_counts_once_with_its_highest_probability() {
-    let grammar = Grammar::from_text("S -> [.9] 'a' [0.3] | 'a' [.7] | 'b'", Notation::Pcfg).unwrap();
-    let weights =
-        |word| grammar.parse(word).unwrap().best().unwrap().map(|best| best.log_weight().exp()).collect::<Vec<_>>();
+    let grammar =
+        Grammar::from_text("S -> [.9] 'a' [0.3] | 'a' [.7] | 'b'", Notation::Pcfg).unwrap();
+    let weights = |word| {
+        grammar
+            .parse(word)
+            .unwrap()
+            .best()
+            .unwrap()
+            .map(|best| best.log_weight().exp())
+            .collect::<Vec<_>>()
+    };
     assert!(matches!(weights("a")[..], [weight] if (weight - 0.7).abs() < 1e-6));
     assert_eq!(weights("b"), [0.0]);
 }
@@ -65,7 +86,12 @@ fn mistakes_in_a_cfg_are_placed() {
 
 #[test]
 fn mistakes_in_a_pcfg_are_placed() {
-    let texts =
-        ["S -> 'a' [1.5]", "S -> 'a' [1e0]", "S -> 'a' [ 1 ]", "S -> 'a' [1", "S -> A [1]\nA -> 'a' [.5] | 'b' [.49]"];
+    let texts = [
+        "S -> 'a' [1.5]",
+        "S -> 'a' [1e0]",
+        "S -> 'a' [ 1 ]",
+        "S -> 'a' [1",
+        "S -> A [1]\nA -> 'a' [.5] | 'b' [.49]",
+    ];
     assert_snapshot!(errors(Notation::Pcfg, &texts));
 }

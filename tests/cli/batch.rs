@@ -11,8 +11,14 @@ use crate::{Folder, words};
 fn parallel_answers_keep_their_order() {
     let lengths = || (0..120).map(|at| if at % 7 == 0 { 20 } else { 1 + at % 5 });
     let input: String = lengths().map(|length| words(length) + "\n").collect();
-    let wanted: String =
-        lengths().map(|length| format!("{}\n", [1, 1, 2, 5, 14].get(length - 1).unwrap_or(&1_767_263_190))).collect();
+    let wanted: String = lengths()
+        .map(|length| {
+            format!(
+                "{}\n",
+                [1, 1, 2, 5, 14].get(length - 1).unwrap_or(&1_767_263_190)
+            )
+        })
+        .collect();
     let run = Folder::new().run(&["parse", "binary.cfg", "--count", "--jobs", "4"], input);
     assert_eq!((run.status, run.out, run.err), (0, wanted, String::new()));
 }
@@ -21,23 +27,50 @@ fn parallel_answers_keep_their_order() {
 fn a_sentence_with_no_reading_prints_zero_and_says_why() {
     let run = Folder::new().run(&["parse", "binary.cfg", "--count"], "a a\n\na A\na a a");
     assert_eq!((run.status, run.out.as_str()), (0, "1\n0\n2\n"));
-    assert!(run.err.contains("standard input:3") && run.err.contains("another letter case"), "{}", run.err);
+    assert!(
+        run.err.contains("standard input:3") && run.err.contains("another letter case"),
+        "{}",
+        run.err
+    );
 }
 
 #[test]
 fn sentences_may_be_saved_in_any_usual_way() {
-    let wide: Vec<u8> = "\u{feff}é é é\r\né\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let wide: Vec<u8> = "\u{feff}é é é\r\né\r\n"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     let folder = Folder::new().with("accent.cfg", "S -> S S | 'é'");
-    for input in [&wide[..], b"\xe9 \xe9\t\xe9\r\n\r\n\xe9", "\u{feff}e\u{301} é é\ré".as_bytes()] {
-        assert_eq!(folder.run(&["parse", "accent.cfg", "--count"], input).out, "2\n1\n");
+    for input in [
+        &wide[..],
+        b"\xe9 \xe9\t\xe9\r\n\r\n\xe9",
+        "\u{feff}e\u{301} é é\ré".as_bytes(),
+    ] {
+        assert_eq!(
+            folder.run(&["parse", "accent.cfg", "--count"], input).out,
+            "2\n1\n"
+        );
     }
 }
 
 #[test]
 fn json_gives_one_line_for_each_sentence_whatever_becomes_of_it() {
-    let run = Folder::new().run(&["parse", "binary.cfg", "--json", "--max-sentence-words", "3"], "a a a\nb\na a a a\n");
-    let lines: Vec<Value> = run.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
-    assert_eq!(lines.iter().map(|line| line["count"].as_str()).collect::<Vec<_>>(), [Some("2"), Some("0"), None]);
+    let run = Folder::new().run(
+        &["parse", "binary.cfg", "--json", "--max-sentence-words", "3"],
+        "a a a\nb\na a a a\n",
+    );
+    let lines: Vec<Value> = run
+        .out
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
+    assert_eq!(
+        lines
+            .iter()
+            .map(|line| line["count"].as_str())
+            .collect::<Vec<_>>(),
+        [Some("2"), Some("0"), None]
+    );
     assert_eq!(lines[0]["questions"][0]["count"], "1");
     assert_eq!(lines[2]["errors"][0]["kind"], "limit");
 }
@@ -52,7 +85,14 @@ fn an_answer_comes_before_the_input_ends() {
         .spawn()
         .unwrap();
     writeln!(child.stdin.as_mut().unwrap(), "a a a a").unwrap();
-    assert_eq!(BufReader::new(child.stdout.as_mut().unwrap()).lines().next().unwrap().unwrap(), "5");
+    assert_eq!(
+        BufReader::new(child.stdout.as_mut().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap(),
+        "5"
+    );
     assert!(child.wait().unwrap().success());
 }
 
@@ -60,10 +100,17 @@ fn an_answer_comes_before_the_input_ends() {
 fn control_characters_never_reach_the_terminal() {
     let folder = Folder::new().with("odd.cfg", "S -> S S | '\u{1b}[2J\u{9b}'");
     let sentence = "\u{1b}[2J\u{9b} ".repeat(3);
-    for flags in [&[][..], &["--json"], &["--readings", "2"], &["--fact", "X\u{7}[0..9]"], &["--why", "S[0..2]"]] {
+    for flags in [
+        &[][..],
+        &["--json"],
+        &["--readings", "2"],
+        &["--fact", "X\u{7}[0..9]"],
+        &["--why", "S[0..2]"],
+    ] {
         let run = folder.run(&[&["parse", "odd.cfg", &sentence], flags].concat(), "");
         assert!(
-            run.out.contains("[2J") && !(run.out + &run.err).contains(|c: char| c.is_control() && c != '\n'),
+            run.out.contains("[2J")
+                && !(run.out + &run.err).contains(|c: char| c.is_control() && c != '\n'),
             "{flags:?}"
         );
     }
@@ -71,7 +118,8 @@ fn control_characters_never_reach_the_terminal() {
 
 #[test]
 fn a_stream_is_recognised_after_any_amount_of_markup() {
-    let input = "<p>\n".repeat(5_000) + "\"<la>\"\n\t\"le\" det def f sg\n\"<porte>\"\n\t\"porte\" n f sg\n";
+    let input = "<p>\n".repeat(5_000)
+        + "\"<la>\"\n\t\"le\" det def f sg\n\"<porte>\"\n\t\"porte\" n f sg\n";
     let run = Folder::new().run(&["parse", "french", "--best", "1"], input);
     assert_eq!(run.out.trim(), "(TOP (NP (Det la) (N porte)))");
 }
@@ -79,7 +127,30 @@ fn a_stream_is_recognised_after_any_amount_of_markup() {
 #[test]
 fn an_input_is_never_overwritten() {
     let folder = Folder::new().with("in.txt", "a a\n");
-    assert_eq!(folder.run(&["parse", "binary.cfg", "--input", "in.txt", "--trace", "./in.txt"], "").status, 2);
-    assert_eq!(folder.run(&["solve", "mobile.cd", "--svg", "mobile.cd"], "").status, 2);
-    assert_eq!([folder.read("in.txt"), folder.read("mobile.cd")], ["a a\n", crate::MOBILE]);
+    assert_eq!(
+        folder
+            .run(
+                &[
+                    "parse",
+                    "binary.cfg",
+                    "--input",
+                    "in.txt",
+                    "--trace",
+                    "./in.txt"
+                ],
+                ""
+            )
+            .status,
+        2
+    );
+    assert_eq!(
+        folder
+            .run(&["solve", "mobile.cd", "--svg", "mobile.cd"], "")
+            .status,
+        2
+    );
+    assert_eq!(
+        [folder.read("in.txt"), folder.read("mobile.cd")],
+        ["a a\n", crate::MOBILE]
+    );
 }

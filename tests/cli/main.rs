@@ -31,7 +31,9 @@ struct Folder(TempDir);
 
 impl Folder {
     fn new() -> Self {
-        Self(TempDir::new().unwrap()).with("mobile.cd", MOBILE).with("binary.cfg", BINARY)
+        Self(TempDir::new().unwrap())
+            .with("mobile.cd", MOBILE)
+            .with("binary.cfg", BINARY)
     }
 
     fn with(self, name: &str, content: impl AsRef<[u8]>) -> Self {
@@ -45,19 +47,31 @@ impl Folder {
 
     fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(COVARY);
-        command.args(arguments).current_dir(self.0.path()).env("COVARY_HISTORY", "history");
+        command
+            .args(arguments)
+            .current_dir(self.0.path())
+            .env("COVARY_HISTORY", "history");
         command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
         command
     }
 
     fn run(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
         let mut command = self.command(arguments);
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
         let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref().to_vec());
         std::thread::spawn(move || stdin.write_all(&input));
         let output = child.wait_with_output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { status: output.status.code().expect("no signal"), out: text(output.stdout), err: text(output.stderr) }
+        Run {
+            status: output.status.code().expect("no signal"),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
     }
 }
 
@@ -68,10 +82,28 @@ fn words(count: usize) -> String {
 #[test]
 fn every_command_has_an_example_in_its_help() {
     let folder = Folder::new();
-    for command in ["solve", "parse", "filter", "shell", "trace", "check", "completions"] {
+    for command in [
+        "solve",
+        "parse",
+        "filter",
+        "shell",
+        "trace",
+        "check",
+        "completions",
+    ] {
         let help = folder.run(&[command, "--help"], "").out;
-        let examples = help.split_once("Example").map_or("", |(_, examples)| examples);
-        assert!(examples.contains(&format!("covary {command}")), "{command} has no example");
+        let examples = help
+            .split_once("Example")
+            .map_or("", |(_, examples)| examples);
+        assert!(
+            examples.contains(&format!("covary {command}")),
+            "{command} has no example"
+        );
     }
-    assert!(folder.run(&["completions", "bash"], "").out.contains("--max-counting-steps"));
+    assert!(
+        folder
+            .run(&["completions", "bash"], "")
+            .out
+            .contains("--max-counting-steps")
+    );
 }

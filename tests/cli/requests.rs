@@ -7,7 +7,10 @@ use crate::{Folder, MOBILE};
 fn replies(folder: &Folder, lines: &[String]) -> Vec<Value> {
     let run = folder.run(&["shell", "--json"], lines.join("\n"));
     assert_eq!((run.status, run.err.as_str()), (0, ""));
-    run.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    run.out
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
 }
 
 fn session() -> Vec<String> {
@@ -37,21 +40,44 @@ fn session() -> Vec<String> {
 #[test]
 fn replies_keep_their_fields() {
     let replies = replies(&Folder::new(), &session()[..14]);
-    insta::assert_snapshot!(replies.iter().map(|reply| format!("{reply}\n")).collect::<String>());
+    insta::assert_snapshot!(
+        replies
+            .iter()
+            .map(|reply| format!("{reply}\n"))
+            .collect::<String>()
+    );
 }
 
 #[test]
 fn a_bad_request_is_placed_and_changes_nothing() {
-    let bad = [r#"{"op":"count""#, "[]", r#"{"op":"cont"}"#, r#"{"op":"tell"}"#, r#"{"op":"retract","id":"1"}"#, ""];
+    let bad = [
+        r#"{"op":"count""#,
+        "[]",
+        r#"{"op":"cont"}"#,
+        r#"{"op":"tell"}"#,
+        r#"{"op":"retract","id":"1"}"#,
+        "",
+    ];
     let others = [
         r#"{"op":"load","text":"x = {a"}"#,
         r#"{"op":"parse","grammar":"none.cfg","sentence":"a"}"#,
         r#"{"op":"count"}"#,
     ];
-    let replies =
-        replies(&Folder::new(), &[&session()[..2], &bad.map(String::from), &others.map(String::from)].concat());
+    let replies = replies(
+        &Folder::new(),
+        &[
+            &session()[..2],
+            &bad.map(String::from),
+            &others.map(String::from),
+        ]
+        .concat(),
+    );
     for (reply, line) in replies[2..2 + bad.len()].iter().zip(3..) {
-        assert_eq!((&reply["error"]["kind"], &reply["error"]["line"]), (&json!("syntax"), &json!(line)), "{reply}");
+        assert_eq!(
+            (&reply["error"]["kind"], &reply["error"]["line"]),
+            (&json!("syntax"), &json!(line)),
+            "{reply}"
+        );
     }
     assert_eq!(replies[9]["error"]["file"], "none.cfg");
     assert_eq!(replies[10]["count"], "1");
@@ -62,11 +88,24 @@ fn an_edited_grammar_is_read_again() {
     use std::io::{BufRead, BufReader, Write};
     let folder = Folder::new();
     let pipe = std::process::Stdio::piped;
-    let mut child = folder.command(&["shell", "--json", "binary.cfg"]).stdin(pipe()).stdout(pipe()).spawn().unwrap();
+    let mut child = folder
+        .command(&["shell", "--json", "binary.cfg"])
+        .stdin(pipe())
+        .stdout(pipe())
+        .spawn()
+        .unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     let mut parses = || {
-        writeln!(child.stdin.as_mut().unwrap(), r#"{{"op":"parse","sentence":"b"}}"#).unwrap();
-        lines.next().unwrap().unwrap().contains(r#""diagnosis":null"#)
+        writeln!(
+            child.stdin.as_mut().unwrap(),
+            r#"{{"op":"parse","sentence":"b"}}"#
+        )
+        .unwrap();
+        lines
+            .next()
+            .unwrap()
+            .unwrap()
+            .contains(r#""diagnosis":null"#)
     };
     assert!(!parses());
     let _folder = folder.with("binary.cfg", "S -> S S | 'b'\n");
@@ -104,14 +143,28 @@ fn every_damaged_request_gets_exactly_one_reply() {
             let mut chars: Vec<char> = request.chars().collect();
             for _ in 0..random.usize(..3) {
                 let at = random.usize(1..chars.len());
-                let splice = if random.bool() { splices[random.usize(..splices.len())] } else { "" };
-                chars.splice(at..(at + random.usize(..3)).min(chars.len() - 1), splice.chars());
+                let splice = if random.bool() {
+                    splices[random.usize(..splices.len())]
+                } else {
+                    ""
+                };
+                chars.splice(
+                    at..(at + random.usize(..3)).min(chars.len() - 1),
+                    splice.chars(),
+                );
             }
             lines.push(chars.into_iter().collect());
         }
     }
     let replies = replies(&Folder::new(), &lines);
     assert_eq!(replies.len(), lines.len());
-    let failed = replies.iter().filter(|reply| reply["error"]["message"].is_string()).count();
-    assert!(failed > lines.len() / 4 && failed < lines.len() * 9 / 10, "{failed} of {} failed", lines.len());
+    let failed = replies
+        .iter()
+        .filter(|reply| reply["error"]["message"].is_string())
+        .count();
+    assert!(
+        failed > lines.len() / 4 && failed < lines.len() * 9 / 10,
+        "{failed} of {} failed",
+        lines.len()
+    );
 }

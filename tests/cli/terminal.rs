@@ -38,7 +38,11 @@ fn tab_completes_commands_paths_and_values_and_history_lasts() {
 #[test]
 fn ctrl_c_abandons_a_long_query_and_keeps_the_facts() {
     let folder = Folder::new().with("hard.cd", pigeons(30));
-    let mut shell = start(&folder, &["shell", "mobile.cd", "--max-counting-steps", "99999999999"], &[]);
+    let mut shell = start(
+        &folder,
+        &["shell", "mobile.cd", "--max-counting-steps", "99999999999"],
+        &[],
+    );
     type_in(&mut shell, "gender = fem\r");
     shell.exp_string("Fact 1").unwrap();
     type_in(&mut shell, "add hard.cd\r");
@@ -52,7 +56,11 @@ fn ctrl_c_abandons_a_long_query_and_keeps_the_facts() {
 #[test]
 fn colour_needs_a_terminal_and_respects_no_color() {
     let folder = Folder::new();
-    let shown = |variables| start(&folder, &["solve", "mobile.cd"], variables).exp_eof().unwrap();
+    let shown = |variables| {
+        start(&folder, &["solve", "mobile.cd"], variables)
+            .exp_eof()
+            .unwrap()
+    };
     assert!(shown(&[]).contains('\x1b'));
     assert!(!shown(&[("NO_COLOR", "1")]).contains('\x1b'));
     assert!(!folder.run(&["solve", "mobile.cd"], "").out.contains('\x1b'));
@@ -61,6 +69,12 @@ fn colour_needs_a_terminal_and_respects_no_color() {
 #[test]
 fn a_batch_shows_progress_on_a_terminal() {
     let folder = Folder::new().with("input.txt", "a a a\n".repeat(50));
-    let shown = start(&folder, &["parse", "binary.cfg", "--count", "--input", "input.txt"], &[]).exp_eof().unwrap();
+    let shown = start(
+        &folder,
+        &["parse", "binary.cfg", "--count", "--input", "input.txt"],
+        &[],
+    )
+    .exp_eof()
+    .unwrap();
     assert!(shown.contains("sentences in"), "{shown}");
 }

@@ -10,7 +10,14 @@ fn attachments(k: usize) -> String {
 
 #[test]
 fn the_grammar_passes_its_check() {
-    assert_eq!(english().check().iter().map(ToString::to_string).collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(
+        english()
+            .check()
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>(),
+        [""; 0]
+    );
 }
 
 #[test]
@@ -24,12 +31,24 @@ fn ordinary_ambiguity_causes_no_retraction_even_when_committing() {
         ("who does John annoy", 1),
         ("John ate the fruit cake", 1),
     ] {
-        assert_eq!(count(&english().parse(sentence).unwrap()), readings, "{sentence}");
+        assert_eq!(
+            count(&english().parse(sentence).unwrap()),
+            readings,
+            "{sentence}"
+        );
         for commitment in [Commitment::Reduced, Commitment::StandardReferent] {
             let mut solver = english().begin(commitment).unwrap();
             assert_eq!(push(&mut solver, sentence), [], "{sentence}");
             assert_eq!(solver.finish().unwrap(), None, "{sentence}");
-            assert_eq!(count(&solver), if commitment == Commitment::Reduced { readings } else { 1 }, "{sentence}");
+            assert_eq!(
+                count(&solver),
+                if commitment == Commitment::Reduced {
+                    readings
+                } else {
+                    1
+                },
+                "{sentence}"
+            );
         }
     }
 }
@@ -51,8 +70,13 @@ fn the_horse_is_a_garden_path_only_when_committing() {
     assert_eq!(patient.finish().unwrap(), None);
 
     let mut eager = english().begin(Commitment::StandardReferent).unwrap();
-    let [garden_path] = &push(&mut eager, sentence)[..] else { panic!("expected one garden path") };
-    assert_eq!((garden_path.position(), garden_path.word()), (6, Some("fell")));
+    let [garden_path] = &push(&mut eager, sentence)[..] else {
+        panic!("expected one garden path")
+    };
+    assert_eq!(
+        (garden_path.position(), garden_path.word()),
+        (6, Some("fell"))
+    );
     insta::assert_snapshot!(garden_path, @r#"garden path at word 6, "fell": gave up fact 2 (`w1 -> w2`, from the standard referent)"#);
     assert_eq!(eager.finish().unwrap(), None);
     assert_eq!((count(&patient), referent(&patient)), (1, referent(&eager)));
@@ -61,8 +85,13 @@ fn the_horse_is_a_garden_path_only_when_committing() {
 #[test]
 fn an_object_that_turns_out_to_be_a_subject_is_a_garden_path() {
     let mut solver = english().begin(Commitment::StandardReferent).unwrap();
-    let [garden_path] = &push(&mut solver, "while Mary mended the sock fell")[..] else { panic!("expected one") };
-    assert_eq!((garden_path.word(), garden_path.given_up()[0].text()), (Some("fell"), "w2 dominates w4"));
+    let [garden_path] = &push(&mut solver, "while Mary mended the sock fell")[..] else {
+        panic!("expected one")
+    };
+    assert_eq!(
+        (garden_path.word(), garden_path.given_up()[0].text()),
+        (Some("fell"), "w2 dominates w4")
+    );
 }
 
 #[test]
@@ -73,11 +102,25 @@ fn prepositional_phrases_give_catalan_numbers_in_a_description_of_linear_size() 
         let solver = english().parse(&attachments(k as usize)).unwrap();
         assert_eq!(count(&solver), catalan);
         let sketch = solver.sketch().unwrap().unwrap();
-        let nodes = |line: &str| line.rsplit_once(" at ").unwrap().0.matches(['(', '↓', '*']).count();
+        let nodes = |line: &str| {
+            line.rsplit_once(" at ")
+                .unwrap()
+                .0
+                .matches(['(', '↓', '*'])
+                .count()
+        };
         sizes.push(sketch.lines().map(nodes).sum::<usize>());
     }
-    assert!(sizes[1..].windows(2).all(|pair| pair[1] - pair[0] == sizes[2] - sizes[1]), "{sizes:?}");
-    assert_eq!(english().parse(&attachments(20)).unwrap().count().unwrap(), Count::from(24_466_267_020));
+    assert!(
+        sizes[1..]
+            .windows(2)
+            .all(|pair| pair[1] - pair[0] == sizes[2] - sizes[1]),
+        "{sizes:?}"
+    );
+    assert_eq!(
+        english().parse(&attachments(20)).unwrap().count().unwrap(),
+        Count::from(24_466_267_020)
+    );
 }
 
 #[test]
@@ -87,7 +130,17 @@ fn a_stacked_modifier_depends_on_what_it_modifies() {
         solver.tell(fact).unwrap();
         count(&solver)
     };
-    assert_eq!(["w7 -> w1", "w7 -> w3", "w7 -> w6", "NP[2..10]", "not NP[2..7]"].map(left), [2, 1, 2, 2, 3]);
+    assert_eq!(
+        [
+            "w7 -> w1",
+            "w7 -> w3",
+            "w7 -> w6",
+            "NP[2..10]",
+            "not NP[2..7]"
+        ]
+        .map(left),
+        [2, 1, 2, 2, 3]
+    );
 }
 
 #[test]
@@ -140,7 +193,11 @@ fn each_construction_parses() {
         ("who John annoy", 0),
         ("John will left", 0),
     ] {
-        assert_eq!(count(&english().parse(sentence).unwrap()), readings, "{sentence}");
+        assert_eq!(
+            count(&english().parse(sentence).unwrap()),
+            readings,
+            "{sentence}"
+        );
     }
 }
 
@@ -157,7 +214,10 @@ fn a_sentence_with_no_reading_says_where_and_what_was_expected() {
     insta::assert_snapshot!(why("John put the book"), @"the sentence ends too soon: expected N, PP or a modifier of NP");
     insta::assert_snapshot!(why(""), @"the sentence ends too soon: expected S");
     insta::assert_snapshot!(why("john left"), @"the grammar lacks the word `john`; it has `John`, in another letter case");
-    assert_eq!(english().parse("The dog barked").unwrap().count().unwrap(), 1);
+    assert_eq!(
+        english().parse("The dog barked").unwrap().count().unwrap(),
+        1
+    );
     assert_eq!(english().parse("John left").unwrap().diagnosis(), None);
 }
 
@@ -189,7 +249,13 @@ fn what_the_sentence_lacks_is_an_error_and_not_a_conflict() {
     ] {
         assert_eq!(kind(fact), ErrorKind::Unknown, "{fact}");
     }
-    for fact in ["NP[0..2]", "w0.cat = V", "w0.tree = pronoun", "w2.site = w0.NP", "w0 dominates w1"] {
+    for fact in [
+        "NP[0..2]",
+        "w0.cat = V",
+        "w0.tree = pronoun",
+        "w2.site = w0.NP",
+        "w0 dominates w1",
+    ] {
         assert_eq!(kind(fact), ErrorKind::Conflict, "{fact}");
     }
     assert_eq!(kind("w0 dominates left"), ErrorKind::Syntax);

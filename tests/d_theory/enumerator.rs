@@ -64,16 +64,29 @@ pub struct Derivation {
 impl Node {
     fn leaves<'a>(&'a self, into: &mut Vec<&'a Self>) {
         match self {
-            Self::Interior { daughters, .. } => daughters.iter().for_each(|daughter| daughter.leaves(into)),
+            Self::Interior { daughters, .. } => {
+                daughters.iter().for_each(|daughter| daughter.leaves(into))
+            }
             leaf => into.push(leaf),
         }
     }
 
     fn map_leaves(&self, map: &impl Fn(&Self) -> Self) -> Self {
         match self {
-            Self::Interior { label, constraint, daughters } => {
-                let daughters = daughters.iter().map(|daughter| daughter.map_leaves(map)).collect();
-                Self::Interior { label, constraint: *constraint, daughters }
+            Self::Interior {
+                label,
+                constraint,
+                daughters,
+            } => {
+                let daughters = daughters
+                    .iter()
+                    .map(|daughter| daughter.map_leaves(map))
+                    .collect();
+                Self::Interior {
+                    label,
+                    constraint: *constraint,
+                    daughters,
+                }
             }
             leaf => map(leaf),
         }
@@ -81,17 +94,28 @@ impl Node {
 
     /// Puts a leaf at a random place.
     fn insert(&mut self, leaf: Self, random: &mut Rng) {
-        let Self::Interior { daughters, .. } = self else { unreachable!() };
-        let mut inner: Vec<_> = daughters.iter_mut().filter(|node| matches!(node, Self::Interior { .. })).collect();
+        let Self::Interior { daughters, .. } = self else {
+            unreachable!()
+        };
+        let mut inner: Vec<_> = daughters
+            .iter_mut()
+            .filter(|node| matches!(node, Self::Interior { .. }))
+            .collect();
         if !inner.is_empty() && random.u8(..3) > 0 {
-            return inner.swap_remove(random.usize(..inner.len())).insert(leaf, random);
+            return inner
+                .swap_remove(random.usize(..inner.len()))
+                .insert(leaf, random);
         }
         daughters.insert(random.usize(..=daughters.len()), leaf);
     }
 
     fn written(&self, is_derived: bool) -> String {
         match self {
-            Self::Interior { label, constraint, daughters } => {
+            Self::Interior {
+                label,
+                constraint,
+                daughters,
+            } => {
                 let mark = match constraint {
                     _ if is_derived => String::new(),
                     Constraint::Free => String::new(),
@@ -99,7 +123,10 @@ impl Node {
                     Constraint::Obligatory => "@OA".into(),
                     Constraint::Only(tree) => format!("{{t{tree}}}"),
                 };
-                let daughters: String = daughters.iter().map(|node| format!(" {}", node.written(is_derived))).collect();
+                let daughters: String = daughters
+                    .iter()
+                    .map(|node| format!(" {}", node.written(is_derived)))
+                    .collect();
                 format!("({label}{mark}{daughters})")
             }
             Self::Substitution(label) => format!("{label}!"),
@@ -109,8 +136,15 @@ impl Node {
     }
 
     fn spans(&self, start: usize, into: &mut Vec<(&'static str, usize, usize)>) -> usize {
-        let Self::Interior { label, daughters, .. } = self else { return start + 1 };
-        let end = daughters.iter().fold(start, |at, daughter| daughter.spans(at, into));
+        let Self::Interior {
+            label, daughters, ..
+        } = self
+        else {
+            return start + 1;
+        };
+        let end = daughters
+            .iter()
+            .fold(start, |at, daughter| daughter.spans(at, into));
         into.push((label, start, end));
         end
     }
@@ -126,33 +160,67 @@ impl Model {
                 4 => Constraint::Only(random.usize(..size)),
                 _ => Constraint::Free,
             };
-            Node::Interior { label, constraint, daughters: Vec::new() }
+            Node::Interior {
+                label,
+                constraint,
+                daughters: Vec::new(),
+            }
         };
         let tree = |tree: usize| {
-            let label = if tree < 2 { LABELS[tree] } else { LABELS[random.usize(..2)] };
+            let label = if tree < 2 {
+                LABELS[tree]
+            } else {
+                LABELS[random.usize(..2)]
+            };
             let is_auxiliary = tree >= 2 && random.u8(..4) > 0;
             let mut root = interior(label, random);
             for _ in 0..random.usize(..3) {
                 root.insert(interior(LABELS[random.usize(..2)], random), random);
             }
-            root.insert(Node::Word { text: WORDS[random.usize(..3)], tree, address: Vec::new() }, random);
+            root.insert(
+                Node::Word {
+                    text: WORDS[random.usize(..3)],
+                    tree,
+                    address: Vec::new(),
+                },
+                random,
+            );
             if is_auxiliary {
                 root.insert(Node::Foot(label), random);
             }
-            for _ in 0..if tree == 1 { 0 } else { random.usize(..4) / 2 + random.usize(..6) / 5 } {
+            for _ in 0..if tree == 1 {
+                0
+            } else {
+                random.usize(..4) / 2 + random.usize(..6) / 5
+            } {
                 root.insert(Node::Substitution(LABELS[random.usize(..4).min(1)]), random);
             }
-            Elementary { root, label, is_auxiliary, weight: [1.0, 1.0, 0.5, 3.0][random.usize(..4)] }
+            Elementary {
+                root,
+                label,
+                is_auxiliary,
+                weight: [1.0, 1.0, 0.5, 3.0][random.usize(..4)],
+            }
         };
-        Self { trees: (0..size).map(tree).collect() }
+        Self {
+            trees: (0..size).map(tree).collect(),
+        }
     }
 
     pub fn text(&self) -> String {
         let lines = |(id, tree): (usize, &Elementary)| {
             let mut leaves = Vec::new();
             tree.root.leaves(&mut leaves);
-            let word = leaves.iter().find(|leaf| matches!(leaf, Node::Word { .. })).unwrap().written(true);
-            format!("tree t{id} = {} [{}]\nwords {word} = t{id}\n", tree.root.written(false), tree.weight)
+            let word = leaves
+                .iter()
+                .find(|leaf| matches!(leaf, Node::Word { .. }))
+                .unwrap()
+                .written(true);
+            format!(
+                "tree t{id} = {} [{}]\nwords {word} = t{id}\n",
+                tree.root.written(false),
+                tree.weight
+            )
         };
         self.trees.iter().enumerate().map(lines).collect()
     }
@@ -165,11 +233,18 @@ impl Model {
             root.leaves(&mut leaves);
             root.spans(0, &mut spans);
             let word = |leaf: &Node| match leaf {
-                Node::Word { text, tree, address } => (*text, (*tree, address.clone())),
+                Node::Word {
+                    text,
+                    tree,
+                    address,
+                } => (*text, (*tree, address.clone())),
                 _ => unreachable!("a derived tree has only words as leaves"),
             };
             let (sentence, words): (Vec<_>, Vec<_>) = leaves.into_iter().map(word).unzip();
-            let log_weight = words.iter().map(|(tree, _)| self.trees[*tree].weight.ln()).sum();
+            let log_weight = words
+                .iter()
+                .map(|(tree, _)| self.trees[*tree].weight.ln())
+                .sum();
             by_sentence.entry(sentence).or_default().push(Derivation {
                 tree: root.written(true),
                 log_weight,
@@ -181,9 +256,18 @@ impl Model {
     }
 
     /// The derived trees that could attach at a node, each with its number of words.
-    fn attachable(&self, label: &str, is_auxiliary: bool, only: Option<usize>, most: usize) -> Vec<(Node, usize)> {
+    fn attachable(
+        &self,
+        label: &str,
+        is_auxiliary: bool,
+        only: Option<usize>,
+        most: usize,
+    ) -> Vec<(Node, usize)> {
         let fits = |(id, tree): &(usize, &Elementary)| {
-            most > 0 && tree.label == label && tree.is_auxiliary == is_auxiliary && only.is_none_or(|only| only == *id)
+            most > 0
+                && tree.label == label
+                && tree.is_auxiliary == is_auxiliary
+                && only.is_none_or(|only| only == *id)
         };
         let derived = self
             .trees
@@ -195,21 +279,42 @@ impl Model {
     }
 
     /// All that `node` can become with at most `most` more words. `number` is different for each node of a tree.
-    fn expand(&self, node: &Node, number: usize, is_auxiliary: bool, most: usize) -> Vec<(Node, usize)> {
+    fn expand(
+        &self,
+        node: &Node,
+        number: usize,
+        is_auxiliary: bool,
+        most: usize,
+    ) -> Vec<(Node, usize)> {
         let attached = |tree: &Node, site: Site, bottom: Option<&Node>| {
             tree.map_leaves(&|leaf| match leaf {
-                Node::Word { text, tree, address } => {
-                    Node::Word { text, tree: *tree, address: [&[site], &address[..]].concat() }
-                }
+                Node::Word {
+                    text,
+                    tree,
+                    address,
+                } => Node::Word {
+                    text,
+                    tree: *tree,
+                    address: [&[site], &address[..]].concat(),
+                },
                 _ => bottom.unwrap().clone(),
             })
         };
-        let mut site = Site { node: number, is_stacking: false };
+        let mut site = Site {
+            node: number,
+            is_stacking: false,
+        };
         let (label, constraint, daughters) = match node {
-            Node::Interior { label, constraint, daughters } => (*label, *constraint, daughters),
+            Node::Interior {
+                label,
+                constraint,
+                daughters,
+            } => (*label, *constraint, daughters),
             Node::Substitution(label) => {
                 let fillers = self.attachable(label, false, None, most).into_iter();
-                return fillers.map(|(tree, words)| (attached(&tree, site, None), words)).collect();
+                return fillers
+                    .map(|(tree, words)| (attached(&tree, site, None), words))
+                    .collect();
             }
             leaf => return vec![(leaf.clone(), 0)],
         };
@@ -217,18 +322,31 @@ impl Model {
         let mut rows = vec![(Vec::new(), 0)];
         for (at, daughter) in daughters.iter().enumerate() {
             let extended = |(row, used): (Vec<Node>, usize)| {
-                let grown = self.expand(daughter, number * 10 + at, is_auxiliary, most - used).into_iter();
+                let grown = self
+                    .expand(daughter, number * 10 + at, is_auxiliary, most - used)
+                    .into_iter();
                 grown.map(move |(node, words)| ([row.clone(), vec![node]].concat(), used + words))
             };
             rows = rows.into_iter().flat_map(extended).collect();
         }
         let mut results = Vec::new();
         for (daughters, used) in rows {
-            let bottom = Node::Interior { label, constraint, daughters };
+            let bottom = Node::Interior {
+                label,
+                constraint,
+                daughters,
+            };
             if constraint != Constraint::Null {
-                let only = if let Constraint::Only(tree) = constraint { Some(tree) } else { None };
+                let only = if let Constraint::Only(tree) = constraint {
+                    Some(tree)
+                } else {
+                    None
+                };
                 let adjoined = self.attachable(label, true, only, most - used).into_iter();
-                results.extend(adjoined.map(|(tree, words)| (attached(&tree, site, Some(&bottom)), used + words)));
+                results.extend(
+                    adjoined
+                        .map(|(tree, words)| (attached(&tree, site, Some(&bottom)), used + words)),
+                );
             }
             results.extend((constraint != Constraint::Obligatory).then_some((bottom, used)));
         }
@@ -254,8 +372,9 @@ impl Derivation {
     /// Whether some tree, with all that attaches to it, has words on both sides of its foot.
     pub fn wraps(&self) -> bool {
         (0..self.words.len()).any(|word| {
-            let inside: Vec<_> =
-                (0..self.words.len()).filter(|&other| other == word || self.dominates(word, other)).collect();
+            let inside: Vec<_> = (0..self.words.len())
+                .filter(|&other| other == word || self.dominates(word, other))
+                .collect();
             inside[inside.len() - 1] - inside[0] >= inside.len()
         })
     }

@@ -20,10 +20,20 @@ words give = clause [0.5]
 fn every_part_of_the_format_is_read() {
     let grammar = grammar(SAMPLE);
     let solver = grammar.parse("#1 will give up").unwrap();
-    assert_eq!(referent(&solver), "(S (NP (N #1)) (VP (Aux will) (VP (V give) (NP) (P up))))");
+    assert_eq!(
+        referent(&solver),
+        "(S (NP (N #1)) (VP (Aux will) (VP (V give) (NP) (P up))))"
+    );
     assert!((solver.best().unwrap().next().unwrap().log_weight() - 1.5_f64.ln()).abs() < 1e-9);
     assert_eq!(solver.values("w3.cat").unwrap(), ["P"]);
-    assert_eq!(count(&grammar.parse_words(&["a \"b\"", "will", "give", "up"]).unwrap()), 1);
+    assert_eq!(
+        count(
+            &grammar
+                .parse_words(&["a \"b\"", "will", "give", "up"])
+                .unwrap()
+        ),
+        1
+    );
     assert_eq!(count(&grammar.parse("Zoe\u{301} give up").unwrap()), 0);
     assert!(grammar.check().is_empty());
 }
@@ -64,14 +74,24 @@ fn ill_formed_trees_and_statements_are_placed() {
         "# nothing",
     ];
     let report = |text: &str| {
-        format!("{}\n  {}\n", text.replace('\n', " ⏎ "), Grammar::from_text(text, Notation::Tag).unwrap_err())
+        format!(
+            "{}\n  {}\n",
+            text.replace('\n', " ⏎ "),
+            Grammar::from_text(text, Notation::Tag).unwrap_err()
+        )
     };
     insta::assert_snapshot!(errors.map(report).concat());
 }
 
 #[test]
 fn check_finds_trees_of_no_use() {
-    let findings = |text| grammar(text).check().iter().map(|finding| format!("{finding}\n")).collect::<String>();
+    let findings = |text| {
+        grammar(text)
+            .check()
+            .iter()
+            .map(|finding| format!("{finding}\n"))
+            .collect::<String>()
+    };
     insta::assert_snapshot!(findings(
         "tree s = (S (V <>))
          tree again = (S (V <>))
@@ -83,38 +103,64 @@ fn check_finds_trees_of_no_use() {
          words a = s again lost hungry endless picky"
     ));
     assert!(
-        findings("start T\ntree s = (S \"a\")").starts_with("error: line 1, column 7: no sentence has a derivation")
+        findings("start T\ntree s = (S \"a\")")
+            .starts_with("error: line 1, column 7: no sentence has a derivation")
     );
 }
 
 #[test]
 fn huge_trees_and_deep_families_are_refused() {
-    let wide = Grammar::from_text(&format!("tree t = (S <> {})", "S! ".repeat(100_000)), Notation::Tag);
+    let wide = Grammar::from_text(
+        &format!("tree t = (S <> {})", "S! ".repeat(100_000)),
+        Notation::Tag,
+    );
     assert!(wide.unwrap_err().message().contains("more than 1000 nodes"));
-    let tree = format!("tree t = {}<>{}", "(S ".repeat(100_000), ")".repeat(100_000));
-    let families: String = (0..1000).map(|n| format!("family f{n} = f{}\n", n + 1)).collect();
+    let tree = format!(
+        "tree t = {}<>{}",
+        "(S ".repeat(100_000),
+        ")".repeat(100_000)
+    );
+    let families: String = (0..1000)
+        .map(|n| format!("family f{n} = f{}\n", n + 1))
+        .collect();
     for text in [tree, format!("{families}tree f1000 = (S <>)")] {
-        assert_eq!(Grammar::from_text(&text, Notation::Tag).unwrap_err().kind(), ErrorKind::Limit);
+        assert_eq!(
+            Grammar::from_text(&text, Notation::Tag).unwrap_err().kind(),
+            ErrorKind::Limit
+        );
     }
 }
 
 #[test]
 fn no_mutation_of_a_grammar_panics() {
-    let rounds = std::env::var("FUZZ_ROUNDS").ok().and_then(|rounds| rounds.parse().ok()).unwrap_or(2_000);
-    let pieces: Vec<&str> = SAMPLE.split_inclusive([' ', '(', ')', '{', '\n', '@']).collect();
+    let rounds = std::env::var("FUZZ_ROUNDS")
+        .ok()
+        .and_then(|rounds| rounds.parse().ok())
+        .unwrap_or(2_000);
+    let pieces: Vec<&str> = SAMPLE
+        .split_inclusive([' ', '(', ')', '{', '\n', '@'])
+        .collect();
     let (mut random, mut loaded) = (Rng::with_seed(6), 0);
     for _ in 0..rounds {
         let mut text = pieces.clone();
         for _ in 0..random.usize(1..4) {
-            let (at, other) = (random.usize(..text.len()), pieces[random.usize(..pieces.len())]);
+            let (at, other) = (
+                random.usize(..text.len()),
+                pieces[random.usize(..pieces.len())],
+            );
             match random.u8(..4) {
                 0 => drop(text.remove(at)),
                 1 => text.insert(at, other),
                 2 => text[at] = other,
-                _ => text.insert(at, ["\"", "\\", "é", "*", "!", "\n", "(S) ", "S* ", "VP! "][random.usize(..9)]),
+                _ => text.insert(
+                    at,
+                    ["\"", "\\", "é", "*", "!", "\n", "(S) ", "S* ", "VP! "][random.usize(..9)],
+                ),
             }
         }
-        let Ok(grammar) = Grammar::from_text(&text.concat(), Notation::Tag) else { continue };
+        let Ok(grammar) = Grammar::from_text(&text.concat(), Notation::Tag) else {
+            continue;
+        };
         loaded += 1;
         grammar.check();
         let mut solver = grammar.begin(Commitment::StandardReferent).unwrap();
@@ -122,7 +168,13 @@ fn no_mutation_of_a_grammar_panics() {
             solver.push_word(word).unwrap();
         }
         solver.finish().unwrap();
-        assert_eq!(solver.sketch().unwrap().is_none(), solver.diagnosis().is_some());
+        assert_eq!(
+            solver.sketch().unwrap().is_none(),
+            solver.diagnosis().is_some()
+        );
     }
-    assert!(loaded > rounds / 20, "only {loaded} mutations were grammars");
+    assert!(
+        loaded > rounds / 20,
+        "only {loaded} mutations were grammars"
+    );
 }

@@ -11,7 +11,10 @@ fn facts_keep_their_ids_as_words_arrive() {
     let id = solver.tell("w4 -> w1").unwrap();
     assert_eq!(push(&mut solver, "a telescope in the park"), []);
     solver.finish().unwrap();
-    assert_eq!((count(&solver), solver.fact(id).unwrap().text()), (2, "w4 -> w1"));
+    assert_eq!(
+        (count(&solver), solver.fact(id).unwrap().text()),
+        (2, "w4 -> w1")
+    );
     solver.retract(id).unwrap();
     assert_eq!(count(&solver), 5);
 }
@@ -19,14 +22,20 @@ fn facts_keep_their_ids_as_words_arrive() {
 #[test]
 fn a_span_that_ends_at_the_last_word_waits_for_the_next() {
     let mut solver = prefix(&english(), "I saw a man with a telescope");
-    assert_eq!(solver.tell("NP[1..7]").unwrap_err().kind(), ErrorKind::Conflict);
+    assert_eq!(
+        solver.tell("NP[1..7]").unwrap_err().kind(),
+        ErrorKind::Conflict
+    );
     solver.tell("not NP[5..7]").unwrap();
     assert_eq!(push(&mut solver, "box"), []);
 
     let mut solver = prefix(&english(), "I saw a man");
     solver.tell("not NP[2..4]").unwrap();
     let garden_path = solver.finish().unwrap().unwrap();
-    assert_eq!(garden_path.to_string(), "garden path at the end of the sentence: gave up fact 1 (`not NP[2..4]`)");
+    assert_eq!(
+        garden_path.to_string(),
+        "garden path at the end of the sentence: gave up fact 1 (`not NP[2..4]`)"
+    );
     assert_eq!(count(&solver), 1);
 }
 
@@ -35,7 +44,10 @@ fn facts_about_one_open_condition_must_agree() {
     let mut solver = prefix(&english(), "I saw a man");
     assert_eq!(solver.why("NP[2..4]").unwrap().verdict(), Verdict::Open);
     let id = solver.tell("not NP[2..4]").unwrap();
-    assert_eq!(solver.why("NP[\"a man\"]").unwrap().verdict(), Verdict::Excluded);
+    assert_eq!(
+        solver.why("NP[\"a man\"]").unwrap().verdict(),
+        Verdict::Excluded
+    );
     assert_eq!(solver.tell("NP[2..4]").unwrap_err().conflict(), [id]);
     solver.retract(id).unwrap();
     solver.tell("NP[2..4]").unwrap();
@@ -44,9 +56,17 @@ fn facts_about_one_open_condition_must_agree() {
 #[test]
 fn a_word_retracts_only_the_facts_in_its_conflict() {
     let mut solver = prefix(&english(), "I know the answer");
-    let [kept, lost] = ["w0 -> w1", "w3 -> w1"].map(|fact| solver.tell_from(fact, "a guess").unwrap());
+    let [kept, lost] =
+        ["w0 -> w1", "w3 -> w1"].map(|fact| solver.tell_from(fact, "a guess").unwrap());
     let garden_path = solver.push_word("is").unwrap().unwrap();
-    assert_eq!(garden_path.given_up().iter().map(|fact| fact.id()).collect::<Vec<_>>(), [lost]);
+    assert_eq!(
+        garden_path
+            .given_up()
+            .iter()
+            .map(|fact| fact.id())
+            .collect::<Vec<_>>(),
+        [lost]
+    );
     assert!(solver.fact(kept).is_some() && solver.fact(lost).is_none());
 }
 
@@ -54,7 +74,9 @@ fn a_word_retracts_only_the_facts_in_its_conflict() {
 fn the_parser_gives_up_its_own_facts_before_the_callers() {
     let mut solver = english().begin(Commitment::StandardReferent).unwrap();
     push(&mut solver, "the horse raced past the barn");
-    let own = solver.tell("if w2.tree = transitive-reduced then w2 -> w1").unwrap();
+    let own = solver
+        .tell("if w2.tree = transitive-reduced then w2 -> w1")
+        .unwrap();
     assert!(solver.push_word("fell").unwrap().is_some());
     assert!(solver.fact(own).is_some());
 }
@@ -66,7 +88,10 @@ fn an_impossible_word_leaves_no_reading_and_retracts_nothing() {
     assert_eq!(push(&mut solver, "slept today"), []);
     assert_eq!((solver.finish().unwrap(), count(&solver)), (None, 0));
     assert!(solver.diagnosis().unwrap().contains("at word 2, \"slept\""));
-    assert_eq!(solver.tell("NP[2..4]").unwrap_err().kind(), ErrorKind::Conflict);
+    assert_eq!(
+        solver.tell("NP[2..4]").unwrap_err().kind(),
+        ErrorKind::Conflict
+    );
     solver.retract(id).unwrap();
 }
 
@@ -79,7 +104,11 @@ fn weights_guide_a_commitment() {
                tree reduced = (N N* (V "v"))
                tree last = (S N! (V "w"))"#
         ));
-        push(&mut grammar.begin(Commitment::StandardReferent).unwrap(), "n v w").len()
+        push(
+            &mut grammar.begin(Commitment::StandardReferent).unwrap(),
+            "n v w",
+        )
+        .len()
     };
     assert_eq!([1.0, 0.001].map(garden_paths), [1, 0]);
 }
@@ -97,18 +126,33 @@ fn clones_go_their_own_ways() {
     let shared = prefix(&english(), "I know the answer");
     let [mut short, mut long] = [shared.clone(), shared.clone()];
     push(&mut long, "is wrong");
-    assert_eq!([&mut short, &mut long].map(|solver| solver.finish().map(|_| count(solver)).unwrap()), [1, 1]);
+    assert_eq!(
+        [&mut short, &mut long].map(|solver| solver.finish().map(|_| count(solver)).unwrap()),
+        [1, 1]
+    );
     assert!(shared.is_unfinished() && !short.is_unfinished());
 }
 
 #[test]
 fn only_an_unfinished_sentence_takes_words() {
     let other = Grammar::from_text("S -> 'a'", Notation::Cfg).unwrap();
-    assert_eq!(other.begin(Commitment::Reduced).unwrap_err().kind(), ErrorKind::Invalid);
-    for mut solver in [english().parse("John left").unwrap(), other.parse("a").unwrap()] {
-        assert_eq!(solver.push_word("today").unwrap_err().kind(), ErrorKind::Invalid);
+    assert_eq!(
+        other.begin(Commitment::Reduced).unwrap_err().kind(),
+        ErrorKind::Invalid
+    );
+    for mut solver in [
+        english().parse("John left").unwrap(),
+        other.parse("a").unwrap(),
+    ] {
+        assert_eq!(
+            solver.push_word("today").unwrap_err().kind(),
+            ErrorKind::Invalid
+        );
         assert_eq!(solver.finish().unwrap_err().kind(), ErrorKind::Invalid);
-        assert_eq!((solver.expectations().unwrap(), count(&solver)), (vec![], 1));
+        assert_eq!(
+            (solver.expectations().unwrap(), count(&solver)),
+            (vec![], 1)
+        );
     }
 }
 
@@ -121,13 +165,22 @@ fn each_budget_gives_a_refusal_that_names_it() {
         grammar
     };
     let sentence = format!("I saw a man{}", " with a telescope".repeat(10));
-    let error = limited(|limits| limits.chart_items = 500).parse(&sentence).unwrap_err();
+    let error = limited(|limits| limits.chart_items = 500)
+        .parse(&sentence)
+        .unwrap_err();
     assert!(error.message().contains("`chart-items`"), "{error}");
-    let error = limited(|limits| limits.counting_steps = 20).parse(&sentence).unwrap().count().unwrap_err();
+    let error = limited(|limits| limits.counting_steps = 20)
+        .parse(&sentence)
+        .unwrap()
+        .count()
+        .unwrap_err();
     assert!(error.message().contains("`counting-steps`"), "{error}");
 
     let mut solver = prefix(&limited(|limits| limits.sentence_words = 2), "John left");
-    assert_eq!(solver.push_word("today").unwrap_err().kind(), ErrorKind::Limit);
+    assert_eq!(
+        solver.push_word("today").unwrap_err().kind(),
+        ErrorKind::Limit
+    );
     assert_eq!(solver.finish().map(|_| count(&solver)).unwrap(), 1);
 }
 
@@ -137,9 +190,10 @@ fn a_trace_holds_across_words_and_garden_paths() {
     let path = folder.path().join("words.jsonl");
     let layer = TraceLayer::new(std::fs::File::create(&path).unwrap());
     tracing::subscriber::with_default(tracing_subscriber::registry().with(layer.clone()), || {
-        for (start, rest) in
-            [("I know the horse", "raced past the barn fell"), ("who does the horse", "think Mary saw today")]
-        {
+        for (start, rest) in [
+            ("I know the horse", "raced past the barn fell"),
+            ("who does the horse", "think Mary saw today"),
+        ] {
             let mut solver = english().begin(Commitment::StandardReferent).unwrap();
             push(&mut solver, start);
             solver.tell("not NP[2..4]").unwrap();

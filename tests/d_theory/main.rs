@@ -23,7 +23,9 @@ fn count(solver: &Solver) -> u64 {
 
 /// Pushes the words of `text`, and returns the garden paths.
 fn push(solver: &mut Solver, text: &str) -> Vec<GardenPath> {
-    text.split_whitespace().filter_map(|word| solver.push_word(word).unwrap()).collect()
+    text.split_whitespace()
+        .filter_map(|word| solver.push_word(word).unwrap())
+        .collect()
 }
 
 /// An unfinished sentence.

@@ -35,7 +35,14 @@ fn small(sentence: &str) -> Solver {
 
 /// The sites of one word, with their cases.
 fn sites(solver: &Solver, word: usize) -> String {
-    sketch(solver).lines().nth(word).unwrap().rsplit_once(" at ").unwrap().1.to_owned()
+    sketch(solver)
+        .lines()
+        .nth(word)
+        .unwrap()
+        .rsplit_once(" at ")
+        .unwrap()
+        .1
+        .to_owned()
 }
 
 #[test]
@@ -68,7 +75,10 @@ fn case_1a_a_substitution_node_takes_the_root_before_it() {
 fn case_1b_a_foot_takes_a_lowering_node() {
     // The node is under its top quasi-node (1b-ii), and then under a foot (1b-i).
     assert_eq!(sites(&small("John left today"), 2), "w1.VP (1b)");
-    assert_eq!(sites(&small("John never left today"), 3), "w2.VP (1b) | w1.VP (1b)");
+    assert_eq!(
+        sites(&small("John never left today"), 3),
+        "w2.VP (1b) | w1.VP (1b)"
+    );
     assert_eq!(count(&small("John never left today")), 2);
 }
 
@@ -81,7 +91,10 @@ fn case_2a_a_bottom_quasi_node_goes_under_a_foot() {
 fn case_2b_a_root_is_only_dominated() {
     assert_eq!(sites(&small("John hit Mary"), 2), "w1.NP1 (2b)");
     assert_eq!(sites(&small("perhaps John left"), 0), "w2.S (2b)");
-    assert_eq!(sites(&prefix(&grammar(SMALL), "John know Mary"), 2), "w1.NP1 (2b) | later (3)");
+    assert_eq!(
+        sites(&prefix(&grammar(SMALL), "John know Mary"), 2),
+        "w1.NP1 (2b) | later (3)"
+    );
 }
 
 #[test]
@@ -117,15 +130,34 @@ fn an_ambiguous_attachment_is_one_rank_variable_lowest_site_first() {
 fn the_newest_link_is_made_shortest_first() {
     // Both adverbs cannot be on "left" itself. The newer one is as low as it can be, which is on the older.
     let mut solver = small("John said Mary left today today");
-    let site = |solver: &Solver, path| solver.standard_referent().unwrap().unwrap().value(path).unwrap();
-    assert_eq!([site(&solver, "w4.site"), site(&solver, "w5.site")], ["w3.VP", "w4.VP"]);
+    let site = |solver: &Solver, path| {
+        solver
+            .standard_referent()
+            .unwrap()
+            .unwrap()
+            .value(path)
+            .unwrap()
+    };
+    assert_eq!(
+        [site(&solver, "w4.site"), site(&solver, "w5.site")],
+        ["w3.VP", "w4.VP"]
+    );
     solver.tell("not VP[3..6]").unwrap();
-    assert_eq!([site(&solver, "w4.site"), site(&solver, "w5.site")], ["w1.VP", "w4.VP"]);
+    assert_eq!(
+        [site(&solver, "w4.site"), site(&solver, "w5.site")],
+        ["w1.VP", "w4.VP"]
+    );
 }
 
 #[test]
 fn an_elementary_representation_covers_labels_and_optional_structure() {
-    let last = |text| sketch(&prefix(&grammar(SMALL), text)).lines().last().unwrap().to_owned();
+    let last = |text| {
+        sketch(&prefix(&grammar(SMALL), text))
+            .lines()
+            .last()
+            .unwrap()
+            .to_owned()
+    };
     insta::assert_snapshot!(last("John know"), @"w1  (S NP↓ (VP (V know) NP↓|S↓))  at root (2b)");
     insta::assert_snapshot!(last("John wash"), @"w1  (S NP↓ (VP (V wash) NP↓?))  at root (2b)");
     insta::assert_snapshot!(sketch(&english().parse("fruit flies like an orange").unwrap()), @"
@@ -146,18 +178,34 @@ const WRAPPING: &str = r#"
 fn a_to_the_n_b_to_the_n_c_to_the_n_d_to_the_n() {
     let grammar = grammar(WRAPPING);
     let string = |counts: [usize; 4]| {
-        ["a ", "b ", "c ", "d "].iter().zip(counts).map(|(word, n)| word.repeat(n)).collect::<String>()
+        ["a ", "b ", "c ", "d "]
+            .iter()
+            .zip(counts)
+            .map(|(word, n)| word.repeat(n))
+            .collect::<String>()
     };
     for code in 0..256 {
         let counts = [0, 2, 4, 6].map(|shift| code >> shift & 3);
         let is_in = counts[0] > 0 && counts == [counts[0]; 4];
-        assert_eq!(count(&grammar.parse(&string(counts)).unwrap()), u64::from(is_in), "{counts:?}");
+        assert_eq!(
+            count(&grammar.parse(&string(counts)).unwrap()),
+            u64::from(is_in),
+            "{counts:?}"
+        );
     }
     assert_eq!(count(&grammar.parse(&string([8; 4])).unwrap()), 1);
-    for wrong in ["a b a b c d c d", "a a b b c d c d", "a a b c b c d d", "a a b b d c c d"] {
+    for wrong in [
+        "a b a b c d c d",
+        "a a b b c d c d",
+        "a a b c b c d d",
+        "a a b b d c c d",
+    ] {
         assert_eq!(count(&grammar.parse(wrong).unwrap()), 0, "{wrong}");
     }
-    assert_eq!(referent(&grammar.parse(&string([2; 4])).unwrap()), "(S a (S a (S b (S b c) c) d) d)");
+    assert_eq!(
+        referent(&grammar.parse(&string([2; 4])).unwrap()),
+        "(S a (S a (S b (S b c) c) d) d)"
+    );
     insta::assert_snapshot!(grammar.parse("a a b b c d c d").unwrap().diagnosis().unwrap(), @r#"the sentence fails at word 5, "d": expected "d" or "c""#);
     insta::assert_snapshot!(grammar.parse("a a b b c c d").unwrap().diagnosis().unwrap(), @r#"the sentence ends too soon: expected "d""#);
 }
@@ -169,7 +217,8 @@ fn the_copy_language_has_crossed_dependencies() {
            tree a = (S@NA "a" (S S* "a"))
            tree b = (S@NA "b" (S S* "b"))"#,
     );
-    let counts = ["a b b m a b b", "a b b m b b a", "a b m a"].map(|text| count(&grammar.parse(text).unwrap()));
+    let counts = ["a b b m a b b", "a b b m b b a", "a b m a"]
+        .map(|text| count(&grammar.parse(text).unwrap()));
     assert_eq!(counts, [1, 0, 0]);
 }
 
@@ -186,5 +235,12 @@ fn ambiguous_wrapping_is_counted_without_listing_the_readings() {
     limits.counting_steps = 400_000;
     grammar.set_limits(limits);
     // The generalised Catalan number, C(3k + 1, k) / (k + 1) for k = 9.
-    assert_eq!(count(&grammar.parse(&format!("a man{}", " with a man".repeat(9))).unwrap()), 690_690);
+    assert_eq!(
+        count(
+            &grammar
+                .parse(&format!("a man{}", " with a man".repeat(9)))
+                .unwrap()
+        ),
+        690_690
+    );
 }

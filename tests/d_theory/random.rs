@@ -21,14 +21,29 @@ struct Case {
 impl Case {
     fn new(seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
-        let is_ambiguous = |model: &Model| model.derivations(MOST_WORDS - 1).values().any(|all| all.len() > 1);
-        let model = std::iter::repeat_with(|| Model::random(&mut random)).find(is_ambiguous).unwrap();
+        let is_ambiguous = |model: &Model| {
+            model
+                .derivations(MOST_WORDS - 1)
+                .values()
+                .any(|all| all.len() > 1)
+        };
+        let model = std::iter::repeat_with(|| Model::random(&mut random))
+            .find(is_ambiguous)
+            .unwrap();
         let language = model.derivations(MOST_WORDS);
-        let tests: [fn(&[Derivation]) -> bool; 4] =
-            [|_| true, |all| all.len() > 1, |all| all.len() > 3, |all| all.iter().any(Derivation::wraps)];
+        let tests: [fn(&[Derivation]) -> bool; 4] = [
+            |_| true,
+            |all| all.len() > 1,
+            |all| all.len() > 3,
+            |all| all.iter().any(Derivation::wraps),
+        ];
         let pick = |test: fn(&[Derivation]) -> bool| {
             random.choice(
-                language.iter().filter(|(_, all)| test(all)).map(|(words, _)| words.clone()).collect::<Vec<_>>(),
+                language
+                    .iter()
+                    .filter(|(_, all)| test(all))
+                    .map(|(words, _)| words.clone())
+                    .collect::<Vec<_>>(),
             )
         };
         let mut strings: Vec<_> = tests.into_iter().filter_map(pick).collect();
@@ -36,12 +51,26 @@ impl Case {
             random.shuffle(&mut string);
             strings.push(string);
         }
-        strings.push((0..random.usize(..=MOST_WORDS)).map(|_| WORDS[random.usize(..3)]).collect());
+        strings.push(
+            (0..random.usize(..=MOST_WORDS))
+                .map(|_| WORDS[random.usize(..3)])
+                .collect(),
+        );
         let sentences = strings
             .into_iter()
-            .map(|words| (words.clone(), language.get(&words).cloned().unwrap_or_default()))
+            .map(|words| {
+                (
+                    words.clone(),
+                    language.get(&words).cloned().unwrap_or_default(),
+                )
+            })
             .collect();
-        Self { text: model.text(), grammar: grammar(&model.text()), sentences, random }
+        Self {
+            text: model.text(),
+            grammar: grammar(&model.text()),
+            sentences,
+            random,
+        }
     }
 }
 
@@ -58,44 +87,88 @@ fn claim(all: &[Derivation], words: usize, is_finished: bool, random: &mut Rng) 
     let some = &all[random.usize(..all.len())];
     let (a, b) = (random.usize(..words), random.usize(..words));
     let (text, test): (_, Test<'_>) = match random.u8(..if is_finished { 7 } else { 6 }) {
-        0 => (format!("w{a} dominates w{b}"), Box::new(move |own| own.dominates(a, b))),
-        1 => (format!("w{a} -> w{b}"), Box::new(move |own| own.head(a) == Some(b))),
-        2 => (format!("w{a} -> root"), Box::new(move |own| own.head(a).is_none())),
-        3 => (format!("w{a}.tree = t{}", some.tree_of(a)), Box::new(move |own| own.tree_of(a) == some.tree_of(a))),
+        0 => (
+            format!("w{a} dominates w{b}"),
+            Box::new(move |own| own.dominates(a, b)),
+        ),
+        1 => (
+            format!("w{a} -> w{b}"),
+            Box::new(move |own| own.head(a) == Some(b)),
+        ),
+        2 => (
+            format!("w{a} -> root"),
+            Box::new(move |own| own.head(a).is_none()),
+        ),
+        3 => (
+            format!("w{a}.tree = t{}", some.tree_of(a)),
+            Box::new(move |own| own.tree_of(a) == some.tree_of(a)),
+        ),
         4 | 5 => {
-            let spans: Vec<_> = some.spans.iter().copied().filter(|span| span.2 <= words).collect();
+            let spans: Vec<_> = some
+                .spans
+                .iter()
+                .copied()
+                .filter(|span| span.2 <= words)
+                .collect();
             let span = random.choice(spans).filter(|_| random.bool());
-            let (label, start, end) = span.unwrap_or((LABELS[random.usize(..2)], a.min(b), a.max(b) + 1));
-            (format!("{label}[{start}..{end}]"), Box::new(move |own| own.spans.contains(&(label, start, end))))
+            let (label, start, end) =
+                span.unwrap_or((LABELS[random.usize(..2)], a.min(b), a.max(b) + 1));
+            (
+                format!("{label}[{start}..{end}]"),
+                Box::new(move |own| own.spans.contains(&(label, start, end))),
+            )
         }
-        _ => (some.tree.clone(), Box::new(move |own| own.tree == some.tree)),
+        _ => (
+            some.tree.clone(),
+            Box::new(move |own| own.tree == some.tree),
+        ),
     };
     // A tree fact cannot tell apart nodes with one label and span, so it may hold of more than its own tree.
-    let has_twins = |own: &Derivation| (1..own.spans.len()).any(|at| own.spans[..at].contains(&own.spans[at]));
+    let has_twins =
+        |own: &Derivation| (1..own.spans.len()).any(|at| own.spans[..at].contains(&own.spans[at]));
     if text.starts_with('(') && all.iter().any(has_twins) {
         return claim(all, words, is_finished, random);
     }
     let is_negated = random.u8(..3) == 0;
-    let text = if is_negated { format!("not {text}") } else { text };
-    Claim { text, holds: all.iter().map(|own| test(own) != is_negated).collect() }
+    let text = if is_negated {
+        format!("not {text}")
+    } else {
+        text
+    };
+    Claim {
+        text,
+        holds: all.iter().map(|own| test(own) != is_negated).collect(),
+    }
 }
 
 fn meeting<'a>(all: &[Derivation], claims: impl Iterator<Item = &'a Claim> + Clone) -> u64 {
-    (0..all.len()).filter(|&at| claims.clone().all(|claim| claim.holds[at])).count() as u64
+    (0..all.len())
+        .filter(|&at| claims.clone().all(|claim| claim.holds[at]))
+        .count() as u64
 }
 
 fn sorted(readings: impl Iterator<Item = (String, f64)>) -> Vec<(String, i64)> {
-    let mut readings: Vec<_> = readings.map(|(tree, log_weight)| (tree, (log_weight * 1e6).round() as i64)).collect();
+    let mut readings: Vec<_> = readings
+        .map(|(tree, log_weight)| (tree, (log_weight * 1e6).round() as i64))
+        .collect();
     readings.sort();
     readings
 }
 
 fn readings(solver: &Solver) -> Vec<(String, i64)> {
-    sorted(solver.readings().unwrap().map(|reading| (reading.to_string(), reading.log_weight())))
+    sorted(
+        solver
+            .readings()
+            .unwrap()
+            .map(|reading| (reading.to_string(), reading.log_weight())),
+    )
 }
 
 fn config() -> ProptestConfig {
-    let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(16);
+    let cases = std::env::var("PROPTEST_CASES")
+        .ok()
+        .and_then(|cases| cases.parse().ok())
+        .unwrap_or(16);
     ProptestConfig {
         cases,
         rng_seed: RngSeed::Fixed(6),
@@ -208,8 +281,13 @@ proptest! {
 #[test]
 fn the_random_grammars_wrap_are_ambiguous_and_reject() {
     let sentences: Vec<_> = (0..16).flat_map(|seed| Case::new(seed).sentences).collect();
-    let share =
-        |test: fn(&[Derivation]) -> bool| 100 * sentences.iter().filter(|(_, all)| test(all)).count() / sentences.len();
-    let shares = [share(|all| all.iter().any(Derivation::wraps)), share(|all| all.len() > 2), share(<[_]>::is_empty)];
+    let share = |test: fn(&[Derivation]) -> bool| {
+        100 * sentences.iter().filter(|(_, all)| test(all)).count() / sentences.len()
+    };
+    let shares = [
+        share(|all| all.iter().any(Derivation::wraps)),
+        share(|all| all.len() > 2),
+        share(<[_]>::is_empty),
+    ];
     assert!(shares.iter().all(|&share| share >= 15), "{shares:?}");
 }

@@ -7,7 +7,8 @@ use crate::{count, readings, solver};
 
 #[test]
 fn what_is_built_means_what_it_prints() {
-    let [head, spr, gender, word, odd] = ["head", "spr", "gender", "word", "an odd. one"].map(FeaturePath::new);
+    let [head, spr, gender, word, odd] =
+        ["head", "spr", "gender", "word", "an odd. one"].map(FeaturePath::new);
     let i = Choice::new("I");
     let mobile = [
         head.unifies(i.weighted([("noun", 2.0), ("adj", 1.0)])),
@@ -28,10 +29,19 @@ fn what_is_built_means_what_it_prints() {
     ]);
     assert_snapshot!(built);
     let mut typed = built.solver().unwrap();
-    assert_eq!((count(&typed), readings(&typed)), (3, readings(&solver(&built.to_string()))));
+    assert_eq!(
+        (count(&typed), readings(&typed)),
+        (3, readings(&solver(&built.to_string())))
+    );
     let fact = typed.state_from(odd.at("g").is("fem"), "a test").unwrap();
     assert_eq!(typed.values_at(&word.at("head")).unwrap(), ["adj"]);
-    assert_eq!(typed.state(word.at("spr").rest().unifies(Value::any())).unwrap_err().conflict(), [fact]);
+    assert_eq!(
+        typed
+            .state(word.at("spr").rest().unifies(Value::any()))
+            .unwrap_err()
+            .conflict(),
+        [fact]
+    );
 }
 
 #[test]
@@ -46,7 +56,12 @@ fn mistakes_in_what_is_built_are_errors() {
         Choice::new("I").is(0).into(),
         Statement::define_type("a.b", ["a"]),
     ] {
-        assert!(Description::from_iter([statement.clone()]).solver().is_err(), "{statement}");
+        assert!(
+            Description::from_iter([statement.clone()])
+                .solver()
+                .is_err(),
+            "{statement}"
+        );
         assert!(solver("x = {I: a | b}").state(statement).is_err());
     }
 }
@@ -58,11 +73,19 @@ fn a_function_residuates_and_can_be_retracted() {
     let add = |[a, b]: [&str; 2]| Ok([(a.parse::<u32>()? + b.parse::<u32>()?).to_string()]);
     let function = sums.tell_function("add", [&a, &b], &sum, add).unwrap();
     assert_eq!(sums.values("sum").unwrap(), ["2", "3", "4", "5"]);
-    let test = sums.tell_test("differ", [&a, &b], |[a, b]| Ok(a != b)).unwrap();
-    assert_eq!(sums.tell("sum = 2").unwrap_err().conflict(), [function, test]);
+    let test = sums
+        .tell_test("differ", [&a, &b], |[a, b]| Ok(a != b))
+        .unwrap();
+    assert_eq!(
+        sums.tell("sum = 2").unwrap_err().conflict(),
+        [function, test]
+    );
     assert!(sums.residue().is_err());
     sums.retract(function).unwrap();
-    assert_eq!((count(&sums), sums.values("sum").unwrap()), (4, vec!["_".into()]));
+    assert_eq!(
+        (count(&sums), sums.values("sum").unwrap()),
+        (4, vec!["_".into()])
+    );
 }
 
 #[test]
@@ -77,7 +100,10 @@ fn a_function_that_fails_leaves_the_solver_usable() {
         };
         open.tell_test("picky", [&x], picky).unwrap();
         let error = open.tell("x = bad").unwrap_err();
-        assert!(error.kind() == ErrorKind::Function && error.message().contains("cannot bear it"), "{error}");
+        assert!(
+            error.kind() == ErrorKind::Function && error.message().contains("cannot bear it"),
+            "{error}"
+        );
         open.tell("x = good").unwrap();
         assert_eq!(count(&open), 2);
     }

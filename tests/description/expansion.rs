@@ -15,7 +15,8 @@ use crate::{count, readings, solver};
 const NAMES: [(&str, usize); 3] = [("I", 2), ("J", 3), ("K", 2)];
 const FEATURES: [&str; 2] = ["f", "g"];
 /// Gives every outermost feature, and makes each name exist, though embedded.
-const PREAMBLE: &str = "p = _\nq = _\nr = _\nz = {Z: _ | {I: _ | _} | {J: _ | _ | {K: _ | _}}}\nrank Z = 1\n";
+const PREAMBLE: &str =
+    "p = _\nq = _\nr = _\nz = {Z: _ | {I: _ | _} | {J: _ | _ | {K: _ | _}}}\nrank Z = 1\n";
 
 #[derive(Clone, Debug)]
 enum Action {
@@ -26,7 +27,8 @@ enum Action {
 }
 
 fn path() -> impl Strategy<Value = Path> {
-    let depth = select(&[0, 0, 1, 1, 1, 2][..]).prop_flat_map(|depth| vec(select(&FEATURES[..]), depth));
+    let depth =
+        select(&[0, 0, 1, 1, 1, 2][..]).prop_flat_map(|depth| vec(select(&FEATURES[..]), depth));
     (select(&["p", "q", "r"][..]), depth).prop_map(|(top, rest)| [vec![top], rest].concat())
 }
 
@@ -57,7 +59,9 @@ fn value() -> impl Strategy<Value = Value> {
 /// Takes its name from a disjunction that lies within its namesake.
 fn unembed(value: &mut Value, around: &[&'static str]) {
     match value {
-        Value::Features(arcs) => arcs.iter_mut().for_each(|(_, value)| unembed(value, around)),
+        Value::Features(arcs) => arcs
+            .iter_mut()
+            .for_each(|(_, value)| unembed(value, around)),
         Value::List(items) => items.iter_mut().for_each(|item| unembed(item, around)),
         Value::Choice(name, values) => {
             *name = name.filter(|name| !around.contains(name));
@@ -98,7 +102,15 @@ struct Session<'a> {
 impl<'a> Session<'a> {
     fn expansion(&self, more: Option<&'a Line>) -> Expansion<'a> {
         let facts = self.facts.iter().map(|(_, fact)| *fact);
-        Expansion::new(&self.lines.iter().copied().chain(facts).chain(more).collect::<Vec<_>>())
+        Expansion::new(
+            &self
+                .lines
+                .iter()
+                .copied()
+                .chain(facts)
+                .chain(more)
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// Acts, checks the outcome, and says what kind it was.
@@ -110,7 +122,11 @@ impl<'a> Session<'a> {
                     Ok(id) => {
                         self.facts.push((id, fact));
                         assert!(count(&self.solver) > 0);
-                        return if fact.to_string().contains('@') { "shared" } else { "accepted" };
+                        return if fact.to_string().contains('@') {
+                            "shared"
+                        } else {
+                            "accepted"
+                        };
                     }
                     Err(error) if error.kind() == ErrorKind::Conflict => {
                         assert_eq!(self.expansion(Some(fact)).count(), 0)
@@ -126,14 +142,23 @@ impl<'a> Session<'a> {
                 "retracted"
             }
             Action::Grow(line) => {
-                self.solver.add(&Description::from_text(&line.to_string()).unwrap()).unwrap();
+                self.solver
+                    .add(&Description::from_text(&line.to_string()).unwrap())
+                    .unwrap();
                 self.lines.push(line);
                 "grown"
             }
-            Action::Ask(path) => self.solver.values(&path.join(".")).map_or("nothing", |values| {
-                assert_eq!(values, self.expansion(None).values(path), "{path:?}");
-                if values.len() > 1 { "several values" } else { "nothing" }
-            }),
+            Action::Ask(path) => self
+                .solver
+                .values(&path.join("."))
+                .map_or("nothing", |values| {
+                    assert_eq!(values, self.expansion(None).values(path), "{path:?}");
+                    if values.len() > 1 {
+                        "several values"
+                    } else {
+                        "nothing"
+                    }
+                }),
             Action::Retract(_) => "nothing",
         }
     }
@@ -146,7 +171,12 @@ impl<'a> Session<'a> {
         assert_eq!(questions.is_empty(), all.len() <= 1);
         for question in questions {
             let id = self.solver.tell(question.fact()).unwrap();
-            assert_eq!(&self.solver.count().unwrap(), question.count(), "{}", question.fact());
+            assert_eq!(
+                &self.solver.count().unwrap(),
+                question.count(),
+                "{}",
+                question.fact()
+            );
             self.solver.retract(id).unwrap();
         }
     }
@@ -155,28 +185,57 @@ impl<'a> Session<'a> {
 #[test]
 fn random_descriptions_mean_what_their_expansion_does() {
     let cases = std::env::var("PROPTEST_CASES").map_or(200, |cases| cases.parse().unwrap());
-    let config = Config { cases, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() };
+    let config = Config {
+        cases,
+        rng_seed: RngSeed::Fixed(3),
+        failure_persistence: None,
+        ..Config::default()
+    };
     let seen = RefCell::new(BTreeMap::<_, u32>::new());
     let note = |kind| *seen.borrow_mut().entry(kind).or_default() += 1;
-    let outcome = TestRunner::new(config).run(&(vec(line(), 1..5), vec(action(), 0..10)), |(lines, actions)| {
-        let text: String = lines.iter().map(|line| format!("{line}\n")).collect();
-        let mut session =
-            Session { solver: solver(&format!("{PREAMBLE}{text}")), lines: lines.iter().collect(), facts: Vec::new() };
-        assert_eq!(count(&session.solver), session.expansion(None).count());
-        note(["no reading", "one reading", "ambiguous"][count(&session.solver).min(2) as usize]);
-        for action in &actions {
-            if count(&session.solver) > 300 {
-                return Ok(());
+    let outcome = TestRunner::new(config).run(
+        &(vec(line(), 1..5), vec(action(), 0..10)),
+        |(lines, actions)| {
+            let text: String = lines.iter().map(|line| format!("{line}\n")).collect();
+            let mut session = Session {
+                solver: solver(&format!("{PREAMBLE}{text}")),
+                lines: lines.iter().collect(),
+                facts: Vec::new(),
+            };
+            assert_eq!(count(&session.solver), session.expansion(None).count());
+            note(
+                ["no reading", "one reading", "ambiguous"][count(&session.solver).min(2) as usize],
+            );
+            for action in &actions {
+                if count(&session.solver) > 300 {
+                    return Ok(());
+                }
+                note(session.act(action));
+                assert_eq!(
+                    count(&session.solver),
+                    session.expansion(None).count(),
+                    "after {action:?}"
+                );
             }
-            note(session.act(action));
-            assert_eq!(count(&session.solver), session.expansion(None).count(), "after {action:?}");
-        }
-        session.check_questions_and_residue();
-        Ok(())
-    });
+            session.check_questions_and_residue();
+            Ok(())
+        },
+    );
     outcome.unwrap();
     let seen = seen.into_inner();
-    for kind in ["no reading", "ambiguous", "accepted", "shared", "refused", "retracted", "grown", "several values"] {
-        assert!(seen.get(kind).is_some_and(|&times| times >= cases / 30), "too few `{kind}` in {seen:?}");
+    for kind in [
+        "no reading",
+        "ambiguous",
+        "accepted",
+        "shared",
+        "refused",
+        "retracted",
+        "grown",
+        "several values",
+    ] {
+        assert!(
+            seen.get(kind).is_some_and(|&times| times >= cases / 30),
+            "too few `{kind}` in {seen:?}"
+        );
     }
 }

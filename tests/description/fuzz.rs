@@ -16,8 +16,8 @@ prefer 1.5: if b.list<1> = x and not a.case != acc then rank L != 2
 b.list<2..>.case = @a.case
 "#;
 const PIECES: [&str; 26] = [
-    "[", "]", "{", "}", "<", ">", "(", ")", "|", ",", ":", "=", "!", "@", "\"", "\\", "\n", "#", ".", " ", "é", "_",
-    "&", " and ", "NP[0..1]", "w1->",
+    "[", "]", "{", "}", "<", ">", "(", ")", "|", ",", ":", "=", "!", "@", "\"", "\\", "\n", "#",
+    ".", " ", "é", "_", "&", " and ", "NP[0..1]", "w1->",
 ];
 
 fn damage(text: &str, random: &mut fastrand::Rng) -> String {
@@ -43,12 +43,22 @@ fn damaged_text_never_panics() {
     let before = readings(&whole);
     for _ in 0..rounds {
         let text = damage(SAMPLE, &mut random);
-        match Description::from_text(&text).and_then(|read| Ok((read.check(), read.solver()?, read))) {
+        match Description::from_text(&text)
+            .and_then(|read| Ok((read.check(), read.solver()?, read)))
+        {
             Ok((_, damaged, read)) => {
                 loaded += 1;
                 damaged.sketch().unwrap();
-                assert_eq!(readings(&solver(&read.to_string())), readings(&damaged), "{text}");
-                assert_eq!(readings(&solver(&damaged.residue().unwrap())), readings(&damaged), "{text}");
+                assert_eq!(
+                    readings(&solver(&read.to_string())),
+                    readings(&damaged),
+                    "{text}"
+                );
+                assert_eq!(
+                    readings(&solver(&damaged.residue().unwrap())),
+                    readings(&damaged),
+                    "{text}"
+                );
             }
             Err(error) => assert!(error.place().is_some() && error.hint().is_some(), "{error}"),
         }
@@ -59,5 +69,8 @@ fn damaged_text_never_panics() {
         }
     }
     assert_eq!(readings(&whole), before);
-    assert!(loaded > rounds / 20 && accepted > rounds / 50, "{loaded} loaded, {accepted} accepted");
+    assert!(
+        loaded > rounds / 20 && accepted > rounds / 50,
+        "{loaded} loaded, {accepted} accepted"
+    );
 }

@@ -21,7 +21,11 @@ fn count(solver: &Solver) -> u64 {
 
 /// Every reading, sorted.
 fn readings(solver: &Solver) -> Vec<String> {
-    let mut readings: Vec<_> = solver.readings().unwrap().map(|reading| reading.to_string()).collect();
+    let mut readings: Vec<_> = solver
+        .readings()
+        .unwrap()
+        .map(|reading| reading.to_string())
+        .collect();
     readings.sort();
     readings
 }

@@ -39,7 +39,11 @@ pub enum Line {
 }
 
 fn joined<T: ToString>(items: impl IntoIterator<Item = T>, separator: &str) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+    items
+        .into_iter()
+        .map(|item| item.to_string())
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 impl fmt::Display for Value {
@@ -50,12 +54,24 @@ impl fmt::Display for Value {
             Self::Among(atoms) => write!(f, "({})", joined(atoms, " | ")),
             Self::Except(atom) => write!(f, "!{atom}"),
             Self::Features(arcs) => {
-                write!(f, "[{}]", joined(arcs.iter().map(|(name, value)| format!("{name}: {value}")), ", "))
+                write!(
+                    f,
+                    "[{}]",
+                    joined(
+                        arcs.iter().map(|(name, value)| format!("{name}: {value}")),
+                        ", "
+                    )
+                )
             }
             Self::List(items) => write!(f, "<{}>", joined(items, ", ")),
             Self::Share(path) => write!(f, "@{}", path.join(".")),
             Self::Choice(name, values) => {
-                write!(f, "{{{}{}}}", joined(name.map(|name| format!("{name}: ")), ""), joined(values, " | "))
+                write!(
+                    f,
+                    "{{{}{}}}",
+                    joined(name.map(|name| format!("{name}: ")), ""),
+                    joined(values, " | ")
+                )
             }
         }
     }
@@ -65,8 +81,12 @@ impl fmt::Display for Test {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = |is_equal: &bool| if *is_equal { "=" } else { "!=" };
         match self {
-            Self::Atom(path, is_equal, atom) => write!(f, "{} {} {atom}", path.join("."), sign(is_equal)),
-            Self::Rank(name, is_equal, rank) => write!(f, "rank {name} {} {}", sign(is_equal), rank + 1),
+            Self::Atom(path, is_equal, atom) => {
+                write!(f, "{} {} {atom}", path.join("."), sign(is_equal))
+            }
+            Self::Rank(name, is_equal, rank) => {
+                write!(f, "rank {name} {} {}", sign(is_equal), rank + 1)
+            }
         }
     }
 }
@@ -87,7 +107,11 @@ impl fmt::Display for Line {
 
 impl Value {
     fn name(&self) -> String {
-        if let Self::Choice(Some(name), _) = self { name.to_string() } else { format!("{self:p}") }
+        if let Self::Choice(Some(name), _) = self {
+            name.to_string()
+        } else {
+            format!("{self:p}")
+        }
     }
 
     /// A name that is present under `ranks` and has no rank yet, with its arity.
@@ -123,7 +147,9 @@ struct Node {
 
 impl Graph {
     fn find(&self, node: usize) -> usize {
-        self.nodes[node].same_as.map_or(node, |next| self.find(next))
+        self.nodes[node]
+            .same_as
+            .map_or(node, |next| self.find(next))
     }
 
     fn bind(&mut self, node: usize, atom: &'static str) -> Option<usize> {
@@ -131,14 +157,20 @@ impl Graph {
         (*self.nodes[node].atom.get_or_insert(atom) == atom).then_some(node)
     }
 
-    fn daughter(&mut self, node: usize, kind: &'static str, feature: &'static str) -> Option<usize> {
+    fn daughter(
+        &mut self,
+        node: usize,
+        kind: &'static str,
+        feature: &'static str,
+    ) -> Option<usize> {
         let (node, new) = (self.bind(node, kind)?, self.nodes.len());
         self.nodes.push(Node::default());
         Some(*self.nodes[node].arcs.entry(feature).or_insert(new))
     }
 
     fn walk(&mut self, path: &Path) -> Option<usize> {
-        path.iter().try_fold(0, |node, feature| self.daughter(node, STRUCTURE, feature))
+        path.iter()
+            .try_fold(0, |node, feature| self.daughter(node, STRUCTURE, feature))
     }
 
     fn unify(&mut self, a: usize, b: usize) -> Option<()> {
@@ -146,8 +178,13 @@ impl Graph {
         if a == b {
             return Some(());
         }
-        let Node { atom, arcs, .. } =
-            std::mem::replace(&mut self.nodes[b], Node { same_as: Some(a), ..Node::default() });
+        let Node { atom, arcs, .. } = std::mem::replace(
+            &mut self.nodes[b],
+            Node {
+                same_as: Some(a),
+                ..Node::default()
+            },
+        );
         let Some(atom) = atom else { return Some(()) };
         self.bind(a, atom)?;
         arcs.into_iter().try_for_each(|(feature, theirs)| {
@@ -178,7 +215,9 @@ impl Graph {
                 })?;
                 self.bind(end, NIL)?;
             }
-            Value::Share(path) => self.walk(path).and_then(|target| self.unify(node, target))?,
+            Value::Share(path) => self
+                .walk(path)
+                .and_then(|target| self.unify(node, target))?,
             Value::Choice(_, values) => self.put(node, &values[ranks[&value.name()]], ranks)?,
         }
         Some(())
@@ -201,8 +240,9 @@ impl Graph {
     /// Whether some values meet the rules too. Whatever is still open can be an atom that nothing mentions.
     fn satisfies(mut self, rules: &[&Vec<Test>], ranks: &Ranks) -> bool {
         let holds = |(node, path, atom): &(usize, Path, &str)| {
-            let end =
-                path.iter().try_fold(*node, |node, feature| self.nodes[self.find(node)].arcs.get(feature).copied());
+            let end = path.iter().try_fold(*node, |node, feature| {
+                self.nodes[self.find(node)].arcs.get(feature).copied()
+            });
             end.is_some_and(|end| self.nodes[self.find(end)].atom == Some(*atom))
         };
         if self.denied.iter().any(holds) {
@@ -215,8 +255,13 @@ impl Graph {
             };
             return atoms.iter().any(tried);
         }
-        let Some((tests, rest)) = rules.split_first() else { return true };
-        let mut ways = tests.iter().enumerate().filter_map(|(at, test)| self.with(test, at + 1 == tests.len(), ranks));
+        let Some((tests, rest)) = rules.split_first() else {
+            return true;
+        };
+        let mut ways = tests
+            .iter()
+            .enumerate()
+            .filter_map(|(at, test)| self.with(test, at + 1 == tests.len(), ranks));
         ways.any(|graph| graph.satisfies(rest, ranks))
     }
 }
@@ -229,21 +274,46 @@ pub struct Expansion<'a> {
 
 impl<'a> Expansion<'a> {
     pub fn new(lines: &[&'a Line]) -> Self {
-        let rules: Vec<_> =
-            lines.iter().filter_map(|line| if let Line::Rule(tests) = line { Some(tests) } else { None }).collect();
+        let rules: Vec<_> = lines
+            .iter()
+            .filter_map(|line| {
+                if let Line::Rule(tests) = line {
+                    Some(tests)
+                } else {
+                    None
+                }
+            })
+            .collect();
         let unified = || {
-            lines.iter().filter_map(|line| if let Line::Unify(path, value) = line { Some((path, value)) } else { None })
+            lines.iter().filter_map(|line| {
+                if let Line::Unify(path, value) = line {
+                    Some((path, value))
+                } else {
+                    None
+                }
+            })
         };
         let (mut partial, mut readings) = (vec![Ranks::new()], Vec::new());
         while let Some(ranks) = partial.pop() {
             if let Some((name, arity)) = unified().find_map(|(_, value)| value.undecided(&ranks)) {
-                partial
-                    .extend((0..arity).map(|rank| ranks.clone().into_iter().chain([(name.clone(), rank)]).collect()));
+                partial.extend((0..arity).map(|rank| {
+                    ranks
+                        .clone()
+                        .into_iter()
+                        .chain([(name.clone(), rank)])
+                        .collect()
+                }));
                 continue;
             }
-            let mut graph = Graph { nodes: vec![Node::default()], ..Graph::default() };
-            let built = unified()
-                .try_for_each(|(path, value)| graph.walk(path).and_then(|node| graph.put(node, value, &ranks)));
+            let mut graph = Graph {
+                nodes: vec![Node::default()],
+                ..Graph::default()
+            };
+            let built = unified().try_for_each(|(path, value)| {
+                graph
+                    .walk(path)
+                    .and_then(|node| graph.put(node, value, &ranks))
+            });
             if built.is_some() && graph.clone().satisfies(&rules, &ranks) {
                 readings.push((ranks, graph));
             }
@@ -263,7 +333,11 @@ impl<'a> Expansion<'a> {
                     .with(&Test::Atom(path.clone(), true, atom), true, ranks)
                     .is_some_and(|graph| graph.satisfies(&self.rules, ranks))
             };
-            if may_be(&"unmentioned") { values.push("_") } else { values.extend(ATOMS.into_iter().filter(may_be)) }
+            if may_be(&"unmentioned") {
+                values.push("_")
+            } else {
+                values.extend(ATOMS.into_iter().filter(may_be))
+            }
         }
         values.sort_unstable();
         values.dedup();

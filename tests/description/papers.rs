@@ -6,14 +6,26 @@ use insta::assert_snapshot;
 use crate::{count, readings};
 
 fn entry(name: &str) -> Solver {
-    Description::load(format!("examples/papers/{name}.cd")).unwrap().solver().unwrap()
+    Description::load(format!("examples/papers/{name}.cd"))
+        .unwrap()
+        .solver()
+        .unwrap()
 }
 
 #[test]
 fn each_entry_has_its_readings_and_is_clean() {
-    for (name, readings) in [("mobile", 3), ("den", 2), ("die", 4), ("les", 4), ("walks", 2), ("endings", 6)] {
+    for (name, readings) in [
+        ("mobile", 3),
+        ("den", 2),
+        ("die", 4),
+        ("les", 4),
+        ("walks", 2),
+        ("endings", 6),
+    ] {
         assert_eq!(count(&entry(name)), readings, "{name}");
-        let findings = Description::load(format!("examples/papers/{name}.cd")).unwrap().check();
+        let findings = Description::load(format!("examples/papers/{name}.cd"))
+            .unwrap()
+            .check();
         assert!(findings.is_empty(), "{findings:?}");
     }
 }
@@ -27,7 +39,10 @@ fn selection_is_directed() {
     let feminine = mobile.tell("gender = fem").unwrap();
     assert_eq!(readings(&mobile), ["[gender: fem, head: adj, spr: <>]"]);
     let refusal = mobile.tell("spr = <det>").unwrap_err();
-    assert_eq!((refusal.kind(), refusal.conflict()), (ErrorKind::Conflict, &[feminine][..]));
+    assert_eq!(
+        (refusal.kind(), refusal.conflict()),
+        (ErrorKind::Conflict, &[feminine][..])
+    );
 }
 
 #[test]
@@ -35,7 +50,10 @@ fn an_open_alternative_takes_any_atom() {
     let mut den = entry("den");
     assert_eq!(den.values("index.gender").unwrap(), ["_", "masc"]);
     den.tell("index.gender = neut").unwrap();
-    assert_eq!(readings(&den), ["[case: dat, index: [gender: neut, number: pl]]"]);
+    assert_eq!(
+        readings(&den),
+        ["[case: dat, index: [gender: neut, number: pl]]"]
+    );
 }
 
 #[test]
@@ -49,9 +67,16 @@ fn a_value_at_two_ranks_keeps_both() {
 fn covariation_prunes_without_search() {
     let mut walks = entry("walks");
     walks.tell("walks.number != pl").unwrap();
-    let mut changed: Vec<_> = walks.changes().iter().map(|change| change.name().to_owned()).collect();
+    let mut changed: Vec<_> = walks
+        .changes()
+        .iter()
+        .map(|change| change.name().to_owned())
+        .collect();
     changed.sort();
-    assert_eq!(changed, ["walks.category", "walks.number", "walks.person", "walks~1"]);
+    assert_eq!(
+        changed,
+        ["walks.category", "walks.number", "walks.person", "walks~1"]
+    );
     assert!(walks.waiting().is_empty());
 }
 

@@ -17,9 +17,15 @@ fn a_unification_is_a_fact_like_any_other() {
     let agreement = phrase.tell("den = @noun").unwrap();
     assert_eq!(phrase.values("den.index.person").unwrap(), ["3"]);
     assert_snapshot!(phrase.sketch().unwrap().unwrap());
-    assert_eq!(phrase.tell("den.index.person = 2").unwrap_err().conflict(), [agreement]);
+    assert_eq!(
+        phrase.tell("den.index.person = 2").unwrap_err().conflict(),
+        [agreement]
+    );
     phrase.retract(agreement).unwrap();
-    assert_eq!((count(&phrase), phrase.paths(), phrase.sketch().unwrap()), (4, paths, sketch));
+    assert_eq!(
+        (count(&phrase), phrase.paths(), phrase.sketch().unwrap()),
+        (4, paths, sketch)
+    );
 }
 
 #[test]
@@ -28,14 +34,19 @@ fn sharing_passes_through_a_node_that_lacks_the_feature() {
     let [first, _] = ["a = @b", "b = @c"].map(|fact| chain.tell(fact).unwrap());
     assert_eq!(count(&chain), 2);
     chain.retract(first).unwrap();
-    assert_eq!((count(&chain), chain.values("b.f").unwrap()), (4, vec!["x".into(), "y".into()]));
+    assert_eq!(
+        (count(&chain), chain.values("b.f").unwrap()),
+        (4, vec!["x".into(), "y".into()])
+    );
 }
 
 #[test]
 fn growth_extends_an_earlier_fact() {
     let mut grown = solver("a = _\nb = _");
     let fact = grown.tell("a = @b").unwrap();
-    grown.add(&Description::from_text("a.f = {x | y}\nb.f = {y | z}").unwrap()).unwrap();
+    grown
+        .add(&Description::from_text("a.f = {x | y}\nb.f = {y | z}").unwrap())
+        .unwrap();
     assert_eq!(count(&grown), 1);
     grown.retract(fact).unwrap();
     assert_eq!(count(&grown), 4);
@@ -44,7 +55,12 @@ fn growth_extends_an_earlier_fact() {
 #[test]
 fn a_failed_addition_changes_nothing() {
     let mut grown = solver("a = {I: x | y}");
-    for text in ["b = z\nc = {I: x | y | z}", "b = z\nrank J = 1", "b = nothing()", "b = z\nif NP[0..1] then a = x"] {
+    for text in [
+        "b = z\nc = {I: x | y | z}",
+        "b = z\nrank J = 1",
+        "b = nothing()",
+        "b = z\nif NP[0..1] then a = x",
+    ] {
         assert!(grown.add(&Description::from_text(text).unwrap()).is_err());
         assert_eq!((count(&grown), grown.paths()), (2, vec!["a".into()]));
     }
@@ -56,8 +72,13 @@ fn a_fact_may_bring_a_disjunction_and_take_it_away() {
     let own = open.tell("x = [f: {N: 1 | 2}, g: {N: 3 | 4}]").unwrap();
     let rank = open.tell("rank N = 2").unwrap();
     assert_eq!(open.values("x.g").unwrap(), ["4"]);
-    [rank, own].into_iter().for_each(|id| open.retract(id).unwrap());
-    assert_eq!(open.tell("rank N = 2").unwrap_err().kind(), ErrorKind::Unknown);
+    [rank, own]
+        .into_iter()
+        .for_each(|id| open.retract(id).unwrap());
+    assert_eq!(
+        open.tell("rank N = 2").unwrap_err().kind(),
+        ErrorKind::Unknown
+    );
     assert_eq!(open.values("x.g").unwrap_err().kind(), ErrorKind::Unknown);
     let shared = open.tell("x = {K: d | e}").unwrap();
     assert_eq!(count(&open), 4);
@@ -68,7 +89,10 @@ fn a_fact_may_bring_a_disjunction_and_take_it_away() {
 #[test]
 fn cycles_end() {
     let mut ring = solver("x = [next: {@x | end}, tag: t]");
-    assert_eq!(readings(&ring), ["[x: [next: @x, tag: t]]", "[x: [next: end, tag: t]]"]);
+    assert_eq!(
+        readings(&ring),
+        ["[x: [next: @x, tag: t]]", "[x: [next: end, tag: t]]"]
+    );
     assert_eq!(ring.values("x.next.next.next.tag").unwrap(), ["t"]);
     ring.tell("x.next.next.next.next.tag = t").unwrap();
     assert_eq!(count(&ring), 1);
@@ -82,8 +106,16 @@ fn cycles_end() {
 fn attachments_stay_independent() {
     let mut text = String::new();
     for word in 0..15 {
-        let heads: Vec<_> = (0..15).filter(|&head| head != word).map(|head| format!("@w{head}")).collect();
-        writeln!(text, "w{word} = [form: f{word}, head: {{{}}}]", heads.join(" | ")).unwrap();
+        let heads: Vec<_> = (0..15)
+            .filter(|&head| head != word)
+            .map(|head| format!("@w{head}"))
+            .collect();
+        writeln!(
+            text,
+            "w{word} = [form: f{word}, head: {{{}}}]",
+            heads.join(" | ")
+        )
+        .unwrap();
     }
     let mut tree = solver(&text);
     assert_eq!(count(&tree), 14_u64.pow(15));
@@ -93,7 +125,11 @@ fn attachments_stay_independent() {
 
 #[test]
 fn structures_are_never_multiplied_out() {
-    let side = |name| (0..40).map(|at| format!("{name}.f{at} = {{[g: a] | [g: b] | c}}\n")).collect::<String>();
+    let side = |name| {
+        (0..40)
+            .map(|at| format!("{name}.f{at} = {{[g: a] | [g: b] | c}}\n"))
+            .collect::<String>()
+    };
     let mut pair = solver(&(side("x") + &side("y")));
     pair.tell("x = @y").unwrap();
     assert_eq!(count(&pair), 3_u64.pow(40));
@@ -101,7 +137,9 @@ fn structures_are_never_multiplied_out() {
 
 #[test]
 fn a_doubling_graph_is_not_unfolded() {
-    let layers: String = (0..60).map(|at| format!("n{at} = [l{at}: @n{0}, r{at}: @n{0}]\n", at + 1)).collect();
+    let layers: String = (0..60)
+        .map(|at| format!("n{at} = [l{at}: @n{0}, r{at}: @n{0}]\n", at + 1))
+        .collect();
     let graph = solver(&format!("{layers}n60 = {{a | b}}\nx = {{@n0 | none}}"));
     assert_eq!(count(&graph), 4);
     assert!(readings(&graph).iter().all(|reading| reading.len() < 5_000));
@@ -109,8 +147,16 @@ fn a_doubling_graph_is_not_unfolded() {
 
 #[test]
 fn a_long_chain_needs_no_deep_stack() {
-    let links = |name| (0..10_000).map(|at| format!("{name}{at}.next = @{name}{}\n", at + 1)).collect::<String>();
-    let chains = solver(&format!("{}{}a0 = @b0\na10000 = {{x | y}}\nb10000 = {{y | z}}", links("a"), links("b")));
+    let links = |name| {
+        (0..10_000)
+            .map(|at| format!("{name}{at}.next = @{name}{}\n", at + 1))
+            .collect::<String>()
+    };
+    let chains = solver(&format!(
+        "{}{}a0 = @b0\na10000 = {{x | y}}\nb10000 = {{y | z}}",
+        links("a"),
+        links("b")
+    ));
     assert_eq!(chains.values("a9999.next").unwrap(), ["y"]);
     assert_eq!(readings(&chains).len(), 1);
 }

@@ -5,7 +5,14 @@ use crate::{ATTACHMENTS, PASTURE, grammar};
 #[test]
 fn sound_grammars_have_no_findings() {
     for text in [PASTURE, ATTACHMENTS] {
-        assert_eq!(grammar(text).check().iter().map(ToString::to_string).collect::<Vec<_>>(), [""; 0]);
+        assert_eq!(
+            grammar(text)
+                .check()
+                .iter()
+                .map(ToString::to_string)
+                .collect::<Vec<_>>(),
+            [""; 0]
+        );
     }
 }
 
@@ -16,5 +23,11 @@ VP -> V[+TRANS] NP | V[FORM=ing] | Verb | V [FORM=fin]
 V[+trans, FORM=fin] -> 'sees' | 'sees'
 NP -> 'Mara'
 Adv -> 'now'";
-    insta::assert_snapshot!(grammar(text).check().iter().map(|finding| format!("{finding}\n")).collect::<String>());
+    insta::assert_snapshot!(
+        grammar(text)
+            .check()
+            .iter()
+            .map(|finding| format!("{finding}\n"))
+            .collect::<String>()
+    );
 }

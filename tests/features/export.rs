@@ -10,7 +10,9 @@ fn agreement_becomes_constant_and_meanings_keep_their_variables() {
     let text = solver.specialised_grammar().unwrap();
     assert!(grammar(&text).is_interaction_free());
     assert_eq!(
-        parse(&text, "the sheep found a pen").values("S_0_5[0..5].SEM").unwrap(),
+        parse(&text, "the sheep found a pen")
+            .values("S_0_5[0..5].SEM")
+            .unwrap(),
         solver.values("S[0..5].SEM").unwrap()
     );
     insta::assert_snapshot!(text);
@@ -27,7 +29,9 @@ fn the_export_is_small_and_follows_the_facts() {
 
 #[test]
 fn derivations_that_come_to_one_text_stay_apart() {
-    let text = parse("S -> A[f=1] | A[f=?x]\nA[f=1] -> 'a'\nA[f=2] -> 'b'", "a").specialised_grammar().unwrap();
+    let text = parse("S -> A[f=1] | A[f=?x]\nA[f=1] -> 'a'\nA[f=2] -> 'b'", "a")
+        .specialised_grammar()
+        .unwrap();
     assert_eq!(count(&parse(&text, "a")), "2", "{text}");
 }
 
@@ -43,7 +47,15 @@ fn a_grammar_is_interaction_free_unless_different_values_can_meet() {
         ("S -> A[f=2]", false),
         ("S -> A/B", false),
     ] {
-        assert_eq!(grammar(&format!("{rule}\n{lexicon}")).is_interaction_free(), is_free, "{rule}");
+        assert_eq!(
+            grammar(&format!("{rule}\n{lexicon}")).is_interaction_free(),
+            is_free,
+            "{rule}"
+        );
     }
-    assert!(Grammar::from_text("S -> 'a'", Notation::Cfg).unwrap().is_interaction_free());
+    assert!(
+        Grammar::from_text("S -> 'a'", Notation::Cfg)
+            .unwrap()
+            .is_interaction_free()
+    );
 }

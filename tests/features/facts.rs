@@ -10,7 +10,16 @@ fn a_feature_is_resolved_from_above() {
     assert_eq!(solver.values("Det[0..1].NUM").unwrap(), ["pl"]);
     assert_eq!(solver.values("w0.NUM").unwrap(), ["pl"]);
     assert_eq!(solver.values("w2.OBJ").unwrap(), ["False"]);
-    assert_eq!(solver.readings().unwrap().next().unwrap().value("w0.NUM").unwrap(), "pl");
+    assert_eq!(
+        solver
+            .readings()
+            .unwrap()
+            .next()
+            .unwrap()
+            .value("w0.NUM")
+            .unwrap(),
+        "pl"
+    );
     insta::assert_snapshot!(readings(&solver).concat());
 }
 
@@ -20,7 +29,8 @@ fn a_value_that_nothing_fixes_is_open() {
     assert_eq!(solver.values("NP[0..1].NUM").unwrap(), ["sg"]);
     assert_eq!(solver.values("NP[2..3].NUM").unwrap(), ["_"]);
     assert_eq!(solver.values("NP[2..3].SEM.core").unwrap(), [""; 0]);
-    let counts = ["= sg", "!= sg", "= _", "!= _"].map(|test| count_with(&solver, &format!("NP[2..3].NUM {test}")));
+    let counts = ["= sg", "!= sg", "= _", "!= _"]
+        .map(|test| count_with(&solver, &format!("NP[2..3].NUM {test}")));
     assert_eq!(counts, ["0", "1", "1", "0"]);
     assert_eq!(count_with(&solver, "NP[0..2].NUM != sg"), "0");
 }
@@ -32,15 +42,26 @@ fn meanings_are_facts_up_to_renaming() {
     assert_eq!(solver.values("S[0..7].SEM").unwrap().len(), 2);
     solver.tell(&format!("S[0..7].SEM = {meaning}")).unwrap();
     assert_eq!(solver.why("NP[2..7]").unwrap().verdict(), Verdict::Forced);
-    let meaning = "S[0..7].SEM = <exists y.(dog(y) & exists z1.(gate(z1) & near(y,z1)) & count(mara,y))>";
-    assert!(solver.settled().unwrap().contains(&meaning.into()), "{:?}", solver.settled());
+    let meaning =
+        "S[0..7].SEM = <exists y.(dog(y) & exists z1.(gate(z1) & near(y,z1)) & count(mara,y))>";
+    assert!(
+        solver.settled().unwrap().contains(&meaning.into()),
+        "{:?}",
+        solver.settled()
+    );
 }
 
 #[test]
 fn conflicts_and_retraction_work_on_features() {
     let mut solver = parse(PASTURE, "the sheep found the sheep");
-    let (subject, _) = (solver.tell("w0.NUM = pl").unwrap(), solver.tell("w3.NUM = pl").unwrap());
-    assert_eq!(solver.tell("V[2..3].NUM = sg").unwrap_err().conflict(), [subject]);
+    let (subject, _) = (
+        solver.tell("w0.NUM = pl").unwrap(),
+        solver.tell("w3.NUM = pl").unwrap(),
+    );
+    assert_eq!(
+        solver.tell("V[2..3].NUM = sg").unwrap_err().conflict(),
+        [subject]
+    );
     solver.retract(subject).unwrap();
     solver.tell("V[2..3].NUM = sg").unwrap();
     assert_eq!(solver.values("N[1..2].NUM").unwrap(), ["sg"]);
@@ -48,8 +69,13 @@ fn conflicts_and_retraction_work_on_features() {
 
 #[test]
 fn questions_ask_about_features_and_meanings() {
-    let questions = parse(PASTURE, "Mara counts the sheep near a pen").questions(3).unwrap();
-    let lines: Vec<_> = questions.iter().map(|question| format!("{}: {question}", question.fact())).collect();
+    let questions = parse(PASTURE, "Mara counts the sheep near a pen")
+        .questions(3)
+        .unwrap();
+    let lines: Vec<_> = questions
+        .iter()
+        .map(|question| format!("{}: {question}", question.fact()))
+        .collect();
     insta::assert_snapshot!(lines.join("\n"));
 }
 
@@ -58,10 +84,28 @@ fn factored_features_are_exact_among_trillions_of_readings() {
     let solver = parse(ATTACHMENTS, &attached(25));
     assert_eq!(count(&solver), catalan(26));
     // The verb's phrase is outermost exactly when everything attaches within its object.
-    assert_eq!(count_with(&solver, "S[0..53].SEM.act.is = follow"), catalan(25));
-    assert_eq!(count_with(&solver, "S[0..53].SEM.act.core.is = follow"), catalan(25));
-    assert_eq!(solver.values("S[0..53].SEM.act.core.core.is").unwrap(), ["_", "follow"]);
-    assert!(solver.readings().unwrap().next().unwrap().value("S[0..53].SEM").unwrap().ends_with("who=fish]"));
+    assert_eq!(
+        count_with(&solver, "S[0..53].SEM.act.is = follow"),
+        catalan(25)
+    );
+    assert_eq!(
+        count_with(&solver, "S[0..53].SEM.act.core.is = follow"),
+        catalan(25)
+    );
+    assert_eq!(
+        solver.values("S[0..53].SEM.act.core.core.is").unwrap(),
+        ["_", "follow"]
+    );
+    assert!(
+        solver
+            .readings()
+            .unwrap()
+            .next()
+            .unwrap()
+            .value("S[0..53].SEM")
+            .unwrap()
+            .ends_with("who=fish]")
+    );
 }
 
 #[test]
@@ -70,8 +114,15 @@ fn too_many_values_meet_the_limit_until_facts_narrow_them() {
     limits.chart_items = 100_000;
     grammar.set_limits(limits);
     let mut solver = grammar.parse(&attached(15)).unwrap();
-    assert_eq!(solver.values("S[0..33].SEM").unwrap_err().kind(), ErrorKind::Limit);
-    (1..=15).for_each(|attached| _ = solver.tell(&format!("VP[1..{}]", 1 + 2 * attached)).unwrap());
+    assert_eq!(
+        solver.values("S[0..33].SEM").unwrap_err().kind(),
+        ErrorKind::Limit
+    );
+    (1..=15).for_each(|attached| {
+        _ = solver
+            .tell(&format!("VP[1..{}]", 1 + 2 * attached))
+            .unwrap()
+    });
     assert_eq!(solver.values("S[0..33].SEM").unwrap().len(), 1);
 }
 
@@ -84,21 +135,32 @@ fn a_meaning_that_is_threaded_through_a_sister_stays_factored() {
     let solver = parse(text, &format!("fish{} swim", " among fish".repeat(20)));
     assert!(grammar(text).is_interaction_free());
     assert_eq!(count(&solver), catalan(20));
-    assert_eq!(count_with(&solver, "VP[41..42].SEM.who.core = fish"), catalan(19));
+    assert_eq!(
+        count_with(&solver, "VP[41..42].SEM.who.core = fish"),
+        catalan(19)
+    );
 }
 
 #[test]
 fn a_printed_reading_is_a_fact() {
-    for (text, sentence) in [(PASTURE, "the sheep that Mara found near a pen graze".into()), (ATTACHMENTS, attached(6))]
-    {
+    for (text, sentence) in [
+        (PASTURE, "the sheep that Mara found near a pen graze".into()),
+        (ATTACHMENTS, attached(6)),
+    ] {
         let solver = parse(text, &sentence);
         for reading in solver.readings().unwrap().step_by(97).take(3) {
             assert_eq!(count_with(&solver, &reading.to_string()), "1", "{reading}");
         }
     }
     let solver = parse(PASTURE, "Mara found the sheep");
-    assert_eq!(count_with(&solver, "(NP[NUM='pl', SEM=?any] ... the sheep)"), "1");
-    assert_eq!(count_with(&solver, "not (NP (Det[NUM=pl] the) (Nom[] ... sheep))"), "1");
+    assert_eq!(
+        count_with(&solver, "(NP[NUM='pl', SEM=?any] ... the sheep)"),
+        "1"
+    );
+    assert_eq!(
+        count_with(&solver, "not (NP (Det[NUM=pl] the) (Nom[] ... sheep))"),
+        "1"
+    );
 }
 
 #[test]
@@ -118,12 +180,18 @@ fn bad_facts_say_what_is_wrong() {
         "w0.NUM = sg pl",
         "(NP[NUM=] ... the sheep)",
     ];
-    insta::assert_snapshot!(facts.map(|fact| format!("{fact}\n    {}\n", solver.tell(fact).unwrap_err())).concat());
+    insta::assert_snapshot!(
+        facts
+            .map(|fact| format!("{fact}\n    {}\n", solver.tell(fact).unwrap_err()))
+            .concat()
+    );
 }
 
 #[test]
 fn a_lattice_agrees_and_is_weighted() {
-    let lattice: Lattice = "this[3]|these dog|dogs|sheep[0.5] graze|grazes".parse().unwrap();
+    let lattice: Lattice = "this[3]|these dog|dogs|sheep[0.5] graze|grazes"
+        .parse()
+        .unwrap();
     let mut solver = grammar(PASTURE).parse_lattice(&lattice).unwrap();
     assert_eq!(count(&solver), "4");
     let best = solver.best().unwrap().next().unwrap();

@@ -21,8 +21,8 @@ const FACTS: [&str; 5] = [
 ];
 
 const PIECES: [&str; 32] = [
-    "[", "]", "(", ")", "<", ">", "{", "}", "/", "\\", "'", "\"", "?", "?a", "@", "->", "(1)", "=", ",", "+", "-", "|",
-    " ", "\n", ".", "é", "*", "S", "0", "'''", "\\x.", "?f",
+    "[", "]", "(", ")", "<", ">", "{", "}", "/", "\\", "'", "\"", "?", "?a", "@", "->", "(1)", "=",
+    ",", "+", "-", "|", " ", "\n", ".", "é", "*", "S", "0", "'''", "\\x.", "?f",
 ];
 
 fn mutate(text: &str, random: &mut Rng) -> String {
@@ -33,7 +33,11 @@ fn mutate(text: &str, random: &mut Rng) -> String {
         let from = random.usize(..=chars.len());
         let inserted: Vec<char> = match random.u32(..4) {
             0 => Vec::new(),
-            1 => chars[from..].iter().copied().take(random.usize(..12)).collect(),
+            1 => chars[from..]
+                .iter()
+                .copied()
+                .take(random.usize(..12))
+                .collect(),
             _ => PIECES[random.usize(..PIECES.len())].chars().collect(),
         };
         chars.splice(at..end, inserted);
@@ -54,13 +58,19 @@ fn damaged_grammars() {
         let mut grammar = match Grammar::from_text(&text, Notation::Fcfg) {
             Ok(grammar) => grammar,
             Err(error) => {
-                assert!(error.hint().is_some() && error.place().is_some(), "{error} in\n{text}");
+                assert!(
+                    error.hint().is_some() && error.place().is_some(),
+                    "{error} in\n{text}"
+                );
                 continue;
             }
         };
         grammar.set_limits(limits);
         grammar.check();
-        let Ok(solver) = grammar.parse("b a b").inspect_err(|error| assert_eq!(error.kind(), ErrorKind::Limit)) else {
+        let Ok(solver) = grammar
+            .parse("b a b")
+            .inspect_err(|error| assert_eq!(error.kind(), ErrorKind::Limit))
+        else {
             continue;
         };
         assert_eq!(solver.diagnosis().is_some(), count(&solver) == "0");
@@ -68,18 +78,28 @@ fn damaged_grammars() {
             with_readings += 1;
             assert!(reading.to_string().ends_with(')'));
             solver.settled().unwrap();
-            solver.questions(2).unwrap().iter().for_each(|question| _ = solver.clone().tell(question.fact()).unwrap());
+            solver
+                .questions(2)
+                .unwrap()
+                .iter()
+                .for_each(|question| _ = solver.clone().tell(question.fact()).unwrap());
             solver.specialised_grammar().unwrap();
         }
     }
-    assert!(with_readings > rounds() / 20, "only {with_readings} grammars gave a reading");
+    assert!(
+        with_readings > rounds() / 20,
+        "only {with_readings} grammars gave a reading"
+    );
 }
 
 #[test]
 fn damaged_facts() {
     let (mut solver, mut accepted) = (parse(SEED, "a b"), 0);
     for round in 0..rounds() {
-        let fact = mutate(FACTS[round as usize % FACTS.len()], &mut Rng::with_seed(round));
+        let fact = mutate(
+            FACTS[round as usize % FACTS.len()],
+            &mut Rng::with_seed(round),
+        );
         _ = solver.values(fact.split(" =").next().unwrap());
         if let Ok(id) = solver.tell(&fact) {
             accepted += 1;
@@ -87,5 +107,8 @@ fn damaged_facts() {
         }
         assert_eq!(count(&solver), "1", "after {fact}");
     }
-    assert!(accepted > rounds() / 100, "only {accepted} facts were accepted");
+    assert!(
+        accepted > rounds() / 100,
+        "only {accepted} facts were accepted"
+    );
 }

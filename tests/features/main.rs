@@ -31,7 +31,9 @@ fn attached(attachments: usize) -> String {
 }
 
 fn catalan(n: u128) -> String {
-    (0..n).fold(1, |number, n| number * 2 * (2 * n + 1) / (n + 2)).to_string()
+    (0..n)
+        .fold(1, |number, n| number * 2 * (2 * n + 1) / (n + 2))
+        .to_string()
 }
 
 fn grammar(text: &str) -> Grammar {
@@ -57,7 +59,11 @@ fn count_with(solver: &Solver, fact: &str) -> String {
 }
 
 fn readings(solver: &Solver) -> Vec<String> {
-    let mut readings: Vec<String> = solver.readings().unwrap().map(|reading| reading.to_string()).collect();
+    let mut readings: Vec<String> = solver
+        .readings()
+        .unwrap()
+        .map(|reading| reading.to_string())
+        .collect();
     readings.sort();
     readings
 }

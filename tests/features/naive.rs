@@ -43,7 +43,9 @@ fn structure(random: &mut Rng, depth: usize, variables: u32) -> Value {
         features.push(match random.u32(..100) {
             _ if random.u32(..100) < 40 + 10 * depth as u32 => continue,
             roll if roll < variables => (feature, Value::Variable(random.usize(..3))),
-            _ if depth < 2 && random.u32(..5) < 2 => (feature, structure(random, depth + 1, variables)),
+            _ if depth < 2 && random.u32(..5) < 2 => {
+                (feature, structure(random, depth + 1, variables))
+            }
             _ => (feature, Value::Atom(["a", "a", "b"][random.usize(..3)])),
         });
     }
@@ -52,7 +54,11 @@ fn structure(random: &mut Rng, depth: usize, variables: u32) -> Value {
 
 fn category(random: &mut Rng, label: usize, variables: u32) -> Category {
     let gap = (label != 0 && random.u32(..16) == 0).then(|| structure(random, 1, variables));
-    Category { label, features: structure(random, 0, variables), gap }
+    Category {
+        label,
+        features: structure(random, 0, variables),
+        gap,
+    }
 }
 
 impl Rules {
@@ -64,7 +70,12 @@ impl Rules {
                 _ if rules.len() >= 6 => vec![None],
                 0 if label < 2 => vec![Some(random.usize(label + 1..EMPTY))],
                 1 => vec![Some(random.usize(..EMPTY)), Some(EMPTY), None],
-                2 => vec![Some(EMPTY), Some(random.usize(1..EMPTY)), Some(random.usize(..EMPTY)), Some(EMPTY)],
+                2 => vec![
+                    Some(EMPTY),
+                    Some(random.usize(1..EMPTY)),
+                    Some(random.usize(..EMPTY)),
+                    Some(EMPTY),
+                ],
                 _ => vec![Some(random.usize(..EMPTY)), Some(random.usize(..EMPTY))],
             };
             let mut mother = category(random, label, if shape.len() > 1 { 65 } else { 35 });
@@ -74,8 +85,12 @@ impl Rules {
             {
                 features.push(("h", Value::Pair(random.usize(..3), random.usize(..3))));
             }
-            let daughter = |label: Option<usize>| label.map(|label| category(random, label, 80)).ok_or("w");
-            let rule = Rule { mother, daughters: shape.into_iter().map(daughter).collect() };
+            let daughter =
+                |label: Option<usize>| label.map(|label| category(random, label, 80)).ok_or("w");
+            let rule = Rule {
+                mother,
+                daughters: shape.into_iter().map(daughter).collect(),
+            };
             rules.extend(Some(rule).filter(|rule| !rules.contains(rule)));
         }
         Self(rules)
@@ -95,9 +110,18 @@ impl Rules {
 
     fn derive(&self, label: usize, start: usize, end: usize) -> Option<Vec<Derivation>> {
         let mut all = Vec::new();
-        for (rule, own) in self.0.iter().enumerate().filter(|(_, rule)| rule.mother.label == label) {
+        for (rule, own) in self
+            .0
+            .iter()
+            .enumerate()
+            .filter(|(_, rule)| rule.mother.label == label)
+        {
             let sequences = self.sequences(&own.daughters, start, end)?;
-            all.extend(sequences.into_iter().map(|daughters| Derivation { rule, span: (start, end), daughters }));
+            all.extend(sequences.into_iter().map(|daughters| Derivation {
+                rule,
+                span: (start, end),
+                daughters,
+            }));
         }
         Some(all).filter(|all| all.len() <= MOST_DERIVATIONS)
     }
@@ -108,17 +132,32 @@ impl Rules {
         start: usize,
         end: usize,
     ) -> Option<Vec<Vec<Derivation>>> {
-        let Some((first, rest)) = daughters.split_first() else { return Some(vec![vec![]; usize::from(start == end)]) };
-        let is_solid = |daughter: &Result<Category, &str>| !daughter.as_ref().is_ok_and(|own| own.label == EMPTY);
-        let (mut all, needed) = (Vec::new(), rest.iter().filter(|daughter| is_solid(daughter)).count());
-        for middle in (start + usize::from(is_solid(first))..=end).filter(|middle| middle + needed <= end) {
+        let Some((first, rest)) = daughters.split_first() else {
+            return Some(vec![vec![]; usize::from(start == end)]);
+        };
+        let is_solid = |daughter: &Result<Category, &str>| {
+            !daughter.as_ref().is_ok_and(|own| own.label == EMPTY)
+        };
+        let (mut all, needed) = (
+            Vec::new(),
+            rest.iter().filter(|daughter| is_solid(daughter)).count(),
+        );
+        for middle in
+            (start + usize::from(is_solid(first))..=end).filter(|middle| middle + needed <= end)
+        {
             let heads = match first {
-                Ok(category) => {
-                    self.derive(category.label, start, middle)?.into_iter().map(|head| vec![head]).collect()
-                }
+                Ok(category) => self
+                    .derive(category.label, start, middle)?
+                    .into_iter()
+                    .map(|head| vec![head])
+                    .collect(),
                 Err(_) => vec![vec![]; usize::from(middle == start + 1)],
             };
-            for tail in if heads.is_empty() { Vec::new() } else { self.sequences(rest, middle, end)? } {
+            for tail in if heads.is_empty() {
+                Vec::new()
+            } else {
+                self.sequences(rest, middle, end)?
+            } {
                 all.extend(heads.iter().map(|head| [&head[..], &tail].concat()));
                 Some(()).filter(|()| all.len() <= MOST_DERIVATIONS)?;
             }
@@ -157,7 +196,11 @@ impl Reading {
     }
 
     fn find(&self, node: usize) -> usize {
-        if let Node::Forward(next) = self.nodes[node] { self.find(next) } else { node }
+        if let Node::Forward(next) = self.nodes[node] {
+            self.find(next)
+        } else {
+            node
+        }
     }
 
     fn value(&mut self, value: &Value, gap: Option<&Value>, variables: &[usize]) -> usize {
@@ -167,7 +210,9 @@ impl Reading {
             Value::Pair(a, b) => self.add(Node::Pair(variables[*a], variables[*b])),
             Value::Structure(features) => {
                 let slash = self.value(gap.unwrap_or(&Value::Atom("none")), None, variables);
-                let arcs = features.iter().map(|(feature, value)| (*feature, self.value(value, None, variables)));
+                let arcs = features
+                    .iter()
+                    .map(|(feature, value)| (*feature, self.value(value, None, variables)));
                 let arcs = arcs.chain([(SLASH, slash)]).collect();
                 self.add(Node::Structure(arcs))
             }
@@ -175,15 +220,25 @@ impl Reading {
     }
 
     fn build(&mut self, rules: &Rules, derivation: &Derivation) -> Option<usize> {
-        let (rule, variables) = (&rules.0[derivation.rule], [(); 3].map(|()| self.add(Node::Open)));
+        let (rule, variables) = (
+            &rules.0[derivation.rule],
+            [(); 3].map(|()| self.add(Node::Open)),
+        );
         for (wanted, daughter) in rule.daughters.iter().flatten().zip(&derivation.daughters) {
-            let (wanted, found) =
-                (self.value(&wanted.features, wanted.gap.as_ref(), &variables), self.build(rules, daughter)?);
+            let (wanted, found) = (
+                self.value(&wanted.features, wanted.gap.as_ref(), &variables),
+                self.build(rules, daughter)?,
+            );
             self.unify(wanted, found)?;
         }
-        let (mother, (start, end)) =
-            (self.value(&rule.mother.features, rule.mother.gap.as_ref(), &variables), derivation.span);
-        self.constituents.push((format!("{}[{start}..{end}]", LABELS[rule.mother.label]), mother));
+        let (mother, (start, end)) = (
+            self.value(&rule.mother.features, rule.mother.gap.as_ref(), &variables),
+            derivation.span,
+        );
+        self.constituents.push((
+            format!("{}[{start}..{end}]", LABELS[rule.mother.label]),
+            mother,
+        ));
         Some(mother)
     }
 
@@ -193,13 +248,17 @@ impl Reading {
             _ if a == b => {}
             (Node::Open, _) => self.nodes[a] = Node::Forward(b),
             (Node::Structure(own), Node::Structure(other)) => {
-                self.nodes[a] = Node::Structure(other.clone().into_iter().chain(own.clone()).collect());
+                self.nodes[a] =
+                    Node::Structure(other.clone().into_iter().chain(own.clone()).collect());
                 self.nodes[b] = Node::Forward(a);
                 for (feature, value) in other {
-                    own.get(feature).map_or(Some(()), |&own| self.unify(own, value))?;
+                    own.get(feature)
+                        .map_or(Some(()), |&own| self.unify(own, value))?;
                 }
             }
-            (_, other) if other == Node::Open || self.is_same(a, b, 0) => self.nodes[b] = Node::Forward(a),
+            (_, other) if other == Node::Open || self.is_same(a, b, 0) => {
+                self.nodes[b] = Node::Forward(a)
+            }
             _ => return None,
         }
         Some(())
@@ -212,7 +271,8 @@ impl Reading {
             (Node::Atom(a), Node::Atom(b)) => a == b,
             (Node::Pair(a, b), Node::Pair(c, d)) => same(a, c) && same(b, d),
             (Node::Structure(a), Node::Structure(b)) => {
-                let fixed = |arcs: &BTreeMap<&'static str, usize>| arcs.keys().copied().collect::<Vec<_>>();
+                let fixed =
+                    |arcs: &BTreeMap<&'static str, usize>| arcs.keys().copied().collect::<Vec<_>>();
                 fixed(a) == fixed(b) && a.values().zip(b.values()).all(|(a, b)| same(a, b))
             }
             _ => false,
@@ -222,27 +282,40 @@ impl Reading {
     /// The values that the constituents called `name` have at `path`. `None` if one is cyclic.
     pub fn values(&self, name: &str, path: &[&str]) -> Option<Vec<String>> {
         let follow = |&(_, category): &(String, usize)| {
-            path.iter().try_fold(Some(category), |node, feature| match node.map(|node| &self.nodes[self.find(node)]) {
-                None | Some(Node::Open) => Some(None),
-                Some(Node::Structure(arcs)) => Some(arcs.get(feature).copied()),
-                Some(_) => None,
+            path.iter().try_fold(Some(category), |node, feature| {
+                match node.map(|node| &self.nodes[self.find(node)]) {
+                    None | Some(Node::Open) => Some(None),
+                    Some(Node::Structure(arcs)) => Some(arcs.get(feature).copied()),
+                    Some(_) => None,
+                }
             })
         };
-        let found = self.constituents.iter().filter(|(own, _)| own == name).filter_map(follow);
-        found.map(|node| node.map_or(Some("_".into()), |node| self.text(node, 0))).collect()
+        let found = self
+            .constituents
+            .iter()
+            .filter(|(own, _)| own == name)
+            .filter_map(follow);
+        found
+            .map(|node| node.map_or(Some("_".into()), |node| self.text(node, 0)))
+            .collect()
     }
 
     fn text(&self, node: usize, depth: usize) -> Option<String> {
         Some(match &self.nodes[self.find(node)] {
             _ if depth > 12 => return None,
             Node::Atom(atom) => atom.to_string(),
-            Node::Pair(a, b) => format!("({},{})", self.text(*a, depth + 1)?, self.text(*b, depth + 1)?),
+            Node::Pair(a, b) => format!(
+                "({},{})",
+                self.text(*a, depth + 1)?,
+                self.text(*b, depth + 1)?
+            ),
             Node::Structure(arcs) => {
-                let fixed = arcs
-                    .iter()
-                    .filter(|(feature, value)| **feature != SLASH && self.nodes[self.find(**value)] != Node::Open);
-                let entries =
-                    fixed.map(|(feature, value)| Some(format!("{feature}={}", self.text(*value, depth + 1)?)));
+                let fixed = arcs.iter().filter(|(feature, value)| {
+                    **feature != SLASH && self.nodes[self.find(**value)] != Node::Open
+                });
+                let entries = fixed.map(|(feature, value)| {
+                    Some(format!("{feature}={}", self.text(*value, depth + 1)?))
+                });
                 format!("[{}]", entries.collect::<Option<Vec<_>>>()?.join(","))
             }
             _ => "_".into(),
@@ -257,7 +330,10 @@ impl fmt::Display for Value {
             Self::Variable(variable) => write!(f, "?v{variable}"),
             Self::Pair(a, b) => write!(f, "(?v{a}, ?v{b})"),
             Self::Structure(features) => {
-                let entries: Vec<_> = features.iter().map(|(feature, value)| format!("{feature}={value}")).collect();
+                let entries: Vec<_> = features
+                    .iter()
+                    .map(|(feature, value)| format!("{feature}={value}"))
+                    .collect();
                 write!(f, "[{}]", entries.join(", "))
             }
         }
@@ -277,9 +353,15 @@ impl fmt::Display for Rules {
         writeln!(f, "%start S\nUnused[f=a, g=a, h=a] -> 'unused'")?;
         self.0.iter().try_for_each(|Rule { mother, daughters }| {
             let daughter = |daughter: &Result<Category, &str>| {
-                daughter.as_ref().map_or_else(|word| format!("'{word}'"), Category::to_string)
+                daughter
+                    .as_ref()
+                    .map_or_else(|word| format!("'{word}'"), Category::to_string)
             };
-            writeln!(f, "{mother} -> {}", daughters.iter().map(daughter).collect::<Vec<_>>().join(" "))
+            writeln!(
+                f,
+                "{mother} -> {}",
+                daughters.iter().map(daughter).collect::<Vec<_>>().join(" ")
+            )
         })
     }
 }

@@ -11,7 +11,14 @@ fn english() -> Grammar {
 
 #[test]
 fn it_has_no_warnings() {
-    assert_eq!(english().check().iter().map(ToString::to_string).collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(
+        english()
+            .check()
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>(),
+        [""; 0]
+    );
 }
 
 #[test]
@@ -20,7 +27,10 @@ fn plain_sentences_have_the_readings_that_a_speaker_finds() {
     for (sentence, count) in [
         ("The dog barks.", 1),
         ("She gave the boy a big red book.", 1),
-        ("John's sister doesn't like the old man who lives in London.", 2),
+        (
+            "John's sister doesn't like the old man who lives in London.",
+            2,
+        ),
         ("Why did the cat eat the fish?", 1),
         ("I think that he is sleeping", 1),
         ("The letter was written by a student", 1),
@@ -39,13 +49,23 @@ fn plain_sentences_have_the_readings_that_a_speaker_finds() {
         ("he sings and dance", 0),
     ] {
         let solver = english.parse(sentence).unwrap();
-        assert_eq!(solver.count().unwrap(), count, "{sentence}: {:#?} {:?}", trees(&solver), solver.diagnosis());
+        assert_eq!(
+            solver.count().unwrap(),
+            count,
+            "{sentence}: {:#?} {:?}",
+            trees(&solver),
+            solver.diagnosis()
+        );
     }
 }
 
 #[test]
 fn a_list_has_every_bracketing() {
-    let sentence = format!("{} {}", ["John"; 6].join(" and "), ["sing"; 4].join(" and "));
+    let sentence = format!(
+        "{} {}",
+        ["John"; 6].join(" and "),
+        ["sing"; 4].join(" and ")
+    );
     assert_eq!(english().parse(&sentence).unwrap().count().unwrap(), 42 * 5);
 }
 
@@ -69,6 +89,14 @@ fn the_telescope_is_one_tree_with_one_open_choice() {
 
 #[test]
 fn a_failure_names_the_words_that_were_guessed() {
-    let diagnosis = covary::Grammar::load("english").unwrap().parse("The jelly barked").unwrap().diagnosis().unwrap();
-    assert!(diagnosis.contains("the lexicon lacks `jelly`"), "{diagnosis}");
+    let diagnosis = covary::Grammar::load("english")
+        .unwrap()
+        .parse("The jelly barked")
+        .unwrap()
+        .diagnosis()
+        .unwrap();
+    assert!(
+        diagnosis.contains("the lexicon lacks `jelly`"),
+        "{diagnosis}"
+    );
 }

@@ -58,10 +58,21 @@ fn the_drawing_lifts_a_daughter_whose_site_is_decided() {
 #[test]
 fn questions_are_put_in_words() {
     let ask = |solver: Solver| {
-        solver.questions(5).unwrap().iter().map(|own| format!("{}: {own}", own.fact())).collect::<Vec<_>>()
+        solver
+            .questions(5)
+            .unwrap()
+            .iter()
+            .map(|own| format!("{}: {own}", own.fact()))
+            .collect::<Vec<_>>()
     };
-    assert_eq!(ask(paper(&telescopes(1))), ["w4 -> w1: does 'with' attach to 'saw'?"]);
-    assert_eq!(ask(paper("la porte")), ["w0.cat = Pro: is 'la' read as Pro?"]);
+    assert_eq!(
+        ask(paper(&telescopes(1))),
+        ["w4 -> w1: does 'with' attach to 'saw'?"]
+    );
+    assert_eq!(
+        ask(paper("la porte")),
+        ["w0.cat = Pro: is 'la' read as Pro?"]
+    );
 }
 
 #[test]
@@ -92,18 +103,37 @@ fn spans_trees_and_rules_work_as_for_any_parse() {
         assert_eq!(meeting(&solver, fact), count, "{fact}");
     }
     assert_eq!(solver.values("NP[2..7].lemma").unwrap(), ["man"]);
-    assert!(told(&solver, "w4 -> w1").unwrap().values("NP[2..7].lemma").unwrap().is_empty());
+    assert!(
+        told(&solver, "w4 -> w1")
+            .unwrap()
+            .values("NP[2..7].lemma")
+            .unwrap()
+            .is_empty()
+    );
 }
 
 #[test]
 fn what_the_grammar_lacks_is_an_error_and_not_a_conflict() {
     let mut solver = paper(&telescopes(1));
-    for fact in
-        ["XP[0..1]", "w3.colour = red", "w3.number = dual", "w3.cat = Noun", "w9 -> w1", "w3.head = w9", "w3.role = x"]
-    {
-        assert_eq!(solver.tell(fact).unwrap_err().kind(), ErrorKind::Unknown, "{fact}");
+    for fact in [
+        "XP[0..1]",
+        "w3.colour = red",
+        "w3.number = dual",
+        "w3.cat = Noun",
+        "w9 -> w1",
+        "w3.head = w9",
+        "w3.role = x",
+    ] {
+        assert_eq!(
+            solver.tell(fact).unwrap_err().kind(),
+            ErrorKind::Unknown,
+            "{fact}"
+        );
     }
-    assert_eq!(solver.tell("w3.numbre = sg").unwrap_err().hint(), Some("did you mean `number`?"));
+    assert_eq!(
+        solver.tell("w3.numbre = sg").unwrap_err().hint(),
+        Some("did you mean `number`?")
+    );
 }
 
 #[test]
@@ -112,13 +142,25 @@ fn a_feature_with_several_values_multiplies_no_count_and_is_shared_by_all_agreem
     assert_eq!(eleve("l'élève").values("w0.gender").unwrap(), ["f", "m"]);
     assert_eq!(eleve("l'élève belle").values("w0.gender").unwrap(), ["f"]);
     assert_eq!(eleve("l'élève belle beau").count().unwrap(), 0);
-    assert_eq!(told(&eleve("l'élève"), "w0.gender = m").unwrap().values("w1.gender").unwrap(), ["m"]);
+    assert_eq!(
+        told(&eleve("l'élève"), "w0.gender = m")
+            .unwrap()
+            .values("w1.gender")
+            .unwrap(),
+        ["m"]
+    );
 }
 
 #[test]
 fn morphology_prunes_syntax() {
-    assert_eq!(trees(&told(&eleve("porte"), "w0.gender = f").unwrap()), ["(NP (N porte))"]);
-    assert_eq!(trees(&told(&eleve("porte"), "w0.lemma = porter").unwrap()), ["(VP (V porte))"]);
+    assert_eq!(
+        trees(&told(&eleve("porte"), "w0.gender = f").unwrap()),
+        ["(NP (N porte))"]
+    );
+    assert_eq!(
+        trees(&told(&eleve("porte"), "w0.lemma = porter").unwrap()),
+        ["(VP (V porte))"]
+    );
 }
 
 #[test]
@@ -131,5 +173,8 @@ fn a_sentence_with_no_reading_says_why() {
     assert_snapshot!(why(paper("I saw a men")), @"the grammar lacks the word `men`; did you mean `man`?");
     assert_snapshot!(why(paper("man a")), @"no dependency of the grammar links `a` (w1) to another word, and it cannot be a root");
     assert_snapshot!(why(paper("")), @"the sentence is empty");
-    assert!(why(paper("les porte")).contains("attach Det before NP[cat=N|Adj] as det agree gender, number"));
+    assert!(
+        why(paper("les porte"))
+            .contains("attach Det before NP[cat=N|Adj] as det agree gender, number")
+    );
 }

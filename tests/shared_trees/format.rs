@@ -36,15 +36,27 @@ shallow
 "##;
 
 fn error(text: &str) -> String {
-    Grammar::from_text(text, Notation::Uqt).unwrap_err().to_string()
+    Grammar::from_text(text, Notation::Uqt)
+        .unwrap_err()
+        .to_string()
 }
 
 #[test]
 fn tags_paradigms_and_guesses_give_analyses() {
     let grammar = grammar(EVERYTHING);
     assert!(grammar.check().is_empty(), "{:?}", grammar.check());
-    assert_eq!(trees(&grammar.parse("Du porte").unwrap()), ["(TOP (NP (Prep+Det Du) (N porte)))"]);
-    assert_eq!(grammar.parse("du porte").unwrap().values("w1.gender").unwrap(), ["m"]);
+    assert_eq!(
+        trees(&grammar.parse("Du porte").unwrap()),
+        ["(TOP (NP (Prep+Det Du) (N porte)))"]
+    );
+    assert_eq!(
+        grammar
+            .parse("du porte")
+            .unwrap()
+            .values("w1.gender")
+            .unwrap(),
+        ["m"]
+    );
     let solver = grammar.parse("ferme Jean").unwrap();
     assert_eq!(solver.values("w0.lemma").unwrap(), ["fermer"]);
     assert_eq!(solver.values("w0.person").unwrap(), ["1", "3"]);
@@ -72,8 +84,10 @@ fn each_kind_of_test_holds_of_the_right_words() {
         ("B | C & \"*\"", "Paris ONU *"),
     ] {
         let grammar = grammar(&format!("{lexicon}\nroot {test}"));
-        let found: Vec<_> =
-            words.into_iter().filter(|word| grammar.parse(word).unwrap().count().unwrap() == 1).collect();
+        let found: Vec<_> = words
+            .into_iter()
+            .filter(|word| grammar.parse(word).unwrap().count().unwrap() == 1)
+            .collect();
         assert_eq!(found.join(" "), meeting, "{test}");
     }
 }
@@ -81,7 +95,14 @@ fn each_kind_of_test_holds_of_the_right_words() {
 #[test]
 fn repeated_lines_count_once() {
     let text = "word A: a\nword B: b\nproject B -> X\nattach A before X\nroot X\n";
-    assert_eq!(grammar(&text.repeat(2)).parse("a b").unwrap().count().unwrap(), 1);
+    assert_eq!(
+        grammar(&text.repeat(2))
+            .parse("a b")
+            .unwrap()
+            .count()
+            .unwrap(),
+        1
+    );
 }
 
 #[test]
@@ -111,9 +132,12 @@ fn mistakes_are_placed_and_hinted() {
 
 #[test]
 fn likely_slips_are_warnings() {
-    let text =
-        "word N[num=sg]: man\nword Adv: fast\nproject N -> NP\nproject Verb -> VP\nroot NPP | NP[num=pl]\nroot NP";
-    let findings: Vec<String> = grammar(text).check().iter().map(ToString::to_string).collect();
+    let text = "word N[num=sg]: man\nword Adv: fast\nproject N -> NP\nproject Verb -> VP\nroot NPP | NP[num=pl]\nroot NP";
+    let findings: Vec<String> = grammar(text)
+        .check()
+        .iter()
+        .map(ToString::to_string)
+        .collect();
     assert_snapshot!(findings.join("\n"));
 }
 
@@ -122,32 +146,57 @@ fn limits_are_named() {
     let deep = format!("root {}N{}", "(".repeat(100_000), ")".repeat(100_000));
     assert!(error(&deep).contains("`nesting`"));
 
-    let cyclic = (0..9).fold("word A: a\n".to_owned(), |text, label| text + &format!("project _ -> X{label}\n"));
-    assert_eq!(grammar(&cyclic).parse("a").unwrap_err().kind(), ErrorKind::Limit);
+    let cyclic = (0..9).fold("word A: a\n".to_owned(), |text, label| {
+        text + &format!("project _ -> X{label}\n")
+    });
+    assert_eq!(
+        grammar(&cyclic).parse("a").unwrap_err().kind(),
+        ErrorKind::Limit
+    );
 
     let mut english = Grammar::load("english").unwrap();
     let mut limits = Limits::default();
     limits.chart_items = 500;
     english.set_limits(limits);
-    assert!(english.parse(&telescopes(20)).unwrap_err().message().contains("`chart-items`"));
+    assert!(
+        english
+            .parse(&telescopes(20))
+            .unwrap_err()
+            .message()
+            .contains("`chart-items`")
+    );
 }
 
 #[test]
 fn a_long_chain_of_classes_needs_no_stack() {
-    let classes: String = (1..20_000).map(|at| format!("class C{at} = !C{0} | !C{0}\n", at - 1)).collect();
-    assert_eq!(grammar(&format!("word C0: a\n{classes}root !C19999")).parse("a").unwrap().count().unwrap(), 1);
+    let classes: String = (1..20_000)
+        .map(|at| format!("class C{at} = !C{0} | !C{0}\n", at - 1))
+        .collect();
+    assert_eq!(
+        grammar(&format!("word C0: a\n{classes}root !C19999"))
+            .parse("a")
+            .unwrap()
+            .count()
+            .unwrap(),
+        1
+    );
 }
 
 #[test]
 fn a_damaged_grammar_is_refused_or_works() {
     let rounds = std::env::var("FUZZ_ROUNDS").map_or(1_500, |rounds| rounds.parse().unwrap());
-    let pieces: Vec<&str> =
-        EVERYTHING.split_inclusive(|c: char| !c.is_alphanumeric()).chain(["é", "\\", "\0", "9"]).collect();
+    let pieces: Vec<&str> = EVERYTHING
+        .split_inclusive(|c: char| !c.is_alphanumeric())
+        .chain(["é", "\\", "\0", "9"])
+        .collect();
     let (mut random, mut loaded) = (fastrand::Rng::with_seed(4), 0);
     for _ in 0..rounds {
         let mut text = pieces[..pieces.len() - 4].to_vec();
         for _ in 0..random.usize(1..4) {
-            let (at, piece) = (random.usize(..text.len()), pieces[random.usize(..pieces.len())]);
+            let (at, piece) = (
+                random.usize(..text.len()),
+                pieces[random.usize(..pieces.len())],
+            );
             match random.u8(..4) {
                 0 => text.insert(at, piece),
                 1 => text[at] = piece,
@@ -162,10 +211,15 @@ fn a_damaged_grammar_is_refused_or_works() {
                 loaded += 1;
                 grammar.check();
                 let solver = grammar.parse("ferme du porte et Jean").unwrap();
-                assert_eq!(solver.sketch().unwrap().is_some(), solver.readings().unwrap().next().is_some(), "{text}");
+                assert_eq!(
+                    solver.sketch().unwrap().is_some(),
+                    solver.readings().unwrap().next().is_some(),
+                    "{text}"
+                );
             }
             Err(error) => assert!(
-                error.hint().is_some() && (error.place().is_some() || error.message().contains("empty")),
+                error.hint().is_some()
+                    && (error.place().is_some() || error.message().contains("empty")),
                 "{error}"
             ),
         }

@@ -15,12 +15,18 @@ fn grammar(text: &str) -> Grammar {
 }
 
 fn paper(sentence: &str) -> Solver {
-    grammar(include_str!("../../examples/papers/shared-trees.uqt")).parse(sentence).unwrap()
+    grammar(include_str!("../../examples/papers/shared-trees.uqt"))
+        .parse(sentence)
+        .unwrap()
 }
 
 /// The readings in Penn brackets, sorted.
 fn trees(solver: &Solver) -> Vec<String> {
-    let mut trees: Vec<String> = solver.readings().unwrap().map(|reading| reading.to_string()).collect();
+    let mut trees: Vec<String> = solver
+        .readings()
+        .unwrap()
+        .map(|reading| reading.to_string())
+        .collect();
     trees.sort();
     trees
 }
@@ -37,7 +43,9 @@ fn told(solver: &Solver, fact: &str) -> Option<Solver> {
 
 /// How many readings meet `fact`.
 fn meeting(solver: &Solver, fact: &str) -> usize {
-    told(solver, fact).map_or(0, |solver| solver.count().unwrap().to_string().parse().unwrap())
+    told(solver, fact).map_or(0, |solver| {
+        solver.count().unwrap().to_string().parse().unwrap()
+    })
 }
 
 fn telescopes(k: usize) -> String {

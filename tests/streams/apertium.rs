@@ -19,10 +19,20 @@ fn escapes_hide_separators_and_are_no_part_of_the_lemma() {
 
 #[test]
 fn joins_and_tails_are_read_in_either_place() {
-    removes("^du/de<pr>+le<det>$ ^a b/a<n># b⟦/a# b<v>⟧⟦/a<v># b⟧$ ^C++/C++<det>$ ^a/a<n>⟦/a<v><W:0.5>⟧$");
-    let grammar = Grammar::from_text("remove <v>[lemma=\"rendre# compte+te\"]", Notation::Uqt).unwrap();
+    removes(
+        "^du/de<pr>+le<det>$ ^a b/a<n># b⟦/a# b<v>⟧⟦/a<v># b⟧$ ^C++/C++<det>$ ^a/a<n>⟦/a<v><W:0.5>⟧$",
+    );
+    let grammar =
+        Grammar::from_text("remove <v>[lemma=\"rendre# compte+te\"]", Notation::Uqt).unwrap();
     for analysis in ["rendre<v>+te<prn># compte", "rendre# compte<v>+te<prn>"] {
-        assert_eq!(filtered(&grammar, &format!("^x/x<n>/{analysis}$"), FilterOptions::default()), "^x/x<n>$");
+        assert_eq!(
+            filtered(
+                &grammar,
+                &format!("^x/x<n>/{analysis}$"),
+                FilterOptions::default()
+            ),
+            "^x/x<n>$"
+        );
     }
 }
 
@@ -43,18 +53,31 @@ fn what_the_grammar_cannot_cover_is_left_alone() {
 
 #[test]
 fn a_sentence_ends_at_its_mark_or_a_nul_but_not_at_a_newline() {
-    removes("^la/la<det>$\0^a/a<n>/a<v>$ ^la/la<det>$\n\n^a/a<n>⟦/a<v>⟧$ ^;/;<det><sent>$ ^a/a<n>/a<v>$\0\0");
+    removes(
+        "^la/la<det>$\0^a/a<n>/a<v>$ ^la/la<det>$\n\n^a/a<n>⟦/a<v>⟧$ ^;/;<det><sent>$ ^a/a<n>/a<v>$\0\0",
+    );
 }
 
 #[test]
 fn long_text_ends_a_sentence_and_passes_whole() {
     let long = "é ^ ".repeat(100_000);
-    removes(&format!("[{long}]^la/la<det>$[{long}]^a/a<n>/a<v>$ ^la/la<det>$ ^a/a<n>⟦/a<v>⟧$"));
+    removes(&format!(
+        "[{long}]^la/la<det>$[{long}]^a/a<n>/a<v>$ ^la/la<det>$ ^a/a<n>⟦/a<v>⟧$"
+    ));
 }
 
 #[test]
 fn a_fault_is_placed_and_all_before_it_is_written() {
-    let faults = ["^b/b<n", "^b/b<n> ^c/c<n>$", "^b/b<n>\0", "[<p>", "[<p>\0]", "$", "\\", "^b/b<n/b<v>$ ^c/c<n>$"];
+    let faults = [
+        "^b/b<n",
+        "^b/b<n> ^c/c<n>$",
+        "^b/b<n>\0",
+        "[<p>",
+        "[<p>\0]",
+        "$",
+        "\\",
+        "^b/b<n/b<v>$ ^c/c<n>$",
+    ];
     let errors = faults.map(|fault| {
         let input = format!("^./.<sent>$\n^./.<sent>$^là/la<det>$ ^a/a<n>/a<v>$ {fault}");
         let run = Run::new(&toy(), input.as_bytes(), FilterOptions::default());
@@ -79,6 +102,10 @@ fn a_fault_is_placed_and_all_before_it_is_written() {
 fn a_stream_cut_in_its_first_word_is_still_an_error() {
     for input in ["^la/la<de", "« ^la", "[<html>", "\"<la"] {
         let run = Run::new(&toy(), input.as_bytes(), FilterOptions::default());
-        assert_eq!(run.outcome.map_err(|error| error.kind()), Err(ErrorKind::Syntax), "{input}");
+        assert_eq!(
+            run.outcome.map_err(|error| error.kind()),
+            Err(ErrorKind::Syntax),
+            "{input}"
+        );
     }
 }

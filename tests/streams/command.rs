@@ -7,7 +7,9 @@ use crate::FRENCH_APERTIUM;
 
 fn command(arguments: &[&str], input: &str) -> Command {
     let mut file = tempfile::tempfile().unwrap();
-    file.write_all(input.as_bytes()).and_then(|()| file.rewind()).unwrap();
+    file.write_all(input.as_bytes())
+        .and_then(|()| file.rewind())
+        .unwrap();
     let mut command = Command::new(env!("CARGO_BIN_EXE_covary"));
     command.arg("filter").args(arguments).stdin(file);
     command
@@ -15,7 +17,11 @@ fn command(arguments: &[&str], input: &str) -> Command {
 
 fn run(arguments: &[&str], input: &str) -> (Option<i32>, String, String) {
     let output = command(arguments, input).output().unwrap();
-    (output.status.code(), String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
+    (
+        output.status.code(),
+        String::from_utf8(output.stdout).unwrap(),
+        String::from_utf8(output.stderr).unwrap(),
+    )
 }
 
 const INPUT: &str = "^une/un<det><ind><f><sg>$ ^tour/tour<n><m><sg>/tour<n><f><sg>$\n";
@@ -23,7 +29,10 @@ const OUTPUT: &str = "^une/un<det><ind><f><sg>$ ^tour/tour<n><f><sg>$\n";
 
 #[test]
 fn it_takes_cg_procs_flags() {
-    assert_eq!(run(&["-w", "-z", "-1", "french"], INPUT), (Some(0), OUTPUT.into(), String::new()));
+    assert_eq!(
+        run(&["-w", "-z", "-1", "french"], INPUT),
+        (Some(0), OUTPUT.into(), String::new())
+    );
 }
 
 #[test]
@@ -50,7 +59,11 @@ fn plain_text_passes_with_a_warning() {
 #[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     let mut command = command(&["french"], &FRENCH_APERTIUM.repeat(100));
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));

@@ -10,17 +10,35 @@ fn french() -> Grammar {
 
 fn analysed(line: usize) -> Solver {
     let sentence = FRENCH_APERTIUM.lines().nth(line).unwrap();
-    french().read_stream(sentence.as_bytes(), None).unwrap().next().unwrap().unwrap().parse().unwrap()
+    french()
+        .read_stream(sentence.as_bytes(), None)
+        .unwrap()
+        .next()
+        .unwrap()
+        .unwrap()
+        .parse()
+        .unwrap()
 }
 
 #[test]
 fn it_has_no_mistakes() {
-    assert_eq!(french().check().iter().map(ToString::to_string).collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(
+        french()
+            .check()
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>(),
+        [""; 0]
+    );
 }
 
 #[test]
 fn homographs_are_told_apart() {
-    let output = filtered(&french(), FRENCH_APERTIUM, options(|options| options.keep = Keep::Best));
+    let output = filtered(
+        &french(),
+        FRENCH_APERTIUM,
+        options(|options| options.keep = Keep::Best),
+    );
     for expected in [
         "^ferme/fermer<vblex><pri><p3><sg>$ ^la/le<det><def><f><sg>$ ^porte/porte<n><f><sg>$",
         "^la/le<prn><pro><p3><f><sg>$ ^porte/porter<vblex><pri><p3><sg>$",
@@ -39,7 +57,11 @@ fn both_formats_give_the_same_masses() {
     let annotate = options(|options| options.annotate = true);
     let masses = |stream| {
         let output = filtered(&french(), stream, annotate);
-        output.split("<P:").skip(1).map(|rest| rest[..6].to_owned()).collect::<Vec<_>>()
+        output
+            .split("<P:")
+            .skip(1)
+            .map(|rest| rest[..6].to_owned())
+            .collect::<Vec<_>>()
     };
     assert!(masses(FRENCH_APERTIUM).len() > 100);
     assert_eq!(masses(FRENCH_APERTIUM), masses(FRENCH_CG));
@@ -47,9 +69,19 @@ fn both_formats_give_the_same_masses() {
 
 #[test]
 fn sentences_come_with_their_text_and_line() {
-    let last = |stream: &str| french().read_stream(stream.as_bytes(), None).unwrap().last().unwrap().unwrap();
+    let last = |stream: &str| {
+        french()
+            .read_stream(stream.as_bytes(), None)
+            .unwrap()
+            .last()
+            .unwrap()
+            .unwrap()
+    };
     assert_eq!(last(FRENCH_APERTIUM).line(), 12);
-    assert_eq!(last(FRENCH_CG).text(), "Tous les enfants ont besoin d' une place au soleil .");
+    assert_eq!(
+        last(FRENCH_CG).text(),
+        "Tous les enfants ont besoin d' une place au soleil ."
+    );
     assert!(filtered(&french(), "", FilterOptions::default()).is_empty());
 }
 
@@ -70,12 +102,27 @@ fn syntax_prunes_morphology_and_the_reverse() {
 
 #[test]
 fn every_sentence_has_a_reading() {
-    for sentence in french().read_stream(FRENCH_APERTIUM.as_bytes(), None).unwrap() {
+    for sentence in french()
+        .read_stream(FRENCH_APERTIUM.as_bytes(), None)
+        .unwrap()
+    {
         let sentence = sentence.unwrap();
-        assert!(sentence.parse().unwrap().best().unwrap().next().is_some(), "{sentence:?}");
+        assert!(
+            sentence.parse().unwrap().best().unwrap().next().is_some(),
+            "{sentence:?}"
+        );
     }
     for sentence in ["et", "donc que", "la le les", "xyz , Abc 12 %"] {
-        assert!(french().parse(sentence).unwrap().best().unwrap().next().is_some(), "{sentence}");
+        assert!(
+            french()
+                .parse(sentence)
+                .unwrap()
+                .best()
+                .unwrap()
+                .next()
+                .is_some(),
+            "{sentence}"
+        );
     }
 }
 
@@ -91,7 +138,16 @@ fn plain_sentences_get_the_expected_tree_first() {
         "les poules du couvent couvent",
         "le chat et le chien dorment dans le jardin",
     ];
-    let best = |sentence| french().parse(sentence).unwrap().best().unwrap().next().unwrap().to_string();
+    let best = |sentence| {
+        french()
+            .parse(sentence)
+            .unwrap()
+            .best()
+            .unwrap()
+            .next()
+            .unwrap()
+            .to_string()
+    };
     insta::assert_snapshot!(sentences.map(best).join("\n"), @r"
     (TOP (S (NP (Det Le) (N chat)) (VP (V mange) (NP (Det la) (N souris)))) (Punct .))
     (TOP (S (NP (Pro Elle)) (VP (Pro la) (V porte))))

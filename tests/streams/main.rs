@@ -48,8 +48,14 @@ struct Run {
 impl Run {
     fn new(grammar: &Grammar, input: impl std::io::Read, options: FilterOptions) -> Self {
         let (mut output, mut reports) = (Vec::new(), Vec::new());
-        let outcome = grammar.filter(input, &mut output, options, |finding| reports.push(finding.to_string()));
-        Self { output, reports, outcome }
+        let outcome = grammar.filter(input, &mut output, options, |finding| {
+            reports.push(finding.to_string())
+        });
+        Self {
+            output,
+            reports,
+            outcome,
+        }
     }
 
     fn text(&self) -> &str {
@@ -73,5 +79,12 @@ fn filtered(grammar: &Grammar, input: &str, options: FilterOptions) -> String {
 #[track_caller]
 fn removes(marked: &str) {
     let expected: String = marked.split(['⟦', '⟧']).step_by(2).collect();
-    assert_eq!(filtered(&toy(), &marked.replace(['⟦', '⟧'], ""), FilterOptions::default()), expected);
+    assert_eq!(
+        filtered(
+            &toy(),
+            &marked.replace(['⟦', '⟧'], ""),
+            FilterOptions::default()
+        ),
+        expected
+    );
 }

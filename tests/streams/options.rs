@@ -14,11 +14,24 @@ fn keeping(keep: Keep, input: &str) -> String {
 
 #[test]
 fn a_threshold_is_a_share_of_the_words_mass() {
-    assert_eq!(keeping(Keep::AtLeast(0.2), APERTIUM), "^la/la<det>$ ^a b/a<adj># b/a<n># b$");
-    assert_eq!(keeping(Keep::AtLeast(0.21), APERTIUM), "^la/la<det>$ ^a b/a<n># b$");
-    assert_eq!(keeping(Keep::AtLeast(1.0), "^a/a<n>/a<adj>/a<v>$"), "^a/a<n>/a<v>$");
+    assert_eq!(
+        keeping(Keep::AtLeast(0.2), APERTIUM),
+        "^la/la<det>$ ^a b/a<adj># b/a<n># b$"
+    );
+    assert_eq!(
+        keeping(Keep::AtLeast(0.21), APERTIUM),
+        "^la/la<det>$ ^a b/a<n># b$"
+    );
+    assert_eq!(
+        keeping(Keep::AtLeast(1.0), "^a/a<n>/a<adj>/a<v>$"),
+        "^a/a<n>/a<v>$"
+    );
     for share in [-0.1, 5.0, f64::NAN] {
-        let run = Run::new(&toy(), APERTIUM.as_bytes(), options(|options| options.keep = Keep::AtLeast(share)));
+        let run = Run::new(
+            &toy(),
+            APERTIUM.as_bytes(),
+            options(|options| options.keep = Keep::AtLeast(share)),
+        );
         assert_eq!(run.outcome.unwrap_err().kind(), ErrorKind::Invalid);
     }
 }
@@ -26,8 +39,14 @@ fn a_threshold_is_a_share_of_the_words_mass() {
 #[test]
 fn the_default_threshold_is_the_grammars() {
     let strict = Grammar::from_text(&format!("{TOY}threshold 0.3"), Notation::Uqt).unwrap();
-    assert_eq!(filtered(&strict, APERTIUM, FilterOptions::default()), keeping(Keep::AtLeast(0.3), APERTIUM));
-    assert_eq!(keeping(Keep::Likely, APERTIUM), keeping(Keep::AtLeast(0.0), APERTIUM));
+    assert_eq!(
+        filtered(&strict, APERTIUM, FilterOptions::default()),
+        keeping(Keep::AtLeast(0.3), APERTIUM)
+    );
+    assert_eq!(
+        keeping(Keep::Likely, APERTIUM),
+        keeping(Keep::AtLeast(0.0), APERTIUM)
+    );
 }
 
 #[test]
@@ -44,8 +63,14 @@ fn annotations_are_masses_that_sum_to_one() {
         annotated(APERTIUM),
         "^la/la<det><P:1.0000>$ ^a b/a<adj><P:0.2000># b/a<v><P:0.0000># b/a<n><P:0.8000># b$"
     );
-    assert!(annotated(CG).ends_with("\t\"a\" adj <P:0.2000>\n\t\"a\" v <P:0.0000>\r\n\t\"a\" n <P:0.8000>\n"));
-    assert_eq!(annotated("^a/a<n><x>/a<v>/a<x><n>$"), "^a/a<n><x><P:0.2500>/a<v><P:0.5000>/a<x><n><P:0.2500>$");
+    assert!(
+        annotated(CG)
+            .ends_with("\t\"a\" adj <P:0.2000>\n\t\"a\" v <P:0.0000>\r\n\t\"a\" n <P:0.8000>\n")
+    );
+    assert_eq!(
+        annotated("^a/a<n><x>/a<v>/a<x><n>$"),
+        "^a/a<n><x><P:0.2500>/a<v><P:0.5000>/a<x><n><P:0.2500>$"
+    );
 }
 
 #[test]
@@ -67,9 +92,14 @@ fn reasons_are_marked_as_cg_3_marks_them() {
 
 #[test]
 fn surface_case_follows_cg_proc() {
-    let input = "^L'/le<x>$ ^Du/de<pr>+le<x>$ ^DU/de<pr>+le<x>$ ^ÉTÉ À/être<x># à$ ^le/Le<x>$ ^Xy/*Xy$";
+    let input =
+        "^L'/le<x>$ ^Du/de<pr>+le<x>$ ^DU/de<pr>+le<x>$ ^ÉTÉ À/être<x># à$ ^le/Le<x>$ ^Xy/*Xy$";
     assert_eq!(
-        filtered(&toy(), input, options(|options| options.surface_case = true)),
+        filtered(
+            &toy(),
+            input,
+            options(|options| options.surface_case = true)
+        ),
         "^L'/Le<x>$ ^Du/De<pr>+le<x>$ ^DU/DE<pr>+LE<x>$ ^ÉTÉ À/ÊTRE<x># À$ ^le/Le<x>$ ^Xy/*Xy$"
     );
 }
@@ -79,7 +109,11 @@ fn a_sentence_past_a_limit_passes_through_and_the_rest_go_on() {
     let (pair, pruned) = ("^la/la<det>$ ^a/a<n>/a<v>$ ", "^la/la<det>$ ^a/a<n>$ ");
     let huge = format!("{pair}^{}/x<n>$", "x".repeat(200));
     let ambiguous = format!("{pair}^x/a/b/c/d/e/f/g/h/i/j/k$");
-    for (excess, limit) in [(pair.repeat(30), "sentence-words"), (huge, "file-bytes"), (ambiguous, "chart-items")] {
+    for (excess, limit) in [
+        (pair.repeat(30), "sentence-words"),
+        (huge, "file-bytes"),
+        (ambiguous, "chart-items"),
+    ] {
         let mut grammar = toy();
         let mut limits = grammar.limits();
         (limits.sentence_words, limits.file_bytes, limits.chart_items) = (5, 100, 100);
@@ -87,8 +121,13 @@ fn a_sentence_past_a_limit_passes_through_and_the_rest_go_on() {
         let stream = |pair| format!("{pair}^./.<sent>$\n{excess}^./.<sent>$ {pair}");
         let run = Run::new(&grammar, stream(pair).as_bytes(), FilterOptions::default());
         assert_eq!(run.text(), stream(pruned));
-        assert_eq!((run.reports.len(), run.outcome.unwrap().passed_over), (1, 1));
-        assert!(run.reports[0].starts_with("error: line 2, column 1") && run.reports[0].contains(limit));
+        assert_eq!(
+            (run.reports.len(), run.outcome.unwrap().passed_over),
+            (1, 1)
+        );
+        assert!(
+            run.reports[0].starts_with("error: line 2, column 1") && run.reports[0].contains(limit)
+        );
     }
 }
 
@@ -99,7 +138,11 @@ fn a_unit_that_never_ends_is_refused() {
     limits.file_bytes = 1000;
     grammar.set_limits(limits);
     for start in ["^a/a<n>$ ^", "\"<a>\"\n\"<"] {
-        let run = Run::new(&grammar, start.as_bytes().chain(io::repeat(b'x')), FilterOptions::default());
+        let run = Run::new(
+            &grammar,
+            start.as_bytes().chain(io::repeat(b'x')),
+            FilterOptions::default(),
+        );
         assert_eq!(run.outcome.unwrap_err().kind(), ErrorKind::Limit);
     }
 }
@@ -113,9 +156,14 @@ struct Client<'a> {
 
 impl Read for Client<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let due: String = self.exchanges[..self.sent].iter().map(|exchange| exchange.1).collect();
+        let due: String = self.exchanges[..self.sent]
+            .iter()
+            .map(|exchange| exchange.1)
+            .collect();
         assert_eq!(str::from_utf8(&self.answers.borrow()), Ok(&*due));
-        let Some((block, _)) = self.exchanges.get(self.sent) else { return Ok(0) };
+        let Some((block, _)) = self.exchanges.get(self.sent) else {
+            return Ok(0);
+        };
         self.sent += 1;
         block.as_bytes().read(buffer)
     }
@@ -133,18 +181,41 @@ impl Write for Client<'_> {
 
 #[test]
 fn each_block_is_answered_before_the_next_is_read() {
-    let apertium =
-        [("\0", "\0"), ("a\0", "a\0"), ("^la/la<det>$^a/a<n>/a<v>$\0", "^la/la<det>$^a/a<n>$\0"), ("\0", "\0")];
+    let apertium = [
+        ("\0", "\0"),
+        ("a\0", "a\0"),
+        ("^la/la<det>$^a/a<n>/a<v>$\0", "^la/la<det>$^a/a<n>$\0"),
+        ("\0", "\0"),
+    ];
     let flush = "\"<a>\"\n\t\"a\" n\n<STREAMCMD:FLUSH>\n";
-    for exchanges in [&apertium[..], &[(flush, flush), ("\"<b>\"\n\0", "\"<b>\"\n\0")]] {
+    for exchanges in [
+        &apertium[..],
+        &[(flush, flush), ("\"<b>\"\n\0", "\"<b>\"\n\0")],
+    ] {
         let answers = RefCell::default();
-        let client = || Client { exchanges, sent: 0, answers: &answers };
-        toy().filter(client(), client(), options(|options| options.null_flush = true), |_| {}).unwrap();
+        let client = || Client {
+            exchanges,
+            sent: 0,
+            answers: &answers,
+        };
+        toy()
+            .filter(
+                client(),
+                client(),
+                options(|options| options.null_flush = true),
+                |_| {},
+            )
+            .unwrap();
     }
 }
 
 #[test]
 fn a_full_disk_is_an_error() {
-    let outcome = toy().filter(APERTIUM.as_bytes(), &mut [0; 4][..], FilterOptions::default(), |_| {});
+    let outcome = toy().filter(
+        APERTIUM.as_bytes(),
+        &mut [0; 4][..],
+        FilterOptions::default(),
+        |_| {},
+    );
     assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Io);
 }

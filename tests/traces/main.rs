@@ -46,14 +46,21 @@ impl Tape {
 
 fn record(work: impl FnOnce()) -> String {
     let tape = Tape::default();
-    tracing::subscriber::with_default(tracing_subscriber::registry().with(TraceLayer::new(tape.clone())), work);
+    tracing::subscriber::with_default(
+        tracing_subscriber::registry().with(TraceLayer::new(tape.clone())),
+        work,
+    );
     tape.text()
 }
 
 /// Opens a trace that must be whole and sound.
 fn sound(text: &str) -> Trace {
     let trace = Trace::from_text(text).unwrap();
-    assert!(trace.check().findings().is_empty(), "{:?}", trace.check().findings());
+    assert!(
+        trace.check().findings().is_empty(),
+        "{:?}",
+        trace.check().findings()
+    );
     trace
 }
 
@@ -65,7 +72,10 @@ fn events(text: &str, kind: &str) -> Vec<Value> {
 }
 
 fn solver(description: &str) -> Solver {
-    Description::from_text(description).unwrap().solver().unwrap()
+    Description::from_text(description)
+        .unwrap()
+        .solver()
+        .unwrap()
 }
 
 /// A fact, a conflict, a retraction and another fact.

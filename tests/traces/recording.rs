@@ -35,14 +35,17 @@ fn a_late_subscriber_hears_all_that_it_needs() {
     solver.tell("head = noun").unwrap();
     let third = record(|| _ = solver.tell("head = adj").unwrap_err());
     assert_eq!(events(&third, "recall").len(), 2);
-    [first, second, third].iter().for_each(|text| _ = sound(text));
+    [first, second, third]
+        .iter()
+        .for_each(|text| _ = sound(text));
 }
 
 #[test]
 fn two_subscribers_may_take_turns() {
     let (mut solver, tapes) = (solver(MOBILE), [Tape::default(), Tape::default()]);
-    let listen =
-        |tape: &Tape| tracing::Dispatch::new(tracing_subscriber::registry().with(TraceLayer::new(tape.clone())));
+    let listen = |tape: &Tape| {
+        tracing::Dispatch::new(tracing_subscriber::registry().with(TraceLayer::new(tape.clone())))
+    };
     let subscribers = tapes.each_ref().map(listen);
     for subscriber in subscribers.iter().cycle().take(4) {
         tracing::dispatcher::with_default(subscriber, || solver.tell("gender = fem").unwrap());
@@ -62,10 +65,18 @@ fn a_clone_that_changes_is_a_solver_of_its_own_and_a_query_is_silent() {
         solver.why("head = noun").unwrap();
     });
     sound(&trace);
-    let begins: Vec<_> =
-        events(&trace, "begin").iter().map(|event| json!([event["solver"], event["copy_of"]])).collect();
+    let begins: Vec<_> = events(&trace, "begin")
+        .iter()
+        .map(|event| json!([event["solver"], event["copy_of"]]))
+        .collect();
     assert_eq!(begins, [json!([1, null]), json!([2, 1])]);
-    assert_eq!(events(&trace, "tell").iter().map(|event| event["solver"].clone()).collect::<Vec<_>>(), [2, 1]);
+    assert_eq!(
+        events(&trace, "tell")
+            .iter()
+            .map(|event| event["solver"].clone())
+            .collect::<Vec<_>>(),
+        [2, 1]
+    );
 }
 
 #[test]
@@ -74,10 +85,18 @@ fn threads_may_share_a_trace() {
         let dispatch = tracing::dispatcher::get_default(Clone::clone);
         let churn = || {
             let mut solver = solver(MOBILE);
-            (0..30).try_for_each(|_| solver.tell("gender = fem").and_then(|id| solver.retract(id))).unwrap();
+            (0..30)
+                .try_for_each(|_| {
+                    solver
+                        .tell("gender = fem")
+                        .and_then(|id| solver.retract(id))
+                })
+                .unwrap();
         };
         std::thread::scope(|scope| {
-            (0..4).for_each(|_| _ = scope.spawn(|| tracing::dispatcher::with_default(&dispatch, churn)))
+            (0..4).for_each(|_| {
+                _ = scope.spawn(|| tracing::dispatcher::with_default(&dispatch, churn))
+            })
         });
     });
     assert!(sound(&trace).check().to_string().contains("120 facts"));
@@ -86,7 +105,9 @@ fn threads_may_share_a_trace() {
 #[test]
 fn at_the_debug_level_there_are_only_the_facts() {
     let tape = Tape::default();
-    let subscriber = tracing_subscriber::registry().with(LevelFilter::DEBUG).with(TraceLayer::new(tape.clone()));
+    let subscriber = tracing_subscriber::registry()
+        .with(LevelFilter::DEBUG)
+        .with(TraceLayer::new(tape.clone()));
     tracing::subscriber::with_default(subscriber, || {
         tracing::info!("not covary's");
         solver(MOBILE).tell("gender = fem").unwrap();
@@ -110,7 +131,8 @@ fn a_failed_write_is_reported_and_leaves_the_solver_alone() {
         }
     }
     let layer = TraceLayer::new(FullDisk);
-    let _listening = tracing::subscriber::set_default(tracing_subscriber::registry().with(layer.clone()));
+    let _listening =
+        tracing::subscriber::set_default(tracing_subscriber::registry().with(layer.clone()));
     assert_eq!(solver(MOBILE).count().unwrap(), 3);
     assert_eq!(layer.flush().unwrap_err().kind(), ErrorKind::Io);
     assert_eq!(layer.finish().unwrap_err().kind(), ErrorKind::Io);
@@ -119,20 +141,38 @@ fn a_failed_write_is_reported_and_leaves_the_solver_alone() {
 #[test]
 fn a_count_that_is_too_large_is_tried_less_and_less_often() {
     let trace = record(|| {
-        let mut solver = solver(&(0..1_200).map(|at| format!("x{at} = {{a | b}}\n")).collect::<String>());
+        let mut solver = solver(
+            &(0..1_200)
+                .map(|at| format!("x{at} = {{a | b}}\n"))
+                .collect::<String>(),
+        );
         (0..40).for_each(|at| _ = solver.tell(&format!("x{at} = a")).unwrap());
     });
     let settles = events(&trace, "settle");
-    let tried = settles.iter().filter(|settle| settle["uncounted"] == "large").count();
-    assert!((3..8).contains(&tried) && settles.last().unwrap()["count"].is_null(), "{tried}");
+    let tried = settles
+        .iter()
+        .filter(|settle| settle["uncounted"] == "large")
+        .count();
+    assert!(
+        (3..8).contains(&tried) && settles.last().unwrap()["count"].is_null(),
+        "{tried}"
+    );
     assert!(sound(&trace).html().contains("over 10^308 readings"));
 }
 
 #[test]
 fn a_count_past_the_budget_is_left_out_and_never_guessed() {
-    let mut solver = solver(&(0..6).map(|at| format!("x{at} = {{a | b | c | d | e | f}}\n")).collect::<String>());
+    let mut solver = solver(
+        &(0..6)
+            .map(|at| format!("x{at} = {{a | b | c | d | e | f}}\n"))
+            .collect::<String>(),
+    );
     for (late, atom) in (0..6).flat_map(|late| "abcdef".chars().map(move |atom| (late, atom))) {
-        (0..late).for_each(|early| _ = solver.tell(&format!("if x{early} = {atom} then x{late} != {atom}")).unwrap());
+        (0..late).for_each(|early| {
+            _ = solver
+                .tell(&format!("if x{early} = {atom} then x{late} != {atom}"))
+                .unwrap()
+        });
     }
     let mut limits = Limits::default();
     limits.counting_steps = 10;
@@ -148,7 +188,11 @@ fn what_a_function_returned_is_taken_as_recorded_and_counted() {
     let trace = record(|| {
         let mut solver = solver("number = {sg | pl}\nending = {zero | s}");
         let [number, ending] = ["number", "ending"].map(FeaturePath::new);
-        solver.tell_function("plural", [&number], &ending, |[n]| Ok([if n == "pl" { "s" } else { "zero" }])).unwrap();
+        solver
+            .tell_function("plural", [&number], &ending, |[n]| {
+                Ok([if n == "pl" { "s" } else { "zero" }])
+            })
+            .unwrap();
         solver.tell("number = pl").unwrap();
     });
     assert_eq!(sound(&trace).check().function_steps(), 1);
@@ -158,7 +202,10 @@ fn what_a_function_returned_is_taken_as_recorded_and_counted() {
 fn every_front_end_leaves_a_sound_trace() {
     for grammar in ["english", "english-tag", "examples/grammars/attachment.cfg"] {
         let trace = record(|| {
-            let mut solver = Grammar::load(grammar).unwrap().parse("I saw a man with a telescope in the park").unwrap();
+            let mut solver = Grammar::load(grammar)
+                .unwrap()
+                .parse("I saw a man with a telescope in the park")
+                .unwrap();
             let first = solver.tell("NP[2..7]").unwrap();
             solver.tell("not NP[2..7]").unwrap_err();
             solver.tell("no fact at all").unwrap_err();
@@ -168,7 +215,14 @@ fn every_front_end_leaves_a_sound_trace() {
             solver.retract(first).unwrap();
         });
         sound(&trace);
-        assert_eq!(events(&trace, "begin").len(), 1, "{grammar} shows its scratch work");
-        assert!(!events(&trace, "draw").is_empty() && !events(&trace, "restore").is_empty(), "{grammar}");
+        assert_eq!(
+            events(&trace, "begin").len(),
+            1,
+            "{grammar} shows its scratch work"
+        );
+        assert!(
+            !events(&trace, "draw").is_empty() && !events(&trace, "restore").is_empty(),
+            "{grammar}"
+        );
     }
 }

@@ -35,12 +35,25 @@ fn filters_keep_a_variable_a_watcher_or_a_fact() {
 fn a_filter_or_question_that_names_nothing_is_an_error() {
     let mut trace = sound(&story());
     assert_eq!(
-        trace.cascade(&TraceFilter::default().variable("gendre")).unwrap_err().hint(),
+        trace
+            .cascade(&TraceFilter::default().variable("gendre"))
+            .unwrap_err()
+            .hint(),
         Some("did you mean `gender`?")
     );
-    assert_eq!(trace.cascade(&TraceFilter::default().fact(3)).unwrap_err().kind(), ErrorKind::Unknown);
+    assert_eq!(
+        trace
+            .cascade(&TraceFilter::default().fact(3))
+            .unwrap_err()
+            .kind(),
+        ErrorKind::Unknown
+    );
     for subject in ["999", "gendre = fem", "gender = neuter", "reading 9", ""] {
-        assert_eq!(trace.why(subject).unwrap_err().kind(), ErrorKind::Unknown, "{subject}");
+        assert_eq!(
+            trace.why(subject).unwrap_err().kind(),
+            ErrorKind::Unknown,
+            "{subject}"
+        );
     }
     assert_eq!(trace.keep_solver(2).unwrap_err().kind(), ErrorKind::Unknown);
 }
@@ -48,15 +61,29 @@ fn a_filter_or_question_that_names_nothing_is_an_error() {
 #[test]
 fn why_says_what_took_a_thing_and_what_keeps_one() {
     let (narrowed, open) = (told(MOBILE, &["gender = fem"]), told(MOBILE, &[]));
-    let answers =
-        [narrowed.why("head = noun"), narrowed.why("reading 1"), open.why("J = 2"), sound(&story()).why("#5")];
+    let answers = [
+        narrowed.why("head = noun"),
+        narrowed.why("reading 1"),
+        open.why("J = 2"),
+        sound(&story()).why("#5"),
+    ];
     assert_snapshot!(answers.map(Result::unwrap).join("\n"));
 }
 
 #[test]
 fn what_only_counting_rules_out_is_not_called_possible() {
-    let trace = told("x = {a | b}\ny = {c | d}", &["if x = a then y = c", "if x = a then y = d"]);
-    assert_snapshot!([trace.why("x = a").unwrap(), trace.why("reading 1").unwrap(), trace.readings()].join("\n"));
+    let trace = told(
+        "x = {a | b}\ny = {c | d}",
+        &["if x = a then y = c", "if x = a then y = d"],
+    );
+    assert_snapshot!(
+        [
+            trace.why("x = a").unwrap(),
+            trace.why("reading 1").unwrap(),
+            trace.readings()
+        ]
+        .join("\n")
+    );
 }
 
 #[test]
@@ -68,16 +95,30 @@ fn the_summary_has_the_rules_that_fired_and_those_that_never_did() {
 fn a_sentence_with_no_reading_says_why() {
     let grammar = Grammar::load("examples/grammars/attachment.cfg").unwrap();
     let trace = sound(&record(|| _ = grammar.parse("I saw a mam").unwrap()));
-    assert!(trace.cascade(&TraceFilter::default()).unwrap().contains("lacks the word `mam`"));
+    assert!(
+        trace
+            .cascade(&TraceFilter::default())
+            .unwrap()
+            .contains("lacks the word `mam`")
+    );
 }
 
 #[test]
 fn a_users_text_stays_text() {
-    let trace =
-        sound(&record(|| _ = hostile_parse().tell_from("S[0..2]", &format!("{HOSTILE}\nfact 9: forged")).unwrap()));
-    for text in [trace.cascade(&TraceFilter::default()).unwrap(), trace.why("reading 1").unwrap(), trace.summary(9)] {
+    let trace = sound(&record(|| {
+        _ = hostile_parse()
+            .tell_from("S[0..2]", &format!("{HOSTILE}\nfact 9: forged"))
+            .unwrap()
+    }));
+    for text in [
+        trace.cascade(&TraceFilter::default()).unwrap(),
+        trace.why("reading 1").unwrap(),
+        trace.summary(9),
+    ] {
         assert!(
-            text.contains("</script><b>&\"\\u{1b}[2J") && !text.contains('\u{1b}') && !text.contains("\nfact 9"),
+            text.contains("</script><b>&\"\\u{1b}[2J")
+                && !text.contains('\u{1b}')
+                && !text.contains("\nfact 9"),
             "{text}"
         );
     }

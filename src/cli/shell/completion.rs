@@ -23,16 +23,24 @@ impl Completion {
         if matches!(before.trim(), "" | "help") {
             words.extend(COMMANDS.iter().map(|command| command.name.to_owned()));
         }
-        let Some(solver) = &self.solver else { return words };
+        let Some(solver) = &self.solver else {
+            return words;
+        };
         match before
             .trim_end()
             .strip_suffix('=')
             .and_then(|rest| rest.trim_end_matches('!').split_whitespace().next_back())
         {
-            Some(path) => {
-                words.extend(solver.values(path).unwrap_or_default().into_iter().filter(|value| value != "_"))
+            Some(path) => words.extend(
+                solver
+                    .values(path)
+                    .unwrap_or_default()
+                    .into_iter()
+                    .filter(|value| value != "_"),
+            ),
+            None if before.trim() == "retract" => {
+                words.extend(solver.facts().iter().map(|fact| fact.id().to_string()))
             }
-            None if before.trim() == "retract" => words.extend(solver.facts().iter().map(|fact| fact.id().to_string())),
             None => words.extend(solver.paths()),
         }
         words
@@ -42,12 +50,20 @@ impl Completion {
 impl Completer for Completion {
     type Candidate = String;
 
-    fn complete(&self, line: &str, cursor: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<String>)> {
+    fn complete(
+        &self,
+        line: &str,
+        cursor: usize,
+        _: &Context<'_>,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
         let before = line[..cursor].trim_end_matches(|c: char| !c.is_whitespace() && c != '=');
         let (start, mut words) = match before.split_whitespace().next() {
             Some("load" | "add" | "save" | "replay") => {
                 let (start, files) = self.files.complete_path(line, cursor)?;
-                (start, files.into_iter().map(|file| file.replacement).collect())
+                (
+                    start,
+                    files.into_iter().map(|file| file.replacement).collect(),
+                )
             }
             _ => (
                 before.len(),

@@ -41,11 +41,20 @@ pub fn run(args: &Args, limits: Limits) -> Result<Status> {
     recording::record(args.trace.as_deref(), || {
         let mut session = Session::new(limits);
         args.file.iter().try_for_each(|file| session.open(file))?;
-        args.sentence.iter().try_for_each(|sentence| session.parse(None, sentence))?;
+        args.sentence
+            .iter()
+            .try_for_each(|sentence| session.parse(None, sentence))?;
         if let Some(path) = &args.facts {
             let failures = session.replay(&FactsFile::load(path, limits)?)?;
-            failures.iter().for_each(|error| output::complain(&diagnostics::error(error)));
+            failures
+                .iter()
+                .for_each(|error| output::complain(&diagnostics::error(error)));
         }
-        if args.json { requests::serve(session) } else { terminal::converse(session) }.map(|()| Status::Success)
+        if args.json {
+            requests::serve(session)
+        } else {
+            terminal::converse(session)
+        }
+        .map(|()| Status::Success)
     })
 }

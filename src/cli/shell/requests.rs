@@ -83,7 +83,9 @@ struct Source {
 pub fn serve(mut session: Session) -> Result<()> {
     let (reader, name) = input::open(None)?;
     for (number, line) in Lines::new(reader, session.limits) {
-        let request = line.and_then(|line| read(&line, number)).map_err(|error| error.in_file(&name));
+        let request = line
+            .and_then(|line| read(&line, number))
+            .map_err(|error| error.in_file(&name));
         let reply = match request.and_then(|request| answer(&mut session, request)) {
             Ok(mut reply) => {
                 reply["ok"] = true.into();
@@ -107,19 +109,27 @@ fn read(line: &str, number: usize) -> Result<Request> {
     let request: serde_json::Map<String, Value> = serde_json::from_str(line).map_err(|error| {
         let cause = error.to_string();
         malformed(
-            cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause).to_owned(),
+            cause
+                .rsplit_once(" at line ")
+                .map_or(&*cause, |(cause, _)| cause)
+                .to_owned(),
             error.column().saturating_sub(1),
         )
     })?;
     match request.get("op") {
         Some(Value::String(_)) => serde_json::from_value(request.into())
             .map_err(|error| malformed(error.to_string().replace("variant", "op"), 0)),
-        _ => Err(malformed("the request needs an `op`, as a string".into(), 0)),
+        _ => Err(malformed(
+            "the request needs an `op`, as a string".into(),
+            0,
+        )),
     }
 }
 
 fn answer(session: &mut Session, request: Request) -> Result<Value> {
-    let listed = |limit: usize, solver: &Solver| match limit > MOST_READINGS && solver.count()? > MOST_READINGS as u64 {
+    let listed = |limit: usize, solver: &Solver| match limit > MOST_READINGS
+        && solver.count()? > MOST_READINGS as u64
+    {
         true => Err(too_many()),
         false => Ok(limit),
     };
@@ -127,21 +137,34 @@ fn answer(session: &mut Session, request: Request) -> Result<Value> {
         Request::Load(source) => session.load(&source.read(session)?).map(|()| json!({}))?,
         Request::Add(source) => {
             let description = source.read(session)?;
-            session.solver_mut()?.add(&description).map(|()| json!({}))?
+            session
+                .solver_mut()?
+                .add(&description)
+                .map(|()| json!({}))?
         }
-        Request::Parse { grammar, sentence, lattice } => {
+        Request::Parse {
+            grammar,
+            sentence,
+            lattice,
+        } => {
             match (sentence, lattice) {
                 (Some(sentence), None) => session.parse(grammar.as_deref(), &sentence),
-                (None, Some(text)) => {
-                    session.start_with(grammar.as_deref(), &text, |grammar| grammar.parse_lattice(&text.parse()?))
-                }
+                (None, Some(text)) => session.start_with(grammar.as_deref(), &text, |grammar| {
+                    grammar.parse_lattice(&text.parse()?)
+                }),
                 _ => Err(one_of("`sentence` or `lattice`")),
             }?;
             let solver = session.solver()?;
-            let warnings: Vec<String> = solver.warnings().iter().map(|warning| warning.details().to_string()).collect();
+            let warnings: Vec<String> = solver
+                .warnings()
+                .iter()
+                .map(|warning| warning.details().to_string())
+                .collect();
             json!({ "diagnosis": solver.diagnosis(), "warnings": warnings })
         }
-        Request::Begin { grammar, commit } => session.begin(grammar.as_deref(), commit).map(|()| json!({}))?,
+        Request::Begin { grammar, commit } => session
+            .begin(grammar.as_deref(), commit)
+            .map(|()| json!({}))?,
         Request::Push { word } => session.advance(Some(&word))?.json(),
         Request::Finish {} => session.advance(None)?.json(),
         Request::Tell { fact, source } => {
@@ -179,12 +202,19 @@ fn answer(session: &mut Session, request: Request) -> Result<Value> {
 }
 
 fn one_of(fields: &str) -> Error {
-    Error::new(ErrorKind::Syntax, format!("this request needs either {fields}")).with_hint("give exactly one")
+    Error::new(
+        ErrorKind::Syntax,
+        format!("this request needs either {fields}"),
+    )
+    .with_hint("give exactly one")
 }
 
 fn too_many() -> Error {
-    Error::new(ErrorKind::Limit, format!("one reply lists at most {MOST_READINGS} readings"))
-        .with_hint("lower `limit`, or stream them with `covary parse --readings N`")
+    Error::new(
+        ErrorKind::Limit,
+        format!("one reply lists at most {MOST_READINGS} readings"),
+    )
+    .with_hint("lower `limit`, or stream them with `covary parse --readings N`")
 }
 
 impl Source {

@@ -105,9 +105,16 @@ impl Session {
     pub fn advance(&mut self, word: Option<&str>) -> Result<Step> {
         let solver = self.solver.as_mut().ok_or_else(no_problem)?;
         let garden_path = steps::advance(solver, word)?;
-        self.sentence.iter_mut().zip(word).for_each(|(sentence, word)| *sentence += &format!(" {word}"));
+        self.sentence
+            .iter_mut()
+            .zip(word)
+            .for_each(|(sentence, word)| *sentence += &format!(" {word}"));
         // The parser tells and retracts facts of its own.
-        self.ids = solver.facts().iter().map(|fact| (fact.id().number(), fact.id())).collect();
+        self.ids = solver
+            .facts()
+            .iter()
+            .map(|fact| (fact.id().number(), fact.id()))
+            .collect();
         self.last_number = self.ids.keys().copied().fold(self.last_number, u64::max);
         Step::after(solver, word, garden_path)
     }
@@ -130,12 +137,24 @@ impl Session {
         let path = path
             .or(last.map(|last| &*last.path))
             .ok_or_else(|| missing("grammar yet", "load one first, such as `english`"))?;
-        let version = path.metadata().ok().map(|file| (file.len(), file.modified().ok()));
+        let version = path
+            .metadata()
+            .ok()
+            .map(|file| (file.len(), file.modified().ok()));
         let kept = last.filter(|last| {
-            last.path == path && last.version == version && version.is_none_or(|(size, _)| size >= WORTH_KEEPING)
+            last.path == path
+                && last.version == version
+                && version.is_none_or(|(size, _)| size >= WORTH_KEEPING)
         });
-        let grammar = kept.map_or_else(|| Grammar::load_with(path, self.limits), |kept| Ok(kept.grammar.clone()))?;
-        Ok(LoadedGrammar { path: path.to_owned(), version, grammar })
+        let grammar = kept.map_or_else(
+            || Grammar::load_with(path, self.limits),
+            |kept| Ok(kept.grammar.clone()),
+        )?;
+        Ok(LoadedGrammar {
+            path: path.to_owned(),
+            version,
+            grammar,
+        })
     }
 
     fn start(&mut self, mut solver: Solver, sentence: Option<String>) {
@@ -165,22 +184,37 @@ impl Session {
 
     /// Tells what it can of a facts file, and returns why the rest failed.
     pub fn replay(&mut self, file: &FactsFile) -> Result<Vec<Error>> {
-        let told = file.replay(self.solver.as_mut().ok_or_else(no_problem)?, self.sentence.as_deref());
-        Ok(told.into_iter().filter_map(|told| told.map(|id| self.note(id)).err()).chain(file.unused(false)).collect())
+        let told = file.replay(
+            self.solver.as_mut().ok_or_else(no_problem)?,
+            self.sentence.as_deref(),
+        );
+        Ok(told
+            .into_iter()
+            .filter_map(|told| told.map(|id| self.note(id)).err())
+            .chain(file.unused(false))
+            .collect())
     }
 
     pub fn retract(&mut self, number: u64) -> Result<()> {
         let solver = self.solver.as_mut().ok_or_else(no_problem)?;
-        let fact = self.ids.get(&number).and_then(|&id| solver.fact(id)).cloned().ok_or_else(|| {
-            let was_told = (1..=self.last_number).contains(&number);
-            let cause = if was_told {
-                "it was retracted, or told of an earlier problem"
-            } else {
-                "none was ever given that id"
-            };
-            Error::new(ErrorKind::Stale, format!("there is no live fact {number}: {cause}"))
+        let fact = self
+            .ids
+            .get(&number)
+            .and_then(|&id| solver.fact(id))
+            .cloned()
+            .ok_or_else(|| {
+                let was_told = (1..=self.last_number).contains(&number);
+                let cause = if was_told {
+                    "it was retracted, or told of an earlier problem"
+                } else {
+                    "none was ever given that id"
+                };
+                Error::new(
+                    ErrorKind::Stale,
+                    format!("there is no live fact {number}: {cause}"),
+                )
                 .with_hint("`facts` lists the live ones")
-        })?;
+            })?;
         solver.retract(fact.id())?;
         self.ids.remove(&number);
         self.history.push(Action::Retracted(fact));
@@ -199,12 +233,17 @@ impl Session {
                 let fact = fact.clone();
                 let id = self.tell(fact.text(), fact.source())?;
                 // The fact has a new id, by which its first telling must now be undone.
-                let first =
-                    self.history.iter_mut().filter(|action| matches!(action, Action::Told(old) if *old == fact.id()));
+                let first = self
+                    .history
+                    .iter_mut()
+                    .filter(|action| matches!(action, Action::Told(old) if *old == fact.id()));
                 first.for_each(|action| *action = Action::Told(id));
             }
         }
-        let undoing = self.history.pop().expect("a tell or a retraction was just noted");
+        let undoing = self
+            .history
+            .pop()
+            .expect("a tell or a retraction was just noted");
         self.history.pop();
         Ok(undoing)
     }

@@ -39,7 +39,9 @@ impl Console {
             Self::Terminal(editor) => match editor.readline(prompt) {
                 Ok(line) => Ok(Some(line)),
                 Err(ReadlineError::Eof) => Ok(None),
-                Err(ReadlineError::Interrupted) => Err(Error::new(ErrorKind::Interrupted, "interrupted")),
+                Err(ReadlineError::Interrupted) => {
+                    Err(Error::new(ErrorKind::Interrupted, "interrupted"))
+                }
                 Err(error) => Err(broken(error)),
             },
         }
@@ -70,13 +72,21 @@ impl Console {
 
 pub fn converse(mut session: Session) -> Result<()> {
     let mut console = if std::io::stdin().is_terminal() {
-        let mut editor =
-            Editor::with_config(Config::builder().completion_type(CompletionType::List).build()).map_err(broken)?;
+        let mut editor = Editor::with_config(
+            Config::builder()
+                .completion_type(CompletionType::List)
+                .build(),
+        )
+        .map_err(broken)?;
         editor.set_helper(Some(Completion::default()));
         _ = history_file().map(|file| editor.load_history(&file));
         let interrupt = session.interrupt.clone();
         ctrlc::set_handler(move || interrupt.store(true, Ordering::Relaxed)).map_err(broken)?;
-        output::print(concat!("covary ", env!("CARGO_PKG_VERSION"), ". Type `help` for the commands.\n"))?;
+        output::print(concat!(
+            "covary ",
+            env!("CARGO_PKG_VERSION"),
+            ". Type `help` for the commands.\n"
+        ))?;
         Console::Terminal(Box::new(editor))
     } else {
         Console::Piped(Lines::new(input::open(None)?.0, session.limits))

@@ -43,6 +43,8 @@ impl Description {
     }
 
     fn read(text: String, file: Option<Arc<str>>, limits: Limits) -> Result<Self> {
-        Source::read(text, file, limits).map(|source| Self { source: Arc::new(source) })
+        Source::read(text, file, limits).map(|source| Self {
+            source: Arc::new(source),
+        })
     }
 }

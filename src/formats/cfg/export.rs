@@ -58,7 +58,10 @@ fn write(forest: &Forest, narrowed: &Packed) -> String {
     let is_spelt_out = |node: u32| is_affordable && narrowed.node(node).is_part;
     for node in narrowed.ids() {
         let expand = |alternative: &Alternative| {
-            let mut ways = vec![Expansion { daughters: Vec::new(), probability: alternative.weight }];
+            let mut ways = vec![Expansion {
+                daughters: Vec::new(),
+                probability: alternative.weight,
+            }];
             for &daughter in narrowed.daughters(alternative) {
                 match daughter.node().filter(|&part| is_spelt_out(part)) {
                     Some(part) => ways = concatenations(&ways, &expansions[part as usize]),
@@ -67,18 +70,30 @@ fn write(forest: &Forest, narrowed: &Packed) -> String {
             }
             ways
         };
-        expansions.push(narrowed.alternatives(node).iter().flat_map(expand).collect());
+        expansions.push(
+            narrowed
+                .alternatives(node)
+                .iter()
+                .flat_map(expand)
+                .collect(),
+        );
     }
 
     let symbols = symbols(forest, narrowed);
     let mut text = format!("%start {}\n", symbols[symbols.len() - 1]);
     for node in narrowed.ids().rev().filter(|&node| !is_spelt_out(node)) {
-        for Expansion { daughters, probability } in &expansions[node as usize] {
+        for Expansion {
+            daughters,
+            probability,
+        } in &expansions[node as usize]
+        {
             _ = write!(text, "{} ->", symbols[node as usize]);
             for daughter in daughters {
                 _ = match *daughter {
                     Daughter::Node(node) => write!(text, " {}", symbols[node as usize]),
-                    Daughter::Word(word) => write!(text, " {}", terminal(&forest.lattice().word(word).text)),
+                    Daughter::Word(word) => {
+                        write!(text, " {}", terminal(&forest.lattice().word(word).text))
+                    }
                 };
             }
             if forest.parse().is_probabilistic {
@@ -95,8 +110,14 @@ fn added_rules(forest: &Packed) -> f64 {
     let (mut ways, mut added) = (Vec::new(), 0.0);
     for node in forest.ids() {
         let spellings = |alternative| {
-            let nodes = forest.daughters(alternative).iter().filter_map(|daughter| daughter.node());
-            nodes.filter(|&node| forest.node(node).is_part).map(|part| ways[part as usize]).product::<f64>()
+            let nodes = forest
+                .daughters(alternative)
+                .iter()
+                .filter_map(|daughter| daughter.node());
+            nodes
+                .filter(|&node| forest.node(node).is_part)
+                .map(|part| ways[part as usize])
+                .product::<f64>()
         };
         let own: f64 = forest.alternatives(node).iter().map(spellings).sum();
         added += own - forest.alternatives(node).len() as f64;
@@ -110,7 +131,10 @@ fn concatenations(firsts: &[Expansion], seconds: &[Expansion]) -> Vec<Expansion>
         daughters: [&first.daughters[..], &second.daughters].concat(),
         probability: first.probability * second.probability,
     };
-    firsts.iter().flat_map(|first| seconds.iter().map(move |second| join(first, second))).collect()
+    firsts
+        .iter()
+        .flat_map(|first| seconds.iter().map(move |second| join(first, second)))
+        .collect()
 }
 
 /// A symbol for each node: `NP<2-7>`, then `NP<2-7-2>` and so on for its copies, and `NP<2-5-part>` for a part.
@@ -118,10 +142,22 @@ fn symbols(forest: &Forest, narrowed: &Packed) -> Vec<String> {
     let mut copies = HashMap::new();
     let symbol = |node| {
         let node = narrowed.node(node);
-        let copy = copies.entry((node.label, node.span(), node.is_part)).and_modify(|copy| *copy += 1).or_insert(1);
-        let copy = if *copy > 1 { format!("-{copy}") } else { String::new() };
+        let copy = copies
+            .entry((node.label, node.span(), node.is_part))
+            .and_modify(|copy| *copy += 1)
+            .or_insert(1);
+        let copy = if *copy > 1 {
+            format!("-{copy}")
+        } else {
+            String::new()
+        };
         let part = if node.is_part { "-part" } else { "" };
-        format!("{}<{}-{}{part}{copy}>", forest.parse().labels.text(node.label), node.start, node.end)
+        format!(
+            "{}<{}-{}{part}{copy}>",
+            forest.parse().labels.text(node.label),
+            node.start,
+            node.end
+        )
     };
     let mut symbols: Vec<String> = narrowed.ids().rev().map(symbol).collect();
     symbols.reverse();

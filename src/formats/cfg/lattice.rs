@@ -31,8 +31,10 @@ impl Grammar {
         if let Some(parser) = self.parser::<Unification>() {
             return parser.parse_lattice(lattice.clone(), &limits);
         }
-        Err(Error::invalid("this kind of grammar cannot parse a lattice")
-            .with_hint("use a .cfg, .pcfg or .fcfg grammar"))
+        Err(
+            Error::invalid("this kind of grammar cannot parse a lattice")
+                .with_hint("use a .cfg, .pcfg or .fcfg grammar"),
+        )
     }
 }
 
@@ -45,7 +47,10 @@ impl FromStr for Lattice {
 
     fn from_str(source: &str) -> Result<Self> {
         let source = &*text::normalise(source);
-        let mut reader = Reader { source, rest: source.trim_start() };
+        let mut reader = Reader {
+            source,
+            rest: source.trim_start(),
+        };
         let (mut words, mut places, mut span) = (Vec::new(), Vec::new(), 0..0_usize);
         while !reader.rest.is_empty() {
             match reader.rest.strip_prefix('|').filter(|_| !words.is_empty()) {
@@ -57,7 +62,10 @@ impl FromStr for Lattice {
             (span, weight) = reader.brackets(span)?;
             words.push((span.clone(), word, weight));
             places.push(begins..reader.at());
-            if reader.rest.starts_with(|c: char| !c.is_whitespace() && c != '|') {
+            if reader
+                .rest
+                .starts_with(|c: char| !c.is_whitespace() && c != '|')
+            {
                 return Err(reader.error("expected a space or `|`"));
             }
             reader.rest = reader.rest.trim_start();
@@ -77,7 +85,10 @@ impl Reader<'_> {
     }
 
     fn error(&self, cause: &str) -> Error {
-        let length = self.rest.find(char::is_whitespace).unwrap_or(self.rest.len());
+        let length = self
+            .rest
+            .find(char::is_whitespace)
+            .unwrap_or(self.rest.len());
         Error::syntax(cause)
             .at(self.source, self.at()..self.at() + length)
             .with_hint(r#"write `flies|fries[0.2]` or `"New York"[2..4]`, and quote a word that holds `| [ ] "`"#)
@@ -85,7 +96,9 @@ impl Reader<'_> {
 
     fn word(&mut self) -> Result<String> {
         let Some(quoted) = self.rest.strip_prefix('"') else {
-            let (word, rest) = self.rest.split_at(self.rest.find(ends_bare_word).unwrap_or(self.rest.len()));
+            let (word, rest) = self
+                .rest
+                .split_at(self.rest.find(ends_bare_word).unwrap_or(self.rest.len()));
             if word.is_empty() {
                 return Err(self.error("expected a word"));
             }
@@ -112,9 +125,14 @@ impl Reader<'_> {
         while let Some(opened) = self.rest.strip_prefix('[') {
             let malformed = || self.error("expected one span or one weight");
             let (inside, rest) = opened.split_once(']').ok_or_else(malformed)?;
-            match inside.split_once("..").map(|(start, end)| (start.trim().parse(), end.trim().parse())) {
+            match inside
+                .split_once("..")
+                .map(|(start, end)| (start.trim().parse(), end.trim().parse()))
+            {
                 Some((Ok(start), Ok(end))) if span.is_none() => span = Some(start..end),
-                None if weight.is_none() => weight = Some(inside.trim().parse().map_err(|_| malformed())?),
+                None if weight.is_none() => {
+                    weight = Some(inside.trim().parse().map_err(|_| malformed())?)
+                }
                 _ => return Err(malformed()),
             }
             self.rest = rest;
@@ -133,7 +151,11 @@ impl fmt::Display for Lattice {
                 f.write_str(if span == before { "|" } else { " " })?;
             }
             if word.text.is_empty() || word.text.contains(ends_bare_word) {
-                write!(f, "\"{}\"", word.text.replace('\\', "\\\\").replace('"', "\\\""))?;
+                write!(
+                    f,
+                    "\"{}\"",
+                    word.text.replace('\\', "\\\\").replace('"', "\\\"")
+                )?;
             } else {
                 f.write_str(&word.text)?;
             }

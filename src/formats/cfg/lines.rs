@@ -22,7 +22,9 @@ impl Line<'_> {
     #[inline]
     pub(crate) fn offset(&self, at: usize) -> usize {
         let join = self.joins[..self.joins.partition_point(|join| join.0 <= at)].last();
-        join.map_or(self.begins + at, |(in_text, in_source)| in_source + at - in_text)
+        join.map_or(self.begins + at, |(in_text, in_source)| {
+            in_source + at - in_text
+        })
     }
 
     /// Points `error` at the bytes `range` of the text, as they stand in the source.
@@ -42,41 +44,62 @@ impl Line<'_> {
 
     fn checked(mut self) -> Result<Self> {
         if self.text.starts_with('|') {
-            let error = Error::syntax("a line cannot begin with `|`").with_hint("end the line before it with `\\`");
+            let error = Error::syntax("a line cannot begin with `|`")
+                .with_hint("end the line before it with `\\`");
             return Err(self.blame(error, 0..1));
         }
         if !self.text.starts_with('%') {
             return Ok(self);
         }
         self.skip(1);
-        let length = self.text.find(char::is_whitespace).unwrap_or(self.text.len());
+        let length = self
+            .text
+            .find(char::is_whitespace)
+            .unwrap_or(self.text.len());
         let cause = match &self.text[..length] {
             "start" if length < self.text.len() => {
                 self.skip(length);
-                return Ok(Self { is_start: true, ..self });
+                return Ok(Self {
+                    is_start: true,
+                    ..self
+                });
             }
             "start" => "`%start` needs a symbol".to_owned(),
             other => format!("there is no directive `%{other}`"),
         };
-        Err(self.blame(Error::syntax(cause).with_hint("write `%start S`, or begin a comment with `#`"), 0..length))
+        Err(self.blame(
+            Error::syntax(cause).with_hint("write `%start S`, or begin a comment with `#`"),
+            0..length,
+        ))
     }
 }
 
 /// The lines of `source` that say something.
 pub(crate) fn lines(source: &str) -> impl Iterator<Item = Result<Line<'_>>> {
     let mut begins = 0;
-    let mut trimmed = memchr::memchr_iter(b'\n', source.as_bytes()).chain([source.len()]).map(move |end| {
-        let text = source[std::mem::replace(&mut begins, end + 1)..end].trim_start();
-        (end - text.len(), text.trim_end())
-    });
+    let mut trimmed = memchr::memchr_iter(b'\n', source.as_bytes())
+        .chain([source.len()])
+        .map(move |end| {
+            let text = source[std::mem::replace(&mut begins, end + 1)..end].trim_start();
+            (end - text.len(), text.trim_end())
+        });
     std::iter::from_fn(move || {
-        let (begins, text) = trimmed.find(|(_, text)| !matches!(text.as_bytes(), [] | [b'#', ..] | b"\\"))?;
-        let mut line = Line { text: text.into(), is_start: false, source, begins, joins: Vec::new() };
+        let (begins, text) =
+            trimmed.find(|(_, text)| !matches!(text.as_bytes(), [] | [b'#', ..] | b"\\"))?;
+        let mut line = Line {
+            text: text.into(),
+            is_start: false,
+            source,
+            begins,
+            joins: Vec::new(),
+        };
         let mut last = text;
         while last.ends_with('\\') {
             let joined = line.text.to_mut();
             joined.truncate(joined[..joined.len() - 1].trim_end().len());
-            let Some((begins, next)) = trimmed.next().filter(|(_, next)| !next.is_empty()) else { break };
+            let Some((begins, next)) = trimmed.next().filter(|(_, next)| !next.is_empty()) else {
+                break;
+            };
             joined.push(' ');
             line.joins.push((joined.len(), begins));
             joined.push_str(next);
@@ -88,5 +111,6 @@ pub(crate) fn lines(source: &str) -> impl Iterator<Item = Result<Line<'_>>> {
 
 /// The error for a grammar without a single rule.
 pub(crate) fn no_rules() -> Error {
-    Error::invalid("the grammar has no rules").with_hint("write one on each line, as in `S -> NP VP`")
+    Error::invalid("the grammar has no rules")
+        .with_hint("write one on each line, as in `S -> NP VP`")
 }

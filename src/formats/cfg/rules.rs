@@ -17,7 +17,8 @@ use crate::parsers::chart::{Backbone, Draft, Symbol};
 const IN_LABEL: [bool; 256] = {
     let (mut table, mut byte) = ([false; 256], 0_u8);
     while byte < 128 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'/' | b'^' | b'<' | b'>' | b'-');
+        table[byte as usize] =
+            byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'/' | b'^' | b'<' | b'>' | b'-');
         byte += 1;
     }
     table
@@ -27,7 +28,11 @@ pub(super) fn read(source: &str, is_probabilistic: bool) -> Result<Backbone> {
     let (mut draft, mut start) = (Draft::default(), None);
     for line in lines(source) {
         let line = line?;
-        let mut reader = Reader { text: &line.text, line: &line, at: 0 };
+        let mut reader = Reader {
+            text: &line.text,
+            line: &line,
+            at: 0,
+        };
         if !line.is_start {
             reader.rule(&mut draft, is_probabilistic)?;
             continue;
@@ -94,10 +99,22 @@ impl<'a> Reader<'a> {
     #[inline]
     fn label(&mut self) -> Result<&'a str> {
         let rest = &self.text[self.at..];
-        let mut length = rest.bytes().position(|byte| !IN_LABEL[usize::from(byte)]).unwrap_or(rest.len());
-        if rest.as_bytes().get(length).is_some_and(|byte| !byte.is_ascii()) {
-            let belongs =
-                |c: char| if c.is_ascii() { IN_LABEL[c as usize] } else { c.is_alphanumeric() || is_combining_mark(c) };
+        let mut length = rest
+            .bytes()
+            .position(|byte| !IN_LABEL[usize::from(byte)])
+            .unwrap_or(rest.len());
+        if rest
+            .as_bytes()
+            .get(length)
+            .is_some_and(|byte| !byte.is_ascii())
+        {
+            let belongs = |c: char| {
+                if c.is_ascii() {
+                    IN_LABEL[c as usize]
+                } else {
+                    c.is_alphanumeric() || is_combining_mark(c)
+                }
+            };
             length = rest.find(|c| !belongs(c)).unwrap_or(rest.len());
         }
         if length == 0 || matches!(rest.as_bytes()[0], b'^' | b'<' | b'>' | b'-') {
@@ -118,15 +135,32 @@ impl<'a> Reader<'a> {
     }
 
     fn probability(&mut self, is_allowed: bool) -> Result<f64> {
-        let place = self.text[self.at..].find(']').map_or(self.rest(), |close| self.at..self.at + close + 1);
-        let inside = self.text[place.clone()].strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
-        let number = inside.filter(|inside| inside.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.'));
+        let place = self.text[self.at..]
+            .find(']')
+            .map_or(self.rest(), |close| self.at..self.at + close + 1);
+        let inside = self.text[place.clone()]
+            .strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']'));
+        let number = inside.filter(|inside| {
+            inside
+                .bytes()
+                .all(|byte| byte.is_ascii_digit() || byte == b'.')
+        });
         self.at = place.end;
-        let (cause, hint) = match (number.and_then(|number| number.parse::<f64>().ok()), is_allowed) {
+        let (cause, hint) = match (
+            number.and_then(|number| number.parse::<f64>().ok()),
+            is_allowed,
+        ) {
             (Some(probability), true) if probability <= 1.0 => return Ok(probability),
-            (Some(_), true) => ("a probability cannot be above 1", "scale each left side's alternatives to sum to 1"),
+            (Some(_), true) => (
+                "a probability cannot be above 1",
+                "scale each left side's alternatives to sum to 1",
+            ),
             (Some(_), false) => ("a .cfg grammar has no probabilities", "name the file .pcfg"),
-            (None, true) => ("expected a probability", "write digits and a dot, as in [0.25]: no exponent, no spaces"),
+            (None, true) => (
+                "expected a probability",
+                "write digits and a dot, as in [0.25]: no exponent, no spaces",
+            ),
             (None, false) => ("a .cfg grammar has no features", "name the file .fcfg"),
         };
         Err(self.error(cause, hint, place))
@@ -143,7 +177,9 @@ impl<'a> Reader<'a> {
                 );
             }
             Some('[') => "a grammar with features needs the extension .fcfg",
-            Some(next) if self.at == label.len() && !"→=:".contains(next) => return self.no_label(),
+            Some(next) if self.at == label.len() && !"→=:".contains(next) => {
+                return self.no_label();
+            }
             _ => {
                 "a rule is one label, an arrow and its daughters, as in `S -> NP VP`; end a line with `\\` to continue it"
             }
@@ -161,7 +197,9 @@ impl<'a> Reader<'a> {
             _ if self.text[self.at..].starts_with("->") => {
                 "a rule has one label before its arrow, and a line to itself"
             }
-            _ => "a label is letters, digits, `_` and `/`, with `^ < > -` after the first; put a word in quotes",
+            _ => {
+                "a label is letters, digits, `_` and `/`, with `^ < > -` after the first; put a word in quotes"
+            }
         };
         self.error(format!("unexpected `{next}`"), hint, self.token())
     }
@@ -172,7 +210,9 @@ impl<'a> Reader<'a> {
 
     /// From here to the next white space.
     fn token(&self) -> Range<usize> {
-        self.text[self.at..].find(char::is_whitespace).map_or(self.rest(), |length| self.at..self.at + length)
+        self.text[self.at..]
+            .find(char::is_whitespace)
+            .map_or(self.rest(), |length| self.at..self.at + length)
     }
 
     fn error(&self, cause: impl Into<String>, hint: &str, place: Range<usize>) -> Error {

@@ -37,7 +37,8 @@ impl Grammar {
     /// ```
     pub fn is_interaction_free(&self) -> bool {
         let is_context_free = matches!(self.notation(), Notation::Cfg | Notation::Pcfg);
-        self.parser::<Unification>().map_or(is_context_free, |parser| parser.rules.is_interaction_free())
+        self.parser::<Unification>()
+            .map_or(is_context_free, |parser| parser.rules.is_interaction_free())
     }
 }
 
@@ -56,35 +57,64 @@ struct Draft<'a> {
 
 pub(crate) fn read(source: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
     let (rules, labels, words, mentions) = Default::default();
-    let mut draft = Draft { limits, space: Workspace::new(Atoms::new()), rules, labels, words, mentions, size: 0 };
+    let mut draft = Draft {
+        limits,
+        space: Workspace::new(Atoms::new()),
+        rules,
+        labels,
+        words,
+        mentions,
+        size: 0,
+    };
     let (mut first, mut start) = (None, None);
     for line in lines(source) {
         let line = line?;
         if line.is_start {
             draft.space.graph.clear();
-            Reader::new(&line.text, 0, &mut draft.space, limits).category().map_err(|error| blame(&line, error))?;
+            Reader::new(&line.text, 0, &mut draft.space, limits)
+                .category()
+                .map_err(|error| blame(&line, error))?;
             start = Some(line);
         } else {
-            draft.alternatives(&line).map_err(|error| blame(&line, error))?;
+            draft
+                .alternatives(&line)
+                .map_err(|error| blame(&line, error))?;
             first.get_or_insert(line);
         }
     }
     let first = first.ok_or_else(no_rules)?;
     let line = start.as_ref().unwrap_or(&first);
     draft.start_rule(line).map_err(|error| blame(line, error))?;
-    let Draft { space, rules, labels, words, mentions, .. } = draft;
-    Ok(Arc::new(Unification::new(Rules::new(rules, [labels, words], space.atoms, source, start.is_some()), mentions)))
+    let Draft {
+        space,
+        rules,
+        labels,
+        words,
+        mentions,
+        ..
+    } = draft;
+    Ok(Arc::new(Unification::new(
+        Rules::new(rules, [labels, words], space.atoms, source, start.is_some()),
+        mentions,
+    )))
 }
 
 /// Moves an error's place from within the line to within the source.
 fn blame(line: &Line<'_>, error: Error) -> Error {
-    let range = error.place().map_or(0..line.text.len(), |place| place.range());
+    let range = error
+        .place()
+        .map_or(0..line.text.len(), |place| place.range());
     line.blame(error, range)
 }
 
 fn fault(reader: &Reader<'_, '_>, line: &Line<'_>, cause: &str, hint: &str) -> Error {
-    let token = reader.rest().find(char::is_whitespace).unwrap_or(reader.rest().len());
-    Error::syntax(cause).at(&line.text, reader.at..reader.at + token).with_hint(hint)
+    let token = reader
+        .rest()
+        .find(char::is_whitespace)
+        .unwrap_or(reader.rest().len());
+    Error::syntax(cause)
+        .at(&line.text, reader.at..reader.at + token)
+        .with_hint(hint)
 }
 
 /// A category as it was read, and where it stands in its line.
@@ -104,7 +134,9 @@ impl Draft<'_> {
                         "put a space before the arrow: a name may hold `-`"
                     }
                     Some('[') => "remove the space before `[`",
-                    _ => "a rule is one category, an arrow and its daughters; end a line with `\\` to continue it",
+                    _ => {
+                        "a rule is one category, an arrow and its daughters; end a line with `\\` to continue it"
+                    }
                 };
                 return Err(fault(&reader, line, "expected `->`", hint));
             }
@@ -141,7 +173,12 @@ impl Draft<'_> {
         let mut reader = Reader::new(&line.text, 0, &mut self.space, self.limits);
         let start = (reader.category()?, 0..reader.at);
         if line.is_start && !reader.rest().is_empty() {
-            return Err(fault(&reader, line, "`%start` takes one category", "put anything else on a line of its own"));
+            return Err(fault(
+                &reader,
+                line,
+                "`%start` takes one category",
+                "put anything else on a line of its own",
+            ));
         }
         let variables = reader.variables();
         self.add(line, None, vec![Ok(start)], variables)
@@ -159,7 +196,10 @@ impl Draft<'_> {
             .as_ref()
             .or(daughters.first().and_then(|start| start.as_ref().ok()))
             .map_or(0, |first| self.label(line, first));
-        let mut arcs = vec![(MOTHER, mother.map_or_else(|| self.space.graph.structure(&[]), |mother| mother.0))];
+        let mut arcs = vec![(
+            MOTHER,
+            mother.map_or_else(|| self.space.graph.structure(&[]), |mother| mother.0),
+        )];
         let symbol = |(position, daughter): (u32, Result<Category, u32>)| {
             daughter.map_or_else(Symbol::Word, |category| {
                 arcs.push((position, category.0));
@@ -169,7 +209,9 @@ impl Draft<'_> {
         let daughters = (1..).zip(daughters).map(symbol).collect();
         let positions = self.space.graph.structure(&arcs);
         self.space.evaluate(&[positions]);
-        let categories = self.space.freeze([(positions, Paths::ALL), (variables, Paths::ALL)]);
+        let categories = self
+            .space
+            .freeze([(positions, Paths::ALL), (variables, Paths::ALL)]);
         self.size += categories.len();
         self.limits.check_file_bytes(self.size)?;
         self.rules.push(Rule {
@@ -184,12 +226,15 @@ impl Draft<'_> {
     /// A category with no name, or a variable for one, only matches another that is written the same way.
     fn label(&mut self, line: &Line<'_>, (category, range): &Category) -> u32 {
         let (Workspace { graph, atoms, .. }, text) = (&self.space, &line.text[range.clone()]);
-        let label = self.labels.intern(match graph.get(*category, NAME).map(|name| graph.content(name)) {
-            Some(Content::Atom(name)) => atoms.name(name),
-            Some(_) => text.split(['[', '/']).next().unwrap_or(text).trim_end(),
-            None => "",
-        });
-        self.mentions.extend((label as usize == self.mentions.len()).then(|| line.offset(range.start)));
+        let label = self.labels.intern(
+            match graph.get(*category, NAME).map(|name| graph.content(name)) {
+                Some(Content::Atom(name)) => atoms.name(name),
+                Some(_) => text.split(['[', '/']).next().unwrap_or(text).trim_end(),
+                None => "",
+            },
+        );
+        self.mentions
+            .extend((label as usize == self.mentions.len()).then(|| line.offset(range.start)));
         label
     }
 }

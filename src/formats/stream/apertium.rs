@@ -5,7 +5,8 @@
 use super::input::Speller;
 use super::piece::{Analysis, Fault, LONG_TEXT, Part, Piece, Unit};
 
-const CUT_SHORT: &str = "the stream may be cut short; in text, escape the character with a backslash";
+const CUT_SHORT: &str =
+    "the stream may be cut short; in text, escape the character with a backslash";
 
 /// Cuts a stream into pieces.
 #[derive(Default)]
@@ -41,9 +42,17 @@ impl Scanner {
             Some(b'[') => self.superblank(rest, searched, is_all),
             Some(b'^') => self.unit(rest, searched.max(1), is_all),
             Some(0) => Ok(Some(Piece::Flush(1))),
-            Some(b'$') => Err(Fault::new(0..1, "this `$` closes no lexical unit", "in text, write `\\$`")),
+            Some(b'$') => Err(Fault::new(
+                0..1,
+                "this `$` closes no lexical unit",
+                "in text, write `\\$`",
+            )),
             Some(_) => match find(rest, 0, |byte| matches!(byte, b'^' | b'[' | b'$' | 0)) {
-                Err(0) if is_all => Err(Fault::new(0..1, "the stream ends after a backslash", CUT_SHORT)),
+                Err(0) if is_all => Err(Fault::new(
+                    0..1,
+                    "the stream ends after a backslash",
+                    CUT_SHORT,
+                )),
                 Err(0) => Ok(None),
                 Ok(end) | Err(end) => Ok(Some(Piece::Text(end))),
             },
@@ -53,17 +62,33 @@ impl Scanner {
     fn unit(&mut self, rest: &[u8], from: usize, is_all: bool) -> Result<Option<Piece>, Fault> {
         let (end, before) = match find(rest, from, |byte| matches!(byte, b'$' | b'^' | 0)) {
             Ok(end) if rest[end] == b'$' => return Ok(Some(Piece::Word(end + 1))),
-            Ok(end) => (end, if rest[end] == 0 { "the NUL that ends its block" } else { "the next `^`" }),
+            Ok(end) => (
+                end,
+                if rest[end] == 0 {
+                    "the NUL that ends its block"
+                } else {
+                    "the next `^`"
+                },
+            ),
             Err(end) if is_all => (end, "the end of the stream"),
             Err(searched) => {
                 self.searched = searched;
                 return Ok(None);
             }
         };
-        Err(Fault::new(0..end, &format!("this lexical unit has no `$` before {before}"), CUT_SHORT))
+        Err(Fault::new(
+            0..end,
+            &format!("this lexical unit has no `$` before {before}"),
+            CUT_SHORT,
+        ))
     }
 
-    fn superblank(&mut self, rest: &[u8], from: usize, is_all: bool) -> Result<Option<Piece>, Fault> {
+    fn superblank(
+        &mut self,
+        rest: &[u8],
+        from: usize,
+        is_all: bool,
+    ) -> Result<Option<Piece>, Fault> {
         let was_inside = std::mem::take(&mut self.is_in_superblank);
         match find(rest, from, |byte| matches!(byte, b']' | 0)) {
             Ok(end) if rest[end] == b']' => Ok(Some(Piece::Text(end + 1))),
@@ -73,9 +98,11 @@ impl Scanner {
                 self.searched = if is_long { 0 } else { searched };
                 Ok(is_long.then_some(Piece::Text(searched)))
             }
-            Ok(end) | Err(end) if was_inside => {
-                Err(Fault::new(end..end, "a long superblank still has no `]` here", CUT_SHORT))
-            }
+            Ok(end) | Err(end) if was_inside => Err(Fault::new(
+                end..end,
+                "a long superblank still has no `]` here",
+                CUT_SHORT,
+            )),
             _ => Err(Fault::new(0..1, "this superblank has no `]`", CUT_SHORT)),
         }
     }
@@ -86,8 +113,12 @@ pub(super) fn first_word(bytes: &[u8]) -> Option<usize> {
     let (mut scanner, mut at) = (Scanner::default(), 0);
     loop {
         match scanner.next(&bytes[at..], false) {
-            Ok(Some(Piece::Word(length))) if is_analysed(&bytes[at..at + length]) => return Some(at + length),
-            Ok(Some(Piece::Text(length) | Piece::Word(length) | Piece::Flush(length))) => at += length,
+            Ok(Some(Piece::Word(length))) if is_analysed(&bytes[at..at + length]) => {
+                return Some(at + length);
+            }
+            Ok(Some(Piece::Text(length) | Piece::Word(length) | Piece::Flush(length))) => {
+                at += length
+            }
             Ok(_) => return None,
             Err(fault) => at += fault.range.end.max(1),
         }
@@ -129,8 +160,14 @@ fn is_live(field: &[u8]) -> bool {
 }
 
 /// Reads from `at` to the end of `bytes` as an analysis, and says where its last tag ends.
-fn field<'a>(bytes: &[u8], mut at: usize, speller: Speller<'a>) -> Result<(Analysis<'a>, usize), Fault> {
-    let until = |from, stop: u8| find(bytes, from, |byte| byte == b'<' || byte == stop).unwrap_or(bytes.len());
+fn field<'a>(
+    bytes: &[u8],
+    mut at: usize,
+    speller: Speller<'a>,
+) -> Result<(Analysis<'a>, usize), Fault> {
+    let until = |from, stop: u8| {
+        find(bytes, from, |byte| byte == b'<' || byte == stop).unwrap_or(bytes.len())
+    };
     let (mut analysis, mut tags_end) = (Analysis::default(), bytes.len());
     while at <= bytes.len() {
         // Up to the first tag everything is lemma, as in `C++<np>`.
@@ -143,7 +180,11 @@ fn field<'a>(bytes: &[u8], mut at: usize, speller: Speller<'a>) -> Result<(Analy
                 Some(b'<') => {
                     let end = until(at + 1, b'>');
                     if bytes.get(end) != Some(&b'>') {
-                        return Err(Fault::new(at..end, "this tag has no `>`", "in a form or a lemma, write `\\<`"));
+                        return Err(Fault::new(
+                            at..end,
+                            "this tag has no `>`",
+                            "in a form or a lemma, write `\\<`",
+                        ));
                     }
                     part.tags.push(speller.spell(at + 1..end));
                     (at, tags_end) = (end + 1, end + 1);

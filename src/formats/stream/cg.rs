@@ -28,23 +28,33 @@ impl Line {
     fn of(line: &[u8]) -> Self {
         let indent = spaces(line);
         let ends_token = |at: usize| at + 1 == line.len() || spaces(&line[at + 1..]) > 0;
-        let quotes = |from| (from..line.len()).filter(move |&at| line[at] == b'"' && ends_token(at));
+        let quotes =
+            |from| (from..line.len()).filter(move |&at| line[at] == b'"' && ends_token(at));
         match &line[indent..] {
             [b'"', b'<', ..] if indent == 0 => match quotes(3).find(|&at| line[at - 1] == b'>') {
                 Some(quote) => Self::Cohort { form: 2..quote - 1 },
                 None => Self::Unclosed,
             },
             [b'"', after @ ..] if indent > 0 => {
-                let close = quotes(indent + 1).find(|&at| line[at - 1] != b'\\').or_else(|| quotes(indent + 1).next());
+                let close = quotes(indent + 1)
+                    .find(|&at| line[at - 1] != b'\\')
+                    .or_else(|| quotes(indent + 1).next());
                 // cg-conv puts a blank such as ` "` or ` " "` on a line of its own.
                 let has_word = after.iter().any(u8::is_ascii_alphanumeric);
                 match close {
-                    Some(quote) if has_word || line[0] == b'\t' => Self::Reading { indent, lemma: indent + 1..quote },
+                    Some(quote) if has_word || line[0] == b'\t' => Self::Reading {
+                        indent,
+                        lemma: indent + 1..quote,
+                    },
                     None if has_word => Self::Unclosed,
                     _ => Self::Text,
                 }
             }
-            _ if line.starts_with(b"<STREAMCMD:") && !line.windows(4).any(|four| four == b"VAR:") => Self::Command,
+            _ if line.starts_with(b"<STREAMCMD:")
+                && !line.windows(4).any(|four| four == b"VAR:") =>
+            {
+                Self::Command
+            }
             _ => Self::Text,
         }
     }
@@ -73,17 +83,25 @@ fn line_end(bytes: &[u8], from: usize, is_all: bool) -> Option<usize> {
 }
 
 fn lines(bytes: &[u8]) -> impl Iterator<Item = Range<usize>> {
-    let line = |start| Some(start..line_end(bytes, start, true)?.max(start + 1)).filter(|_| start < bytes.len());
+    let line = |start| {
+        Some(start..line_end(bytes, start, true)?.max(start + 1)).filter(|_| start < bytes.len())
+    };
     std::iter::successors(line(0), move |last| line(last.end))
 }
 
 /// Where the first cohort's line, or the first command, ends.
 pub(super) fn first_word(bytes: &[u8], is_all: bool) -> Option<usize> {
     let is_evidence = |line: &[u8]| {
-        matches!(Line::of(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)), Line::Cohort { .. } | Line::Command)
+        matches!(
+            Line::of(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)),
+            Line::Cohort { .. } | Line::Command
+        )
     };
     let is_whole = |line: &Range<usize>| line_end(bytes, line.start, is_all).is_some();
-    lines(bytes).take_while(is_whole).find(|line| is_evidence(&bytes[line.clone()])).map(|line| line.end)
+    lines(bytes)
+        .take_while(is_whole)
+        .find(|line| is_evidence(&bytes[line.clone()]))
+        .map(|line| line.end)
 }
 
 /// Cuts a stream into pieces. A cohort's piece ends with its last reading.
@@ -116,18 +134,27 @@ impl Scanner {
             return Ok(Some(Piece::Text(BYTE_ORDER_MARK.len())));
         }
         loop {
-            let Some(end) = line_end(rest, self.searched.max(self.cursor), is_all) else { return Ok(self.wait(rest)) };
+            let Some(end) = line_end(rest, self.searched.max(self.cursor), is_all) else {
+                return Ok(self.wait(rest));
+            };
             let line = &rest[self.cursor..end];
-            let kind = if std::mem::take(&mut self.is_in_line) { Line::Text } else { Line::of(line) };
+            let kind = if std::mem::take(&mut self.is_in_line) {
+                Line::Text
+            } else {
+                Line::of(line)
+            };
             let is_live = !self.is_ignoring && !self.has_exited;
             match kind {
                 Line::Cohort { .. } if self.cohort == 0 && is_live => self.cohort = end,
                 Line::Reading { .. } if self.cohort > 0 => self.cohort = end,
-                Line::Text if self.cohort > 0 && !line.is_empty() && end - self.cohort <= LONG_TEXT => {}
+                Line::Text
+                    if self.cohort > 0 && !line.is_empty() && end - self.cohort <= LONG_TEXT => {}
                 _ if self.cohort > 0 => return Ok(Some(Piece::Word(self.cohort))),
                 _ if line.is_empty() => return Ok((!rest.is_empty()).then_some(Piece::Flush(1))),
                 Line::Command => return Ok(Some(self.obey(line))),
-                Line::Unclosed if is_live => return unclosed(line, is_all && end == rest.len()).map(Some),
+                Line::Unclosed if is_live => {
+                    return unclosed(line, is_all && end == rest.len()).map(Some);
+                }
                 _ => return Ok(Some(Piece::Text(end))),
             }
             self.cursor = end;
@@ -137,12 +164,17 @@ impl Scanner {
     /// The line at the cursor is unfinished. Long text need not be held until it ends.
     fn wait(&mut self, rest: &[u8]) -> Option<Piece> {
         self.searched = rest.len().saturating_sub(1);
-        let is_text = self.is_in_line || !matches!(rest.get(self.cursor), Some(b'"' | b' ' | b'\t' | 0xC2));
+        let is_text =
+            self.is_in_line || !matches!(rest.get(self.cursor), Some(b'"' | b' ' | b'\t' | 0xC2));
         if !is_text || rest.len() - self.cohort <= LONG_TEXT {
             return None;
         }
         self.is_in_line = self.cohort == 0 && !rest.ends_with(b"\r");
-        Some(if self.cohort > 0 { Piece::Word(self.cohort) } else { Piece::Text(rest.len()) })
+        Some(if self.cohort > 0 {
+            Piece::Word(self.cohort)
+        } else {
+            Piece::Text(rest.len())
+        })
     }
 
     fn obey(&mut self, line: &[u8]) -> Piece {
@@ -159,13 +191,24 @@ impl Scanner {
 
 /// Such a line is text, as it is to vislcg3, unless the stream stops in the middle of it.
 fn unclosed(line: &[u8], is_last: bool) -> Result<Piece, Fault> {
-    let (what, close) = if line[0] == b'"' { ("cohort", ">\"") } else { ("reading", "\"") };
+    let (what, close) = if line[0] == b'"' {
+        ("cohort", ">\"")
+    } else {
+        ("reading", "\"")
+    };
     let fault = |cause: String, hint: &str| Fault::new(0..line.len(), &cause, hint);
     if is_last && !line.ends_with(b"\n") && !line.ends_with(b"\r") {
-        return Err(fault(format!("the stream ends before the `{close}` of this {what}"), "it may be cut short"));
+        return Err(fault(
+            format!("the stream ends before the `{close}` of this {what}"),
+            "it may be cut short",
+        ));
     }
-    let cause = format!("this line starts like a {what} but has no `{close}`, so it is taken as text");
-    Ok(Piece::Doubtful(fault(cause, "readings that follow it are left as they are")))
+    let cause =
+        format!("this line starts like a {what} but has no `{close}`, so it is taken as text");
+    Ok(Piece::Doubtful(fault(
+        cause,
+        "readings that follow it are left as they are",
+    )))
 }
 
 /// Reads one cohort. With `is_left_to_right` a reading is the first of the words that it joins, and otherwise the last.
@@ -181,18 +224,30 @@ pub(super) fn read(bytes: &[u8], is_left_to_right: bool) -> Unit<'_> {
                 let (mut at, mut part) = (lemma.end + 1, Part::new(spell(lemma)));
                 at += spaces(&line[at..]);
                 while at < line.len() {
-                    let end = (at..line.len()).find(|&end| spaces(&line[end..]) > 0).unwrap_or(line.len());
+                    let end = (at..line.len())
+                        .find(|&end| spaces(&line[end..]) > 0)
+                        .unwrap_or(line.len());
                     part.tags.push(spell(at..end));
                     at = end + spaces(&line[end..]);
                 }
                 match unit.analyses.last_mut().filter(|_| indent > main_indent) {
                     Some(main) => {
                         main.parts.push(part);
-                        unit.spans.push(Span { range, tags_end: None, analysis: unit.analyses.len() - 1 });
+                        unit.spans.push(Span {
+                            range,
+                            tags_end: None,
+                            analysis: unit.analyses.len() - 1,
+                        });
                     }
                     None => {
                         main_indent = indent;
-                        unit.push(Analysis { parts: [part].into() }, range, start + line.trim_ascii_end().len());
+                        unit.push(
+                            Analysis {
+                                parts: [part].into(),
+                            },
+                            range,
+                            start + line.trim_ascii_end().len(),
+                        );
                     }
                 }
             }

@@ -28,8 +28,12 @@ impl Encoding {
 
     pub(super) fn of(start: &[u8]) -> Self {
         match start {
-            [0xFF, 0xFE, ..] | [1..=255, 0, 1..=255, 0, 1..=255, 0, 1..=255, 0, ..] => Self::Utf16Le,
-            [0xFE, 0xFF, ..] | [0, 1..=255, 0, 1..=255, 0, 1..=255, 0, 1..=255, ..] => Self::Utf16Be,
+            [0xFF, 0xFE, ..] | [1..=255, 0, 1..=255, 0, 1..=255, 0, 1..=255, 0, ..] => {
+                Self::Utf16Le
+            }
+            [0xFE, 0xFF, ..] | [0, 1..=255, 0, 1..=255, 0, 1..=255, 0, 1..=255, ..] => {
+                Self::Utf16Be
+            }
             _ => Self::Bytes,
         }
     }
@@ -45,7 +49,9 @@ impl Encoding {
             Self::Utf16Be => u16::from_be_bytes,
         };
         let mut used = 0;
-        for c in char::decode_utf16(raw.as_chunks().0.iter().copied().map(unit)).map_while(Result::ok) {
+        for c in
+            char::decode_utf16(raw.as_chunks().0.iter().copied().map(unit)).map_while(Result::ok)
+        {
             used += 2 * c.len_utf16();
             window.extend(c.encode_utf8(&mut [0; 4]).bytes());
         }
@@ -59,13 +65,18 @@ impl Encoding {
             Self::Utf16Le => u16::to_le_bytes,
             Self::Utf16Be => u16::to_be_bytes,
         };
-        String::from_utf8_lossy(window).encode_utf16().try_for_each(|unit| output.write_all(&bytes(unit)))
+        String::from_utf8_lossy(window)
+            .encode_utf16()
+            .try_for_each(|unit| output.write_all(&bytes(unit)))
     }
 }
 
 /// The characters of some bytes of a window, as they were written.
 pub(crate) fn characters(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), Cow::Borrowed)
+    str::from_utf8(bytes).map_or_else(
+        |_| bytes.iter().copied().map(char::from).collect(),
+        Cow::Borrowed,
+    )
 }
 
 /// The bytes of one word, any stretch of which can be had as grammars spell it.
@@ -80,13 +91,22 @@ pub(super) struct Speller<'a> {
 impl<'a> Speller<'a> {
     pub(super) fn new(bytes: &'a [u8], has_escapes: bool) -> Self {
         // Combining accents start at U+0300, whose first byte is 0xCC.
-        let is_plain = bytes.iter().fold(true, |is_plain, &byte| is_plain & (byte < 0xCC) & (byte != b'\\'));
-        Self { bytes, plain: str::from_utf8(bytes).ok().filter(|_| is_plain), has_escapes }
+        let is_plain = bytes.iter().fold(true, |is_plain, &byte| {
+            is_plain & (byte < 0xCC) & (byte != b'\\')
+        });
+        Self {
+            bytes,
+            plain: str::from_utf8(bytes).ok().filter(|_| is_plain),
+            has_escapes,
+        }
     }
 
     #[inline]
     pub(super) fn spell(self, range: Range<usize>) -> Cow<'a, str> {
-        self.plain.map_or_else(|| self.decode(range.clone()), |plain| plain[range.clone()].into())
+        self.plain.map_or_else(
+            || self.decode(range.clone()),
+            |plain| plain[range.clone()].into(),
+        )
     }
 
     fn decode(self, range: Range<usize>) -> Cow<'a, str> {
@@ -98,7 +118,11 @@ impl<'a> Speller<'a> {
             return text;
         }
         let mut rest = text.chars();
-        std::iter::from_fn(|| rest.next().and_then(|c| if c == '\\' { rest.next() } else { Some(c) })).collect()
+        std::iter::from_fn(|| {
+            rest.next()
+                .and_then(|c| if c == '\\' { rest.next() } else { Some(c) })
+        })
+        .collect()
     }
 }
 
@@ -111,30 +135,47 @@ pub(super) struct Position {
 
 impl Position {
     pub(super) fn after(self, bytes: &[u8]) -> Self {
-        let width = |bytes| characters(bytes).trim_start_matches('\u{feff}').chars().count();
+        let width = |bytes| {
+            characters(bytes)
+                .trim_start_matches('\u{feff}')
+                .chars()
+                .count()
+        };
         match memchr::memrchr(b'\n', bytes) {
             Some(last) => Self {
                 line: self.line + memchr::memchr_iter(b'\n', bytes).count(),
                 column: 1 + width(&bytes[last + 1..]),
             },
-            None => Self { column: self.column + width(bytes), ..self },
+            None => Self {
+                column: self.column + width(bytes),
+                ..self
+            },
         }
     }
 
     /// The place of `range` in `bytes`, which start at this position. Its text is an excerpt, as lines may be huge.
     pub(super) fn place(self, bytes: &[u8], range: Range<usize>) -> Place {
         let is_boundary = |at: &usize| bytes.get(*at).is_none_or(|byte| byte & 0xC0 != 0x80);
-        let boundary = |at: usize| (at..at + 4).find(is_boundary).unwrap_or(at).min(bytes.len());
+        let boundary = |at: usize| {
+            (at..at + 4)
+                .find(is_boundary)
+                .unwrap_or(at)
+                .min(bytes.len())
+        };
         let line_start = memchr::memrchr(b'\n', &bytes[..range.start]).map_or(0, |at| at + 1);
-        let start = boundary(range.start.saturating_sub(EXCERPT_BYTES)).clamp(line_start, range.start);
+        let start =
+            boundary(range.start.saturating_sub(EXCERPT_BYTES)).clamp(line_start, range.start);
         let end = boundary(range.start + EXCERPT_BYTES);
         let cuts = [start, range.start, range.end.min(end), end];
         let [before, fault, after] = [0, 1, 2].map(|i| characters(&bytes[cuts[i]..cuts[i + 1]]));
         let before = before.trim_start_matches('\u{feff}');
         let position = self.after(&bytes[..start]);
-        Place::within(&format!("{before}{fault}{after}"), before.len()..before.len() + fault.len())
-            .starting_on_line(position.line)
-            .starting_at_column(position.column)
+        Place::within(
+            &format!("{before}{fault}{after}"),
+            before.len()..before.len() + fault.len(),
+        )
+        .starting_on_line(position.line)
+        .starting_at_column(position.column)
     }
 }
 
@@ -195,7 +236,9 @@ impl<R: Read> Input<R> {
         if self.is_damaged {
             let end = self.buffer.len();
             let error = Error::syntax("the stream starts as UTF-16, but is cut or damaged here");
-            return Err(error.with_hint("save it as UTF-8").with_place(self.place(end..end)));
+            return Err(error
+                .with_hint("save it as UTF-8")
+                .with_place(self.place(end..end)));
         }
         let length = match self.source.read(&mut self.block) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(()),

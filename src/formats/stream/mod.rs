@@ -45,18 +45,27 @@ impl StreamFormat {
     /// ```
     pub fn detect(start: &[u8]) -> Option<Self> {
         let mut window = Vec::new();
-        Encoding::of(start).transcode(&mut start[..start.len().min(piece::LONG_TEXT)].to_vec(), &mut window);
+        Encoding::of(start).transcode(
+            &mut start[..start.len().min(piece::LONG_TEXT)].to_vec(),
+            &mut window,
+        );
         Self::of_first_word(&window, true).or_else(|| Self::of_fragment(&window))
     }
 
     fn of_first_word(window: &[u8], is_all: bool) -> Option<Self> {
         let cg = cg::first_word(window, is_all);
-        apertium::first_word(&window[..cg.unwrap_or(window.len())]).map(|_| Self::Apertium).or(cg.map(|_| Self::Cg))
+        apertium::first_word(&window[..cg.unwrap_or(window.len())])
+            .map(|_| Self::Apertium)
+            .or(cg.map(|_| Self::Cg))
     }
 
     /// The format of bytes that hold no whole word, but start like one.
     fn of_fragment(window: &[u8]) -> Option<Self> {
-        match window.strip_prefix("\u{feff}".as_bytes()).unwrap_or(window).trim_ascii_start() {
+        match window
+            .strip_prefix("\u{feff}".as_bytes())
+            .unwrap_or(window)
+            .trim_ascii_start()
+        {
             [b'^', ..] => Some(Self::Apertium),
             [b'"', b'<', ..] => Some(Self::Cg),
             _ => None,

@@ -33,7 +33,10 @@ pub(super) struct Fault {
 
 impl Fault {
     pub(super) fn new(range: Range<usize>, cause: &str, hint: &str) -> Self {
-        Self { range, error: Error::syntax(cause).with_hint(hint) }
+        Self {
+            range,
+            error: Error::syntax(cause).with_hint(hint),
+        }
     }
 }
 
@@ -70,20 +73,34 @@ pub(crate) struct Span {
 
 impl<'a> Unit<'a> {
     pub(super) fn push(&mut self, analysis: Analysis<'a>, range: Range<usize>, tags_end: usize) {
-        self.spans.push(Span { range, tags_end: Some(tags_end), analysis: self.analyses.len() });
+        self.spans.push(Span {
+            range,
+            tags_end: Some(tags_end),
+            analysis: self.analyses.len(),
+        });
         self.analyses.push(analysis);
     }
 
     /// Apertium tags the end of a sentence `sent`. Other analysers may not, so the usual marks count too.
     pub(super) fn ends_sentence(&self) -> bool {
-        let is_end = |analysis: &Analysis<'_>| analysis.parts.iter().flat_map(Part::tags).any(|tag| tag == "sent");
-        matches!(&*self.form, "." | "!" | "?") || (!self.analyses.is_empty() && self.analyses.iter().all(is_end))
+        let is_end = |analysis: &Analysis<'_>| {
+            analysis
+                .parts
+                .iter()
+                .flat_map(Part::tags)
+                .any(|tag| tag == "sent")
+        };
+        matches!(&*self.form, "." | "!" | "?")
+            || (!self.analyses.is_empty() && self.analyses.iter().all(is_end))
     }
 }
 
 impl<'a> Part<'a> {
     pub(super) fn new(lemma: Cow<'a, str>) -> Self {
-        Self { lemma, tags: SmallVec::new() }
+        Self {
+            lemma,
+            tags: SmallVec::new(),
+        }
     }
 
     pub(super) fn tags(&self) -> impl Iterator<Item = &str> {
@@ -94,26 +111,52 @@ impl<'a> Part<'a> {
 impl Analysis<'_> {
     /// Whether this is the analyser's mark for a word that it lacks: `*xyz`, with at most a weight for a tag.
     pub(super) fn is_unknown(&self) -> bool {
-        self.parts.first().is_some_and(|part| part.lemma.starts_with('*'))
-            && self.parts.iter().flat_map(Part::tags).all(|tag| tag.contains(':'))
+        self.parts
+            .first()
+            .is_some_and(|part| part.lemma.starts_with('*'))
+            && self
+                .parts
+                .iter()
+                .flat_map(Part::tags)
+                .all(|tag| tag.contains(':'))
     }
 
     /// A number that is cheap to work out, and equal where [`identity`](Self::identity) is.
     pub(super) fn fingerprint(&self) -> u64 {
-        let bit = |text: &str| 1 << (text.bytes().fold(0_u8, |sum, byte| sum.wrapping_mul(5).wrapping_add(byte)) % 64);
-        self.parts.iter().flat_map(|part| part.tags().chain([&*part.lemma])).fold(0, |bits, text| bits | bit(text))
+        let bit = |text: &str| {
+            1 << (text
+                .bytes()
+                .fold(0_u8, |sum, byte| sum.wrapping_mul(5).wrapping_add(byte))
+                % 64)
+        };
+        self.parts
+            .iter()
+            .flat_map(|part| part.tags().chain([&*part.lemma]))
+            .fold(0, |bits, text| bits | bit(text))
     }
 
     /// What two analyses that say the same have in common: each lemma, with its set of tags.
     pub(super) fn identity(&self) -> Vec<(&str, BTreeSet<&str>)> {
-        self.parts.iter().map(|part| (&*part.lemma, part.tags().collect())).collect()
+        self.parts
+            .iter()
+            .map(|part| (&*part.lemma, part.tags().collect()))
+            .collect()
     }
 
     /// Moves the fixed tail of a multiword, as in `rendre# compte`, to the first lemma, where it belongs.
     pub(super) fn gather_tail(&mut self) {
-        let [first, .., last] = &mut self.parts[..] else { return };
-        if let Some(at) = last.lemma.find('#').filter(|&at| at > 0 && at + 1 < last.lemma.len()) {
-            first.lemma.to_mut().push_str(&last.lemma.to_mut().split_off(at));
+        let [first, .., last] = &mut self.parts[..] else {
+            return;
+        };
+        if let Some(at) = last
+            .lemma
+            .find('#')
+            .filter(|&at| at > 0 && at + 1 < last.lemma.len())
+        {
+            first
+                .lemma
+                .to_mut()
+                .push_str(&last.lemma.to_mut().split_off(at));
         }
     }
 }

@@ -19,7 +19,13 @@ pub(super) struct Pieces<R> {
 
 impl<R: Read> Pieces<R> {
     pub(super) fn new(input: Input<R>, format: Option<StreamFormat>, limits: Limits) -> Self {
-        Self { input, format, apertium: Default::default(), cg: Default::default(), limits }
+        Self {
+            input,
+            format,
+            apertium: Default::default(),
+            cg: Default::default(),
+            limits,
+        }
     }
 
     /// The piece that starts at byte `at` of the window, or `None` at the end of the stream.
@@ -40,7 +46,9 @@ impl<R: Read> Pieces<R> {
             match piece.map_err(|fault| self.place(fault, at))? {
                 None if !is_all => {
                     // A piece that ends soon is only passed over, but one that never ends must not fill the memory.
-                    let checked = self.limits.check_file_bytes(rest.len().saturating_sub(2 * LONG_TEXT));
+                    let checked = self
+                        .limits
+                        .check_file_bytes(rest.len().saturating_sub(2 * LONG_TEXT));
                     checked.map_err(|error| self.place(Fault { range: 0..1, error }, at))?;
                     self.input.widen()?;
                 }
@@ -69,13 +77,25 @@ fn detect(rest: &[u8], is_all: bool) -> Result<StreamFormat, Option<Piece>> {
         _ if block.is_empty() => Err(Some(Piece::Flush(1))),
         Some(format) => Ok(format),
         // A unit that is cut short, or a superblank that is still going on.
-        None if block.contains(&b'^') || block.starts_with(b"[") || (is_long && block.contains(&b'[')) => {
+        None if block.contains(&b'^')
+            || block.starts_with(b"[")
+            || (is_long && block.contains(&b'[')) =>
+        {
             Ok(StreamFormat::Apertium)
         }
         None if is_long => {
-            let last = block.iter().rposition(|&byte| byte == b'\n').or_else(|| block.iter().rposition(u8::is_ascii));
-            let whole_characters = || (LONG_TEXT..rest.len()).find(|&at| rest[at] & 0xC0 != 0x80).unwrap_or(rest.len());
-            Err(Some(Piece::Text(last.map_or_else(whole_characters, |last| last + 1))))
+            let last = block
+                .iter()
+                .rposition(|&byte| byte == b'\n')
+                .or_else(|| block.iter().rposition(u8::is_ascii));
+            let whole_characters = || {
+                (LONG_TEXT..rest.len())
+                    .find(|&at| rest[at] & 0xC0 != 0x80)
+                    .unwrap_or(rest.len())
+            };
+            Err(Some(Piece::Text(
+                last.map_or_else(whole_characters, |last| last + 1),
+            )))
         }
         None => Err(Some(Piece::Text(block.len()))),
     }

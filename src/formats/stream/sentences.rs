@@ -31,12 +31,18 @@ pub struct AnalysedSentence {
 impl AnalysedSentence {
     /// The surface forms, with a space between them.
     pub fn text(&self) -> String {
-        self.words.iter().map(|(_, word)| &*word.form).collect::<Vec<_>>().join(" ")
+        self.words
+            .iter()
+            .map(|(_, word)| &*word.form)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// The line of the stream on which its first word stands, from 1.
     pub fn line(&self) -> usize {
-        self.start.after(&self.bytes[..self.words.first().map_or(0, |word| word.0)]).line
+        self.start
+            .after(&self.bytes[..self.words.first().map_or(0, |word| word.0)])
+            .line
     }
 
     /// Parses it with the grammar that read it. A word's analyses are the alternatives of a controlled disjunction,
@@ -51,21 +57,33 @@ impl AnalysedSentence {
     /// The words as the parser knows them, if the sentence is within the limits.
     pub(crate) fn entries(&self) -> Result<Vec<&Entry>> {
         self.limits.check_sentence_words(self.words.len())?;
-        let work = self.words.iter().map(|(_, word)| pairs(word.alternatives)).fold(0, usize::saturating_add);
+        let work = self
+            .words
+            .iter()
+            .map(|(_, word)| pairs(word.alternatives))
+            .fold(0, usize::saturating_add);
         self.limits.check_chart_items(work)?;
-        self.words.iter().map(|(_, word)| word.entry.as_ref().map_err(Error::clone)).collect()
+        self.words
+            .iter()
+            .map(|(_, word)| word.entry.as_ref().map_err(Error::clone))
+            .collect()
     }
 
     /// Points an error at the first word.
     pub(crate) fn blame(&self, error: Error) -> Error {
-        let first = self.words.first().map_or(0..0, |(at, word)| *at..at + word.length);
+        let first = self
+            .words
+            .first()
+            .map_or(0..0, |(at, word)| *at..at + word.length);
         error.with_place(self.start.place(&self.bytes, first))
     }
 }
 
 impl fmt::Debug for AnalysedSentence {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("AnalysedSentence").field(&self.text()).finish()
+        f.debug_tuple("AnalysedSentence")
+            .field(&self.text())
+            .finish()
     }
 }
 
@@ -109,14 +127,25 @@ impl Grammar {
     ///
     /// # Errors
     /// Unless the grammar is a `.uqt` one. No other kind says what an analyser's tags mean.
-    pub fn read_stream<R: Read>(&self, input: R, format: Option<StreamFormat>) -> Result<Sentences<R>> {
-        Ok(Sentences::new(self.fusion()?, self.limits(), input, format, false))
+    pub fn read_stream<R: Read>(
+        &self,
+        input: R,
+        format: Option<StreamFormat>,
+    ) -> Result<Sentences<R>> {
+        Ok(Sentences::new(
+            self.fusion()?,
+            self.limits(),
+            input,
+            format,
+            false,
+        ))
     }
 
     pub(crate) fn fusion(&self) -> Result<Arc<Fusion>> {
         self.parser().ok_or_else(|| {
-            Error::invalid("this kind of grammar cannot read a stream of analyses")
-                .with_hint("use `french`, or a .uqt grammar that says what the analyser's tags mean")
+            Error::invalid("this kind of grammar cannot read a stream of analyses").with_hint(
+                "use `french`, or a .uqt grammar that says what the analyser's tags mean",
+            )
         })
     }
 }
@@ -154,8 +183,18 @@ impl<R: Read> Sentences<R> {
             return self.error.take().map_or(Ok(None), Err);
         }
         let (fusion, start) = (Arc::clone(&self.words.fusion), self.pieces.input.position);
-        let sentence = AnalysedSentence { fusion, limits: self.limits, start, bytes: Vec::new(), words: Vec::new() };
-        let mut stretch = Stretch { sentence, must_flush: false, warning: None };
+        let sentence = AnalysedSentence {
+            fusion,
+            limits: self.limits,
+            start,
+            bytes: Vec::new(),
+            words: Vec::new(),
+        };
+        let mut stretch = Stretch {
+            sentence,
+            must_flush: false,
+            warning: None,
+        };
         let mut length = 0;
         if let Err(error) = self.gather(&mut stretch, &mut length) {
             (self.error, self.is_over) = (Some(error), true);
@@ -172,7 +211,9 @@ impl<R: Read> Sentences<R> {
             let at = *length;
             match (self.pieces.next(at)?, self.pieces.format) {
                 (Some(Piece::Word(bytes)), Some(format)) => {
-                    let word = self.words.read(&self.pieces.input.window()[at..at + bytes], format);
+                    let word = self
+                        .words
+                        .read(&self.pieces.input.window()[at..at + bytes], format);
                     let word = word.map_err(|fault| self.pieces.place(fault, at))?;
                     let is_last = word.ends_sentence;
                     *length += bytes;
@@ -180,7 +221,8 @@ impl<R: Read> Sentences<R> {
                         last_word_end = *length;
                         words.push((at, word));
                     }
-                    self.is_overrunning = !is_last && (self.is_overrunning || words.len() > self.limits.sentence_words);
+                    self.is_overrunning = !is_last
+                        && (self.is_overrunning || words.len() > self.limits.sentence_words);
                     if is_last {
                         break;
                     }
@@ -214,7 +256,9 @@ impl<R: Read> Iterator for Sentences<R> {
             if let Some(broken_line) = self.broken_line.take() {
                 return Some(Err(broken_line));
             }
-            let Stretch { sentence, warning, .. } = match self.next_stretch().transpose()? {
+            let Stretch {
+                sentence, warning, ..
+            } = match self.next_stretch().transpose()? {
                 Ok(stretch) => stretch,
                 Err(error) => return Some(Err(error)),
             };
@@ -228,6 +272,8 @@ impl<R: Read> Iterator for Sentences<R> {
 
 impl<R> fmt::Debug for Sentences<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Sentences").field("format", &self.pieces.format).finish_non_exhaustive()
+        f.debug_struct("Sentences")
+            .field("format", &self.pieces.format)
+            .finish_non_exhaustive()
     }
 }

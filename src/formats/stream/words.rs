@@ -44,7 +44,13 @@ pub(super) struct Words {
 
 impl Words {
     pub(super) fn new(fusion: Arc<Fusion>, limits: Limits) -> Self {
-        Self { fusion, limits, cache: fusion::Cache::default(), known: HashMap::new(), bytes: 0 }
+        Self {
+            fusion,
+            limits,
+            cache: fusion::Cache::default(),
+            known: HashMap::new(),
+            bytes: 0,
+        }
     }
 
     pub(super) fn read(&mut self, bytes: &[u8], format: StreamFormat) -> Result<Arc<Word>, Fault> {
@@ -73,14 +79,20 @@ impl Words {
         for (analysis, &number) in unit.analyses.iter().zip(&numbers) {
             if number as usize == alternatives.len() {
                 let parts = analysis.parts.iter();
-                let parts = parts.map(|part| fusion::Part { lemma: &part.lemma, tags: part.tags().collect() });
+                let parts = parts.map(|part| fusion::Part {
+                    lemma: &part.lemma,
+                    tags: part.tags().collect(),
+                });
                 alternatives.push(parts.collect());
             }
         }
-        let within_limits =
-            self.limits.check_file_bytes(length).and(self.limits.check_chart_items(pairs(alternatives.len())));
+        let within_limits = self
+            .limits
+            .check_file_bytes(length)
+            .and(self.limits.check_chart_items(pairs(alternatives.len())));
         let given = if is_unknown { &[] } else { &alternatives[..] };
-        let entry = within_limits.and_then(|()| self.fusion.entry(&mut self.cache, &unit.form, given));
+        let entry =
+            within_limits.and_then(|()| self.fusion.entry(&mut self.cache, &unit.form, given));
         Word {
             form: unit.form.as_ref().into(),
             length,

@@ -98,13 +98,18 @@ impl Reader<'_> {
     fn statement(&mut self, statement: &mut Statement<'_>) -> Result<()> {
         if let Some(keyword) = statement.next_if(|token| token.is("start")) {
             return match self.start.replace(trees::start(statement)?) {
-                Some(_) => Err(statement.error(keyword.range, "the start is given twice", "keep one `start` line")),
+                Some(_) => Err(statement.error(
+                    keyword.range,
+                    "the start is given twice",
+                    "keep one `start` line",
+                )),
                 None => Ok(()),
             };
         }
         if statement.takes("words") {
             let hint = "write it as in `words dog cat = noun`, with quotation marks round a word that has a sign in it";
-            let words: Vec<Token> = std::iter::from_fn(|| statement.next_if(|token| !token.is_sign())).collect();
+            let words: Vec<Token> =
+                std::iter::from_fn(|| statement.next_if(|token| !token.is_sign())).collect();
             if words.is_empty() {
                 return Err(statement.unexpected("a word", hint));
             }
@@ -118,10 +123,13 @@ impl Reader<'_> {
         } else {
             "write it as in `family verb = active passive`"
         };
-        let name = statement.name().ok_or_else(|| statement.unexpected("a name", hint))?;
+        let name = statement
+            .name()
+            .ok_or_else(|| statement.unexpected("a name", hint))?;
         statement.expect("=", hint)?;
         let named = if is_tree {
-            self.trees.push((name.clone(), trees::read(statement, self.limits)?));
+            self.trees
+                .push((name.clone(), trees::read(statement, self.limits)?));
             Named::Trees([(self.trees.len() - 1, weight(statement)?)].into())
         } else {
             self.families.push(name.clone());
@@ -139,9 +147,8 @@ impl Reader<'_> {
 
     fn finish(mut self) -> Result<Tag> {
         if self.trees.is_empty() {
-            return Err(
-                Error::invalid("the grammar has no tree").with_hint("add one, such as `tree noun = (NP (N <>))`")
-            );
+            return Err(Error::invalid("the grammar has no tree")
+                .with_hint("add one, such as `tree noun = (NP (N <>))`"));
         }
         for family in std::mem::take(&mut self.families) {
             self.look_up(&family, 0)?;
@@ -152,14 +159,25 @@ impl Reader<'_> {
                 self.check_unanchored(member)?;
             }
             let family = self.expand(&members, 0)?;
-            words.into_iter().for_each(|word| lexicon.entry(word.text).or_default().push(family.clone()));
+            words
+                .into_iter()
+                .for_each(|word| lexicon.entry(word.text).or_default().push(family.clone()));
         }
-        let start = self.start.take().map(|draft| self.nodes(draft)).transpose()?;
-        let start = start.and_then(|mut nodes| nodes.pop()).unwrap_or_else(|| Node::new("S", Role::Substitution, 0..0));
+        let start = self
+            .start
+            .take()
+            .map(|draft| self.nodes(draft))
+            .transpose()?;
+        let start = start
+            .and_then(|mut nodes| nodes.pop())
+            .unwrap_or_else(|| Node::new("S", Role::Substitution, 0..0));
         let mut trees = Vec::new();
         for (name, mut draft) in std::mem::take(&mut self.trees) {
             if let Some(word) = draft.word.take() {
-                lexicon.entry(word).or_default().push(self.look_up(&name, 0)?);
+                lexicon
+                    .entry(word)
+                    .or_default()
+                    .push(self.look_up(&name, 0)?);
             }
             trees.push(ElementaryTree::new(name.text, self.nodes(draft)?));
         }
@@ -167,10 +185,21 @@ impl Reader<'_> {
         Ok(Tag::new(self.text, trees, start, lexicon))
     }
 
-    fn nodes(&mut self, Draft { mut nodes, constraints, .. }: Draft) -> Result<Vec<Node>> {
+    fn nodes(
+        &mut self,
+        Draft {
+            mut nodes,
+            constraints,
+            ..
+        }: Draft,
+    ) -> Result<Vec<Node>> {
         for (node, names) in constraints {
             let members: Members = names.into_iter().map(|name| (name, 1.0)).collect();
-            let mut only: Vec<TreeId> = self.expand(&members, 0)?.iter().map(|(id, _)| *id).collect();
+            let mut only: Vec<TreeId> = self
+                .expand(&members, 0)?
+                .iter()
+                .map(|(id, _)| *id)
+                .collect();
             only.sort_unstable();
             nodes[node].only = Some(only);
         }
@@ -179,11 +208,12 @@ impl Reader<'_> {
 
     fn check_unanchored(&mut self, member: &Token) -> Result<()> {
         let trees = self.look_up(member, 0)?;
-        let anchored =
-            trees.iter().find_map(|&(id, _)| Some((&self.trees[id].0.text, self.trees[id].1.word.as_ref()?)));
+        let anchored = trees
+            .iter()
+            .find_map(|&(id, _)| Some((&self.trees[id].0.text, self.trees[id].1.word.as_ref()?)));
         anchored.map_or(Ok(()), |(name, word)| {
-            let error =
-                Error::invalid(format!("`{name}` has its own anchor, \"{word}\"")).at(self.text, member.range.clone());
+            let error = Error::invalid(format!("`{name}` has its own anchor, \"{word}\""))
+                .at(self.text, member.range.clone());
             Err(error.with_hint("put `<>` in the tree to share it among words"))
         })
     }
@@ -192,10 +222,18 @@ impl Reader<'_> {
     fn expand(&mut self, members: &Members, depth: usize) -> Result<Family> {
         let (mut trees, mut seen) = (Vec::new(), HashSet::new());
         for (name, weight) in members {
-            for &(id, own) in self.look_up(name, depth)?.iter().filter(|(id, _)| seen.insert(*id)) {
+            for &(id, own) in self
+                .look_up(name, depth)?
+                .iter()
+                .filter(|(id, _)| seen.insert(*id))
+            {
                 if !(own * weight).is_normal() {
-                    let error = Error::invalid("these weights multiply to more or less than a number can hold");
-                    return Err(error.at(self.text, name.range.clone()).with_hint("bring them nearer to 1"));
+                    let error = Error::invalid(
+                        "these weights multiply to more or less than a number can hold",
+                    );
+                    return Err(error
+                        .at(self.text, name.range.clone())
+                        .with_hint("bring them nearer to 1"));
                 }
                 trees.push((id, own * weight));
             }
@@ -224,7 +262,8 @@ impl Reader<'_> {
                 ));
             }
         };
-        self.names.insert(name.text.clone(), Named::Trees(trees.clone()));
+        self.names
+            .insert(name.text.clone(), Named::Trees(trees.clone()));
         Ok(trees)
     }
 }
@@ -235,9 +274,10 @@ fn members(statement: &mut Statement<'_>) -> Result<Members> {
         members.push((name, weight(statement)?));
     }
     if members.is_empty() {
-        return Err(
-            statement.unexpected("the name of a tree or a family", "define a tree with `tree`, and list its name here")
-        );
+        return Err(statement.unexpected(
+            "the name of a tree or a family",
+            "define a tree with `tree`, and list its name here",
+        ));
     }
     Ok(members)
 }
@@ -247,8 +287,17 @@ fn weight(statement: &mut Statement<'_>) -> Result<f64> {
     if !statement.takes("[") {
         return Ok(1.0);
     }
-    let number = |token: &Token| token.text.parse().ok().filter(|weight: &f64| *weight > 0.0 && weight.is_normal());
-    let weight = statement.next_if(|token| number(token).is_some()).as_ref().and_then(number);
+    let number = |token: &Token| {
+        token
+            .text
+            .parse()
+            .ok()
+            .filter(|weight: &f64| *weight > 0.0 && weight.is_normal())
+    };
+    let weight = statement
+        .next_if(|token| number(token).is_some())
+        .as_ref()
+        .and_then(number);
     let weight = weight.ok_or_else(|| statement.unexpected("a weight", HINT))?;
     statement.expect("]", HINT).map(|()| weight)
 }
@@ -258,19 +307,37 @@ fn add_fixed_words(trees: &mut Vec<ElementaryTree>, lexicon: &mut HashMap<String
     let (mut known, mut added, first) = (HashMap::new(), Vec::new(), trees.len());
     for tree in trees.iter_mut() {
         for mother in 0..tree.nodes.len() {
-            let Node { label: category, daughters, .. } = tree.nodes[mother].clone();
+            let Node {
+                label: category,
+                daughters,
+                ..
+            } = tree.nodes[mother].clone();
             for node in daughters {
-                let Node { label: word, role: Role::Word, source, only, .. } = &mut tree.nodes[node] else { continue };
-                let id = *known.entry((word.clone(), category.clone())).or_insert_with(|| {
-                    let mut own = ElementaryTree::new(
-                        format!("{category}:{word}"),
-                        vec![Node::new(word, Role::Anchor, source.clone())],
-                    );
-                    own.category.clone_from(&category);
-                    lexicon.entry(word.clone()).or_default().push([(first + added.len(), 1.0)].into());
-                    added.push(own);
-                    first + added.len() - 1
-                });
+                let Node {
+                    label: word,
+                    role: Role::Word,
+                    source,
+                    only,
+                    ..
+                } = &mut tree.nodes[node]
+                else {
+                    continue;
+                };
+                let id = *known
+                    .entry((word.clone(), category.clone()))
+                    .or_insert_with(|| {
+                        let mut own = ElementaryTree::new(
+                            format!("{category}:{word}"),
+                            vec![Node::new(word, Role::Anchor, source.clone())],
+                        );
+                        own.category.clone_from(&category);
+                        lexicon
+                            .entry(word.clone())
+                            .or_default()
+                            .push([(first + added.len(), 1.0)].into());
+                        added.push(own);
+                        first + added.len() - 1
+                    });
                 *only = Some(vec![id]);
             }
         }

@@ -39,18 +39,28 @@ pub(super) fn statements(source: &str) -> Result<Vec<Statement<'_>>> {
         let rest = &source[at..];
         if first.is_whitespace() || first == '#' {
             starts_line |= first == '\n';
-            at += if first == '#' { rest.find('\n').unwrap_or(rest.len()) } else { first.len_utf8() };
+            at += if first == '#' {
+                rest.find('\n').unwrap_or(rest.len())
+            } else {
+                first.len_utf8()
+            };
             continue;
         }
         let token = token(source, at)?;
         at = token.range.end;
-        let is_keyword = std::mem::take(&mut starts_line) && KEYWORDS.iter().any(|keyword| token.is(keyword));
+        let is_keyword =
+            std::mem::take(&mut starts_line) && KEYWORDS.iter().any(|keyword| token.is(keyword));
         match statements.last_mut() {
             Some(statement) if !is_keyword => statement.tokens.push(token),
-            _ if is_keyword => statements.push(Statement { source, tokens: vec![token], read: 0 }),
+            _ if is_keyword => statements.push(Statement {
+                source,
+                tokens: vec![token],
+                read: 0,
+            }),
             _ => {
                 let error =
-                    Error::syntax(format!("expected a statement, and found `{}`", token.text)).at(source, token.range);
+                    Error::syntax(format!("expected a statement, and found `{}`", token.text))
+                        .at(source, token.range);
                 return Err(error
                     .with_hint("a line starts with `start`, `tree`, `family` or `words`")
                     .suggesting(&token.text, KEYWORDS));
@@ -67,9 +77,16 @@ fn token(source: &str, start: usize) -> Result<Token> {
             .find(|c: char| c.is_whitespace() || c == '#' || c == '"' || SIGNS.contains(c))
             .unwrap_or(rest.len())
             .max(1);
-        return Ok(Token { text: rest[..length].to_owned(), is_quoted: false, range: start..start + length });
+        return Ok(Token {
+            text: rest[..length].to_owned(),
+            is_quoted: false,
+            range: start..start + length,
+        });
     };
-    let (mut chars, mut text) = (quoted.char_indices().take_while(|&(_, c)| c != '\n'), String::new());
+    let (mut chars, mut text) = (
+        quoted.char_indices().take_while(|&(_, c)| c != '\n'),
+        String::new(),
+    );
     while let Some((at, c)) = chars.next() {
         match c {
             '"' if text.is_empty() => {
@@ -77,7 +94,13 @@ fn token(source: &str, start: usize) -> Result<Token> {
                     .at(source, start..start + 2)
                     .with_hint("write an empty constituent as `(NP)`"));
             }
-            '"' => return Ok(Token { text, is_quoted: true, range: start..start + at + 2 }),
+            '"' => {
+                return Ok(Token {
+                    text,
+                    is_quoted: true,
+                    range: start..start + at + 2,
+                });
+            }
             '\\' => text.extend(chars.next().map(|(_, c)| c)),
             _ => text.push(c),
         }
@@ -108,14 +131,24 @@ impl Statement<'_> {
     }
 
     pub(super) fn expect(&mut self, sign: &str, hint: &str) -> Result<()> {
-        if self.takes(sign) { Ok(()) } else { Err(self.unexpected(&format!("`{sign}`"), hint)) }
+        if self.takes(sign) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{sign}`"), hint))
+        }
     }
 
     /// Says that the next token is not what was `wanted`.
     pub(super) fn unexpected(&self, wanted: &str, hint: &str) -> Error {
         let (found, range) = match self.peek() {
-            Some(token) => (format!("`{}`", &self.source[token.range.clone()]), token.range.clone()),
-            None => ("the end of the statement".into(), self.tokens[self.read - 1].range.clone()),
+            Some(token) => (
+                format!("`{}`", &self.source[token.range.clone()]),
+                token.range.clone(),
+            ),
+            None => (
+                "the end of the statement".into(),
+                self.tokens[self.read - 1].range.clone(),
+            ),
         };
         self.error(range, format!("expected {wanted}, and found {found}"), hint)
     }

@@ -33,7 +33,11 @@ pub(super) fn pairs<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<Pair<'a>>> {
     let pairs = cursor.list(",", |cursor| {
         let (name, is_equal) = (cursor.name("a feature")?, !cursor.eat("!"));
         cursor.expect("=", hint)?;
-        Ok(Pair { name, is_equal, values: cursor.list("|", |cursor| cursor.text("a value", "\"|,[]="))? })
+        Ok(Pair {
+            name,
+            is_equal,
+            values: cursor.list("|", |cursor| cursor.text("a value", "\"|,[]="))?,
+        })
     })?;
     cursor.expect("]", hint)?;
     Ok(pairs)
@@ -76,18 +80,29 @@ impl Reader {
             pieces.push(self.piece(cursor, depth)?);
         }
         let all = self.rules.tests.add(Test::All(pieces));
-        Ok(if is_negated { self.rules.tests.add(Test::Not(all)) } else { all })
+        Ok(if is_negated {
+            self.rules.tests.add(Test::Not(all))
+        } else {
+            all
+        })
     }
 
     fn piece(&mut self, cursor: &mut Cursor<'_>, depth: usize) -> Result<TestId> {
         let test = if cursor.eat("(") {
-            self.limits.check_nesting(depth + 1).map_err(|error| error.with_place(cursor.place()))?;
+            self.limits
+                .check_nesting(depth + 1)
+                .map_err(|error| error.with_place(cursor.place()))?;
             let test = deep(|| self.nested_test(cursor, depth + 1))?;
             return cursor.expect(")", "close the bracket").map(|()| test);
         } else if cursor.eat("<") {
             Test::Tag(tag(cursor)?)
         } else if cursor.eat("[") {
-            Test::All(pairs(cursor)?.iter().map(|pair| self.pair(pair, cursor)).collect::<Result<_>>()?)
+            Test::All(
+                pairs(cursor)?
+                    .iter()
+                    .map(|pair| self.pair(pair, cursor))
+                    .collect::<Result<_>>()?,
+            )
         } else if cursor.rest().starts_with('"') {
             let pattern = pattern(&cursor.text("a word", "")?, cursor)?;
             Test::Spelling(Field::Form, vec![pattern])
@@ -114,18 +129,42 @@ impl Reader {
         }
     }
 
-    fn pair(&mut self, Pair { name, is_equal, values }: &Pair<'_>, cursor: &Cursor<'_>) -> Result<TestId> {
-        let patterns = || values.iter().map(|value| pattern(value, cursor)).collect::<Result<_>>();
+    fn pair(
+        &mut self,
+        Pair {
+            name,
+            is_equal,
+            values,
+        }: &Pair<'_>,
+        cursor: &Cursor<'_>,
+    ) -> Result<TestId> {
+        let patterns = || {
+            values
+                .iter()
+                .map(|value| pattern(value, cursor))
+                .collect::<Result<_>>()
+        };
         let test = match name.text {
-            "form" => self.rules.tests.add(Test::Spelling(Field::Form, patterns()?)),
-            "lemma" => self.rules.tests.add(Test::Spelling(Field::Lemma, patterns()?)),
+            "form" => self
+                .rules
+                .tests
+                .add(Test::Spelling(Field::Form, patterns()?)),
+            "lemma" => self
+                .rules
+                .tests
+                .add(Test::Spelling(Field::Lemma, patterns()?)),
             "cat" => {
-                let names = values.iter().map(|value| self.named_test(&value.value, value.token)).collect();
+                let names = values
+                    .iter()
+                    .map(|value| self.named_test(&value.value, value.token))
+                    .collect();
                 let any = self.rules.tests.add(Test::Any(names));
                 self.rules.tests.add(Test::Anchor(any))
             }
             "shape" => {
-                let shapes = values.iter().map(|value| Ok(self.rules.tests.add(Test::Shape(shape(value, cursor)?))));
+                let shapes = values
+                    .iter()
+                    .map(|value| Ok(self.rules.tests.add(Test::Shape(shape(value, cursor)?))));
                 let shapes = shapes.collect::<Result<_>>()?;
                 self.rules.tests.add(Test::Any(shapes))
             }
@@ -139,15 +178,26 @@ impl Reader {
                 self.rules.tests.add(Test::Feature(feature, set.collect()))
             }
         };
-        Ok(if *is_equal { test } else { self.rules.tests.add(Test::Not(test)) })
+        Ok(if *is_equal {
+            test
+        } else {
+            self.rules.tests.add(Test::Not(test))
+        })
     }
 }
 
 fn shape(name: &Text<'_>, cursor: &Cursor<'_>) -> Result<Shape> {
-    SHAPES.iter().find(|own| own.0 == name.value).map(|own| own.1).ok_or_else(|| {
-        let hint = format!("the shapes are {}", SHAPES.map(|own| own.0).join(", "));
-        cursor.blame(name.token, Error::unknown(format!("`{}` is not a shape", name.value)).with_hint(hint))
-    })
+    SHAPES
+        .iter()
+        .find(|own| own.0 == name.value)
+        .map(|own| own.1)
+        .ok_or_else(|| {
+            let hint = format!("the shapes are {}", SHAPES.map(|own| own.0).join(", "));
+            cursor.blame(
+                name.token,
+                Error::unknown(format!("`{}` is not a shape", name.value)).with_hint(hint),
+            )
+        })
 }
 
 fn pattern(text: &Text<'_>, cursor: &Cursor<'_>) -> Result<Pattern> {
@@ -158,7 +208,8 @@ fn pattern(text: &Text<'_>, cursor: &Cursor<'_>) -> Result<Pattern> {
         [start, ""] => Ok(Pattern::Prefix(start.into())),
         ["", end] => Ok(Pattern::Suffix(end.into())),
         _ => {
-            let error = Error::syntax("`*` may stand only at one end").with_hint("in quotation marks it is itself");
+            let error = Error::syntax("`*` may stand only at one end")
+                .with_hint("in quotation marks it is itself");
             Err(cursor.blame(text.token, error))
         }
     }

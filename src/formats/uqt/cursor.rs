@@ -44,9 +44,17 @@ impl<'a> Cursor<'a> {
             let (content, end) = (text.trim_start(), start + text.len());
             let indent = text.len() - content.len();
             if !content.is_empty() && !content.starts_with('#') {
-                match statements.last_mut().filter(|_| indent > *margin.get_or_insert(indent)) {
+                match statements
+                    .last_mut()
+                    .filter(|_| indent > *margin.get_or_insert(indent))
+                {
                     Some(last) => last.statement.end = end,
-                    None => statements.push(Self { source, statement: start..end, line, at: start }),
+                    None => statements.push(Self {
+                        source,
+                        statement: start..end,
+                        line,
+                        at: start,
+                    }),
                 }
                 margin.get_or_insert(indent);
             }
@@ -64,7 +72,9 @@ impl<'a> Cursor<'a> {
     pub(super) fn rest(&self) -> &'a str {
         let mut rest = self.touching().trim_start();
         while rest.starts_with('#') {
-            rest = rest.split_once('\n').map_or(&rest[rest.len()..], |(_, after)| after.trim_start());
+            rest = rest
+                .split_once('\n')
+                .map_or(&rest[rest.len()..], |(_, after)| after.trim_start());
         }
         rest
     }
@@ -78,7 +88,10 @@ impl<'a> Cursor<'a> {
         let rest = self.rest();
         let start = self.statement.end - rest.len();
         self.at = start + length;
-        Token { text: &rest[..length], start }
+        Token {
+            text: &rest[..length],
+            start,
+        }
     }
 
     /// Takes the next run of characters that `belong`, if there is one.
@@ -90,23 +103,36 @@ impl<'a> Cursor<'a> {
     }
 
     pub(super) fn eat(&mut self, sign: &str) -> bool {
-        self.rest().starts_with(sign).then(|| self.take(sign.len())).is_some()
+        self.rest()
+            .starts_with(sign)
+            .then(|| self.take(sign.len()))
+            .is_some()
     }
 
     pub(super) fn expect(&mut self, sign: &str, hint: &str) -> Result<()> {
-        if self.eat(sign) { Ok(()) } else { Err(self.expected(&format!("`{sign}`")).with_hint(hint)) }
+        if self.eat(sign) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{sign}`")).with_hint(hint))
+        }
     }
 
     /// The length of the name that `text` starts with. A hyphen belongs to it, but an arrow does not.
     pub(super) fn name_length(text: &str) -> usize {
         let belongs = |&(at, c): &(usize, char)| {
-            c.is_alphanumeric() || c == '_' || (at > 0 && "+-'".contains(c) && !text[at..].starts_with("->"))
+            c.is_alphanumeric()
+                || c == '_'
+                || (at > 0 && "+-'".contains(c) && !text[at..].starts_with("->"))
         };
-        text.char_indices().find(|own| !belongs(own)).map_or(text.len(), |(at, _)| at)
+        text.char_indices()
+            .find(|own| !belongs(own))
+            .map_or(text.len(), |(at, _)| at)
     }
 
     pub(super) fn optional_name(&mut self) -> Option<Token<'a>> {
-        Some(Self::name_length(self.rest())).filter(|&length| length > 0).map(|length| self.take(length))
+        Some(Self::name_length(self.rest()))
+            .filter(|&length| length > 0)
+            .map(|length| self.take(length))
     }
 
     pub(super) fn name(&mut self, what: &str) -> Result<Token<'a>> {
@@ -119,7 +145,11 @@ impl<'a> Cursor<'a> {
     }
 
     /// One or more of something, with `separator` between them.
-    pub(super) fn list<T>(&mut self, separator: &str, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    pub(super) fn list<T>(
+        &mut self,
+        separator: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(separator) {
             items.push(item(self)?);
@@ -131,52 +161,98 @@ impl<'a> Cursor<'a> {
     pub(super) fn text(&mut self, what: &str, ends: &str) -> Result<Text<'a>> {
         let rest = self.rest();
         if !rest.starts_with('"') {
-            let token =
-                self.run(|c| !c.is_whitespace() && c != '#' && !ends.contains(c)).ok_or_else(|| self.expected(what))?;
-            return Ok(Text { value: token.text.into(), is_quoted: false, token });
+            let token = self
+                .run(|c| !c.is_whitespace() && c != '#' && !ends.contains(c))
+                .ok_or_else(|| self.expected(what))?;
+            return Ok(Text {
+                value: token.text.into(),
+                is_quoted: false,
+                token,
+            });
         }
         let (mut value, mut chars) = (String::new(), rest.char_indices().skip(1).peekable());
         while let Some((at, c)) = chars.next_if(|&(_, c)| c != '\n') {
             match c {
-                '"' => return Ok(Text { value, is_quoted: true, token: self.take(at + 1) }),
-                '\\' => value.push(chars.next_if(|&(_, next)| next == '"' || next == '\\').map_or(c, |next| next.1)),
+                '"' => {
+                    return Ok(Text {
+                        value,
+                        is_quoted: true,
+                        token: self.take(at + 1),
+                    });
+                }
+                '\\' => value.push(
+                    chars
+                        .next_if(|&(_, next)| next == '"' || next == '\\')
+                        .map_or(c, |next| next.1),
+                ),
                 _ => value.push(c),
             }
         }
         let quote = self.take(1);
         Err(self.blame(
             quote,
-            Error::syntax("this quotation mark is never closed").with_hint(r#"the word " is written "\"""#),
+            Error::syntax("this quotation mark is never closed")
+                .with_hint(r#"the word " is written "\"""#),
         ))
     }
 
     /// A number that `is_allowed`, which `what` describes.
-    pub(super) fn number<T: std::str::FromStr>(&mut self, what: &str, is_allowed: impl Fn(&T) -> bool) -> Result<T> {
-        let token = self.run(|c| c.is_alphanumeric() || "+-.".contains(c)).ok_or_else(|| self.expected(what))?;
-        let error = || Error::syntax(format!("`{}` will not do here", token.text)).with_hint(format!("write {what}"));
-        token.text.parse().ok().filter(is_allowed).ok_or_else(|| self.blame(token, error()))
+    pub(super) fn number<T: std::str::FromStr>(
+        &mut self,
+        what: &str,
+        is_allowed: impl Fn(&T) -> bool,
+    ) -> Result<T> {
+        let token = self
+            .run(|c| c.is_alphanumeric() || "+-.".contains(c))
+            .ok_or_else(|| self.expected(what))?;
+        let error = || {
+            Error::syntax(format!("`{}` will not do here", token.text))
+                .with_hint(format!("write {what}"))
+        };
+        token
+            .text
+            .parse()
+            .ok()
+            .filter(is_allowed)
+            .ok_or_else(|| self.blame(token, error()))
     }
 
     /// A weight, as its logarithm.
     pub(super) fn log_weight(&mut self) -> Result<f64> {
-        self.number("a weight between 1e-30 and 1e30", |weight: &f64| (1e-30..=1e30).contains(weight)).map(f64::ln)
+        self.number("a weight between 1e-30 and 1e30", |weight: &f64| {
+            (1e-30..=1e30).contains(weight)
+        })
+        .map(f64::ln)
     }
 
     pub(super) fn optional_log_weight(&mut self) -> Result<f64> {
-        if self.keyword("weight") { self.log_weight() } else { Ok(0.0) }
+        if self.keyword("weight") {
+            self.log_weight()
+        } else {
+            Ok(0.0)
+        }
     }
 
     pub(super) fn finish(&self) -> Result<()> {
-        if self.rest().is_empty() { Ok(()) } else { Err(self.expected("the end of the statement")) }
+        if self.rest().is_empty() {
+            Ok(())
+        } else {
+            Err(self.expected("the end of the statement"))
+        }
     }
 
     pub(super) fn expected(&self, what: &str) -> Error {
         let rest = self.rest();
         let Some(first) = rest.chars().next() else {
             let error = Error::syntax(format!("expected {what}, but the statement ends"));
-            return error.at(self.source, self.at..self.at).with_hint("a statement goes on only over indented lines");
+            return error
+                .at(self.source, self.at..self.at)
+                .with_hint("a statement goes on only over indented lines");
         };
-        let (start, length) = (self.statement.end - rest.len(), Self::name_length(rest).max(first.len_utf8()));
+        let (start, length) = (
+            self.statement.end - rest.len(),
+            Self::name_length(rest).max(first.len_utf8()),
+        );
         let hint = if self.starts_line() {
             "an indented line goes on from the one before"
         } else {
@@ -199,7 +275,10 @@ impl<'a> Cursor<'a> {
     /// The statement so far on one line, after its line's number.
     pub(super) fn citation(&self) -> String {
         let lines = self.source[self.statement.start..self.at].lines();
-        let words = lines.flat_map(|line| line.split_whitespace().take_while(|word| !word.starts_with('#')));
+        let words = lines.flat_map(|line| {
+            line.split_whitespace()
+                .take_while(|word| !word.starts_with('#'))
+        });
         let mut text = words.collect::<Vec<_>>().join(" ");
         if let Some((cut, _)) = text.char_indices().nth(QUOTED) {
             text.replace_range(cut.., "…");

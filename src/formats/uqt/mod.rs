@@ -55,26 +55,33 @@ struct Reader {
 }
 
 pub(crate) fn read(text: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
-    let mut reader = Reader { limits: *limits, ..Reader::default() };
+    let mut reader = Reader {
+        limits: *limits,
+        ..Reader::default()
+    };
     let statements = Cursor::statements(text);
     if statements.is_empty() {
-        return Err(Error::invalid("the grammar is empty").with_hint("start with a line such as `word N: man dog`"));
+        return Err(Error::invalid("the grammar is empty")
+            .with_hint("start with a line such as `word N: man dog`"));
     }
     for mut cursor in statements {
         let keyword = cursor.name("a statement")?;
         let Some((_, statement)) = STATEMENTS.iter().find(|own| own.0 == keyword.text) else {
             let known = STATEMENTS.map(|own| own.0);
-            let error = Error::syntax(format!("`{}` does not start a statement", keyword.text)).with_hint(format!(
-                "indent a line that goes on from the last, or start with one of: {}",
-                known.join(", ")
-            ));
+            let error = Error::syntax(format!("`{}` does not start a statement", keyword.text))
+                .with_hint(format!(
+                    "indent a line that goes on from the last, or start with one of: {}",
+                    known.join(", ")
+                ));
             return Err(cursor.blame(keyword, error.suggesting(keyword.text, known)));
         };
         statement(&mut reader, &mut cursor)?;
         cursor.finish()?;
     }
     reader.finish_phrases();
-    let Reader { mut rules, names, .. } = reader;
+    let Reader {
+        mut rules, names, ..
+    } = reader;
     let vocabulary = names.finish(text, &mut rules)?;
     Ok(Arc::new(Fusion::new(rules, vocabulary)))
 }

@@ -44,13 +44,26 @@ impl Names {
     }
 
     /// Gives a category or a phrase's label, which may not be both.
-    pub(super) fn label(&mut self, token: Token<'_>, is_phrase: bool, cursor: &Cursor<'_>) -> Result<Name> {
-        let [category, phrase] = [Named::Category, Named::Phrase].map(|kind| kind(token.text.into()));
-        let (own, other) = if is_phrase { (phrase, category) } else { (category, phrase) };
+    pub(super) fn label(
+        &mut self,
+        token: Token<'_>,
+        is_phrase: bool,
+        cursor: &Cursor<'_>,
+    ) -> Result<Name> {
+        let [category, phrase] =
+            [Named::Category, Named::Phrase].map(|kind| kind(token.text.into()));
+        let (own, other) = if is_phrase {
+            (phrase, category)
+        } else {
+            (category, phrase)
+        };
         let is_reserved = ["_", "edge", "TOP"].contains(&token.text);
         if is_reserved || self.given.contains(&other) || self.classes.contains_key(token.text) {
             let error = Error::invalid(format!("the name `{}` is taken", token.text));
-            return Err(cursor.blame(token, error.with_hint("categories, phrases and classes need names of their own")));
+            return Err(cursor.blame(
+                token,
+                error.with_hint("categories, phrases and classes need names of their own"),
+            ));
         }
         if self.given.insert(own) {
             self.vocabulary.labels.push(token.text.into());
@@ -58,13 +71,24 @@ impl Names {
         Ok(token.text.into())
     }
 
-    pub(super) fn define_class(&mut self, name: Token<'_>, test: TestId, cursor: &Cursor<'_>) -> Result<()> {
-        let [category, phrase] = [Named::Category, Named::Phrase].map(|kind| kind(name.text.into()));
+    pub(super) fn define_class(
+        &mut self,
+        name: Token<'_>,
+        test: TestId,
+        cursor: &Cursor<'_>,
+    ) -> Result<()> {
+        let [category, phrase] =
+            [Named::Category, Named::Phrase].map(|kind| kind(name.text.into()));
         let is_label = self.given.contains(&category) || self.given.contains(&phrase);
-        let error = if is_label || ["_", "edge"].contains(&name.text) || self.classes.contains_key(name.text) {
-            Error::invalid(format!("the name `{}` is taken", name.text)).with_hint("give the class a name of its own")
+        let error = if is_label
+            || ["_", "edge"].contains(&name.text)
+            || self.classes.contains_key(name.text)
+        {
+            Error::invalid(format!("the name `{}` is taken", name.text))
+                .with_hint("give the class a name of its own")
         } else if self.used.contains_key(&category) {
-            Error::invalid(format!("the class `{}` is used before this", name.text)).with_hint("move this line up")
+            Error::invalid(format!("the class `{}` is used before this", name.text))
+                .with_hint("move this line up")
         } else {
             self.classes.insert(name.text.into(), test);
             return Ok(());
@@ -75,21 +99,33 @@ impl Names {
     pub(super) fn feature(&mut self, name: Token<'_>, cursor: &Cursor<'_>) -> Result<u32> {
         if NOT_FEATURES.contains(&name.text) {
             let error = Error::invalid(format!("`{}` cannot be a feature here", name.text));
-            return Err(cursor.blame(name, error.with_hint("it has a meaning of its own, so choose another name")));
+            return Err(cursor.blame(
+                name,
+                error.with_hint("it has a meaning of its own, so choose another name"),
+            ));
         }
         let features = &mut self.vocabulary.features;
-        Ok(*self.numbers.entry((None, name.text.into())).or_insert_with(|| {
-            features.push(Feature { name: name.text.into(), values: Vec::new() });
-            features.len() as u32 - 1
-        }))
+        Ok(*self
+            .numbers
+            .entry((None, name.text.into()))
+            .or_insert_with(|| {
+                features.push(Feature {
+                    name: name.text.into(),
+                    values: Vec::new(),
+                });
+                features.len() as u32 - 1
+            }))
     }
 
     pub(super) fn value(&mut self, feature: u32, name: &str) -> u32 {
         let values = &mut self.vocabulary.features[feature as usize].values;
-        *self.numbers.entry((Some(feature), name.into())).or_insert_with(|| {
-            values.push(name.into());
-            values.len() as u32
-        })
+        *self
+            .numbers
+            .entry((Some(feature), name.into()))
+            .or_insert_with(|| {
+                values.push(name.into());
+                values.len() as u32
+            })
     }
 
     /// The features of an agreement.
@@ -107,49 +143,86 @@ impl Names {
 
     pub(super) fn role(&mut self, cursor: &mut Cursor<'_>) -> Result<u32> {
         let (name, roles) = (cursor.name("a role")?, &mut self.vocabulary.roles);
-        let role = roles.iter().position(|own| own == name.text).unwrap_or_else(|| {
-            roles.push(name.text.into());
-            roles.len() - 1
-        });
+        let role = roles
+            .iter()
+            .position(|own| own == name.text)
+            .unwrap_or_else(|| {
+                roles.push(name.text.into());
+                roles.len() - 1
+            });
         self.mention(Named::Role(role as u32), name);
         Ok(role as u32)
     }
 
     /// Whether a label in a test is one that the grammar gives, or is joined from such.
     fn is_label(&self, name: &str) -> bool {
-        let has =
-            |name: &str| [Named::Category, Named::Phrase].iter().any(|kind| self.given.contains(&kind(name.into())));
-        has(name) || name.split('+').all(|part| part == "_" || part == UNKNOWN || has(part))
+        let has = |name: &str| {
+            [Named::Category, Named::Phrase]
+                .iter()
+                .any(|kind| self.given.contains(&kind(name.into())))
+        };
+        has(name)
+            || name
+                .split('+')
+                .all(|part| part == "_" || part == UNKNOWN || has(part))
     }
 
     /// Refuses a role that nothing gives, and warns of any other such name.
     pub(super) fn finish(self, source: &str, rules: &mut Rules) -> Result<Vocabulary> {
-        let mut missing: Vec<_> = self.used.iter().filter(|(named, _)| !self.given.contains(*named)).collect();
+        let mut missing: Vec<_> = self
+            .used
+            .iter()
+            .filter(|(named, _)| !self.given.contains(*named))
+            .collect();
         missing.sort_by_key(|(_, range)| range.start);
-        let Vocabulary { features, roles, labels, .. } = &self.vocabulary;
-        if let Some((Named::Role(role), range)) = missing.iter().find(|own| matches!(own.0, Named::Role(_))) {
+        let Vocabulary {
+            features,
+            roles,
+            labels,
+            ..
+        } = &self.vocabulary;
+        if let Some((Named::Role(role), range)) =
+            missing.iter().find(|own| matches!(own.0, Named::Role(_)))
+        {
             let name = &roles[*role as usize];
-            let error =
-                Error::unknown(format!("no `attach` line gives the role `{name}`")).at(source, (*range).clone());
+            let error = Error::unknown(format!("no `attach` line gives the role `{name}`"))
+                .at(source, (*range).clone());
             let others = roles.iter().filter(|other| *other != name);
-            return Err(error.with_hint(format!("add `as {name}` to one")).suggesting(name, others));
+            return Err(error
+                .with_hint(format!("add `as {name}` to one"))
+                .suggesting(name, others));
         }
         // With no `tag` line and no lexicon, the categories are the analyser's own tags.
-        let has_categories = self.given.iter().any(|named| matches!(named, Named::Category(_)));
+        let has_categories = self
+            .given
+            .iter()
+            .any(|named| matches!(named, Named::Category(_)));
         missing.retain(|(named, _)| !matches!(named, Named::Category(name) if !has_categories || self.is_label(name)));
         for (named, range) in missing.into_iter().take(MOST_WARNINGS) {
-            let warn = |cause: String| Error::unknown(cause).at(source, range.clone()).with_hint("check its spelling");
+            let warn = |cause: String| {
+                Error::unknown(cause)
+                    .at(source, range.clone())
+                    .with_hint("check its spelling")
+            };
             let error = match named {
                 Named::Category(name) => {
-                    let known = labels.iter().map(|label| &**label).chain(self.classes.keys().map(String::as_str));
-                    warn(format!("no category, phrase or class is called `{name}`")).suggesting(name, known)
+                    let known = labels
+                        .iter()
+                        .map(|label| &**label)
+                        .chain(self.classes.keys().map(String::as_str));
+                    warn(format!("no category, phrase or class is called `{name}`"))
+                        .suggesting(name, known)
                 }
-                Named::Feature(feature) => {
-                    warn(format!("no word has the feature `{}`", features[*feature as usize].name))
-                }
+                Named::Feature(feature) => warn(format!(
+                    "no word has the feature `{}`",
+                    features[*feature as usize].name
+                )),
                 Named::Value(feature, value) => {
                     let Feature { name, values } = &features[*feature as usize];
-                    warn(format!("no word has `{name}={}`", values[*value as usize - 1]))
+                    warn(format!(
+                        "no word has `{name}={}`",
+                        values[*value as usize - 1]
+                    ))
                 }
                 Named::Phrase(_) | Named::Role(_) => continue,
             };

@@ -6,12 +6,20 @@ use crate::base::{Error, Result};
 use crate::parsers::fusion::rules::{Agreement, Condition, Quantifier, Selection};
 use crate::parsers::fusion::test::{Test, TestId};
 
-const QUANTIFIERS: [(&str, Quantifier); 3] =
-    [("can", Quantifier::Some), ("cannot", Quantifier::None), ("only", Quantifier::All)];
+const QUANTIFIERS: [(&str, Quantifier); 3] = [
+    ("can", Quantifier::Some),
+    ("cannot", Quantifier::None),
+    ("only", Quantifier::All),
+];
 
 /// A condition on the rule's own word.
 fn own(quantifier: Quantifier, test: TestId) -> Condition {
-    Condition { offset: 0, quantifier, test, agreement: None }
+    Condition {
+        offset: 0,
+        quantifier,
+        test,
+        agreement: None,
+    }
 }
 
 impl Reader {
@@ -24,14 +32,22 @@ impl Reader {
     pub(super) fn select(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         let test = self.test(cursor)?;
         let others = self.rules.tests.add(Test::Not(test));
-        self.selection(vec![own(Quantifier::Some, test), own(Quantifier::Chosen, others)], None, cursor)
+        self.selection(
+            vec![own(Quantifier::Some, test), own(Quantifier::Chosen, others)],
+            None,
+            cursor,
+        )
     }
 
     pub(super) fn prefer(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         let log_weight = cursor.log_weight()?;
         cursor.expect(":", "write it as in `prefer 3: N if -1 Det`")?;
         let test = self.test(cursor)?;
-        self.selection(vec![own(Quantifier::Chosen, test)], Some(log_weight), cursor)
+        self.selection(
+            vec![own(Quantifier::Chosen, test)],
+            Some(log_weight),
+            cursor,
+        )
     }
 
     fn selection(
@@ -46,30 +62,50 @@ impl Reader {
             has_more = cursor.keyword("and");
         }
         let note = self.note(cursor);
-        self.rules.selections.push(Selection { conditions, log_weight, note });
+        self.rules.selections.push(Selection {
+            conditions,
+            log_weight,
+            note,
+        });
         Ok(())
     }
 
     fn condition(&mut self, cursor: &mut Cursor<'_>) -> Result<Condition> {
-        let offset =
-            cursor.number("an offset from -9 to 9, as in `-1 Det`", |offset: &isize| (-9..=9).contains(offset))?;
-        let quantifier =
-            QUANTIFIERS.into_iter().find(|own| cursor.keyword(own.0)).map_or(Quantifier::Chosen, |own| own.1);
+        let offset = cursor.number(
+            "an offset from -9 to 9, as in `-1 Det`",
+            |offset: &isize| (-9..=9).contains(offset),
+        )?;
+        let quantifier = QUANTIFIERS
+            .into_iter()
+            .find(|own| cursor.keyword(own.0))
+            .map_or(Quantifier::Chosen, |own| own.1);
         let test = self.test(cursor)?;
-        let agreement = match [("agreeing", true), ("disagreeing", false)].into_iter().find(|own| cursor.keyword(own.0))
+        let agreement = match [("agreeing", true), ("disagreeing", false)]
+            .into_iter()
+            .find(|own| cursor.keyword(own.0))
         {
-            Some((_, agrees)) => Some(Agreement { features: self.names.features(cursor)?, agrees }),
+            Some((_, agrees)) => Some(Agreement {
+                features: self.names.features(cursor)?,
+                agrees,
+            }),
             None => None,
         };
-        Ok(Condition { offset, quantifier, test, agreement })
+        Ok(Condition {
+            offset,
+            quantifier,
+            test,
+            agreement,
+        })
     }
 
     pub(super) fn threshold(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let share = cursor.number("a share from 0 to 1", |share: &f64| (0.0..=1.0).contains(share))?;
+        let share = cursor.number("a share from 0 to 1", |share: &f64| {
+            (0.0..=1.0).contains(share)
+        })?;
         match self.rules.threshold.replace(share) {
-            Some(_) => {
-                Err(Error::invalid("the threshold is set twice").with_place(cursor.place()).with_hint("keep one"))
-            }
+            Some(_) => Err(Error::invalid("the threshold is set twice")
+                .with_place(cursor.place())
+                .with_hint("keep one")),
             None => Ok(()),
         }
     }

@@ -14,7 +14,11 @@ pub(crate) enum Symbol {
 
 impl Symbol {
     pub(super) fn label(self) -> Option<u32> {
-        if let Self::Label(label) = self { Some(label) } else { None }
+        if let Self::Label(label) = self {
+            Some(label)
+        } else {
+            None
+        }
     }
 }
 
@@ -73,21 +77,42 @@ impl Draft {
     /// Ends a rule whose left side stands at byte `at` of the source.
     #[inline]
     pub(crate) fn rule(&mut self, mother: u32, weight: f64, at: usize) {
-        self.rules.push(Rule { mother, weight, at, daughters_end: self.daughters.len() });
+        self.rules.push(Rule {
+            mother,
+            weight,
+            at,
+            daughters_end: self.daughters.len(),
+        });
     }
 
     /// `None` if there is no rule. Without `start`, the first left side is the start symbol.
     pub(crate) fn finish(self, start: Option<u32>, source: &str) -> Option<Backbone> {
-        let Self { labels, words, rules, daughters, mentions } = self;
+        let Self {
+            labels,
+            words,
+            rules,
+            daughters,
+            mentions,
+        } = self;
         let start = start.unwrap_or(rules.first()?.mother);
-        Some(Backbone { labels: Arc::new(labels), words, rules, daughters, mentions, start, source: source.into() })
+        Some(Backbone {
+            labels: Arc::new(labels),
+            words,
+            rules,
+            daughters,
+            mentions,
+            start,
+            source: source.into(),
+        })
     }
 }
 
 impl Backbone {
     #[inline]
     pub(super) fn daughters(&self, rule: u32) -> &[Symbol] {
-        let start = rule.checked_sub(1).map_or(0, |before| self.rules[before as usize].daughters_end);
+        let start = rule
+            .checked_sub(1)
+            .map_or(0, |before| self.rules[before as usize].daughters_end);
         &self.daughters[start..self.rules[rule as usize].daughters_end]
     }
 
@@ -108,15 +133,31 @@ impl Backbone {
 
     /// The labels that have a tree, with or without words. Each rule counts down the daughters that it still lacks.
     fn derivable(&self, with_words: bool) -> Vec<bool> {
-        let lacks = |rule| self.daughters(rule).iter().filter(|symbol| !with_words || symbol.label().is_some()).count();
+        let lacks = |rule| {
+            self.daughters(rule)
+                .iter()
+                .filter(|symbol| !with_words || symbol.label().is_some())
+                .count()
+        };
         let mut lacking: Vec<usize> = self.numbered().map(|(rule, _)| lacks(rule)).collect();
-        let mut ready: Vec<u32> = (0..).zip(&lacking).filter(|(_, lacks)| **lacks == 0).map(|(rule, _)| rule).collect();
+        let mut ready: Vec<u32> = (0..)
+            .zip(&lacking)
+            .filter(|(_, lacks)| **lacks == 0)
+            .map(|(rule, _)| rule)
+            .collect();
         let mut derivable = vec![false; self.labels.len()];
         if ready.is_empty() {
             return derivable;
         }
-        let uses = |(rule, _)| self.daughters(rule).iter().filter_map(move |symbol| Some((symbol.label()?, rule)));
-        let uses = Lists::group(self.labels.len(), &self.numbered().flat_map(uses).collect::<Vec<_>>());
+        let uses = |(rule, _)| {
+            self.daughters(rule)
+                .iter()
+                .filter_map(move |symbol| Some((symbol.label()?, rule)))
+        };
+        let uses = Lists::group(
+            self.labels.len(),
+            &self.numbered().flat_map(uses).collect::<Vec<_>>(),
+        );
         while let Some(rule) = ready.pop() {
             let mother = self.rules[rule as usize].mother;
             if !std::mem::replace(&mut derivable[mother as usize], true) {
@@ -135,7 +176,11 @@ impl Backbone {
             Symbol::Label(label) => format!(" {}", self.labels.text(label)),
             Symbol::Word(word) => format!(" {}", terminal(self.words.text(word))),
         });
-        format!("{} ->{}", self.labels.text(self.rules[rule as usize].mother), daughters.collect::<String>())
+        format!(
+            "{} ->{}",
+            self.labels.text(self.rules[rule as usize].mother),
+            daughters.collect::<String>()
+        )
     }
 
     /// Points `error` at `label`, which stands at byte `at` of the source.
@@ -151,5 +196,9 @@ impl Backbone {
 
 /// A word in NLTK's notation, which has no escapes.
 pub(crate) fn terminal(word: &str) -> String {
-    if word.contains('\'') { format!("\"{word}\"") } else { format!("'{word}'") }
+    if word.contains('\'') {
+        format!("\"{word}\"")
+    } else {
+        format!("'{word}'")
+    }
 }

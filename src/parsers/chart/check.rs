@@ -25,7 +25,10 @@ pub(crate) fn report<T>(
 impl Backbone {
     /// Undefined, unproductive and unreachable symbols. It is an error if the start symbol covers nothing.
     pub(crate) fn check_symbols(&self) -> Vec<Finding> {
-        let pairs: Vec<_> = self.numbered().map(|(number, rule)| (rule.mother, number)).collect();
+        let pairs: Vec<_> = self
+            .numbered()
+            .map(|(number, rule)| (rule.mother, number))
+            .collect();
         let rules = Lists::group(self.labels.len(), &pairs);
         let (productive, reachable) = (self.productive(), self.reachable(&rules));
         let labels = 0..self.labels.len() as u32;
@@ -36,34 +39,66 @@ impl Backbone {
             let error = Error::unknown(format!("`{}` is undefined: it has no rule", name(label)))
                 .with_hint("give it one or, if it is a word, put it in quotes");
             let is_word = self.words.get(name(label)).is_some();
-            let error = if is_word { error } else { error.suggesting(name(label), defined.clone().map(name)) };
+            let error = if is_word {
+                error
+            } else {
+                error.suggesting(name(label), defined.clone().map(name))
+            };
             self.blame(error, label, self.mentions[label as usize])
         };
         let unproductive = |label: u32| {
             let first = rules[label][0];
-            let mut needs = self.daughters(first).iter().filter_map(|symbol| symbol.label());
-            let culprit = needs.find(|&daughter| !productive[daughter as usize]).unwrap_or(label);
-            let error = Error::invalid(format!("`{}` is unproductive: it can cover no words", name(label)));
-            let hint =
-                format!("each of its rules needs a symbol that covers none; the first needs `{}`", name(culprit));
+            let mut needs = self
+                .daughters(first)
+                .iter()
+                .filter_map(|symbol| symbol.label());
+            let culprit = needs
+                .find(|&daughter| !productive[daughter as usize])
+                .unwrap_or(label);
+            let error = Error::invalid(format!(
+                "`{}` is unproductive: it can cover no words",
+                name(label)
+            ));
+            let hint = format!(
+                "each of its rules needs a symbol that covers none; the first needs `{}`",
+                name(culprit)
+            );
             self.blame_rule(error.with_hint(hint), first)
         };
         let unreachable = |label: u32| {
-            let cause = format!("`{}` is unreachable from the start symbol `{}`", name(label), name(self.start));
-            let error = Error::invalid(cause).with_hint("use it in a rule, or name another start symbol with `%start`");
+            let cause = format!(
+                "`{}` is unreachable from the start symbol `{}`",
+                name(label),
+                name(self.start)
+            );
+            let error = Error::invalid(cause)
+                .with_hint("use it in a rule, or name another start symbol with `%start`");
             self.blame_rule(error, rules[label][0])
         };
 
         let mut findings = Vec::new();
         if !productive[self.start as usize] {
-            let cause = if rules[self.start].is_empty() { undefined(self.start) } else { unproductive(self.start) };
-            let mut error =
-                Error::invalid(format!("no sentence has a reading, since the start symbol {}", cause.message()));
-            error = cause.place().cloned().into_iter().fold(error, Error::with_place);
-            findings.push(Finding::error(cause.hint().into_iter().fold(error, Error::with_hint)));
+            let cause = if rules[self.start].is_empty() {
+                undefined(self.start)
+            } else {
+                unproductive(self.start)
+            };
+            let mut error = Error::invalid(format!(
+                "no sentence has a reading, since the start symbol {}",
+                cause.message()
+            ));
+            error = cause
+                .place()
+                .cloned()
+                .into_iter()
+                .fold(error, Error::with_place);
+            findings.push(Finding::error(
+                cause.hint().into_iter().fold(error, Error::with_hint),
+            ));
         }
         let dead = labels.filter(|&label| label != self.start && !productive[label as usize]);
-        let (without_rules, with_rules): (Vec<_>, Vec<_>) = dead.partition(|&label| rules[label].is_empty());
+        let (without_rules, with_rules): (Vec<_>, Vec<_>) =
+            dead.partition(|&label| rules[label].is_empty());
         findings.extend(report(without_rules, "undefined symbols", undefined));
         findings.extend(report(with_rules, "unproductive symbols", unproductive));
         let unused = defined.clone().filter(|&label| !reachable[label as usize]);
@@ -75,7 +110,12 @@ impl Backbone {
         let (mut reachable, mut stack) = (vec![false; self.labels.len()], vec![self.start]);
         while let Some(label) = stack.pop() {
             if !std::mem::replace(&mut reachable[label as usize], true) {
-                stack.extend(rules[label].iter().flat_map(|&rule| self.daughters(rule)).filter_map(|one| one.label()));
+                stack.extend(
+                    rules[label]
+                        .iter()
+                        .flat_map(|&rule| self.daughters(rule))
+                        .filter_map(|one| one.label()),
+                );
             }
         }
         reachable
@@ -84,12 +124,16 @@ impl Backbone {
     /// Groups of rules by which a symbol can stand above itself over the same words.
     pub(crate) fn check_cycles(&self) -> Vec<Finding> {
         let nullable = self.nullable();
-        let is_solid = |symbol: &&Symbol| symbol.label().is_none_or(|label| !nullable[label as usize]);
+        let is_solid =
+            |symbol: &&Symbol| symbol.label().is_none_or(|label| !nullable[label as usize]);
         let (mut edges, mut rules) = (Vec::new(), Vec::new());
         for (number, rule) in self.numbered() {
             let solid = self.daughters(number).iter().filter(is_solid).count();
             // A daughter can cover all of its mother's words when the others can be empty.
-            let alone = self.daughters(number).iter().filter(|symbol| solid == usize::from(is_solid(symbol)));
+            let alone = self
+                .daughters(number)
+                .iter()
+                .filter(|symbol| solid == usize::from(is_solid(symbol)));
             edges.extend(alone.filter_map(|symbol| Some((rule.mother, symbol.label()?))));
             rules.resize(edges.len(), number);
         }
@@ -110,19 +154,29 @@ impl Backbone {
 
     pub(super) fn check_repeats(&self) -> Vec<Finding> {
         let mut seen = HashSet::new();
-        let repeats = self.numbered().filter(|(number, rule)| !seen.insert((rule.mother, self.daughters(*number))));
+        let repeats = self
+            .numbered()
+            .filter(|(number, rule)| !seen.insert((rule.mother, self.daughters(*number))));
         report(repeats, "repeated rules", |(rule, _)| {
             let error = Error::invalid(format!("the rule `{}` is repeated", self.rule_text(rule)));
-            self.blame_rule(error.with_hint("it counts once, and weights are not added: the highest holds"), rule)
+            self.blame_rule(
+                error.with_hint("it counts once, and weights are not added: the highest holds"),
+                rule,
+            )
         })
     }
 
     /// As in NLTK, the probabilities of each left side must come close to 1, and are not rescaled.
     pub(crate) fn check_probabilities(&self) -> Result<()> {
         let mut sums = vec![0.0; self.labels.len()];
-        self.rules.iter().for_each(|rule| sums[rule.mother as usize] += rule.weight);
+        self.rules
+            .iter()
+            .for_each(|rule| sums[rule.mother as usize] += rule.weight);
         let is_off = |sum: f64| sum <= 0.99 || sum >= 1.01;
-        let Some((number, rule)) = self.numbered().find(|(_, rule)| is_off(sums[rule.mother as usize])) else {
+        let Some((number, rule)) = self
+            .numbered()
+            .find(|(_, rule)| is_off(sums[rule.mother as usize]))
+        else {
             return Ok(());
         };
         let sum = (sums[rule.mother as usize] * 1e6).round() / 1e6;

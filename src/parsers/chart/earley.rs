@@ -158,11 +158,16 @@ impl Parser<'_> {
     fn arrive(&mut self, here: u32, words: &[Option<u32>]) {
         (self.here, self.chart.furthest) = (here, here);
         self.ahead.clear();
-        self.ahead.extend(self.lattice.leaving(here).filter_map(|index| Some((index, words[index as usize]?))));
+        self.ahead.extend(
+            self.lattice
+                .leaving(here)
+                .filter_map(|index| Some((index, words[index as usize]?))),
+        );
         self.viable = self.tries.viable(self.ahead.iter().map(|(_, word)| *word));
         self.items.clear();
         self.constituents.clear();
-        self.agenda.extend(std::mem::take(&mut self.scanned[here as usize]));
+        self.agenda
+            .extend(std::mem::take(&mut self.scanned[here as usize]));
     }
 
     /// Finds everything that ends here.
@@ -184,16 +189,29 @@ impl Parser<'_> {
     }
 
     #[inline]
-    fn advance(&mut self, Move { before, start, state }: Move, last: Daughter) {
+    fn advance(
+        &mut self,
+        Move {
+            before,
+            start,
+            state,
+        }: Move,
+        last: Daughter,
+    ) {
         let link = self.chart.links.len() as u32;
         match self.items.entry((start, state)) {
             Entry::Occupied(item) => {
-                let next = std::mem::replace(&mut self.chart.items[*item.get() as usize].links, link);
+                let next =
+                    std::mem::replace(&mut self.chart.items[*item.get() as usize].links, link);
                 self.chart.links.push(Link { before, last, next });
             }
             Entry::Vacant(slot) => {
                 slot.insert(self.chart.items.len() as u32);
-                self.chart.links.push(Link { before, last, next: NONE });
+                self.chart.links.push(Link {
+                    before,
+                    last,
+                    next: NONE,
+                });
                 let (item, reached) = (self.add_item(state, start, link), self.tries.state(state));
                 if reached.rule.is_some() {
                     self.complete(item, reached.mother, start);
@@ -204,7 +222,13 @@ impl Parser<'_> {
     }
 
     fn add_item(&mut self, state: u32, start: u32, links: u32) -> u32 {
-        self.chart.items.push(Item { state, start, end: self.here, links, sibling: NONE });
+        self.chart.items.push(Item {
+            state,
+            start,
+            end: self.here,
+            links,
+            sibling: NONE,
+        });
         self.chart.items.len() as u32 - 1
     }
 
@@ -218,8 +242,17 @@ impl Parser<'_> {
     fn constituent(&mut self, label: u32, start: u32) -> u32 {
         *self.constituents.entry((start, label)).or_insert_with(|| {
             let constituent = self.chart.constituents.len() as u32;
-            self.chart.constituents.push(Constituent { label, start, end: self.here, items: NONE });
-            let mut waiter = if start < self.here { self.waiting[&(start, label)] } else { NONE };
+            self.chart.constituents.push(Constituent {
+                label,
+                start,
+                end: self.here,
+                items: NONE,
+            });
+            let mut waiter = if start < self.here {
+                self.waiting[&(start, label)]
+            } else {
+                NONE
+            };
             while let Some(&(step, next)) = self.waiters.get(waiter as usize) {
                 self.agenda.push((step, Daughter::Node(constituent)));
                 waiter = next;
@@ -235,7 +268,11 @@ impl Parser<'_> {
             if !self.viable.contains(label) {
                 continue;
             }
-            let step = Move { before, start, state };
+            let step = Move {
+                before,
+                start,
+                state,
+            };
             let head = self.waiting.entry((self.here, label)).or_insert_with(|| {
                 self.predicted.push(label);
                 NONE
@@ -252,7 +289,14 @@ impl Parser<'_> {
             if let Some(state) = self.tries.over_word(state, word) {
                 self.scans += 1;
                 let end = self.lattice.word(index).end as usize;
-                self.scanned[end].push((Move { before, start, state }, Daughter::Word(index)));
+                self.scanned[end].push((
+                    Move {
+                        before,
+                        start,
+                        state,
+                    },
+                    Daughter::Word(index),
+                ));
             }
         }
     }

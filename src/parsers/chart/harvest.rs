@@ -43,7 +43,8 @@ pub(super) fn harvest(chart: &Chart, root: u32, grammar: &Backbone, tries: &Trie
         match source {
             Source::Item(item) => harvest.alternatives(node, item, NONE, 1.0),
             Source::Constituent(constituent) => {
-                let rule_of = |item: u32| Some((tries.state(chart.items[item as usize].state).rule?, item));
+                let rule_of =
+                    |item: u32| Some((tries.state(chart.items[item as usize].state).rule?, item));
                 rules.extend(chart.completions(constituent).filter_map(rule_of));
                 rules.sort_unstable();
                 for (rule, item) in rules.drain(..) {
@@ -69,7 +70,8 @@ impl Harvest<'_> {
                 }
                 Source::Item(index) => {
                     let item = self.chart.items[index as usize];
-                    self.builder.part(self.tries.state(item.state).mother, item.start..item.end)
+                    self.builder
+                        .part(self.tries.state(item.state).mother, item.start..item.end)
                 }
             };
             self.agenda.push((*known, source));
@@ -84,7 +86,8 @@ impl Harvest<'_> {
         }
         for link in links {
             self.gather(link);
-            self.builder.alternative(node, &self.daughters, rule, 0, weight);
+            self.builder
+                .alternative(node, &self.daughters, rule, 0, weight);
         }
     }
 
@@ -93,7 +96,9 @@ impl Harvest<'_> {
         self.daughters.clear();
         let mut next = Some(link);
         while let Some(&Link { before, last, .. }) = next.take() {
-            let last = last.node().map_or(last, |constituent| self.node(Source::Constituent(constituent)));
+            let last = last.node().map_or(last, |constituent| {
+                self.node(Source::Constituent(constituent))
+            });
             self.daughters.push(last);
             if before != NONE {
                 let mut links = self.chart.links(before);

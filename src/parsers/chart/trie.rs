@@ -36,7 +36,10 @@ impl Labels {
     }
 
     fn add(&mut self, more: &Self) {
-        self.0.iter_mut().zip(&more.0).for_each(|(own, more)| *own |= more);
+        self.0
+            .iter_mut()
+            .zip(&more.0)
+            .for_each(|(own, more)| *own |= more);
     }
 
     /// False if it was there already.
@@ -67,12 +70,22 @@ impl Tries {
     pub(super) fn new(grammar: &Backbone) -> Self {
         let labels = grammar.labels.len();
         let mut nullable = Labels::none_of(labels);
-        (0..).zip(grammar.nullable()).filter(|(_, is)| *is).for_each(|(label, _)| _ = nullable.insert(label));
-        let fresh = |mother| State { mother, rule: None, takes_words: false };
+        (0..)
+            .zip(grammar.nullable())
+            .filter(|(_, is)| *is)
+            .for_each(|(label, _)| _ = nullable.insert(label));
+        let fresh = |mother| State {
+            mother,
+            rule: None,
+            takes_words: false,
+        };
         let mut states: Vec<State> = (0..labels as u32).map(fresh).collect();
-        let (mut by_label, mut over_words) =
-            (HashMap::with_capacity(grammar.rules.len()), HashMap::with_capacity(grammar.words.len()));
-        let (mut over_labels, mut label_corners, mut word_corners) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut by_label, mut over_words) = (
+            HashMap::with_capacity(grammar.rules.len()),
+            HashMap::with_capacity(grammar.words.len()),
+        );
+        let (mut over_labels, mut label_corners, mut word_corners) =
+            (Vec::new(), Vec::new(), Vec::new());
         for (number, rule) in grammar.numbered() {
             let (mut state, mut is_corner) = (rule.mother, true);
             for &symbol in grammar.daughters(number) {
@@ -104,7 +117,13 @@ impl Tries {
             nullable,
             label_corners: Lists::group(labels, &label_corners),
             word_corners: Lists::group(grammar.words.len(), &word_corners),
-            beginners: vec![OnceLock::new(); grammar.words.len().min(REMEMBERED_BYTES / labels.div_ceil(8))],
+            beginners: vec![
+                OnceLock::new();
+                grammar
+                    .words
+                    .len()
+                    .min(REMEMBERED_BYTES / labels.div_ceil(8))
+            ],
             labels,
         }
     }
@@ -116,7 +135,11 @@ impl Tries {
 
     #[inline]
     pub(super) fn over_word(&self, state: u32, word: u32) -> Option<u32> {
-        if self.state(state).takes_words { self.over_words.get(&(state, word)).copied() } else { None }
+        if self.state(state).takes_words {
+            self.over_words.get(&(state, word)).copied()
+        } else {
+            None
+        }
     }
 
     /// The labels that can begin with one of `words`, or be empty.

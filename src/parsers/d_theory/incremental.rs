@@ -52,9 +52,20 @@ impl GardenPath {
 
 impl fmt::Display for GardenPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let facts = text::list(&self.given_up.iter().map(Fact::to_string).collect::<Vec<_>>(), "and");
+        let facts = text::list(
+            &self
+                .given_up
+                .iter()
+                .map(Fact::to_string)
+                .collect::<Vec<_>>(),
+            "and",
+        );
         match &self.word {
-            Some(word) => write!(f, "garden path at word {}, \"{word}\": gave up {facts}", self.position),
+            Some(word) => write!(
+                f,
+                "garden path at word {}, \"{word}\": gave up {facts}",
+                self.position
+            ),
             None => write!(f, "garden path at the end of the sentence: gave up {facts}"),
         }
     }
@@ -84,7 +95,10 @@ impl Solver {
     pub fn push_word(&mut self, word: &str) -> Result<Option<GardenPath>> {
         let word = text::normalise(word);
         let description = &self.unfinished()?.description;
-        let (position, addition) = (description.sentence.words.len(), entry::read(description, &word, &self.limits())?);
+        let (position, addition) = (
+            description.sentence.words.len(),
+            entry::read(description, &word, &self.limits())?,
+        );
         self.grow(|posted: &mut TreeDescription, store| {
             addition.add_to(Arc::make_mut(&mut posted.description));
             posted.update(store);
@@ -119,7 +133,9 @@ impl Solver {
     /// # Errors
     /// As for [`count`](Self::count).
     pub fn expectations(&self) -> Result<Vec<String>> {
-        self.unfinished().map_or(Ok(Vec::new()), |posted| self.survey(|survey| posted.expectations(survey)))
+        self.unfinished().map_or(Ok(Vec::new()), |posted| {
+            self.survey(|survey| posted.expectations(survey))
+        })
     }
 
     /// The default reading of a sentence under a tree-adjoining grammar: of the heaviest readings, the one that attaches
@@ -128,35 +144,61 @@ impl Solver {
     /// # Errors
     /// As for [`count`](Self::count).
     pub fn standard_referent(&self) -> Result<Option<Reading>> {
-        self.first_best(&self.structure().map(TreeDescription::newest_first).unwrap_or_default())
+        self.first_best(
+            &self
+                .structure()
+                .map(TreeDescription::newest_first)
+                .unwrap_or_default(),
+        )
     }
 
     fn unfinished(&self) -> Result<&TreeDescription> {
         match self.structure::<TreeDescription>() {
             Some(posted) if !posted.is_finished => Ok(posted),
             Some(_) => Err(Error::invalid("the sentence is finished").with_hint("begin another")),
-            None => Err(Error::invalid("no sentence has been begun").with_hint("begin one with a .tag grammar")),
+            None => Err(Error::invalid("no sentence has been begun")
+                .with_hint("begin one with a .tag grammar")),
         }
     }
 
     fn give_up(&mut self, position: usize, word: Option<&str>) -> Option<GardenPath> {
         let mut given_up = Vec::new();
-        while let Some(fact) = self.contradicted_facts().into_iter().max_by_key(|fact| (is_commitment(fact), fact.id()))
+        while let Some(fact) = self
+            .contradicted_facts()
+            .into_iter()
+            .max_by_key(|fact| (is_commitment(fact), fact.id()))
         {
             self.retract(fact.id()).ok()?;
             given_up.push(fact);
         }
-        (!given_up.is_empty()).then(|| GardenPath { position, word: word.map(String::from), given_up })
+        (!given_up.is_empty()).then(|| GardenPath {
+            position,
+            word: word.map(String::from),
+            given_up,
+        })
     }
 
     /// Tells what the standard referent has gained. If the budget does not stretch to finding it, there is nothing to
     /// commit to, and the word stands.
     fn commit(&mut self) {
-        let Some(posted) = self.structure::<TreeDescription>().filter(|posted| posted.commits) else { return };
-        let Ok(Some(referent)) = self.standard_referent() else { return };
-        let mut facts = self.survey(|survey| posted.assertions(referent.assignment(), survey)).unwrap_or_default();
+        let Some(posted) = self
+            .structure::<TreeDescription>()
+            .filter(|posted| posted.commits)
+        else {
+            return;
+        };
+        let Ok(Some(referent)) = self.standard_referent() else {
+            return;
+        };
+        let mut facts = self
+            .survey(|survey| posted.assertions(referent.assignment(), survey))
+            .unwrap_or_default();
         let told = self.facts();
-        facts.retain(|text| !told.iter().any(|fact| is_commitment(fact) && fact.text() == text));
+        facts.retain(|text| {
+            !told
+                .iter()
+                .any(|fact| is_commitment(fact) && fact.text() == text)
+        });
         for fact in facts {
             if self.tell_from(&fact, REFERENT).is_err() {
                 return;

@@ -13,11 +13,18 @@ pub(super) fn admits(description: &Description, target: Target, tree: TreeId) ->
     match (target, description.socket(target)) {
         (Target::Root(choice), _) => {
             let waiting = description.tree_id(choice);
-            grammar.followers[waiting].get_or_init(|| corners(grammar, followers(grammar, waiting)))[tree]
+            grammar.followers[waiting].get_or_init(|| corners(grammar, followers(grammar, waiting)))
+                [tree]
         }
         (_, Some(socket)) => {
-            let seeds = || occupants(socket).flat_map(|id| outermost(&grammar.trees[id])).collect();
-            socket.left_corners.get_or_init(|| corners(grammar, seeds()))[tree]
+            let seeds = || {
+                occupants(socket)
+                    .flat_map(|id| outermost(&grammar.trees[id]))
+                    .collect()
+            };
+            socket
+                .left_corners
+                .get_or_init(|| corners(grammar, seeds()))[tree]
         }
         _ => false,
     }
@@ -29,8 +36,14 @@ fn occupants(socket: &Socket) -> impl Iterator<Item = TreeId> {
 
 /// The sockets of `slots`, from the last back to the first that is obligatory.
 fn inward(tree: &ElementaryTree, slots: &[usize]) -> Vec<usize> {
-    let start = slots.iter().rposition(|&slot| tree.slots[slot].is_obligatory).unwrap_or(0);
-    slots[start..].iter().map(|&slot| tree.slots[slot].socket).collect()
+    let start = slots
+        .iter()
+        .rposition(|&slot| tree.slots[slot].is_obligatory)
+        .unwrap_or(0);
+    slots[start..]
+        .iter()
+        .map(|&slot| tree.slots[slot].socket)
+        .collect()
 }
 
 /// The sockets that may hold a tree's first word.
@@ -43,10 +56,18 @@ fn followers(grammar: &Tag, waiting: TreeId) -> Vec<usize> {
     let mut sockets = Vec::new();
     for tree in &grammar.trees {
         let slots = tree.expectations(Side::Left);
-        for (at, socket) in slots.iter().map(|&slot| tree.slots[slot].socket).enumerate() {
+        for (at, socket) in slots
+            .iter()
+            .map(|&slot| tree.slots[slot].socket)
+            .enumerate()
+        {
             let is_stray = grammar.sockets[socket].passes(waiting);
             if is_stray || grammar.sockets[socket].takes(waiting) {
-                sockets.extend(inward(tree, &slots[..at]).into_iter().chain(is_stray.then_some(socket)));
+                sockets.extend(
+                    inward(tree, &slots[..at])
+                        .into_iter()
+                        .chain(is_stray.then_some(socket)),
+                );
             }
         }
     }
@@ -58,7 +79,9 @@ fn corners(grammar: &Tag, mut agenda: Vec<usize>) -> Vec<bool> {
     let (mut is_corner, mut seen) = (vec![false; grammar.trees.len()], HashSet::new());
     while let Some(socket) = agenda.pop() {
         if seen.insert(socket) {
-            for id in occupants(&grammar.sockets[socket]).filter(|&id| !std::mem::replace(&mut is_corner[id], true)) {
+            for id in occupants(&grammar.sockets[socket])
+                .filter(|&id| !std::mem::replace(&mut is_corner[id], true))
+            {
                 agenda.extend(outermost(&grammar.trees[id]));
             }
         }

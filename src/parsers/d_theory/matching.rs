@@ -29,7 +29,11 @@ pub(super) struct Matcher<'a> {
 
 impl<'a> Matcher<'a> {
     pub(super) fn new(description: &'a Description) -> Self {
-        let mut matcher = Self { description, first: Vec::new(), steps: 0 };
+        let mut matcher = Self {
+            description,
+            first: Vec::new(),
+            steps: 0,
+        };
         matcher.first = matcher.up_to_obligatory(description.heads());
         matcher
     }
@@ -63,15 +67,26 @@ impl<'a> Matcher<'a> {
         let description = self.description;
         let socket = &description.grammar.sockets[tree.slots[slot].socket];
         let waiting = |&at: &usize| match description.expectations[at].target {
-            Target::Root(choice) => Some((description.tree_id(choice), &description.expectations[at])),
+            Target::Root(choice) => {
+                Some((description.tree_id(choice), &description.expectations[at]))
+            }
             _ => None,
         };
-        let matched: Vec<_> = open.iter().filter_map(waiting).filter(|(id, _)| socket.takes(*id)).collect();
+        let matched: Vec<_> = open
+            .iter()
+            .filter_map(waiting)
+            .filter(|(id, _)| socket.takes(*id))
+            .collect();
         self.steps += open.len();
         if !socket.strays.is_empty() {
             // Any number of trees may lie here, for the far slots of a tree that adjoins from the right.
-            let passed = open.iter().filter_map(waiting).filter(|(id, _)| socket.passes(*id));
-            let beyond: Vec<usize> = passed.flat_map(|(_, own)| own.next.iter().copied()).collect();
+            let passed = open
+                .iter()
+                .filter_map(waiting)
+                .filter(|(id, _)| socket.passes(*id));
+            let beyond: Vec<usize> = passed
+                .flat_map(|(_, own)| own.next.iter().copied())
+                .collect();
             let (beyond, steps) = description.scan(&beyond, |own| match own.target {
                 Target::Root(choice) => socket.passes(description.tree_id(choice)),
                 _ => own.is_optional,
@@ -85,7 +100,9 @@ impl<'a> Matcher<'a> {
         if matched.is_empty() {
             return open;
         }
-        found.fillers.push((slot, matched.iter().map(|(_, own)| own.target).collect()));
+        found
+            .fillers
+            .push((slot, matched.iter().map(|(_, own)| own.target).collect()));
         open.extend(matched.iter().flat_map(|(_, own)| &own.next));
         self.up_to_obligatory(&open)
     }
@@ -125,8 +142,11 @@ impl<'a> Matcher<'a> {
         if tree.can_stray && (is_stray || !found.under.is_empty()) {
             for host in description.all_choices() {
                 let far = description.tree(host).far_slots(Side::Right);
-                let fitting = far.filter(|&slot| sockets[description.slot(host, slot).socket].takes(id));
-                found.sites.extend(fitting.map(|slot| Target::Slot(host, slot)));
+                let fitting =
+                    far.filter(|&slot| sockets[description.slot(host, slot).socket].takes(id));
+                found
+                    .sites
+                    .extend(fitting.map(|slot| Target::Slot(host, slot)));
                 self.steps += 1;
             }
         }
@@ -136,7 +156,10 @@ impl<'a> Matcher<'a> {
                 .all_choices()
                 .inspect(|_| self.steps += 1)
                 .filter(|&own| socket.takes(description.tree_id(own)));
-            let fillers: Vec<_> = fitting.filter(|&own| description.may_wait(own)).map(Target::Root).collect();
+            let fillers: Vec<_> = fitting
+                .filter(|&own| description.may_wait(own))
+                .map(Target::Root)
+                .collect();
             if !fillers.is_empty() {
                 found.fillers.push((slot, fillers));
             } else if tree.slots[slot].is_obligatory {
@@ -147,7 +170,9 @@ impl<'a> Matcher<'a> {
     }
 
     fn up_to_obligatory(&mut self, heads: &[usize]) -> Vec<usize> {
-        let (found, steps) = self.description.scan(heads, |expectation| expectation.is_optional);
+        let (found, steps) = self
+            .description
+            .scan(heads, |expectation| expectation.is_optional);
         self.steps += steps;
         found
     }

@@ -38,6 +38,10 @@ impl Class {
     /// The ranks of the analyses that pass `test`.
     #[inline]
     pub(super) fn ranks(&self, test: impl Fn(&Profile) -> bool) -> Set {
-        (1..).zip(&self.profiles).filter(|(_, profile)| test(profile)).map(|(rank, _)| rank).collect()
+        (1..)
+            .zip(&self.profiles)
+            .filter(|(_, profile)| test(profile))
+            .map(|(rank, _)| rank)
+            .collect()
     }
 }

@@ -20,27 +20,46 @@ pub(super) fn unlinked(words: &[&Entry], word: usize) -> String {
 impl Network<'_> {
     /// Names the word where propagation failed, and the lines of the grammar that led there, the nearest first.
     pub(super) fn diagnose(&self, stop: &Stop, words: &[&Entry], store: &Store) -> String {
-        let Stop::Failed { watcher, needs } = stop else { return "propagation stopped".into() };
+        let Stop::Failed { watcher, needs } = stop else {
+            return "propagation stopped".into();
+        };
         let mut removals: Vec<(Var, &Removal)> = Vec::new();
         store.network()[*watcher]
             .rule
             .for_each_variable(|var| removals.extend(store.removals(var).map(|own| (var, own))));
         let mut next = 0;
-        while let Some(&(var, removal)) = removals.get(next).filter(|_| removals.len() < MOST_REMOVALS) {
-            let unseen: Vec<_> =
-                store.premises(var, removal).into_iter().filter(|own| !removals.contains(own)).collect();
+        while let Some(&(var, removal)) = removals
+            .get(next)
+            .filter(|_| removals.len() < MOST_REMOVALS)
+        {
+            let unseen: Vec<_> = store
+                .premises(var, removal)
+                .into_iter()
+                .filter(|own| !removals.contains(own))
+                .collect();
             removals.extend(unseen);
             next += 1;
         }
         let note = |watcher| store.network()[watcher].origin.note;
         let mut notes = vec![note(*watcher)];
-        for own in removals.iter().map(|(_, removal)| note(removal.watcher)).filter(|&own| Vocabulary::is_line(own)) {
+        for own in removals
+            .iter()
+            .map(|(_, removal)| note(removal.watcher))
+            .filter(|&own| Vocabulary::is_line(own))
+        {
             if notes.len() < MOST_LINES && !notes.contains(&own) {
                 notes.push(own);
             }
         }
-        let reasons: Vec<String> = notes.into_iter().map(|note| format!("“{}”", self.parser.reason(note))).collect();
+        let reasons: Vec<String> = notes
+            .into_iter()
+            .map(|note| format!("“{}”", self.parser.reason(note)))
+            .collect();
         let word = self.word_of(needs.var).unwrap_or_default();
-        format!("nothing fits around `{}` (w{word}), given {}", words[word].form(), text::list(&reasons, "and"))
+        format!(
+            "nothing fits around `{}` (w{word}), given {}",
+            words[word].form(),
+            text::list(&reasons, "and")
+        )
     }
 }

@@ -46,17 +46,38 @@ pub(crate) enum Fate {
 
 impl Fusion {
     /// Replaces `fates` with one for each analysis that came from the analyser, word after word.
-    pub(crate) fn judge(&self, words: &[&Entry], detail: Detail, limits: &Limits, fates: &mut Vec<Fate>) -> Result<()> {
+    pub(crate) fn judge(
+        &self,
+        words: &[&Entry],
+        detail: Detail,
+        limits: &Limits,
+        fates: &mut Vec<Fate>,
+    ) -> Result<()> {
         limits.check_sentence_words(words.len())?;
         let classes: Vec<&Class> = words.iter().map(|word| &*word.class).collect();
-        let budget = Budget { steps: limits.counting_steps, interrupt: None };
-        let stuck =
-            |_| Limits::passed("counting-steps", budget.steps, "the sentence is too entangled to count exactly");
+        let budget = Budget {
+            steps: limits.counting_steps,
+            interrupt: None,
+        };
+        let stuck = |_| {
+            Limits::passed(
+                "counting-steps",
+                budget.steps,
+                "the sentence is too entangled to count exactly",
+            )
+        };
         let mut loose = vec![false; words.len()];
         fates.clear();
         loop {
-            let links = if detail.phrases { self.links(&classes, &loose, limits)? } else { Vec::new() };
-            loose.iter_mut().zip(&links).for_each(|(is_loose, own)| *is_loose |= own.attachments.is_empty());
+            let links = if detail.phrases {
+                self.links(&classes, &loose, limits)?
+            } else {
+                Vec::new()
+            };
+            loose
+                .iter_mut()
+                .zip(&links)
+                .for_each(|(is_loose, own)| *is_loose |= own.attachments.is_empty());
             if detail.phrases && !self.vocabulary.is_chunked && loose.contains(&true) {
                 break;
             }
@@ -81,25 +102,38 @@ impl Fusion {
                                 .whole(&store, &budget)
                                 .map_err(stuck)?
                                 .and_then(|own| Ranking::new(own).next());
-                            best.iter().for_each(|best| network.mark_best(|var| best.rank(var), &mut all));
+                            best.iter()
+                                .for_each(|best| network.mark_best(|var| best.rank(var), &mut all));
                         }
                         if detail.reasons {
                             network.blame(&mut all);
                         }
                         let mut all = all.into_iter();
                         for word in words {
-                            fates.extend(all.by_ref().take(word.lemmas().len()).filter(|_| word.is_analysed));
+                            fates.extend(
+                                all.by_ref()
+                                    .take(word.lemmas().len())
+                                    .filter(|_| word.is_analysed),
+                            );
                         }
                         return Ok(());
                     }
-                    store.network().ids().filter(|&id| store.network().is_waiting(id, &store)).collect()
+                    store
+                        .network()
+                        .ids()
+                        .filter(|&id| store.network().is_waiting(id, &store))
+                        .collect()
                 }
             };
             if !network.loosen(suspects, &store, &mut loose) {
                 break;
             }
         }
-        let analyses = words.iter().filter(|word| word.is_analysed).map(|word| word.lemmas().len()).sum();
+        let analyses = words
+            .iter()
+            .filter(|word| word.is_analysed)
+            .map(|word| word.lemmas().len())
+            .sum();
         fates.resize(analyses, Fate::Uncovered);
         Ok(())
     }
@@ -108,7 +142,11 @@ impl Fusion {
 impl Network<'_> {
     /// One for each analysis of each word.
     fn fates(&self, loose: &[bool], survey: Survey<'_>) -> Vec<Fate> {
-        let kept = |mass| Fate::Kept { mass, is_best: false, against: None };
+        let kept = |mass| Fate::Kept {
+            mass,
+            is_best: false,
+            against: None,
+        };
         let mut fates = Vec::with_capacity(2 * self.classes.len());
         for (word, class) in self.classes.iter().enumerate() {
             let ranks = 1..=class.profiles.len() as u32;
@@ -117,10 +155,14 @@ impl Network<'_> {
                 1 => fates.push(kept(1.0)),
                 _ => {
                     let left = survey.spread(self.analyses[word]).values;
-                    fates.extend(ranks.map(|rank| match left.iter().find(|own| own.0 == rank) {
-                        Some(&(_, mass)) => kept(mass),
-                        None => Fate::Removed { note: self.cause(word, rank, survey.store()) },
-                    }));
+                    fates.extend(
+                        ranks.map(|rank| match left.iter().find(|own| own.0 == rank) {
+                            Some(&(_, mass)) => kept(mass),
+                            None => Fate::Removed {
+                                note: self.cause(word, rank, survey.store()),
+                            },
+                        }),
+                    );
                 }
             }
         }
@@ -130,13 +172,21 @@ impl Network<'_> {
     /// The note of the watcher that removed an analysis, or that removed the last attachment which allowed it.
     fn cause(&self, word: usize, rank: u32, store: &Store) -> u32 {
         let note = |watcher| store.network()[watcher].origin.note;
-        let removal = store.removals(self.analyses[word]).find(|removal| removal.values.contains(rank));
+        let removal = store
+            .removals(self.analyses[word])
+            .find(|removal| removal.values.contains(rank));
         let own = removal.map_or(Law::Search.note(), |removal| note(removal.watcher));
         if own != Law::Spine.note() {
             return own;
         }
-        let allows = |way: u32| self.links[word].attachments[way as usize - 1].analyses.contains(rank);
-        let last = store.removals(self.heads[word]).find(|removal| removal.values.listed().any(allows));
+        let allows = |way: u32| {
+            self.links[word].attachments[way as usize - 1]
+                .analyses
+                .contains(rank)
+        };
+        let last = store
+            .removals(self.heads[word])
+            .find(|removal| removal.values.listed().any(allows));
         last.map_or(Law::Unlinked.note(), |removal| note(removal.watcher))
     }
 
@@ -159,18 +209,30 @@ impl Network<'_> {
 
     fn blame(&self, fates: &mut [Fate]) {
         let starts = self.starts();
-        let mass = |fate: &Fate| if let Fate::Kept { mass, .. } = fate { *mass } else { 0.0 };
+        let mass = |fate: &Fate| {
+            if let Fate::Kept { mass, .. } = fate {
+                *mass
+            } else {
+                0.0
+            }
+        };
         let likeliest = |own: &[usize]| {
             let ranked = (1..).zip(&fates[own[0]..own[1]]);
-            ranked.max_by(|a, b| mass(a.1).total_cmp(&mass(b.1))).map_or(1, |own| own.0)
+            ranked
+                .max_by(|a, b| mass(a.1).total_cmp(&mass(b.1)))
+                .map_or(1, |own| own.0)
         };
         let likeliest: Vec<u32> = starts.windows(2).map(likeliest).collect();
         // For each analysis, what each rule gives it beyond what it gives the likeliest.
         let mut gains: Vec<Vec<(u32, f64)>> = vec![Vec::new(); fates.len()];
         self.parser.each_case(self.classes, false, |_, rule, case| {
             for (word, ranks) in case {
-                let others_hold = case.iter().all(|(other, own)| other == word || own.contains(likeliest[*other]));
-                let Some(weight) = rule.log_weight.filter(|_| others_hold) else { continue };
+                let others_hold = case
+                    .iter()
+                    .all(|(other, own)| other == word || own.contains(likeliest[*other]));
+                let Some(weight) = rule.log_weight.filter(|_| others_hold) else {
+                    continue;
+                };
                 let gets = |rank| if ranks.contains(rank) { weight } else { 0.0 };
                 for (rank, own) in (1..).zip(&mut gains[starts[*word]..starts[word + 1]]) {
                     let gain = gets(rank) - gets(likeliest[*word]);
@@ -183,7 +245,11 @@ impl Network<'_> {
         });
         for (fate, gains) in fates.iter_mut().zip(gains) {
             if let Fate::Kept { against, .. } = fate {
-                *against = gains.iter().filter(|own| own.1 < 0.0).min_by(|a, b| a.1.total_cmp(&b.1)).map(|own| own.0);
+                *against = gains
+                    .iter()
+                    .filter(|own| own.1 < 0.0)
+                    .min_by(|a, b| a.1.total_cmp(&b.1))
+                    .map(|own| own.0);
             }
         }
     }
@@ -197,12 +263,20 @@ impl Network<'_> {
             if matches!(rule, Rule::Prefer { .. } | Rule::Affinity { .. }) {
                 continue;
             }
-            let is_open = |var: &Var| !store.domain(*var).is_single() || store.removals(*var).next().is_some();
+            let is_open = |var: &Var| {
+                !store.domain(*var).is_single() || store.removals(*var).next().is_some()
+            };
             let is_stuck = !rule.variables().iter().any(is_open);
-            for var in rule.variables().into_iter().filter(|var| is_stuck || is_open(var)) {
+            for var in rule
+                .variables()
+                .into_iter()
+                .filter(|var| is_stuck || is_open(var))
+            {
                 if !std::mem::replace(&mut is_seen[var.index()], true) {
                     suspects.extend(store.watchers_of(var).filter(|_| !is_stuck));
-                    is_news |= self.word_of(var).is_some_and(|word| !std::mem::replace(&mut loose[word], true));
+                    is_news |= self
+                        .word_of(var)
+                        .is_some_and(|word| !std::mem::replace(&mut loose[word], true));
                 }
             }
         }

@@ -64,18 +64,35 @@ impl Entry {
     }
 
     pub(super) fn lemmas(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.ends.windows(2).map(|ends| &self.text[ends[0] as usize..ends[1] as usize])
+        self.ends
+            .windows(2)
+            .map(|ends| &self.text[ends[0] as usize..ends[1] as usize])
     }
 }
 
 impl Fusion {
     /// The entry of a word that comes with its analyses. With none, the grammar guesses.
-    pub(crate) fn entry(&self, cache: &mut Cache, form: &str, analyses: &[Vec<Part<'_>>]) -> Result<Entry> {
+    pub(crate) fn entry(
+        &self,
+        cache: &mut Cache,
+        form: &str,
+        analyses: &[Vec<Part<'_>>],
+    ) -> Result<Entry> {
         if !analyses.is_empty() {
-            let entry = self.assemble(cache, form, analyses.iter().map(|parts| Source::Analyser(parts)))?;
-            return Ok(Entry { is_analysed: true, ..entry });
+            let entry = self.assemble(
+                cache,
+                form,
+                analyses.iter().map(|parts| Source::Analyser(parts)),
+            )?;
+            return Ok(Entry {
+                is_analysed: true,
+                ..entry
+            });
         }
-        self.guess(cache, form)?.map_or_else(|| self.assemble(cache, form, [Source::Unknown(form)].into_iter()), Ok)
+        self.guess(cache, form)?.map_or_else(
+            || self.assemble(cache, form, [Source::Unknown(form)].into_iter()),
+            Ok,
+        )
     }
 
     /// The entry of a word of a plain sentence, if the grammar lists it or can guess.
@@ -86,20 +103,48 @@ impl Fusion {
         }
     }
 
-    pub(super) fn listed(&self, cache: &mut Cache, form: &str, listings: &[Listing]) -> Result<Entry> {
-        self.assemble(cache, form, listings.iter().map(|listing| Source::Grammar(listing.spec, &listing.lemma)))
+    pub(super) fn listed(
+        &self,
+        cache: &mut Cache,
+        form: &str,
+        listings: &[Listing],
+    ) -> Result<Entry> {
+        self.assemble(
+            cache,
+            form,
+            listings
+                .iter()
+                .map(|listing| Source::Grammar(listing.spec, &listing.lemma)),
+        )
     }
 
     pub(super) fn listings(&self, form: &str) -> Option<&Vec<Listing>> {
-        self.rules.lexicon.get(form).or_else(|| self.rules.lexicon.get(&form.to_lowercase().replace('’', "'")))
+        self.rules.lexicon.get(form).or_else(|| {
+            self.rules
+                .lexicon
+                .get(&form.to_lowercase().replace('’', "'"))
+        })
     }
 
     fn guess(&self, cache: &mut Cache, form: &str) -> Result<Option<Entry>> {
         let unknown = self.assemble(cache, form, [Source::Unknown(form)].into_iter())?;
-        let guess = self.rules.guesses.iter().find(|(test, _)| unknown.class.profiles[0].passes.has(*test));
-        let source =
-            |&spec: &u32| Source::Grammar(spec, self.rules.specs[spec as usize].lemma.as_deref().unwrap_or(form));
-        guess.map(|(_, specs)| self.assemble(cache, form, specs.iter().map(source))).transpose()
+        let guess = self
+            .rules
+            .guesses
+            .iter()
+            .find(|(test, _)| unknown.class.profiles[0].passes.has(*test));
+        let source = |&spec: &u32| {
+            Source::Grammar(
+                spec,
+                self.rules.specs[spec as usize]
+                    .lemma
+                    .as_deref()
+                    .unwrap_or(form),
+            )
+        };
+        guess
+            .map(|(_, specs)| self.assemble(cache, form, specs.iter().map(source)))
+            .transpose()
     }
 
     fn assemble<'a>(
@@ -109,17 +154,26 @@ impl Fusion {
         sources: impl ExactSizeIterator<Item = Source<'a>>,
     ) -> Result<Entry> {
         if sources.len() > MOST_ANALYSES {
-            let cause = format!("a word has {} analyses, and may have {MOST_ANALYSES}", sources.len());
-            return Err(Error::new(ErrorKind::Limit, cause).with_hint("give a feature several values instead"));
+            let cause = format!(
+                "a word has {} analyses, and may have {MOST_ANALYSES}",
+                sources.len()
+            );
+            return Err(Error::new(ErrorKind::Limit, cause)
+                .with_hint("give a feature several values instead"));
         }
         if cache.profiles.len() + cache.classes.len() > MOST_CACHED {
             *cache = Cache::default();
         }
         let mut text = String::with_capacity((form.len() + 2) * (1 + sources.len()));
         text.push_str(form);
-        let (mut ends, mut profiles) = (SmallVec::from_elem(text.len() as u32, 1), SmallVec::<[_; 8]>::new());
+        let (mut ends, mut profiles) = (
+            SmallVec::from_elem(text.len() as u32, 1),
+            SmallVec::<[_; 8]>::new(),
+        );
         cache.spellings.clear();
-        self.rules.tests.find_spellings(Field::Form, form, &mut cache.spellings);
+        self.rules
+            .tests
+            .find_spellings(Field::Form, form, &mut cache.spellings);
         let (by_form, shape) = (cache.spellings.len(), Shape::of(form));
         for source in sources {
             let start = text.len();
@@ -132,21 +186,45 @@ impl Fusion {
             }
             ends.push(text.len() as u32);
             cache.spellings.truncate(by_form);
-            self.rules.tests.find_spellings(Field::Lemma, &text[start..], &mut cache.spellings);
+            self.rules
+                .tests
+                .find_spellings(Field::Lemma, &text[start..], &mut cache.spellings);
             profiles.push(self.profile(cache, source, shape));
         }
-        let ids: SmallVec<[u32; 8]> = profiles.iter().map(|profile: &Arc<Profile>| profile.id).collect();
+        let ids: SmallVec<[u32; 8]> = profiles
+            .iter()
+            .map(|profile: &Arc<Profile>| profile.id)
+            .collect();
         let class = cache.classes.entry_ref(&ids[..]).or_insert_with(|| {
             let window = self.windows.of_word(&profiles);
-            Arc::new(Class { profiles: profiles.into_vec(), window, spines: OnceLock::new() })
+            Arc::new(Class {
+                profiles: profiles.into_vec(),
+                window,
+                spines: OnceLock::new(),
+            })
         });
-        Ok(Entry { text, ends, class: class.clone(), is_analysed: false })
+        Ok(Entry {
+            text,
+            ends,
+            class: class.clone(),
+            is_analysed: false,
+        })
     }
 
     fn profile(&self, cache: &mut Cache, source: Source<'_>, shape: Shape) -> Arc<Profile> {
-        let Cache { profiles, key, spellings, .. } = cache;
+        let Cache {
+            profiles,
+            key,
+            spellings,
+            ..
+        } = cache;
         key.clear();
-        key.extend([spellings.len() as u32].iter().chain(&*spellings).flat_map(|number| number.to_le_bytes()));
+        key.extend(
+            [spellings.len() as u32]
+                .iter()
+                .chain(&*spellings)
+                .flat_map(|number| number.to_le_bytes()),
+        );
         key.push(shape as u8);
         // No text holds the bytes from 0xFD up, so they keep the keys apart.
         match source {
@@ -166,38 +244,77 @@ impl Fusion {
         let (analysis, tags, log_weight) = match source {
             Source::Analyser(parts) => {
                 let tags: Vec<&str> = parts.iter().flat_map(|part| &part.tags).copied().collect();
-                (self.analysis(parts.iter().map(|part| (None, &part.tags[..]))), tags, 0.0)
+                (
+                    self.analysis(parts.iter().map(|part| (None, &part.tags[..]))),
+                    tags,
+                    0.0,
+                )
             }
             Source::Grammar(spec, _) => {
                 let spec = &self.rules.specs[spec as usize];
-                let tags = spec.parts.iter().flat_map(|part| &part.tags).map(String::as_str).collect();
+                let tags = spec
+                    .parts
+                    .iter()
+                    .flat_map(|part| &part.tags)
+                    .map(String::as_str)
+                    .collect();
                 (self.resolve(spec), tags, spec.log_weight)
             }
             Source::Unknown(_) => (self.resolve(&Spec::bare(UNKNOWN)), Vec::new(), 0.0),
         };
-        let passes = self.rules.tests.run(Some(&Subject { analysis: &analysis, tags: &tags, spellings, shape }));
+        let passes = self.rules.tests.run(Some(&Subject {
+            analysis: &analysis,
+            tags: &tags,
+            spellings,
+            shape,
+        }));
         let (id, window) = (profiles.len() as u32, self.windows.of_analysis(&passes));
-        let profile = Arc::new(Profile { id, analysis, log_weight, passes, window });
+        let profile = Arc::new(Profile {
+            id,
+            analysis,
+            log_weight,
+            passes,
+            window,
+        });
         profiles.insert(key.clone(), profile.clone());
         profile
     }
 
     fn resolve(&self, spec: &Spec) -> Analysis {
-        let mut analysis = self.analysis(spec.parts.iter().map(|part| (part.category.as_ref(), &part.tags[..])));
+        let mut analysis = self.analysis(
+            spec.parts
+                .iter()
+                .map(|part| (part.category.as_ref(), &part.tags[..])),
+        );
         overwrite(&mut analysis.features, &spec.features);
         analysis
     }
 
     /// Maps the tags of each part, after any category that it is given outright.
-    fn analysis<'a, T: AsRef<str> + 'a>(&self, parts: impl Iterator<Item = (Option<&'a Name>, &'a [T])>) -> Analysis {
+    fn analysis<'a, T: AsRef<str> + 'a>(
+        &self,
+        parts: impl Iterator<Item = (Option<&'a Name>, &'a [T])>,
+    ) -> Analysis {
         let (mut categories, mut features) = (Vec::new(), Vec::new());
         for (given, tags) in parts {
-            let meanings = || tags.iter().filter_map(|tag| self.rules.tags.get(tag.as_ref()));
+            let meanings = || {
+                tags.iter()
+                    .filter_map(|tag| self.rules.tags.get(tag.as_ref()))
+            };
             meanings().for_each(|meaning| overwrite(&mut features, &meaning.features));
             let mapped = given.or_else(|| meanings().find_map(|meaning| meaning.category.as_ref()));
-            categories.push(mapped.map(|name| &**name).or(tags.first().map(T::as_ref)).unwrap_or(UNKNOWN).to_owned());
+            categories.push(
+                mapped
+                    .map(|name| &**name)
+                    .or(tags.first().map(T::as_ref))
+                    .unwrap_or(UNKNOWN)
+                    .to_owned(),
+            );
         }
-        Analysis { category: categories.join("+").into(), features }
+        Analysis {
+            category: categories.join("+").into(),
+            features,
+        }
     }
 
     /// Takes off a token's ends any piece with a mark in it that the lexicon has, such as `.`, `l'` or `n't`, unless it
@@ -207,9 +324,21 @@ impl Fusion {
         let is_listed = |piece: &str| self.listings(piece).is_some();
         while front.len().max(back.len()) < MOST_PIECES && !is_listed(token) {
             let is_letter = |(_, c): &(usize, char)| c.is_alphanumeric();
-            let ends = token.char_indices().rev().skip_while(is_letter).take(2).map(|(at, _)| at);
-            let start = token.char_indices().skip_while(is_letter).nth(1).map(|(at, _)| at);
-            if let Some(at) = ends.filter(|&at| at > 0).find(|&at| is_listed(&token[at..])) {
+            let ends = token
+                .char_indices()
+                .rev()
+                .skip_while(is_letter)
+                .take(2)
+                .map(|(at, _)| at);
+            let start = token
+                .char_indices()
+                .skip_while(is_letter)
+                .nth(1)
+                .map(|(at, _)| at);
+            if let Some(at) = ends
+                .filter(|&at| at > 0)
+                .find(|&at| is_listed(&token[at..]))
+            {
                 back.push(&token[at..]);
                 token = &token[..at];
             } else if let Some(at) = start.filter(|&at| is_listed(&token[..at])) {
@@ -219,6 +348,10 @@ impl Fusion {
                 break;
             }
         }
-        front.into_iter().chain([token]).chain(back.into_iter().rev()).collect()
+        front
+            .into_iter()
+            .chain([token])
+            .chain(back.into_iter().rev())
+            .collect()
     }
 }

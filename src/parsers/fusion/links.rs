@@ -49,22 +49,38 @@ impl Links {
 
     /// Keeps only the attachments at these indexes.
     pub(super) fn keep(&mut self, kept: &[usize]) {
-        self.attachments = kept.iter().map(|&at| self.attachments[at].clone()).collect();
+        self.attachments = kept
+            .iter()
+            .map(|&at| self.attachments[at].clone())
+            .collect();
         self.log_weights = kept.iter().map(|&at| self.log_weights[at]).collect();
         self.hosts = kept.iter().map(|&at| self.hosts[at].clone()).collect();
     }
 
     /// Whether an attachment of this word could clash with one of a later word.
     pub(super) fn meets(&self, later: &Self, is_chunked: bool) -> bool {
-        let may_be_root = |links: &Self| links.attachments.last().is_some_and(|last| last.site.is_none());
+        let may_be_root = |links: &Self| {
+            links
+                .attachments
+                .last()
+                .is_some_and(|last| last.site.is_none())
+        };
         later.reach[0] <= self.reach[1] || (!is_chunked && may_be_root(self) && may_be_root(later))
     }
 }
 
 impl Fusion {
     /// The attachments of each word. The `loose` ones get none, and no link touches or spans them.
-    pub(super) fn links(&self, words: &[&Class], loose: &[bool], limits: &Limits) -> Result<Vec<Links>> {
-        let spines = words.iter().map(|class| self.spines(class)).collect::<Result<Vec<_>>>()?;
+    pub(super) fn links(
+        &self,
+        words: &[&Class],
+        loose: &[bool],
+        limits: &Limits,
+    ) -> Result<Vec<Links>> {
+        let spines = words
+            .iter()
+            .map(|class| self.spines(class))
+            .collect::<Result<Vec<_>>>()?;
         let mut links: Vec<Links> = spines.iter().enumerate().map(Links::new).collect();
         let is_loose = |word: usize| loose.get(word) == Some(&true);
         // For each word, its nearest possible head on the left.
@@ -87,14 +103,26 @@ impl Fusion {
         }
         for (at, word) in spines.iter().enumerate().filter(|(at, _)| !is_loose(*at)) {
             for root in &word.roots.list {
-                let attachment = Attachment { top: root.level, analyses: root.analyses.clone(), site: None };
-                links[at].add(attachment, self.rules.roots[root.rule as usize].log_weight, Set::ANY);
+                let attachment = Attachment {
+                    top: root.level,
+                    analyses: root.analyses.clone(),
+                    site: None,
+                };
+                links[at].add(
+                    attachment,
+                    self.rules.roots[root.rule as usize].log_weight,
+                    Set::ANY,
+                );
             }
         }
         let mut pairs = 0_usize;
         for (at, own) in links.iter().enumerate() {
-            let later = links[at + 1..].iter().filter(|later| own.meets(later, self.vocabulary.is_chunked));
-            pairs = pairs.saturating_add(own.attachments.len() * later.map(|own| own.attachments.len()).sum::<usize>());
+            let later = links[at + 1..]
+                .iter()
+                .filter(|later| own.meets(later, self.vocabulary.is_chunked));
+            pairs = pairs.saturating_add(
+                own.attachments.len() * later.map(|own| own.attachments.len()).sum::<usize>(),
+            );
         }
         limits.check_chart_items(pairs / PAIRS_PER_ITEM)?;
         self.prune(&mut links);
@@ -102,21 +130,47 @@ impl Fusion {
     }
 
     /// Adds the ways for `dependent` to attach to `head`, and counts them.
-    fn link(&self, words: &[Arc<Spines>], dependent: usize, head: usize, links: &mut Links) -> usize {
+    fn link(
+        &self,
+        words: &[Arc<Spines>],
+        dependent: usize,
+        head: usize,
+        links: &mut Links,
+    ) -> usize {
         let (upward, downward) = (&words[dependent].upward, &words[head].downward);
         if !upward.rules.intersects(&downward.rules) {
             return 0;
         }
-        let (side, before) = (if dependent < head { Side::Before } else { Side::After }, links.attachments.len());
-        for top in upward.list.iter().filter(|top| downward.rules.contains(top.rule)) {
+        let (side, before) = (
+            if dependent < head {
+                Side::Before
+            } else {
+                Side::After
+            },
+            links.attachments.len(),
+        );
+        for top in upward
+            .list
+            .iter()
+            .filter(|top| downward.rules.contains(top.rule))
+        {
             let rule = &self.rules.dependencies[top.rule as usize];
             if rule.side != side || dependent.abs_diff(head) > rule.within {
                 continue;
             }
             for host in downward.list.iter().filter(|host| host.rule == top.rule) {
-                let site =
-                    Site { word: head, level: host.level, rule: top.rule, role: rule.role, dominance: rule.dominance };
-                let attachment = Attachment { top: top.level, analyses: top.analyses.clone(), site: Some(site) };
+                let site = Site {
+                    word: head,
+                    level: host.level,
+                    rule: top.rule,
+                    role: rule.role,
+                    dominance: rule.dominance,
+                };
+                let attachment = Attachment {
+                    top: top.level,
+                    analyses: top.analyses.clone(),
+                    site: Some(site),
+                };
                 links.add(attachment, rule.log_weight, host.analyses.clone());
             }
         }

@@ -48,7 +48,11 @@ pub(crate) struct Fusion {
 
 impl Fusion {
     pub(crate) fn new(rules: Rules, vocabulary: Vocabulary) -> Self {
-        Self { windows: Windows::new(&rules), rules, vocabulary: Arc::new(vocabulary) }
+        Self {
+            windows: Windows::new(&rules),
+            rules,
+            vocabulary: Arc::new(vocabulary),
+        }
     }
 
     /// The grammar's default share of a word's mass below which a filter drops an analysis.
@@ -72,20 +76,34 @@ impl Fusion {
     }
 
     /// The same, where the `guessed` words are not in the lexicon. A wrong guess is the likeliest cause of a failure.
-    fn parse_guessing(&self, words: &[&Entry], guessed: &[String], limits: &Limits) -> Result<Solver> {
+    fn parse_guessing(
+        &self,
+        words: &[&Entry],
+        guessed: &[String],
+        limits: &Limits,
+    ) -> Result<Solver> {
         let with_guesses = |diagnosis: String| match guessed {
             [] => diagnosis,
-            _ => format!("{diagnosis}; the lexicon lacks {}, so the grammar had to guess", text::list(guessed, "and")),
+            _ => format!(
+                "{diagnosis}; the lexicon lacks {}, so the grammar had to guess",
+                text::list(guessed, "and")
+            ),
         };
         limits.check_sentence_words(words.len())?;
-        let sentence = Sentence { words: words.iter().map(|word| word.form().to_owned()).collect() };
+        let sentence = Sentence {
+            words: words.iter().map(|word| word.form().to_owned()).collect(),
+        };
         let classes: Vec<_> = words.iter().map(|word| &*word.class).collect();
         let links = self.links(&classes, &[], limits)?;
         if words.is_empty() {
             return Ok(self.without_reading(sentence, "the sentence is empty".into(), limits));
         }
         if let Some(word) = links.iter().position(|own| own.attachments.is_empty()) {
-            return Ok(self.without_reading(sentence, with_guesses(diagnosis::unlinked(words, word)), limits));
+            return Ok(self.without_reading(
+                sentence,
+                with_guesses(diagnosis::unlinked(words, word)),
+                limits,
+            ));
         }
         let mut solver = Solver::with_limits(*limits);
         solver.add_structure(|store| {
@@ -94,8 +112,11 @@ impl Fusion {
             network.post_dependencies(store);
             network.post_selections(&[], true, store);
             let outcome = store.propagate();
-            let diagnosis = outcome.err().map(|stop| with_guesses(network.diagnose(&stop, words, store)));
-            let parse = SharedParse::new(sentence, self.vocabulary.clone(), network.into_words(words));
+            let diagnosis = outcome
+                .err()
+                .map(|stop| with_guesses(network.diagnose(&stop, words, store)));
+            let parse =
+                SharedParse::new(sentence, self.vocabulary.clone(), network.into_words(words));
             match diagnosis {
                 Some(diagnosis) => parse.with_diagnosis(diagnosis),
                 None => parse.fused(store),
@@ -108,7 +129,8 @@ impl Fusion {
         let mut solver = Solver::with_limits(*limits);
         solver.add_structure(|store: &mut Store| {
             store.require(crate::store::Lit::FALSE);
-            SharedParse::new(sentence, self.vocabulary.clone(), Vec::new()).with_diagnosis(diagnosis)
+            SharedParse::new(sentence, self.vocabulary.clone(), Vec::new())
+                .with_diagnosis(diagnosis)
         });
         solver
     }
@@ -116,7 +138,10 @@ impl Fusion {
 
 impl Parser for Fusion {
     fn words<'a>(&self, sentence: &'a str) -> Vec<&'a str> {
-        sentence.split_whitespace().flat_map(|token| self.cut(token)).collect()
+        sentence
+            .split_whitespace()
+            .flat_map(|token| self.cut(token))
+            .collect()
     }
 
     fn parse(self: Arc<Self>, words: &[&str], limits: &Limits) -> Result<Solver> {
@@ -128,8 +153,15 @@ impl Parser for Fusion {
             };
             entries.push(entry);
         }
-        let guessed = words.iter().filter(|word| self.listings(word).is_none()).map(|word| format!("`{word}`"));
-        self.parse_guessing(&entries.iter().collect::<Vec<_>>(), &guessed.collect::<Vec<_>>(), limits)
+        let guessed = words
+            .iter()
+            .filter(|word| self.listings(word).is_none())
+            .map(|word| format!("`{word}`"));
+        self.parse_guessing(
+            &entries.iter().collect::<Vec<_>>(),
+            &guessed.collect::<Vec<_>>(),
+            limits,
+        )
     }
 
     fn check(&self) -> Vec<Finding> {

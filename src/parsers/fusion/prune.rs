@@ -25,7 +25,10 @@ impl Fusion {
         if links.iter().all(|own| own.attachments.len() <= FEW) {
             return;
         }
-        let mut live: Vec<Vec<usize>> = links.iter().map(|own| (0..own.attachments.len()).collect()).collect();
+        let mut live: Vec<Vec<usize>> = links
+            .iter()
+            .map(|own| (0..own.attachments.len()).collect())
+            .collect();
         let mut has_shrunk = true;
         while std::mem::take(&mut has_shrunk) {
             let offers = offers(links, &live);
@@ -36,27 +39,42 @@ impl Fusion {
             }
         }
         // A word with nothing left keeps all, so that the watchers find out why the sentence fails.
-        for (own, live) in
-            links.iter_mut().zip(live).filter(|(own, live)| own.attachments.len() > FEW && !live.is_empty())
+        for (own, live) in links
+            .iter_mut()
+            .zip(live)
+            .filter(|(own, live)| own.attachments.len() > FEW && !live.is_empty())
         {
             own.keep(&live);
         }
     }
 
     fn is_viable(&self, word: usize, links: &Links, way: &Attachment, offers: &[Offer]) -> bool {
-        let (spine, daughters) = (&links.spines.uqt.level(way.top).spine, &offers[word].daughters);
+        let (spine, daughters) = (
+            &links.spines.uqt.level(way.top).spine,
+            &offers[word].daughters,
+        );
         let unmet = links.spines.needs.list.iter().filter(|need| {
             spine.contains(need.level)
-                && !daughters[need.level as usize].intersects(&self.rules.needs[need.rule as usize].rules)
+                && !daughters[need.level as usize]
+                    .intersects(&self.rules.needs[need.rule as usize].rules)
         });
-        way.site.is_none_or(|site| offers[site.word].levels.contains(site.level))
-            && spine.listed().skip(2).all(|level| !daughters[level as usize].is_empty())
-            && !unmet.fold(way.analyses.clone(), |left, need| &left - &need.analyses).is_empty()
+        way.site
+            .is_none_or(|site| offers[site.word].levels.contains(site.level))
+            && spine
+                .listed()
+                .skip(2)
+                .all(|level| !daughters[level as usize].is_empty())
+            && !unmet
+                .fold(way.analyses.clone(), |left, need| &left - &need.analyses)
+                .is_empty()
     }
 }
 
 fn offers(links: &[Links], live: &[Vec<usize>]) -> Vec<Offer> {
-    let nothing = |own: &Links| Offer { levels: Set::EMPTY, daughters: vec![Set::EMPTY; own.spines.uqt.levels.len()] };
+    let nothing = |own: &Links| Offer {
+        levels: Set::EMPTY,
+        daughters: vec![Set::EMPTY; own.spines.uqt.levels.len()],
+    };
     let mut offers: Vec<Offer> = links.iter().map(nothing).collect();
     for (word, (own, live)) in links.iter().zip(live).enumerate() {
         for way in live.iter().map(|&way| &own.attachments[way]) {

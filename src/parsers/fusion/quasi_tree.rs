@@ -43,7 +43,10 @@ struct Branch {
 impl QuasiTree {
     /// A word with no branch yet.
     pub fn new(word: impl Into<String>) -> Self {
-        Self { word: word.into(), branches: Vec::new() }
+        Self {
+            word: word.into(),
+            branches: Vec::new(),
+        }
     }
 
     /// Adds a branch that ends in the root of the whole tree. The paper writes `["N", "NP"]` as N, NP+.
@@ -66,9 +69,17 @@ impl QuasiTree {
         self.with(labels, Some(mother), true)
     }
 
-    fn with<'a>(mut self, labels: impl IntoIterator<Item = &'a str>, mother: Option<&str>, is_root: bool) -> Self {
-        let branch =
-            Branch { labels: labels.into_iter().map(Into::into).collect(), mother: mother.map(Into::into), is_root };
+    fn with<'a>(
+        mut self,
+        labels: impl IntoIterator<Item = &'a str>,
+        mother: Option<&str>,
+        is_root: bool,
+    ) -> Self {
+        let branch = Branch {
+            labels: labels.into_iter().map(Into::into).collect(),
+            mother: mother.map(Into::into),
+            is_root,
+        };
         if !self.branches.contains(&branch) {
             self.branches.push(branch);
         }
@@ -83,21 +94,33 @@ impl Solver {
     /// # Errors
     /// If a word has no branch, a branch has no category or repeats a label, or the sentence passes a default limit.
     pub fn fuse(words: &[QuasiTree]) -> Result<Self> {
-        let (mut rules, mut vocabulary, mut specs) = (Rules::default(), Vocabulary::default(), HashMap::new());
+        let (mut rules, mut vocabulary, mut specs) =
+            (Rules::default(), Vocabulary::default(), HashMap::new());
         let mut listings: Vec<Vec<Listing>> = Vec::new();
         for QuasiTree { word, branches } in words {
             if branches.is_empty() || !branches.iter().all(Branch::is_well_formed) {
-                return Err(Error::invalid(format!("the quasi-tree of `{word}` is malformed"))
-                    .with_hint("give it a branch, and each branch a category and no label twice"));
+                return Err(
+                    Error::invalid(format!("the quasi-tree of `{word}` is malformed")).with_hint(
+                        "give it a branch, and each branch a category and no label twice",
+                    ),
+                );
             }
             let listing = |branch| {
-                let spec = *specs.entry(branch).or_insert_with(|| Branch::add_to(branch, &mut rules, &mut vocabulary));
-                Listing { spec, lemma: word.clone() }
+                let spec = *specs
+                    .entry(branch)
+                    .or_insert_with(|| Branch::add_to(branch, &mut rules, &mut vocabulary));
+                Listing {
+                    spec,
+                    lemma: word.clone(),
+                }
             };
             listings.push(branches.iter().map(listing).collect());
         }
         let (parser, mut cache) = (Fusion::new(rules, vocabulary), Cache::default());
-        let entries = words.iter().zip(&listings).map(|(own, listings)| parser.listed(&mut cache, &own.word, listings));
+        let entries = words
+            .iter()
+            .zip(&listings)
+            .map(|(own, listings)| parser.listed(&mut cache, &own.word, listings));
         let entries = entries.collect::<Result<Vec<_>>>()?;
         parser.parse_entries(&entries.iter().collect::<Vec<_>>(), &Limits::default())
     }
@@ -106,12 +129,19 @@ impl Solver {
 impl Branch {
     /// The labels of the word's own spine.
     fn spine(&self) -> Vec<&String> {
-        self.labels.iter().chain(self.mother.iter().filter(|_| self.is_root)).collect()
+        self.labels
+            .iter()
+            .chain(self.mother.iter().filter(|_| self.is_root))
+            .collect()
     }
 
     fn is_well_formed(&self) -> bool {
         let spine = self.spine();
-        !self.labels.is_empty() && spine.iter().enumerate().all(|(at, label)| !spine[..at].contains(label))
+        !self.labels.is_empty()
+            && spine
+                .iter()
+                .enumerate()
+                .all(|(at, label)| !spine[..at].contains(label))
     }
 
     /// Adds an analysis with a tag of its own, and the statements that make this branch of it.
@@ -120,26 +150,46 @@ impl Branch {
         let mut spec = Spec::bare(spine[0]);
         spec.parts[0].tags.push(index.to_string());
         rules.specs.push(spec);
-        vocabulary.labels.extend(self.labels.iter().chain(&self.mother).map(|label| label.as_str().into()));
+        vocabulary.labels.extend(
+            self.labels
+                .iter()
+                .chain(&self.mother)
+                .map(|label| label.as_str().into()),
+        );
         let tag = rules.tests.add(Test::Tag(index.to_string()));
         let mut top = tag;
         for (at, label) in spine.iter().enumerate() {
             if at > 0 {
-                let kind = if at < self.labels.len() { ProjectionKind::Headed } else { ProjectionKind::Headless };
-                rules.projections.push(Projection { source: top, label: label.as_str().into(), kind, place: None });
+                let kind = if at < self.labels.len() {
+                    ProjectionKind::Headed
+                } else {
+                    ProjectionKind::Headless
+                };
+                rules.projections.push(Projection {
+                    source: top,
+                    label: label.as_str().into(),
+                    kind,
+                    place: None,
+                });
             }
             let label = rules.tests.add(Test::Label((*label).clone()));
             top = rules.tests.add(Test::All(vec![tag, label]));
         }
         match self.mother.as_ref().filter(|_| !self.is_root) {
             Some(mother) => {
-                let note = vocabulary.add_line(format!("{} is a daughter of {mother}", self.labels.join(" in ")));
+                let note = vocabulary.add_line(format!(
+                    "{} is a daughter of {mother}",
+                    self.labels.join(" in ")
+                ));
                 let host = rules.tests.add(Test::Label(mother.clone()));
-                rules
-                    .dependencies
-                    .extend([Side::Before, Side::After].map(|side| Dependency::new(top, side, host, note)));
+                rules.dependencies.extend(
+                    [Side::Before, Side::After].map(|side| Dependency::new(top, side, host, note)),
+                );
             }
-            None => rules.roots.push(Root { top, log_weight: 0.0 }),
+            None => rules.roots.push(Root {
+                top,
+                log_weight: 0.0,
+            }),
         }
         index
     }

@@ -145,15 +145,33 @@ impl Dependency {
     /// A dependency with no option.
     pub(crate) fn new(dependent: TestId, side: Side, host: TestId, note: u32) -> Self {
         let (role, agree, dominance) = (None, Vec::new(), Dominance::Secondary);
-        Self { dependent, host, side, role, agree, within: usize::MAX, log_weight: 0.0, dominance, note }
+        Self {
+            dependent,
+            host,
+            side,
+            role,
+            agree,
+            within: usize::MAX,
+            log_weight: 0.0,
+            dominance,
+            note,
+        }
     }
 }
 
 impl Spec {
     /// A category and nothing more.
     pub(crate) fn bare(category: &str) -> Self {
-        let parts = vec![SpecPart { category: Some(category.into()), tags: Vec::new() }];
-        Self { parts, features: Vec::new(), lemma: None, log_weight: 0.0 }
+        let parts = vec![SpecPart {
+            category: Some(category.into()),
+            tags: Vec::new(),
+        }];
+        Self {
+            parts,
+            features: Vec::new(),
+            lemma: None,
+            log_weight: 0.0,
+        }
     }
 }
 

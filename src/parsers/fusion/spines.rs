@@ -49,9 +49,17 @@ impl Uses {
     fn add(&mut self, level: u32, rank: u32, rules: impl IntoIterator<Item = usize>) {
         for rule in rules.into_iter().map(|rule| rule as u32) {
             self.rules = &self.rules | &Set::one(rule);
-            match self.list.iter_mut().find(|own| own.level == level && own.rule == rule) {
+            match self
+                .list
+                .iter_mut()
+                .find(|own| own.level == level && own.rule == rule)
+            {
                 Some(own) => own.analyses = &own.analyses | &Set::one(rank),
-                None => self.list.push(Use { level, rule, analyses: Set::one(rank) }),
+                None => self.list.push(Use {
+                    level,
+                    rule,
+                    analyses: Set::one(rank),
+                }),
             }
         }
     }
@@ -60,12 +68,25 @@ impl Uses {
 impl Fusion {
     pub(super) fn spines(&self, class: &Class) -> Result<Arc<Spines>> {
         let grow = || {
-            let analyses = class.profiles.iter().map(|profile| profile.analysis.clone()).collect();
-            let (mut spines, mut uqt) = (Spines::default(), Uqt { analyses, levels: Vec::new() });
+            let analyses = class
+                .profiles
+                .iter()
+                .map(|profile| profile.analysis.clone())
+                .collect();
+            let (mut spines, mut uqt) = (
+                Spines::default(),
+                Uqt {
+                    analyses,
+                    levels: Vec::new(),
+                },
+            );
             for (rank, profile) in (1..).zip(&class.profiles) {
                 spines.grow(&self.rules, &mut uqt, rank, profile)?;
             }
-            Ok(Arc::new(Spines { uqt: Arc::new(uqt), ..spines }))
+            Ok(Arc::new(Spines {
+                uqt: Arc::new(uqt),
+                ..spines
+            }))
         };
         class.spines.get_or_init(grow).clone()
     }
@@ -74,16 +95,28 @@ impl Fusion {
 impl Spines {
     /// Adds all that one analysis projects. Analyses of one category share their levels.
     fn grow(&mut self, rules: &Rules, uqt: &mut Uqt, rank: u32, profile: &Profile) -> Result<()> {
-        let mut waiting: VecDeque<(Name, Origin)> = VecDeque::from([(profile.analysis.category.clone(), None)]);
+        let mut waiting: VecDeque<(Name, Origin)> =
+            VecDeque::from([(profile.analysis.category.clone(), None)]);
         let mut passes = profile.passes.clone();
         while let Some((label, origin)) = waiting.pop_front() {
             if let Some((_, kind)) = origin {
-                rules.tests.rerun(&label, kind == ProjectionKind::Coordination, &mut passes);
+                rules
+                    .tests
+                    .rerun(&label, kind == ProjectionKind::Coordination, &mut passes);
             }
             let level = self.level(uqt, label, origin);
-            let is_new = |label: &Name| uqt.level(level).spine.listed().all(|own| uqt.level(own).label != *label);
+            let is_new = |label: &Name| {
+                uqt.level(level)
+                    .spine
+                    .listed()
+                    .all(|own| uqt.level(own).label != *label)
+            };
             let mut must_project = false;
-            for projection in rules.projections.iter().filter(|own| passes.has(own.source) && is_new(&own.label)) {
+            for projection in rules
+                .projections
+                .iter()
+                .filter(|own| passes.has(own.source) && is_new(&own.label))
+            {
                 let next = (projection.label.clone(), Some((level, projection.kind)));
                 let coordinates = projection.kind == ProjectionKind::Coordination;
                 must_project |= origin.is_none() && !coordinates;
@@ -92,9 +125,12 @@ impl Spines {
                 }
             }
             if uqt.levels.len() + waiting.len() > MOST_LEVELS {
-                let cause =
-                    format!("a word of category `{}` projects over {MOST_LEVELS} phrases", profile.analysis.category);
-                return Err(Error::new(ErrorKind::Limit, cause).with_hint("look for `project` lines that form a cycle"));
+                let cause = format!(
+                    "a word of category `{}` projects over {MOST_LEVELS} phrases",
+                    profile.analysis.category
+                );
+                return Err(Error::new(ErrorKind::Limit, cause)
+                    .with_hint("look for `project` lines that form a cycle"));
             }
             self.add_uses(rules, &passes, [level, rank], !must_project);
         }
@@ -102,8 +138,11 @@ impl Spines {
     }
 
     fn level(&mut self, uqt: &mut Uqt, label: Name, origin: Origin) -> u32 {
-        let known =
-            uqt.levels.iter().zip(&self.origins).position(|(level, own)| *own == origin && level.label == label);
+        let known = uqt
+            .levels
+            .iter()
+            .zip(&self.origins)
+            .position(|(level, own)| *own == origin && level.label == label);
         let level = known.unwrap_or(uqt.levels.len()) as u32;
         if known.is_none() {
             let under = origin.map_or(Set::EMPTY, |(below, _)| uqt.level(below).spine.clone());
@@ -111,21 +150,47 @@ impl Spines {
                 ProjectionKind::Headed => (below, Dominance::Primary),
                 _ => (below, Dominance::Secondary),
             });
-            uqt.levels.push(Level { label, below, spine: &under | &Set::one(level) });
+            uqt.levels.push(Level {
+                label,
+                below,
+                spine: &under | &Set::one(level),
+            });
             self.origins.push(origin);
         }
         level
     }
 
-    fn add_uses(&mut self, rules: &Rules, passes: &Passes, [level, rank]: [u32; 2], may_be_top: bool) {
+    fn add_uses(
+        &mut self,
+        rules: &Rules,
+        passes: &Passes,
+        [level, rank]: [u32; 2],
+        may_be_top: bool,
+    ) {
         let dependencies = || 0..rules.dependencies.len();
         if may_be_top {
-            self.upward.add(level, rank, dependencies().filter(|&at| passes.has(rules.dependencies[at].dependent)));
-            self.roots.add(level, rank, rules.roots.iter().position(|root| passes.has(root.top)));
+            self.upward.add(
+                level,
+                rank,
+                dependencies().filter(|&at| passes.has(rules.dependencies[at].dependent)),
+            );
+            self.roots.add(
+                level,
+                rank,
+                rules.roots.iter().position(|root| passes.has(root.top)),
+            );
         }
         if self.origins[level as usize].is_some() {
-            self.downward.add(level, rank, dependencies().filter(|&at| passes.has(rules.dependencies[at].host)));
-            self.needs.add(level, rank, (0..rules.needs.len()).filter(|&at| passes.has(rules.needs[at].phrase)));
+            self.downward.add(
+                level,
+                rank,
+                dependencies().filter(|&at| passes.has(rules.dependencies[at].host)),
+            );
+            self.needs.add(
+                level,
+                rank,
+                (0..rules.needs.len()).filter(|&at| passes.has(rules.needs[at].phrase)),
+            );
         }
     }
 }

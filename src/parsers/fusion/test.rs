@@ -101,7 +101,8 @@ impl Shape {
             Some(first) if first.is_numeric() => Self::Number,
             Some(first) if first.is_lowercase() => Self::Lower,
             Some(first) if first.is_uppercase() => {
-                let is_upper = chars.clone().any(char::is_uppercase) && !chars.any(char::is_lowercase);
+                let is_upper =
+                    chars.clone().any(char::is_uppercase) && !chars.any(char::is_lowercase);
                 if is_upper { Self::Upper } else { Self::Capital }
             }
             _ => Self::Other,
@@ -135,11 +136,15 @@ impl Tests {
         match &test {
             Test::Label(_) | Test::Coordination => self.labelled.push(id.0),
             Test::Not(operand) if is_labelled(operand) => self.labelled.push(id.0),
-            Test::All(operands) | Test::Any(operands) if operands.iter().any(is_labelled) => self.labelled.push(id.0),
+            Test::All(operands) | Test::Any(operands) if operands.iter().any(is_labelled) => {
+                self.labelled.push(id.0)
+            }
             _ => {}
         }
         match &test {
-            Test::Not(_) | Test::Anchor(_) | Test::All(_) | Test::Any(_) => self.compound.push(id.0),
+            Test::Not(_) | Test::Anchor(_) | Test::All(_) | Test::Any(_) => {
+                self.compound.push(id.0)
+            }
             Test::Spelling(field, patterns) => self.spellings[*field as usize].add(patterns, id.0),
             Test::Coordination => {}
             _ => self.plain.push(id.0),
@@ -151,25 +156,44 @@ impl Tests {
 
     /// Adds the tests on a field that `text` meets, in any letter case.
     pub(super) fn find_spellings(&self, field: Field, text: &str, tests: &mut Vec<u32>) {
-        let lower = text.chars().any(char::is_uppercase).then(|| text.to_lowercase());
-        let (text, spellings) = (lower.as_deref().unwrap_or(text), &self.spellings[field as usize]);
+        let lower = text
+            .chars()
+            .any(char::is_uppercase)
+            .then(|| text.to_lowercase());
+        let (text, spellings) = (
+            lower.as_deref().unwrap_or(text),
+            &self.spellings[field as usize],
+        );
         tests.extend(spellings.wholes.get(text).into_iter().flatten());
         let matches = |pattern: &Pattern| match pattern {
             Pattern::Prefix(start) => text.starts_with(start),
             Pattern::Suffix(end) => text.ends_with(end),
             Pattern::Whole(whole) => text == whole,
         };
-        tests.extend(spellings.affixes.iter().filter(|(pattern, _)| matches(pattern)).map(|(_, test)| test));
+        tests.extend(
+            spellings
+                .affixes
+                .iter()
+                .filter(|(pattern, _)| matches(pattern))
+                .map(|(_, test)| test),
+        );
     }
 
     /// Decides every test for a word, or with no subject for the edge of the sentence.
     pub(super) fn run(&self, subject: Option<&Subject<'_>>) -> Passes {
         let mut passes = Passes(vec![false; self.table.len()]);
         if let Some(subject) = subject {
-            subject.spellings.iter().for_each(|&test| passes.0[test as usize] = true);
-            self.plain.iter().for_each(|&at| passes.0[at as usize] = self.table[at as usize].holds_of(subject));
+            subject
+                .spellings
+                .iter()
+                .for_each(|&test| passes.0[test as usize] = true);
+            self.plain
+                .iter()
+                .for_each(|&at| passes.0[at as usize] = self.table[at as usize].holds_of(subject));
         }
-        self.compound.iter().for_each(|&at| passes.0[at as usize] = self.table[at as usize].follows(&passes));
+        self.compound
+            .iter()
+            .for_each(|&at| passes.0[at as usize] = self.table[at as usize].follows(&passes));
         passes
     }
 
@@ -192,9 +216,10 @@ impl Test {
             Self::Word => true,
             Self::Label(name) => names(name, &subject.analysis.category),
             Self::Tag(tag) => subject.tags.contains(&tag.as_str()),
-            Self::Feature(feature, values) => {
-                subject.analysis.values(*feature).is_some_and(|own| own.intersects(values))
-            }
+            Self::Feature(feature, values) => subject
+                .analysis
+                .values(*feature)
+                .is_some_and(|own| own.intersects(values)),
             Self::Shape(shape) => subject.shape == *shape,
             _ => false,
         }
@@ -207,7 +232,9 @@ impl Test {
             Self::Not(test) => !passes.has(*test),
             Self::Anchor(test) => passes.has(*test),
             Self::All(tests) => tests.iter().fold(true, |all, &test| all & passes.has(test)),
-            Self::Any(tests) => tests.iter().fold(false, |any, &test| any | passes.has(test)),
+            Self::Any(tests) => tests
+                .iter()
+                .fold(false, |any, &test| any | passes.has(test)),
             _ => false,
         }
     }
@@ -216,7 +243,13 @@ impl Test {
 /// Whether `name` is `label`, where `_` at either end of a joined name stands for one or more parts.
 fn names(name: &str, label: &str) -> bool {
     let start = name.strip_suffix('_').filter(|start| start.ends_with('+'));
-    match (start, start.unwrap_or(name).strip_prefix('_').filter(|end| end.starts_with('+'))) {
+    match (
+        start,
+        start
+            .unwrap_or(name)
+            .strip_prefix('_')
+            .filter(|end| end.starts_with('+')),
+    ) {
         (None, None) => name == label,
         (Some(start), None) => label.starts_with(start),
         (None, Some(end)) => label.ends_with(end),

@@ -51,16 +51,31 @@ impl Bit {
 
 impl Windows {
     pub(super) fn new(rules: &Rules) -> Self {
-        let mut offsets: Vec<isize> =
-            rules.selections.iter().flat_map(|rule| &rule.conditions).map(|own| own.offset).collect();
+        let mut offsets: Vec<isize> = rules
+            .selections
+            .iter()
+            .flat_map(|rule| &rule.conditions)
+            .map(|own| own.offset)
+            .collect();
         offsets.sort_unstable();
         offsets.dedup();
         let width = rules.selections.len().div_ceil(64);
-        let (mut chosen, mut quantified, mut concerns) = (Vec::new(), Vec::new(), vec![0; offsets.len() * width]);
+        let (mut chosen, mut quantified, mut concerns) =
+            (Vec::new(), Vec::new(), vec![0; offsets.len() * width]);
         for (at, rule) in rules.selections.iter().enumerate() {
-            for Condition { offset, quantifier, test, agreement } in &rule.conditions {
+            for Condition {
+                offset,
+                quantifier,
+                test,
+                agreement,
+            } in &rule.conditions
+            {
                 let index = offsets.partition_point(|own| own < offset) * width + at / 64;
-                let bit = Bit { test: *test, index: index as u32, mask: 1 << (at % 64) };
+                let bit = Bit {
+                    test: *test,
+                    index: index as u32,
+                    mask: 1 << (at % 64),
+                };
                 match quantifier {
                     Quantifier::Chosen => {
                         chosen.push(bit);
@@ -72,28 +87,51 @@ impl Windows {
             }
         }
         let edge = rules.tests.run(None);
-        let windows = Self { offsets, width, chosen, quantified, concerns, edge, edge_window: Vec::new() };
+        let windows = Self {
+            offsets,
+            width,
+            chosen,
+            quantified,
+            concerns,
+            edge,
+            edge_window: Vec::new(),
+        };
         let mut edge_window = windows.of_analysis(&windows.edge);
         windows.quantify(|| [&windows.edge].into_iter(), &mut edge_window);
-        Self { edge_window, ..windows }
+        Self {
+            edge_window,
+            ..windows
+        }
     }
 
     pub(super) fn of_analysis(&self, passes: &Passes) -> Vec<u64> {
         let mut window = vec![!0; self.concerns.len()];
-        self.chosen.iter().for_each(|bit| bit.keep_if(passes.has(bit.test), &mut window));
+        self.chosen
+            .iter()
+            .for_each(|bit| bit.keep_if(passes.has(bit.test), &mut window));
         window
     }
 
     pub(super) fn of_word(&self, profiles: &[Arc<Profile>]) -> Vec<u64> {
         let mut window = vec![0; self.concerns.len()];
         for profile in profiles {
-            window.iter_mut().zip(&profile.window).for_each(|(bits, own)| *bits |= own);
+            window
+                .iter_mut()
+                .zip(&profile.window)
+                .for_each(|(bits, own)| *bits |= own);
         }
-        self.quantify(|| profiles.iter().map(|profile| &profile.passes), &mut window);
+        self.quantify(
+            || profiles.iter().map(|profile| &profile.passes),
+            &mut window,
+        );
         window
     }
 
-    fn quantify<'a, I: ExactSizeIterator<Item = &'a Passes>>(&self, analyses: impl Fn() -> I, window: &mut [u64]) {
+    fn quantify<'a, I: ExactSizeIterator<Item = &'a Passes>>(
+        &self,
+        analyses: impl Fn() -> I,
+        window: &mut [u64],
+    ) {
         for (quantifier, bit) in &self.quantified {
             let meeting = analyses().filter(|passes| passes.has(bit.test)).count();
             bit.keep_if(quantifier.accepts(meeting, analyses().len()), window);
@@ -117,18 +155,35 @@ impl Condition {
     #[inline]
     fn is_met(&self, profile: &Profile, own: &Analysis) -> bool {
         let share = |feature: &u32| {
-            own.values(*feature).zip(profile.analysis.values(*feature)).is_none_or(|(a, b)| a.intersects(b))
+            own.values(*feature)
+                .zip(profile.analysis.values(*feature))
+                .is_none_or(|(a, b)| a.intersects(b))
         };
         profile.passes.has(self.test)
-            && self.agreement.as_ref().is_none_or(|agreement| agreement.features.iter().all(share) == agreement.agrees)
+            && self
+                .agreement
+                .as_ref()
+                .is_none_or(|agreement| agreement.features.iter().all(share) == agreement.agrees)
     }
 }
 
 impl Fusion {
     /// Visits each way in which a rule may apply, with the rule's own word. The cases of one rule there are disjoint.
     /// Unless `is_strict`, a rule is passed over where it concerns no ambiguous word.
-    pub(super) fn each_case(&self, words: &[&Class], is_strict: bool, mut visit: impl FnMut(usize, &Selection, &Case)) {
-        let Windows { offsets, width, concerns, edge, edge_window, .. } = &self.windows;
+    pub(super) fn each_case(
+        &self,
+        words: &[&Class],
+        is_strict: bool,
+        mut visit: impl FnMut(usize, &Selection, &Case),
+    ) {
+        let Windows {
+            offsets,
+            width,
+            concerns,
+            edge,
+            edge_window,
+            ..
+        } = &self.windows;
         let mut rows: SmallVec<[(&[u64], bool); 8]> = SmallVec::new();
         let mut case = Case::new();
         for (at, word) in words.iter().enumerate() {
@@ -138,7 +193,8 @@ impl Fusion {
                 None => (&edge_window[..], false),
             }));
             for (column, rules) in self.rules.selections.chunks(64).enumerate() {
-                let (mut possible, mut open) = (!0_u64 >> (64 - rules.len()), if is_strict { !0 } else { 0 });
+                let (mut possible, mut open) =
+                    (!0_u64 >> (64 - rules.len()), if is_strict { !0 } else { 0 });
                 for (index, (window, is_ambiguous)) in (column..).step_by(*width).zip(&rows) {
                     possible &= window[index];
                     open |= concerns[index] * u64::from(*is_ambiguous);
@@ -148,8 +204,15 @@ impl Fusion {
                     let rule = &rules[bits.trailing_zeros() as usize];
                     bits &= bits - 1;
                     // Agreement depends on the word's own analysis, so each of those is a case.
-                    let compares = rule.conditions.iter().any(|condition| condition.agreement.is_some());
-                    let ranks = if compares { 1..=word.profiles.len() as u32 } else { 0..=0 };
+                    let compares = rule
+                        .conditions
+                        .iter()
+                        .any(|condition| condition.agreement.is_some());
+                    let ranks = if compares {
+                        1..=word.profiles.len() as u32
+                    } else {
+                        0..=0
+                    };
                     for rank in ranks {
                         if find_case(rule, words, edge, (at, rank), &mut case) {
                             visit(at, rule, &case);
@@ -170,7 +233,13 @@ fn near<'a>(words: &[&'a Class], at: usize, offset: isize) -> Option<(usize, &'a
 /// Finds what a rule that passed the windows at `at` still needs, if its word has the analysis `rank`, or with 0 any.
 /// False if the rule cannot apply.
 #[inline]
-fn find_case(rule: &Selection, words: &[&Class], edge: &Passes, (at, rank): (usize, u32), case: &mut Case) -> bool {
+fn find_case(
+    rule: &Selection,
+    words: &[&Class],
+    edge: &Passes,
+    (at, rank): (usize, u32),
+    case: &mut Case,
+) -> bool {
     let own = &words[at].profiles[rank.saturating_sub(1) as usize];
     case.clear();
     if rank > 0 && words[at].profiles.len() > 1 {
@@ -181,17 +250,28 @@ fn find_case(rule: &Selection, words: &[&Class], edge: &Passes, (at, rank): (usi
         let holds = match near(words, at, condition.offset) {
             // The edge has no features, so it agrees with everything.
             None => {
-                let is_met = edge.has(condition.test) && condition.agreement.as_ref().is_none_or(|own| own.agrees);
+                let is_met = edge.has(condition.test)
+                    && condition.agreement.as_ref().is_none_or(|own| own.agrees);
                 condition.quantifier.accepts(is_met.into(), 1)
             }
-            Some((_, word)) if condition.agreement.is_none() && (!is_chosen || word.profiles.len() == 1) => true,
-            Some(_) if is_chosen && rank > 0 && condition.offset == 0 => condition.is_met(own, &own.analysis),
+            Some((_, word))
+                if condition.agreement.is_none() && (!is_chosen || word.profiles.len() == 1) =>
+            {
+                true
+            }
+            Some(_) if is_chosen && rank > 0 && condition.offset == 0 => {
+                condition.is_met(own, &own.analysis)
+            }
             Some((position, word)) if is_chosen => {
                 let ranks = word.ranks(|profile| condition.is_met(profile, &own.analysis));
                 ranks == word.every_analysis() || require(case, position, ranks)
             }
             Some((_, word)) => {
-                let meeting = word.profiles.iter().filter(|profile| condition.is_met(profile, &own.analysis)).count();
+                let meeting = word
+                    .profiles
+                    .iter()
+                    .filter(|profile| condition.is_met(profile, &own.analysis))
+                    .count();
                 condition.quantifier.accepts(meeting, word.profiles.len())
             }
         };
@@ -205,7 +285,10 @@ fn find_case(rule: &Selection, words: &[&Class], edge: &Passes, (at, rank): (usi
 /// Adds to a case that a word has one of `ranks`. False if that leaves it none.
 #[inline]
 fn require(case: &mut Case, position: usize, ranks: Set) -> bool {
-    let at = case.iter().take_while(|(other, _)| *other < position).count();
+    let at = case
+        .iter()
+        .take_while(|(other, _)| *other < position)
+        .count();
     match case.get_mut(at).filter(|(other, _)| *other == position) {
         Some((_, earlier)) => *earlier = &*earlier & &ranks,
         None => case.insert(at, (position, ranks)),

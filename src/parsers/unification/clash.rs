@@ -26,9 +26,16 @@ impl Unification {
         if let Some(unknown) = unknown.as_ref().filter(|_| lattice.is_sentence()) {
             return unknown.clone();
         }
-        let (mut table, brief) = (self.new_table(), Limits { chart_items: limits.chart_items / SHARE, ..*limits });
+        let (mut table, brief) = (
+            self.new_table(),
+            Limits {
+                chart_items: limits.chart_items / SHARE,
+                ..*limits
+            },
+        );
         let mut attempts = TOLERANCES.into_iter().map(|tolerance| {
-            Chart::parse(self, &mut table, lattice, tolerance, &brief).map(|mut chart| chart.clash(lattice))
+            Chart::parse(self, &mut table, lattice, tolerance, &brief)
+                .map(|mut chart| chart.clash(lattice))
         });
         let lines = match attempts.find_map(Result::transpose) {
             Some(Ok(clash)) => [Some(clash), None],
@@ -37,61 +44,108 @@ impl Unification {
                 let mut chart = Chart::parse(self, &mut table, lattice, 0, limits).ok();
                 let found: Vec<_> = chart.iter().flat_map(Chart::constituents).collect();
                 let name = |label| self.rules.labels.text(label);
-                let found: Vec<_> = found.into_iter().map(|(_, label, span)| (name(label), span)).collect();
-                let pieces = largest_pieces(lattice, name(self.rules.rule(self.rules.start_rule()).mother), &found);
-                let clash = chart.as_mut().filter(|_| outcome.is_some()).and_then(|chart| chart.widest_clash(lattice));
-                [Some(pieces), clash.map(|clash| format!("the widest clash is in {clash}"))]
+                let found: Vec<_> = found
+                    .into_iter()
+                    .map(|(_, label, span)| (name(label), span))
+                    .collect();
+                let pieces = largest_pieces(
+                    lattice,
+                    name(self.rules.rule(self.rules.start_rule()).mother),
+                    &found,
+                );
+                let clash = chart
+                    .as_mut()
+                    .filter(|_| outcome.is_some())
+                    .and_then(|chart| chart.widest_clash(lattice));
+                [
+                    Some(pieces),
+                    clash.map(|clash| format!("the widest clash is in {clash}")),
+                ]
             }
         };
-        lines.into_iter().chain([unknown]).flatten().collect::<Vec<_>>().join("\n")
+        lines
+            .into_iter()
+            .chain([unknown])
+            .flatten()
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }
 
 impl Chart<'_> {
     /// Each constituent's entry, label and span.
     fn constituents(&self) -> impl Iterator<Item = (u32, u32, Range<u32>)> {
-        (0..).zip(&self.entries).filter_map(|(number, entry)| match entry.outcome {
-            Outcome::Category(category) => {
-                Some((number, self.table.categories[category as usize].label, entry.span.clone()))
-            }
-            Outcome::State(_) => None,
-        })
+        (0..)
+            .zip(&self.entries)
+            .filter_map(|(number, entry)| match entry.outcome {
+                Outcome::Category(category) => Some((
+                    number,
+                    self.table.categories[category as usize].label,
+                    entry.span.clone(),
+                )),
+                Outcome::State(_) => None,
+            })
     }
 
     /// Of the clashes between sisters in a single feature, one that covers the most words.
     fn widest_clash(&mut self, lattice: &Lattice) -> Option<String> {
-        let links = self.constituents().filter(|(.., span)| !span.is_empty()).flat_map(|(entry, label, span)| {
-            let waiting = self.waiting_for(span.start, Symbol::Label(label)).iter();
-            waiting.map(move |&(before, state)| Link::new(state, Some(before), Some(Daughter::Node(entry))))
-        });
+        let links = self
+            .constituents()
+            .filter(|(.., span)| !span.is_empty())
+            .flat_map(|(entry, label, span)| {
+                let waiting = self.waiting_for(span.start, Symbol::Label(label)).iter();
+                waiting.map(move |&(before, state)| {
+                    Link::new(state, Some(before), Some(Daughter::Node(entry)))
+                })
+            });
         let is_narrow = |link: &Link| {
-            self.daughter(link).is_some_and(|(_, category)| self.table.clashes(link.state, category) == 1)
+            self.daughter(link)
+                .is_some_and(|(_, category)| self.table.clashes(link.state, category) == 1)
         };
-        let link = links.filter(is_narrow).max_by_key(|link| self.span(link).len())?;
+        let link = links
+            .filter(is_narrow)
+            .max_by_key(|link| self.span(link).len())?;
         self.describe(&link, lattice)
     }
 
     /// The entry and the category that a link takes in.
     fn daughter(&self, link: &Link) -> Option<(&Range<u32>, u32)> {
         let entry = &self.entries[link.last.and_then(Daughter::node)? as usize];
-        if let Outcome::Category(category) = entry.outcome { Some((&entry.span, category)) } else { None }
+        if let Outcome::Category(category) = entry.outcome {
+            Some((&entry.span, category))
+        } else {
+            None
+        }
     }
 
     /// The words that a link has taken in.
     fn span(&self, link: &Link) -> Range<u32> {
         let last = self.daughter(link).map_or(0..0, |(span, _)| span.clone());
-        link.before.map_or(last.start, |before| self.entries[before as usize].span.start)..last.end
+        link.before.map_or(last.start, |before| {
+            self.entries[before as usize].span.start
+        })..last.end
     }
 
     /// A clash in a tree that has the fewest. One between sisters says the most, and then one over few words.
     fn clash(&mut self, lattice: &Lattice) -> Option<String> {
-        let clashes = |link: &Link| self.daughter(link).map(|(_, category)| self.clashes(link, category));
+        let clashes = |link: &Link| {
+            self.daughter(link)
+                .map(|(_, category)| self.clashes(link, category))
+        };
         let fewest = self.roots.iter().map(clashes).min()?;
-        let mut links: Vec<Link> = self.roots.iter().filter(|root| clashes(root) == fewest).copied().collect();
+        let mut links: Vec<Link> = self
+            .roots
+            .iter()
+            .filter(|root| clashes(root) == fewest)
+            .copied()
+            .collect();
         let (mut seen, mut next) = (HashSet::new(), 0);
         while let Some(link) = links.get(next).copied() {
             next += 1;
-            for part in link.parts().filter(|&part| self.entries[part as usize].clashes > 0 && seen.insert(part)) {
+            for part in link
+                .parts()
+                .filter(|&part| self.entries[part as usize].clashes > 0 && seen.insert(part))
+            {
                 links.extend(self.links(part));
             }
         }
@@ -105,11 +159,25 @@ impl Chart<'_> {
 
     fn describe(&mut self, link: &Link, lattice: &Lattice) -> Option<String> {
         let (rules, span) = (self.rules, self.span(link));
-        let (daughter_span, category) = self.daughter(link).map(|(span, category)| (span.clone(), category))?;
-        let (State { rule, categories, .. }, found) =
-            (&self.table.states[link.state as usize], &self.table.categories[category as usize]);
+        let (daughter_span, category) = self
+            .daughter(link)
+            .map(|(span, category)| (span.clone(), category))?;
+        let (
+            State {
+                rule, categories, ..
+            },
+            found,
+        ) = (
+            &self.table.states[link.state as usize],
+            &self.table.categories[category as usize],
+        );
         let space = &mut self.table.space;
-        let mut thaw = || [categories.thaw(&mut space.graph)[1], found.features.thaw(&mut space.graph)[0]];
+        let mut thaw = || {
+            [
+                categories.thaw(&mut space.graph)[1],
+                found.features.thaw(&mut space.graph)[0],
+            ]
+        };
         // Unifying blurs which value came from where, so a second pair is kept as it was.
         let ([wanted, given], intact) = (thaw(), thaw());
         let Clash { path, values } = space.graph.unify(wanted, given).err()?;
@@ -121,10 +189,19 @@ impl Chart<'_> {
         let show = |value: Node| match space.graph.content(value) {
             Content::Atom(FALSE) if feature == SLASH => "no gap".into(),
             // Only its interacting features are at hand, so it is not spelt out.
-            Content::Structure(_) => if feature == SLASH { "a gap" } else { "a structure" }.into(),
+            Content::Structure(_) => if feature == SLASH {
+                "a gap"
+            } else {
+                "a structure"
+            }
+            .into(),
             _ => space.writer(Style::Value).value_of(feature, value),
         };
-        let ([wanted, given], path, words) = (values.map(show), rules.path_text(&path), lattice.quote(span));
+        let ([wanted, given], path, words) = (
+            values.map(show),
+            rules.path_text(&path),
+            lattice.quote(span),
+        );
         let label = rules.labels.text(found.label);
         let daughter = if daughter_span.is_empty() {
             format!("an empty {label}")

@@ -21,23 +21,34 @@ impl Chart<'_> {
             next += 1;
             self.daughters(link, &mut daughters);
             for daughter in &mut daughters {
-                let Daughter::Node(entry) = daughter else { continue };
+                let Daughter::Node(entry) = daughter else {
+                    continue;
+                };
                 *entry = *nodes.entry(*entry).or_insert_with_key(|&entry| {
                     let span = self.entries[entry as usize].span.clone();
                     let node = match self.entries[entry as usize].outcome {
                         Outcome::Category(category) => {
                             builder.node(self.table.categories[category as usize].label, span)
                         }
-                        Outcome::State(state) => {
-                            builder.part(self.rules.rule(self.table.states[state as usize].rule).mother, span)
-                        }
+                        Outcome::State(state) => builder.part(
+                            self.rules
+                                .rule(self.table.states[state as usize].rule)
+                                .mother,
+                            span,
+                        ),
                     };
                     pending.extend(self.links(entry).map(|link| (node, link)));
                     node
                 });
             }
             let State { rule, dot, .. } = self.table.states[link.state as usize];
-            builder.alternative(node, &daughters, rule, dot + u32::from(link.last.is_some()), 1.0);
+            builder.alternative(
+                node,
+                &daughters,
+                rule,
+                dot + u32::from(link.last.is_some()),
+                1.0,
+            );
         }
         builder
     }

@@ -54,12 +54,21 @@ impl Unification {
         drop(seen);
         let beginning = Lists::group(1 + rules.labels.len() + rules.words.len(), &beginning);
         let mut uses = HashMap::<u32, isize>::new();
-        for feature in (0..rules.labels.len() as u32).flat_map(|label| rules.flow.interacting(label).features()) {
+        for feature in (0..rules.labels.len() as u32)
+            .flat_map(|label| rules.flow.interacting(label).features())
+        {
             *uses.entry(feature).or_default() += 1;
         }
         let mut slots: Vec<u32> = uses.keys().copied().collect();
         slots.sort_unstable_by_key(|feature| (-uses[feature], *feature));
-        Self { rules: Arc::new(rules), mentions, repeated, beginning, slots, tables: Mutex::default() }
+        Self {
+            rules: Arc::new(rules),
+            mentions,
+            repeated,
+            beginning,
+            slots,
+            tables: Mutex::default(),
+        }
     }
 
     /// The rules whose first daughter is `symbol`, or else the empty rules.
@@ -71,25 +80,50 @@ impl Unification {
         Table::new(&self.rules, &self.slots, false)
     }
 
-    pub(crate) fn parse_lattice(self: Arc<Self>, lattice: Lattice, limits: &Limits) -> Result<Solver> {
-        let (rules, has_unknown) =
-            (Arc::clone(&self.rules), lattice.words().iter().any(|word| self.rules.words.get(&word.text).is_none()));
-        let packed =
-            if has_unknown && lattice.is_sentence() { Packed::default() } else { self.forest(&lattice, limits)? };
+    pub(crate) fn parse_lattice(
+        self: Arc<Self>,
+        lattice: Lattice,
+        limits: &Limits,
+    ) -> Result<Solver> {
+        let (rules, has_unknown) = (
+            Arc::clone(&self.rules),
+            lattice
+                .words()
+                .iter()
+                .any(|word| self.rules.words.get(&word.text).is_none()),
+        );
+        let packed = if has_unknown && lattice.is_sentence() {
+            Packed::default()
+        } else {
+            self.forest(&lattice, limits)?
+        };
         let mut warnings = Vec::new();
-        if let Some((rule, cycle)) = packed.first_cyclic_rule().zip(packed.cycle_warning(|rule| rules.text(rule))) {
+        if let Some((rule, cycle)) = packed
+            .first_cyclic_rule()
+            .zip(packed.cycle_warning(|rule| rules.text(rule)))
+        {
             self.refuse_growth(&lattice, limits)?;
             warnings.push(Finding::warning(cycle.with_place(rules.place(rule))));
         }
         if has_unknown && !packed.is_empty() {
-            let warn = |unknown| Error::unknown(unknown).with_hint("no reading takes a path through such a word");
+            let warn = |unknown| {
+                Error::unknown(unknown).with_hint("no reading takes a path through such a word")
+            };
             warnings.extend(self.unknown(&lattice).map(warn).map(Finding::warning));
         }
         let (labels, limits) = (Arc::clone(&rules.labels), *limits);
         let diagnose = Box::new(move |lattice: &Lattice| self.diagnose(lattice, &limits));
-        let parse = Parse { lattice, labels, packed, is_probabilistic: false, warnings, diagnose };
+        let parse = Parse {
+            lattice,
+            labels,
+            packed,
+            is_probabilistic: false,
+            warnings,
+            diagnose,
+        };
         let mut solver = Solver::with_limits(limits);
-        solver.add_structure(|store| FeatureForest::new(Forest::plant(parse, store), rules, limits));
+        solver
+            .add_structure(|store| FeatureForest::new(Forest::plant(parse, store), rules, limits));
         Ok(solver)
     }
 
@@ -104,8 +138,17 @@ impl Unification {
 
     /// What looks like a cycle may be growth in a feature that stays factored. Parsing with every feature shows it.
     fn refuse_growth(&self, lattice: &Lattice, limits: &Limits) -> Result<()> {
-        let brief = Limits { chart_items: limits.chart_items / GROWTH_SHARE, ..*limits };
-        match Chart::parse(self, &mut Table::new(&self.rules, &self.slots, true), lattice, 0, &brief) {
+        let brief = Limits {
+            chart_items: limits.chart_items / GROWTH_SHARE,
+            ..*limits
+        };
+        match Chart::parse(
+            self,
+            &mut Table::new(&self.rules, &self.slots, true),
+            lattice,
+            0,
+            &brief,
+        ) {
             // Only an error that names a rule has a place. Any other means that the whole categories are too many.
             Err(error) if error.place().is_some() => Err(error),
             _ => Ok(()),
@@ -113,7 +156,11 @@ impl Unification {
     }
 
     fn unknown(&self, lattice: &Lattice) -> Option<String> {
-        unknown_words(lattice, |word| self.rules.words.get(word).is_some(), self.rules.words.iter())
+        unknown_words(
+            lattice,
+            |word| self.rules.words.get(word).is_some(),
+            self.rules.words.iter(),
+        )
     }
 }
 

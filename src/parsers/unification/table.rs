@@ -88,7 +88,8 @@ pub(super) struct Table {
 impl Table {
     /// `slots` are the features that signatures show. A table that `keeps_all` erases no feature.
     pub(super) fn new(rules: &Rules, slots: &[u32], keeps_all: bool) -> Self {
-        let (states, categories, begun, state_numbers, category_numbers, steps) = Default::default();
+        let (states, categories, begun, state_numbers, category_numbers, steps) =
+            Default::default();
         let (space, firsts) = (rules.workspace(), vec![None; rules.rules.len()]);
         let slots = slots.iter().copied().zip(0..SLOTS).collect();
         Self {
@@ -116,7 +117,12 @@ impl Table {
     }
 
     /// The steps by which `category` begins one of `candidates`, which are all the rules that start with its label.
-    pub(super) fn begin(&mut self, rules: &Rules, category: u32, candidates: &[u32]) -> Range<usize> {
+    pub(super) fn begin(
+        &mut self,
+        rules: &Rules,
+        category: u32,
+        candidates: &[u32],
+    ) -> Range<usize> {
         if let Some(known) = self.categories[category as usize].begins.clone() {
             return known;
         }
@@ -129,18 +135,28 @@ impl Table {
             }
         }
         self.size += 4 * (self.begun.len() - start);
-        self.categories[category as usize].begins.insert(start..self.begun.len()).clone()
+        self.categories[category as usize]
+            .begins
+            .insert(start..self.begun.len())
+            .clone()
     }
 
     /// At least this many features of `category` clash with the one that `state` wants next.
     #[inline]
     pub(super) fn clashes(&self, state: u32, category: u32) -> u8 {
-        self.states[state as usize].signature.clashes(&self.categories[category as usize].signature)
+        self.states[state as usize]
+            .signature
+            .clashes(&self.categories[category as usize].signature)
     }
 
     /// Takes in a category with the label that `state` wants, or else its word. An empty rule takes in nothing.
     #[inline]
-    pub(super) fn step(&mut self, rules: &Rules, state: u32, category: Option<u32>) -> Option<Step> {
+    pub(super) fn step(
+        &mut self,
+        rules: &Rules,
+        state: u32,
+        category: Option<u32>,
+    ) -> Option<Step> {
         if category.is_some_and(|category| self.clashes(state, category) > 0) {
             return None;
         }
@@ -166,11 +182,26 @@ impl Table {
     fn thaw_rule(&mut self, rules: &Rules, rule: u32, dot: u32) -> SmallVec<[Node; 8]> {
         self.space.graph.clear();
         let categories = rules.rule(rule).thaw(&mut self.space.graph);
-        self.space.graph.arcs(categories).iter().filter(|arc| arc.0 == MOTHER || arc.0 > dot).map(|arc| arc.1).collect()
+        self.space
+            .graph
+            .arcs(categories)
+            .iter()
+            .filter(|arc| arc.0 == MOTHER || arc.0 > dot)
+            .map(|arc| arc.1)
+            .collect()
     }
 
     fn unify(&mut self, rules: &Rules, state: u32, category: u32) -> Option<Step> {
-        let (State { rule, dot, next, categories, .. }, graph) = (&self.states[state as usize], &mut self.space.graph);
+        let (
+            State {
+                rule,
+                dot,
+                next,
+                categories,
+                ..
+            },
+            graph,
+        ) = (&self.states[state as usize], &mut self.space.graph);
         let (rule, dot) = (*rule, dot + 1);
         graph.clear();
         let mut roots = categories.thaw(graph);
@@ -188,16 +219,25 @@ impl Table {
                 size: self.states[state as usize].categories.len() as u32,
             });
         }
-        let built = self.space.evaluate(&roots).map_or(u32::MAX, |size| size as u32);
+        let built = self
+            .space
+            .evaluate(&roots)
+            .map_or(u32::MAX, |size| size as u32);
         let category = self.category(rules, rules.rule(rule).mother, roots[0]);
         self.size = self.size.saturating_add(2 * built as usize);
         let size = built.saturating_add(self.categories[category as usize].features.len() as u32);
-        Some(Step { outcome: Outcome::Category(category), size })
+        Some(Step {
+            outcome: Outcome::Category(category),
+            size,
+        })
     }
 
     fn state(&mut self, rules: &Rules, number: u32, dot: u32, roots: &[Node]) -> u32 {
         let rule = rules.rule(number);
-        let labels = [MOTHER].into_iter().chain(dot + 1..=rule.daughters.len() as u32).filter_map(|at| rule.label(at));
+        let labels = [MOTHER]
+            .into_iter()
+            .chain(dot + 1..=rule.daughters.len() as u32)
+            .filter_map(|at| rule.label(at));
         let keeps_all = self.keeps_all;
         let paths = labels.map(|label| kept(rules, label, keeps_all));
         let categories = self.space.freeze(roots.iter().copied().zip(paths));
@@ -211,8 +251,17 @@ impl Table {
             _ => Signature([0; SLOTS]),
         };
         self.size += 40 + key.2.len();
-        self.states.push(State { rule: number, dot, next, categories: key.2.clone(), signature });
-        *self.state_numbers.entry(key).or_insert(self.states.len() as u32 - 1)
+        self.states.push(State {
+            rule: number,
+            dot,
+            next,
+            categories: key.2.clone(),
+            signature,
+        });
+        *self
+            .state_numbers
+            .entry(key)
+            .or_insert(self.states.len() as u32 - 1)
     }
 
     fn category(&mut self, rules: &Rules, label: u32, root: Node) -> u32 {
@@ -228,14 +277,20 @@ impl Table {
             signature: self.signature(root, paths),
             begins: None,
         });
-        *self.category_numbers.entry(key).or_insert(self.categories.len() as u32 - 1)
+        *self
+            .category_numbers
+            .entry(key)
+            .or_insert(self.categories.len() as u32 - 1)
     }
 
     /// A structure shows as its name. Values with different bytes are different, though not the other way round.
     fn signature(&self, category: Node, paths: &Paths) -> Signature {
         let (graph, mut bytes) = (&self.space.graph, [0; SLOTS]);
         for &(feature, value) in graph.arcs(category) {
-            let (Some(&slot), Some(below)) = (self.slots.get(&feature), paths.after(feature)) else { continue };
+            let (Some(&slot), Some(below)) = (self.slots.get(&feature), paths.after(feature))
+            else {
+                continue;
+            };
             let name = below.after(NAME).and_then(|_| graph.get(value, NAME));
             if let Content::Atom(atom) = graph.content(name.unwrap_or(value)) {
                 bytes[slot] = 1 + (atom % 255) as u8;
@@ -246,5 +301,9 @@ impl Table {
 }
 
 fn kept(rules: &Rules, label: u32, keeps_all: bool) -> &Paths {
-    if keeps_all { Paths::ALL } else { rules.flow.interacting(label) }
+    if keeps_all {
+        Paths::ALL
+    } else {
+        rules.flow.interacting(label)
+    }
 }

@@ -15,7 +15,11 @@ fn names(count: usize, arity: u32, post: impl FnOnce(&mut Store, &[Var])) -> Sol
     solver.add_structure(|store| {
         let names: Vec<Var> = (0..count).map(|_| store.rank(arity)).collect();
         post(store, &names);
-        Posted { names, values: vec![], nodes: vec![] }
+        Posted {
+            names,
+            values: vec![],
+            nodes: vec![],
+        }
     });
     solver
 }
@@ -25,7 +29,10 @@ fn differ(store: &mut Store, a: Var, b: Var, arity: u32) {
 }
 
 fn with_steps(mut solver: Solver, counting_steps: usize) -> Solver {
-    solver.set_limits(Limits { counting_steps, ..Limits::default() });
+    solver.set_limits(Limits {
+        counting_steps,
+        ..Limits::default()
+    });
     solver
 }
 
@@ -39,10 +46,17 @@ fn all_different(count: usize, arity: u32) -> Solver {
 
 #[test]
 fn a_long_chain_is_cut_in_the_middle() {
-    let chain = names(3_000, 3, |store, names| names.windows(2).for_each(|pair| differ(store, pair[0], pair[1], 3)));
+    let chain = names(3_000, 3, |store, names| {
+        names
+            .windows(2)
+            .for_each(|pair| differ(store, pair[0], pair[1], 3))
+    });
     let wanted = (dashu_int::UBig::from(2_u8).pow(2_999) * 3_u8).to_string();
     // Peeling the chain from one end would look at its variables millions of times.
-    assert_eq!(with_steps(chain, 150_000).count().unwrap().to_string(), wanted);
+    assert_eq!(
+        with_steps(chain, 150_000).count().unwrap().to_string(),
+        wanted
+    );
 }
 
 #[test]
@@ -53,10 +67,18 @@ fn a_suggested_order_tames_attachments_that_may_not_cross() {
         let sites: Vec<Var> = (0..20).map(|phrase| store.rank(phrase + 2)).collect();
         for (early, late) in (0..20).flat_map(|late| (0..late).map(move |early| (early, late))) {
             let uncrossed = |site| !&(site + 1..=early as u32 + 2).collect::<Set>();
-            store.select_by_rank(sites[early], sites[late], (1..=early as u32 + 2).map(uncrossed));
+            store.select_by_rank(
+                sites[early],
+                sites[late],
+                (1..=early as u32 + 2).map(uncrossed),
+            );
         }
         store.suggest_order(sites.iter().rev().copied());
-        Posted { names: sites, values: vec![], nodes: vec![] }
+        Posted {
+            names: sites,
+            values: vec![],
+            nodes: vec![],
+        }
     });
     assert_eq!(with_steps(solver, 20_000).count().unwrap(), 24_466_267_020);
 }
@@ -75,7 +97,10 @@ fn the_nth_reading_needs_none_before_it() {
     let solver = names(200, 2, |_, _| {});
     let index: Count = (dashu_int::UBig::ONE << 199).to_string().parse().unwrap();
     let reading = solver.nth(&index).unwrap().unwrap();
-    assert_eq!([1, 2, 200].map(|var| reading.assignment().rank(Var(var))), [2, 1, 1]);
+    assert_eq!(
+        [1, 2, 200].map(|var| reading.assignment().rank(Var(var))),
+        [2, 1, 1]
+    );
     assert!(solver.nth(&solver.count().unwrap()).unwrap().is_none());
 }
 
@@ -84,10 +109,18 @@ fn samples_follow_the_weights_and_the_seed() {
     let mut solver = all_different(2, 3);
     solver.tell("prefer 8: rank v1 = 1").unwrap();
     let draws = |seed| {
-        solver.samples(seed).unwrap().take(2_000).map(|reading| reading.assignment().rank(Var(1))).collect::<Vec<_>>()
+        solver
+            .samples(seed)
+            .unwrap()
+            .take(2_000)
+            .map(|reading| reading.assignment().rank(Var(1)))
+            .collect::<Vec<_>>()
     };
     let firsts = draws(7).into_iter().filter(|&rank| rank == 1).count();
-    assert!((1_520..1_680).contains(&firsts), "{firsts} of 2,000, where 1,600 are expected");
+    assert!(
+        (1_520..1_680).contains(&firsts),
+        "{firsts} of 2,000, where 1,600 are expected"
+    );
     assert_eq!(draws(7), draws(7));
     assert_ne!(draws(7), draws(8));
 }
@@ -121,8 +154,20 @@ fn a_function_that_fails_or_panics_leaves_the_solver_usable() {
             _ => panic!("three is far too many"),
         });
     });
-    assert!(solver.tell("rank v1 = 2").unwrap_err().message().ends_with("two is too many"));
-    assert!(solver.tell("rank v1 = 3").unwrap_err().message().ends_with("far too many"));
+    assert!(
+        solver
+            .tell("rank v1 = 2")
+            .unwrap_err()
+            .message()
+            .ends_with("two is too many")
+    );
+    assert!(
+        solver
+            .tell("rank v1 = 3")
+            .unwrap_err()
+            .message()
+            .ends_with("far too many")
+    );
     assert_eq!(solver.count().unwrap_err().kind(), ErrorKind::Function);
     solver.tell("rank v1 = 1").unwrap();
     assert_eq!(solver.count().unwrap(), 1);
@@ -144,7 +189,12 @@ fn a_condition_outlives_the_name_that_another_fact_brought() {
         Ok(())
     };
     let id = solver.tell_with("a new name", None, bring).unwrap();
-    solver.tell(&format!("prefer 2: if rank v{} != 1 then rank v1 = 1", brought.unwrap().0)).unwrap();
+    solver
+        .tell(&format!(
+            "prefer 2: if rank v{} != 1 then rank v1 = 1",
+            brought.unwrap().0
+        ))
+        .unwrap();
     assert_eq!(solver.count().unwrap(), 4);
     solver.retract(id).unwrap();
     assert_eq!(solver.count().unwrap(), 2);
@@ -154,7 +204,8 @@ fn a_condition_outlives_the_name_that_another_fact_brought() {
 fn a_clone_goes_its_own_way_on_another_thread() {
     let solver = all_different(3, 3);
     let mut what_if = solver.clone();
-    let counted = std::thread::spawn(move || what_if.tell("rank v1 = 1").and_then(|_| what_if.count()));
+    let counted =
+        std::thread::spawn(move || what_if.tell("rank v1 = 1").and_then(|_| what_if.count()));
     assert_eq!(counted.join().unwrap().unwrap(), 2);
     assert_eq!(solver.count().unwrap(), 6);
 }

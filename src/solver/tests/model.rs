@@ -63,8 +63,17 @@ pub fn function(rank: u32, atom: u32) -> u8 {
 }
 
 pub fn atoms(mask: u8) -> Set {
-    let listed = |wanted| (0..3).filter(|bit| (mask >> bit & 1 == 1) == wanted).map(|bit| ATOMS[bit]).collect::<Set>();
-    if mask & 8 == 0 { listed(true) } else { !&listed(false) }
+    let listed = |wanted| {
+        (0..3)
+            .filter(|bit| (mask >> bit & 1 == 1) == wanted)
+            .map(|bit| ATOMS[bit])
+            .collect::<Set>()
+    };
+    if mask & 8 == 0 {
+        listed(true)
+    } else {
+        !&listed(false)
+    }
 }
 
 fn ranks(mask: u8) -> Set {
@@ -101,12 +110,19 @@ pub fn constraint() -> impl Strategy<Value = Constraint> {
 fn forest(seed: u64) -> Vec<Vec<(u8, Vec<u32>)>> {
     let mut random = fastrand::Rng::with_seed(seed);
     let words = [0, 0, 0, 2, 3, 3, 4][random.usize(..7)];
-    let spans: Vec<(usize, usize)> =
-        (1..=words).flat_map(|width| (0..=words - width).map(move |at| (at, at + width))).collect();
-    let node = |span, label| 2 * spans.iter().position(|&other| other == span).unwrap() as u32 + label;
+    let spans: Vec<(usize, usize)> = (1..=words)
+        .flat_map(|width| (0..=words - width).map(move |at| (at, at + width)))
+        .collect();
+    let node =
+        |span, label| 2 * spans.iter().position(|&other| other == span).unwrap() as u32 + label;
     let mut nodes = Vec::new();
     for (&(start, end), label) in spans.iter().flat_map(|span| [(span, 0), (span, 1)]) {
-        let mut daughters = |cut| vec![node((start, cut), random.u32(..2)), node((cut, end), random.u32(..2))];
+        let mut daughters = |cut| {
+            vec![
+                node((start, cut), random.u32(..2)),
+                node((cut, end), random.u32(..2)),
+            ]
+        };
         let mut alternatives: Vec<Vec<u32>> = (start + 1..end).map(&mut daughters).collect();
         if alternatives.is_empty() {
             alternatives.push(Vec::new());
@@ -114,19 +130,36 @@ fn forest(seed: u64) -> Vec<Vec<(u8, Vec<u32>)>> {
         if label == 1 && random.u8(..3) == 0 {
             alternatives.push(vec![node((start, end), 0)]);
         }
-        nodes.push(alternatives.into_iter().map(|daughters| (random.u8(1..4), daughters)).collect());
+        nodes.push(
+            alternatives
+                .into_iter()
+                .map(|daughters| (random.u8(1..4), daughters))
+                .collect(),
+        );
     }
     nodes
 }
 
 pub fn model() -> impl Strategy<Value = Model> {
-    let name = (vec(1..4_u8, 2..4), prop_oneof![2 => Just(vec![]), 1 => vec((0..RANKS, 1..8_u8), 1..3)]);
+    let name = (
+        vec(1..4_u8, 2..4),
+        prop_oneof![2 => Just(vec![]), 1 => vec((0..RANKS, 1..8_u8), 1..3)],
+    );
     let domains = vec(prop_oneof![Just(15), 1..16_u8], VALUES);
-    (vec(name, RANKS), domains, any::<u64>(), vec(constraint(), 0..5)).prop_map(
-        |(names, domains, seed, constraints)| {
+    (
+        vec(name, RANKS),
+        domains,
+        any::<u64>(),
+        vec(constraint(), 0..5),
+    )
+        .prop_map(|(names, domains, seed, constraints)| {
             let name = |(at, (weights, guard)): (usize, (_, Vec<(usize, u8)>))| Name {
                 weights,
-                guard: guard.into_iter().filter(|_| at > 1).map(|(name, mask)| (name % at, mask << 1)).collect(),
+                guard: guard
+                    .into_iter()
+                    .filter(|_| at > 1)
+                    .map(|(name, mask)| (name % at, mask << 1))
+                    .collect(),
             };
             Model {
                 names: names.into_iter().enumerate().map(name).collect(),
@@ -134,8 +167,7 @@ pub fn model() -> impl Strategy<Value = Model> {
                 forest: forest(seed),
                 constraints,
             }
-        },
-    )
+        })
 }
 
 /// The variables of a posted model.
@@ -150,26 +182,48 @@ impl Model {
     pub fn solver(&self) -> Solver {
         let mut solver = Solver::new();
         solver.add_structure(|store| {
-            let mut posted = Posted { names: vec![], values: vec![], nodes: vec![] };
+            let mut posted = Posted {
+                names: vec![],
+                values: vec![],
+                nodes: vec![],
+            };
             for Name { weights, guard } in &self.names {
                 let arity = weights.len() as u32;
-                let var = if guard.is_empty() { store.rank(arity) } else { store.optional_rank(arity) };
+                let var = if guard.is_empty() {
+                    store.rank(arity)
+                } else {
+                    store.optional_rank(arity)
+                };
                 store.weigh(var, weights.iter().map(|&weight| weight.into()));
                 if !guard.is_empty() {
-                    store.guard(var, guard.iter().map(|&(name, mask)| posted.names[name].among(ranks(mask))));
+                    store.guard(
+                        var,
+                        guard
+                            .iter()
+                            .map(|&(name, mask)| posted.names[name].among(ranks(mask))),
+                    );
                 }
                 posted.names.push(var);
             }
-            posted.values = self.domains.iter().map(|&mask| store.value(atoms(mask))).collect();
+            posted.values = self
+                .domains
+                .iter()
+                .map(|&mask| store.value(atoms(mask)))
+                .collect();
             if !self.forest.is_empty() {
-                let first =
-                    store.plant(self.forest.iter().map(|node| node.iter().map(|(_, daughters)| daughters.clone())));
+                let first = store.plant(
+                    self.forest
+                        .iter()
+                        .map(|node| node.iter().map(|(_, daughters)| daughters.clone())),
+                );
                 for (var, node) in (first.0..).map(Var).zip(&self.forest) {
                     store.weigh(var, node.iter().map(|(weight, _)| (*weight).into()));
                     posted.nodes.push(var);
                 }
             }
-            self.constraints.iter().for_each(|constraint| posted.post(constraint, store));
+            self.constraints
+                .iter()
+                .for_each(|constraint| posted.post(constraint, store));
             posted
         });
         solver
@@ -190,8 +244,12 @@ impl Posted {
 
     fn lit(&self, test: &Test, store: &mut Store) -> Lit {
         match test {
-            Test::Node(node, mask) if !self.nodes.is_empty() => self.nodes[node % self.nodes.len()].among(ranks(*mask)),
-            Test::Rank(name, mask) | Test::Node(name, mask) => self.names[name % RANKS].among(ranks(*mask)),
+            Test::Node(node, mask) if !self.nodes.is_empty() => {
+                self.nodes[node % self.nodes.len()].among(ranks(*mask))
+            }
+            Test::Rank(name, mask) | Test::Node(name, mask) => {
+                self.names[name % RANKS].among(ranks(*mask))
+            }
             Test::Value(slot, mask) => self.values[*slot].among(atoms(*mask)),
             Test::Any(tests) => {
                 let lits = self.lits(tests, store);
@@ -208,9 +266,9 @@ impl Posted {
     fn post(&self, constraint: &Constraint, store: &mut Store) {
         let (names, values) = (&self.names, &self.values);
         let conditions = match constraint {
-            Constraint::Select(tests, _) | Constraint::Equate(tests) | Constraint::Prefer(tests, _) => {
-                self.lits(tests, store)
-            }
+            Constraint::Select(tests, _)
+            | Constraint::Equate(tests)
+            | Constraint::Prefer(tests, _) => self.lits(tests, store),
             _ => Vec::new(),
         };
         match constraint {
@@ -218,7 +276,9 @@ impl Posted {
                 let then = self.lit(then, store);
                 store.select(conditions, then)
             }
-            Constraint::Covary(name, slot, cells) => store.covary(names[*name], values[*slot], cells.map(atoms)),
+            Constraint::Covary(name, slot, cells) => {
+                store.covary(names[*name], values[*slot], cells.map(atoms))
+            }
             Constraint::SelectByRank(name, other, cells) => {
                 store.select_by_rank(names[*name], names[*other], cells.map(ranks))
             }
@@ -230,9 +290,12 @@ impl Posted {
                     Ok(atoms(function(given[0], given[1])))
                 })
             }
-            Constraint::Affinity(weights) => {
-                store.prefer_by_ranks(names[0], names[1], 3, weights.map(|weight| f64::from(weight).ln()).into())
-            }
+            Constraint::Affinity(weights) => store.prefer_by_ranks(
+                names[0],
+                names[1],
+                3,
+                weights.map(|weight| f64::from(weight).ln()).into(),
+            ),
             Constraint::Prefer(_, weight) => store.prefer(conditions, (*weight).into()),
         };
     }
@@ -256,7 +319,9 @@ impl Structure for Posted {
     }
 
     fn name(&self, var: Var) -> Option<String> {
-        self.variables().contains(&var).then(|| format!("v{}", var.0))
+        self.variables()
+            .contains(&var)
+            .then(|| format!("v{}", var.0))
     }
 
     fn value_name(&self, _: Var, _: u32) -> Option<String> {

@@ -22,7 +22,9 @@ fn has_atom(mask: u8, atom: u32) -> bool {
 
 fn holds(test: &Test, ranks: &[u32], values: [u32; VALUES]) -> bool {
     match test {
-        Test::Node(node, mask) if ranks.len() > RANKS => mask >> ranks[RANKS + node % (ranks.len() - RANKS)] & 1 == 1,
+        Test::Node(node, mask) if ranks.len() > RANKS => {
+            mask >> ranks[RANKS + node % (ranks.len() - RANKS)] & 1 == 1
+        }
         Test::Rank(name, mask) | Test::Node(name, mask) => mask >> ranks[name % RANKS] & 1 == 1,
         Test::Value(slot, mask) => has_atom(*mask, values[*slot]),
         Test::Any(tests) => tests.iter().any(|test| holds(test, ranks, values)),
@@ -33,9 +35,15 @@ fn holds(test: &Test, ranks: &[u32], values: [u32; VALUES]) -> bool {
 /// The factor that a constraint gives an assignment: zero if it is broken.
 fn factor(constraint: &Constraint, ranks: &[u32], values: [u32; VALUES]) -> f64 {
     let all = |tests: &[Test]| tests.iter().all(|test| holds(test, ranks, values));
-    let cell = |cells: &[u8; 3], name: usize| ranks[name].checked_sub(1).map_or(0xFF, |at| cells[at as usize]);
+    let cell = |cells: &[u8; 3], name: usize| {
+        ranks[name]
+            .checked_sub(1)
+            .map_or(0xFF, |at| cells[at as usize])
+    };
     f64::from(match constraint {
-        Constraint::Select(conditions, then) => u8::from(!all(conditions) || holds(then, ranks, values)),
+        Constraint::Select(conditions, then) => {
+            u8::from(!all(conditions) || holds(then, ranks, values))
+        }
         Constraint::Covary(name, slot, cells) => has_atom(cell(cells, *name), values[*slot]).into(),
         Constraint::SelectByRank(name, other, cells) => cell(cells, *name) >> ranks[*other] & 1,
         Constraint::Equate(conditions) => (!all(conditions) || values[0] == values[1]).into(),
@@ -56,33 +64,56 @@ fn choices(model: &Model) -> Vec<(Ranks, f64)> {
             if !is_present(&ranks) {
                 return vec![(ranks, weight)];
             }
-            let with =
-                |(rank, &factor)| ([&ranks[..at], &[rank], &ranks[at + 1..]].concat(), weight * f64::from(factor));
+            let with = |(rank, &factor)| {
+                (
+                    [&ranks[..at], &[rank], &ranks[at + 1..]].concat(),
+                    weight * f64::from(factor),
+                )
+            };
             (1..).zip(&weights).map(with).collect()
         };
-        all = std::mem::take(&mut all).into_iter().flat_map(extend).collect();
+        all = std::mem::take(&mut all)
+            .into_iter()
+            .flat_map(extend)
+            .collect();
     };
     for (at, name) in model.names.iter().enumerate() {
         let guard = &name.guard;
         choose(at, name.weights.clone(), &|ranks| {
-            guard.is_empty() || guard.iter().any(|(name, mask)| mask >> ranks[*name] & 1 == 1)
+            guard.is_empty()
+                || guard
+                    .iter()
+                    .any(|(name, mask)| mask >> ranks[*name] & 1 == 1)
         });
     }
     for (at, node) in model.forest.iter().enumerate().rev() {
-        let uses =
-            |mother: &[(u8, Vec<u32>)], rank: u32| rank > 0 && mother[rank as usize - 1].1.contains(&(at as u32));
+        let uses = |mother: &[(u8, Vec<u32>)], rank: u32| {
+            rank > 0 && mother[rank as usize - 1].1.contains(&(at as u32))
+        };
         let is_present = |ranks: &[u32]| {
             at + 1 == model.forest.len()
-                || model.forest.iter().zip(&ranks[RANKS..]).any(|(mother, &rank)| uses(mother, rank))
+                || model
+                    .forest
+                    .iter()
+                    .zip(&ranks[RANKS..])
+                    .any(|(mother, &rank)| uses(mother, rank))
         };
-        choose(RANKS + at, node.iter().map(|(weight, _)| *weight).collect(), &is_present);
+        choose(
+            RANKS + at,
+            node.iter().map(|(weight, _)| *weight).collect(),
+            &is_present,
+        );
     }
     all
 }
 
 pub fn readings(model: &Model, facts: &[&Constraint]) -> BTreeMap<Ranks, Expected> {
-    let domain =
-        |slot: usize| ATOMS.into_iter().chain([OTHER]).filter(move |&atom| has_atom(model.domains[slot], atom));
+    let domain = |slot: usize| {
+        ATOMS
+            .into_iter()
+            .chain([OTHER])
+            .filter(move |&atom| has_atom(model.domains[slot], atom))
+    };
     let mut readings: BTreeMap<Ranks, Expected> = BTreeMap::new();
     for (ranks, weight) in choices(model) {
         for values in domain(0).flat_map(|first| domain(1).map(move |second| [first, second])) {
@@ -91,10 +122,16 @@ pub fn readings(model: &Model, facts: &[&Constraint]) -> BTreeMap<Ranks, Expecte
                 .iter()
                 .chain(facts.iter().copied())
                 .map(|constraint| factor(constraint, &ranks, values));
-            if let Some(weight) = factors.try_fold(weight, |weight, factor| (factor > 0.0).then_some(weight * factor)) {
+            if let Some(weight) = factors.try_fold(weight, |weight, factor| {
+                (factor > 0.0).then_some(weight * factor)
+            }) {
                 let reading = readings.entry(ranks.clone()).or_default();
                 reading.weight = reading.weight.max(weight);
-                reading.values.iter_mut().zip(values).for_each(|(seen, value)| _ = seen.insert(value));
+                reading
+                    .values
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(seen, value)| _ = seen.insert(value));
             }
         }
     }

@@ -119,7 +119,11 @@ pub(crate) enum Constraint {
     /// One of the tests holds.
     Clause { any_of: Vec<Test> },
     /// Rank `r` needs `value` to lie in `cells[r - 1]`. An absent rank needs nothing.
-    Table { rank: u32, value: u32, cells: Vec<Values> },
+    Table {
+        rank: u32,
+        value: u32,
+        cells: Vec<Values>,
+    },
     /// The variable is present exactly when one of the tests holds.
     Guard { variable: u32, any_of: Vec<Test> },
     /// The two have the same value, unless one of the tests holds.

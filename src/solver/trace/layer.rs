@@ -48,8 +48,15 @@ impl TraceLayer {
     /// A layer that writes to `writer`.
     pub fn new(writer: impl Write + Send + 'static) -> Self {
         let writer = BufWriter::with_capacity(64 << 10, Box::new(writer) as _);
-        let output = Output { writer, error: None, solvers: HashMap::new(), is_finished: false };
-        Self { output: Arc::new(Mutex::new(output)) }
+        let output = Output {
+            writer,
+            error: None,
+            solvers: HashMap::new(),
+            is_finished: false,
+        };
+        Self {
+            output: Arc::new(Mutex::new(output)),
+        }
     }
 
     /// Writes out all that is buffered.
@@ -59,7 +66,12 @@ impl TraceLayer {
     pub fn flush(&self) -> Result<()> {
         let mut output = self.output();
         output.attempt(Write::flush);
-        let failed = |error| Err(Error::new(ErrorKind::Io, format!("cannot write the trace: {error}")));
+        let failed = |error| {
+            Err(Error::new(
+                ErrorKind::Io,
+                format!("cannot write the trace: {error}"),
+            ))
+        };
         output.error.as_ref().map_or(Ok(()), failed)
     }
 
@@ -79,7 +91,10 @@ impl TraceLayer {
 }
 
 impl Output {
-    fn attempt(&mut self, write: impl FnOnce(&mut BufWriter<Box<dyn Write + Send>>) -> io::Result<()>) {
+    fn attempt(
+        &mut self,
+        write: impl FnOnce(&mut BufWriter<Box<dyn Write + Send>>) -> io::Result<()>,
+    ) {
         if self.error.is_none() {
             self.error = write(&mut self.writer).err();
         }
@@ -94,7 +109,9 @@ impl Output {
     fn field(&mut self, field: &Field, value: impl FnOnce(&mut dyn Write) -> io::Result<()>) {
         let before = if field.index() == 0 { "{\"" } else { ",\"" };
         self.attempt(|writer| {
-            [before, field.name(), "\":"].iter().try_for_each(|part| writer.write_all(part.as_bytes()))?;
+            [before, field.name(), "\":"]
+                .iter()
+                .try_for_each(|part| writer.write_all(part.as_bytes()))?;
             value(writer)
         });
     }

@@ -74,14 +74,25 @@ struct Listener {
 
 impl Clone for Tracer {
     fn clone(&self) -> Self {
-        Self { stream: None, left: self.stream.as_ref().map(|stream| stream.number).or(self.left), ..*self }
+        Self {
+            stream: None,
+            left: self
+                .stream
+                .as_ref()
+                .map(|stream| stream.number)
+                .or(self.left),
+            ..*self
+        }
     }
 }
 
 impl Tracer {
     /// For a solver that does scratch work, of which no subscriber hears.
     pub(super) fn silent() -> Self {
-        Self { is_silent: true, ..Self::default() }
+        Self {
+            is_silent: true,
+            ..Self::default()
+        }
     }
 }
 
@@ -94,13 +105,20 @@ impl Listener {
         }
         let wants_cascade = tracing::event_enabled!(target: TARGET, Level::TRACE);
         dispatcher::get_default(|dispatch| {
-            let registry = dispatch.downcast_ref::<Registry>().map(|registry| std::ptr::from_ref(registry).addr());
-            Some(Self { subscriber: dispatch.downgrade(), registry, wants_cascade })
+            let registry = dispatch
+                .downcast_ref::<Registry>()
+                .map(|registry| std::ptr::from_ref(registry).addr());
+            Some(Self {
+                subscriber: dispatch.downgrade(),
+                registry,
+                wants_cascade,
+            })
         })
     }
 
     fn is_still(&self, now: &Self) -> bool {
-        (self.registry, self.wants_cascade) == (now.registry, now.wants_cascade) && self.subscriber.upgrade().is_some()
+        (self.registry, self.wants_cascade) == (now.registry, now.wants_cascade)
+            && self.subscriber.upgrade().is_some()
     }
 }
 
@@ -110,7 +128,11 @@ impl Solver {
         let is_on = self.tracer.stream.is_some();
         match moment {
             _ if STATIC_MAX_LEVEL < Level::DEBUG => {}
-            Moment::Start if is_on || self.tracer.left.is_some() || LevelFilter::current() >= Level::DEBUG => {
+            Moment::Start
+                if is_on
+                    || self.tracer.left.is_some()
+                    || LevelFilter::current() >= Level::DEBUG =>
+            {
                 self.find_listener();
             }
             _ if is_on => self.report(moment),
@@ -121,20 +143,41 @@ impl Solver {
     #[cold]
     fn find_listener(&mut self) {
         static STREAMS: AtomicU64 = AtomicU64::new(1);
-        let listener = if self.tracer.is_silent { None } else { Listener::current() };
-        if let (Some(new), Some(old)) = (&listener, self.tracer.stream.as_ref().map(|stream| &stream.listener))
-            && old.is_still(new)
+        let listener = if self.tracer.is_silent {
+            None
+        } else {
+            Listener::current()
+        };
+        if let (Some(new), Some(old)) = (
+            &listener,
+            self.tracer.stream.as_ref().map(|stream| &stream.listener),
+        ) && old.is_still(new)
         {
             return;
         }
-        let copy_of = self.tracer.stream.take().map(|stream| stream.number).or(self.tracer.left.take());
+        let copy_of = self
+            .tracer
+            .stream
+            .take()
+            .map(|stream| stream.number)
+            .or(self.tracer.left.take());
         self.engine.store_mut().keep_journal(false);
         let Some(listener) = listener else { return };
         let number = STREAMS.fetch_add(1, Ordering::Relaxed);
-        let cascade = listener.wants_cascade.then(|| (Record::new(number), Outlook::default()));
-        Event::Begin { version: VERSION, copy_of }.emit(number);
+        let cascade = listener
+            .wants_cascade
+            .then(|| (Record::new(number), Outlook::default()));
+        Event::Begin {
+            version: VERSION,
+            copy_of,
+        }
+        .emit(number);
         self.engine.store_mut().keep_journal(listener.wants_cascade);
-        self.tracer.stream = Some(Box::new(Stream { number, listener, cascade }));
+        self.tracer.stream = Some(Box::new(Stream {
+            number,
+            listener,
+            cascade,
+        }));
         if !self.structures.0.is_empty() || !self.ledger.facts.is_empty() {
             self.report(Moment::Joined);
         }
@@ -142,16 +185,23 @@ impl Solver {
 
     #[cold]
     fn report(&mut self, moment: Moment<'_>) {
-        let Some(mut stream) = self.tracer.stream.take() else { return };
+        let Some(mut stream) = self.tracer.stream.take() else {
+            return;
+        };
         let number = |key: FactKey| self.ledger.facts[key].id().number();
         let news = match moment {
             Moment::Posted(key) => {
                 let fact = &self.ledger.facts[key];
-                Some(Event::Tell { fact: number(key), text: fact.text().into(), source: fact.source().map(Into::into) })
+                Some(Event::Tell {
+                    fact: number(key),
+                    text: fact.text().into(),
+                    source: fact.source().map(Into::into),
+                })
             }
-            Moment::Accepted(key) => {
-                Some(Event::Accept { fact: number(key), exact: self.ledger.facts[key].is_exact() })
-            }
+            Moment::Accepted(key) => Some(Event::Accept {
+                fact: number(key),
+                exact: self.ledger.facts[key].is_exact(),
+            }),
             Moment::Refused(key, error) => Some(Event::Refuse {
                 fact: number(key),
                 kind: error.kind().name().into(),
@@ -172,7 +222,10 @@ impl Solver {
                 Moment::Posted(key) => record.follow(self, &steps, &[key]),
                 _ => record.follow(self, &steps, &[]),
             }
-            if matches!(moment, Moment::Joined | Moment::Grown | Moment::Accepted(_) | Moment::Dropped) {
+            if matches!(
+                moment,
+                Moment::Joined | Moment::Grown | Moment::Accepted(_) | Moment::Dropped
+            ) {
                 outlook.settle(self, record, &moment);
             }
         }

@@ -41,9 +41,14 @@ impl Outlook {
     pub(super) fn settle(&mut self, solver: &Solver, record: &mut Record, moment: &Moment<'_>) {
         let store = solver.store();
         let size = store.variables().len();
-        let choices = store.variables().filter(|&var| store.kind(var) != Kind::Node).take(SMALL + 1).count();
+        let choices = store
+            .variables()
+            .filter(|&var| store.kind(var) != Kind::Node)
+            .take(SMALL + 1)
+            .count();
         let (is_small, most) = (choices <= SMALL, READINGS.min(CHOICES / choices));
-        let is_first_fact = matches!(moment, Moment::Accepted(_)) && !std::mem::replace(&mut self.has_told, true);
+        let is_first_fact =
+            matches!(moment, Moment::Accepted(_)) && !std::mem::replace(&mut self.has_told, true);
         if is_small || is_first_fact || size >= 2 * self.drawn {
             self.drawn = size;
             self.draw(solver, record);
@@ -51,11 +56,19 @@ impl Outlook {
         let count = self.count(solver);
         let is_listed = is_small && count.as_ref().is_ok_and(|count| *count > 0);
         let best = is_listed.then(|| solver.best().ok()).flatten();
-        let best = best.map(|best| best.take(most).map(|reading| self.list(solver, record, &reading)).collect());
+        let best = best.map(|best| {
+            best.take(most)
+                .map(|reading| self.list(solver, record, &reading))
+                .collect()
+        });
         let unused = is_listed.then(|| unused(solver, record)).flatten();
         record.emit(Event::Settle {
             removals: record.standing(),
-            diagnosis: count.as_ref().ok().filter(|count| **count == 0).and_then(|_| solver.diagnosis()),
+            diagnosis: count
+                .as_ref()
+                .ok()
+                .filter(|count| **count == 0)
+                .and_then(|_| solver.diagnosis()),
             uncounted: count.as_ref().err().map(|&cause| cause.into()),
             count: count.ok().as_ref().map(Count::to_string),
             best,
@@ -80,7 +93,13 @@ impl Outlook {
             return Err("skipped");
         }
         let count = solver.engine.query(|readings, store, budget| {
-            readings.count(store, &Budget { steps: budget.steps.min(COUNTING_STEPS), ..budget.clone() })
+            readings.count(
+                store,
+                &Budget {
+                    steps: budget.steps.min(COUNTING_STEPS),
+                    ..budget.clone()
+                },
+            )
         });
         let count = match count.map(Option::unwrap_or_default) {
             Ok(count) if count.to_f64().is_finite() => Ok(count),
@@ -90,7 +109,11 @@ impl Outlook {
         };
         self.pause_left = if count.is_ok() { 0 } else { self.pause };
         let longest = (solver.store().variables().len() / 100).max(15);
-        self.pause = if count.is_ok() { 0 } else { longest.min(2 * self.pause + 1) };
+        self.pause = if count.is_ok() {
+            0
+        } else {
+            longest.min(2 * self.pause + 1)
+        };
         count
     }
 
@@ -98,9 +121,14 @@ impl Outlook {
     fn list(&mut self, solver: &Solver, record: &mut Record, reading: &Reading) -> u32 {
         let (mut ranks, mut values) = (Vec::new(), Vec::new());
         for var in solver.store().variables() {
-            match (solver.variable_kind(var), reading.assignment().domain(var).single()) {
+            match (
+                solver.variable_kind(var),
+                reading.assignment().domain(var).single(),
+            ) {
                 (VariableKind::Condition, _) | (VariableKind::Node, Some(ABSENT)) | (_, None) => {}
-                (VariableKind::Value, Some(value)) => values.push((record.variable(solver, var), value)),
+                (VariableKind::Value, Some(value)) => {
+                    values.push((record.variable(solver, var), value))
+                }
                 (_, Some(rank)) => ranks.push((record.variable(solver, var), rank)),
             }
         }
@@ -126,31 +154,55 @@ fn unused(solver: &Solver, record: &mut Record) -> Option<Vec<Test>> {
         let unused = |var| {
             let spread = survey.spread(var);
             let absent = (store.kind(var) == Kind::Node).then_some(ABSENT);
-            let used: Set = spread.values.iter().map(|(value, _)| *value).chain(absent).collect();
-            Some((var, store.domain(var) - &used)).filter(|(_, unused)| spread.open.is_none() && !unused.is_empty())
+            let used: Set = spread
+                .values
+                .iter()
+                .map(|(value, _)| *value)
+                .chain(absent)
+                .collect();
+            Some((var, store.domain(var) - &used))
+                .filter(|(_, unused)| spread.open.is_none() && !unused.is_empty())
         };
-        let is_open =
-            |&var: &Var| solver.variable_kind(var) != VariableKind::Condition && !store.domain(var).is_single();
-        store.variables().filter(is_open).filter_map(unused).collect()
+        let is_open = |&var: &Var| {
+            solver.variable_kind(var) != VariableKind::Condition && !store.domain(var).is_single()
+        };
+        store
+            .variables()
+            .filter(is_open)
+            .filter_map(unused)
+            .collect()
     });
     let unused = unused.ok().filter(|unused| !unused.is_empty())?;
-    Some(unused.iter().map(|(var, set)| (record.variable(solver, *var), values(set))).collect())
+    Some(
+        unused
+            .iter()
+            .map(|(var, set)| (record.variable(solver, *var), values(set)))
+            .collect(),
+    )
 }
 
 impl Solver {
     /// The structures as their papers draw them.
     pub(crate) fn pictures(&self) -> Vec<Picture> {
-        self.structures.iter().filter_map(Structure::picture).collect()
+        self.structures
+            .iter()
+            .filter_map(Structure::picture)
+            .collect()
     }
 }
 
 impl Reading {
     /// The pictures of the problem that this is a reading of.
     pub(crate) fn pictures(&self) -> Vec<Picture> {
-        self.structures.iter().filter_map(Structure::picture).collect()
+        self.structures
+            .iter()
+            .filter_map(Structure::picture)
+            .collect()
     }
 
     pub(crate) fn value_name(&self, var: Var, value: u32) -> Option<String> {
-        self.structures.iter().find_map(|structure| structure.value_name(var, value))
+        self.structures
+            .iter()
+            .find_map(|structure| structure.value_name(var, value))
     }
 }

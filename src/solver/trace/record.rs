@@ -51,7 +51,11 @@ impl Ids {
 
 pub(super) fn values(set: &Set) -> Values {
     let listed = set.listed().collect();
-    if set.is_open() { Values::AllBut { not: listed } } else { Values::Only(listed) }
+    if set.is_open() {
+        Values::AllBut { not: listed }
+    } else {
+        Values::Only(listed)
+    }
 }
 
 impl Solver {
@@ -65,11 +69,19 @@ impl Solver {
     }
 
     fn labels(&self, var: Var, set: &Set) -> Vec<String> {
-        set.listed().map(|value| self.value_name(var, value)).collect()
+        set.listed()
+            .map(|value| self.value_name(var, value))
+            .collect()
     }
 
     fn owner(&self, watcher: WatcherId) -> Option<u64> {
-        Some(self.ledger.facts.get(self.store().network()[watcher].origin.fact?)?.id().number())
+        Some(
+            self.ledger
+                .facts
+                .get(self.store().network()[watcher].origin.fact?)?
+                .id()
+                .number(),
+        )
     }
 
     /// A forest's own guards are nobody's constraint, and far too many to put into words.
@@ -81,7 +93,10 @@ impl Solver {
 
 impl Record {
     pub(super) fn new(solver: u64) -> Self {
-        Self { solver, ..Self::default() }
+        Self {
+            solver,
+            ..Self::default()
+        }
     }
 
     pub(super) fn emit(&self, event: Event) {
@@ -99,11 +114,17 @@ impl Record {
         let facts = solver.facts();
         for fact in &facts {
             let (text, source) = (fact.text().into(), fact.source().map(Into::into));
-            self.emit(Event::Recall { fact: fact.id().number(), text, source });
+            self.emit(Event::Recall {
+                fact: fact.id().number(),
+                text,
+                source,
+            });
         }
         let (store, network) = (solver.store(), solver.store().network());
-        let mut removals: Vec<_> =
-            store.variables().flat_map(|var| store.removals(var).map(move |r| (var, r))).collect();
+        let mut removals: Vec<_> = store
+            .variables()
+            .flat_map(|var| store.removals(var).map(move |r| (var, r)))
+            .collect();
         removals.sort_by_key(|(_, removal)| removal.time);
         let mut steps: Vec<Step> = store.variables().skip(1).map(Step::Declared).collect();
         steps.extend(network.ids().map(Step::Posted));
@@ -113,17 +134,34 @@ impl Record {
             watcher: r.watcher,
         }));
         match solver.engine.stop() {
-            Some(Stop::Failed { watcher, needs }) => {
-                steps.push(Step::Failed { watcher: *watcher, needs: needs.clone() })
-            }
-            _ => steps.extend(network.ids().filter(|&id| network.is_waiting(id, store)).map(Step::Residuated)),
+            Some(Stop::Failed { watcher, needs }) => steps.push(Step::Failed {
+                watcher: *watcher,
+                needs: needs.clone(),
+            }),
+            _ => steps.extend(
+                network
+                    .ids()
+                    .filter(|&id| network.is_waiting(id, store))
+                    .map(Step::Residuated),
+            ),
         }
-        self.follow(solver, &steps, &facts.iter().map(|fact| fact.id().key.into()).collect::<Vec<_>>());
+        self.follow(
+            solver,
+            &steps,
+            &facts
+                .iter()
+                .map(|fact| fact.id().key.into())
+                .collect::<Vec<_>>(),
+        );
     }
 
     /// Opens a step in which the problem grew.
     pub(super) fn grow(&mut self, solver: &Solver, steps: &[Step]) {
-        self.emit(if self.has_begun { Event::Grow {} } else { Event::Build {} });
+        self.emit(if self.has_begun {
+            Event::Grow {}
+        } else {
+            Event::Build {}
+        });
         self.follow(solver, steps, &[]);
     }
 
@@ -135,7 +173,9 @@ impl Record {
         for step in steps {
             match step {
                 Step::Withdrawn(id) => {
-                    self.watchers.forget(id.index()).inspect(|&watcher| self.emit(Event::Withdraw { watcher }));
+                    self.watchers
+                        .forget(id.index())
+                        .inspect(|&watcher| self.emit(Event::Withdraw { watcher }));
                 }
                 Step::Declared(var) => _ = self.variables.forget(var.index()),
                 _ => {}
@@ -151,8 +191,17 @@ impl Record {
         let owners: HashMap<Var, FactKey> = facts.iter().flat_map(owned).collect();
         for step in steps {
             match *step {
-                Step::Declared(var) if store.kind(var) != Kind::Free && self.variables.get(var.index()).is_none() => {
-                    self.declare(solver, var, owners.get(&var).map(|&key| solver.ledger.facts[key].id().number()));
+                Step::Declared(var)
+                    if store.kind(var) != Kind::Free
+                        && self.variables.get(var.index()).is_none() =>
+                {
+                    self.declare(
+                        solver,
+                        var,
+                        owners
+                            .get(&var)
+                            .map(|&key| solver.ledger.facts[key].id().number()),
+                    );
                 }
                 Step::Posted(id) if store.network()[id].is_live => _ = self.watcher(solver, id),
                 _ => {}
@@ -160,19 +209,30 @@ impl Record {
         }
         shaken.sort_unstable_by_key(|&(_, id)| id);
         shaken.dedup();
-        shaken.into_iter().for_each(|(var, id)| self.uphold(solver, var, id));
+        shaken
+            .into_iter()
+            .for_each(|(var, id)| self.uphold(solver, var, id));
         for (at, step) in steps.iter().enumerate() {
             match step {
                 Step::Removed { var, values, .. }
-                    if last_restored.get(&(var, values)).is_none_or(|&last| last < at) =>
+                    if last_restored
+                        .get(&(var, values))
+                        .is_none_or(|&last| last < at) =>
                 {
-                    store.removals(*var).find(|r| r.values == *values).inspect(|r| self.remove(solver, *var, r));
+                    store
+                        .removals(*var)
+                        .find(|r| r.values == *values)
+                        .inspect(|r| self.remove(solver, *var, r));
                 }
-                &Step::Residuated(id) if store.network()[id].is_live && !solver.is_forest_guard(id) => {
+                &Step::Residuated(id)
+                    if store.network()[id].is_live && !solver.is_forest_guard(id) =>
+                {
                     let watcher = self.watcher(solver, id);
                     self.emit(Event::Residuate { watcher });
                 }
-                Step::Failed { watcher, needs } if at + 1 == steps.len() => self.fail(solver, *watcher, needs),
+                Step::Failed { watcher, needs } if at + 1 == steps.len() => {
+                    self.fail(solver, *watcher, needs)
+                }
                 _ => {}
             }
         }
@@ -180,22 +240,47 @@ impl Record {
 
     /// The id of a variable. The store's constant is declared only when something mentions it.
     pub(super) fn variable(&mut self, solver: &Solver, var: Var) -> u32 {
-        self.variables.get(var.index()).unwrap_or_else(|| self.declare(solver, var, None))
+        self.variables
+            .get(var.index())
+            .unwrap_or_else(|| self.declare(solver, var, None))
     }
 
     fn declare(&mut self, solver: &Solver, var: Var, fact: Option<u64>) -> u32 {
-        let (variable, domain) = (self.variables.assign(var.index()), solver.store().declared_domain(var));
-        let (kind, name, labels) = (solver.variable_kind(var), solver.given_name(var), solver.labels(var, &domain));
-        self.emit(Event::Declare { variable, kind, name, values: values(&domain), labels, fact });
+        let (variable, domain) = (
+            self.variables.assign(var.index()),
+            solver.store().declared_domain(var),
+        );
+        let (kind, name, labels) = (
+            solver.variable_kind(var),
+            solver.given_name(var),
+            solver.labels(var, &domain),
+        );
+        self.emit(Event::Declare {
+            variable,
+            kind,
+            name,
+            values: values(&domain),
+            labels,
+            fact,
+        });
         variable
     }
 
     /// The id of a live watcher. One that was posted asleep is announced when it first acts.
     fn watcher(&mut self, solver: &Solver, id: WatcherId) -> u32 {
         self.watchers.get(id.index()).unwrap_or_else(|| {
-            let (constraint, watcher) = (self.constraint(solver, id), self.watchers.assign(id.index()));
+            let (constraint, watcher) = (
+                self.constraint(solver, id),
+                self.watchers.assign(id.index()),
+            );
             let text = (!solver.is_forest_guard(id)).then(|| solver.meaning(id));
-            self.emit(Event::Post { watcher, fact: solver.owner(id), rule: solver.rule_of(id), text, constraint });
+            self.emit(Event::Post {
+                watcher,
+                fact: solver.owner(id),
+                rule: solver.rule_of(id),
+                text,
+                constraint,
+            });
             watcher
         })
     }
@@ -204,23 +289,48 @@ impl Record {
         let (store, network) = (solver.store(), solver.store().network());
         let rule = &network[id].rule;
         let mut number = |var: &Var| self.variable(solver, *var);
-        let tests: Vec<Test> = rule.literals().iter().map(|lit| (number(&lit.var), values(&lit.set))).collect();
+        let tests: Vec<Test> = rule
+            .literals()
+            .iter()
+            .map(|lit| (number(&lit.var), values(&lit.set)))
+            .collect();
         match rule {
             Rule::Require(_) | Rule::Selection(_) => Constraint::Clause { any_of: tests },
-            Rule::Table { rank, value, cells, .. } => {
-                let arity = store.declared_domain(*rank).listed().last().unwrap_or_default();
-                let cells = (1..=arity).map(|rank| values(&network.cell(cells, rank))).collect();
-                Constraint::Table { rank: number(rank), value: number(value), cells }
+            Rule::Table {
+                rank, value, cells, ..
+            } => {
+                let arity = store
+                    .declared_domain(*rank)
+                    .listed()
+                    .last()
+                    .unwrap_or_default();
+                let cells = (1..=arity)
+                    .map(|rank| values(&network.cell(cells, rank)))
+                    .collect();
+                Constraint::Table {
+                    rank: number(rank),
+                    value: number(value),
+                    cells,
+                }
             }
-            Rule::Guard { var, .. } => Constraint::Guard { variable: number(var), any_of: tests },
-            Rule::Equal { pair, .. } => Constraint::Equal { pair: pair.each_ref().map(number), unless: tests },
+            Rule::Guard { var, .. } => Constraint::Guard {
+                variable: number(var),
+                any_of: tests,
+            },
+            Rule::Equal { pair, .. } => Constraint::Equal {
+                pair: pair.each_ref().map(number),
+                unless: tests,
+            },
             Rule::Function(function) => {
                 let arguments = function.arguments.iter().map(&mut number).collect();
-                Constraint::Function { arguments, result: number(&function.result) }
+                Constraint::Function {
+                    arguments,
+                    result: number(&function.result),
+                }
             }
-            Rule::Prefer { .. } | Rule::Affinity { .. } => {
-                Constraint::Preference { variables: rule.variables().iter().map(number).collect() }
-            }
+            Rule::Prefer { .. } | Rule::Affinity { .. } => Constraint::Preference {
+                variables: rule.variables().iter().map(number).collect(),
+            },
         }
     }
 
@@ -238,7 +348,10 @@ impl Record {
             because: self.justify(solver, var, removal, id),
         };
         self.emit(event);
-        self.standing.entry(var).or_default().push((removal.clone(), id));
+        self.standing
+            .entry(var)
+            .or_default()
+            .push((removal.clone(), id));
         self.removals += 1;
         self.standing_count += 1;
     }
@@ -246,7 +359,12 @@ impl Record {
     /// Returns the removals that cited the one that is undone.
     fn restore(&mut self, var: Var, values: &Set) -> Vec<(Var, u32)> {
         let standing = self.standing.entry(var).or_default();
-        let Some(at) = standing.iter().position(|(removal, _)| removal.values == *values) else { return Vec::new() };
+        let Some(at) = standing
+            .iter()
+            .position(|(removal, _)| removal.values == *values)
+        else {
+            return Vec::new();
+        };
         let (_, removal) = standing.swap_remove(at);
         self.standing_count -= 1;
         self.emit(Event::Restore { removal });
@@ -254,15 +372,24 @@ impl Record {
     }
 
     fn uphold(&mut self, solver: &Solver, var: Var, id: u32) {
-        if let Some((removal, _)) = self.standing[&var].iter().find(|entry| entry.1 == id).cloned() {
+        if let Some((removal, _)) = self.standing[&var]
+            .iter()
+            .find(|entry| entry.1 == id)
+            .cloned()
+        {
             let because = self.justify(solver, var, &removal, id);
-            self.emit(Event::Uphold { removal: id, because });
+            self.emit(Event::Uphold {
+                removal: id,
+                because,
+            });
         }
     }
 
     fn justify(&mut self, solver: &Solver, var: Var, removal: &Removal, id: u32) -> Vec<u32> {
         let because = self.cite(solver.store().premises(var, removal));
-        because.iter().for_each(|&premise| self.dependents.entry(premise).or_default().push((var, id)));
+        because
+            .iter()
+            .for_each(|&premise| self.dependents.entry(premise).or_default().push((var, id)));
         because
     }
 
@@ -271,14 +398,28 @@ impl Record {
         let store = solver.store();
         let rest = Removal::new(store.domain(*var).clone(), id, u64::MAX);
         let mut premises = store.premises(*var, &rest);
-        premises.extend(store.removals(*var).filter(|r| set.is_empty() || r.values.intersects(set)).map(|r| (*var, r)));
+        premises.extend(
+            store
+                .removals(*var)
+                .filter(|r| set.is_empty() || r.values.intersects(set))
+                .map(|r| (*var, r)),
+        );
         let (watcher, variable) = (self.watcher(solver, id), self.variable(solver, *var));
-        self.emit(Event::Fail { watcher, variable, fact: solver.owner(id), because: self.cite(premises) });
+        self.emit(Event::Fail {
+            watcher,
+            variable,
+            fact: solver.owner(id),
+            because: self.cite(premises),
+        });
     }
 
     fn cite(&self, premises: Vec<(Var, &Removal)>) -> Vec<u32> {
         let id = |(var, premise): (Var, &Removal)| {
-            self.standing.get(&var)?.iter().find(|(removal, _)| removal.time == premise.time).map(|entry| entry.1)
+            self.standing
+                .get(&var)?
+                .iter()
+                .find(|(removal, _)| removal.time == premise.time)
+                .map(|entry| entry.1)
         };
         let mut ids: Vec<u32> = premises.into_iter().filter_map(id).collect();
         ids.sort_unstable();

@@ -48,7 +48,12 @@ pub(crate) struct Atoms {
 impl Atoms {
     pub(crate) fn new() -> Self {
         let mut atoms = Self::default();
-        let fixed = [atoms.text("*type*"), atoms.text("*slash*"), atoms.integer("0"), atoms.integer("1")];
+        let fixed = [
+            atoms.text("*type*"),
+            atoms.text("*slash*"),
+            atoms.integer("0"),
+            atoms.integer("1"),
+        ];
         debug_assert_eq!(fixed, [NAME, SLASH, FALSE, TRUE]);
         atoms
     }
@@ -56,7 +61,11 @@ impl Atoms {
     /// An empty extension of a grammar's table, for the terms that one computation builds.
     pub(crate) fn extending(base: &Arc<Self>) -> Self {
         let offsets = [base.texts.len() as u32, base.others.len() as u32];
-        Self { base: Some(Arc::clone(base)), offsets, ..Self::default() }
+        Self {
+            base: Some(Arc::clone(base)),
+            offsets,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn text(&mut self, text: &str) -> u32 {
@@ -86,7 +95,10 @@ impl Atoms {
 
     /// The text that a number stands for, or else the other atom.
     pub(crate) fn get(&self, number: u32) -> Result<&str, &Atom> {
-        match ((number / 2).checked_sub(self.offsets[number as usize % 2]), &self.base) {
+        match (
+            (number / 2).checked_sub(self.offsets[number as usize % 2]),
+            &self.base,
+        ) {
             (None, Some(base)) => base.get(number),
             (own, _) if number.is_multiple_of(2) => Ok(self.texts.text(own.unwrap_or_default())),
             (own, _) => Err(&self.others[own.unwrap_or_default() as usize]),
@@ -108,6 +120,11 @@ impl Atoms {
 
     /// Whether the grammar gives this feature truth values, so that 1 and 0 are shown as `+f` and `-f`.
     pub(super) fn is_flag(&self, feature: u32) -> bool {
-        self.base.as_deref().unwrap_or(self).flags.contains(&feature) || feature == SLASH
+        self.base
+            .as_deref()
+            .unwrap_or(self)
+            .flags
+            .contains(&feature)
+            || feature == SLASH
     }
 }

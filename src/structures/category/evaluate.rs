@@ -18,7 +18,11 @@ impl Workspace {
             return Some(0);
         }
         let mut seen = vec![false; self.graph.len()];
-        roots.iter().map(|&root| self.visit(root, &mut seen)).reduce(sum).unwrap_or(Some(0))
+        roots
+            .iter()
+            .map(|&root| self.visit(root, &mut seen))
+            .reduce(sum)
+            .unwrap_or(Some(0))
     }
 
     fn visit(&mut self, node: Node, seen: &mut [bool]) -> Option<usize> {
@@ -33,13 +37,17 @@ impl Workspace {
             let part = self.graph.parts(node)[at].1;
             inside = sum(inside, deep(|| self.visit(part, seen)));
         }
-        let Content::Formula(operator, parts) = self.graph.content(node) else { return inside };
+        let Content::Formula(operator, parts) = self.graph.content(node) else {
+            return inside;
+        };
         let arguments: Vec<Node> = parts.iter().map(|part| self.graph.find(part.1)).collect();
         let (size, value) = match self.atoms.get(operator) {
-            Err(Atom::Term(term)) => {
-                self.fill(term, &arguments).map(|(term, holes)| (term.0.len(), self.term(term, &holes)))?
+            Err(Atom::Term(term)) => self
+                .fill(term, &arguments)
+                .map(|(term, holes)| (term.0.len(), self.term(term, &holes)))?,
+            Err(&Atom::Collection { is_set, is_sum }) => {
+                (arguments.len(), self.collect(is_set, is_sum, arguments)?)
             }
-            Err(&Atom::Collection { is_set, is_sum }) => (arguments.len(), self.collect(is_set, is_sum, arguments)?),
             _ => return inside,
         };
         self.graph.replace(node, value);
@@ -49,7 +57,11 @@ impl Workspace {
     /// A node for a term and the values in its holes.
     fn term(&mut self, term: Term, holes: &[Node]) -> Node {
         let number = self.atoms.other(Atom::Term(term));
-        if holes.is_empty() { self.graph.atom(number) } else { self.graph.formula(number, holes) }
+        if holes.is_empty() {
+            self.graph.atom(number)
+        } else {
+            self.graph.formula(number, holes)
+        }
     }
 
     /// The normal form of `term` with these arguments, and what is in the holes that it still has.
@@ -68,18 +80,25 @@ impl Workspace {
                 Content::Open | Content::Structure(_) => (None, &[][..]),
             };
             match number.map(|number| (number, self.atoms.get(number))) {
-                Some((_, Err(Atom::Term(inner)))) => tokens.extend(inner.0.iter().map(|&token| match token {
-                    Token::Hole(position, hint) => Token::Hole(self.graph.find(parts[position as usize].1).0, hint),
-                    token => token,
-                })),
-                None | Some((_, Err(Atom::Collection { .. }))) => tokens.push(Token::Hole(argument.0, hint)),
+                Some((_, Err(Atom::Term(inner)))) => {
+                    tokens.extend(inner.0.iter().map(|&token| match token {
+                        Token::Hole(position, hint) => {
+                            Token::Hole(self.graph.find(parts[position as usize].1).0, hint)
+                        }
+                        token => token,
+                    }))
+                }
+                None | Some((_, Err(Atom::Collection { .. }))) => {
+                    tokens.push(Token::Hole(argument.0, hint))
+                }
                 Some((atom, _)) => tokens.push(Token::Name(atom)),
             }
             if tokens.len() > LARGEST {
                 return None;
             }
         }
-        let (mut term, mut holes, mut positions) = (Term(tokens).reduced()?, Vec::new(), HashMap::new());
+        let (mut term, mut holes, mut positions) =
+            (Term(tokens).reduced()?, Vec::new(), HashMap::new());
         for token in &mut term.0 {
             if let Token::Hole(node, _) = token {
                 *node = *positions.entry(*node).or_insert_with(|| {
@@ -94,19 +113,26 @@ impl Workspace {
     fn collect(&mut self, is_set: bool, mut is_sum: bool, mut members: Vec<Node>) -> Option<Node> {
         if is_sum {
             members = self.splice(&members, &Atom::Collection { is_set, is_sum })?;
-            is_sum = members.iter().any(|&member| self.graph.content(member) == Content::Open);
+            is_sum = members
+                .iter()
+                .any(|&member| self.graph.content(member) == Content::Open);
             if !is_sum {
                 members = self.splice(&members, &Atom::Collection { is_set, is_sum })?;
             }
         }
         if is_set {
-            let mut sorted: Vec<_> =
-                members.drain(..).map(|node| (self.writer(Style::Key).value(node), node)).collect();
+            let mut sorted: Vec<_> = members
+                .drain(..)
+                .map(|node| (self.writer(Style::Key).value(node), node))
+                .collect();
             sorted.sort_by(|a, b| a.0.cmp(&b.0));
             for alike in sorted.chunk_by(|a, b| a.0 == b.0) {
                 let first = members.len();
                 for &(_, node) in alike {
-                    if !members[first..].iter().any(|&kept| self.graph.is_same(kept, node)) {
+                    if !members[first..]
+                        .iter()
+                        .any(|&kept| self.graph.is_same(kept, node))
+                    {
                         members.push(node);
                     }
                 }

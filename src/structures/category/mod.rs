@@ -31,11 +31,18 @@ pub(crate) struct Workspace {
 
 impl Workspace {
     pub(crate) fn new(atoms: Atoms) -> Self {
-        Self { graph: Graph::default(), atoms, freezer: Freezer::default() }
+        Self {
+            graph: Graph::default(),
+            atoms,
+            freezer: Freezer::default(),
+        }
     }
 
     /// See [`Freezer::freeze`].
-    pub(crate) fn freeze<'a>(&mut self, roots: impl IntoIterator<Item = (Node, &'a Paths), IntoIter: Clone>) -> Frozen {
+    pub(crate) fn freeze<'a>(
+        &mut self,
+        roots: impl IntoIterator<Item = (Node, &'a Paths), IntoIter: Clone>,
+    ) -> Frozen {
         self.freezer.freeze(&self.graph, roots)
     }
 

@@ -7,8 +7,9 @@ use super::term::{Binder, Connective, Hint, LARGEST, Term, Token};
 use crate::base::{Error, Limits, Result, deep};
 
 /// Longer symbols come before their prefixes.
-const SYMBOLS: [&str; 17] =
-    ["<->", "<=>", "->", "=>", "==", "!=", "\\", ".", "(", ")", ",", "-", "!", "&", "^", "|", "="];
+const SYMBOLS: [&str; 17] = [
+    "<->", "<=>", "->", "=>", "==", "!=", "\\", ".", "(", ")", ",", "-", "!", "&", "^", "|", "=",
+];
 
 /// How loosely an operator binds. An operand ends at an operator that is no tighter than its own.
 const LAMBDA: u8 = 1;
@@ -58,7 +59,17 @@ pub(super) fn read<'a>(
 ) -> Result<(Term, Vec<&'a str>)> {
     let (tokens, scope, holes) = (Vec::new(), Vec::new(), Vec::new());
     let here = range.start..range.start;
-    let mut reader = TermReader { source, end: range.end, here, atoms, limits, applies_anything, tokens, scope, holes };
+    let mut reader = TermReader {
+        source,
+        end: range.end,
+        here,
+        atoms,
+        limits,
+        applies_anything,
+        tokens,
+        scope,
+        holes,
+    };
     reader.advance();
     reader.expression(LOOSEST, 0)?;
     reader.expect("", "the end of the term")?;
@@ -85,16 +96,29 @@ impl<'a> TermReader<'a, '_> {
     }
 
     fn advance(&mut self) -> &'a str {
-        let (taken, rest) = (self.peek(), self.source[self.here.end..self.end].trim_start());
-        let symbol = |text: &str| SYMBOLS.iter().find(|symbol| text.starts_with(**symbol)).map(|symbol| symbol.len());
-        let ends_name = |&(at, c): &(usize, char)| c.is_whitespace() || symbol(&rest[at..]).is_some();
-        let len = symbol(rest).or_else(|| Some(rest.char_indices().find(ends_name)?.0)).unwrap_or(rest.len());
+        let (taken, rest) = (
+            self.peek(),
+            self.source[self.here.end..self.end].trim_start(),
+        );
+        let symbol = |text: &str| {
+            SYMBOLS
+                .iter()
+                .find(|symbol| text.starts_with(**symbol))
+                .map(|symbol| symbol.len())
+        };
+        let ends_name =
+            |&(at, c): &(usize, char)| c.is_whitespace() || symbol(&rest[at..]).is_some();
+        let len = symbol(rest)
+            .or_else(|| Some(rest.char_indices().find(ends_name)?.0))
+            .unwrap_or(rest.len());
         self.here = self.end - rest.len()..self.end - rest.len() + len;
         taken
     }
 
     fn fault(&self, cause: String, hint: &str) -> Error {
-        Error::syntax(cause).at(self.source, self.here.clone()).with_hint(hint)
+        Error::syntax(cause)
+            .at(self.source, self.here.clone())
+            .with_hint(hint)
     }
 
     fn expect(&mut self, lexeme: &str, what: &str) -> Result<()> {
@@ -111,18 +135,26 @@ impl<'a> TermReader<'a, '_> {
     }
 
     fn expression(&mut self, context: u8, depth: usize) -> Result<()> {
-        self.limits.check_nesting(depth).map_err(|error| error.at(self.source, self.here.clone()))?;
+        self.limits
+            .check_nesting(depth)
+            .map_err(|error| error.at(self.source, self.here.clone()))?;
         let start = self.tokens.len();
         let mut name = Some(self.peek()).filter(|name| classify(name) == Lexeme::Name);
         deep(|| self.operand(depth))?;
         loop {
             if self.tokens.len() > LARGEST {
-                return Err(self.fault(format!("this logic term has over {LARGEST} parts"), "split it"));
+                return Err(self.fault(
+                    format!("this logic term has over {LARGEST} parts"),
+                    "split it",
+                ));
             }
             match classify(self.peek()) {
                 Lexeme::Join(connective, looseness) if looseness < context => {
                     let negation = (self.advance() == "!=").then_some(Token::Not);
-                    self.tokens.splice(start..start, negation.into_iter().chain([Token::Join(connective)]));
+                    self.tokens.splice(
+                        start..start,
+                        negation.into_iter().chain([Token::Join(connective)]),
+                    );
                     deep(|| self.expression(looseness, depth + 1))?;
                 }
                 _ if self.peek() == "(" && (name.is_some() || context >= APPLICATION) => {
@@ -145,14 +177,22 @@ impl<'a> TermReader<'a, '_> {
     }
 
     fn check_function(&self, start: usize, name: Option<&str>) -> Result<()> {
-        if let Some(name) = name.filter(|name| is_variable(name) && name.starts_with(char::is_lowercase)) {
+        if let Some(name) =
+            name.filter(|name| is_variable(name) && name.starts_with(char::is_lowercase))
+        {
             let hint = "give a predicate a longer name, or use a capital letter for a variable over predicates";
-            return Err(self.fault(format!("`{name}` stands for an individual, and takes no arguments"), hint));
+            return Err(self.fault(
+                format!("`{name}` stands for an individual, and takes no arguments"),
+                hint,
+            ));
         }
         match self.tokens[start] {
-            Token::Not | Token::Join(_) | Token::Bind(Binder::Exists | Binder::All | Binder::Iota, _) => {
-                Err(self.fault("only a function takes arguments".into(), "a connective may be missing before `(`"))
-            }
+            Token::Not
+            | Token::Join(_)
+            | Token::Bind(Binder::Exists | Binder::All | Binder::Iota, _) => Err(self.fault(
+                "only a function takes arguments".into(),
+                "a connective may be missing before `(`",
+            )),
             _ => Ok(()),
         }
     }
@@ -186,10 +226,14 @@ impl<'a> TermReader<'a, '_> {
         if !name.starts_with(['?', '@']) {
             return Token::Name(self.atoms.text(name));
         }
-        let position = self.holes.iter().position(|hole| *hole == name).unwrap_or_else(|| {
-            self.holes.push(name);
-            self.holes.len() - 1
-        });
+        let position = self
+            .holes
+            .iter()
+            .position(|hole| *hole == name)
+            .unwrap_or_else(|| {
+                self.holes.push(name);
+                self.holes.len() - 1
+            });
         Token::Hole(position as u32, Hint(self.atoms.text(name)))
     }
 
@@ -203,12 +247,20 @@ impl<'a> TermReader<'a, '_> {
             }
             let name = self.advance();
             self.scope.push(name);
-            self.tokens.push(Token::Bind(binder, Hint(self.atoms.text(name))));
+            self.tokens
+                .push(Token::Bind(binder, Hint(self.atoms.text(name))));
         }
         if self.peek() == "." {
             self.advance();
         }
-        self.expression(if binder == Binder::Lambda { LAMBDA } else { QUANTIFIER }, depth + self.scope.len() - outer)?;
+        self.expression(
+            if binder == Binder::Lambda {
+                LAMBDA
+            } else {
+                QUANTIFIER
+            },
+            depth + self.scope.len() - outer,
+        )?;
         self.scope.truncate(outer);
         Ok(())
     }

@@ -93,14 +93,21 @@ impl Term {
     /// The normal form, found leftmost first. `None` if the term grows too large or does not come to rest.
     pub(super) fn reduced(mut self) -> Option<Self> {
         let (tokens, mut from, mut fuel) = (&mut self.0, 0, FUEL);
-        let is_redex = |pair: &[Token]| matches!(pair, [Token::Apply, Token::Bind(Binder::Lambda, _)]);
-        while let Some(at) = tokens[from..].windows(2).position(is_redex).map(|at| from + at) {
+        let is_redex =
+            |pair: &[Token]| matches!(pair, [Token::Apply, Token::Bind(Binder::Lambda, _)]);
+        while let Some(at) = tokens[from..]
+            .windows(2)
+            .position(is_redex)
+            .map(|at| from + at)
+        {
             let body = first(&tokens[at + 2..]);
             let argument = first(&tokens[at + 2 + body.len()..]);
             let end = at + 2 + body.len() + argument.len();
             let result = substitute(body, argument)?;
             tokens.splice(at..end, result);
-            fuel = fuel.checked_sub(tokens.len().max(end)).filter(|_| tokens.len() <= LARGEST)?;
+            fuel = fuel
+                .checked_sub(tokens.len().max(end))
+                .filter(|_| tokens.len() <= LARGEST)?;
             from = at.saturating_sub(1);
         }
         Some(self)

@@ -3,10 +3,17 @@ use crate::base::{Limits, Result};
 
 /// Reads a value, binds its variables as the structure `bindings` says, and writes what it comes to.
 fn evaluated(text: &str, bindings: &str, style: Style) -> Result<String> {
-    let (mut space, limits, source) = (Workspace::new(Atoms::new()), Limits::default(), format!("[{text}] {bindings}"));
+    let (mut space, limits, source) = (
+        Workspace::new(Atoms::new()),
+        Limits::default(),
+        format!("[{text}] {bindings}"),
+    );
     let mut reader = Reader::new(&source, 1, &mut space, &limits);
     let value = reader.value()?;
-    assert!(reader.rest().starts_with(']'), "{text} was not read to its end");
+    assert!(
+        reader.rest().starts_with(']'),
+        "{text} was not read to its end"
+    );
     let variables = reader.variables();
     let bindings = Reader::new(bindings, 0, &mut space, &limits).category()?;
     space.graph.unify(variables, bindings).unwrap();
@@ -49,8 +56,14 @@ fn other_spellings_come_to_the_same_values() {
         ("[f=True, g = 0, ]", "[+f,g=0]"),
         ("{b, a, b}", "{a,b}"),
         ("{/}", "{}"),
-        ("<some x y.(not P(x) and x != y implies z)>", "<exists x y.((-P(x) & -(x = y)) -> z)>"),
-        ("<all x.man(x) & mortal(x)>", "<(all z1.man(z1) & mortal(x))>"),
+        (
+            "<some x y.(not P(x) and x != y implies z)>",
+            "<exists x y.((-P(x) & -(x = y)) -> z)>",
+        ),
+        (
+            "<all x.man(x) & mortal(x)>",
+            "<(all z1.man(z1) & mortal(x))>",
+        ),
         (r"<\x.\y.see(x,y)(a)>", r"<\y.see(a,y)>"),
     ] {
         assert_eq!(shown(text, "[]"), same);
@@ -59,12 +72,27 @@ fn other_spellings_come_to_the_same_values() {
 
 #[test]
 fn terms_are_filled_in_and_reduced_without_capture() {
-    assert_eq!(shown("<?v(?s)>", r"[?v=<\x.walk(x)>, ?s=<john>]"), "<walk(john)>");
-    assert_eq!(shown("<app(?v, ?s)>", r"[?v=<\x.walk(x)>, ?s=john]"), "<walk(john)>");
-    assert_eq!(shown("<?v(x)>", r"[?v=<\y.all x.see(x,y)>]"), "<all z1.see(z1,x)>");
+    assert_eq!(
+        shown("<?v(?s)>", r"[?v=<\x.walk(x)>, ?s=<john>]"),
+        "<walk(john)>"
+    );
+    assert_eq!(
+        shown("<app(?v, ?s)>", r"[?v=<\x.walk(x)>, ?s=john]"),
+        "<walk(john)>"
+    );
+    assert_eq!(
+        shown("<?v(x)>", r"[?v=<\y.all x.see(x,y)>]"),
+        "<all z1.see(z1,x)>"
+    );
     let (every, sees) = (r"\P.all x.(dog(x) -> P(x))", r"\y.exists x.see(y,x)");
-    assert_eq!(shown("<?s(?v)>", &format!("[?s=<{every}>, ?v=<{sees}>]")), "<all x.(dog(x) -> exists z1.see(x,z1))>");
-    assert_eq!(shown("<?v(@x,?s)>", r"[?v=<\y x.feed(x,y)>, ?s=<@x>]"), "<feed(@x,@x2)>");
+    assert_eq!(
+        shown("<?s(?v)>", &format!("[?s=<{every}>, ?v=<{sees}>]")),
+        "<all x.(dog(x) -> exists z1.see(x,z1))>"
+    );
+    assert_eq!(
+        shown("<?v(@x,?s)>", r"[?v=<\y x.feed(x,y)>, ?s=<@x>]"),
+        "<feed(@x,@x2)>"
+    );
 }
 
 #[test]
@@ -77,7 +105,10 @@ fn renaming_does_not_change_a_key() {
 
 #[test]
 fn a_term_with_no_normal_form_stays_as_it_is() {
-    assert_eq!(shown("<?f(?f)>", r"[?f=<\P.P(P)>]"), r"<<\P.P(P)>(<\P.P(P)>)>");
+    assert_eq!(
+        shown("<?f(?f)>", r"[?f=<\P.P(P)>]"),
+        r"<<\P.P(P)>(<\P.P(P)>)>"
+    );
 }
 
 #[test]
@@ -97,12 +128,19 @@ fn malformed_values_say_what_is_wrong() {
         ("[a=1, a=2]", "the feature `a` is given twice"),
         ("[a->(1)]", "expected the label of a structure"),
         ("[a=(1)[], b=(1)[]]", "this label is already in use"),
-        ("<p(x)>", "`p` stands for an individual, and takes no arguments"),
+        (
+            "<p(x)>",
+            "`p` stands for an individual, and takes no arguments",
+        ),
         (r"<\dog.dog>", "expected a variable to bind"),
         ("<P(a & b)>", "expected `)` in this logic term"),
         ("<>", "expected an expression in this logic term"),
         (r"'\x4'", "this quoted value has a malformed escape"),
     ] {
-        assert_eq!(evaluated(text, "[]", Style::Value).unwrap_err().message(), cause, "{text}");
+        assert_eq!(
+            evaluated(text, "[]", Style::Value).unwrap_err().message(),
+            cause,
+            "{text}"
+        );
     }
 }

@@ -41,7 +41,17 @@ pub(crate) struct Writer<'a> {
 impl<'a> Writer<'a> {
     pub(super) fn new(graph: &'a Graph, atoms: &'a Atoms, style: Style) -> Self {
         let (variables, taken, labels, enclosing) = Default::default();
-        Self { graph, atoms, style, out: String::new(), variables, taken, labels, labelled: 0, enclosing }
+        Self {
+            graph,
+            atoms,
+            style,
+            out: String::new(),
+            variables,
+            taken,
+            labels,
+            labelled: 0,
+            enclosing,
+        }
     }
 
     /// Whether a text was too long to be written whole.
@@ -56,7 +66,12 @@ impl<'a> Writer<'a> {
             let name = if self.style == Style::Key { "?" } else { name };
             let numbered = (self.variables.len() + 1..).map(|number| format!("{name}{number}"));
             let mut names = [name.to_owned()].into_iter().chain(numbered);
-            self.variables.insert(node, names.find(|name| self.taken.insert(name.clone())).unwrap_or_default());
+            self.variables.insert(
+                node,
+                names
+                    .find(|name| self.taken.insert(name.clone()))
+                    .unwrap_or_default(),
+            );
         }
     }
 
@@ -73,14 +88,18 @@ impl<'a> Writer<'a> {
     pub(crate) fn value_of(&mut self, feature: u32, node: Node) -> String {
         let is_word = |text: &str| {
             let unsigned = text.strip_prefix('-').unwrap_or(text);
-            text.chars().all(is_name_char) && !unsigned.bytes().all(|c| c.is_ascii_digit()) && !is_reserved(text)
+            text.chars().all(is_name_char)
+                && !unsigned.bytes().all(|c| c.is_ascii_digit())
+                && !is_reserved(text)
         };
         match self.graph.content(node) {
             Content::Open => "_".into(),
             Content::Atom(atom @ (TRUE | FALSE)) if self.shows_flag(feature) => {
                 if atom == TRUE { "True" } else { "False" }.into()
             }
-            Content::Atom(atom) if self.atoms.get(atom).is_ok_and(is_word) => self.atoms.name(atom).into(),
+            Content::Atom(atom) if self.atoms.get(atom).is_ok_and(is_word) => {
+                self.atoms.name(atom).into()
+            }
             _ => self.value(node),
         }
     }
@@ -111,7 +130,12 @@ impl<'a> Writer<'a> {
             Some(_) => _ = self.labels.insert(node, None),
             None => {
                 is_done.insert(node, false);
-                deep(|| self.graph.parts(node).iter().for_each(|part| self.find_labels(part.1, is_done)));
+                deep(|| {
+                    self.graph
+                        .parts(node)
+                        .iter()
+                        .for_each(|part| self.find_labels(part.1, is_done))
+                });
                 is_done.insert(node, true);
             }
         }
@@ -140,7 +164,9 @@ impl<'a> Writer<'a> {
 
     fn constant(&mut self, atom: u32, parts: &[(u32, Node)]) {
         match self.atoms.get(atom) {
-            Ok(text) if matches!(bare_word(text), (_, "")) && !is_reserved(text) => self.out.push_str(text),
+            Ok(text) if matches!(bare_word(text), (_, "")) && !is_reserved(text) => {
+                self.out.push_str(text)
+            }
             Ok(text) => string::write(&mut self.out, text),
             Err(Atom::Term(term)) => self.term(term, parts),
             Err(Atom::Length(length)) => _ = write!(self.out, "a list of {length}"),
@@ -178,9 +204,10 @@ impl<'a> Writer<'a> {
             _ = write!(self.out, "({})", label.insert(self.labelled));
         }
         let (start, mut arcs) = (self.out.len(), graph.arcs(node).to_vec());
-        let slash = graph.get(node, SLASH).map(|slash| (slash, graph.content(slash)));
-        let is_list =
-            matches!(slash, Some((_, Content::Atom(atom))) if matches!(atoms.get(atom), Err(Atom::Length(_))));
+        let slash = graph
+            .get(node, SLASH)
+            .map(|slash| (slash, graph.content(slash)));
+        let is_list = matches!(slash, Some((_, Content::Atom(atom))) if matches!(atoms.get(atom), Err(Atom::Length(_))));
         arcs.retain(|&(feature, value)| match (feature, graph.content(value)) {
             (SLASH, _) => self.label_of(value).is_some(),
             (_, Content::Open) if self.style != Style::Category => is_list,
@@ -188,23 +215,38 @@ impl<'a> Writer<'a> {
                 self.variable(value, "?x");
                 false
             }
-            (NAME, Content::Atom(name)) if atoms.get(name).is_ok_and(|name| name.chars().all(is_name_char)) => {
+            (NAME, Content::Atom(name))
+                if atoms
+                    .get(name)
+                    .is_ok_and(|name| name.chars().all(is_name_char)) =>
+            {
                 self.out.push_str(atoms.name(name));
                 false
             }
             _ => true,
         });
         // Positions sort by their length first, so that 10 follows 9.
-        arcs.sort_by_key(|arc| (if is_list { atoms.name(arc.0).len() } else { 0 }, atoms.name(arc.0)));
+        arcs.sort_by_key(|arc| {
+            (
+                if is_list { atoms.name(arc.0).len() } else { 0 },
+                atoms.name(arc.0),
+            )
+        });
         if !(is_bare && arcs.is_empty() && self.out.len() > start) {
             self.out.push('[');
             for (at, &(feature, value)) in arcs.iter().enumerate() {
                 self.out.push_str(if at == 0 { "" } else { "," });
-                if is_list { self.write(value) } else { self.entry(feature, value) }
+                if is_list {
+                    self.write(value)
+                } else {
+                    self.entry(feature, value)
+                }
             }
             self.out.push(']');
         }
-        if let Some((slash, Content::Structure(_))) = slash.filter(|_| arcs.iter().all(|arc| arc.0 != SLASH)) {
+        if let Some((slash, Content::Structure(_))) =
+            slash.filter(|_| arcs.iter().all(|arc| arc.0 != SLASH))
+        {
             self.out.push('/');
             deep(|| self.structure(slash, true));
         }
@@ -215,9 +257,18 @@ impl<'a> Writer<'a> {
         if let Content::Atom(atom @ (TRUE | FALSE)) = self.graph.content(value)
             && self.shows_flag(feature)
         {
-            return self.out.extend([if atom == TRUE { "+" } else { "-" }, name]);
+            return self
+                .out
+                .extend([if atom == TRUE { "+" } else { "-" }, name]);
         }
-        self.out.extend([name, if self.label_of(value).is_some() { "" } else { "=" }]);
+        self.out.extend([
+            name,
+            if self.label_of(value).is_some() {
+                ""
+            } else {
+                "="
+            },
+        ]);
         self.write(value);
     }
 }

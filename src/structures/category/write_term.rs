@@ -21,11 +21,24 @@ struct TermWriter<'a, 'b> {
 
 impl Writer<'_> {
     pub(super) fn term(&mut self, term: &Term, holes: &[(u32, Node)]) {
-        let name =
-            |token: &Token| if let Token::Name(name) = token { Some(self.atoms.name(*name).into()) } else { None };
+        let name = |token: &Token| {
+            if let Token::Name(name) = token {
+                Some(self.atoms.name(*name).into())
+            } else {
+                None
+            }
+        };
         let visible = term.0.iter().filter_map(name).collect();
         self.out.push('<');
-        TermWriter { writer: self, tokens: &term.0, holes, scope: Vec::new(), visible, renamed: 0 }.write();
+        TermWriter {
+            writer: self,
+            tokens: &term.0,
+            holes,
+            scope: Vec::new(),
+            visible,
+            renamed: 0,
+        }
+        .write();
         self.out.push('>');
     }
 }
@@ -37,14 +50,22 @@ impl TermWriter<'_, '_> {
 
     /// Takes the next token if it equals `token`.
     fn take(&mut self, token: Token) -> bool {
-        self.tokens.strip_prefix(&[token]).map(|rest| self.tokens = rest).is_some()
+        self.tokens
+            .strip_prefix(&[token])
+            .map(|rest| self.tokens = rest)
+            .is_some()
     }
 
     fn write(&mut self) {
-        let Some(&token) = self.tokens.split_off_first() else { return };
+        let Some(&token) = self.tokens.split_off_first() else {
+            return;
+        };
         deep(|| match token {
             Token::Name(name) => self.push(self.writer.atoms.name(name)),
-            Token::Bound(index) => self.writer.out.push_str(&self.scope[self.scope.len() - 1 - index as usize]),
+            Token::Bound(index) => self
+                .writer
+                .out
+                .push_str(&self.scope[self.scope.len() - 1 - index as usize]),
             Token::Hole(position, hint) => match self.holes[position as usize].1 {
                 node if self.writer.graph.content(node) != Content::Open => self.writer.write(node),
                 node => self.writer.variable(node, self.writer.atoms.name(hint.0)),
@@ -122,12 +143,18 @@ impl TermWriter<'_, '_> {
         }
         self.push(".");
         self.write();
-        self.scope.drain(outer..).for_each(|name| _ = self.visible.remove(&name));
+        self.scope
+            .drain(outer..)
+            .for_each(|name| _ = self.visible.remove(&name));
     }
 
     /// Gives a variable its author's name, or else a new one of the same sort.
     fn bind(&mut self, hint: u32) {
-        let hint = if self.writer.style == Style::Key { "z" } else { self.writer.atoms.name(hint) };
+        let hint = if self.writer.style == Style::Key {
+            "z"
+        } else {
+            self.writer.atoms.name(hint)
+        };
         let sort = match hint.as_bytes().first() {
             Some(b'A'..=b'Z') => "F",
             Some(b'e') => "e0",

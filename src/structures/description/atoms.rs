@@ -19,15 +19,22 @@ pub(super) enum Shape {
 impl Shape {
     /// What a node must be for `step` to lead anywhere.
     pub(super) fn before(step: &Step) -> Self {
-        if matches!(step, Step::Feature(_)) { Self::Structure } else { Self::Cell }
+        if matches!(step, Step::Feature(_)) {
+            Self::Structure
+        } else {
+            Self::Cell
+        }
     }
 
     pub(super) fn of_arcs(arcs: &[(Step, Term)]) -> Self {
-        arcs.first().map_or(Self::Structure, |(step, _)| Self::before(step))
+        arcs.first()
+            .map_or(Self::Structure, |(step, _)| Self::before(step))
     }
 
     pub(super) fn of_values(values: &Set) -> Option<Self> {
-        [Self::Structure, Self::Cell].into_iter().find(|&shape| values.single() == Some(shape as u32))
+        [Self::Structure, Self::Cell]
+            .into_iter()
+            .find(|&shape| values.single() == Some(shape as u32))
     }
 
     pub(super) fn set(self) -> Set {
@@ -52,12 +59,28 @@ pub(super) struct Atoms(Arc<RwLock<Symbols>>);
 impl Atoms {
     #[inline]
     pub(super) fn value(&self, text: &str) -> u32 {
-        let known = self.0.read().unwrap_or_else(PoisonError::into_inner).get(text);
-        FIRST_ATOM + known.unwrap_or_else(|| self.0.write().unwrap_or_else(PoisonError::into_inner).intern(text))
+        let known = self
+            .0
+            .read()
+            .unwrap_or_else(PoisonError::into_inner)
+            .get(text);
+        FIRST_ATOM
+            + known.unwrap_or_else(|| {
+                self.0
+                    .write()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .intern(text)
+            })
     }
 
     pub(super) fn text(&self, value: u32) -> Option<Text> {
         let symbol = value.checked_sub(FIRST_ATOM)?;
-        Some(self.0.read().unwrap_or_else(PoisonError::into_inner).text(symbol).into())
+        Some(
+            self.0
+                .read()
+                .unwrap_or_else(PoisonError::into_inner)
+                .text(symbol)
+                .into(),
+        )
     }
 }

@@ -10,7 +10,10 @@ fn text(text: impl AsRef<str>) -> Text {
 }
 
 fn words(atoms: impl IntoIterator<Item: AsRef<str>>) -> Vec<Term> {
-    atoms.into_iter().map(|atom| Term::Word(text(atom))).collect()
+    atoms
+        .into_iter()
+        .map(|atom| Term::Word(text(atom)))
+        .collect()
 }
 
 fn terms(values: impl IntoIterator<Item: Into<Value>>) -> Vec<Term> {
@@ -72,9 +75,14 @@ impl Value {
     }
 
     /// `[f: v, g: w]`.
-    pub fn structure(features: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Value>)>) -> Self {
+    pub fn structure(
+        features: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Value>)>,
+    ) -> Self {
         Self(Term::Arcs(
-            features.into_iter().map(|(name, value)| (Step::Feature(text(name)), value.into().0)).collect(),
+            features
+                .into_iter()
+                .map(|(name, value)| (Step::Feature(text(name)), value.into().0))
+                .collect(),
         ))
     }
 
@@ -116,7 +124,11 @@ impl Value {
     /// `v & w`: both values.
     #[must_use]
     pub fn and(self, other: impl Into<Value>) -> Self {
-        let mut parts = if let Term::All(parts) = self.0 { parts } else { vec![self.0] };
+        let mut parts = if let Term::All(parts) = self.0 {
+            parts
+        } else {
+            vec![self.0]
+        };
         parts.push(other.into().0);
         Self(Term::All(parts))
     }
@@ -162,13 +174,27 @@ impl Choice {
     }
 
     /// `{Name: v * 3 | w}`. A reading's weight is the product of the weights of its alternatives.
-    pub fn weighted(&self, alternatives: impl IntoIterator<Item = (impl Into<Value>, f64)>) -> Value {
-        let (alternatives, weights) = alternatives.into_iter().map(|(value, weight)| (value.into().0, weight)).unzip();
+    pub fn weighted(
+        &self,
+        alternatives: impl IntoIterator<Item = (impl Into<Value>, f64)>,
+    ) -> Value {
+        let (alternatives, weights) = alternatives
+            .into_iter()
+            .map(|(value, weight)| (value.into().0, weight))
+            .unzip();
         self.value(alternatives, weights)
     }
 
     fn value(&self, alternatives: Vec<Term>, weights: Vec<f64>) -> Value {
-        Value(syntax::Choice { name: self.0.clone(), alternatives, weights, at: None }.into())
+        Value(
+            syntax::Choice {
+                name: self.0.clone(),
+                alternatives,
+                weights,
+                at: None,
+            }
+            .into(),
+        )
     }
 
     /// The condition that the alternative at `rank`, from 1, is the one that holds.
@@ -211,13 +237,28 @@ impl Statement {
     }
 
     /// `prefer 3: if A and B then C`: the readings that obey the selection become `weight` times as heavy.
-    pub fn prefer_when(weight: f64, conditions: impl IntoIterator<Item = Condition>, then: Condition) -> Self {
+    pub fn prefer_when(
+        weight: f64,
+        conditions: impl IntoIterator<Item = Condition>,
+        then: Condition,
+    ) -> Self {
         Self::rule(Some(weight), conditions, then)
     }
 
-    fn rule(weight: Option<f64>, conditions: impl IntoIterator<Item = Condition>, then: Condition) -> Self {
-        let conditions = conditions.into_iter().map(|condition| condition.0).collect();
-        Self(syntax::Statement::Rule(Rule { weight, conditions, conclusion: then.0 }))
+    fn rule(
+        weight: Option<f64>,
+        conditions: impl IntoIterator<Item = Condition>,
+        then: Condition,
+    ) -> Self {
+        let conditions = conditions
+            .into_iter()
+            .map(|condition| condition.0)
+            .collect();
+        Self(syntax::Statement::Rule(Rule {
+            weight,
+            conditions,
+            conclusion: then.0,
+        }))
     }
 
     /// `type name = a | b`: from here on the name stands for any of these atoms.
@@ -226,8 +267,14 @@ impl Statement {
     }
 
     /// `entry name { ... }`: a lexical entry, for [`Value::entry`]. Its paths start from the node where it is used.
-    pub fn define_entry(name: impl AsRef<str>, body: impl IntoIterator<Item: Into<Statement>>) -> Self {
-        Self(syntax::Statement::Entry(text(name), body.into_iter().map(|line| line.into().0).collect()))
+    pub fn define_entry(
+        name: impl AsRef<str>,
+        body: impl IntoIterator<Item: Into<Statement>>,
+    ) -> Self {
+        Self(syntax::Statement::Entry(
+            text(name),
+            body.into_iter().map(|line| line.into().0).collect(),
+        ))
     }
 }
 

@@ -48,26 +48,57 @@ impl Choices {
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (&str, Named)> {
-        self.names.iter().zip(&self.named).filter_map(|(name, named)| Some((name, (*named)?)))
+        self.names
+            .iter()
+            .zip(&self.named)
+            .filter_map(|(name, named)| Some((name, (*named)?)))
     }
 
     pub(super) fn of_var(&self, var: Var) -> Option<&str> {
-        self.by_var.get(var.index()).filter(|&&symbol| symbol != NONE).map(|&symbol| self.names.text(symbol))
+        self.by_var
+            .get(var.index())
+            .filter(|&&symbol| symbol != NONE)
+            .map(|&symbol| self.names.text(symbol))
     }
 
     /// Declares a name that is new. Its source's notes start at `first_note`.
-    pub(super) fn declare(&mut self, name: &str, usage: Use, first_note: u32, store: &mut Store) -> Var {
-        let (symbol, lease) = (self.names.intern(name), store.origin.fact.map(|_| store.new_fact()));
+    pub(super) fn declare(
+        &mut self,
+        name: &str,
+        usage: Use,
+        first_note: u32,
+        store: &mut Store,
+    ) -> Var {
+        let (symbol, lease) = (
+            self.names.intern(name),
+            store.origin.fact.map(|_| store.new_fact()),
+        );
         let var = if usage.is_outermost && lease.is_none() {
             store.rank(usage.arity)
         } else {
-            self.embedded.insert(symbol, Presence { lease, ..Presence::default() });
+            self.embedded.insert(
+                symbol,
+                Presence {
+                    lease,
+                    ..Presence::default()
+                },
+            );
             store.on_behalf_of(lease, |store| store.optional_rank(usage.arity))
         };
-        let note = if lease.is_some() { 0 } else { first_note + usage.index };
-        self.named.resize(self.named.len().max(symbol as usize + 1), None);
-        self.named[symbol as usize] = Some(Named { var, arity: usage.arity, note });
-        self.by_var.resize(self.by_var.len().max(var.index() + 1), NONE);
+        let note = if lease.is_some() {
+            0
+        } else {
+            first_note + usage.index
+        };
+        self.named
+            .resize(self.named.len().max(symbol as usize + 1), None);
+        self.named[symbol as usize] = Some(Named {
+            var,
+            arity: usage.arity,
+            note,
+        });
+        self.by_var
+            .resize(self.by_var.len().max(var.index() + 1), NONE);
         self.by_var[var.index()] = symbol;
         var
     }
@@ -76,12 +107,20 @@ impl Choices {
     #[inline]
     pub(super) fn occurs(&mut self, var: Var, ranks: &[(Var, u32)], store: &mut Store) {
         let (symbol, fact) = (self.by_var[var.index()], store.origin.fact);
-        let Some(presence) = self.embedded.get_mut(&symbol) else { return };
+        let Some(presence) = self.embedded.get_mut(&symbol) else {
+            return;
+        };
         presence.lease = presence.lease.filter(|_| fact.is_some());
         // While a conflict is being explained, a fact may be set aside. Its own names then stay, and are free.
-        let switch = fact.filter(|_| presence.lease.is_none()).map(|fact| store.switch(fact));
-        presence.reasons.push((fact, store.all(ranks.iter().map(|&(var, rank)| var.is(rank)).chain(switch))));
-        fact.into_iter().for_each(|fact| self.by_fact.entry(fact).or_default().push(symbol));
+        let switch = fact
+            .filter(|_| presence.lease.is_none())
+            .map(|fact| store.switch(fact));
+        presence.reasons.push((
+            fact,
+            store.all(ranks.iter().map(|&(var, rank)| var.is(rank)).chain(switch)),
+        ));
+        fact.into_iter()
+            .for_each(|fact| self.by_fact.entry(fact).or_default().push(symbol));
         self.stale.push(symbol);
     }
 
@@ -92,8 +131,16 @@ impl Choices {
         let mut unused = Vec::new();
         for symbol in self.stale.drain(..) {
             let named = &mut self.named[symbol as usize];
-            let (Some(presence), Some(Named { var, .. })) = (self.embedded.get_mut(&symbol), *named) else { continue };
-            presence.guard.take().into_iter().for_each(|guard| store.withdraw(guard));
+            let (Some(presence), Some(Named { var, .. })) =
+                (self.embedded.get_mut(&symbol), *named)
+            else {
+                continue;
+            };
+            presence
+                .guard
+                .take()
+                .into_iter()
+                .for_each(|guard| store.withdraw(guard));
             if let (Some(lease), true) = (presence.lease, presence.reasons.is_empty()) {
                 (*named, self.by_var[var.index()]) = (None, NONE);
                 self.embedded.remove(&symbol);
@@ -108,9 +155,14 @@ impl Choices {
     }
 
     pub(super) fn forget(&mut self, fact: FactKey, store: &mut Store) {
-        let Some(symbols) = self.by_fact.remove(&fact) else { return };
+        let Some(symbols) = self.by_fact.remove(&fact) else {
+            return;
+        };
         for symbol in &symbols {
-            self.embedded.get_mut(symbol).into_iter().for_each(|own| own.reasons.retain(|(by, _)| *by != Some(fact)));
+            self.embedded
+                .get_mut(symbol)
+                .into_iter()
+                .for_each(|own| own.reasons.retain(|(by, _)| *by != Some(fact)));
         }
         self.stale.extend(symbols);
         self.guard(store);

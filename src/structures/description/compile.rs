@@ -41,7 +41,12 @@ pub(super) struct Compiler<'a> {
 impl Matrix {
     /// The values that a node with this value may have, whatever lies below it.
     pub(super) fn head(&self, term: &Term) -> Set {
-        let atoms = |term| self.lexicon.atoms(term).iter().map(|atom| self.atoms.value(atom));
+        let atoms = |term| {
+            self.lexicon
+                .atoms(term)
+                .iter()
+                .map(|atom| self.atoms.value(atom))
+        };
         match term {
             Term::Any | Term::Share(_) | Term::Entry(_) => present(),
             Term::Word(_) | Term::Quoted(_) => atoms(term).collect(),
@@ -50,18 +55,32 @@ impl Matrix {
             Term::Arcs(arcs) => Shape::of_arcs(arcs).set(),
             Term::Nil => Set::one(NIL),
             Term::Choice(_) => deep(|| Set::union(term.parts().map(|part| self.head(part)))),
-            Term::All(parts) => deep(|| parts.iter().fold(present(), |all, part| &all & &self.head(part))),
+            Term::All(parts) => deep(|| {
+                parts
+                    .iter()
+                    .fold(present(), |all, part| &all & &self.head(part))
+            }),
         }
     }
 }
 
 impl<'a> Compiler<'a> {
     pub(super) fn new(matrix: &'a mut Matrix, store: &'a mut Store, licence: Licence) -> Self {
-        Self { matrix, store, names: None, licence, ranks: Vec::new(), cells: Vec::new() }
+        Self {
+            matrix,
+            store,
+            names: None,
+            licence,
+            ranks: Vec::new(),
+            cells: Vec::new(),
+        }
     }
 
     pub(super) fn declaring(self, names: &'a Names, first_note: u32) -> Self {
-        Self { names: Some((names, first_note)), ..self }
+        Self {
+            names: Some((names, first_note)),
+            ..self
+        }
     }
 
     pub(super) fn matrix(&self) -> &Matrix {
@@ -71,7 +90,9 @@ impl<'a> Compiler<'a> {
     /// Joins in the graph the nodes that `statement` shares outright, if both are `fresh` or newer. This must come
     /// before any statement is posted, while such nodes have no variables.
     pub(super) fn join(&mut self, statement: &Statement, fresh: Node) -> Result<()> {
-        let Statement::Unify(path, term) = statement else { return Ok(()) };
+        let Statement::Unify(path, term) = statement else {
+            return Ok(());
+        };
         self.name_target(term)?;
         let node = self.reach(path)?;
         self.join_within(node, term, fresh)
@@ -79,7 +100,11 @@ impl<'a> Compiler<'a> {
 
     /// A shared node is called by the path that was named first, which should be the target's.
     fn name_target(&mut self, term: &Term) -> Result<()> {
-        if let Term::Share(target) = term { self.reach(target).map(drop) } else { Ok(()) }
+        if let Term::Share(target) = term {
+            self.reach(target).map(drop)
+        } else {
+            Ok(())
+        }
     }
 
     fn join_within(&mut self, node: Node, term: &Term, fresh: Node) -> Result<()> {
@@ -98,14 +123,18 @@ impl<'a> Compiler<'a> {
                 let daughter = self.daughter(node, step)?;
                 self.join_within(daughter, value, fresh)
             }),
-            Term::All(parts) => parts.iter().try_for_each(|part| self.join_within(node, part, fresh)),
+            Term::All(parts) => parts
+                .iter()
+                .try_for_each(|part| self.join_within(node, part, fresh)),
             _ => Ok(()),
         })
     }
 
     pub(super) fn post(&mut self, statement: &Statement) -> Result<()> {
         match statement {
-            Statement::Unify(path, term) => self.descend(path).and_then(|node| self.unify(node, term)),
+            Statement::Unify(path, term) => {
+                self.descend(path).and_then(|node| self.unify(node, term))
+            }
             Statement::Rule(rule) => self.rule(rule),
             Statement::Type(..) | Statement::Entry(..) => Ok(()),
         }
@@ -113,7 +142,13 @@ impl<'a> Compiler<'a> {
 
     /// Completes the guards and the sharing. It must follow any posting, even one that failed.
     pub(super) fn finish<T>(&mut self, outcome: Result<T>) -> Result<T> {
-        let Matrix { nodes, choices, sharing, limits, .. } = &mut *self.matrix;
+        let Matrix {
+            nodes,
+            choices,
+            sharing,
+            limits,
+            ..
+        } = &mut *self.matrix;
         choices.guard(self.store);
         let closed = sharing.close(nodes, self.store, limits);
         outcome.and_then(|value| closed.map(|()| value))
@@ -122,19 +157,36 @@ impl<'a> Compiler<'a> {
     /// Follows an arc, creating it if `licence` allows or sharing has promised it.
     #[inline]
     fn follow(&mut self, node: Node, step: &Step, licence: Licence) -> Result<Option<Node>> {
-        let (Matrix { nodes, sharing, limits, .. }, fact) = (&mut *self.matrix, self.store.origin.fact);
+        let (
+            Matrix {
+                nodes,
+                sharing,
+                limits,
+                ..
+            },
+            fact,
+        ) = (&mut *self.matrix, self.store.origin.fact);
         let daughter = match nodes.get(node, step) {
             Some(daughter) => daughter,
             None => {
-                let is_bare =
-                    || Shape::before(step) == Shape::Cell || nodes.arcs(node).all(|arc| nodes.is_leased(arc.1));
+                let is_bare = || {
+                    Shape::before(step) == Shape::Cell
+                        || nodes.arcs(node).all(|arc| nodes.is_leased(arc.1))
+                };
                 let is_allowed = licence == Licence::Any || (licence == Licence::Bind && is_bare());
-                if !is_allowed && !nodes.feature(step).is_some_and(|feature| sharing.is_lent(node, feature)) {
+                if !is_allowed
+                    && !nodes
+                        .feature(step)
+                        .is_some_and(|feature| sharing.is_lent(node, feature))
+                {
                     return Ok(None);
                 }
                 let feature = nodes.intern(step);
-                let daughter =
-                    if fact.is_some() { nodes.add_leased(node, feature, self.store) } else { nodes.add(node, feature) };
+                let daughter = if fact.is_some() {
+                    nodes.add_leased(node, feature, self.store)
+                } else {
+                    nodes.add(node, feature)
+                };
                 nodes.mention(daughter, fact);
                 sharing.grown(node, feature);
                 if !is_allowed {
@@ -152,17 +204,19 @@ impl<'a> Compiler<'a> {
 
     /// Follows an arc that a value spells out.
     fn daughter(&mut self, node: Node, step: &Step) -> Result<Node> {
-        self.follow(node, step, self.licence.max(Licence::Bind))?.ok_or_else(|| {
-            let nodes = &self.matrix.nodes;
-            nodes.unknown(&nodes.path(node).join(&Path(vec![step.clone()])))
-        })
+        self.follow(node, step, self.licence.max(Licence::Bind))?
+            .ok_or_else(|| {
+                let nodes = &self.matrix.nodes;
+                nodes.unknown(&nodes.path(node).join(&Path(vec![step.clone()])))
+            })
     }
 
     #[inline]
     fn walk(&mut self, path: &Path, mut pass: impl FnMut(&mut Self, Node, &Step)) -> Result<Node> {
         path.0.iter().try_fold(ROOT, |node, step| {
             pass(self, node, step);
-            self.follow(node, step, self.licence)?.ok_or_else(|| self.matrix.nodes.unknown(path))
+            self.follow(node, step, self.licence)?
+                .ok_or_else(|| self.matrix.nodes.unknown(path))
         })
     }
 
@@ -173,7 +227,9 @@ impl<'a> Compiler<'a> {
 
     /// The node at `path`, which the current alternatives need to be there.
     fn descend(&mut self, path: &Path) -> Result<Node> {
-        self.walk(path, |compiler, node, step| compiler.restrict(node, Shape::before(step).set()))
+        self.walk(path, |compiler, node, step| {
+            compiler.restrict(node, Shape::before(step).set())
+        })
     }
 
     fn unify(&mut self, node: Node, term: &Term) -> Result<()> {
@@ -217,19 +273,26 @@ impl<'a> Compiler<'a> {
     fn restrict(&mut self, node: Node, values: Set) {
         let nodes = &mut self.matrix.nodes;
         let shape = nodes.shape(node);
-        if shape.map_or_else(|| values == present(), |shape| values.contains(shape as u32)) {
+        if shape.map_or_else(
+            || values == present(),
+            |shape| values.contains(shape as u32),
+        ) {
             return;
         }
         if let ([(_, rank)], None) = (&self.ranks[..], shape) {
             return self.cells.push((node, *rank, values));
         }
-        let is_for_good = self.ranks.is_empty() && self.store.origin.fact.is_none() && shape.is_none();
+        let is_for_good =
+            self.ranks.is_empty() && self.store.origin.fact.is_none() && shape.is_none();
         let settled = Shape::of_values(&values).filter(|_| is_for_good);
         if settled.is_none() || nodes.var(node).is_some() {
             let then = nodes.among(node, values, self.store);
-            self.store.select(self.ranks.iter().map(|&(var, rank)| var.is(rank)), then);
+            self.store
+                .select(self.ranks.iter().map(|&(var, rank)| var.is(rank)), then);
         }
-        settled.into_iter().for_each(|shape| nodes.set_shape(node, shape));
+        settled
+            .into_iter()
+            .for_each(|shape| nodes.set_shape(node, shape));
     }
 
     fn choose(&mut self, node: Node, choice: &Choice) -> Result<()> {
@@ -259,7 +322,8 @@ impl<'a> Compiler<'a> {
             }
             let mut said = column.iter().peekable();
             let cell = |rank| {
-                std::iter::from_fn(|| said.next_if(|cell| cell.1 == rank)).fold(Set::ANY, |all, cell| &all & &cell.2)
+                std::iter::from_fn(|| said.next_if(|cell| cell.1 == rank))
+                    .fold(Set::ANY, |all, cell| &all & &cell.2)
             };
             self.store.covary(var, value, (1..=arity).map(cell));
         }
@@ -267,13 +331,19 @@ impl<'a> Compiler<'a> {
     }
 
     fn weigh(&mut self, var: Var, weights: &[f64]) {
-        let is_unweighed = || (1..=weights.len() as u32).all(|rank| self.store.log_weight(var, rank) == 0.0);
-        if !weights.is_empty() && self.ranks.is_empty() && self.store.origin.fact.is_none() && is_unweighed() {
+        let is_unweighed =
+            || (1..=weights.len() as u32).all(|rank| self.store.log_weight(var, rank) == 0.0);
+        if !weights.is_empty()
+            && self.ranks.is_empty()
+            && self.store.origin.fact.is_none()
+            && is_unweighed()
+        {
             return self.store.weigh(var, weights.iter().copied());
         }
         for (rank, &weight) in (1..).zip(weights).filter(|(_, weight)| **weight != 1.0) {
             let ranks = self.ranks.iter().copied().chain([(var, rank)]);
-            self.store.prefer(ranks.map(|(var, rank)| var.is(rank)), weight);
+            self.store
+                .prefer(ranks.map(|(var, rank)| var.is(rank)), weight);
         }
     }
 
@@ -283,19 +353,34 @@ impl<'a> Compiler<'a> {
         if let Some(named) = self.matrix.choices.get(name) {
             return Ok((named.var, named.arity));
         }
-        let usage = self.names.and_then(|(names, first_note)| Some((names.get(name)?, first_note)));
-        let (usage, first_note) =
-            usage.ok_or_else(|| self.matrix.unknown_name(name, self.names.map(|names| names.0)))?;
-        Ok((self.matrix.choices.declare(name, usage, first_note, self.store), usage.arity))
+        let usage = self
+            .names
+            .and_then(|(names, first_note)| Some((names.get(name)?, first_note)));
+        let (usage, first_note) = usage.ok_or_else(|| {
+            self.matrix
+                .unknown_name(name, self.names.map(|names| names.0))
+        })?;
+        Ok((
+            self.matrix
+                .choices
+                .declare(name, usage, first_note, self.store),
+            usage.arity,
+        ))
     }
 
     fn rule(&mut self, rule: &Rule) -> Result<()> {
-        let conditions = rule.conditions.iter().map(|test| self.test(test)).collect::<Result<Vec<_>>>()?;
+        let conditions = rule
+            .conditions
+            .iter()
+            .map(|test| self.test(test))
+            .collect::<Result<Vec<_>>>()?;
         let then = self.test(&rule.conclusion)?;
         match rule.weight {
             None => self.store.select(conditions, then),
             Some(weight) => {
-                let holds = self.store.any(conditions.into_iter().map(|lit| !lit).chain([then]));
+                let holds = self
+                    .store
+                    .any(conditions.into_iter().map(|lit| !lit).chain([then]));
                 self.store.prefer([holds], weight)
             }
         };
@@ -322,12 +407,21 @@ impl<'a> Compiler<'a> {
         let below: Result<Vec<Lit>> = deep(|| match term {
             Term::Arcs(arcs) => arcs
                 .iter()
-                .map(|(step, value)| self.daughter(node, step).and_then(|node| self.has(node, value)))
+                .map(|(step, value)| {
+                    self.daughter(node, step)
+                        .and_then(|node| self.has(node, value))
+                })
                 .collect(),
             Term::All(parts) => parts.iter().map(|part| self.has(node, part)).collect(),
             _ => Ok(Vec::new()),
         });
-        below.map(|below| if below.is_empty() { head } else { self.store.all(below.into_iter().chain([head])) })
+        below.map(|below| {
+            if below.is_empty() {
+                head
+            } else {
+                self.store.all(below.into_iter().chain([head]))
+            }
+        })
     }
 }
 
@@ -335,7 +429,8 @@ pub(super) fn check_rank(name: &str, rank: u32, arity: u32) -> Result<()> {
     if (1..=arity).contains(&rank) {
         return Ok(());
     }
-    Err(Error::unknown(format!("`{name}` has no rank `{rank}`")).with_hint(format!("its ranks run from 1 to {arity}")))
+    Err(Error::unknown(format!("`{name}` has no rank `{rank}`"))
+        .with_hint(format!("its ranks run from 1 to {arity}")))
 }
 
 pub(super) fn needs_parse(condition: &str) -> Error {

@@ -64,7 +64,9 @@ impl Description {
 
 impl<S: Into<Statement>> Extend<S> for Description {
     fn extend<I: IntoIterator<Item = S>>(&mut self, statements: I) {
-        statements.into_iter().for_each(|statement| self.push(statement));
+        statements
+            .into_iter()
+            .for_each(|statement| self.push(statement));
     }
 }
 
@@ -79,14 +81,19 @@ impl<S: Into<Statement>> FromIterator<S> for Description {
 /// As `.cd` text, one statement a line.
 impl fmt::Display for Description {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.source.statements().try_for_each(|statement| writeln!(f, "{statement}"))
+        self.source
+            .statements()
+            .try_for_each(|statement| writeln!(f, "{statement}"))
     }
 }
 
 impl fmt::Debug for Description {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (file, statements) = (&self.source.file, self.source.len());
-        f.debug_struct("Description").field("file", file).field("statements", &statements).finish_non_exhaustive()
+        f.debug_struct("Description")
+            .field("file", file)
+            .field("statements", &statements)
+            .finish_non_exhaustive()
     }
 }
 
@@ -108,27 +115,43 @@ impl Solver {
                 || source.uses_entries)
         });
         let before = (!is_safe).then(|| self.clone());
-        self.absorb(source).inspect_err(|_| before.into_iter().for_each(|before| *self = before))
+        self.absorb(source)
+            .inspect_err(|_| before.into_iter().for_each(|before| *self = before))
     }
 
     fn absorb(&mut self, source: &Arc<Source>) -> Result<()> {
         let limits = self.limits();
         if self.structure::<Matrix>().is_none() {
-            self.add_structure(|store| Matrix { is_beside_parse: store.origin.author > 0, ..Matrix::default() });
+            self.add_structure(|store| Matrix {
+                is_beside_parse: store.origin.author > 0,
+                ..Matrix::default()
+            });
         }
-        let Some(matrix) = self.structure::<Matrix>() else { return Ok(()) };
-        let (plan, first_note) = (matrix.plan(source).map_err(|mut errors| errors.swap_remove(0))?, matrix.next_note());
+        let Some(matrix) = self.structure::<Matrix>() else {
+            return Ok(());
+        };
+        let (plan, first_note) = (
+            matrix
+                .plan(source)
+                .map_err(|mut errors| errors.swap_remove(0))?,
+            matrix.next_note(),
+        );
         let foreign = self.grow(|matrix: &mut Matrix, store| {
             matrix.limits = limits;
             matrix.absorb(&plan, store)
         });
         for index in foreign.transpose()?.into_iter().flatten() {
-            self.add_rule::<Matrix>(&plan.source.statement(index).to_string(), first_note + index as u32).map_err(
-                |error| {
-                    let word = error.place().map(|place| place.text()[place.range()].to_owned()).unwrap_or_default();
-                    plan.source.blame(index, Focus::Word(&word), error)
-                },
-            )?;
+            self.add_rule::<Matrix>(
+                &plan.source.statement(index).to_string(),
+                first_note + index as u32,
+            )
+            .map_err(|error| {
+                let word = error
+                    .place()
+                    .map(|place| place.text()[place.range()].to_owned())
+                    .unwrap_or_default();
+                plan.source.blame(index, Focus::Word(&word), error)
+            })?;
         }
         Ok(())
     }
@@ -151,8 +174,13 @@ impl Solver {
 
     fn state_with(&mut self, fact: syntax::Statement, source: Option<&str>) -> Result<FactId> {
         let text = fact.to_string();
-        if self.structure::<Matrix>().is_some_and(|matrix| !matrix.is_beside_parse) {
-            return self.tell_with(&text, source, |matrix: &mut Matrix, store| matrix.tell(fact, store));
+        if self
+            .structure::<Matrix>()
+            .is_some_and(|matrix| !matrix.is_beside_parse)
+        {
+            return self.tell_with(&text, source, |matrix: &mut Matrix, store| {
+                matrix.tell(fact, store)
+            });
         }
         // A parse reads its facts from text.
         match source {
@@ -166,7 +194,10 @@ impl Solver {
     /// # Errors
     /// As for [`values`](Self::values).
     pub fn values_at(&self, path: &FeaturePath) -> Result<Vec<String>> {
-        let Some(matrix) = self.structure::<Matrix>().filter(|matrix| matrix.nodes.find(&path.0).is_some()) else {
+        let Some(matrix) = self
+            .structure::<Matrix>()
+            .filter(|matrix| matrix.nodes.find(&path.0).is_some())
+        else {
             return self.values(&path.to_string());
         };
         let mut values = self.survey(|survey| matrix.values_at(&path.0, survey))??;
@@ -199,9 +230,15 @@ impl Solver {
         result: &FeaturePath,
         body: impl Fn([&str; N]) -> Outcome<Atoms> + Send + Sync + 'static,
     ) -> Result<FactId> {
-        let atoms = self.structure::<Matrix>().map(|matrix| matrix.atoms.clone()).unwrap_or_default();
+        let atoms = self
+            .structure::<Matrix>()
+            .map(|matrix| matrix.atoms.clone())
+            .unwrap_or_default();
         self.residuate(name, arguments, Some(result), move |known| {
-            Ok(body(known)?.into_iter().map(|atom| atoms.value(&text::normalise(atom.as_ref()))).collect())
+            Ok(body(known)?
+                .into_iter()
+                .map(|atom| atoms.value(&text::normalise(atom.as_ref())))
+                .collect())
         })
     }
 
@@ -215,7 +252,9 @@ impl Solver {
         arguments: [&FeaturePath; N],
         body: impl Fn([&str; N]) -> Outcome<bool> + Send + Sync + 'static,
     ) -> Result<FactId> {
-        self.residuate(name, arguments, None, move |known| Ok(if body(known)? { Set::ANY } else { Set::EMPTY }))
+        self.residuate(name, arguments, None, move |known| {
+            Ok(if body(known)? { Set::ANY } else { Set::EMPTY })
+        })
     }
 
     fn residuate<const N: usize>(
@@ -225,24 +264,37 @@ impl Solver {
         result: Option<&FeaturePath>,
         body: impl Fn([&str; N]) -> Outcome<Set> + Send + Sync + 'static,
     ) -> Result<FactId> {
-        let call = format!("{name}({})", arguments.map(FeaturePath::to_string).join(", "));
+        let call = format!(
+            "{name}({})",
+            arguments.map(FeaturePath::to_string).join(", ")
+        );
         let text = result.map_or_else(|| call.clone(), |result| format!("{result} = {call}"));
         self.tell_with(&text, None, |matrix: &mut Matrix, store| {
             let mut compiler = Compiler::new(matrix, store, Licence::None);
-            let nodes: Result<Vec<_>> =
-                arguments.into_iter().chain(result).map(|path| compiler.reach(&path.0)).collect();
+            let nodes: Result<Vec<_>> = arguments
+                .into_iter()
+                .chain(result)
+                .map(|path| compiler.reach(&path.0))
+                .collect();
             let nodes = compiler.finish(nodes)?;
             let var = |node| match matrix.nodes.shape(node) {
                 None => Ok(matrix.nodes.declare(node, store)),
-                Some(_) => Err(Error::invalid(format!("`{}` is never an atom", matrix.nodes.path(node)))
-                    .with_hint("a function takes and gives atoms")),
+                Some(_) => Err(Error::invalid(format!(
+                    "`{}` is never an atom",
+                    matrix.nodes.path(node)
+                ))
+                .with_hint("a function takes and gives atoms")),
             };
             let mut vars = nodes.into_iter().map(var).collect::<Result<Vec<_>>>()?;
             let (result, atoms) = (result.and_then(|_| vars.pop()), matrix.atoms.clone());
             store.function(vars, result, move |values| {
-                let texts: Option<SmallVec<[Text; 4]>> = values.iter().map(|&value| atoms.text(value)).collect();
-                let Some(texts) = texts else { return Ok(Set::ANY) };
-                body(std::array::from_fn(|at| texts[at].as_str())).map_err(|error| error.to_string())
+                let texts: Option<SmallVec<[Text; 4]>> =
+                    values.iter().map(|&value| atoms.text(value)).collect();
+                let Some(texts) = texts else {
+                    return Ok(Set::ANY);
+                };
+                body(std::array::from_fn(|at| texts[at].as_str()))
+                    .map_err(|error| error.to_string())
             });
             matrix.remember(Told::Function, store);
             Ok(())

@@ -38,28 +38,50 @@ impl Lexicon {
     #[inline]
     pub(super) fn atoms<'a>(&'a self, term: &'a Term) -> &'a [Text] {
         match term {
-            Term::Word(word) => self.types.get(word).map_or(std::slice::from_ref(word), Vec::as_slice),
+            Term::Word(word) => self
+                .types
+                .get(word)
+                .map_or(std::slice::from_ref(word), Vec::as_slice),
             Term::Quoted(text) => std::slice::from_ref(text),
             _ => &[],
         }
     }
 
     /// Takes in a definition. It may use earlier ones only, so none is recursive, and it may repeat one exactly.
-    pub(super) fn define(&mut self, source: &Source, index: usize, is_atom: impl Fn(&str) -> bool) -> Result<()> {
+    pub(super) fn define(
+        &mut self,
+        source: &Source,
+        index: usize,
+        is_atom: impl Fn(&str) -> bool,
+    ) -> Result<()> {
         let refuse = |name: &str, cause: &str, hint: &str| {
             let error = Error::invalid(format!("`{name}` {cause}")).with_hint(hint);
             Err(source.blame(index, Focus::Word(name), error))
         };
         match &*source.statement(index) {
             Statement::Type(name, members) => {
-                let mut atoms: Vec<Text> = members.iter().flat_map(|member| self.atoms(member)).cloned().collect();
+                let mut atoms: Vec<Text> = members
+                    .iter()
+                    .flat_map(|member| self.atoms(member))
+                    .cloned()
+                    .collect();
                 atoms.sort();
                 atoms.dedup();
                 match self.types.get(name) {
                     Some(known) if *known == atoms => {}
-                    Some(_) => return refuse(name, "is already a type with other atoms", "give this one another name"),
+                    Some(_) => {
+                        return refuse(
+                            name,
+                            "is already a type with other atoms",
+                            "give this one another name",
+                        );
+                    }
                     None if is_atom(name) || self.members.contains(name) => {
-                        return refuse(name, "has already been used as an atom", "define the type before that use");
+                        return refuse(
+                            name,
+                            "has already been used as an atom",
+                            "define the type before that use",
+                        );
                     }
                     None => drop(self.types.insert(name.clone(), atoms)),
                 }
@@ -70,17 +92,34 @@ impl Lexicon {
                 }
             }
             statement @ Statement::Entry(name, body) => {
-                if self.entries.get(name).is_some_and(|known| known.body != *body) {
-                    return refuse(name, "is already an entry", "join the two in one disjunction, or rename this one");
+                if self
+                    .entries
+                    .get(name)
+                    .is_some_and(|known| known.body != *body)
+                {
+                    return refuse(
+                        name,
+                        "is already an entry",
+                        "join the two in one disjunction, or rename this one",
+                    );
                 }
                 let (size, mut names) = (self.size(source, index, statement)?, Vec::new());
                 statement.visit(&mut |term| match term {
-                    Term::Choice(choice) if !choice.name.is_empty() => names.push(choice.name.clone()),
+                    Term::Choice(choice) if !choice.name.is_empty() => {
+                        names.push(choice.name.clone())
+                    }
                     _ => {}
                 });
                 names.sort();
                 names.dedup();
-                self.entries.insert(name.clone(), Arc::new(Entry { body: body.clone(), names, size }));
+                self.entries.insert(
+                    name.clone(),
+                    Arc::new(Entry {
+                        body: body.clone(),
+                        names,
+                        size,
+                    }),
+                );
             }
             Statement::Unify(..) | Statement::Rule(_) => {}
         }
@@ -99,13 +138,19 @@ impl Lexicon {
         });
         let Some(name) = unknown else { return Ok(size) };
         let error = Error::unknown(format!("there is no entry `{name}`"))
-            .with_hint(format!("define it with `entry {name} = ...`, above any entry that uses it"))
+            .with_hint(format!(
+                "define it with `entry {name} = ...`, above any entry that uses it"
+            ))
             .suggesting(name, self.entries.keys());
         Err(source.blame(index, Focus::Word(name), error))
     }
 
     /// Copies out entries and names the anonymous disjunctions. Fresh names avoid those that are `taken`.
-    pub(super) fn expand(&self, source: &Arc<Source>, taken: &dyn Fn(&str) -> bool) -> Result<Arc<Source>> {
+    pub(super) fn expand(
+        &self,
+        source: &Arc<Source>,
+        taken: &dyn Fn(&str) -> bool,
+    ) -> Result<Arc<Source>> {
         if !source.uses_entries && !source.has_anonymous {
             return Ok(Arc::clone(source));
         }
@@ -125,22 +170,31 @@ impl Lexicon {
         }
         let taken = |name: &str| taken(name) || source.names.get(name).is_some();
         let (fresh, tried, path, ranks, rules) = Default::default();
-        let mut expansion =
-            Expansion { lexicon: self, limits: &source.limits, taken: &taken, fresh, tried, path, ranks, rules };
+        let mut expansion = Expansion {
+            lexicon: self,
+            limits: &source.limits,
+            taken: &taken,
+            fresh,
+            tried,
+            path,
+            ranks,
+            rules,
+        };
         let mut expanded = source.emptied();
-        let needs_work =
-            |term: &Term| matches!(term, Term::Entry(_)) || matches!(term, Term::Choice(c) if c.name.is_empty());
+        let needs_work = |term: &Term| {
+            matches!(term, Term::Entry(_)) || matches!(term, Term::Choice(c) if c.name.is_empty())
+        };
         for index in 0..source.len() {
             match &*source.statement(index) {
                 Statement::Unify(path, term) if term.has(needs_work) => {
                     expansion.path.clone_from(path);
-                    let term =
-                        expansion.term(term, None, 0).map_err(|error| source.blame(index, Focus::Whole, error))?;
+                    let term = expansion
+                        .term(term, None, 0)
+                        .map_err(|error| source.blame(index, Focus::Whole, error))?;
                     expanded.rewrite(source, index, Statement::Unify(path.clone(), term), false);
-                    expansion
-                        .rules
-                        .drain(..)
-                        .for_each(|rule| expanded.rewrite(source, index, Statement::Rule(rule), true));
+                    expansion.rules.drain(..).for_each(|rule| {
+                        expanded.rewrite(source, index, Statement::Rule(rule), true)
+                    });
                 }
                 _ => expanded.copy(source, index),
             }
@@ -197,10 +251,14 @@ impl Expansion<'_> {
                 };
                 arcs.iter().map(arc).collect::<Result<_>>().map(Term::Arcs)
             }
-            Term::All(parts) => {
-                parts.iter().map(|part| self.term(part, scope, depth)).collect::<Result<_>>().map(Term::All)
-            }
-            Term::Share(path) => Ok(Term::Share(scope.map_or_else(|| path.clone(), |scope| scope.base.join(path)))),
+            Term::All(parts) => parts
+                .iter()
+                .map(|part| self.term(part, scope, depth))
+                .collect::<Result<_>>()
+                .map(Term::All),
+            Term::Share(path) => Ok(Term::Share(
+                scope.map_or_else(|| path.clone(), |scope| scope.base.join(path)),
+            )),
             Term::Choice(choice) => self.choice(choice, scope, depth),
             Term::Entry(name) => self.entry(name, depth),
             _ => Ok(term.clone()),
@@ -219,29 +277,61 @@ impl Expansion<'_> {
             alternatives.push(self.term(alternative, scope, depth + 1)?);
             self.ranks.pop();
         }
-        Ok(Choice { at: choice.at.filter(|_| scope.is_none()), ..choice.with(name, alternatives) }.into())
+        Ok(Choice {
+            at: choice.at.filter(|_| scope.is_none()),
+            ..choice.with(name, alternatives)
+        }
+        .into())
     }
 
     fn entry(&mut self, name: &Text, depth: usize) -> Result<Term> {
         self.limits.check_nesting(depth + 1)?;
         let entry = &self.lexicon.entries[name];
-        let names = entry.names.iter().map(|name| (name, self.fresh_name(name))).collect();
-        let (scope, mut parts) = (Scope { base: self.path.clone(), names }, Vec::new());
+        let names = entry
+            .names
+            .iter()
+            .map(|name| (name, self.fresh_name(name)))
+            .collect();
+        let (scope, mut parts) = (
+            Scope {
+                base: self.path.clone(),
+                names,
+            },
+            Vec::new(),
+        );
         for statement in &entry.body {
             match statement {
                 Statement::Unify(path, term) => {
                     self.path = scope.base.join(path);
-                    match (parts.last_mut(), self.term(term, Some(&scope), depth + 1 + path.0.len())?.under(path)) {
-                        (Some(Term::Arcs(arcs)), Term::Arcs(more)) if are_features(arcs) && are_features(&more) => {
+                    match (
+                        parts.last_mut(),
+                        self.term(term, Some(&scope), depth + 1 + path.0.len())?
+                            .under(path),
+                    ) {
+                        (Some(Term::Arcs(arcs)), Term::Arcs(more))
+                            if are_features(arcs) && are_features(&more) =>
+                        {
                             arcs.extend(more);
                         }
                         (_, part) => parts.push(part),
                     }
                 }
-                Statement::Rule(Rule { weight, conditions, conclusion }) => {
-                    let conditions = self.ranks.iter().cloned().chain(conditions.iter().map(|test| scope.test(test)));
+                Statement::Rule(Rule {
+                    weight,
+                    conditions,
+                    conclusion,
+                }) => {
+                    let conditions = self
+                        .ranks
+                        .iter()
+                        .cloned()
+                        .chain(conditions.iter().map(|test| scope.test(test)));
                     let (conditions, conclusion) = (conditions.collect(), scope.test(conclusion));
-                    self.rules.push(Rule { weight: *weight, conditions, conclusion });
+                    self.rules.push(Rule {
+                        weight: *weight,
+                        conditions,
+                        conclusion,
+                    });
                 }
                 Statement::Type(..) | Statement::Entry(..) => {}
             }
@@ -251,9 +341,18 @@ impl Expansion<'_> {
     }
 
     fn fresh_name(&mut self, written: &str) -> Text {
-        let place = self.path.to_string().replace('<', ".").replace("..>", "+").replace(['>', '"'], "");
-        let stem: Text =
-            place.chars().map(|c| if is_name_char(c) { c } else { '_' }).chain(['~']).chain(written.chars()).collect();
+        let place = self
+            .path
+            .to_string()
+            .replace('<', ".")
+            .replace("..>", "+")
+            .replace(['>', '"'], "");
+        let stem: Text = place
+            .chars()
+            .map(|c| if is_name_char(c) { c } else { '_' })
+            .chain(['~'])
+            .chain(written.chars())
+            .collect();
         let number = self.tried.entry(stem.clone()).or_default();
         loop {
             *number += 1;

@@ -68,18 +68,26 @@ fn untraced<T>(work: impl FnOnce() -> T) -> T {
 impl Matrix {
     /// The source and the index of the statement behind a note.
     fn noted(&self, note: u32) -> Option<(&Source, usize)> {
-        let at = self.sources.partition_point(|(first, _)| *first <= note).checked_sub(1)?;
+        let at = self
+            .sources
+            .partition_point(|(first, _)| *first <= note)
+            .checked_sub(1)?;
         let (first, source) = &self.sources[at];
         Some((source, (note - first) as usize))
     }
 
     fn next_note(&self) -> u32 {
-        self.sources.last().map_or(1, |(first, source)| first + source.len() as u32)
+        self.sources
+            .last()
+            .map_or(1, |(first, source)| first + source.len() as u32)
     }
 
     /// The statements of the descriptions, and then those of the live unifications, oldest first.
     fn statements(&self) -> impl Iterator<Item = Cow<'_, syntax::Statement>> {
-        self.sources.iter().flat_map(|(_, source)| source.statements()).chain(self.told_statements())
+        self.sources
+            .iter()
+            .flat_map(|(_, source)| source.statements())
+            .chain(self.told_statements())
     }
 
     fn told_statements(&self) -> impl Iterator<Item = Cow<'_, syntax::Statement>> {

@@ -50,7 +50,9 @@ struct Inspection<'a, 't> {
 
 impl Names {
     pub(super) fn get(&self, name: &str) -> Option<Use> {
-        self.symbols.get(name).map(|symbol| self.uses[symbol as usize])
+        self.symbols
+            .get(name)
+            .map(|symbol| self.uses[symbol as usize])
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = (&str, Use)> {
@@ -65,7 +67,14 @@ impl Names {
         faults: &mut Vec<Fault>,
     ) -> Seen {
         let (around, seen) = Default::default();
-        let mut inspection = Inspection { names: self, index, limits, faults, around, seen };
+        let mut inspection = Inspection {
+            names: self,
+            index,
+            limits,
+            faults,
+            around,
+            seen,
+        };
         if let Err(error) = inspection.statement(statement) {
             inspection.faults.push(Fault::Plain(error, None));
         }
@@ -76,22 +85,28 @@ impl Names {
 /// The error for a name whose occurrences differ in length.
 pub(super) fn two_arities(name: &str, here: u32, other: u32, elsewhere: &str) -> Error {
     let plural = if here == 1 { "" } else { "s" };
-    Error::invalid(format!("`{name}` has {here} alternative{plural} here, but {other} {elsewhere}"))
-        .with_hint("disjunctions with one name covary rank by rank; fill a gap with `_`, or use another name")
+    Error::invalid(format!(
+        "`{name}` has {here} alternative{plural} here, but {other} {elsewhere}"
+    ))
+    .with_hint(
+        "disjunctions with one name covary rank by rank; fill a gap with `_`, or use another name",
+    )
 }
 
 fn check_weight(weight: f64) -> Result<()> {
     if weight > 0.0 && weight.is_finite() {
         return Ok(());
     }
-    Err(Error::invalid(format!("{weight} is not a weight")).with_hint("a weight is a number above 0"))
+    Err(Error::invalid(format!("{weight} is not a weight"))
+        .with_hint("a weight is a number above 0"))
 }
 
 fn check_name(name: &str, is_allowed: fn(char) -> bool) -> Result<()> {
     if !name.is_empty() && name.chars().all(is_allowed) {
         return Ok(());
     }
-    Err(Error::invalid(format!("`{name}` cannot be a name")).with_hint("a name is one word, with no spaces or signs"))
+    Err(Error::invalid(format!("`{name}` cannot be a name"))
+        .with_hint("a name is one word, with no spaces or signs"))
 }
 
 impl<'t> Inspection<'_, 't> {
@@ -116,7 +131,8 @@ impl<'t> Inspection<'_, 't> {
                 let mut own = Names::default();
                 for statement in body {
                     if matches!(statement, Statement::Type(..) | Statement::Entry(..)) {
-                        return Err(Error::invalid("an entry cannot hold a definition").with_hint("put it before"));
+                        return Err(Error::invalid("an entry cannot hold a definition")
+                            .with_hint("put it before"));
                     }
                     own.inspect(statement, self.index, self.limits, self.faults);
                 }
@@ -132,8 +148,11 @@ impl<'t> Inspection<'_, 't> {
             Term::Entry(_) => self.seen.uses_entries = true,
             Term::Share(path) => {
                 self.limits.check_nesting(path.0.len().saturating_sub(1))?;
-                *if self.around.is_empty() { &mut self.seen.shares } else { &mut self.seen.shares_in_alternatives } =
-                    true;
+                *if self.around.is_empty() {
+                    &mut self.seen.shares
+                } else {
+                    &mut self.seen.shares_in_alternatives
+                } = true;
             }
             Term::All(parts) => deep(|| parts.iter().try_for_each(|part| self.term(part, depth)))?,
             Term::Arcs(_) => self.inside(term, depth)?,
@@ -153,25 +172,39 @@ impl<'t> Inspection<'_, 't> {
     }
 
     fn choice(&mut self, choice: &Choice) -> Result<()> {
-        let Choice { name, alternatives, weights, at } = choice;
+        let Choice {
+            name,
+            alternatives,
+            weights,
+            at,
+        } = choice;
         weights.iter().copied().try_for_each(check_weight)?;
         if alternatives.is_empty() {
-            return Err(Error::invalid("a disjunction has no alternatives").with_hint("give it at least one"));
+            return Err(Error::invalid("a disjunction has no alternatives")
+                .with_hint("give it at least one"));
         }
         if name.is_empty() {
             self.seen.has_anonymous = true;
             return Ok(());
         }
-        let (symbol, arity) = (self.names.symbols.intern(name) as usize, alternatives.len() as u32);
+        let (symbol, arity) = (
+            self.names.symbols.intern(name) as usize,
+            alternatives.len() as u32,
+        );
         if symbol == self.names.uses.len() {
-            self.names.uses.push(Use { arity, index: self.index, is_outermost: false });
+            self.names.uses.push(Use {
+                arity,
+                index: self.index,
+                is_outermost: false,
+            });
             check_name(name, is_name_char)?;
         }
         let first = &mut self.names.uses[symbol];
         first.is_outermost |= self.around.is_empty();
         if self.around.contains(&name.as_str()) {
-            let error = Error::invalid(format!("`{name}` is embedded in itself"))
-                .with_hint("its rank is already chosen here; give the inner disjunction another name");
+            let error = Error::invalid(format!("`{name}` is embedded in itself")).with_hint(
+                "its rank is already chosen here; give the inner disjunction another name",
+            );
             self.faults.push(Fault::Plain(error, *at));
         } else if first.arity != arity {
             self.faults.push(Fault::Arity(choice.clone(), *first));
@@ -181,5 +214,9 @@ impl<'t> Inspection<'_, 't> {
 }
 
 fn some_atom(atoms: &[Term]) -> Result<()> {
-    if atoms.is_empty() { Err(Error::invalid("a set has no atoms").with_hint("give it at least one")) } else { Ok(()) }
+    if atoms.is_empty() {
+        Err(Error::invalid("a set has no atoms").with_hint("give it at least one"))
+    } else {
+        Ok(())
+    }
 }

@@ -51,16 +51,39 @@ struct Lease {
 impl Default for Nodes {
     fn default() -> Self {
         let mut graph = Graph::default();
-        let sites = vec![Site { mother: graph.open(), feature: REST, var: None, shape: Some(Shape::Structure) }];
+        let sites = vec![Site {
+            mother: graph.open(),
+            feature: REST,
+            var: None,
+            shape: Some(Shape::Structure),
+        }];
         let (features, outermost, by_var, leases, mentions, free) = Default::default();
-        Self { graph, features, outermost, sites, by_var, leases, mentions, free }
+        Self {
+            graph,
+            features,
+            outermost,
+            sites,
+            by_var,
+            leases,
+            mentions,
+            free,
+        }
     }
 }
 
 /// Posts for `fact`, or for the problem itself, with `note`.
-pub(super) fn posting<T>(store: &mut Store, fact: Option<FactKey>, note: u32, post: impl FnOnce(&mut Store) -> T) -> T {
+pub(super) fn posting<T>(
+    store: &mut Store,
+    fact: Option<FactKey>,
+    note: u32,
+    post: impl FnOnce(&mut Store) -> T,
+) -> T {
     let before = store.origin;
-    store.origin = Origin { fact, note, ..before };
+    store.origin = Origin {
+        fact,
+        note,
+        ..before
+    };
     let posted = post(store);
     store.origin = before;
     posted
@@ -95,18 +118,27 @@ impl Nodes {
     #[inline]
     pub(super) fn get(&self, node: Node, step: &Step) -> Option<Node> {
         let feature = self.feature(step)?;
-        match self.outermost.get(feature as usize).filter(|_| node == ROOT) {
+        match self
+            .outermost
+            .get(feature as usize)
+            .filter(|_| node == ROOT)
+        {
             Some(&daughter) => (daughter != ROOT).then(|| self.graph.find(daughter)),
             None => self.graph.get(node, feature),
         }
     }
 
     pub(super) fn find(&self, path: &Path) -> Option<Node> {
-        path.0.iter().try_fold(ROOT, |node, step| self.get(node, step))
+        path.0
+            .iter()
+            .try_fold(ROOT, |node, step| self.get(node, step))
     }
 
     pub(super) fn arcs(&self, node: Node) -> impl Iterator<Item = (u32, Node)> {
-        self.graph.arcs(node).iter().map(|&(feature, daughter)| (feature, self.graph.find(daughter)))
+        self.graph
+            .arcs(node)
+            .iter()
+            .map(|&(feature, daughter)| (feature, self.graph.find(daughter)))
     }
 
     /// Every node once, mothers first.
@@ -114,7 +146,10 @@ impl Nodes {
         let (mut all, mut is_seen, mut next) = (vec![ROOT], vec![false; self.sites.len()], 0);
         while let Some(&node) = all.get(next) {
             let daughters = self.arcs(node).map(|(_, daughter)| daughter);
-            all.extend(daughters.filter(|daughter| !std::mem::replace(&mut is_seen[daughter.0 as usize], true)));
+            all.extend(
+                daughters
+                    .filter(|daughter| !std::mem::replace(&mut is_seen[daughter.0 as usize], true)),
+            );
             next += 1;
         }
         all
@@ -128,7 +163,10 @@ impl Nodes {
     }
 
     pub(super) fn path(&self, node: Node) -> Path {
-        let mut steps: Vec<Step> = self.ancestry(node).map(|(_, feature)| self.step(feature)).collect();
+        let mut steps: Vec<Step> = self
+            .ancestry(node)
+            .map(|(_, feature)| self.step(feature))
+            .collect();
         steps.reverse();
         Path(steps)
     }
@@ -142,10 +180,16 @@ impl Nodes {
 
     pub(super) fn add(&mut self, mother: Node, feature: u32) -> Node {
         let node = self.graph.open();
-        self.sites.push(Site { mother, feature, var: None, shape: None });
+        self.sites.push(Site {
+            mother,
+            feature,
+            var: None,
+            shape: None,
+        });
         self.graph.insert(mother, feature, node);
         if mother == ROOT {
-            self.outermost.resize(self.outermost.len().max(feature as usize + 1), ROOT);
+            self.outermost
+                .resize(self.outermost.len().max(feature as usize + 1), ROOT);
             self.outermost[feature as usize] = node;
         }
         node
@@ -154,13 +198,24 @@ impl Nodes {
     pub(super) fn add_leased(&mut self, mother: Node, feature: u32, store: &mut Store) -> Node {
         let node = match self.free.pop() {
             Some(node) => {
-                self.sites[node.0 as usize] = Site { mother, feature, var: None, shape: None };
+                self.sites[node.0 as usize] = Site {
+                    mother,
+                    feature,
+                    var: None,
+                    shape: None,
+                };
                 self.graph.insert(mother, feature, node);
                 node
             }
             None => self.add(mother, feature),
         };
-        self.leases.insert(node, Lease { key: store.new_fact(), mentions: 0 });
+        self.leases.insert(
+            node,
+            Lease {
+                key: store.new_fact(),
+                mentions: 0,
+            },
+        );
         self.declare(node, store);
         node
     }
@@ -168,7 +223,9 @@ impl Nodes {
     /// Notes that a fact, or else the problem itself, names `node`. True if the node was leased.
     #[inline]
     pub(super) fn mention(&mut self, node: Node, fact: Option<FactKey>) -> bool {
-        let Some(lease) = self.leases.get_mut(&node) else { return false };
+        let Some(lease) = self.leases.get_mut(&node) else {
+            return false;
+        };
         match fact {
             Some(fact) => {
                 lease.mentions += 1;
@@ -183,7 +240,10 @@ impl Nodes {
     pub(super) fn forget(&mut self, fact: FactKey) -> Vec<Node> {
         let nodes = self.mentions.remove(&fact).unwrap_or_default();
         for node in &nodes {
-            self.leases.get_mut(node).into_iter().for_each(|lease| lease.mentions -= 1);
+            self.leases
+                .get_mut(node)
+                .into_iter()
+                .for_each(|lease| lease.mentions -= 1);
         }
         nodes
     }
@@ -194,19 +254,28 @@ impl Nodes {
 
     /// Whether only sharing keeps `node` in being.
     pub(super) fn is_mirror(&self, node: Node) -> bool {
-        self.leases.get(&node).is_some_and(|lease| lease.mentions == 0)
+        self.leases
+            .get(&node)
+            .is_some_and(|lease| lease.mentions == 0)
     }
 
     /// How many nodes are leased, and how many are not.
     pub(super) fn census(&self) -> (usize, usize) {
-        (self.leases.len(), self.sites.len() - self.leases.len() - self.free.len())
+        (
+            self.leases.len(),
+            self.sites.len() - self.leases.len() - self.free.len(),
+        )
     }
 
     /// Drops a leased node, with its variable and every watcher on that.
     pub(super) fn remove(&mut self, node: Node, store: &mut Store) {
-        let (site, Some(lease)) = (self.sites[node.0 as usize], self.leases.remove(&node)) else { return };
+        let (site, Some(lease)) = (self.sites[node.0 as usize], self.leases.remove(&node)) else {
+            return;
+        };
         self.graph.remove(site.mother, site.feature);
-        site.var.into_iter().for_each(|var| self.by_var[var.index()] = ROOT);
+        site.var
+            .into_iter()
+            .for_each(|var| self.by_var[var.index()] = ROOT);
         store.retract(lease.key);
         self.free.push(node);
     }
@@ -226,30 +295,50 @@ impl Nodes {
     }
 
     pub(super) fn of_var(&self, var: Var) -> Option<Node> {
-        self.by_var.get(var.index()).copied().filter(|&node| node != ROOT)
+        self.by_var
+            .get(var.index())
+            .copied()
+            .filter(|&node| node != ROOT)
     }
 
     /// What `node` may be, given what its variable may be.
     pub(super) fn values(&self, node: Node, of_var: impl FnOnce(Var) -> Set) -> Set {
-        self.shape(node).map_or_else(|| self.var(node).map_or_else(present, of_var), Shape::set)
+        self.shape(node)
+            .map_or_else(|| self.var(node).map_or_else(present, of_var), Shape::set)
     }
 
     /// The variable of `node`, declared now if it has none.
     #[inline]
     pub(super) fn declare(&mut self, node: Node, store: &mut Store) -> Var {
-        let Site { mother, feature, var, .. } = self.sites[node.0 as usize];
+        let Site {
+            mother,
+            feature,
+            var,
+            ..
+        } = self.sites[node.0 as usize];
         if let Some(var) = var {
             return var;
         }
-        let shape = if feature < FIRST { Shape::Structure } else { Shape::Cell };
+        let shape = if feature < FIRST {
+            Shape::Structure
+        } else {
+            Shape::Cell
+        };
         let is_there = deep(|| self.among(self.graph.find(mother), shape.set(), store));
-        let domain = if is_there == Lit::TRUE { present() } else { Set::ANY };
-        let var = store.on_behalf_of(self.leases.get(&node).map(|lease| lease.key), |store| store.value(domain));
+        let domain = if is_there == Lit::TRUE {
+            present()
+        } else {
+            Set::ANY
+        };
+        let var = store.on_behalf_of(self.leases.get(&node).map(|lease| lease.key), |store| {
+            store.value(domain)
+        });
         if is_there != Lit::TRUE {
             posting(store, None, 0, |store| store.guard(var, [is_there]));
         }
         self.sites[node.0 as usize].var = Some(var);
-        self.by_var.resize(self.by_var.len().max(var.index() + 1), ROOT);
+        self.by_var
+            .resize(self.by_var.len().max(var.index() + 1), ROOT);
         self.by_var[var.index()] = node;
         var
     }
@@ -270,11 +359,18 @@ impl Nodes {
         let suggest = |right: Path| error.clone().with_hint(format!("did you mean `{right}`?"));
         let (mut node, mut mended) = (ROOT, Path::default());
         for step in &path.0 {
-            let Some((step, next)) =
-                self.get(node, step).map(|next| (step.clone(), next)).or_else(|| self.near(node, step))
+            let Some((step, next)) = self
+                .get(node, step)
+                .map(|next| (step.clone(), next))
+                .or_else(|| self.near(node, step))
             else {
-                let last = path.0.last().and_then(|step| self.feature(step)).filter(|&feature| feature < FIRST);
-                let has_last = |&node: &Node| last.is_some_and(|last| self.graph.get(node, last).is_some());
+                let last = path
+                    .0
+                    .last()
+                    .and_then(|step| self.feature(step))
+                    .filter(|&feature| feature < FIRST);
+                let has_last =
+                    |&node: &Node| last.is_some_and(|last| self.graph.get(node, last).is_some());
                 return match (self.all().into_iter().find(has_last), last) {
                     (Some(mother), Some(last)) => suggest(self.path_to(mother, last)),
                     _ => error.with_hint(self.inventory(node, &mended)),
@@ -287,21 +383,36 @@ impl Nodes {
     }
 
     fn feature_names(&self, node: Node) -> impl Iterator<Item = &str> {
-        self.arcs(node).filter(|(feature, _)| *feature < FIRST).map(|(feature, _)| self.features.text(feature))
+        self.arcs(node)
+            .filter(|(feature, _)| *feature < FIRST)
+            .map(|(feature, _)| self.features.text(feature))
     }
 
     /// The arc of `node` that is spelt most like `step`.
     fn near(&self, node: Node, step: &Step) -> Option<(Step, Node)> {
-        let Step::Feature(wrong) = step else { return None };
+        let Step::Feature(wrong) = step else {
+            return None;
+        };
         let right = Step::Feature(text::closest(wrong, self.feature_names(node))?.into());
         self.get(node, &right).map(|daughter| (right, daughter))
     }
 
     fn inventory(&self, node: Node, path: &Path) -> String {
         const LISTED: usize = 8;
-        let mut names: Vec<_> = self.feature_names(node).take(LISTED + 1).map(|name| format!("`{name}`")).collect();
-        names.iter_mut().skip(LISTED).for_each(|last| *last = "more".into());
-        let subject = if node == ROOT { "the description".into() } else { format!("`{path}`") };
+        let mut names: Vec<_> = self
+            .feature_names(node)
+            .take(LISTED + 1)
+            .map(|name| format!("`{name}`"))
+            .collect();
+        names
+            .iter_mut()
+            .skip(LISTED)
+            .for_each(|last| *last = "more".into());
+        let subject = if node == ROOT {
+            "the description".into()
+        } else {
+            format!("`{path}`")
+        };
         if names.is_empty() {
             format!("{subject} has no features")
         } else {

@@ -24,32 +24,55 @@ impl Matrix {
     pub(super) fn plan(&self, source: &Arc<Source>) -> Result<Plan, Vec<Error>> {
         let (mut errors, mut lexicon) = (source.errors.clone(), Arc::clone(&self.lexicon));
         for &index in &source.definitions {
-            let is_atom = |word: &str| self.sources.iter().any(|(_, earlier)| earlier.has_word(word));
-            errors.extend(Arc::make_mut(&mut lexicon).define(source, index as usize, is_atom).err());
+            let is_atom = |word: &str| {
+                self.sources
+                    .iter()
+                    .any(|(_, earlier)| earlier.has_word(word))
+            };
+            errors.extend(
+                Arc::make_mut(&mut lexicon)
+                    .define(source, index as usize, is_atom)
+                    .err(),
+            );
         }
         if !errors.is_empty() {
             return Err(errors);
         }
-        let source = lexicon.expand(source, &|name| self.choices.get(name).is_some()).map_err(|error| vec![error])?;
+        let source = lexicon
+            .expand(source, &|name| self.choices.get(name).is_some())
+            .map_err(|error| vec![error])?;
         errors.clone_from(&source.errors);
         for (name, usage) in source.names.iter() {
-            if let Some(known) = self.choices.get(name).filter(|known| known.arity != usage.arity) {
+            if let Some(known) = self
+                .choices
+                .get(name)
+                .filter(|known| known.arity != usage.arity)
+            {
                 let error = two_arities(name, usage.arity, known.arity, "in the problem so far");
                 errors.push(source.blame(usage.index as usize, Focus::Word(name), error));
             }
         }
         for index in source.dependent.iter().map(|&index| index as usize) {
-            let Statement::Rule(rule) = &*source.statement(index) else { continue };
+            let Statement::Rule(rule) = &*source.statement(index) else {
+                continue;
+            };
             errors.extend(rule.tests().find_map(|test| {
                 let (word, error) = self.check_claim(&test.claim, &source.names)?;
                 Some(source.blame(index, Focus::Word(word), error))
             }));
         }
-        if errors.is_empty() { Ok(Plan { lexicon, source }) } else { Err(errors) }
+        if errors.is_empty() {
+            Ok(Plan { lexicon, source })
+        } else {
+            Err(errors)
+        }
     }
 
     fn arity(&self, name: &str, names: &Names) -> Option<u32> {
-        names.get(name).map(|usage| usage.arity).or(self.choices.get(name).map(|known| known.arity))
+        names
+            .get(name)
+            .map(|usage| usage.arity)
+            .or(self.choices.get(name).map(|known| known.arity))
     }
 
     /// What is wrong with a claim, and the word to point at.
@@ -58,14 +81,20 @@ impl Matrix {
             Claim::Value(..) => None,
             Claim::Foreign(text) => (!self.is_beside_parse).then(|| (&**text, needs_parse(text))),
             Claim::Rank(name, rank) => match self.arity(name, names) {
-                Some(arity) => check_rank(name, *rank, arity).err().map(|error| (&**name, error)),
-                None => (!self.is_beside_parse).then(|| (&**name, self.unknown_name(name, Some(names)))),
+                Some(arity) => check_rank(name, *rank, arity)
+                    .err()
+                    .map(|error| (&**name, error)),
+                None => {
+                    (!self.is_beside_parse).then(|| (&**name, self.unknown_name(name, Some(names))))
+                }
             },
         }
     }
 
     pub(super) fn unknown_name(&self, name: &str, more: Option<&Names>) -> Error {
-        let more = more.into_iter().flat_map(|names| names.iter().map(|(name, _)| name));
+        let more = more
+            .into_iter()
+            .flat_map(|names| names.iter().map(|(name, _)| name));
         Error::unknown(format!("no disjunction is named `{name}`"))
             .with_hint("`rank` takes the name of a disjunction, and not a path")
             .suggesting(name, self.choices.iter().map(|(name, _)| name).chain(more))
@@ -85,11 +114,16 @@ impl Matrix {
     }
 
     /// Posts a description. The statements about a parse are left for the solver to post, and their indexes returned.
-    pub(super) fn absorb(&mut self, Plan { lexicon, source }: &Plan, store: &mut Store) -> Result<Vec<usize>> {
+    pub(super) fn absorb(
+        &mut self,
+        Plan { lexicon, source }: &Plan,
+        store: &mut Store,
+    ) -> Result<Vec<usize>> {
         let (first_note, fresh) = (self.next_note(), Node(self.nodes.graph.len() as u32));
         self.lexicon = Arc::clone(lexicon);
         self.sources.push((first_note, Arc::clone(source)));
-        let mut compiler = Compiler::new(self, store, Licence::Any).declaring(&source.names, first_note);
+        let mut compiler =
+            Compiler::new(self, store, Licence::Any).declaring(&source.names, first_note);
         for &index in &source.sharing {
             compiler.join(&source.statement(index as usize), fresh)?;
         }
@@ -97,11 +131,15 @@ impl Matrix {
         for (index, statement) in source.statements().enumerate() {
             compiler.store.origin.note = first_note + index as u32;
             match &*statement {
-                Statement::Unify(path, Term::Word(_) | Term::Quoted(_)) if compiler.matrix().is_for_parse(path) => {
+                Statement::Unify(path, Term::Word(_) | Term::Quoted(_))
+                    if compiler.matrix().is_for_parse(path) =>
+                {
                     foreign.push(index);
                 }
                 Statement::Rule(rule)
-                    if rule.tests().any(|test| compiler.matrix().is_foreign(&test.claim, &source.names)) =>
+                    if rule
+                        .tests()
+                        .any(|test| compiler.matrix().is_foreign(&test.claim, &source.names)) =>
                 {
                     for path in rule.paths() {
                         if !compiler.matrix().is_for_parse(path) {
@@ -113,7 +151,9 @@ impl Matrix {
                 statement => compiler.post(statement)?,
             }
         }
-        compiler.finish(Ok(())).map_err(|error| source.filed(error))?;
+        compiler
+            .finish(Ok(()))
+            .map_err(|error| source.filed(error))?;
         for node in (fresh.0..self.nodes.graph.len() as u32).map(Node) {
             if self.nodes.graph.shorten(node) == node && self.nodes.shape(node).is_none() {
                 self.nodes.declare(node, store);
@@ -125,22 +165,41 @@ impl Matrix {
     /// Posts a statement for the fact that is being told.
     pub(super) fn tell(&mut self, statement: Statement, store: &mut Store) -> Result<()> {
         if matches!(statement, Statement::Type(..) | Statement::Entry(..)) {
-            return Err(Error::invalid("a definition cannot be a fact").with_hint("put it in a description"));
+            return Err(Error::invalid("a definition cannot be a fact")
+                .with_hint("put it in a description"));
         }
         let told = Arc::new(Source::of([statement], self.limits));
-        let source = self.plan(&told).map_err(|mut errors| errors.swap_remove(0))?.source;
+        let source = self
+            .plan(&told)
+            .map_err(|mut errors| errors.swap_remove(0))?
+            .source;
         let mut compiler = Compiler::new(self, store, Licence::None);
         if let (Statement::Unify(path, _), true) = (&*told.statement(0), source.uses_entries) {
             let found = compiler.reach(path);
             compiler.finish(found)?;
         }
         // What an entry says has been spelt out in a description, so it may add features.
-        self.tell_expanded(Arc::clone(&source), if source.uses_entries { Licence::Any } else { Licence::None }, store)
+        self.tell_expanded(
+            Arc::clone(&source),
+            if source.uses_entries {
+                Licence::Any
+            } else {
+                Licence::None
+            },
+            store,
+        )
     }
 
-    pub(super) fn tell_expanded(&mut self, source: Arc<Source>, licence: Licence, store: &mut Store) -> Result<()> {
+    pub(super) fn tell_expanded(
+        &mut self,
+        source: Arc<Source>,
+        licence: Licence,
+        store: &mut Store,
+    ) -> Result<()> {
         let mut compiler = Compiler::new(self, store, licence).declaring(&source.names, 0);
-        let posted = source.statements().try_for_each(|statement| compiler.post(&statement));
+        let posted = source
+            .statements()
+            .try_for_each(|statement| compiler.post(&statement));
         compiler.finish(posted)?;
         self.remember(Told::Unification(source), store);
         Ok(())
@@ -148,6 +207,7 @@ impl Matrix {
 
     pub(super) fn remember(&mut self, told: Told, store: &Store) {
         self.turns += 1;
-        self.told.extend(store.origin.fact.map(|fact| (fact, (self.turns, told))));
+        self.told
+            .extend(store.origin.fact.map(|fact| (fact, (self.turns, told))));
     }
 }

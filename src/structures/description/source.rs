@@ -57,14 +57,32 @@ pub(super) enum Focus<'a> {
 
 impl Source {
     pub(crate) fn read(text: String, file: Option<Arc<str>>, limits: Limits) -> Result<Self> {
-        Limits { file_bytes: limits.file_bytes.min(u32::MAX as usize), ..limits }.check_file_bytes(text.len())?;
+        Limits {
+            file_bytes: limits.file_bytes.min(u32::MAX as usize),
+            ..limits
+        }
+        .check_file_bytes(text.len())?;
         let text = Arc::new(text);
-        let mut source = Self { file, limits, text: Arc::clone(&text), ..Self::default() };
+        let mut source = Self {
+            file,
+            limits,
+            text: Arc::clone(&text),
+            ..Self::default()
+        };
         let (mut reader, mut counted, mut number) = (Reader::new(&text, &limits), 0, 1);
-        while let Some((statement, bytes)) = reader.next_statement().map_err(|error| source.filed(error))? {
-            number += memchr::memchr_iter(b'\n', &text.as_bytes()[counted..bytes.start]).count() as u32;
+        while let Some((statement, bytes)) = reader
+            .next_statement()
+            .map_err(|error| source.filed(error))?
+        {
+            number +=
+                memchr::memchr_iter(b'\n', &text.as_bytes()[counted..bytes.start]).count() as u32;
             counted = bytes.start;
-            let line = Line { bytes: bytes.start as u32..bytes.end as u32, number, is_implied: false, tree: None };
+            let line = Line {
+                bytes: bytes.start as u32..bytes.end as u32,
+                number,
+                is_implied: false,
+                tree: None,
+            };
             if bytes.len() > LARGE && is_large(&statement) {
                 source.enter_in_pieces(&line, statement);
             } else {
@@ -76,13 +94,23 @@ impl Source {
 
     /// A source with no statements, whose lines will lie in the same text.
     pub(crate) fn emptied(&self) -> Self {
-        Self { file: self.file.clone(), limits: self.limits, text: Arc::clone(&self.text), ..Self::default() }
+        Self {
+            file: self.file.clone(),
+            limits: self.limits,
+            text: Arc::clone(&self.text),
+            ..Self::default()
+        }
     }
 
     /// Statements that have no text, each kept whole.
     pub(crate) fn of(statements: impl IntoIterator<Item = Statement>, limits: Limits) -> Self {
-        let mut source = Self { limits, ..Self::default() };
-        statements.into_iter().for_each(|statement| source.enter_tree(source.next_line(), statement));
+        let mut source = Self {
+            limits,
+            ..Self::default()
+        };
+        statements
+            .into_iter()
+            .for_each(|statement| source.enter_tree(source.next_line(), statement));
         source
     }
 
@@ -96,7 +124,12 @@ impl Source {
     }
 
     fn next_line(&self) -> Line {
-        Line { bytes: 0..0, number: self.lines.last().map_or(1, |last| last.number + 1), is_implied: false, tree: None }
+        Line {
+            bytes: 0..0,
+            number: self.lines.last().map_or(1, |last| last.number + 1),
+            is_implied: false,
+            tree: None,
+        }
     }
 
     /// Adds a statement of the source that this one was [`emptied`](Self::emptied) from.
@@ -105,14 +138,32 @@ impl Source {
     }
 
     /// Adds a statement in the place of one of those, or as `implied` by it.
-    pub(super) fn rewrite(&mut self, from: &Self, index: usize, statement: Statement, is_implied: bool) {
+    pub(super) fn rewrite(
+        &mut self,
+        from: &Self,
+        index: usize,
+        statement: Statement,
+        is_implied: bool,
+    ) {
         let line = &from.lines[index];
-        self.enter_tree(Line { is_implied: is_implied || line.is_implied, ..line.clone() }, statement);
+        self.enter_tree(
+            Line {
+                is_implied: is_implied || line.is_implied,
+                ..line.clone()
+            },
+            statement,
+        );
     }
 
     fn enter_tree(&mut self, line: Line, statement: Statement) {
         let tree = Arc::new(statement);
-        self.enter(Line { tree: Some(Arc::clone(&tree)), ..line }, &tree);
+        self.enter(
+            Line {
+                tree: Some(Arc::clone(&tree)),
+                ..line
+            },
+            &tree,
+        );
     }
 
     /// Enters a large structure as one statement for each feature.
@@ -120,11 +171,20 @@ impl Source {
         let mut pieces = vec![statement];
         while let Some(piece) = pieces.pop() {
             match (is_large(&piece), piece) {
-                (true, Statement::Unify(path, Term::Arcs(arcs))) if path.0.len() <= self.limits.nesting => {
-                    let below = |(step, value)| Statement::Unify(path.join(&Path(vec![step])), value);
+                (true, Statement::Unify(path, Term::Arcs(arcs)))
+                    if path.0.len() <= self.limits.nesting =>
+                {
+                    let below =
+                        |(step, value)| Statement::Unify(path.join(&Path(vec![step])), value);
                     pieces.extend(arcs.into_iter().rev().map(below));
                 }
-                (_, piece) => self.enter_tree(Line { is_implied: true, ..line.clone() }, piece),
+                (_, piece) => self.enter_tree(
+                    Line {
+                        is_implied: true,
+                        ..line.clone()
+                    },
+                    piece,
+                ),
             }
         }
     }
@@ -133,17 +193,25 @@ impl Source {
         let index = self.lines.len() as u32;
         self.lines.push(line);
         let mut faults = Vec::new();
-        let seen = self.names.inspect(statement, index, &self.limits, &mut faults);
+        let seen = self
+            .names
+            .inspect(statement, index, &self.limits, &mut faults);
         for fault in faults {
             let (error, at) = match fault {
                 Fault::Plain(error, at) => (error, at),
                 Fault::Arity(choice, first) => {
-                    let (here, elsewhere) =
-                        (choice.alternatives.len() as u32, format!("in {}", self.label(first.index as usize)));
-                    (two_arities(&choice.name, here, first.arity, &elsewhere), choice.at)
+                    let (here, elsewhere) = (
+                        choice.alternatives.len() as u32,
+                        format!("in {}", self.label(first.index as usize)),
+                    );
+                    (
+                        two_arities(&choice.name, here, first.arity, &elsewhere),
+                        choice.at,
+                    )
                 }
             };
-            self.errors.push(self.blame(index as usize, Focus::Brace(at), error));
+            self.errors
+                .push(self.blame(index as usize, Focus::Brace(at), error));
         }
         match statement {
             Statement::Unify(..) => {
@@ -152,7 +220,10 @@ impl Source {
                 self.has_anonymous |= seen.has_anonymous;
                 self.shares_in_alternatives |= seen.shares_in_alternatives;
             }
-            Statement::Rule(rule) if rule.tests().all(|test| matches!(test.claim, Claim::Value(..))) => {}
+            Statement::Rule(rule)
+                if rule
+                    .tests()
+                    .all(|test| matches!(test.claim, Claim::Value(..))) => {}
             Statement::Rule(_) => self.dependent.push(index),
             Statement::Type(..) | Statement::Entry(..) => self.definitions.push(index),
         }
@@ -170,7 +241,11 @@ impl Source {
     pub(crate) fn statement(&self, index: usize) -> Cow<'_, Statement> {
         match &self.lines[index].tree {
             Some(tree) => Cow::Borrowed(tree),
-            None => Cow::Owned(Reader::new(self.written(index), &self.limits).statement().expect("it was read before")),
+            None => Cow::Owned(
+                Reader::new(self.written(index), &self.limits)
+                    .statement()
+                    .expect("it was read before"),
+            ),
         }
     }
 
@@ -182,7 +257,8 @@ impl Source {
     pub(super) fn has_word(&self, word: &str) -> bool {
         let mut is_found = false;
         for statement in self.statements() {
-            statement.visit(&mut |term| is_found |= matches!(term, Term::Word(found) if found == word));
+            statement
+                .visit(&mut |term| is_found |= matches!(term, Term::Word(found) if found == word));
         }
         is_found
     }
@@ -190,7 +266,15 @@ impl Source {
     /// `line 4`, or `statement 4` for one that was built.
     pub(super) fn label(&self, index: usize) -> String {
         let line = &self.lines[index];
-        format!("{} {}", if line.bytes.is_empty() { "statement" } else { "line" }, line.number)
+        format!(
+            "{} {}",
+            if line.bytes.is_empty() {
+                "statement"
+            } else {
+                "line"
+            },
+            line.number
+        )
     }
 
     /// A statement on one short line, as it was written, with its place.
@@ -200,10 +284,17 @@ impl Source {
             quote.add(self.statement(index));
         } else {
             // The lines of a bracket are joined. A `#` among quotation marks may be no comment, and is left.
-            let bare = written
-                .lines()
-                .map(|line| if line.contains('"') { line } else { line.split('#').next().unwrap_or(line) });
-            let mut lines = bare.map(str::trim).filter(|line| !line.is_empty()).enumerate();
+            let bare = written.lines().map(|line| {
+                if line.contains('"') {
+                    line
+                } else {
+                    line.split('#').next().unwrap_or(line)
+                }
+            });
+            let mut lines = bare
+                .map(str::trim)
+                .filter(|line| !line.is_empty())
+                .enumerate();
             lines.all(|(at, line)| quote.add(if at == 0 { "" } else { " " }) && quote.add(line));
         }
         format!("{} (`{}`)", self.label(index), quote.text)
@@ -221,12 +312,25 @@ impl Source {
             Focus::Brace(at) => at.and_then(|at| {
                 let inside = written.get(at as usize..)?.strip_prefix('{')?;
                 let after = inside.trim_start_matches(is_name_char);
-                Some(at as usize..written.len() - if after.starts_with(':') { after.len() } else { inside.len() })
+                Some(
+                    at as usize
+                        ..written.len()
+                            - if after.starts_with(':') {
+                                after.len()
+                            } else {
+                                inside.len()
+                            },
+                )
             }),
         };
         // Counting lines from this one, and not from the top, keeps many findings in a long file cheap.
-        let top = self.text[..line.bytes.start as usize].rfind('\n').map_or(0, |at| at + 1);
-        let (range, shift) = (found.unwrap_or(0..written.len()), line.bytes.start as usize - top);
+        let top = self.text[..line.bytes.start as usize]
+            .rfind('\n')
+            .map_or(0, |at| at + 1);
+        let (range, shift) = (
+            found.unwrap_or(0..written.len()),
+            line.bytes.start as usize - top,
+        );
         let place = Place::within(&self.text[top..], range.start + shift..range.end + shift);
         self.filed(error.with_place(place.starting_on_line(line.number as usize)))
     }
@@ -240,7 +344,9 @@ impl Source {
 fn find_word(text: &str, word: &str) -> Option<Range<usize>> {
     let is_letter = |c: char| c.is_alphanumeric() || c == '_';
     let mut places = text.match_indices(word).map(|(at, _)| at..at + word.len());
-    places.find(|place| !text[..place.start].ends_with(is_letter) && !text[place.end..].starts_with(is_letter))
+    places.find(|place| {
+        !text[..place.start].ends_with(is_letter) && !text[place.end..].starts_with(is_letter)
+    })
 }
 
 fn is_large(statement: &Statement) -> bool {

@@ -34,14 +34,29 @@ impl Matrix {
 
     /// An atom as a program wants it: without quotes, unless it would be taken for an open value.
     pub(super) fn plain(&self, value: u32) -> Option<String> {
-        self.atoms.text(value).map(|text| if text == "_" { r#""_""#.into() } else { text.into() })
+        self.atoms.text(value).map(|text| {
+            if text == "_" {
+                r#""_""#.into()
+            } else {
+                text.into()
+            }
+        })
     }
 
     /// The atoms that the node at `path` has in some reading, and `_` if one leaves it open.
     pub(super) fn values_at(&self, path: &Path, survey: Survey<'_>) -> Result<Vec<String>> {
-        let Some(node) = self.nodes.find(path) else { return self.values_on_loan(path, survey) };
-        let spread = self.nodes.var(node).map(|var| survey.spread(var)).unwrap_or_default();
-        let atoms = spread.values.iter().filter_map(|&(value, _)| self.plain(value));
+        let Some(node) = self.nodes.find(path) else {
+            return self.values_on_loan(path, survey);
+        };
+        let spread = self
+            .nodes
+            .var(node)
+            .map(|var| survey.spread(var))
+            .unwrap_or_default();
+        let atoms = spread
+            .values
+            .iter()
+            .filter_map(|&(value, _)| self.plain(value));
         Ok(atoms.chain(spread.open.map(|_| "_".into())).collect())
     }
 
@@ -60,34 +75,64 @@ impl Matrix {
             return Ok(Vec::new());
         }
         let (mut readings, steps) = (Readings::default(), self.limits.counting_steps);
-        let too_hard = |_| Limits::passed("counting-steps", steps, &format!("`{path}` is too entangled to answer for"));
-        matrix.values_at(path, readings.survey(&store, &Budget { steps, interrupt: None }).map_err(too_hard)?)
+        let too_hard = |_| {
+            Limits::passed(
+                "counting-steps",
+                steps,
+                &format!("`{path}` is too entangled to answer for"),
+            )
+        };
+        matrix.values_at(
+            path,
+            readings
+                .survey(
+                    &store,
+                    &Budget {
+                        steps,
+                        interrupt: None,
+                    },
+                )
+                .map_err(too_hard)?,
+        )
     }
 
     /// What the occurrences of a name in its first statement say at one rank.
     pub(super) fn alternative(&self, name: &str, rank: u32) -> Option<String> {
-        let named = self.choices.get(name).filter(|named| named.arity <= WIDEST)?;
+        let named = self
+            .choices
+            .get(name)
+            .filter(|named| named.arity <= WIDEST)?;
         let said_in = |statement: &Statement| {
             let mut said = Excerpt::new(BRIEF);
             statement.visit(&mut |term| {
                 if let Term::Choice(choice) = term
-                    && let Some(alternative) = choice.alternatives.get(rank.wrapping_sub(1) as usize)
+                    && let Some(alternative) =
+                        choice.alternatives.get(rank.wrapping_sub(1) as usize)
                     && choice.name == name
                 {
-                    said.add(format_args!("{}{alternative}", if said.text.is_empty() { "" } else { ", " }));
+                    said.add(format_args!(
+                        "{}{alternative}",
+                        if said.text.is_empty() { "" } else { ", " }
+                    ));
                 }
             });
             Some(said.text).filter(|said| !said.is_empty())
         };
         match self.noted(named.note) {
             Some((source, index)) => said_in(&source.statement(index)),
-            None => self.told_statements().find_map(|statement| said_in(&statement)),
+            None => self
+                .told_statements()
+                .find_map(|statement| said_in(&statement)),
         }
     }
 
     /// Every arc, as its mother, its feature and its daughter.
     pub(super) fn arcs(&self) -> impl Iterator<Item = (Node, u32, Node)> {
-        let arcs_of = |mother| self.nodes.arcs(mother).map(move |(feature, daughter)| (mother, feature, daughter));
+        let arcs_of = |mother| {
+            self.nodes
+                .arcs(mother)
+                .map(move |(feature, daughter)| (mother, feature, daughter))
+        };
         self.nodes.all().into_iter().flat_map(arcs_of)
     }
 
@@ -113,7 +158,10 @@ impl Structure for Matrix {
 
     fn statement(&mut self, text: &str, store: &mut Store) -> Result<bool> {
         // Most facts compare a path with an atom, and need not be read twice.
-        if !text.contains(['[', '{', '<', '@', '(']) && !text.starts_with("type") && !text.starts_with("entry") {
+        if !text.contains(['[', '{', '<', '@', '('])
+            && !text.starts_with("type")
+            && !text.starts_with("entry")
+        {
             return Ok(false);
         }
         match Reader::new(text, &self.limits).only(Reader::statement)? {
@@ -137,7 +185,10 @@ impl Structure for Matrix {
     }
 
     fn name(&self, var: Var) -> Option<String> {
-        let path = self.nodes.of_var(var).map(|node| self.nodes.path(node).to_string());
+        let path = self
+            .nodes
+            .of_var(var)
+            .map(|node| self.nodes.path(node).to_string());
         path.or_else(|| self.choices.of_var(var).map(str::to_owned))
     }
 
@@ -158,20 +209,36 @@ impl Structure for Matrix {
     }
 
     fn paths(&self) -> Vec<String> {
-        self.arcs().map(|(mother, feature, _)| self.nodes.path_to(mother, feature).to_string()).collect()
+        self.arcs()
+            .map(|(mother, feature, _)| self.nodes.path_to(mother, feature).to_string())
+            .collect()
     }
 
     fn values(&self, path: &str, survey: Survey<'_>) -> Result<Option<Vec<String>>> {
-        let malformed = |error: Error| if self.is_beside_parse { Ok(None) } else { Err(error) };
-        self.read_path(path).map_or_else(malformed, |path| self.values_at(&path, survey).map(Some))
+        let malformed = |error: Error| {
+            if self.is_beside_parse {
+                Ok(None)
+            } else {
+                Err(error)
+            }
+        };
+        self.read_path(path)
+            .map_or_else(malformed, |path| self.values_at(&path, survey).map(Some))
     }
 
     fn settled(&self, survey: Survey<'_>) -> Vec<String> {
         let fact = |(mother, feature, node)| {
             let spread = survey.spread(self.nodes.var(node)?);
-            let ([(value, _)], None) = (&spread.values[..], spread.open) else { return None };
-            (is_atom(*value) || *value == NIL)
-                .then(|| format!("{} = {}", self.nodes.path_to(mother, feature), self.term_of(*value)))
+            let ([(value, _)], None) = (&spread.values[..], spread.open) else {
+                return None;
+            };
+            (is_atom(*value) || *value == NIL).then(|| {
+                format!(
+                    "{} = {}",
+                    self.nodes.path_to(mother, feature),
+                    self.term_of(*value)
+                )
+            })
         };
         self.arcs().filter_map(fact).collect()
     }
@@ -181,12 +248,19 @@ impl Structure for Matrix {
     }
 
     fn propose(&self, survey: Survey<'_>, candidates: &mut Vec<Candidate>) {
-        for (node, var) in self.nodes.all().into_iter().filter_map(|node| Some((node, self.nodes.var(node)?))) {
+        for (node, var) in self
+            .nodes
+            .all()
+            .into_iter()
+            .filter_map(|node| Some((node, self.nodes.var(node)?)))
+        {
             let spread = survey.spread(var);
             // A reading that leaves the node open meets any fact that binds it.
             let open = spread.open.unwrap_or(0.0);
-            let values =
-                spread.values.iter().filter(|(value, _)| spread.values.len() > 1 && (is_atom(*value) || *value == NIL));
+            let values = spread
+                .values
+                .iter()
+                .filter(|(value, _)| spread.values.len() > 1 && (is_atom(*value) || *value == NIL));
             candidates.extend(values.map(|&(value, mass)| Candidate {
                 any_of: smallvec![var.is(value)],
                 mass: mass + open,

@@ -32,7 +32,11 @@ pub(super) enum Side {
 impl Side {
     /// The side from which a rule writes on its category at `position`, and the side from which it reads.
     pub(super) fn of(position: u32) -> [Self; 2] {
-        if position == MOTHER { [Self::Inside, Self::Outside] } else { [Self::Outside, Self::Inside] }
+        if position == MOTHER {
+            [Self::Inside, Self::Outside]
+        } else {
+            [Self::Outside, Self::Inside]
+        }
     }
 }
 
@@ -102,7 +106,11 @@ impl Flow {
 
     /// Paths that the grammar does not spell out are told apart down to `depth`.
     pub(super) fn of(rules: &[Rule], labels: usize, depth: usize) -> Self {
-        let mut flow = Self { places: vec![Place::default(); labels], depth, ..Self::default() };
+        let mut flow = Self {
+            places: vec![Place::default(); labels],
+            depth,
+            ..Self::default()
+        };
         if flow.solve(rules).is_none() {
             return Self::default();
         }
@@ -123,13 +131,17 @@ impl Flow {
     pub(super) fn may_fix(&self, side: Side, label: u32, path: &[u32]) -> bool {
         let mut at = label as usize;
         for &feature in path {
-            let Some(Place { here, below, .. }) = self.places.get(at) else { return true };
+            let Some(Place { here, below, .. }) = self.places.get(at) else {
+                return true;
+            };
             if below[side as usize] != Written::Nothing
                 || here[side as usize].or(Written::Structure) != Written::Structure
             {
                 return true;
             }
-            let Ok(child) = self.child(at, feature) else { return false };
+            let Ok(child) = self.child(at, feature) else {
+                return false;
+            };
             at = child;
         }
         self.places.is_empty() || self.total((at, side)) != Written::Nothing
@@ -151,15 +163,22 @@ impl Flow {
             }
             for (from, to) in wires::wires(&occurrences, &graph)? {
                 let ([_, reads], [writes, _]) = (Side::of(from.path[0]), Side::of(to.path[0]));
-                links.push(((self.place(rule, from)?, reads), (self.place(rule, to)?, writes), from.is_argument));
+                links.push((
+                    (self.place(rule, from)?, reads),
+                    (self.place(rule, to)?, writes),
+                    from.is_argument,
+                ));
             }
         }
         links.sort_unstable();
         links.dedup();
         while std::mem::take(&mut self.has_changed) {
             for &(from, to, is_argument) in &links {
-                let above = std::iter::successors(self.places[from.0].parent, |&at| self.places[at].parent);
-                let inherited = above.fold(Written::Nothing, |all, at| all.or(self.places[at].below[from.1 as usize]));
+                let above =
+                    std::iter::successors(self.places[from.0].parent, |&at| self.places[at].parent);
+                let inherited = above.fold(Written::Nothing, |all, at| {
+                    all.or(self.places[at].below[from.1 as usize])
+                });
                 if !is_argument {
                     self.copy(from, inherited, to);
                 } else if inherited.or(self.total(from)) != Written::Nothing {
@@ -181,7 +200,10 @@ impl Flow {
         for &feature in &occurrence.path[1..] {
             at = self.child(at, feature).unwrap_or_else(|index| {
                 let fresh = self.paths.len() + 1;
-                let path = *self.paths.entry((self.places[at].path, feature)).or_insert(fresh);
+                let path = *self
+                    .paths
+                    .entry((self.places[at].path, feature))
+                    .or_insert(fresh);
                 self.add_child(at, index, feature, path)
             });
         }
@@ -191,12 +213,19 @@ impl Flow {
     /// The place below `at`, or else where it would stand among the children.
     fn child(&self, at: usize, feature: u32) -> Result<usize, usize> {
         let children = &self.places[at].children;
-        children.binary_search_by_key(&feature, |child| child.0).map(|index| children[index].1)
+        children
+            .binary_search_by_key(&feature, |child| child.0)
+            .map(|index| children[index].1)
     }
 
     fn add_child(&mut self, at: usize, index: usize, feature: u32, path: usize) -> usize {
         let child = self.places.len();
-        self.places.push(Place { parent: Some(at), path, depth: self.places[at].depth + 1, ..Place::default() });
+        self.places.push(Place {
+            parent: Some(at),
+            path,
+            depth: self.places[at].depth + 1,
+            ..Place::default()
+        });
         self.places[at].children.insert(index, (feature, child));
         self.work += PLACE_COST;
         child
@@ -204,7 +233,10 @@ impl Flow {
 
     fn write(&mut self, (at, side): End, here: Written, below: Written) {
         let place = &mut self.places[at];
-        for (old, new) in [(&mut place.here[side as usize], here), (&mut place.below[side as usize], below)] {
+        for (old, new) in [
+            (&mut place.here[side as usize], here),
+            (&mut place.below[side as usize], below),
+        ] {
             self.has_changed |= std::mem::replace(old, old.or(new)) != *old;
         }
         self.work += 1;
@@ -212,22 +244,40 @@ impl Flow {
 
     /// All that may be written at a place or below it.
     fn total(&self, (at, side): End) -> Written {
-        let Place { here, below, children, .. } = &self.places[at];
-        children
-            .iter()
-            .fold(here[side as usize].or(below[side as usize]), |all, child| all.or(self.total((child.1, side))))
+        let Place {
+            here,
+            below,
+            children,
+            ..
+        } = &self.places[at];
+        children.iter().fold(
+            here[side as usize].or(below[side as usize]),
+            |all, child| all.or(self.total((child.1, side))),
+        )
     }
 
     fn copy(&mut self, (from, side): End, inherited: Written, to: End) {
         let Place { here, below, .. } = self.places[from];
-        self.write(to, here[side as usize].or(inherited), below[side as usize].or(inherited));
+        self.write(
+            to,
+            here[side as usize].or(inherited),
+            below[side as usize].or(inherited),
+        );
         for index in 0..self.places[from].children.len() {
             let (feature, child) = self.places[from].children[index];
             let target = self.child(to.0, feature).or_else(|index| {
                 let total = self.total((child, side));
-                let unspelt = (self.places[to.0].depth < self.depth && self.work < MOST_WORK).then_some(usize::MAX);
-                match self.paths.get(&(self.places[to.0].path, feature)).copied().or(unspelt) {
-                    Some(path) if total != Written::Nothing => Ok(self.add_child(to.0, index, feature, path)),
+                let unspelt = (self.places[to.0].depth < self.depth && self.work < MOST_WORK)
+                    .then_some(usize::MAX);
+                match self
+                    .paths
+                    .get(&(self.places[to.0].path, feature))
+                    .copied()
+                    .or(unspelt)
+                {
+                    Some(path) if total != Written::Nothing => {
+                        Ok(self.add_child(to.0, index, feature, path))
+                    }
                     _ => Err(total),
                 }
             });
@@ -239,8 +289,14 @@ impl Flow {
     }
 
     fn gather(&self, at: usize, inherited: [Written; 2], path: &mut Vec<u32>, paths: &mut Paths) {
-        let Place { here, below, children, .. } = &self.places[at];
-        let [here, below] = [here, below].map(|own| [own[0].or(inherited[0]), own[1].or(inherited[1])]);
+        let Place {
+            here,
+            below,
+            children,
+            ..
+        } = &self.places[at];
+        let [here, below] =
+            [here, below].map(|own| [own[0].or(inherited[0]), own[1].or(inherited[1])]);
         if Written::may_clash(below) {
             return paths.insert(path, true);
         } else if Written::may_clash(here) {

@@ -22,10 +22,25 @@ struct Encoder<'a> {
 
 impl Split {
     /// The literal that holds in the readings that yield a value that `is_wanted`.
-    pub(super) fn literal(&self, is_wanted: impl Fn(u32) -> bool, forest: &Forest, store: &mut Store) -> Lit {
-        let mut encoder = Encoder { split: self, forest, store, known: HashMap::new() };
-        let yields = |transition: &Transition| transition.yields.iter().any(|&value| is_wanted(value));
-        let ways = self.nodes.iter().flat_map(|split| encoder.ways(split.node, yields, true)).collect();
+    pub(super) fn literal(
+        &self,
+        is_wanted: impl Fn(u32) -> bool,
+        forest: &Forest,
+        store: &mut Store,
+    ) -> Lit {
+        let mut encoder = Encoder {
+            split: self,
+            forest,
+            store,
+            known: HashMap::new(),
+        };
+        let yields =
+            |transition: &Transition| transition.yields.iter().any(|&value| is_wanted(value));
+        let ways = self
+            .nodes
+            .iter()
+            .flat_map(|split| encoder.ways(split.node, yields, true))
+            .collect();
         let all = encoder.either(ways);
         encoder.one(all)
     }
@@ -33,7 +48,11 @@ impl Split {
 
 impl Encoder<'_> {
     fn one(&mut self, mut all: All) -> Lit {
-        if all.len() == 1 { all.swap_remove(0) } else { self.store.all(all) }
+        if all.len() == 1 {
+            all.swap_remove(0)
+        } else {
+            self.store.all(all)
+        }
     }
 
     fn either(&mut self, mut ways: Vec<All>) -> All {
@@ -45,12 +64,25 @@ impl Encoder<'_> {
     }
 
     /// The ways for `node` to take a transition that `is_wanted`. Unless `needs_presence`, it is known to be present.
-    fn ways(&mut self, node: u32, is_wanted: impl Fn(&Transition) -> bool, needs_presence: bool) -> Vec<All> {
+    fn ways(
+        &mut self,
+        node: u32,
+        is_wanted: impl Fn(&Transition) -> bool,
+        needs_presence: bool,
+    ) -> Vec<All> {
         let is_choice = needs_presence || self.forest.packed().alternatives(node).len() > 1;
         let mut ways = Vec::new();
-        for Branch { rank, inputs, transitions } in &self.split.of(node).branches {
-            let wanted: Vec<&[u32]> =
-                transitions.iter().filter(|one| is_wanted(one)).map(|one| &one.from[..]).collect();
+        for Branch {
+            rank,
+            inputs,
+            transitions,
+        } in &self.split.of(node).branches
+        {
+            let wanted: Vec<&[u32]> = transitions
+                .iter()
+                .filter(|one| is_wanted(one))
+                .map(|one| &one.from[..])
+                .collect();
             if !wanted.is_empty() {
                 let mut all = self.combinations(inputs, &wanted);
                 all.extend(is_choice.then(|| self.forest.var(node).is(*rank)));
@@ -62,7 +94,9 @@ impl Encoder<'_> {
 
     /// What it takes for `inputs` to be in one of the `wanted` combinations of states, which are sorted.
     fn combinations(&mut self, inputs: &[u32], wanted: &[&[u32]]) -> All {
-        let Some((&first, others)) = inputs.split_first() else { return All::new() };
+        let Some((&first, others)) = inputs.split_first() else {
+            return All::new();
+        };
         // States of the first input that leave the same wishes for the others go together.
         let mut rows: Vec<(Vec<&[u32]>, u32)> = wanted
             .chunk_by(|a, b| a[0] == b[0])
@@ -87,7 +121,13 @@ impl Encoder<'_> {
         if let Some(known) = self.known.get(&key) {
             return known.clone();
         }
-        let ways = deep(|| self.ways(node, |transition| key.1.binary_search(&transition.to).is_ok(), false));
+        let ways = deep(|| {
+            self.ways(
+                node,
+                |transition| key.1.binary_search(&transition.to).is_ok(),
+                false,
+            )
+        });
         let all = self.either(ways);
         self.known.insert(key, all.clone());
         all

@@ -50,11 +50,18 @@ impl FeatureForest {
     /// The root of `forest` is a part, built by the start rule. A part comes first among its sisters, and an
     /// alternative's payload is the position in its rule of its last daughter.
     pub(crate) fn new(forest: Forest, rules: Arc<Rules>, limits: Limits) -> Self {
-        Self { forest, rules, limits, asked: Arc::default() }
+        Self {
+            forest,
+            rules,
+            limits,
+            asked: Arc::default(),
+        }
     }
 
     fn resolve(&self, reading: &Assignment) -> Resolved {
-        Resolved::new(&self.rules, self.forest.packed(), |node| self.forest.chosen(node, reading))
+        Resolved::new(&self.rules, self.forest.packed(), |node| {
+            self.forest.chosen(node, reading)
+        })
     }
 
     /// Alternatives may differ in nothing but their rules, so their names end with this.
@@ -84,19 +91,33 @@ impl Structure for FeatureForest {
             return self.tree_literal(&bare, &features, store);
         }
         match self.forest.claim(text)? {
-            Some(Claim::Feature { subject, path, is_equal, value }) if !facts::is_plain(&subject, path) => {
-                self.feature_literal(&subject, path, is_equal, value, store).map(Some)
-            }
+            Some(Claim::Feature {
+                subject,
+                path,
+                is_equal,
+                value,
+            }) if !facts::is_plain(&subject, path) => self
+                .feature_literal(&subject, path, is_equal, value, store)
+                .map(Some),
             _ => self.forest.condition(text, store),
         }
     }
 
     fn statement(&mut self, text: &str, store: &mut Store) -> Result<bool> {
-        let stripped = if text.starts_with('(') { self.strip(text)? } else { None };
-        let Some((bare, features)) = stripped else { return self.forest.statement(text, store) };
+        let stripped = if text.starts_with('(') {
+            self.strip(text)?
+        } else {
+            None
+        };
+        let Some((bare, features)) = stripped else {
+            return self.forest.statement(text, store);
+        };
         let features = self.tree_features(&bare, &features, store)?;
         let is_posted = self.forest.statement(&bare, store)?;
-        features.into_iter().filter(|_| is_posted).for_each(|lit| _ = store.require(lit));
+        features
+            .into_iter()
+            .filter(|_| is_posted)
+            .for_each(|lit| _ = store.require(lit));
         Ok(is_posted)
     }
 
@@ -122,8 +143,13 @@ impl Structure for FeatureForest {
 
     fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
         let (subject, predicates) = self.forest.in_prose(var, values)?;
-        let predicate = |(rank, predicate): (u32, String)| predicate + &self.source_of(var, rank).unwrap_or_default();
-        Some((subject, values.listed().zip(predicates).map(predicate).collect()))
+        let predicate = |(rank, predicate): (u32, String)| {
+            predicate + &self.source_of(var, rank).unwrap_or_default()
+        };
+        Some((
+            subject,
+            values.listed().zip(predicates).map(predicate).collect(),
+        ))
     }
 
     fn rule(&self, note: u32) -> Option<String> {
@@ -132,18 +158,31 @@ impl Structure for FeatureForest {
 
     /// Of the endless paths, these are the features that each constituent's own rules give it.
     fn paths(&self) -> Vec<String> {
-        let (packed, mut space, mut paths) = (self.forest.packed(), self.rules.workspace(), Vec::new());
+        let (packed, mut space, mut paths) =
+            (self.forest.packed(), self.rules.workspace(), Vec::new());
         for node in packed.ids().filter(|&node| !packed.node(node).is_part) {
-            let mut rules: Vec<u32> = packed.alternatives(node).iter().map(|alternative| alternative.rule).collect();
+            let mut rules: Vec<u32> = packed
+                .alternatives(node)
+                .iter()
+                .map(|alternative| alternative.rule)
+                .collect();
             rules.sort_unstable();
             rules.dedup();
             for rule in rules {
                 space.graph.clear();
                 let categories = self.rules.rule(rule).thaw(&mut space.graph);
-                let arcs = space.graph.get(categories, MOTHER).map_or(&[][..], |mother| space.graph.arcs(mother));
+                let arcs = space
+                    .graph
+                    .get(categories, MOTHER)
+                    .map_or(&[][..], |mother| space.graph.arcs(mother));
                 let (label, span) = (self.forest.label(node), packed.node(node).span());
-                let features = arcs.iter().map(|arc| arc.0).filter(|&feature| feature != NAME && feature != SLASH);
-                paths.extend(features.map(|feature| format!("{label}[{span:?}].{}", self.rules.feature_name(feature))));
+                let features = arcs
+                    .iter()
+                    .map(|arc| arc.0)
+                    .filter(|&feature| feature != NAME && feature != SLASH);
+                paths.extend(features.map(|feature| {
+                    format!("{label}[{span:?}].{}", self.rules.feature_name(feature))
+                }));
             }
         }
         paths.sort();
@@ -170,21 +209,33 @@ impl Structure for FeatureForest {
     }
 
     fn ask(&self, key: [u32; 2]) -> (String, String) {
-        let [questions::FEATURE, number] = key else { return self.forest.ask(key) };
+        let [questions::FEATURE, number] = key else {
+            return self.forest.ask(key);
+        };
         let (facts, prompts) = &*self.asked.lock().unwrap_or_else(PoisonError::into_inner);
-        (facts.text(number).to_owned(), prompts[number as usize].clone())
+        (
+            facts.text(number).to_owned(),
+            prompts[number as usize].clone(),
+        )
     }
 
     fn tree(&self, reading: &Assignment) -> Option<Tree> {
         let resolved = self.resolve(reading);
         let writer = RefCell::new(resolved.space.writer(Style::Category));
-        let label = |node| resolved.category(node).map(|category| writer.borrow_mut().category(category));
-        self.forest.tree_with(reading, &|node| label(node).unwrap_or_default())
+        let label = |node| {
+            resolved
+                .category(node)
+                .map(|category| writer.borrow_mut().category(category))
+        };
+        self.forest
+            .tree_with(reading, &|node| label(node).unwrap_or_default())
     }
 
     fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {
         match self.forest.path(path).ok()?? {
-            (subject, path) if !facts::is_plain(&subject, path) => self.feature_in(&subject, path, reading),
+            (subject, path) if !facts::is_plain(&subject, path) => {
+                self.feature_in(&subject, path, reading)
+            }
             _ => self.forest.value_in(path, reading),
         }
     }

@@ -30,14 +30,22 @@ pub(super) fn replay(
             Daughter::Word(_) => {}
         }
     }
-    let categories = categories.unwrap_or_else(|| rules.rule(alternative.rule).thaw(&mut space.graph));
+    let categories =
+        categories.unwrap_or_else(|| rules.rule(alternative.rule).thaw(&mut space.graph));
     for (position, value) in values {
-        space.graph.get(categories, position).into_iter().for_each(|wanted| space.graph.force(wanted, value));
+        space
+            .graph
+            .get(categories, position)
+            .into_iter()
+            .for_each(|wanted| space.graph.force(wanted, value));
     }
     if packed.node(node).is_part {
         return categories;
     }
-    space.graph.get(categories, MOTHER).unwrap_or_else(|| space.graph.open())
+    space
+        .graph
+        .get(categories, MOTHER)
+        .unwrap_or_else(|| space.graph.open())
 }
 
 /// One reading, with its features resolved.
@@ -55,15 +63,32 @@ impl Resolved {
         mut choose: impl FnMut(u32) -> Option<&'a Alternative>,
     ) -> Self {
         let (mut space, mut categories) = (rules.workspace(), Vec::new());
-        packed.root().and_then(|root| build(rules, packed, root, &mut choose, &mut space, &mut categories));
+        packed.root().and_then(|root| {
+            build(
+                rules,
+                packed,
+                root,
+                &mut choose,
+                &mut space,
+                &mut categories,
+            )
+        });
         // A formula that no mother took up may still have had its arguments fixed from above.
-        space.evaluate(&categories.iter().map(|(_, category)| *category).collect::<Vec<_>>());
+        space.evaluate(
+            &categories
+                .iter()
+                .map(|(_, category)| *category)
+                .collect::<Vec<_>>(),
+        );
         categories.sort_unstable();
         Self { space, categories }
     }
 
     pub(super) fn category(&self, node: u32) -> Option<Node> {
-        self.categories.binary_search_by_key(&node, |entry| entry.0).ok().map(|at| self.categories[at].1)
+        self.categories
+            .binary_search_by_key(&node, |entry| entry.0)
+            .ok()
+            .map(|at| self.categories[at].1)
     }
 }
 
@@ -76,7 +101,9 @@ fn build<'a>(
     categories: &mut Vec<(u32, Node)>,
 ) -> Option<Node> {
     let alternative = choose(node)?;
-    let below = |space: &mut Workspace, daughter| deep(|| build(rules, packed, daughter, choose, space, categories));
+    let below = |space: &mut Workspace, daughter| {
+        deep(|| build(rules, packed, daughter, choose, space, categories))
+    };
     let value = replay(rules, (packed, node, alternative), space, below);
     if !packed.node(node).is_part {
         space.evaluate(&[value]);

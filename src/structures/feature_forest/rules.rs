@@ -57,7 +57,10 @@ impl Rule {
 
     /// The label of the category at `position`, unless that is a word.
     pub(crate) fn label(&self, position: u32) -> Option<u32> {
-        match position.checked_sub(1).map(|at| self.daughters[at as usize]) {
+        match position
+            .checked_sub(1)
+            .map(|at| self.daughters[at as usize])
+        {
             None => Some(self.mother),
             Some(Symbol::Label(label)) => Some(label),
             Some(Symbol::Word(_)) => None,
@@ -79,7 +82,11 @@ impl Rules {
         source: &str,
         has_start_line: bool,
     ) -> Self {
-        let (flow, labels, atoms) = (Flow::of(&rules, labels.len(), 0), Arc::new(labels), Arc::new(atoms));
+        let (flow, labels, atoms) = (
+            Flow::of(&rules, labels.len(), 0),
+            Arc::new(labels),
+            Arc::new(atoms),
+        );
         Self {
             rules,
             labels,
@@ -118,7 +125,9 @@ impl Rules {
     }
 
     pub(crate) fn line(&self, rule: u32) -> usize {
-        let ends = self.line_ends.get_or_init(|| memchr::memchr_iter(b'\n', self.source.as_bytes()).collect());
+        let ends = self
+            .line_ends
+            .get_or_init(|| memchr::memchr_iter(b'\n', self.source.as_bytes()).collect());
         1 + ends.partition_point(|&end| end < self.rule(rule).range.start)
     }
 
@@ -134,23 +143,42 @@ impl Rules {
     }
 
     /// A rule with these categories in place of its own, and with its variables under their own names.
-    pub(super) fn write(&self, rule: u32, space: &Workspace, categories: Node, variables: Node) -> String {
+    pub(super) fn write(
+        &self,
+        rule: u32,
+        space: &Workspace,
+        categories: Node,
+        variables: Node,
+    ) -> String {
         let mut writer = space.writer(Style::Category);
-        space.graph.arcs(variables).iter().for_each(|&(name, node)| writer.suggest(node, space.atoms.name(name)));
+        space
+            .graph
+            .arcs(variables)
+            .iter()
+            .for_each(|&(name, node)| writer.suggest(node, space.atoms.name(name)));
         self.join(rule, |position, _| {
-            space.graph.get(categories, position).map(|node| writer.category(node)).unwrap_or_default()
+            space
+                .graph
+                .get(categories, position)
+                .map(|node| writer.category(node))
+                .unwrap_or_default()
         })
     }
 
     fn join(&self, number: u32, mut category: impl FnMut(u32, u32) -> String) -> String {
         let rule = self.rule(number);
-        let mut text =
-            if number == self.start_rule() { "%start".into() } else { category(MOTHER, rule.mother) + " ->" };
+        let mut text = if number == self.start_rule() {
+            "%start".into()
+        } else {
+            category(MOTHER, rule.mother) + " ->"
+        };
         for (position, symbol) in (1..).zip(&rule.daughters) {
             text.push(' ');
             text += &match *symbol {
                 Symbol::Label(label) => category(position, label),
-                Symbol::Word(word) if self.words.text(word).contains('\'') => format!("\"{}\"", self.words.text(word)),
+                Symbol::Word(word) if self.words.text(word).contains('\'') => {
+                    format!("\"{}\"", self.words.text(word))
+                }
                 Symbol::Word(word) => format!("'{}'", self.words.text(word)),
             };
         }
@@ -164,7 +192,9 @@ impl Rules {
             for rule in &self.rules {
                 graph.clear();
                 let outer = rule.categories.thaw(&mut graph);
-                let inner = (0..graph.len() as u32).map(Node).filter(|node| !outer.contains(node));
+                let inner = (0..graph.len() as u32)
+                    .map(Node)
+                    .filter(|node| !outer.contains(node));
                 features.extend(inner.flat_map(|node| graph.arcs(node)).map(|arc| arc.0));
             }
             let mut features: Vec<u32> = features.into_iter().collect();
@@ -174,8 +204,16 @@ impl Rules {
     }
 
     fn feature(&self, name: &str) -> Option<u32> {
-        let own = self.atoms.find_text(name).filter(|feature| self.features().binary_search(feature).is_ok());
-        own.or_else(|| SPECIAL_FEATURES.iter().find(|special| special.0 == name).map(|special| special.1))
+        let own = self
+            .atoms
+            .find_text(name)
+            .filter(|feature| self.features().binary_search(feature).is_ok());
+        own.or_else(|| {
+            SPECIAL_FEATURES
+                .iter()
+                .find(|special| special.0 == name)
+                .map(|special| special.1)
+        })
     }
 
     /// Reads a path such as `AGR.num`. A feature's own name may hold dots too.
@@ -183,27 +221,46 @@ impl Rules {
         let (mut path, mut rest) = (Vec::new(), text);
         loop {
             limits.check_nesting(path.len())?;
-            let mut ends = rest.match_indices('.').map(|(at, _)| at).take(8).chain([rest.len()]);
-            let Some((end, feature)) = ends.find_map(|end| Some((end, self.feature(&rest[..end])?))) else {
+            let mut ends = rest
+                .match_indices('.')
+                .map(|(at, _)| at)
+                .take(8)
+                .chain([rest.len()]);
+            let Some((end, feature)) =
+                ends.find_map(|end| Some((end, self.feature(&rest[..end])?)))
+            else {
                 let name = rest.split('.').next().unwrap_or(rest);
-                return Err(Error::unknown(format!("the grammar has no feature `{name}`"))
-                    .with_hint("name a feature of the category, as in `NP[0..2].AGR.num`")
-                    .suggesting(name, self.features().iter().map(|&feature| self.feature_name(feature))));
+                return Err(
+                    Error::unknown(format!("the grammar has no feature `{name}`"))
+                        .with_hint("name a feature of the category, as in `NP[0..2].AGR.num`")
+                        .suggesting(
+                            name,
+                            self.features()
+                                .iter()
+                                .map(|&feature| self.feature_name(feature)),
+                        ),
+                );
             };
             path.push(feature);
-            let Some(more) = rest.get(end + 1..) else { return Ok(path) };
+            let Some(more) = rest.get(end + 1..) else {
+                return Ok(path);
+            };
             rest = more;
         }
     }
 
     pub(crate) fn feature_name(&self, feature: u32) -> &str {
-        let special =
-            SPECIAL_FEATURES.iter().find(|special| special.1 == feature && self.feature(special.0) == Some(feature));
+        let special = SPECIAL_FEATURES
+            .iter()
+            .find(|special| special.1 == feature && self.feature(special.0) == Some(feature));
         special.map_or_else(|| self.atoms.name(feature), |special| special.0)
     }
 
     pub(crate) fn path_text(&self, path: &[u32]) -> String {
-        path.iter().map(|&feature| self.feature_name(feature)).collect::<SmallVec<[_; 4]>>().join(".")
+        path.iter()
+            .map(|&feature| self.feature_name(feature))
+            .collect::<SmallVec<[_; 4]>>()
+            .join(".")
     }
 }
 
@@ -226,5 +283,9 @@ pub(crate) fn follow(graph: &Graph, node: Node, path: &[u32]) -> Found {
             (None, _) => return Found::Nowhere,
         }
     }
-    if graph.content(node) == Content::Open { Found::Open } else { Found::Value(node) }
+    if graph.content(node) == Content::Open {
+        Found::Open
+    } else {
+        Found::Value(node)
+    }
 }

@@ -34,7 +34,12 @@ pub(super) struct Query {
 
 impl Query {
     pub(super) fn concerns(&self, packed: &Packed, node: u32, alternative: &Alternative) -> bool {
-        let has_word = || packed.daughters(alternative).iter().any(|daughter| daughter.node().is_none());
+        let has_word = || {
+            packed
+                .daughters(alternative)
+                .iter()
+                .any(|daughter| daughter.node().is_none())
+        };
         self.nodes.binary_search(&node).is_ok() && (!self.is_lexical || has_word())
     }
 }
@@ -90,25 +95,49 @@ impl Split {
             &query.path[..query.path.len().min(LONGEST_PATH)],
             query.is_whole || query.path.len() > LONGEST_PATH,
         );
-        let mut splitter =
-            Splitter { scope, query, probed, space: scope.rules.workspace(), split: Self::default(), work };
+        let mut splitter = Splitter {
+            scope,
+            query,
+            probed,
+            space: scope.rules.workspace(),
+            split: Self::default(),
+            work,
+        };
         for (&node, need) in &demand {
             let (mut states, mut branches) = (HashMap::new(), Vec::new());
             for (rank, alternative) in (1..).zip(scope.packed.alternatives(node)) {
-                let daughters = scope.packed.daughters(alternative).iter().filter_map(|daughter| daughter.node());
+                let daughters = scope
+                    .packed
+                    .daughters(alternative)
+                    .iter()
+                    .filter_map(|daughter| daughter.node());
                 let inputs: SmallVec<[u32; 4]> = daughters
-                    .filter(|daughter| demand.get(daughter).is_some_and(|need| !need.paths.is_empty()))
+                    .filter(|daughter| {
+                        demand
+                            .get(daughter)
+                            .is_some_and(|need| !need.paths.is_empty())
+                    })
                     .collect();
-                let matters = !need.paths.is_empty() || inputs.iter().any(|input| demand[input].is_waiting);
+                let matters =
+                    !need.paths.is_empty() || inputs.iter().any(|input| demand[input].is_waiting);
                 if matters && scope.admits(node, alternative) {
-                    let transitions = splitter.transitions((node, need), alternative, &inputs, &mut states)?;
-                    branches.push(Branch { rank, inputs, transitions });
+                    let transitions =
+                        splitter.transitions((node, need), alternative, &inputs, &mut states)?;
+                    branches.push(Branch {
+                        rank,
+                        inputs,
+                        transitions,
+                    });
                 }
             }
             let mut states: Vec<_> = states.into_iter().collect();
             states.sort_unstable_by_key(|(_, number)| *number);
             let states = states.into_iter().map(|(state, _)| state).collect();
-            splitter.split.nodes.push(SplitNode { node, states, branches });
+            splitter.split.nodes.push(SplitNode {
+                node,
+                states,
+                branches,
+            });
         }
         Some(splitter.split)
     }
@@ -127,14 +156,26 @@ impl Splitter<'_> {
         inputs: &[u32],
         states: &mut HashMap<Frozen, u32>,
     ) -> Option<Vec<Transition>> {
-        let counts: SmallVec<[u32; 4]> = inputs.iter().map(|&input| self.split.of(input).states.len() as u32).collect();
-        let ways = counts.iter().try_fold(1_usize, |ways, &count| ways.checked_mul(count as usize))?;
+        let counts: SmallVec<[u32; 4]> = inputs
+            .iter()
+            .map(|&input| self.split.of(input).states.len() as u32)
+            .collect();
+        let ways = counts
+            .iter()
+            .try_fold(1_usize, |ways, &count| ways.checked_mul(count as usize))?;
         *self.work = self.work.checked_sub(ways.checked_mul(TRANSITION_COST)?)?;
-        let (mut transitions, mut from) = (Vec::with_capacity(ways), SmallVec::from_elem(0, inputs.len()));
+        let (mut transitions, mut from) = (
+            Vec::with_capacity(ways),
+            SmallVec::from_elem(0, inputs.len()),
+        );
         for _ in 0..ways {
             let (state, yields) = self.step((node, need), alternative, inputs, &from)?;
             let fresh = states.len() as u32;
-            transitions.push(Transition { from: from.clone(), to: *states.entry(state).or_insert(fresh), yields });
+            transitions.push(Transition {
+                from: from.clone(),
+                to: *states.entry(state).or_insert(fresh),
+                yields,
+            });
             for (state, &count) in from.iter_mut().zip(&counts).rev() {
                 *state = (*state + 1) % count;
                 if *state > 0 {
@@ -154,13 +195,23 @@ impl Splitter<'_> {
     ) -> Option<(Frozen, SmallVec<[u32; 2]>)> {
         let (Scope { rules, packed, .. }, mut probes) = (self.scope, SmallVec::<[Node; 4]>::new());
         self.space.graph.clear();
-        let value = replay(rules, (packed, node, alternative), &mut self.space, |space, daughter| {
-            let at = inputs.iter().position(|&input| input == daughter)?;
-            let thawed = self.split.of(daughter).states[from[at] as usize].thaw(&mut space.graph);
-            probes.extend_from_slice(&thawed[1..]);
-            Some(thawed[0])
-        });
-        probes.extend(self.query.concerns(packed, node, alternative).then_some(value));
+        let value = replay(
+            rules,
+            (packed, node, alternative),
+            &mut self.space,
+            |space, daughter| {
+                let at = inputs.iter().position(|&input| input == daughter)?;
+                let thawed =
+                    self.split.of(daughter).states[from[at] as usize].thaw(&mut space.graph);
+                probes.extend_from_slice(&thawed[1..]);
+                Some(thawed[0])
+            },
+        );
+        probes.extend(
+            self.query
+                .concerns(packed, node, alternative)
+                .then_some(value),
+        );
         let mut size = 0;
         if !packed.node(node).is_part {
             size += self.space.evaluate(&[value]).unwrap_or_default();
@@ -169,7 +220,9 @@ impl Splitter<'_> {
         for probe in probes {
             match follow(&self.space.graph, probe, &self.query.path) {
                 Found::Nowhere => {}
-                Found::Value(found) if matches!(self.space.graph.content(found), Content::Atom(_)) => {
+                Found::Value(found)
+                    if matches!(self.space.graph.content(found), Content::Atom(_)) =>
+                {
                     yields.push(self.intern(Some(found))?);
                 }
                 _ if need.is_waiting => waiting.push(probe),
@@ -180,7 +233,9 @@ impl Splitter<'_> {
                 }
             }
         }
-        let roots = [(value, &need.paths)].into_iter().chain(waiting.iter().map(|&probe| (probe, &self.probed)));
+        let roots = [(value, &need.paths)]
+            .into_iter()
+            .chain(waiting.iter().map(|&probe| (probe, &self.probed)));
         let state = self.space.freeze(roots);
         *self.work = self.work.checked_sub(size + state.len())?;
         Some((state, yields))

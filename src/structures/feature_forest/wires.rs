@@ -27,20 +27,35 @@ pub(super) struct Occurrence {
 pub(super) fn occurrences(rule: &Rule, graph: &mut Graph) -> Option<Vec<Occurrence>> {
     graph.clear();
     let categories = rule.thaw(graph);
-    let root = |&(position, node): &(u32, Node)| Occurrence { node, path: smallvec![position], is_argument: false };
+    let root = |&(position, node): &(u32, Node)| Occurrence {
+        node,
+        path: smallvec![position],
+        is_argument: false,
+    };
     let mut all = Vec::with_capacity(graph.len());
     all.extend(graph.arcs(categories).iter().map(root));
     let mut next = 0;
-    while let Some(Occurrence { node, path, is_argument }) = all.get(next) {
+    while let Some(Occurrence {
+        node,
+        path,
+        is_argument,
+    }) = all.get(next)
+    {
         next += 1;
         match graph.content(*node) {
-            _ if path.len() > LONGEST_PATH || all.len() > 1000 + 16 * rule.categories.len() => return None,
+            _ if path.len() > LONGEST_PATH || all.len() > 1000 + 16 * rule.categories.len() => {
+                return None;
+            }
             Content::Structure(arcs) if !is_argument => {
                 let path = path.clone();
                 all.extend(arcs.iter().map(|&(feature, node)| {
                     let mut path = path.clone();
                     path.push(feature);
-                    Occurrence { node, path, is_argument: false }
+                    Occurrence {
+                        node,
+                        path,
+                        is_argument: false,
+                    }
                 }));
             }
             Content::Formula(_, parts) if !is_argument => {
@@ -48,7 +63,11 @@ pub(super) fn occurrences(rule: &Rule, graph: &mut Graph) -> Option<Vec<Occurren
                 while let Some((_, node)) = stack.pop() {
                     if seen.insert(node) {
                         stack.extend(graph.parts(node));
-                        all.push(Occurrence { node, path: path.clone(), is_argument: true });
+                        all.push(Occurrence {
+                            node,
+                            path: path.clone(),
+                            is_argument: true,
+                        });
                     }
                 }
             }
@@ -60,9 +79,14 @@ pub(super) fn occurrences(rule: &Rule, graph: &mut Graph) -> Option<Vec<Occurren
 
 /// The pairs `(from, to)` of occurrences such that what is said of `from` holds of `to`, or is needed to evaluate it.
 /// `None` if they are too many.
-pub(super) fn wires<'a>(occurrences: &'a [Occurrence], graph: &Graph) -> Option<Vec<(&'a Occurrence, &'a Occurrence)>> {
-    let mut shared: Vec<_> =
-        occurrences.iter().filter(|one| !matches!(graph.content(one.node), Content::Atom(_))).collect();
+pub(super) fn wires<'a>(
+    occurrences: &'a [Occurrence],
+    graph: &Graph,
+) -> Option<Vec<(&'a Occurrence, &'a Occurrence)>> {
+    let mut shared: Vec<_> = occurrences
+        .iter()
+        .filter(|one| !matches!(graph.content(one.node), Content::Atom(_)))
+        .collect();
     shared.sort_by_key(|one| one.node);
     let mut wires = Vec::new();
     for same in shared.chunk_by(|a, b| a.node == b.node) {
@@ -70,7 +94,11 @@ pub(super) fn wires<'a>(occurrences: &'a [Occurrence], graph: &Graph) -> Option<
             return None;
         }
         for &from in same {
-            wires.extend(same.iter().filter(|to| !to.is_argument && !std::ptr::eq(from, **to)).map(|&to| (from, to)));
+            wires.extend(
+                same.iter()
+                    .filter(|to| !to.is_argument && !std::ptr::eq(from, **to))
+                    .map(|&to| (from, to)),
+            );
         }
     }
     Some(wires)

@@ -35,7 +35,10 @@ pub(crate) struct Paths {
 }
 
 impl Paths {
-    pub(crate) const ALL: &'static Self = &Self { is_whole: true, next: Vec::new() };
+    pub(crate) const ALL: &'static Self = &Self {
+        is_whole: true,
+        next: Vec::new(),
+    };
 
     pub(crate) fn is_empty(&self) -> bool {
         !self.is_whole && self.next.is_empty()
@@ -61,8 +64,17 @@ impl Paths {
 
     /// What is left of the paths that start with `feature`, if any does.
     pub(crate) fn after(&self, feature: u32) -> Option<&Self> {
-        let listed = || self.next.binary_search_by_key(&feature, |next| next.0).ok().map(|at| &self.next[at].1);
-        if self.is_whole { Some(Self::ALL) } else { listed() }
+        let listed = || {
+            self.next
+                .binary_search_by_key(&feature, |next| next.0)
+                .ok()
+                .map(|at| &self.next[at].1)
+        };
+        if self.is_whole {
+            Some(Self::ALL)
+        } else {
+            listed()
+        }
     }
 }
 
@@ -74,7 +86,11 @@ impl Frozen {
 
     /// Copies the values into `graph`, with nodes of their own.
     pub(crate) fn thaw(&self, graph: &mut Graph) -> SmallVec<[Node; 8]> {
-        let mut thaw = Thaw { words: self.0.iter(), graph, numbered: SmallVec::new() };
+        let mut thaw = Thaw {
+            words: self.0.iter(),
+            graph,
+            numbered: SmallVec::new(),
+        };
         std::iter::from_fn(|| (thaw.words.len() > 0).then(|| thaw.value())).collect()
     }
 }
@@ -104,8 +120,11 @@ impl Thaw<'_> {
 
     fn compound(&mut self, tag: u32, len: u32) -> Node {
         let start = self.graph.arcs.len() as u32;
-        let node =
-            self.number(if tag == FORMULA { Cell::Formula { start, len } } else { Cell::Structure { start, len } });
+        let node = self.number(if tag == FORMULA {
+            Cell::Formula { start, len }
+        } else {
+            Cell::Structure { start, len }
+        });
         if tag == FORMULA {
             let operator = self.word();
             self.graph.arcs.push((operator, node));
@@ -160,7 +179,9 @@ impl Freezer {
         self.is_kept.resize(graph.arcs.len(), false);
         self.words.clear();
         self.numbered = 0;
-        let roots = roots.into_iter().map(|(root, paths)| (graph.find(root), paths));
+        let roots = roots
+            .into_iter()
+            .map(|(root, paths)| (graph.find(root), paths));
         for (root, paths) in roots.clone() {
             self.visits[root.0 as usize].uses += 1;
             self.keep(graph, root, paths);
@@ -197,7 +218,8 @@ impl Freezer {
                 _ => continue,
             };
             let value = graph.find(value);
-            self.visits[value.0 as usize].uses += u32::from(!std::mem::replace(&mut self.is_kept[at], true));
+            self.visits[value.0 as usize].uses +=
+                u32::from(!std::mem::replace(&mut self.is_kept[at], true));
             self.keep(graph, value, below);
         }
     }
@@ -212,8 +234,12 @@ impl Freezer {
                 self.numbered += 1;
                 visit.number = self.numbered;
                 match cell {
-                    Cell::Structure { start, len } => deep(|| self.write_arcs(graph, STRUCTURE, start, len)),
-                    Cell::Formula { start, len } => deep(|| self.write_arcs(graph, FORMULA, start + 1, len)),
+                    Cell::Structure { start, len } => {
+                        deep(|| self.write_arcs(graph, STRUCTURE, start, len))
+                    }
+                    Cell::Formula { start, len } => {
+                        deep(|| self.write_arcs(graph, FORMULA, start + 1, len))
+                    }
                     _ => self.words.push(OPEN),
                 }
             }
@@ -228,8 +254,8 @@ impl Freezer {
         }
         for at in start as usize..(start + len) as usize {
             let (feature, value) = (graph.arcs[at].0, graph.find(graph.arcs[at].1));
-            let is_idle =
-                matches!(graph.cells[value.0 as usize], Cell::Open) && self.visits[value.0 as usize].uses == 1;
+            let is_idle = matches!(graph.cells[value.0 as usize], Cell::Open)
+                && self.visits[value.0 as usize].uses == 1;
             if self.is_kept[at] && !(is_idle && tag == STRUCTURE) {
                 self.words[header] += 1 << TAG_BITS;
                 self.words.push(feature);
@@ -250,7 +276,9 @@ mod tests {
         let shared = graph.structure(&[(0, a), (1, b), (2, c), (3, idle)]);
         let root = graph.structure(&[(0, shared), (1, shared), (2, c)]);
         let mut paths = Paths::default();
-        [[0, 0], [1, 1], [1, 3]].iter().for_each(|path| paths.insert(path, false));
+        [[0, 0], [1, 1], [1, 3]]
+            .iter()
+            .for_each(|path| paths.insert(path, false));
         let frozen = freezer.freeze(&graph, [(root, &paths)]);
 
         let copy = frozen.thaw(&mut graph)[0];

@@ -67,14 +67,20 @@ impl Graph {
     pub(crate) fn structure(&mut self, arcs: &[Arc]) -> Node {
         let start = self.arcs.len() as u32;
         self.arcs.extend_from_slice(arcs);
-        self.add(Cell::Structure { start, len: arcs.len() as u32 })
+        self.add(Cell::Structure {
+            start,
+            len: arcs.len() as u32,
+        })
     }
 
     pub(crate) fn formula(&mut self, operator: u32, arguments: &[Node]) -> Node {
         let start = self.arcs.len() as u32;
         self.arcs.push((operator, VACANT.1));
         self.arcs.extend((0..).zip(arguments.iter().copied()));
-        self.add(Cell::Formula { start, len: arguments.len() as u32 })
+        self.add(Cell::Formula {
+            start,
+            len: arguments.len() as u32,
+        })
     }
 
     /// Forgets what is known of `node`, and makes it one with `value`.
@@ -87,7 +93,9 @@ impl Graph {
     }
 
     pub(crate) fn has_formulas(&self) -> bool {
-        self.cells.iter().any(|cell| matches!(cell, Cell::Formula { .. }))
+        self.cells
+            .iter()
+            .any(|cell| matches!(cell, Cell::Formula { .. }))
     }
 
     /// Forgets every node, and keeps the memory.
@@ -115,10 +123,13 @@ impl Graph {
     pub(crate) fn content(&self, node: Node) -> Content<'_> {
         match self.cells[self.find(node).0 as usize] {
             Cell::Atom(atom) => Content::Atom(atom),
-            Cell::Structure { start, len } => Content::Structure(&self.arcs[start as usize..][..len as usize]),
-            Cell::Formula { start, len } => {
-                Content::Formula(self.arcs[start as usize].0, &self.arcs[start as usize + 1..][..len as usize])
+            Cell::Structure { start, len } => {
+                Content::Structure(&self.arcs[start as usize..][..len as usize])
             }
+            Cell::Formula { start, len } => Content::Formula(
+                self.arcs[start as usize].0,
+                &self.arcs[start as usize + 1..][..len as usize],
+            ),
             Cell::Open | Cell::Forward(_) => Content::Open,
         }
     }
@@ -126,7 +137,11 @@ impl Graph {
     /// The arcs of a structure. Other nodes have none.
     #[inline]
     pub(crate) fn arcs(&self, node: Node) -> &[Arc] {
-        if let Content::Structure(arcs) = self.content(node) { arcs } else { &[] }
+        if let Content::Structure(arcs) = self.content(node) {
+            arcs
+        } else {
+            &[]
+        }
     }
 
     /// The arcs of a structure, or the arguments of a formula.
@@ -141,7 +156,9 @@ impl Graph {
     #[inline]
     pub(crate) fn get(&self, node: Node, feature: u32) -> Option<Node> {
         let arcs = self.arcs(node);
-        arcs.binary_search_by_key(&feature, |arc| arc.0).ok().map(|at| self.find(arcs[at].1))
+        arcs.binary_search_by_key(&feature, |arc| arc.0)
+            .ok()
+            .map(|at| self.find(arcs[at].1))
     }
 
     /// Gives a node that is no atom a feature that it lacks. Room doubles, so a wide structure grows in linear time.
@@ -161,13 +178,18 @@ impl Graph {
         let at = arcs.partition_point(|arc| arc.0 < feature);
         arcs.copy_within(at..len, at + 1);
         arcs[at] = (feature, value);
-        self.cells[cell] = Cell::Structure { start: start as u32, len: len as u32 + 1 };
+        self.cells[cell] = Cell::Structure {
+            start: start as u32,
+            len: len as u32 + 1,
+        };
     }
 
     /// Takes a feature from a structure, if it has it.
     pub(crate) fn remove(&mut self, node: Node, feature: u32) {
         let cell = self.find(node).0 as usize;
-        let Cell::Structure { start, len } = &mut self.cells[cell] else { return };
+        let Cell::Structure { start, len } = &mut self.cells[cell] else {
+            return;
+        };
         let arcs = &mut self.arcs[*start as usize..][..*len as usize];
         if let Ok(at) = arcs.binary_search_by_key(&feature, |arc| arc.0) {
             arcs.copy_within(at + 1.., at);
@@ -197,10 +219,17 @@ impl Graph {
             (_, Cell::Open) => {}
             (Cell::Open, known) => self.cells[kept.0 as usize] = known,
             (Cell::Atom(one), Cell::Atom(other)) if one == other => {}
-            (Cell::Structure { .. }, Cell::Structure { .. }) => return self.merge::<FORCE>(kept, gone),
+            (Cell::Structure { .. }, Cell::Structure { .. }) => {
+                return self.merge::<FORCE>(kept, gone);
+            }
             (Cell::Formula { .. }, Cell::Formula { .. }) if self.is_same(a, b) => {}
             _ if FORCE => return Ok(()),
-            _ => return Err(Clash { path: Vec::new(), values: [a, b] }),
+            _ => {
+                return Err(Clash {
+                    path: Vec::new(),
+                    values: [a, b],
+                });
+            }
         }
         self.cells[gone.0 as usize] = Cell::Forward(kept);
         Ok(())
@@ -231,13 +260,19 @@ impl Graph {
         let (mut pairs, mut seen) = (vec![(a, b)], HashSet::new());
         while let Some((a, b)) = pairs.pop() {
             let (one, other) = match (self.content(a), self.content(b)) {
-                _ if self.find(a) == self.find(b) || !seen.insert((self.find(a), self.find(b))) => continue,
+                _ if self.find(a) == self.find(b) || !seen.insert((self.find(a), self.find(b))) => {
+                    continue;
+                }
                 (Content::Atom(one), Content::Atom(other)) if one == other => continue,
                 (Content::Structure(one), Content::Structure(other)) => (one, other),
                 (Content::Formula(f, one), Content::Formula(g, other)) if f == g => (one, other),
                 _ => return false,
             };
-            if !one.iter().map(|arc| arc.0).eq(other.iter().map(|arc| arc.0)) {
+            if !one
+                .iter()
+                .map(|arc| arc.0)
+                .eq(other.iter().map(|arc| arc.0))
+            {
                 return false;
             }
             pairs.extend(one.iter().zip(other).map(|(one, other)| (one.1, other.1)));

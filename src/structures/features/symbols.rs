@@ -15,7 +15,12 @@ pub(crate) struct Symbols {
 
 impl Symbols {
     pub(crate) fn intern(&mut self, text: &str) -> u32 {
-        let Self { buffer, ends, table, hasher } = self;
+        let Self {
+            buffer,
+            ends,
+            table,
+            hasher,
+        } = self;
         let hash = hasher.hash_one(text);
         if let Some(&known) = table.find(hash, |&symbol| slice(buffer, ends, symbol) == text) {
             return known;
@@ -23,12 +28,18 @@ impl Symbols {
         let symbol = ends.len() as u32;
         buffer.push_str(text);
         ends.push(buffer.len() as u32);
-        table.insert_unique(hash, symbol, |&symbol| hasher.hash_one(slice(buffer, ends, symbol)));
+        table.insert_unique(hash, symbol, |&symbol| {
+            hasher.hash_one(slice(buffer, ends, symbol))
+        });
         symbol
     }
 
     pub(crate) fn get(&self, text: &str) -> Option<u32> {
-        self.table.find(self.hasher.hash_one(text), |&symbol| self.text(symbol) == text).copied()
+        self.table
+            .find(self.hasher.hash_one(text), |&symbol| {
+                self.text(symbol) == text
+            })
+            .copied()
     }
 
     #[inline]
@@ -48,6 +59,8 @@ impl Symbols {
 
 #[inline]
 fn slice<'a>(buffer: &'a str, ends: &[u32], symbol: u32) -> &'a str {
-    let start = symbol.checked_sub(1).map_or(0, |before| ends[before as usize]);
+    let start = symbol
+        .checked_sub(1)
+        .map_or(0, |before| ends[before as usize]);
     &buffer[start as usize..ends[symbol as usize] as usize]
 }

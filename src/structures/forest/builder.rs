@@ -29,15 +29,36 @@ impl Builder {
 
     fn add(&mut self, label: u32, span: Range<u32>, is_part: bool) -> u32 {
         let origin = self.nodes.len() as u32;
-        self.nodes.push(Node { label, start: span.start, end: span.end, is_part, origin });
+        self.nodes.push(Node {
+            label,
+            start: span.start,
+            end: span.end,
+            is_part,
+            origin,
+        });
         origin
     }
 
     /// Adds a way to build `node`, from daughters that cover its span from left to right. See [`Alternative`].
     #[inline]
-    pub(crate) fn alternative(&mut self, node: u32, daughters: &[Daughter], rule: u32, payload: u32, weight: f64) {
-        let bare = Alternative { rule, payload, weight, daughters: [0; 2] };
-        self.alternatives.push((node, bare.over(daughters.iter().copied(), &mut self.daughters)));
+    pub(crate) fn alternative(
+        &mut self,
+        node: u32,
+        daughters: &[Daughter],
+        rule: u32,
+        payload: u32,
+        weight: f64,
+    ) {
+        let bare = Alternative {
+            rule,
+            payload,
+            weight,
+            daughters: [0; 2],
+        };
+        self.alternatives.push((
+            node,
+            bare.over(daughters.iter().copied(), &mut self.daughters),
+        ));
     }
 
     /// The trees under `root`.

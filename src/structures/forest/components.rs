@@ -25,7 +25,9 @@ impl Components {
                     path.push((vertex, open.len(), &successors[vertex]));
                     open.push(vertex);
                 }
-                let Some((vertex, position, left)) = path.last_mut() else { break };
+                let Some((vertex, position, left)) = path.last_mut() else {
+                    break;
+                };
                 let own = *vertex as usize;
                 match left.split_first() {
                     // The edge stays, to be looked at again on the way back.
@@ -38,7 +40,8 @@ impl Components {
                     }
                     None => {
                         if lowest[own] as usize == *position {
-                            open.drain(*position..).for_each(|member| leaders[member as usize] = *vertex);
+                            open.drain(*position..)
+                                .for_each(|member| leaders[member as usize] = *vertex);
                         }
                         path.pop();
                     }

@@ -23,7 +23,11 @@ pub(super) const WORD_FEATURES: [WordFeature; 2] = [WordFeature::Category, WordF
 
 impl WordFeature {
     pub(super) fn name(self) -> &'static str {
-        if self == Self::Category { "cat" } else { "word" }
+        if self == Self::Category {
+            "cat"
+        } else {
+            "word"
+        }
     }
 }
 
@@ -36,23 +40,44 @@ pub(crate) struct Leaf {
 }
 
 pub(super) fn word_feature(subject: &Subject, path: &str) -> Result<(u32, WordFeature)> {
-    match (subject, WORD_FEATURES.into_iter().find(|feature| feature.name() == path)) {
+    match (
+        subject,
+        WORD_FEATURES
+            .into_iter()
+            .find(|feature| feature.name() == path),
+    ) {
         (Subject::Word(at), Some(feature)) => Ok((*at as u32, feature)),
-        _ => Err(Error::unknown(format!("this grammar has no feature `{path}` here"))
-            .with_hint("a word has a category, as in `w3.cat = N`, and a spelling, as in `w3.word = man`")),
+        _ => Err(
+            Error::unknown(format!("this grammar has no feature `{path}` here")).with_hint(
+                "a word has a category, as in `w3.cat = N`, and a spelling, as in `w3.word = man`",
+            ),
+        ),
     }
 }
 
 impl Forest {
     /// Reads a condition as [`Sentence::claim`] does, with spans as positions of the lattice.
     pub(crate) fn claim<'a>(&self, text: &'a str) -> Result<Option<Claim<'a>>> {
-        let Some(path) = self.spelt_path(text)? else { return self.sentence().claim(text) };
+        let Some(path) = self.spelt_path(text)? else {
+            return self.sentence().claim(text);
+        };
         let mut claim = self.sentence_along(&path).claim(text)?;
         match &mut claim {
-            Some(Claim::Node(node) | Claim::Feature { subject: Subject::Node(node), .. }) => self.place(node, &path),
+            Some(
+                Claim::Node(node)
+                | Claim::Feature {
+                    subject: Subject::Node(node),
+                    ..
+                },
+            ) => self.place(node, &path),
             Some(Claim::Tree(nodes)) => nodes
                 .iter_mut()
-                .flat_map(|node| node.daughters.iter_mut().flatten().chain([&mut node.mother]))
+                .flat_map(|node| {
+                    node.daughters
+                        .iter_mut()
+                        .flatten()
+                        .chain([&mut node.mother])
+                })
                 .for_each(|node| self.place(node, &path)),
             _ => {}
         }
@@ -61,7 +86,9 @@ impl Forest {
 
     /// Reads a path as [`Sentence::path`] does, with spans as positions of the lattice.
     pub(crate) fn path<'a>(&self, text: &'a str) -> Result<Option<(Subject, &'a str)>> {
-        let Some(path) = self.spelt_path(text)? else { return self.sentence().path(text) };
+        let Some(path) = self.spelt_path(text)? else {
+            return self.sentence().path(text);
+        };
         let mut read = self.sentence_along(&path).path(text)?;
         if let Some((Subject::Node(node), _)) = &mut read {
             self.place(node, &path);
@@ -79,28 +106,47 @@ impl Forest {
             let (mut words, mut stack) = (Vec::new(), vec![&tree]);
             while let Some(tree) = stack.pop() {
                 words.extend(tree.is_word().then_some(tree.label()));
-                stack.extend(tree.children().iter().rev().filter(|child| child.label() != TRACE));
+                stack.extend(
+                    tree.children()
+                        .iter()
+                        .rev()
+                        .filter(|child| child.label() != TRACE),
+                );
             }
             let is_in_lattice = |text: &str| lattice.words().iter().any(|word| *word.text == *text);
             words.retain(|&word| !ELLIPSES.contains(&word) || is_in_lattice(word));
             lattice.locate(&words).map(Some)
         } else {
-            let inside = text.split_once('[').filter(|(label, _)| !label.contains([' ', '=', '.']));
-            let Some((phrase, _)) = inside.and_then(|(_, rest)| rest.strip_prefix('"')?.split_once("\"]")) else {
+            let inside = text
+                .split_once('[')
+                .filter(|(label, _)| !label.contains([' ', '=', '.']));
+            let Some((phrase, _)) =
+                inside.and_then(|(_, rest)| rest.strip_prefix('"')?.split_once("\"]"))
+            else {
                 return Ok(None);
             };
-            lattice.locate(&phrase.split_whitespace().collect::<Vec<_>>()).map(Some)
+            lattice
+                .locate(&phrase.split_whitespace().collect::<Vec<_>>())
+                .map(Some)
         }
     }
 
     fn sentence_along(&self, path: &[u32]) -> Sentence {
-        Sentence { words: path.iter().map(|&word| self.lattice().word(word).text.to_string()).collect() }
+        Sentence {
+            words: path
+                .iter()
+                .map(|&word| self.lattice().word(word).text.to_string())
+                .collect(),
+        }
     }
 
     /// Turns a span of `path` into a span of the lattice.
     fn place(&self, Constituent { span, .. }: &mut Constituent, path: &[u32]) {
         let word = |at: usize| self.lattice().word(path[at]);
-        let position = |at: usize| at.checked_sub(1).map_or(word(0).start, |before| word(before).end) as usize;
+        let position = |at: usize| {
+            at.checked_sub(1)
+                .map_or(word(0).start, |before| word(before).end) as usize
+        };
         *span = position(span.start)..position(span.end);
     }
 
@@ -108,21 +154,40 @@ impl Forest {
     pub(super) fn constituents(&self) -> &[u32] {
         self.shared.constituents.get_or_init(|| {
             let packed = self.packed();
-            let mut nodes: Vec<u32> = packed.ids().filter(|&node| !packed.node(node).is_part).collect();
-            nodes.sort_unstable_by_key(|&id| (packed.node(id).start, packed.node(id).end, packed.node(id).label, id));
+            let mut nodes: Vec<u32> = packed
+                .ids()
+                .filter(|&node| !packed.node(node).is_part)
+                .collect();
+            nodes.sort_unstable_by_key(|&id| {
+                (
+                    packed.node(id).start,
+                    packed.node(id).end,
+                    packed.node(id).label,
+                    id,
+                )
+            });
             nodes
         })
     }
 
     /// The nodes that a fact means by a label and a span. A label that the grammar lacks is an error.
     pub(crate) fn nodes_for(&self, Constituent { label, span }: &Constituent) -> Result<&[u32]> {
-        let label = label.as_deref().map(|label| self.label_number(label)).transpose()?;
+        let label = label
+            .as_deref()
+            .map(|label| self.label_number(label))
+            .transpose()?;
         let order = |&node: &u32| {
             let node = self.packed().node(node);
-            (node.span().start, node.span().end, label.map(|_| node.label)).cmp(&(span.start, span.end, label))
+            (
+                node.span().start,
+                node.span().end,
+                label.map(|_| node.label),
+            )
+                .cmp(&(span.start, span.end, label))
         };
         let nodes = self.constituents();
-        Ok(&nodes[nodes.partition_point(|node| order(node).is_lt())..nodes.partition_point(|node| order(node).is_le())])
+        Ok(&nodes[nodes.partition_point(|node| order(node).is_lt())
+            ..nodes.partition_point(|node| order(node).is_le())])
     }
 
     fn label_number(&self, label: &str) -> Result<u32> {
@@ -140,9 +205,11 @@ impl Forest {
             let (packed, mut leaves) = (self.packed(), Vec::new());
             for node in packed.ids() {
                 for (rank, alternative) in (1..).zip(packed.alternatives(node)) {
-                    leaves.extend(packed.daughters(alternative).iter().filter_map(|daughter| match *daughter {
-                        Daughter::Word(word) => Some(Leaf { word, node, rank }),
-                        Daughter::Node(_) => None,
+                    leaves.extend(packed.daughters(alternative).iter().filter_map(|daughter| {
+                        match *daughter {
+                            Daughter::Word(word) => Some(Leaf { word, node, rank }),
+                            Daughter::Node(_) => None,
+                        }
                     }));
                 }
             }
@@ -177,25 +244,41 @@ impl Forest {
                 let lits = self.tree_literals(text, &nodes, store)?;
                 store.all(lits)
             }
-            Some(Claim::Feature { subject, path, is_equal, value }) => {
+            Some(Claim::Feature {
+                subject,
+                path,
+                is_equal,
+                value,
+            }) => {
                 let (at, feature) = word_feature(&subject, path)?;
-                let value = value.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')).unwrap_or(value);
+                let value = value
+                    .strip_prefix('"')
+                    .and_then(|inner| inner.strip_suffix('"'))
+                    .unwrap_or(value);
                 if feature == WordFeature::Category {
                     self.label_number(value)?;
                 }
-                let leaves =
-                    self.leaves_at(at).iter().filter(|leaf| (self.value_of(leaf, feature) == value) == is_equal);
+                let leaves = self
+                    .leaves_at(at)
+                    .iter()
+                    .filter(|leaf| (self.value_of(leaf, feature) == value) == is_equal);
                 store.any(leaves.map(|leaf| self.leaf_lit(leaf)))
             }
             Some(Claim::Dependency { .. }) => {
-                return Err(Error::unknown("this grammar has no heads, so no word depends on another")
-                    .with_hint("name the phrase instead, as in `NP[2..7]`"));
+                return Err(Error::unknown(
+                    "this grammar has no heads, so no word depends on another",
+                )
+                .with_hint("name the phrase instead, as in `NP[2..7]`"));
             }
         }))
     }
 
     fn some_node(&self, node: &Constituent, store: &mut Store) -> Result<Lit> {
-        Ok(store.any(self.nodes_for(node)?.iter().map(|&node| self.var(node).present())))
+        Ok(store.any(
+            self.nodes_for(node)?
+                .iter()
+                .map(|&node| self.var(node).present()),
+        ))
     }
 
     /// Posts a constituent or a tree that is told outright, and rules out every node that crosses it. Counting would
@@ -203,21 +286,39 @@ impl Forest {
     pub(super) fn assert(&mut self, text: &str, store: &mut Store) -> Result<bool> {
         let (lits, spans): (_, Vec<Range<usize>>) = match self.claim(text) {
             Ok(Some(Claim::Node(node))) => (vec![self.some_node(&node, store)?], vec![node.span]),
-            Ok(Some(Claim::Tree(nodes))) => {
-                (self.tree_literals(text, &nodes, store)?, nodes.into_iter().map(|node| node.mother.span).collect())
-            }
+            Ok(Some(Claim::Tree(nodes))) => (
+                self.tree_literals(text, &nodes, store)?,
+                nodes.into_iter().map(|node| node.mother.span).collect(),
+            ),
             _ => return Ok(false),
         };
-        let subject = if text.starts_with('(') { "the tree" } else { text };
+        let subject = if text.starts_with('(') {
+            "the tree"
+        } else {
+            text
+        };
         for lit in lits {
             let lit = store.any([lit]);
-            self.remember(&lit, if subject == text { text } else { "a piece of the tree" }.into(), store);
+            self.remember(
+                &lit,
+                if subject == text {
+                    text
+                } else {
+                    "a piece of the tree"
+                }
+                .into(),
+                store,
+            );
             store.require(lit);
         }
-        let cross = |a: &Range<usize>, b: &Range<usize>| a.start < b.start && b.start < a.end && a.end < b.end;
+        let cross = |a: &Range<usize>, b: &Range<usize>| {
+            a.start < b.start && b.start < a.end && a.end < b.end
+        };
         let crossing = self.packed().ids().filter(|&node| {
             let own = self.packed().node(node).span();
-            spans.iter().any(|span| cross(span, &own) || cross(&own, span))
+            spans
+                .iter()
+                .any(|span| cross(span, &own) || cross(&own, span))
         });
         let note = std::mem::replace(&mut store.origin.note, NO_CROSSING);
         let crossed = store.any(crossing.map(|node| self.var(node).present()));
@@ -230,7 +331,12 @@ impl Forest {
     }
 
     fn remember(&mut self, lit: &Lit, meaning: String, store: &Store) {
-        self.helpers
-            .extend(store.origin.fact.filter(|_| store.is_helper(lit.var)).map(|fact| (fact, lit.var, meaning)));
+        self.helpers.extend(
+            store
+                .origin
+                .fact
+                .filter(|_| store.is_helper(lit.var))
+                .map(|fact| (fact, lit.var, meaning)),
+        );
     }
 }

@@ -50,7 +50,9 @@ impl Lattice {
     ///
     /// # Errors
     /// If a span is empty, a weight is negative or not finite, a word is given twice, or a word lies on no path.
-    pub fn new<S: AsRef<str>>(words: impl IntoIterator<Item = (Range<usize>, S, f64)>) -> Result<Self> {
+    pub fn new<S: AsRef<str>>(
+        words: impl IntoIterator<Item = (Range<usize>, S, f64)>,
+    ) -> Result<Self> {
         Self::checked(words).map_err(|(_, error)| error)
     }
 
@@ -61,27 +63,59 @@ impl Lattice {
         let mut words = Vec::new();
         for (index, (span, text, weight)) in given.into_iter().enumerate() {
             let text = text::normalise(text.as_ref());
-            let fault = |cause, hint| (index, Error::invalid(format!("`{text}` {cause}")).with_hint(hint));
+            let fault = |cause, hint| {
+                (
+                    index,
+                    Error::invalid(format!("`{text}` {cause}")).with_hint(hint),
+                )
+            };
             if span.is_empty() || span.end >= u32::MAX as usize {
-                return Err(fault("has an impossible span", "a word ends after it starts, as in [2..3]"));
+                return Err(fault(
+                    "has an impossible span",
+                    "a word ends after it starts, as in [2..3]",
+                ));
             } else if !(weight >= 0.0 && weight.is_finite()) {
-                return Err(fault("has an impossible weight", "give a finite number that is not negative"));
+                return Err(fault(
+                    "has an impossible weight",
+                    "give a finite number that is not negative",
+                ));
             }
-            words.push((index, Word { start: span.start as u32, end: span.end as u32, text: text.into(), weight }));
+            words.push((
+                index,
+                Word {
+                    start: span.start as u32,
+                    end: span.end as u32,
+                    text: text.into(),
+                    weight,
+                },
+            ));
         }
         words.sort_by_key(|(_, word)| (word.start, word.end));
         let end = words.iter().map(|(_, word)| word.end).max().unwrap_or(0);
         // With no loops, a word lies on a path if every word has a neighbour on each side.
-        let starts: HashSet<u32> = words.iter().map(|(_, word)| word.start).chain([end]).collect();
+        let starts: HashSet<u32> = words
+            .iter()
+            .map(|(_, word)| word.start)
+            .chain([end])
+            .collect();
         let ends: HashSet<u32> = words.iter().map(|(_, word)| word.end).chain([0]).collect();
         let mut seen = HashSet::new();
         for (index, word) in &words {
             let (cause, hint) = if !seen.insert((word.start, word.end, &word.text)) {
-                ("is given twice", "keep one, with the sum of the weights".to_owned())
+                (
+                    "is given twice",
+                    "keep one, with the sum of the weights".to_owned(),
+                )
             } else if !ends.contains(&word.start) {
-                ("lies on no path", format!("paths start at 0, and no word ends at {}", word.start))
+                (
+                    "lies on no path",
+                    format!("paths start at 0, and no word ends at {}", word.start),
+                )
             } else if !starts.contains(&word.end) {
-                ("lies on no path", format!("paths end at {end}, and no word starts at {}", word.end))
+                (
+                    "lies on no path",
+                    format!("paths end at {end}, and no word starts at {}", word.end),
+                )
             } else {
                 continue;
             };
@@ -89,18 +123,30 @@ impl Lattice {
             return Err((*index, Error::invalid(message).with_hint(hint)));
         }
         drop(seen);
-        Ok(Self { words: words.into_iter().map(|(_, word)| word).collect(), end })
+        Ok(Self {
+            words: words.into_iter().map(|(_, word)| word).collect(),
+            end,
+        })
     }
 
     /// The lattice with one path. The words are normalised already.
     pub(crate) fn sentence(words: &[&str]) -> Self {
-        let word = |(start, &text): (u32, &&str)| Word { start, end: start + 1, text: text.into(), weight: 1.0 };
-        Self { words: (0..).zip(words).map(word).collect(), end: words.len() as u32 }
+        let word = |(start, &text): (u32, &&str)| Word {
+            start,
+            end: start + 1,
+            text: text.into(),
+            weight: 1.0,
+        };
+        Self {
+            words: (0..).zip(words).map(word).collect(),
+            end: words.len() as u32,
+        }
     }
 
     /// Whether there is one path, and word `i` is at position `i`.
     pub(crate) fn is_sentence(&self) -> bool {
-        self.words.len() == self.end as usize && self.words.iter().all(|word| word.end == word.start + 1)
+        self.words.len() == self.end as usize
+            && self.words.iter().all(|word| word.end == word.start + 1)
     }
 
     /// The position at which every path ends.
@@ -125,7 +171,12 @@ impl Lattice {
 
     /// What to show between each position and the next: the words that start there.
     pub(super) fn slots(&self) -> Vec<String> {
-        let texts = |at| self.leaving(at).map(|index| &*self.word(index).text).collect::<Vec<_>>().join("|");
+        let texts = |at| {
+            self.leaving(at)
+                .map(|index| &*self.word(index).text)
+                .collect::<Vec<_>>()
+                .join("|")
+        };
         (0..self.end).map(texts).collect()
     }
 
@@ -139,15 +190,22 @@ impl Lattice {
         // For each position, the log weight of the best way on to the end, and its first word.
         let mut best: Vec<Option<(f64, Option<&Word>)>> = vec![None; span.len() + 1];
         best[span.len()] = Some((0.0, None));
-        let inside = &self.words[self.leaving(span.start).start as usize..self.leaving(span.end).start as usize];
+        let inside = &self.words
+            [self.leaving(span.start).start as usize..self.leaving(span.end).start as usize];
         for word in inside.iter().rev().filter(|word| word.end <= span.end) {
-            let Some((rest, _)) = best[(word.end - span.start) as usize] else { continue };
-            let (total, slot) = (rest + word.weight.ln(), &mut best[(word.start - span.start) as usize]);
+            let Some((rest, _)) = best[(word.end - span.start) as usize] else {
+                continue;
+            };
+            let (total, slot) = (
+                rest + word.weight.ln(),
+                &mut best[(word.start - span.start) as usize],
+            );
             if slot.is_none_or(|(other, _)| total >= other) {
                 *slot = Some((total, Some(word)));
             }
         }
-        let path = std::iter::successors(best[0]?.1, |word| best[(word.end - span.start) as usize]?.1);
+        let path =
+            std::iter::successors(best[0]?.1, |word| best[(word.end - span.start) as usize]?.1);
         Some(path.map(|word| &*word.text).collect())
     }
 
@@ -157,21 +215,32 @@ impl Lattice {
         for &text in texts {
             let mut longer: Vec<Vec<u32>> = Vec::new();
             for path in &paths {
-                let next = path.last().map_or(0..self.words.len() as u32, |&last| self.leaving(self.word(last).end));
-                longer.extend(next.filter(|&at| *self.word(at).text == *text).map(|at| [&path[..], &[at]].concat()));
+                let next = path.last().map_or(0..self.words.len() as u32, |&last| {
+                    self.leaving(self.word(last).end)
+                });
+                longer.extend(
+                    next.filter(|&at| *self.word(at).text == *text)
+                        .map(|at| [&path[..], &[at]].concat()),
+                );
             }
             // Two paths to a word are enough to show that there are several.
             longer.sort_by_key(|path| path.last().copied());
             let same_end = longer.chunk_by(|a, b| a.last() == b.last());
-            paths = same_end.flat_map(|same| same.iter().take(2).cloned()).collect();
+            paths = same_end
+                .flat_map(|same| same.iter().take(2).cloned())
+                .collect();
         }
         let phrase = texts.join(" ");
         match paths.pop() {
             Some(path) if paths.is_empty() && !path.is_empty() => Ok(path),
-            Some(_) => Err(Error::invalid(format!("\"{phrase}\" occurs more than once"))
-                .with_hint("name the span by numbers, such as [2..4]")),
-            None => Err(Error::unknown(format!("\"{phrase}\" lies on no path of the lattice"))
-                .with_hint("give consecutive words of one path")),
+            Some(_) => Err(
+                Error::invalid(format!("\"{phrase}\" occurs more than once"))
+                    .with_hint("name the span by numbers, such as [2..4]"),
+            ),
+            None => Err(
+                Error::unknown(format!("\"{phrase}\" lies on no path of the lattice"))
+                    .with_hint("give consecutive words of one path"),
+            ),
         }
     }
 }

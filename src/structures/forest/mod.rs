@@ -74,11 +74,23 @@ impl Forest {
         if packed.is_empty() {
             store.require(Lit::FALSE);
         } else {
-            let daughters = |alternative| packed.daughters(alternative).iter().filter_map(|daughter| daughter.node());
-            first = store.plant(packed.ids().map(|node| packed.alternatives(node).iter().map(daughters)));
+            let daughters = |alternative| {
+                packed
+                    .daughters(alternative)
+                    .iter()
+                    .filter_map(|daughter| daughter.node())
+            };
+            first = store.plant(
+                packed
+                    .ids()
+                    .map(|node| packed.alternatives(node).iter().map(daughters)),
+            );
         }
         for node in packed.ids() {
-            let weights = packed.alternatives(node).iter().map(|alternative| alternative.weight);
+            let weights = packed
+                .alternatives(node)
+                .iter()
+                .map(|alternative| alternative.weight);
             if weights.clone().any(|weight| weight != 1.0) {
                 store.weigh(Var(first.0 + node), weights);
             }
@@ -91,7 +103,11 @@ impl Forest {
             node_names: OnceLock::new(),
             diagnosis: OnceLock::new(),
         };
-        Self { shared: Arc::new(shared), first, helpers: Vec::new() }
+        Self {
+            shared: Arc::new(shared),
+            first,
+            helpers: Vec::new(),
+        }
     }
 
     pub(crate) fn parse(&self) -> &Parse {
@@ -111,7 +127,9 @@ impl Forest {
     }
 
     pub(crate) fn node_of(&self, var: Var) -> Option<u32> {
-        var.0.checked_sub(self.first.0).filter(|node| self.packed().ids().contains(node))
+        var.0
+            .checked_sub(self.first.0)
+            .filter(|node| self.packed().ids().contains(node))
     }
 
     pub(crate) fn label(&self, node: u32) -> &str {
@@ -120,31 +138,58 @@ impl Forest {
 
     /// The alternative that `reading` takes at `node`, unless the node is absent.
     pub(crate) fn chosen(&self, node: u32, reading: &Assignment) -> Option<&Alternative> {
-        self.packed().alternatives(node).get(reading.rank(self.var(node)).checked_sub(1)? as usize)
+        self.packed()
+            .alternatives(node)
+            .get(reading.rank(self.var(node)).checked_sub(1)? as usize)
     }
 
     /// A forest of exactly the trees that the facts leave, in which a node's `origin` is a node of this forest. Weights
     /// are probabilities: those of a node's alternatives sum to 1, and a tree's product is its share of the mass.
     pub(crate) fn narrowed(&self, survey: Survey<'_>, limits: &Limits) -> Result<Packed> {
         let (packed, mut narrowed) = (self.packed(), Packed::default());
-        let Some(root) = packed.root() else { return Ok(narrowed) };
-        let too_large = || Limits::passed("chart-items", limits.chart_items, "the facts split the forest too finely");
-        for copy in survey.narrowed(self.var(root), limits.chart_items).ok_or_else(too_large)? {
+        let Some(root) = packed.root() else {
+            return Ok(narrowed);
+        };
+        let too_large = || {
+            Limits::passed(
+                "chart-items",
+                limits.chart_items,
+                "the facts split the forest too finely",
+            )
+        };
+        for copy in survey
+            .narrowed(self.var(root), limits.chart_items)
+            .ok_or_else(too_large)?
+        {
             let origin = copy.node.0 - self.first.0;
             for rewriting in copy.alternatives {
                 let alternative = &packed.alternatives(origin)[rewriting.rank as usize - 1];
                 let mut copies = rewriting.daughters.into_iter().map(Daughter::Node);
-                let follow = |&old: &Daughter| old.node().and_then(|_| copies.next()).unwrap_or(old);
-                let copy = alternative.over(packed.daughters(alternative).iter().map(follow), &mut narrowed.daughters);
-                narrowed.alternatives.push(Alternative { weight: rewriting.share, ..copy });
+                let follow =
+                    |&old: &Daughter| old.node().and_then(|_| copies.next()).unwrap_or(old);
+                let copy = alternative.over(
+                    packed.daughters(alternative).iter().map(follow),
+                    &mut narrowed.daughters,
+                );
+                narrowed.alternatives.push(Alternative {
+                    weight: rewriting.share,
+                    ..copy
+                });
             }
-            narrowed.push(Node { origin, ..*packed.node(origin) });
+            narrowed.push(Node {
+                origin,
+                ..*packed.node(origin)
+            });
         }
-        Ok(narrowed.root().map_or_else(Packed::default, |root| narrowed.rooted_at(root)))
+        Ok(narrowed
+            .root()
+            .map_or_else(Packed::default, |root| narrowed.rooted_at(root)))
     }
 
     fn sentence(&self) -> &Sentence {
-        self.shared.sentence.get_or_init(|| Sentence { words: self.lattice().slots() })
+        self.shared.sentence.get_or_init(|| Sentence {
+            words: self.lattice().slots(),
+        })
     }
 }
 
@@ -174,8 +219,15 @@ impl Structure for Forest {
     }
 
     fn name(&self, var: Var) -> Option<String> {
-        let helper = || self.helpers.iter().find(|helper| helper.1 == var).map(|helper| helper.2.clone());
-        self.node_of(var).map(|node| self.node_name(node).to_owned()).or_else(helper)
+        let helper = || {
+            self.helpers
+                .iter()
+                .find(|helper| helper.1 == var)
+                .map(|helper| helper.2.clone())
+        };
+        self.node_of(var)
+            .map(|node| self.node_name(node).to_owned())
+            .or_else(helper)
     }
 
     fn value_name(&self, var: Var, value: u32) -> Option<String> {
@@ -184,7 +236,13 @@ impl Structure for Forest {
 
     fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
         let node = self.node_of(var)?;
-        Some((self.node_name(node).to_owned(), values.listed().map(|rank| self.predicate(node, rank)).collect()))
+        Some((
+            self.node_name(node).to_owned(),
+            values
+                .listed()
+                .map(|rank| self.predicate(node, rank))
+                .collect(),
+        ))
     }
 
     fn rule(&self, note: u32) -> Option<String> {
@@ -194,14 +252,28 @@ impl Structure for Forest {
     fn paths(&self) -> Vec<String> {
         let features = &facts::WORD_FEATURES[..if self.lattice().is_sentence() { 1 } else { 2 }];
         let starts = (0..self.lattice().end()).filter(|&at| !self.lattice().leaving(at).is_empty());
-        starts.flat_map(|at| features.iter().map(move |feature| format!("w{at}.{}", feature.name()))).collect()
+        starts
+            .flat_map(|at| {
+                features
+                    .iter()
+                    .map(move |feature| format!("w{at}.{}", feature.name()))
+            })
+            .collect()
     }
 
     fn values(&self, path: &str, survey: Survey<'_>) -> Result<Option<Vec<String>>> {
-        let Some((subject, path)) = self.path(path)? else { return Ok(None) };
+        let Some((subject, path)) = self.path(path)? else {
+            return Ok(None);
+        };
         let (at, feature) = facts::word_feature(&subject, path)?;
-        let live = self.leaves_at(at).iter().filter(|leaf| self.mass(leaf, survey).is_some());
-        Ok(Some(live.map(|leaf| self.value_of(leaf, feature).to_owned()).collect()))
+        let live = self
+            .leaves_at(at)
+            .iter()
+            .filter(|leaf| self.mass(leaf, survey).is_some());
+        Ok(Some(
+            live.map(|leaf| self.value_of(leaf, feature).to_owned())
+                .collect(),
+        ))
     }
 
     fn settled(&self, survey: Survey<'_>) -> Vec<String> {
@@ -221,15 +293,22 @@ impl Structure for Forest {
     }
 
     fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {
-        let (subject @ Subject::Word(_), path) = self.path(path).ok()?? else { return None };
+        let (subject @ Subject::Word(_), path) = self.path(path).ok()?? else {
+            return None;
+        };
         let (at, feature) = facts::word_feature(&subject, path).ok()?;
-        let leaf = self.leaves_at(at).iter().find(|leaf| reading.rank(self.var(leaf.node)) == leaf.rank)?;
+        let leaf = self
+            .leaves_at(at)
+            .iter()
+            .find(|leaf| reading.rank(self.var(leaf.node)) == leaf.rank)?;
         Some(self.value_of(leaf, feature).to_owned())
     }
 
     fn diagnosis(&self) -> Option<String> {
         let diagnose = || (self.parse().diagnose)(self.lattice());
-        self.packed().is_empty().then(|| self.shared.diagnosis.get_or_init(diagnose).clone())
+        self.packed()
+            .is_empty()
+            .then(|| self.shared.diagnosis.get_or_init(diagnose).clone())
     }
 
     fn warnings(&self) -> Vec<Finding> {

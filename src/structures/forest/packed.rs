@@ -63,7 +63,11 @@ impl Node {
 impl Daughter {
     #[inline]
     pub(crate) fn node(self) -> Option<u32> {
-        if let Self::Node(node) = self { Some(node) } else { None }
+        if let Self::Node(node) = self {
+            Some(node)
+        } else {
+            None
+        }
     }
 }
 
@@ -75,10 +79,17 @@ impl Alternative {
 
     /// A copy with other daughters, which are added to `all`.
     #[inline]
-    pub(super) fn over(&self, daughters: impl IntoIterator<Item = Daughter>, all: &mut Vec<Daughter>) -> Self {
+    pub(super) fn over(
+        &self,
+        daughters: impl IntoIterator<Item = Daughter>,
+        all: &mut Vec<Daughter>,
+    ) -> Self {
         let start = all.len() as u32;
         all.extend(daughters);
-        Self { daughters: [start, all.len() as u32], ..*self }
+        Self {
+            daughters: [start, all.len() as u32],
+            ..*self
+        }
     }
 }
 
@@ -102,7 +113,9 @@ impl Packed {
 
     #[inline]
     pub(crate) fn alternatives(&self, node: u32) -> &[Alternative] {
-        let start = node.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
+        let start = node
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before as usize]);
         &self.alternatives[start as usize..self.ends[node as usize] as usize]
     }
 
@@ -117,8 +130,12 @@ impl Packed {
 
     /// Says which rules form a cycle over this input, if any do, and how it was cut.
     pub(crate) fn cycle_warning(&self, rule_text: impl Fn(u32) -> String) -> Option<Error> {
-        let warning = self.first_cyclic_rule().map(|_| cycle_warning(&self.cyclic_rules, rule_text))?;
-        let Some(tallest) = self.tallest_stack else { return Some(warning) };
+        let warning = self
+            .first_cyclic_rule()
+            .map(|_| cycle_warning(&self.cyclic_rules, rule_text))?;
+        let Some(tallest) = self.tallest_stack else {
+            return Some(warning);
+        };
         Some(warning.with_hint(format!(
             "it is too tangled to follow in full, so no reading stacks more than {tallest} of its constituents over \
              the same words; a higher --max-chart-items allows more"
@@ -138,20 +155,35 @@ impl Packed {
         is_used[root as usize] = true;
         for node in (0..=root).rev() {
             if is_used[node as usize] {
-                let daughters = self.alternatives(node).iter().flat_map(|alternative| self.daughters(alternative));
-                daughters.filter_map(|daughter| daughter.node()).for_each(|daughter| is_used[daughter as usize] = true);
+                let daughters = self
+                    .alternatives(node)
+                    .iter()
+                    .flat_map(|alternative| self.daughters(alternative));
+                daughters
+                    .filter_map(|daughter| daughter.node())
+                    .for_each(|daughter| is_used[daughter as usize] = true);
             }
         }
         if self.root() == Some(root) && !is_used.contains(&false) {
             return self;
         }
         let cyclic_rules = std::mem::take(&mut self.cyclic_rules);
-        let mut kept = Self { cyclic_rules, tallest_stack: self.tallest_stack, ..Self::default() };
+        let mut kept = Self {
+            cyclic_rules,
+            tallest_stack: self.tallest_stack,
+            ..Self::default()
+        };
         let mut moved = vec![0; is_used.len()];
         for node in (0..=root).filter(|&node| is_used[node as usize]) {
             for alternative in self.alternatives(node) {
-                let follow = |&old: &Daughter| old.node().map_or(old, |old| Daughter::Node(moved[old as usize]));
-                let copy = alternative.over(self.daughters(alternative).iter().map(follow), &mut kept.daughters);
+                let follow = |&old: &Daughter| {
+                    old.node()
+                        .map_or(old, |old| Daughter::Node(moved[old as usize]))
+                };
+                let copy = alternative.over(
+                    self.daughters(alternative).iter().map(follow),
+                    &mut kept.daughters,
+                );
                 kept.alternatives.push(copy);
             }
             moved[node as usize] = kept.push(*self.node(node));

@@ -20,7 +20,9 @@ const CONSTITUENT: u32 = WORD_FEATURES.len() as u32;
 impl Forest {
     /// The mass of the readings that use `leaf`, or `None` if none does.
     pub(super) fn mass(&self, leaf: &Leaf, survey: Survey<'_>) -> Option<f64> {
-        survey.spread(self.var(leaf.node)).mass(&Set::one(leaf.rank))
+        survey
+            .spread(self.var(leaf.node))
+            .mass(&Set::one(leaf.rank))
     }
 
     /// Words come first, then their categories, then phrases from the longest down.
@@ -32,23 +34,38 @@ impl Forest {
         self.word_candidates(WordFeature::Category, survey, &mut candidates);
         let (packed, phrases) = (self.packed(), candidates.len());
         let identity = |&node: &u32| (packed.node(node).span(), packed.node(node).label);
-        for same in self.constituents().chunk_by(|a, b| identity(a) == identity(b)) {
+        for same in self
+            .constituents()
+            .chunk_by(|a, b| identity(a) == identity(b))
+        {
             let members = same.iter().map(|&node| self.var(node).present());
             candidates.extend(candidate(members, [CONSTITUENT, same[0]], survey));
         }
-        candidates[phrases..].sort_by_key(|phrase| Reverse((packed.node(phrase.key[1]).span().len(), phrase.key[1])));
+        candidates[phrases..].sort_by_key(|phrase| {
+            Reverse((packed.node(phrase.key[1]).span().len(), phrase.key[1]))
+        });
         candidates
     }
 
-    fn word_candidates(&self, feature: WordFeature, survey: Survey<'_>, candidates: &mut Vec<Candidate>) {
+    fn word_candidates(
+        &self,
+        feature: WordFeature,
+        survey: Survey<'_>,
+        candidates: &mut Vec<Candidate>,
+    ) {
         let identity = |&index: &usize| {
             let leaf = &self.leaves()[index];
-            (self.lattice().word(leaf.word).start, self.value_of(leaf, feature))
+            (
+                self.lattice().word(leaf.word).start,
+                self.value_of(leaf, feature),
+            )
         };
         let mut indexes: Vec<usize> = (0..self.leaves().len()).collect();
         indexes.sort_by_key(identity);
         for same in indexes.chunk_by(|a, b| identity(a) == identity(b)) {
-            let members = same.iter().map(|&index| self.leaf_lit(&self.leaves()[index]));
+            let members = same
+                .iter()
+                .map(|&index| self.leaf_lit(&self.leaves()[index]));
             candidates.extend(candidate(members, [feature as u32, same[0] as u32], survey));
         }
     }
@@ -57,14 +74,21 @@ impl Forest {
     pub(super) fn certainties(&self, survey: Survey<'_>) -> Vec<String> {
         let mut certain = self.candidates(survey);
         certain.retain(|Candidate { any_of, mass, .. }| {
-            *mass > 0.999 && (any_of.iter().any(|lit| lit.is_certain(survey.store())) || survey.is_certain(any_of))
+            *mass > 0.999
+                && (any_of.iter().any(|lit| lit.is_certain(survey.store()))
+                    || survey.is_certain(any_of))
         });
-        let mut places: Vec<_> =
-            certain.iter().map(|candidate| (self.place_of(candidate.key), candidate.key)).collect();
+        let mut places: Vec<_> = certain
+            .iter()
+            .map(|candidate| (self.place_of(candidate.key), candidate.key))
+            .collect();
         places.sort_by_key(|&((start, end, _), key)| (start, Reverse(end), key[0] != CONSTITUENT));
         let is_category = |key: &[u32; 2]| key[0] == WordFeature::Category as u32;
-        let categories: HashSet<_> =
-            places.iter().filter(|(_, key)| is_category(key)).map(|(place, _)| *place).collect();
+        let categories: HashSet<_> = places
+            .iter()
+            .filter(|(_, key)| is_category(key))
+            .map(|(place, _)| *place)
+            .collect();
         // `N[3..4]` says no more than `w3.cat = N`, and a word with no rival goes without saying.
         places.retain(|(place, key)| match key[0] {
             CONSTITUENT => !categories.contains(place),
@@ -90,8 +114,8 @@ impl Forest {
             return format!("{}[{start}..{end}]", self.parse().labels.text(label));
         };
         let value = self.value_of(&self.leaves()[index as usize], feature);
-        let is_bare =
-            feature == WordFeature::Category || (!value.is_empty() && value.chars().all(char::is_alphanumeric));
+        let is_bare = feature == WordFeature::Category
+            || (!value.is_empty() && value.chars().all(char::is_alphanumeric));
         let quote = if is_bare { "" } else { "\"" };
         format!("w{start}.{} = {quote}{value}{quote}", feature.name())
     }
@@ -103,7 +127,10 @@ impl Forest {
             return match start {
                 _ if start < end => format!("does {} form one {label}?", lattice.quote(start..end)),
                 0 => format!("is there an empty {label} at the start?"),
-                _ => format!("is there an empty {label} after {}?", lattice.quote(0..start)),
+                _ => format!(
+                    "is there an empty {label} after {}?",
+                    lattice.quote(0..start)
+                ),
             };
         };
         let word = &lattice.word(self.leaves()[index as usize].word).text;
@@ -115,8 +142,16 @@ impl Forest {
 }
 
 /// The question whether one of `members` holds, unless no reading has any.
-fn candidate(members: impl Iterator<Item = Lit>, key: [u32; 2], survey: Survey<'_>) -> Option<Candidate> {
-    let mut candidate = Candidate { any_of: SmallVec::new(), mass: 0.0, key };
+fn candidate(
+    members: impl Iterator<Item = Lit>,
+    key: [u32; 2],
+    survey: Survey<'_>,
+) -> Option<Candidate> {
+    let mut candidate = Candidate {
+        any_of: SmallVec::new(),
+        mass: 0.0,
+        key,
+    };
     for lit in members.filter(|lit| lit.is_possible(survey.store())) {
         if let Some(mass) = survey.spread(lit.var).mass(&lit.set) {
             candidate.mass += mass;

@@ -27,15 +27,28 @@ struct Matcher<'a> {
 
 impl Forest {
     /// The tree of a reading, with each constituent labelled by `label`.
-    pub(crate) fn tree_with(&self, reading: &Assignment, label: &dyn Fn(u32) -> String) -> Option<Tree> {
+    pub(crate) fn tree_with(
+        &self,
+        reading: &Assignment,
+        label: &dyn Fn(u32) -> String,
+    ) -> Option<Tree> {
         let mut top = Vec::new();
         self.grow(self.packed().root()?, reading, label, &mut top);
         top.pop()
     }
 
-    fn grow(&self, node: u32, reading: &Assignment, label: &dyn Fn(u32) -> String, into: &mut Vec<Tree>) {
+    fn grow(
+        &self,
+        node: u32,
+        reading: &Assignment,
+        label: &dyn Fn(u32) -> String,
+        into: &mut Vec<Tree>,
+    ) {
         let opened = into.len();
-        for daughter in self.chosen(node, reading).map_or(&[][..], |chosen| self.packed().daughters(chosen)) {
+        for daughter in self
+            .chosen(node, reading)
+            .map_or(&[][..], |chosen| self.packed().daughters(chosen))
+        {
             match *daughter {
                 Daughter::Node(daughter) => deep(|| self.grow(daughter, reading, label, into)),
                 Daughter::Word(word) => into.push(Tree::word(&*self.lattice().word(word).text)),
@@ -48,15 +61,33 @@ impl Forest {
     }
 
     /// Literals that all hold exactly in the readings that contain the tree `text`, whose nodes are `pattern`.
-    pub(super) fn tree_literals(&self, text: &str, pattern: &[LocalTree], store: &mut Store) -> Result<All> {
-        let nodes = pattern.iter().map(|local| self.nodes_for(&local.mother)).collect::<Result<_>>()?;
+    pub(super) fn tree_literals(
+        &self,
+        text: &str,
+        pattern: &[LocalTree],
+        store: &mut Store,
+    ) -> Result<All> {
+        let nodes = pattern
+            .iter()
+            .map(|local| self.nodes_for(&local.mother))
+            .collect::<Result<_>>()?;
         let mut all = All::new();
         for word in self.spelt_path(text)?.unwrap_or_default() {
-            let leaves = self.leaves_at(self.lattice().word(word).start).iter().filter(|leaf| leaf.word == word);
+            let leaves = self
+                .leaves_at(self.lattice().word(word).start)
+                .iter()
+                .filter(|leaf| leaf.word == word);
             all.push(store.any(leaves.map(|leaf| self.leaf_lit(leaf))));
         }
         let below = vec![Vec::new(); pattern.len()];
-        let mut matcher = Matcher { forest: self, store, pattern, nodes, below, known: HashMap::new() };
+        let mut matcher = Matcher {
+            forest: self,
+            store,
+            pattern,
+            nodes,
+            below,
+            known: HashMap::new(),
+        };
         // What stands inside an open node is a pattern of its own.
         let mut is_daughter = vec![false; pattern.len()];
         for top in 0..pattern.len() {
@@ -99,15 +130,26 @@ impl Matcher<'_> {
         if ways.len() == 1 {
             return ways.swap_remove(0);
         }
-        let one = |mut all: All| if all.len() == 1 { all.swap_remove(0) } else { self.store.all(all) };
+        let one = |mut all: All| {
+            if all.len() == 1 {
+                all.swap_remove(0)
+            } else {
+                self.store.all(all)
+            }
+        };
         let ways: Vec<Lit> = ways.into_iter().map(one).collect();
         vec![self.store.any(ways)]
     }
 
     /// What it takes for `node`, if it is present, to be the local tree and all that is below it.
     fn constituent(&mut self, node: u32, local: usize) -> Option<All> {
-        let Some(daughters) = &self.pattern[local].daughters else { return Some(All::new()) };
-        self.stretch(node, local, 0).into_iter().find(|(end, _)| *end == daughters.len()).map(|(_, all)| all)
+        let Some(daughters) = &self.pattern[local].daughters else {
+            return Some(All::new());
+        };
+        self.stretch(node, local, 0)
+            .into_iter()
+            .find(|(end, _)| *end == daughters.len())
+            .map(|(_, all)| all)
     }
 
     /// How far the daughters of `node` can match those of `local`, beginning with daughter `from`, and what it takes.
@@ -127,7 +169,12 @@ impl Matcher<'_> {
         ways
     }
 
-    fn alternative(&mut self, alternative: &Alternative, local: usize, from: usize) -> Vec<(usize, All)> {
+    fn alternative(
+        &mut self,
+        alternative: &Alternative,
+        local: usize,
+        from: usize,
+    ) -> Vec<(usize, All)> {
         let mut ways = vec![(from, All::new())];
         for &daughter in self.forest.packed().daughters(alternative) {
             let mut longer = Vec::new();
@@ -141,8 +188,14 @@ impl Matcher<'_> {
     }
 
     fn step(&mut self, daughter: Daughter, local: usize, at: usize) -> Vec<(usize, All)> {
-        let wanted = self.pattern[local].daughters.as_ref().and_then(|daughters| daughters.get(at));
-        let matched = match (daughter, wanted.map(|wanted| (wanted, self.below[local][at]))) {
+        let wanted = self.pattern[local]
+            .daughters
+            .as_ref()
+            .and_then(|daughters| daughters.get(at));
+        let matched = match (
+            daughter,
+            wanted.map(|wanted| (wanted, self.below[local][at])),
+        ) {
             (Daughter::Node(part), _) if self.forest.packed().node(part).is_part => {
                 return self.stretch(part, local, at);
             }
@@ -161,7 +214,14 @@ impl Matcher<'_> {
     fn by_end(&mut self, mut ways: Vec<(usize, All)>) -> Vec<(usize, All)> {
         ways.sort_by_key(|(end, _)| *end);
         let join = |same: &mut [(usize, All)]| {
-            (same[0].0, self.either(same.iter_mut().map(|(_, all)| std::mem::take(all)).collect()))
+            (
+                same[0].0,
+                self.either(
+                    same.iter_mut()
+                        .map(|(_, all)| std::mem::take(all))
+                        .collect(),
+                ),
+            )
         };
         ways.chunk_by_mut(|a, b| a.0 == b.0).map(join).collect()
     }

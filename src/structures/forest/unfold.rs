@@ -46,12 +46,24 @@ struct Unfolding<'a> {
     forest: Packed,
 }
 
-pub(super) fn unfold(chart: &Builder, root: u32, lattice: &Lattice, limits: &Limits) -> Result<Packed> {
+pub(super) fn unfold(
+    chart: &Builder,
+    root: u32,
+    lattice: &Lattice,
+    limits: &Limits,
+) -> Result<Packed> {
     let mut same_span = Vec::new();
     for (mother, alternative) in &chart.alternatives {
         let span = chart.nodes[*mother as usize].span();
-        let daughters = alternative.among(&chart.daughters).iter().filter_map(|daughter| daughter.node());
-        same_span.extend(daughters.filter(|&at| chart.nodes[at as usize].span() == span).map(|at| (*mother, at)));
+        let daughters = alternative
+            .among(&chart.daughters)
+            .iter()
+            .filter_map(|daughter| daughter.node());
+        same_span.extend(
+            daughters
+                .filter(|&at| chart.nodes[at as usize].span() == span)
+                .map(|at| (*mother, at)),
+        );
     }
     let components = &Components::new(chart.nodes.len(), &same_span);
     let alternatives = &Lists::group(chart.nodes.len(), &chart.alternatives);
@@ -70,7 +82,10 @@ pub(super) fn unfold(chart: &Builder, root: u32, lattice: &Lattice, limits: &Lim
             allowance: limits.chart_items / 50 + 8 * chart.alternatives.len(),
             open_alternatives: Vec::new(),
             open_daughters: Vec::new(),
-            forest: Packed { tallest_stack, ..Packed::default() },
+            forest: Packed {
+                tallest_stack,
+                ..Packed::default()
+            },
         };
         match unfolding.copy(root, 0, &[]) {
             Ok(Some(root)) => {
@@ -85,7 +100,11 @@ pub(super) fn unfold(chart: &Builder, root: u32, lattice: &Lattice, limits: &Lim
             Err(Halt::Tangled) => {}
         }
     }
-    Err(Limits::passed("chart-items", limits.chart_items, "the grammar's cycles take too much work to cut"))
+    Err(Limits::passed(
+        "chart-items",
+        limits.chart_items,
+        "the grammar's cycles take too much work to cut",
+    ))
 }
 
 /// Brings in the weight of a word. A product that cannot be represented would rank the readings wrongly.
@@ -94,8 +113,11 @@ fn times(weight: f64, word: &Word) -> Result<f64> {
     if product.is_finite() && (product > 0.0 || weight == 0.0 || word.weight == 0.0) {
         return Ok(product);
     }
-    Err(Error::invalid(format!("the weights around `{}` multiply to a number that is out of range", word.text))
-        .with_hint("scale the weights of the lattice to be nearer to 1"))
+    Err(Error::invalid(format!(
+        "the weights around `{}` multiply to a number that is out of range",
+        word.text
+    ))
+    .with_hint("scale the weights of the lattice to be nearer to 1"))
 }
 
 impl Unfolding<'_> {
@@ -120,7 +142,12 @@ impl Unfolding<'_> {
 
     fn make(&mut self, node: u32, mut seat: u32, above: &[Use]) -> Result<Option<u32>, Halt> {
         let (original, alternatives) = (self.chart.nodes[node as usize], &self.alternatives[node]);
-        if !original.is_part && self.forest.tallest_stack.is_some_and(|tallest| above.len() >= tallest) {
+        if !original.is_part
+            && self
+                .forest
+                .tallest_stack
+                .is_some_and(|tallest| above.len() >= tallest)
+        {
             return Ok(None);
         }
         let work = (1 + alternatives.len()) * (1 + above.len() / 64);
@@ -128,7 +155,9 @@ impl Unfolding<'_> {
         if !above.is_empty() {
             self.allowance = self.allowance.checked_sub(work).ok_or(Halt::Tangled)?;
         }
-        self.limits.check_chart_items(self.work).map_err(Halt::Failed)?;
+        self.limits
+            .check_chart_items(self.work)
+            .map_err(Halt::Failed)?;
         if seat == 0 {
             self.last_seat += 1;
             seat = self.last_seat;
@@ -142,12 +171,23 @@ impl Unfolding<'_> {
         if self.open_alternatives.len() == opened {
             return Ok(None);
         }
-        self.forest.alternatives.extend(self.open_alternatives.drain(opened..));
+        self.forest
+            .alternatives
+            .extend(self.open_alternatives.drain(opened..));
         Ok(Some(self.forest.push(original)))
     }
 
-    fn add_alternative(&mut self, node: u32, alternative: &Alternative, seat: u32, above: &[Use]) -> Result<(), Halt> {
-        let (mother, daughters) = (&self.chart.nodes[node as usize], alternative.among(&self.chart.daughters));
+    fn add_alternative(
+        &mut self,
+        node: u32,
+        alternative: &Alternative,
+        seat: u32,
+        above: &[Use],
+    ) -> Result<(), Halt> {
+        let (mother, daughters) = (
+            &self.chart.nodes[node as usize],
+            alternative.among(&self.chart.daughters),
+        );
         let (opened, mut weight) = (self.open_daughters.len(), alternative.weight);
         for (place, &daughter) in daughters.iter().enumerate() {
             let daughter = match daughter {
@@ -183,7 +223,10 @@ impl Unfolding<'_> {
             };
             self.open_daughters.push(Daughter::Node(copy));
         }
-        let copy = alternative.over(self.open_daughters.drain(opened..), &mut self.forest.daughters);
+        let copy = alternative.over(
+            self.open_daughters.drain(opened..),
+            &mut self.forest.daughters,
+        );
         self.open_alternatives.push(Alternative { weight, ..copy });
         Ok(())
     }

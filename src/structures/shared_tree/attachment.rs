@@ -46,13 +46,18 @@ impl Attachment {
     /// Whether this makes a daughter of that level of that word.
     #[inline]
     pub(crate) fn is_in(&self, word: usize, level: u32) -> bool {
-        self.site.is_some_and(|site| site.word == word && site.level == level)
+        self.site
+            .is_some_and(|site| site.word == word && site.level == level)
     }
 
     /// The ranks of those of `all` that pass `test`.
     #[inline]
     pub(crate) fn ranks(all: &[Self], test: impl Fn(&Self) -> bool) -> Set {
-        (1..).zip(all).filter(|(_, attachment)| test(attachment)).map(|(rank, _)| rank).collect()
+        (1..)
+            .zip(all)
+            .filter(|(_, attachment)| test(attachment))
+            .map(|(rank, _)| rank)
+            .collect()
     }
 }
 
@@ -73,7 +78,12 @@ impl Placed<'_> {
         let is_under = |word| low < word && word < high;
         let theirs = other.attachment.site;
         if other.word == site.word {
-            if !other.uqt.level(other.attachment.top).spine.contains(site.level) {
+            if !other
+                .uqt
+                .level(other.attachment.top)
+                .spine
+                .contains(site.level)
+            {
                 return Some(Law::Site);
             }
             if other.attachment.head() == Some(self.word) {

@@ -14,7 +14,8 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::{
-    Attachment, Dominance, Edge, NeutralProjection, NodeValue, Phrase, Placed, SharedNode, SharedParse, SharedTree,
+    Attachment, Dominance, Edge, NeutralProjection, NodeValue, Phrase, Placed, SharedNode,
+    SharedParse, SharedTree,
 };
 
 /// A value of an open root: a daughter below it, on its way to this phrase.
@@ -57,8 +58,18 @@ struct Fuser<'a> {
 impl SharedParse {
     /// The shared tree of the attachments that are `left`. `is_certain` says whether every reading has one of some
     /// phrases, and may err toward no.
-    pub(super) fn fuse(&self, left: &[Vec<&Attachment>], is_certain: impl Fn(&[Phrase]) -> bool) -> SharedTree {
-        let mut fuser = Fuser { parse: self, left, items: self.items(left), trees: Vec::new(), nodes: Vec::new() };
+    pub(super) fn fuse(
+        &self,
+        left: &[Vec<&Attachment>],
+        is_certain: impl Fn(&[Phrase]) -> bool,
+    ) -> SharedTree {
+        let mut fuser = Fuser {
+            parse: self,
+            left,
+            items: self.items(left),
+            trees: Vec::new(),
+            nodes: Vec::new(),
+        };
         fuser.plant_words();
         while let Some(item) = fuser.lowest() {
             let tree = fuser.gather(item);
@@ -66,7 +77,12 @@ impl SharedParse {
         }
         let mut tree = fuser.finish();
         for node in &mut tree.nodes[self.words.len()..] {
-            let phrases: Vec<Phrase> = node.values.iter().flat_map(|value| &value.phrases).copied().collect();
+            let phrases: Vec<Phrase> = node
+                .values
+                .iter()
+                .flat_map(|value| &value.phrases)
+                .copied()
+                .collect();
             node.is_optional = !is_certain(&phrases);
         }
         tree
@@ -76,19 +92,32 @@ impl SharedParse {
     fn items(&self, left: &[Vec<&Attachment>]) -> Vec<Item> {
         let mut phrases = Vec::new();
         for (word, attachments) in left.iter().enumerate() {
-            let spines = attachments.iter().map(|attachment| &self.words[word].uqt.level(attachment.top).spine);
-            phrases.extend(spines.flat_map(|spine| spine.listed().map(|level| Phrase { word, level })));
+            let spines = attachments
+                .iter()
+                .map(|attachment| &self.words[word].uqt.level(attachment.top).spine);
+            phrases.extend(
+                spines.flat_map(|spine| spine.listed().map(|level| Phrase { word, level })),
+            );
         }
         phrases.sort_unstable();
         phrases.dedup();
         let index: HashMap<Phrase, usize> = phrases.iter().copied().zip(0..).collect();
         let item = |&phrase: &Phrase| {
             let reach = phrase.word..phrase.word + 1;
-            Item { phrase, mothers: Vec::new(), reach, awaited: 0, is_grounded: false, home: None }
+            Item {
+                phrase,
+                mothers: Vec::new(),
+                reach,
+                awaited: 0,
+                is_grounded: false,
+                home: None,
+            }
         };
         let mut items: Vec<Item> = phrases.iter().map(item).collect();
         let mut link = |daughter: Phrase, mother: Phrase, dominance| {
-            let (Some(&from), Some(&mother)) = (index.get(&daughter), index.get(&mother)) else { return };
+            let (Some(&from), Some(&mother)) = (index.get(&daughter), index.get(&mother)) else {
+                return;
+            };
             let bound = Bound { mother, dominance };
             if !items[from].mothers.contains(&bound) {
                 items[from].mothers.push(bound);
@@ -103,8 +132,18 @@ impl SharedParse {
             }
         }
         for (word, attachments) in left.iter().enumerate() {
-            for (top, site) in attachments.iter().filter_map(|attachment| Some((attachment.top, attachment.site?))) {
-                link(Phrase { word, level: top }, Phrase { word: site.word, level: site.level }, site.dominance);
+            for (top, site) in attachments
+                .iter()
+                .filter_map(|attachment| Some((attachment.top, attachment.site?)))
+            {
+                link(
+                    Phrase { word, level: top },
+                    Phrase {
+                        word: site.word,
+                        level: site.level,
+                    },
+                    site.dominance,
+                );
             }
         }
         items
@@ -116,10 +155,15 @@ impl Fuser<'_> {
     fn plant_words(&mut self) {
         for word in 0..self.left.len() {
             let from = self.items.partition_point(|item| item.phrase.word < word);
-            let own = (from..self.items.len()).take_while(|&item| self.items[item].phrase.word == word);
-            let categories: Vec<_> =
-                own.filter(|&item| self.parse.level(self.items[item].phrase).below.is_none()).collect();
-            self.trees.push(OpenTree { span: word..word + 1, ..OpenTree::default() });
+            let own =
+                (from..self.items.len()).take_while(|&item| self.items[item].phrase.word == word);
+            let categories: Vec<_> = own
+                .filter(|&item| self.parse.level(self.items[item].phrase).below.is_none())
+                .collect();
+            self.trees.push(OpenTree {
+                span: word..word + 1,
+                ..OpenTree::default()
+            });
             self.close(word, &categories);
         }
     }
@@ -131,12 +175,18 @@ impl Fuser<'_> {
     /// The phrase to complete next: the narrowest whose daughters all have nodes. Phrases that could each contain the
     /// other would wait for ever, so then the narrowest goes first all the same.
     fn lowest(&self) -> Option<usize> {
-        let open = || (0..self.items.len()).filter(|&at| self.items[at].is_grounded && self.items[at].home.is_none());
+        let open = || {
+            (0..self.items.len())
+                .filter(|&at| self.items[at].is_grounded && self.items[at].home.is_none())
+        };
         let width = |&item: &usize| {
             let Range { start, end } = self.items[item].reach;
             self.trees[self.tree_of(end - 1)].span.end - self.trees[self.tree_of(start)].span.start
         };
-        open().filter(|&item| self.items[item].awaited == 0).min_by_key(width).or_else(|| open().min_by_key(width))
+        open()
+            .filter(|&item| self.items[item].awaited == 0)
+            .min_by_key(width)
+            .or_else(|| open().min_by_key(width))
     }
 
     /// Fuses the tree of a phrase with its neighbours, until it holds every daughter that the phrase may have.
@@ -155,14 +205,27 @@ impl Fuser<'_> {
     /// Makes a node of `item`, and of each other saturated value of the root that can share a node with it.
     fn project(&mut self, tree: usize, item: usize) {
         let OpenTree { span, root, .. } = &self.trees[tree];
-        let mut others: Vec<usize> = root.iter().map(|bound| bound.mother).filter(|&other| other != item).collect();
+        let mut others: Vec<usize> = root
+            .iter()
+            .map(|bound| bound.mother)
+            .filter(|&other| other != item)
+            .collect();
         others.sort_unstable();
         others.dedup();
         let mut kept = vec![item];
         for other in others {
-            let Item { phrase, reach, awaited, .. } = &self.items[other];
+            let Item {
+                phrase,
+                reach,
+                awaited,
+                ..
+            } = &self.items[other];
             let is_saturated = *awaited == 0 && span.start <= reach.start && reach.end <= span.end;
-            if is_saturated && kept.iter().all(|&own| self.exclude_each_other(self.items[own].phrase, *phrase)) {
+            if is_saturated
+                && kept
+                    .iter()
+                    .all(|&own| self.exclude_each_other(self.items[own].phrase, *phrase))
+            {
                 kept.push(other);
             }
         }
@@ -175,13 +238,21 @@ impl Fuser<'_> {
     fn exclude_each_other(&self, a: Phrase, b: Phrase) -> bool {
         let ways = |Phrase { word, level }| {
             let uqt = &*self.parse.words[word].uqt;
-            let reaching = self.left[word].iter().filter(move |way| uqt.level(way.top).spine.contains(level));
-            reaching.map(move |&attachment| Placed { word, uqt, attachment })
+            let reaching = self.left[word]
+                .iter()
+                .filter(move |way| uqt.level(way.top).spine.contains(level));
+            reaching.map(move |&attachment| Placed {
+                word,
+                uqt,
+                attachment,
+            })
         };
         if a.word == b.word {
             return ways(a).all(|way| !way.uqt.level(way.attachment.top).spine.contains(b.level));
         }
-        ways(a).all(|one| ways(b).all(|other| one.clash(other, self.parse.vocabulary.is_chunked).is_some()))
+        ways(a).all(|one| {
+            ways(b).all(|other| one.clash(other, self.parse.vocabulary.is_chunked).is_some())
+        })
     }
 
     /// Turns the root of a tree into a node with the values `kept`, and opens a new root above it. That holds their
@@ -191,23 +262,42 @@ impl Fuser<'_> {
         for &item in kept {
             let phrase = self.items[item].phrase;
             let label = &self.parse.level(phrase).label;
-            let value = values.iter().position(|value| value.label == *label).unwrap_or_else(|| {
-                values.push(NodeValue { label: label.clone(), phrases: Vec::new(), edges: Vec::new() });
-                values.len() - 1
-            });
+            let value = values
+                .iter()
+                .position(|value| value.label == *label)
+                .unwrap_or_else(|| {
+                    values.push(NodeValue {
+                        label: label.clone(),
+                        phrases: Vec::new(),
+                        edges: Vec::new(),
+                    });
+                    values.len() - 1
+                });
             values[value].phrases.push(phrase);
             self.items[item].home = Some((node, value));
         }
-        let OpenTree { span, daughters, root } = &mut self.trees[tree];
+        let OpenTree {
+            span,
+            daughters,
+            root,
+        } = &mut self.trees[tree];
         root.retain(|bound| self.items[bound.mother].home.is_none());
         let kinds = [
             (Dominance::Primary, NeutralProjection::ByInclusion),
             (Dominance::Secondary, NeutralProjection::ByDominanceType),
         ];
-        let pushed = kinds.into_iter().filter(|(dominance, _)| root.iter().any(|bound| bound.dominance == *dominance));
+        let pushed = kinds
+            .into_iter()
+            .filter(|(dominance, _)| root.iter().any(|bound| bound.dominance == *dominance));
         let projections = pushed.map(|(_, projection)| projection).collect();
         let daughters = std::mem::replace(daughters, vec![node]);
-        self.nodes.push(SharedNode { span: span.clone(), daughters, values, projections, is_optional: false });
+        self.nodes.push(SharedNode {
+            span: span.clone(),
+            daughters,
+            values,
+            projections,
+            is_optional: false,
+        });
         for &item in kept {
             let word = self.items[item].phrase.word;
             for bound in self.items[item].mothers.clone() {
@@ -222,15 +312,32 @@ impl Fuser<'_> {
     fn finish(mut self) -> SharedTree {
         for item in &self.items {
             for bound in &item.mothers {
-                let Some((own, (node, value))) = item.home.zip(self.items[bound.mother].home) else { continue };
-                let (edge, edges) =
-                    (Edge { node, value, dominance: bound.dominance }, &mut self.nodes[own.0].values[own.1].edges);
+                let Some((own, (node, value))) = item.home.zip(self.items[bound.mother].home)
+                else {
+                    continue;
+                };
+                let (edge, edges) = (
+                    Edge {
+                        node,
+                        value,
+                        dominance: bound.dominance,
+                    },
+                    &mut self.nodes[own.0].values[own.1].edges,
+                );
                 if !edges.contains(&edge) {
                     edges.push(edge);
                 }
             }
         }
-        let roots = self.trees.into_iter().flat_map(|tree| tree.daughters).collect();
-        SharedTree { nodes: self.nodes, roots, captions: Vec::new() }
+        let roots = self
+            .trees
+            .into_iter()
+            .flat_map(|tree| tree.daughters)
+            .collect();
+        SharedTree {
+            nodes: self.nodes,
+            roots,
+            captions: Vec::new(),
+        }
     }
 }

@@ -93,7 +93,10 @@ impl Word {
     }
 
     fn among<'a>(&'a self, ranks: &Set) -> Vec<&'a Attachment> {
-        ranks.listed().filter_map(|rank| self.attachment(rank)).collect()
+        ranks
+            .listed()
+            .filter_map(|rank| self.attachment(rank))
+            .collect()
     }
 }
 

@@ -114,7 +114,11 @@ impl SharedNode {
             true => format!("{}+", value.label),
             false => value.label.to_string(),
         };
-        self.values.iter().map(label).chain(self.has_neutral().then(|| NEUTRAL.to_owned())).collect()
+        self.values
+            .iter()
+            .map(label)
+            .chain(self.has_neutral().then(|| NEUTRAL.to_owned()))
+            .collect()
     }
 }
 
@@ -128,7 +132,11 @@ impl fmt::Display for SharedNode {
 }
 
 pub(super) fn disjunction(alternatives: &[String]) -> String {
-    if let [only] = alternatives { only.clone() } else { format!("{{{}}}", alternatives.join(" | ")) }
+    if let [only] = alternatives {
+        only.clone()
+    } else {
+        format!("{{{}}}", alternatives.join(" | "))
+    }
 }
 
 impl NodeValue {
@@ -143,11 +151,17 @@ impl NodeValue {
     }
 
     pub(super) fn is_contested(&self) -> bool {
-        self.phrases.iter().any(|phrase| phrase.word != self.phrases[0].word)
+        self.phrases
+            .iter()
+            .any(|phrase| phrase.word != self.phrases[0].word)
     }
 
     fn is_head(&self) -> bool {
-        !self.edges.is_empty() && self.edges.iter().all(|edge| edge.dominance == Dominance::Primary)
+        !self.edges.is_empty()
+            && self
+                .edges
+                .iter()
+                .all(|edge| edge.dominance == Dominance::Primary)
     }
 }
 

@@ -39,7 +39,10 @@ pub(crate) struct Uqt {
 impl Analysis {
     #[inline]
     pub(crate) fn values(&self, feature: u32) -> Option<&Set> {
-        self.features.iter().find(|(own, _)| *own == feature).map(|(_, values)| values)
+        self.features
+            .iter()
+            .find(|(own, _)| *own == feature)
+            .map(|(_, values)| values)
     }
 
     /// What the feature's variable may hold when this analysis is chosen.
@@ -57,7 +60,11 @@ impl Uqt {
     /// The ranks of the analyses that pass `test`.
     #[inline]
     pub(crate) fn ranks(&self, test: impl Fn(&Analysis) -> bool) -> Set {
-        (1..).zip(&self.analyses).filter(|(_, analysis)| test(analysis)).map(|(rank, _)| rank).collect()
+        (1..)
+            .zip(&self.analyses)
+            .filter(|(_, analysis)| test(analysis))
+            .map(|(rank, _)| rank)
+            .collect()
     }
 
     /// The category under `level`.
@@ -68,6 +75,10 @@ impl Uqt {
     /// The features that some analysis has, in order.
     pub(crate) fn features(&self) -> Vec<u32> {
         let features = self.analyses.iter().flat_map(|analysis| &analysis.features);
-        features.map(|(feature, _)| *feature).collect::<Set>().listed().collect()
+        features
+            .map(|(feature, _)| *feature)
+            .collect::<Set>()
+            .listed()
+            .collect()
     }
 }

@@ -71,7 +71,9 @@ impl Law {
 
 impl Feature {
     pub(super) fn value_name(&self, value: u32) -> Option<&str> {
-        self.values.get((value as usize).checked_sub(1)?).map(String::as_str)
+        self.values
+            .get((value as usize).checked_sub(1)?)
+            .map(String::as_str)
     }
 }
 
@@ -89,6 +91,8 @@ impl Vocabulary {
     /// The law or the line behind a note.
     pub(crate) fn reason(&self, note: u32) -> Option<&str> {
         let index = (note as usize).checked_sub(1)?;
-        LAWS.get(index).copied().or_else(|| self.lines.get(index - LAWS.len()).map(String::as_str))
+        LAWS.get(index)
+            .copied()
+            .or_else(|| self.lines.get(index - LAWS.len()).map(String::as_str))
     }
 }

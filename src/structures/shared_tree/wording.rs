@@ -16,7 +16,10 @@ impl SharedParse {
         match named {
             Named::Analysis(word) => format!("w{word}"),
             Named::Head(word) => format!("w{word}.head"),
-            Named::Feature(word, feature) => format!("w{word}.{}", self.vocabulary.features[feature as usize].name),
+            Named::Feature(word, feature) => format!(
+                "w{word}.{}",
+                self.vocabulary.features[feature as usize].name
+            ),
             Named::Node(word) if word < self.words.len() => format!("w{word}.cat"),
             Named::Node(node) => format!("n{node}"),
         }
@@ -26,7 +29,13 @@ impl SharedParse {
     fn analysis_name(&self, word: usize, rank: u32) -> Option<String> {
         let (word, at) = (&self.words[word], (rank as usize).checked_sub(1)?);
         let analysis = word.uqt.analyses.get(at)?;
-        let rivals = || word.uqt.analyses.iter().zip(&word.lemmas).filter(|own| own.0.category == analysis.category);
+        let rivals = || {
+            word.uqt
+                .analyses
+                .iter()
+                .zip(&word.lemmas)
+                .filter(|own| own.0.category == analysis.category)
+        };
         let mut details = Vec::new();
         if rivals().any(|(_, lemma)| *lemma != word.lemmas[at]) {
             details.push(format!("lemma={}", word.lemmas[at]));
@@ -34,20 +43,34 @@ impl SharedParse {
         for (feature, values) in &analysis.features {
             if rivals().any(|(rival, _)| rival.values(*feature) != Some(values)) {
                 let feature = &self.vocabulary.features[*feature as usize];
-                let names: Vec<_> = values.listed().filter_map(|value| feature.value_name(value)).collect();
+                let names: Vec<_> = values
+                    .listed()
+                    .filter_map(|value| feature.value_name(value))
+                    .collect();
                 details.push(format!("{}={}", feature.name, names.join("|")));
             }
         }
-        let details = if details.is_empty() { String::new() } else { format!("[{}]", details.join(", ")) };
+        let details = if details.is_empty() {
+            String::new()
+        } else {
+            format!("[{}]", details.join(", "))
+        };
         Some(format!("{}{details}", analysis.category))
     }
 
     /// Some of a word's attachments: by their head alone where they are all those to it, and otherwise in full.
     fn attachments_in_prose(&self, at: usize, ranks: &Set) -> Vec<String> {
         let (word, mut phrases) = (&self.words[at], Vec::new());
-        for (rank, way) in ranks.listed().filter_map(|rank| Some((rank, word.attachment(rank)?))) {
+        for (rank, way) in ranks
+            .listed()
+            .filter_map(|rank| Some((rank, word.attachment(rank)?)))
+        {
             let phrase = match way.head() {
-                _ if !word.attached(|other| other.head() == way.head()).set.is_subset(ranks) => {
+                _ if !word
+                    .attached(|other| other.head() == way.head())
+                    .set
+                    .is_subset(ranks) =>
+                {
                     self.attachment_name(at, rank).unwrap_or_default()
                 }
                 Some(head) => format!("attached to {}", self.mention(head)),
@@ -62,17 +85,31 @@ impl SharedParse {
     fn level_name(&self, word: usize, level: u32) -> String {
         let uqt = &self.words[word].uqt;
         let (label, category) = (&uqt.level(level).label, uqt.category(level));
-        let has_twin = (0..).zip(&uqt.levels).any(|(at, own)| own.label == *label && uqt.category(at) != category);
-        if has_twin { format!("{label}[cat={}]", uqt.level(category).label) } else { label.to_string() }
+        let has_twin = (0..)
+            .zip(&uqt.levels)
+            .any(|(at, own)| own.label == *label && uqt.category(at) != category);
+        if has_twin {
+            format!("{label}[cat={}]", uqt.level(category).label)
+        } else {
+            label.to_string()
+        }
     }
 
     fn attachment_name(&self, word: usize, rank: u32) -> Option<String> {
         let attachment = self.words[word].attachment(rank)?;
         let top = self.level_name(word, attachment.top);
-        let Some(site) = attachment.site else { return Some(format!("{top} as a root")) };
+        let Some(site) = attachment.site else {
+            return Some(format!("{top} as a root"));
+        };
         let mother = self.level_name(site.word, site.level);
-        let role = site.role.map(|role| format!(" as {}", self.vocabulary.roles[role as usize])).unwrap_or_default();
-        Some(format!("{top}{role} in the {mother} of {}", self.mention(site.word)))
+        let role = site
+            .role
+            .map(|role| format!(" as {}", self.vocabulary.roles[role as usize]))
+            .unwrap_or_default();
+        Some(format!(
+            "{top}{role} in the {mother} of {}",
+            self.mention(site.word)
+        ))
     }
 }
 
@@ -82,7 +119,10 @@ impl Structure for SharedParse {
     }
 
     fn condition(&mut self, text: &str, store: &mut Store) -> Result<Option<Lit>> {
-        self.sentence.claim(text)?.map(|claim| self.literal(&claim, store)).transpose()
+        self.sentence
+            .claim(text)?
+            .map(|claim| self.literal(&claim, store))
+            .transpose()
     }
 
     fn examples(&self) -> &'static str {
@@ -90,8 +130,12 @@ impl Structure for SharedParse {
     }
 
     fn choice(&self, name: &str) -> Option<Var> {
-        let is_choice = |named: &Named| !matches!(named, Named::Feature(..)) && self.spell(*named) == name;
-        self.names.iter().find(|(_, named)| is_choice(named)).map(|(var, _)| *var)
+        let is_choice =
+            |named: &Named| !matches!(named, Named::Feature(..)) && self.spell(*named) == name;
+        self.names
+            .iter()
+            .find(|(_, named)| is_choice(named))
+            .map(|(var, _)| *var)
     }
 
     fn name(&self, var: Var) -> Option<String> {
@@ -103,24 +147,41 @@ impl Structure for SharedParse {
             Named::Analysis(word) => self.analysis_name(word, value),
             Named::Head(word) => self.attachment_name(word, value),
             Named::Feature(..) if value == NO_VALUE => Some("none".into()),
-            Named::Feature(_, feature) => self.vocabulary.features[feature as usize].value_name(value).map(Into::into),
+            Named::Feature(_, feature) => self.vocabulary.features[feature as usize]
+                .value_name(value)
+                .map(Into::into),
             Named::Node(node) => {
-                let own = self.tree.nodes[node].values.get((value as usize).checked_sub(1)?);
+                let own = self.tree.nodes[node]
+                    .values
+                    .get((value as usize).checked_sub(1)?);
                 Some(own.map_or(NEUTRAL, |own| &own.label).into())
             }
         }
     }
 
     fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
-        let names = || values.listed().filter_map(|value| self.value_name(var, value)).collect();
+        let names = || {
+            values
+                .listed()
+                .filter_map(|value| self.value_name(var, value))
+                .collect()
+        };
         Some(match *self.names.get(&var)? {
             Named::Head(word) => (self.mention(word), self.attachments_in_prose(word, values)),
-            Named::Feature(word, feature) => {
-                (format!("the {} of {}", self.vocabulary.features[feature as usize].name, self.mention(word)), names())
-            }
+            Named::Feature(word, feature) => (
+                format!(
+                    "the {} of {}",
+                    self.vocabulary.features[feature as usize].name,
+                    self.mention(word)
+                ),
+                names(),
+            ),
             Named::Node(node) if node >= self.words.len() => {
                 let node = &self.tree.nodes[node];
-                (format!("the node {node} over {}", self.sentence.quote(node.span())), names())
+                (
+                    format!("the node {node} over {}", self.sentence.quote(node.span())),
+                    names(),
+                )
             }
             Named::Analysis(word) | Named::Node(word) => (self.mention(word), names()),
         })
@@ -131,17 +192,23 @@ impl Structure for SharedParse {
     }
 
     fn paths(&self) -> Vec<String> {
-        let of =
-            |word| self.properties(word).into_iter().map(move |own| format!("w{word}.{}", self.property_name(own)));
+        let of = |word| {
+            self.properties(word)
+                .into_iter()
+                .map(move |own| format!("w{word}.{}", self.property_name(own)))
+        };
         (0..self.words.len()).flat_map(of).collect()
     }
 
     fn values(&self, path: &str, survey: Survey<'_>) -> Result<Option<Vec<String>>> {
-        let Some((subject, path)) = self.sentence.path(path)? else { return Ok(None) };
+        let Some((subject, path)) = self.sentence.path(path)? else {
+            return Ok(None);
+        };
         if let Subject::Node(node) = &subject {
             self.check_label(node)?;
         }
-        self.left_of(&subject, self.property(path)?, survey).map(Some)
+        self.left_of(&subject, self.property(path)?, survey)
+            .map(Some)
     }
 
     fn settled(&self, survey: Survey<'_>) -> Vec<String> {

@@ -48,13 +48,25 @@ pub(super) struct Obligation {
 
 impl Obligation {
     pub(super) fn start() -> Self {
-        Self { need: Need::Filler(None), when: Lit::TRUE, prospect: Prospect::Any, met: None, posted: None }
+        Self {
+            need: Need::Filler(None),
+            when: Lit::TRUE,
+            prospect: Prospect::Any,
+            met: None,
+            posted: None,
+        }
     }
 }
 
 /// The ranks of the matches that pass a test.
 pub(super) fn ranks(attachment: &Attachment, test: impl Fn(&Match) -> bool) -> Set {
-    attachment.matches.iter().zip(1..).filter(|(own, _)| test(own)).map(|(_, rank)| rank).collect()
+    attachment
+        .matches
+        .iter()
+        .zip(1..)
+        .filter(|(own, _)| test(own))
+        .map(|(_, rank)| rank)
+        .collect()
 }
 
 impl TreeDescription {
@@ -74,13 +86,19 @@ impl TreeDescription {
         (0..self.obligations.len()).for_each(|at| self.post_obligation(at, store, &mut stale));
         self.post_word_order(store);
         self.redefine(store, &mut stale);
-        stale.into_iter().for_each(|watcher| store.withdraw(watcher));
+        stale
+            .into_iter()
+            .for_each(|watcher| store.withdraw(watcher));
         self.suggest_order(store);
     }
 
     /// The last word first. Once its matches are known, the words under each of its arcs are a piece by themselves.
     fn suggest_order(&self, store: &mut Store) {
-        let own = self.words.iter().enumerate().flat_map(|(word, vars)| vars.in_order().map(move |var| (word, var)));
+        let own = self
+            .words
+            .iter()
+            .enumerate()
+            .flat_map(|(word, vars)| vars.in_order().map(move |var| (word, var)));
         let mut order: Vec<_> = own.chain(self.placed.iter().copied()).collect();
         order.sort_by_key(|&(word, _)| std::cmp::Reverse(word));
         store.suggest_order(order.into_iter().map(|(_, var)| var));
@@ -93,13 +111,27 @@ impl TreeDescription {
         let tree = store.rank(entry.trees.len() as u32);
         store.weigh(tree, entry.trees.iter().map(|(_, weight)| *weight));
         // A category goes by the rank of the first tree that has it.
-        let categories: Vec<_> = description.choices(word).map(|choice| &description.tree(choice).category).collect();
-        let first = |category| categories.iter().take_while(|&own| own != category).count() as u32 + 1;
+        let categories: Vec<_> = description
+            .choices(word)
+            .map(|choice| &description.tree(choice).category)
+            .collect();
+        let first =
+            |category| categories.iter().take_while(|&own| own != category).count() as u32 + 1;
         let category = store.value(categories.iter().map(first).collect());
         self.note(store, Note::Representation(word));
-        store.covary(tree, category, categories.iter().map(|category| Set::one(first(category))));
-        self.meanings.extend([(tree, Meaning::Tree(word)), (category, Meaning::Category(word))]);
-        self.words.push(WordVars { tree, attachments: Vec::new() });
+        store.covary(
+            tree,
+            category,
+            categories.iter().map(|category| Set::one(first(category))),
+        );
+        self.meanings.extend([
+            (tree, Meaning::Tree(word)),
+            (category, Meaning::Category(word)),
+        ]);
+        self.words.push(WordVars {
+            tree,
+            attachments: Vec::new(),
+        });
         for (at, attachment) in entry.attachments.iter().enumerate() {
             let arity = attachment.matches.len() as u32;
             let var = match attachment.purpose {
@@ -128,26 +160,41 @@ impl TreeDescription {
             let entry = &description.entries[word];
             let host = |own: &Match| own.target.choice().filter(|choice| choice.word == word);
             if !entry.site_decides_tree() {
-                let tree = |own: &Match| host(own).map_or(Set::ANY, |choice| self.chosen(choice).set);
+                let tree =
+                    |own: &Match| host(own).map_or(Set::ANY, |choice| self.chosen(choice).set);
                 tables.push((vars.tree, cells(&tree), Note::Host(var, word)));
             }
             for (earlier, other) in entry.attachments.iter().zip(&vars.attachments) {
                 let compatible = |own: &Match| {
-                    let foreign = host(own)
-                        .map(|choice| &Set::ranks(earlier.matches.len() as u32) - &earlier.allowed[choice.index]);
-                    let foreign = foreign.filter(|_| matches!(earlier.purpose, Purpose::Site)).unwrap_or_default();
+                    let foreign = host(own).map(|choice| {
+                        &Set::ranks(earlier.matches.len() as u32) - &earlier.allowed[choice.index]
+                    });
+                    let foreign = foreign
+                        .filter(|_| matches!(earlier.purpose, Purpose::Site))
+                        .unwrap_or_default();
                     !&(&ranks(earlier, |other| own.excludes(other)) | &foreign)
                 };
-                tables.extend(other.map(|other| (other, cells(&compatible), Note::Crossing(var, other))));
+                tables.extend(
+                    other.map(|other| (other, cells(&compatible), Note::Crossing(var, other))),
+                );
             }
         }
         for obligation in &self.obligations {
             if let (Prospect::Through(port), Some(met)) = (obligation.prospect, obligation.met) {
-                let closed = |own: &Match| if own.covers(port) { met.present().set } else { Set::ANY };
+                let closed = |own: &Match| {
+                    if own.covers(port) {
+                        met.present().set
+                    } else {
+                        Set::ANY
+                    }
+                };
                 tables.push((met, cells(&closed), Note::Passing(var, obligation.need)));
             }
         }
-        for (other, cells, note) in tables.into_iter().filter(|table| table.1.iter().any(|cell| *cell != Set::ANY)) {
+        for (other, cells, note) in tables
+            .into_iter()
+            .filter(|table| table.1.iter().any(|cell| *cell != Set::ANY))
+        {
             self.note(store, note);
             store.select_by_rank(var, other, cells);
         }
@@ -155,24 +202,39 @@ impl TreeDescription {
 
     fn add_links(&mut self, word: usize, attachment: &Attachment, var: Var) {
         for own in self.description.choices(word) {
-            for rank in attachment.allowed[own.index].listed().filter(|&rank| rank != ABSENT) {
-                let (dependent, site) = match (&attachment.purpose, attachment.matches[rank as usize - 1].target) {
+            for rank in attachment.allowed[own.index]
+                .listed()
+                .filter(|&rank| rank != ABSENT)
+            {
+                let (dependent, site) = match (
+                    &attachment.purpose,
+                    attachment.matches[rank as usize - 1].target,
+                ) {
                     (Purpose::Site, site @ (Target::Start | Target::Slot(..))) => (own, site),
-                    (Purpose::Slot(slots), Target::Root(earlier)) => {
-                        (earlier, slots[own.index].map_or(Target::End, |slot| Target::Slot(own, slot)))
-                    }
+                    (Purpose::Slot(slots), Target::Root(earlier)) => (
+                        earlier,
+                        slots[own.index].map_or(Target::End, |slot| Target::Slot(own, slot)),
+                    ),
                     _ => continue,
                 };
                 let (lit, tree) = (var.is(rank), self.chosen(own));
                 let filled = self.description.place(site).map(Need::Filler);
-                for need in filled.into_iter().chain((dependent != own).then_some(Need::Host(dependent.word))) {
+                for need in filled
+                    .into_iter()
+                    .chain((dependent != own).then_some(Need::Host(dependent.word)))
+                {
                     let ways = self.ways.entry(need).or_default();
                     match ways.last_mut() {
                         Some(last) if last.var == var => last.set = &last.set | &lit.set,
                         _ => ways.push(lit.clone()),
                     }
                 }
-                self.links.push(Link { dependent, site, lit, tree });
+                self.links.push(Link {
+                    dependent,
+                    site,
+                    lit,
+                    tree,
+                });
             }
         }
     }
@@ -185,24 +247,43 @@ impl TreeDescription {
             .find(|known| known.need == need && known.prospect == prospect)
         {
             Some(known) => known.when.set = &known.when.set | &when.set,
-            None => found.push(Obligation { need, when, prospect, met: None, posted: None }),
+            None => found.push(Obligation {
+                need,
+                when,
+                prospect,
+                met: None,
+                posted: None,
+            }),
         };
         if !self.later(word).set.is_empty() {
             add(Need::Host(word), self.later(word), Prospect::Any);
         }
         for choice in description.choices(word) {
             for (node, prospect) in self.prospects(choice) {
-                add(Need::Filler(Some((word, description.shared(choice, node)))), self.chosen(choice), prospect);
+                add(
+                    Need::Filler(Some((word, description.shared(choice, node)))),
+                    self.chosen(choice),
+                    prospect,
+                );
             }
         }
         let is_open = !self.is_finished;
-        for obligation in found.iter_mut().filter(|own| is_open && own.prospect != Prospect::None) {
+        for obligation in found
+            .iter_mut()
+            .filter(|own| is_open && own.prospect != Prospect::None)
+        {
             let met = *obligation.met.insert(store.optional_rank(1));
             self.meanings.insert(met, Meaning::Met(obligation.need));
             self.note(store, Note::Waiting(obligation.need));
             match (obligation.need, self.words[word].attachments[1]) {
                 (Need::Host(_), Some(under)) => {
-                    store.weigh(under, description.entries[word].attachments[1].matches.iter().map(|_| WAITING));
+                    store.weigh(
+                        under,
+                        description.entries[word].attachments[1]
+                            .matches
+                            .iter()
+                            .map(|_| WAITING),
+                    );
                     store.guard(under, [!met.present()])
                 }
                 _ => store.prefer([!met.present()], UNFILLED),
@@ -221,18 +302,31 @@ impl TreeDescription {
                     && own.point > tree.anchor_point()
                     && !description.grammar.sockets[own.socket].fits.is_empty()
             };
-            let last = (0..tree.slots.len()).rfind(is_usable).map(|slot| description.port(Target::Slot(choice, slot)));
-            last.map_or(Prospect::None, |port| port.map_or(Prospect::Any, Prospect::Through))
+            let last = (0..tree.slots.len())
+                .rfind(is_usable)
+                .map(|slot| description.port(Target::Slot(choice, slot)));
+            last.map_or(Prospect::None, |port| {
+                port.map_or(Prospect::Any, Prospect::Through)
+            })
         };
         let is_owed = |&node: &usize| {
             let is_left_leaf = tree.nodes[node].role != Role::Interior && node < tree.trunk[0];
             tree.nodes[node].is_obligatory && !is_left_leaf
         };
-        (0..tree.nodes.len()).filter(is_owed).map(|node| (node, prospect(node))).collect()
+        (0..tree.nodes.len())
+            .filter(is_owed)
+            .map(|node| (node, prospect(node)))
+            .collect()
     }
 
     fn post_obligation(&mut self, at: usize, store: &mut Store, stale: &mut Vec<WatcherId>) {
-        let Obligation { need, when, prospect, met, posted } = self.obligations[at].clone();
+        let Obligation {
+            need,
+            when,
+            prospect,
+            met,
+            posted,
+        } = self.obligations[at].clone();
         let is_due = self.is_finished || prospect == Prospect::None;
         let ways = self.ways(need).to_vec();
         let is_current = !self.is_finished && posted.is_some_and(|(_, known)| known == ways.len());

@@ -59,9 +59,10 @@ impl Parts {
         match &lits[..] {
             [] => Lit::FALSE,
             _ if lits.contains(&Lit::TRUE) => Lit::TRUE,
-            [first, ..] if lits.iter().all(|lit| lit.var == first.var) => {
-                first.var.among(lits.iter().fold(first.set.clone(), |all, lit| &all | &lit.set))
-            }
+            [first, ..] if lits.iter().all(|lit| lit.var == first.var) => first.var.among(
+                lits.iter()
+                    .fold(first.set.clone(), |all, lit| &all | &lit.set),
+            ),
             _ => {
                 let var = self.declare(store);
                 self.watchers.push(store.guard(var, lits));
@@ -84,15 +85,28 @@ impl Parts {
         goals: impl IntoIterator<Item = P>,
     ) -> BTreeMap<P, Lit> {
         let mut ways: BTreeMap<P, Vec<Lit>> = BTreeMap::new();
-        seeds.into_iter().for_each(|(point, lit)| ways.entry(point).or_default().push(lit));
+        seeds
+            .into_iter()
+            .for_each(|(point, lit)| ways.entry(point).or_default().push(lit));
         let is_certain = |point: &P| ways.get(point).is_some_and(|own| own.contains(&Lit::TRUE));
         let points = map.between(ways.keys().copied(), goals).into_iter();
-        let lit = |point| (point, if is_certain(&point) { Lit::TRUE } else { self.declare(store).present() });
+        let lit = |point| {
+            (
+                point,
+                if is_certain(&point) {
+                    Lit::TRUE
+                } else {
+                    self.declare(store).present()
+                },
+            )
+        };
         let reached: BTreeMap<P, Lit> = points.map(lit).collect();
         for (point, lit) in reached.iter().filter(|(_, lit)| **lit != Lit::TRUE) {
             let mut own = ways.remove(point).unwrap_or_default();
             for step in map.entering(*point) {
-                let conditions = reached.get(&step.from).map(|from| step.when.iter().chain([from]).cloned());
+                let conditions = reached
+                    .get(&step.from)
+                    .map(|from| step.when.iter().chain([from]).cloned());
                 own.extend(conditions.map(|conditions| self.all(store, conditions)));
             }
             self.watchers.push(store.guard(lit.var, own));
@@ -116,9 +130,16 @@ impl TreeDescription {
             (lit, Some(relation))
         };
         store.origin = origin;
-        let is_own = relation.is_some() || (parts.vars.contains(&lit.var) && !lit.set.contains(ABSENT));
+        let is_own =
+            relation.is_some() || (parts.vars.contains(&lit.var) && !lit.set.contains(ABSENT));
         let var = is_own.then_some(lit.var);
-        self.definitions.push(Definition { owner: origin.fact, text: text.to_owned(), var, relation, parts });
+        self.definitions.push(Definition {
+            owner: origin.fact,
+            text: text.to_owned(),
+            var,
+            relation,
+            parts,
+        });
         lit
     }
 
@@ -135,25 +156,42 @@ impl TreeDescription {
     /// Defines each open condition again, and adds the watchers that this replaces to `stale`.
     pub(super) fn redefine(&mut self, store: &mut Store, stale: &mut Vec<WatcherId>) {
         let mut definitions = std::mem::take(&mut self.definitions);
-        for Definition { owner, var, relation, parts, .. } in &mut definitions {
-            let Some((var, relation)) = var.zip(relation.as_ref()) else { continue };
+        for Definition {
+            owner,
+            var,
+            relation,
+            parts,
+            ..
+        } in &mut definitions
+        {
+            let Some((var, relation)) = var.zip(relation.as_ref()) else {
+                continue;
+            };
             self.note(store, Note::Definition);
             stale.append(&mut parts.watchers);
             parts.used = 0;
             store.on_behalf_of(*owner, |store| {
                 let bounds = self.bounds(relation, parts, store);
                 bind(&var.present(), bounds, parts, store);
-                parts.watchers.extend(parts.vars[parts.used..].iter().map(|&spare| store.guard(spare, [])));
+                parts.watchers.extend(
+                    parts.vars[parts.used..]
+                        .iter()
+                        .map(|&spare| store.guard(spare, [])),
+                );
             });
         }
         self.definitions = definitions;
     }
 
     pub(super) fn forget_definitions(&mut self, fact: FactKey) {
-        self.definitions.retain(|definition| definition.owner != Some(fact));
+        self.definitions
+            .retain(|definition| definition.owner != Some(fact));
     }
 }
 
 fn bind(lit: &Lit, Bounds { sure, possible, .. }: Bounds, parts: &mut Parts, store: &mut Store) {
-    parts.watchers.extend([store.select([sure], lit.clone()), store.select([lit.clone()], possible)]);
+    parts.watchers.extend([
+        store.select([sure], lit.clone()),
+        store.select([lit.clone()], possible),
+    ]);
 }

@@ -26,22 +26,45 @@ impl Derivation<'_> {
         let place = Some((choice.word, description.shared(choice, node)));
         match own.role {
             Role::Anchor => Tree::word(&description.sentence.words[choice.word]),
-            Role::Foot => foot.take().unwrap_or_else(|| Tree::node(&own.label, vec![Tree::word(OPEN)])),
+            Role::Foot => foot
+                .take()
+                .unwrap_or_else(|| Tree::node(&own.label, vec![Tree::word(OPEN)])),
             Role::Substitution | Role::Word => self.filled(place, &own.label, None),
             Role::Interior => {
-                let daughters = own.daughters.iter().map(|&daughter| deep(|| self.node(choice, daughter, foot)));
-                self.filled(place, &own.label, Some(Tree::node(&own.label, daughters.collect())))
+                let daughters = own
+                    .daughters
+                    .iter()
+                    .map(|&daughter| deep(|| self.node(choice, daughter, foot)));
+                self.filled(
+                    place,
+                    &own.label,
+                    Some(Tree::node(&own.label, daughters.collect())),
+                )
             }
         }
     }
 
     fn filled(&self, place: Place, label: &str, mut bottom: Option<Tree>) -> Tree {
-        let whole = self.fillers.get(&place).map(|&filler| deep(|| self.node(filler, 0, &mut bottom))).or(bottom);
+        let whole = self
+            .fillers
+            .get(&place)
+            .map(|&filler| deep(|| self.node(filler, 0, &mut bottom)))
+            .or(bottom);
         match (whole, self.waiting.get(&place)) {
             (Some(whole), None) => whole,
             (whole, waiting) => {
-                let waiting = waiting.into_iter().flatten().map(|&choice| deep(|| self.node(choice, 0, &mut None)));
-                Tree::node(label, [Tree::word(OPEN)].into_iter().chain(whole).chain(waiting).collect())
+                let waiting = waiting
+                    .into_iter()
+                    .flatten()
+                    .map(|&choice| deep(|| self.node(choice, 0, &mut None)));
+                Tree::node(
+                    label,
+                    [Tree::word(OPEN)]
+                        .into_iter()
+                        .chain(whole)
+                        .chain(waiting)
+                        .collect(),
+                )
             }
         }
     }
@@ -51,7 +74,10 @@ impl TreeDescription {
     /// What each word that waits in a reading waits under. One that waits after another is under the same node.
     pub(super) fn waiting_in(&self, reading: &Assignment) -> BTreeMap<usize, Place> {
         let mut places = BTreeMap::new();
-        for (word, under, var) in self.unders().filter(|(_, _, var)| var.present().is_certain(reading)) {
+        for (word, under, var) in self
+            .unders()
+            .filter(|(_, _, var)| var.present().is_certain(reading))
+        {
             let place = match under.matches[reading.rank(var) as usize - 1].target {
                 Target::Root(sister) => places.get(&sister.word).copied(),
                 target => self.description.place(target),
@@ -63,10 +89,23 @@ impl TreeDescription {
 
     pub(super) fn derived_tree(&self, reading: &Assignment) -> Tree {
         let filler = |link: &Link| Some((self.description.place(link.site)?, link.dependent));
-        let fillers = self.links.iter().filter(|link| link.holds(reading)).filter_map(filler).collect();
-        let mut derivation = Derivation { posted: self, fillers, waiting: BTreeMap::new() };
+        let fillers = self
+            .links
+            .iter()
+            .filter(|link| link.holds(reading))
+            .filter_map(filler)
+            .collect();
+        let mut derivation = Derivation {
+            posted: self,
+            fillers,
+            waiting: BTreeMap::new(),
+        };
         for (word, place) in self.waiting_in(reading) {
-            derivation.waiting.entry(place).or_default().push(self.choice_in(word, reading));
+            derivation
+                .waiting
+                .entry(place)
+                .or_default()
+                .push(self.choice_in(word, reading));
         }
         derivation.filled(None, &self.description.grammar.start.label, None)
     }
@@ -74,20 +113,31 @@ impl TreeDescription {
     /// The facts that commit to a reading, as weak as section 5.2 makes them. An earlier node only dominates the root
     /// that matches it (case 2b), so that a later word can still come between the two.
     pub(crate) fn assertions(&self, reading: &Assignment, survey: Survey<'_>) -> Vec<String> {
-        let links: BTreeMap<_, _> =
-            self.links.iter().filter(|link| link.holds(reading)).map(|link| (link.dependent.word, link)).collect();
+        let links: BTreeMap<_, _> = self
+            .links
+            .iter()
+            .filter(|link| link.holds(reading))
+            .map(|link| (link.dependent.word, link))
+            .collect();
         // Section 7 licenses only the projection that a word's trees share, while it may yet modify the next word.
         let newest = self.words.len().checked_sub(1).filter(|&word| {
-            occurs(&self.waits(word), survey) && self.auxiliary(word).any(|tree| occurs(&tree, survey))
+            occurs(&self.waits(word), survey)
+                && self.auxiliary(word).any(|tree| occurs(&tree, survey))
         });
         let assertion = |(&word, &link): (&usize, &&Link)| {
             let host = link.host().filter(|&host| Some(host) != newest)?;
-            if host < word && self.description.tree(link.dependent).anchor_side() != Some(Side::Right) {
+            if host < word
+                && self.description.tree(link.dependent).anchor_side() != Some(Side::Right)
+            {
                 return Some(format!("w{host} dominates w{word}"));
             }
             let mut chain =
-                std::iter::successors(Some(link), |link| links.get(&link.host()?).copied()).take(links.len());
-            let head = chain.find(|link| !self.is_stacked(link))?.host().filter(|&head| Some(head) != newest)?;
+                std::iter::successors(Some(link), |link| links.get(&link.host()?).copied())
+                    .take(links.len());
+            let head = chain
+                .find(|link| !self.is_stacked(link))?
+                .host()
+                .filter(|&head| Some(head) != newest)?;
             Some(format!("w{word} -> w{head}"))
         };
         links.iter().filter_map(assertion).collect()

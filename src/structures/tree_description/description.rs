@@ -116,7 +116,11 @@ impl Entry {
     /// Whether no two trees have a site in common, so that a selection on the site needs none on the tree.
     pub(crate) fn site_decides_tree(&self) -> bool {
         let site = &self.attachments[0];
-        site.allowed.iter().map(|ranks| ranks.listed().count()).sum::<usize>() == site.matches.len()
+        site.allowed
+            .iter()
+            .map(|ranks| ranks.listed().count())
+            .sum::<usize>()
+            == site.matches.len()
     }
 }
 
@@ -134,16 +138,29 @@ impl Port {
     }
 
     /// The inner slots come first on the left, and last on the right, so that the arcs of one word nest.
-    pub(crate) fn slot(word: usize, representation: &Representation, shared: usize, side: Side) -> Self {
+    pub(crate) fn slot(
+        word: usize,
+        representation: &Representation,
+        shared: usize,
+        side: Side,
+    ) -> Self {
         let anchor = representation.nodes[representation.anchor].visit[0];
         let visit = representation.nodes[shared].visit[usize::from(side == Side::Right)];
-        Self(word + 1, if visit < anchor { anchor - visit } else { u32::MAX - (visit - anchor) })
+        Self(
+            word + 1,
+            if visit < anchor {
+                anchor - visit
+            } else {
+                u32::MAX - (visit - anchor)
+            },
+        )
     }
 }
 
 impl Match {
     pub(crate) fn covers(&self, port: Port) -> bool {
-        self.arc.is_some_and(|[left, right]| left < port && port < right)
+        self.arc
+            .is_some_and(|[left, right]| left < port && port < right)
     }
 
     /// Whether no derivation has both.
@@ -159,7 +176,9 @@ impl Match {
 }
 
 fn cross<T: Ord>(a: &Option<[T; 2]>, b: &Option<[T; 2]>) -> bool {
-    let (Some(a), Some(b)) = (a, b) else { return false };
+    let (Some(a), Some(b)) = (a, b) else {
+        return false;
+    };
     let (first, second) = if a[0] < b[0] { (a, b) } else { (b, a) };
     first[0] < second[0] && second[0] < first[1] && first[1] < second[1]
 }
@@ -176,10 +195,24 @@ impl Target {
 impl Description {
     pub(crate) fn new(grammar: Arc<Tag>) -> Self {
         let expectations = vec![
-            Expectation { target: Target::Start, is_optional: false, next: vec![1] },
-            Expectation { target: Target::End, is_optional: false, next: Vec::new() },
+            Expectation {
+                target: Target::Start,
+                is_optional: false,
+                next: vec![1],
+            },
+            Expectation {
+                target: Target::End,
+                is_optional: false,
+                next: Vec::new(),
+            },
         ];
-        Self { grammar, sentence: Sentence::default(), entries: Vec::new(), expectations, work: 0 }
+        Self {
+            grammar,
+            sentence: Sentence::default(),
+            entries: Vec::new(),
+            expectations,
+            work: 0,
+        }
     }
 
     /// The description as it was after its first `words` words.
@@ -214,7 +247,9 @@ impl Description {
     /// Whether the tree's site may be in the tree of a later word.
     pub(crate) fn may_wait(&self, choice: Choice) -> bool {
         let site = &self.entries[choice.word].attachments[0];
-        site.matches.last().is_some_and(|last| last.target == Target::Later)
+        site.matches
+            .last()
+            .is_some_and(|last| last.target == Target::Later)
             && site.allowed[choice.index].contains(site.matches.len() as u32)
     }
 
@@ -226,7 +261,9 @@ impl Description {
     pub(crate) fn node(&self, target: Target) -> Option<&Node> {
         match target {
             Target::Start => Some(&self.grammar.start),
-            Target::Slot(choice, slot) => Some(&self.tree(choice).nodes[self.slot(choice, slot).node]),
+            Target::Slot(choice, slot) => {
+                Some(&self.tree(choice).nodes[self.slot(choice, slot).node])
+            }
             _ => None,
         }
     }
@@ -234,7 +271,9 @@ impl Description {
     pub(crate) fn socket(&self, target: Target) -> Option<&Socket> {
         match target {
             Target::Start => self.grammar.sockets.first(),
-            Target::Slot(choice, slot) => Some(&self.grammar.sockets[self.slot(choice, slot).socket]),
+            Target::Slot(choice, slot) => {
+                Some(&self.grammar.sockets[self.slot(choice, slot).socket])
+            }
             _ => None,
         }
     }
@@ -246,7 +285,10 @@ impl Description {
     pub(crate) fn place(&self, target: Target) -> Option<Place> {
         match target {
             Target::Start => Some(None),
-            Target::Slot(choice, slot) => Some(Some((choice.word, self.shared(choice, self.slot(choice, slot).node)))),
+            Target::Slot(choice, slot) => Some(Some((
+                choice.word,
+                self.shared(choice, self.slot(choice, slot).node),
+            ))),
             _ => None,
         }
     }
@@ -255,10 +297,17 @@ impl Description {
         match target {
             Target::Start => Some(Port::START),
             Target::Root(choice) => Some(Port::root(choice.word)),
-            Target::Slot(choice, slot) => Some(self.slot(choice, slot)).filter(|slot| !slot.is_far).map(|slot| {
-                let representation = &self.entries[choice.word].representation;
-                Port::slot(choice.word, representation, self.shared(choice, slot.node), slot.side)
-            }),
+            Target::Slot(choice, slot) => Some(self.slot(choice, slot))
+                .filter(|slot| !slot.is_far)
+                .map(|slot| {
+                    let representation = &self.entries[choice.word].representation;
+                    Port::slot(
+                        choice.word,
+                        representation,
+                        self.shared(choice, slot.node),
+                        slot.side,
+                    )
+                }),
             _ => None,
         }
     }
@@ -270,7 +319,11 @@ impl Description {
 
     /// The expectations that can be reached from `heads` by passing over those that `skips` allows, and the number of
     /// steps that it took.
-    pub(crate) fn scan(&self, heads: &[usize], skips: impl Fn(&Expectation) -> bool) -> (Vec<usize>, usize) {
+    pub(crate) fn scan(
+        &self,
+        heads: &[usize],
+        skips: impl Fn(&Expectation) -> bool,
+    ) -> (Vec<usize>, usize) {
         let mut is_seen = vec![false; self.expectations.len()];
         let mut is_new = |at: &usize| !std::mem::replace(&mut is_seen[*at], true);
         let mut found: Vec<usize> = heads.iter().copied().filter(&mut is_new).collect();

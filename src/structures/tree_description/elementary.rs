@@ -85,7 +85,14 @@ pub(crate) struct ElementaryTree {
 impl Node {
     pub(crate) fn new(label: &str, role: Role, source: Range<usize>) -> Self {
         let is_obligatory = matches!(role, Role::Substitution | Role::Word);
-        Self { label: label.to_owned(), role, is_obligatory, only: None, daughters: Vec::new(), source }
+        Self {
+            label: label.to_owned(),
+            role,
+            is_obligatory,
+            only: None,
+            daughters: Vec::new(),
+            source,
+        }
     }
 }
 
@@ -93,10 +100,22 @@ impl ElementaryTree {
     /// `nodes` has one anchor and at most one foot. The grammar adds the slots.
     pub(crate) fn new(name: String, nodes: Vec<Node>) -> Self {
         let find = |role| nodes.iter().position(|node| node.role == role);
-        let mother = |&daughter: &usize| (0..daughter).rfind(|&node| nodes[node].daughters.contains(&daughter));
+        let mother = |&daughter: &usize| {
+            (0..daughter).rfind(|&node| nodes[node].daughters.contains(&daughter))
+        };
         let trunk: Vec<usize> = std::iter::successors(find(Role::Anchor), mother).collect();
-        let category = trunk.get(1).map(|&node| nodes[node].label.clone()).unwrap_or_default();
-        Self { name, category, foot: find(Role::Foot), trunk, nodes, ..Self::default() }
+        let category = trunk
+            .get(1)
+            .map(|&node| nodes[node].label.clone())
+            .unwrap_or_default();
+        Self {
+            name,
+            category,
+            foot: find(Role::Foot),
+            trunk,
+            nodes,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn root(&self) -> &Node {
@@ -105,7 +124,13 @@ impl ElementaryTree {
 
     /// The side of its foot that an auxiliary tree has its anchor on.
     pub(crate) fn anchor_side(&self) -> Option<Side> {
-        self.foot.map(|foot| if self.trunk[0] < foot { Side::Left } else { Side::Right })
+        self.foot.map(|foot| {
+            if self.trunk[0] < foot {
+                Side::Left
+            } else {
+                Side::Right
+            }
+        })
     }
 
     /// The point before the anchor.
@@ -120,7 +145,9 @@ impl ElementaryTree {
     /// The paper's expectation list: the slots on one side of the anchor, from the anchor outward, as far as the foot.
     /// The root, or the foot, ends the list and is not in it.
     pub(crate) fn expectations(&self, side: Side) -> Vec<usize> {
-        let split = self.slots.partition_point(|slot| slot.point < self.anchor_point());
+        let split = self
+            .slots
+            .partition_point(|slot| slot.point < self.anchor_point());
         let is_near = |&slot: &usize| !self.slots[slot].is_far;
         match side {
             Side::Left => (0..split).rev().take_while(is_near).collect(),
@@ -138,7 +165,11 @@ impl ElementaryTree {
     /// goes by its label, and the next with that label are `S-2`, `S-3` and so on.
     pub(crate) fn node_name(&self, node: usize) -> String {
         let Node { label, role, .. } = &self.nodes[node];
-        match self.nodes[..node].iter().filter(|other| other.label == *label && other.role == *role).count() {
+        match self.nodes[..node]
+            .iter()
+            .filter(|other| other.label == *label && other.role == *role)
+            .count()
+        {
             before if *role != Role::Interior => format!("{label}{before}"),
             0 => label.clone(),
             before => format!("{label}-{}", before + 1),

@@ -105,7 +105,12 @@ fn occurs(lit: &Lit, survey: Survey<'_>) -> bool {
 
 impl TreeDescription {
     /// Posts a description.
-    pub(crate) fn new(description: Description, is_finished: bool, limits: Limits, store: &mut Store) -> Self {
+    pub(crate) fn new(
+        description: Description,
+        is_finished: bool,
+        limits: Limits,
+        store: &mut Store,
+    ) -> Self {
         let mut posted = Self {
             description: Arc::new(description),
             is_finished,
@@ -131,14 +136,25 @@ impl TreeDescription {
     /// A solver for the first `words` words alone, with no facts.
     fn replica(&self, words: usize, is_finished: bool) -> Solver {
         let mut solver = Solver::with_limits(self.limits).untraced();
-        solver.add_structure(|store| Self::new(self.description.prefix(words), is_finished, self.limits, store));
+        solver.add_structure(|store| {
+            Self::new(
+                self.description.prefix(words),
+                is_finished,
+                self.limits,
+                store,
+            )
+        });
         solver
     }
 
     /// The choices in the order in which the standard referent settles them (section 6): the newest word's first.
     /// The lower rank is the shorter domination link.
     pub(crate) fn newest_first(&self) -> Vec<Var> {
-        self.words.iter().rev().flat_map(WordVars::in_order).collect()
+        self.words
+            .iter()
+            .rev()
+            .flat_map(WordVars::in_order)
+            .collect()
     }
 
     fn chosen(&self, choice: Choice) -> Lit {
@@ -146,14 +162,18 @@ impl TreeDescription {
     }
 
     fn choice_in(&self, word: usize, reading: &impl Domains) -> Choice {
-        Choice { word, index: reading.domain(self.words[word].tree).single().unwrap_or(1) as usize - 1 }
+        Choice {
+            word,
+            index: reading.domain(self.words[word].tree).single().unwrap_or(1) as usize - 1,
+        }
     }
 
     /// Says that the site of `word` is in the tree of a later word, come or not.
     fn later(&self, word: usize) -> Lit {
         let site = &self.description.entries[word].attachments[0];
-        self.words[word].attachments[0]
-            .map_or(Lit::FALSE, |var| var.among(ranks(site, |own| own.target == Target::Later)))
+        self.words[word].attachments[0].map_or(Lit::FALSE, |var| {
+            var.among(ranks(site, |own| own.target == Target::Later))
+        })
     }
 
     /// Says that the later word has not come.
@@ -164,7 +184,11 @@ impl TreeDescription {
     /// Each word that may wait, with what it may wait under.
     fn unders(&self) -> impl Iterator<Item = (usize, &Attachment, Var)> {
         self.words.iter().enumerate().filter_map(|(word, vars)| {
-            Some((word, &self.description.entries[word].attachments[1], vars.attachments[1]?))
+            Some((
+                word,
+                &self.description.entries[word].attachments[1],
+                vars.attachments[1]?,
+            ))
         })
     }
 
@@ -174,14 +198,22 @@ impl TreeDescription {
 
     /// Whether the link only stacks one modifier on another.
     fn is_stacked(&self, link: &Link) -> bool {
-        let Target::Slot(host, slot) = link.site else { return false };
-        self.description.tree(host).is_stacking_site(self.description.slot(host, slot).node)
+        let Target::Slot(host, slot) = link.site else {
+            return false;
+        };
+        self.description
+            .tree(host)
+            .is_stacking_site(self.description.slot(host, slot).node)
     }
 }
 
 impl WordVars {
     fn in_order(&self) -> impl Iterator<Item = Var> {
         let (own, slots) = self.attachments.split_at(2);
-        own.iter().flatten().chain([&self.tree]).chain(slots.iter().flatten()).copied()
+        own.iter()
+            .flatten()
+            .chain([&self.tree])
+            .chain(slots.iter().flatten())
+            .copied()
     }
 }

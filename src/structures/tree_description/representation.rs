@@ -29,13 +29,28 @@ pub(crate) struct Representation {
 impl Representation {
     pub(crate) fn of(trees: &[&ElementaryTree]) -> Self {
         let shared = trees.iter().map(|tree| vec![0; tree.nodes.len()]).collect();
-        let mut all = Self { nodes: Vec::new(), anchor: 0, shared, clock: 0 };
-        all.trunk(trees, trees.iter().map(|tree| tree.trunk.len() - 1).max().unwrap_or(0));
+        let mut all = Self {
+            nodes: Vec::new(),
+            anchor: 0,
+            shared,
+            clock: 0,
+        };
+        all.trunk(
+            trees,
+            trees
+                .iter()
+                .map(|tree| tree.trunk.len() - 1)
+                .max()
+                .unwrap_or(0),
+        );
         all
     }
 
     fn trunk(&mut self, trees: &[&ElementaryTree], level: usize) -> usize {
-        let members: Vec<_> = trees.iter().map(|tree| tree.trunk.get(level).copied()).collect();
+        let members: Vec<_> = trees
+            .iter()
+            .map(|tree| tree.trunk.get(level).copied())
+            .collect();
         if level == 0 {
             self.anchor = self.nodes.len();
             return self.add(members, |_| Vec::new());
@@ -44,11 +59,22 @@ impl Representation {
         for (tree, member) in trees.iter().zip(&members) {
             let daughters = member.map_or(&[][..], |node| &tree.nodes[node].daughters);
             let mut sides = daughters.split(|&daughter| daughter == tree.trunk[level - 1]);
-            left.push(sides.next().unwrap_or_default().iter().rev().copied().collect());
+            left.push(
+                sides
+                    .next()
+                    .unwrap_or_default()
+                    .iter()
+                    .rev()
+                    .copied()
+                    .collect(),
+            );
             right.push(sides.next().unwrap_or_default().to_vec());
         }
         self.add(members, |all| {
-            let mut daughters: Vec<_> = columns(&left).rev().map(|members| all.offshoot(trees, members)).collect();
+            let mut daughters: Vec<_> = columns(&left)
+                .rev()
+                .map(|members| all.offshoot(trees, members))
+                .collect();
             daughters.push(all.trunk(trees, level - 1));
             daughters.extend(columns(&right).map(|members| all.offshoot(trees, members)));
             daughters
@@ -57,19 +83,33 @@ impl Representation {
 
     fn offshoot(&mut self, trees: &[&ElementaryTree], members: Vec<Option<usize>>) -> usize {
         let daughters = |(tree, member): (&&ElementaryTree, &Option<usize>)| {
-            member.map(|node| tree.nodes[node].daughters.clone()).unwrap_or_default()
+            member
+                .map(|node| tree.nodes[node].daughters.clone())
+                .unwrap_or_default()
         };
         let rows: Vec<_> = trees.iter().zip(&members).map(daughters).collect();
-        self.add(members, |all| columns(&rows).map(|members| all.offshoot(trees, members)).collect())
+        self.add(members, |all| {
+            columns(&rows)
+                .map(|members| all.offshoot(trees, members))
+                .collect()
+        })
     }
 
-    fn add(&mut self, members: Vec<Option<usize>>, daughters: impl FnOnce(&mut Self) -> Vec<usize>) -> usize {
+    fn add(
+        &mut self,
+        members: Vec<Option<usize>>,
+        daughters: impl FnOnce(&mut Self) -> Vec<usize>,
+    ) -> usize {
         let at = self.nodes.len();
         for (shared, member) in self.shared.iter_mut().zip(&members) {
             member.iter().for_each(|&node| shared[node] = at);
         }
         self.clock += 1;
-        self.nodes.push(SharedNode { members, daughters: Vec::new(), visit: [self.clock; 2] });
+        self.nodes.push(SharedNode {
+            members,
+            daughters: Vec::new(),
+            visit: [self.clock; 2],
+        });
         self.nodes[at].daughters = deep(|| daughters(self));
         self.clock += 1;
         self.nodes[at].visit[1] = self.clock;

@@ -26,25 +26,50 @@ impl TreeDescription {
     pub(super) fn draw(&self, survey: Survey<'_>) -> String {
         let row = |word| {
             let live = self.live_choices(word, survey);
-            [format!("w{word}"), self.bracketed(&live, 0, live.len()).unwrap_or_default(), self.sites(word, survey)]
+            [
+                format!("w{word}"),
+                self.bracketed(&live, 0, live.len()).unwrap_or_default(),
+                self.sites(word, survey),
+            ]
         };
         let rows: Vec<[String; 3]> = (0..self.words.len()).map(row).collect();
-        let widths = [0, 1].map(|column| rows.iter().map(|row| row[column].width()).filter(|&width| width <= 60).max());
+        let widths = [0, 1].map(|column| {
+            rows.iter()
+                .map(|row| row[column].width())
+                .filter(|&width| width <= 60)
+                .max()
+        });
         let padded = |row: &[String; 3], column: usize| {
-            row[column].clone() + &" ".repeat(widths[column].unwrap_or(0).saturating_sub(row[column].width()))
+            row[column].clone()
+                + &" ".repeat(
+                    widths[column]
+                        .unwrap_or(0)
+                        .saturating_sub(row[column].width()),
+                )
         };
-        let lines = rows.iter().map(|row| format!("{}  {}  {}", padded(row, 0), padded(row, 1), row[2]));
-        lines.reduce(|above, line| above + "\n" + &line).unwrap_or_else(|| marked(&self.description.grammar.start))
+        let lines = rows
+            .iter()
+            .map(|row| format!("{}  {}  {}", padded(row, 0), padded(row, 1), row[2]));
+        lines
+            .reduce(|above, line| above + "\n" + &line)
+            .unwrap_or_else(|| marked(&self.description.grammar.start))
     }
 
     pub(super) fn live_choices(&self, word: usize, survey: Survey<'_>) -> Vec<Choice> {
-        self.description.choices(word).filter(|&choice| occurs(&self.chosen(choice), survey)).collect()
+        self.description
+            .choices(word)
+            .filter(|&choice| occurs(&self.chosen(choice), survey))
+            .collect()
     }
 
     /// The nodes that a shared node is in some of a word's trees.
     pub(super) fn members(&self, live: &[Choice], shared: usize) -> Vec<(Choice, usize)> {
         let member = |&choice: &Choice| {
-            Some((choice, self.description.entries[choice.word].representation.nodes[shared].members[choice.index]?))
+            Some((
+                choice,
+                self.description.entries[choice.word].representation.nodes[shared].members
+                    [choice.index]?,
+            ))
         };
         live.iter().filter_map(member).collect()
     }
@@ -58,26 +83,42 @@ impl TreeDescription {
         }
         let members = self.members(live, shared);
         let daughters = representation.nodes[shared].daughters.iter();
-        let daughters: Vec<_> =
-            daughters.filter_map(|&own| deep(|| self.bracketed(live, own, members.len()))).collect();
+        let daughters: Vec<_> = daughters
+            .filter_map(|&own| deep(|| self.bracketed(live, own, members.len())))
+            .collect();
         if members.is_empty() {
             return daughters.into_iter().next();
         }
-        let nodes = || members.iter().map(|&(choice, node)| &self.description.tree(choice).nodes[node]);
-        let is_trunk = members.iter().any(|(choice, node)| self.description.tree(*choice).trunk.contains(node));
+        let nodes = || {
+            members
+                .iter()
+                .map(|&(choice, node)| &self.description.tree(choice).nodes[node])
+        };
+        let is_trunk = members
+            .iter()
+            .any(|(choice, node)| self.description.tree(*choice).trunk.contains(node));
         let is_optional = members.len() < if is_trunk { live.len() } else { expected };
         let label = distinct(nodes().map(marked)).join("|") + if is_optional { "?" } else { "" };
         let is_leaf = nodes().all(|node| node.role != Role::Interior);
-        Some(if is_leaf { label } else { format!("({})", [vec![label], daughters].concat().join(" ")) })
+        Some(if is_leaf {
+            label
+        } else {
+            format!("({})", [vec![label], daughters].concat().join(" "))
+        })
     }
 
     /// Where a word may attach, lowest first, each with its case of section 5.2.
     fn sites(&self, word: usize, survey: Survey<'_>) -> String {
-        let mut own: Vec<_> =
-            self.links.iter().filter(|link| link.dependent.word == word && occurs(&link.lit, survey)).collect();
+        let mut own: Vec<_> = self
+            .links
+            .iter()
+            .filter(|link| link.dependent.word == word && occurs(&link.lit, survey))
+            .collect();
         own.sort_by_key(|link| (link.lit.var, link.lit.set.single()));
-        let mut sites =
-            distinct(own.iter().map(|link| format!("{} ({})", self.target_name(link.site), self.case(link))));
+        let mut sites = distinct(
+            own.iter()
+                .map(|link| format!("{} ({})", self.target_name(link.site), self.case(link))),
+        );
         if sites.len() > SITES {
             let more = sites.len() - (SITES - 1);
             sites.splice(SITES - 1.., [format!("{more} more")]);

@@ -65,43 +65,84 @@ impl<'a> Sockets<'a> {
         *self.known.entry(key).or_insert_with(|| {
             let may_attach = |&id: &TreeId| {
                 let tree = &self.trees[id];
-                node.only.as_ref().is_none_or(|only| only.binary_search(&id).is_ok())
+                node.only
+                    .as_ref()
+                    .is_none_or(|only| only.binary_search(&id).is_ok())
                     && tree.foot.is_some() == (node.role == Role::Interior)
                     && (tree.root().role == Role::Anchor) == (node.role == Role::Word)
             };
-            let attaching = self.by_root.get(&*node.label).into_iter().flatten().copied().filter(may_attach);
-            let (fits, wrappers) =
-                attaching.partition(|&id| self.trees[id].anchor_side().is_none_or(|own| own == side));
-            self.sockets.push(Socket { fits, ..Socket::default() });
+            let attaching = self
+                .by_root
+                .get(&*node.label)
+                .into_iter()
+                .flatten()
+                .copied()
+                .filter(may_attach);
+            let (fits, wrappers) = attaching
+                .partition(|&id| self.trees[id].anchor_side().is_none_or(|own| own == side));
+            self.sockets.push(Socket {
+                fits,
+                ..Socket::default()
+            });
             self.wrappers.push(wrappers);
             self.sockets.len() - 1
         })
     }
 
     /// Walks round `node`, which starts at `point`, and returns the point after it.
-    fn walk(&mut self, tree: &'a ElementaryTree, node: usize, point: usize, tour: &mut Tour) -> usize {
+    fn walk(
+        &mut self,
+        tree: &'a ElementaryTree,
+        node: usize,
+        point: usize,
+        tour: &mut Tour,
+    ) -> usize {
         let own = &tree.nodes[node];
-        let slot =
-            |side, point, socket, is_obligatory| Slot { node, side, point, socket, is_far: false, is_obligatory };
+        let slot = |side, point, socket, is_obligatory| Slot {
+            node,
+            side,
+            point,
+            socket,
+            is_far: false,
+            is_obligatory,
+        };
         if own.role != Role::Interior {
             if own.is_obligatory {
-                tour.slots.push(slot(Side::Left, point, self.of(own, Side::Left), true));
+                tour.slots
+                    .push(slot(Side::Left, point, self.of(own, Side::Left), true));
             }
-            tour.extents[node] = Extent { top: [point, point + 1], bottom: [point, point + 1] };
+            tour.extents[node] = Extent {
+                top: [point, point + 1],
+                bottom: [point, point + 1],
+            };
             return point + 1;
         }
         let sockets = [Side::Left, Side::Right].map(|side| self.of(own, side));
         let [no_left, no_right] = sockets.map(|socket| self.sockets[socket].fits.is_empty());
         let width = usize::from(own.is_obligatory || !no_left || !no_right);
         if width > 0 {
-            tour.slots.push(slot(Side::Left, point, sockets[0], own.is_obligatory && no_right));
+            tour.slots.push(slot(
+                Side::Left,
+                point,
+                sockets[0],
+                own.is_obligatory && no_right,
+            ));
         }
-        let end =
-            own.daughters.iter().fold(point + width, |at, &daughter| deep(|| self.walk(tree, daughter, at, tour)));
+        let end = own.daughters.iter().fold(point + width, |at, &daughter| {
+            deep(|| self.walk(tree, daughter, at, tour))
+        });
         if width > 0 {
-            tour.slots.push(slot(Side::Right, end, sockets[1], own.is_obligatory && no_left));
+            tour.slots.push(slot(
+                Side::Right,
+                end,
+                sockets[1],
+                own.is_obligatory && no_left,
+            ));
         }
-        tour.extents[node] = Extent { top: [point, end + width], bottom: [point + width, end] };
+        tour.extents[node] = Extent {
+            top: [point, end + width],
+            bottom: [point + width, end],
+        };
         end + width
     }
 }
@@ -123,14 +164,18 @@ impl Tag {
             (tree.slots, tree.extents) = (slots, extents);
             let anchor = tree.anchor_point();
             if let Some(foot) = tree.foot.map(|foot| tree.extents[foot].top[0]) {
-                tree.slots.iter_mut().for_each(|slot| slot.is_far = (slot.point < foot) != (anchor < foot));
+                tree.slots
+                    .iter_mut()
+                    .for_each(|slot| slot.is_far = (slot.point < foot) != (anchor < foot));
             }
         }
         for socket in 0..sockets.len() {
             sockets[socket].strays = strays(socket, &trees, &sockets, &wrappers);
         }
         let uses = trees.iter().flat_map(|tree| {
-            tree.slots.iter().map(|slot| (slot.socket, slot.point < tree.anchor_point(), slot.is_far))
+            tree.slots
+                .iter()
+                .map(|slot| (slot.socket, slot.point < tree.anchor_point(), slot.is_far))
         });
         for (socket, is_left, is_far) in uses.collect::<BTreeSet<_>>() {
             for &id in &sockets[socket].fits {
@@ -143,28 +188,54 @@ impl Tag {
             let is_offshoot = |(node, Extent { bottom, .. }): (&Node, &Extent)| {
                 node.role == Role::Interior && bottom[1] <= tree.anchor_point()
             };
-            tree.nodes.iter().zip(&tree.extents).any(|pair| is_offshoot(pair) && pair.1.top[0] < pair.1.top[1])
+            tree.nodes
+                .iter()
+                .zip(&tree.extents)
+                .any(|pair| is_offshoot(pair) && pair.1.top[0] < pair.1.top[1])
         });
         let nodes = trees.iter().flat_map(|tree| &tree.nodes).chain([&start]);
         let labelled = nodes.filter(|node| !matches!(node.role, Role::Anchor | Role::Word));
         let labels = labelled.map(|node| node.label.clone()).collect();
         let followers = trees.iter().map(|_| OnceLock::new()).collect();
-        Self { text: text.to_owned(), trees, start, sockets, lexicon, labels, followers, has_left_offshoots }
+        Self {
+            text: text.to_owned(),
+            trees,
+            start,
+            sockets,
+            lexicon,
+            labels,
+            followers,
+            has_left_offshoots,
+        }
     }
 
     /// Whether a tree that adjoins with words on both sides may come between the anchor of `dependent` and the anchor
     /// of `host`, when the first attaches at this slot of the second.
-    pub(crate) fn may_wrap_between(&self, dependent: &ElementaryTree, host: &ElementaryTree, site: &Slot) -> bool {
+    pub(crate) fn may_wrap_between(
+        &self,
+        dependent: &ElementaryTree,
+        host: &ElementaryTree,
+        site: &Slot,
+    ) -> bool {
         // A domination link is on the way from the anchor to a point if just one of the two is below it.
         let is_on_the_way = |tree: &ElementaryTree, slot: &Slot, point: Option<usize>| {
             let [start, end] = tree.extents[slot.node].bottom;
             let is_below = |point| (start..end).contains(&point);
-            !self.sockets[slot.socket].strays.is_empty() && is_below(tree.anchor_point()) != point.is_some_and(is_below)
+            !self.sockets[slot.socket].strays.is_empty()
+                && is_below(tree.anchor_point()) != point.is_some_and(is_below)
         };
-        let foot =
-            dependent.foot.filter(|_| host.trunk.contains(&site.node)).map(|foot| dependent.extents[foot].top[0]);
-        dependent.slots.iter().any(|slot| is_on_the_way(dependent, slot, foot))
-            || host.slots.iter().any(|slot| slot.node != site.node && is_on_the_way(host, slot, Some(site.point)))
+        let foot = dependent
+            .foot
+            .filter(|_| host.trunk.contains(&site.node))
+            .map(|foot| dependent.extents[foot].top[0]);
+        dependent
+            .slots
+            .iter()
+            .any(|slot| is_on_the_way(dependent, slot, foot))
+            || host
+                .slots
+                .iter()
+                .any(|slot| slot.node != site.node && is_on_the_way(host, slot, Some(site.point)))
     }
 
     /// The trees that `word` anchors, with their weights. One that is listed twice counts once, as first listed.
@@ -183,11 +254,22 @@ impl Tag {
 
 fn tours(trees: &[ElementaryTree], start: &Node) -> (Vec<Tour>, Vec<Socket>, Vec<Vec<TreeId>>) {
     let mut by_root: HashMap<&str, Vec<TreeId>> = HashMap::new();
-    trees.iter().enumerate().for_each(|(id, tree)| by_root.entry(&tree.root().label).or_default().push(id));
-    let mut found = Sockets { trees, by_root, known: HashMap::new(), sockets: Vec::new(), wrappers: Vec::new() };
+    trees
+        .iter()
+        .enumerate()
+        .for_each(|(id, tree)| by_root.entry(&tree.root().label).or_default().push(id));
+    let mut found = Sockets {
+        trees,
+        by_root,
+        known: HashMap::new(),
+        sockets: Vec::new(),
+        wrappers: Vec::new(),
+    };
     found.of(start, Side::Left);
-    let tour =
-        |tree: &'_ ElementaryTree| Tour { slots: Vec::new(), extents: vec![Extent::default(); tree.nodes.len()] };
+    let tour = |tree: &'_ ElementaryTree| Tour {
+        slots: Vec::new(),
+        extents: vec![Extent::default(); tree.nodes.len()],
+    };
     let mut tours: Vec<Tour> = trees.iter().map(tour).collect();
     for (tree, tour) in trees.iter().zip(&mut tours) {
         found.walk(tree, 0, 0, tour);
@@ -196,10 +278,18 @@ fn tours(trees: &[ElementaryTree], start: &Node) -> (Vec<Tour>, Vec<Socket>, Vec
 }
 
 /// The trees that fit the far slots of a socket's wrappers, or those of a wrapper in such a slot, and so on.
-fn strays(socket: usize, trees: &[ElementaryTree], sockets: &[Socket], wrappers: &[Vec<TreeId>]) -> Vec<TreeId> {
+fn strays(
+    socket: usize,
+    trees: &[ElementaryTree],
+    sockets: &[Socket],
+    wrappers: &[Vec<TreeId>],
+) -> Vec<TreeId> {
     let (mut agenda, mut seen, mut found) = (vec![socket], HashSet::new(), BTreeSet::new());
     while let Some(socket) = agenda.pop() {
-        let far = wrappers[socket].iter().flat_map(|&id| &trees[id].slots).filter(|slot| slot.is_far);
+        let far = wrappers[socket]
+            .iter()
+            .flat_map(|&id| &trees[id].slots)
+            .filter(|slot| slot.is_far);
         for slot in far.filter(|slot| seen.insert(slot.socket)) {
             found.extend(&sockets[slot.socket].fits);
             agenda.push(slot.socket);

@@ -35,7 +35,12 @@ pub(super) enum Note {
 impl TreeDescription {
     /// Stamps what is posted next.
     pub(super) fn note(&mut self, store: &mut Store, note: Note) {
-        let known = self.notes.iter().rev().take(4).position(|&known| known == note);
+        let known = self
+            .notes
+            .iter()
+            .rev()
+            .take(4)
+            .position(|&known| known == note);
         if known.is_none() {
             self.notes.push(note);
         }
@@ -45,18 +50,37 @@ impl TreeDescription {
     pub(super) fn note_text(&self, note: Note) -> String {
         let name = |var| self.var_name(var).unwrap_or_default();
         match note {
-            Note::Representation(word) => format!("the elementary representation of {}", self.word_name(word)),
+            Note::Representation(word) => {
+                format!("the elementary representation of {}", self.word_name(word))
+            }
             Note::Host(var, word) => {
-                format!("{} can match only what the tree of {} has", name(var), self.word_name(word))
+                format!(
+                    "{} can match only what the tree of {} has",
+                    name(var),
+                    self.word_name(word)
+                )
             }
             Note::Crossing(a, b) => {
-                format!("{} and {} may not cross, share a node, or disagree on a tree", name(b), name(a))
+                format!(
+                    "{} and {} may not cross, share a node, or disagree on a tree",
+                    name(b),
+                    name(a)
+                )
             }
             Note::Passing(var, need) => {
-                format!("{} may not pass over {} while it is obligatory", name(var), self.need_name(need))
+                format!(
+                    "{} may not pass over {} while it is obligatory",
+                    name(var),
+                    self.need_name(need)
+                )
             }
-            Note::Obligation(Need::Host(word)) => format!("the tree of {} must attach somewhere", self.word_name(word)),
-            Note::Obligation(need) => format!("{} is obligatory in the trees that have it", self.need_name(need)),
+            Note::Obligation(Need::Host(word)) => {
+                format!("the tree of {} must attach somewhere", self.word_name(word))
+            }
+            Note::Obligation(need) => format!(
+                "{} is obligatory in the trees that have it",
+                self.need_name(need)
+            ),
             Note::Waiting(need) => format!("{} may wait for a later word", self.need_name(need)),
             Note::WordOrder => "the words of wrapping trees come in order".into(),
             Note::Definition => "spans and dependencies follow from the attachments".into(),
@@ -66,31 +90,55 @@ impl TreeDescription {
 
     pub(super) fn var_name(&self, var: Var) -> Option<String> {
         let Some(&meaning) = self.meanings.get(&var) else {
-            return self.definitions.iter().find_map(|definition| definition.name(var)).map(String::from);
+            return self
+                .definitions
+                .iter()
+                .find_map(|definition| definition.name(var))
+                .map(String::from);
         };
         Some(match meaning {
             Meaning::Tree(word) => format!("w{word}.tree"),
             Meaning::Category(word) => format!("w{word}.cat"),
-            Meaning::Attachment(word, at) => format!("w{word}.{}", self.description.entries[word].attachments[at].name),
+            Meaning::Attachment(word, at) => format!(
+                "w{word}.{}",
+                self.description.entries[word].attachments[at].name
+            ),
             Meaning::Met(need) => format!("a match for {}", self.need_name(need)),
         })
     }
 
     pub(super) fn rank_name(&self, var: Var, value: u32) -> Option<String> {
         let Some(&meaning) = self.meanings.get(&var) else {
-            let is_defined = self.definitions.iter().any(|definition| definition.name(var).is_some());
+            let is_defined = self
+                .definitions
+                .iter()
+                .any(|definition| definition.name(var).is_some());
             return is_defined.then(|| (value != ABSENT).to_string());
         };
         let index = (value as usize).checked_sub(1)?;
         match meaning {
-            Meaning::Tree(word) => Some(self.description.tree(self.description.choices(word).nth(index)?).name.clone()),
-            Meaning::Category(word) => {
-                Some(self.description.tree(self.description.choices(word).nth(index)?).category.clone())
-            }
+            Meaning::Tree(word) => Some(
+                self.description
+                    .tree(self.description.choices(word).nth(index)?)
+                    .name
+                    .clone(),
+            ),
+            Meaning::Category(word) => Some(
+                self.description
+                    .tree(self.description.choices(word).nth(index)?)
+                    .category
+                    .clone(),
+            ),
             Meaning::Attachment(word, at) => {
-                let target = self.description.entries[word].attachments[at].matches.get(index)?.target;
-                let choice = target.choice().filter(|choice| self.description.entries[choice.word].trees.len() > 1);
-                let tree = choice.map(|choice| format!(" in {}", self.description.tree(choice).name));
+                let target = self.description.entries[word].attachments[at]
+                    .matches
+                    .get(index)?
+                    .target;
+                let choice = target
+                    .choice()
+                    .filter(|choice| self.description.entries[choice.word].trees.len() > 1);
+                let tree =
+                    choice.map(|choice| format!(" in {}", self.description.tree(choice).name));
                 Some(self.target_name(target) + &tree.unwrap_or_default())
             }
             Meaning::Met(_) => Some("found".into()),
@@ -109,7 +157,9 @@ impl TreeDescription {
                 format!(
                     "w{}.{}",
                     host.word,
-                    self.description.tree(host).node_name(self.description.slot(host, slot).node)
+                    self.description
+                        .tree(host)
+                        .node_name(self.description.slot(host, slot).node)
                 )
             }
             Target::Root(choice) => format!("w{}", choice.word),
@@ -127,22 +177,40 @@ impl TreeDescription {
     }
 
     fn place_name(&self, place: Place) -> String {
-        let Some((word, shared)) = place else { return format!("the root {}", self.description.grammar.start.label) };
+        let Some((word, shared)) = place else {
+            return format!("the root {}", self.description.grammar.start.label);
+        };
         let mut labels: Vec<&str> = Vec::new();
-        for (index, member) in self.description.entries[word].representation.nodes[shared].members.iter().enumerate() {
-            let node = member.map(|node| &self.description.tree(Choice { word, index }).nodes[node]);
+        for (index, member) in self.description.entries[word].representation.nodes[shared]
+            .members
+            .iter()
+            .enumerate()
+        {
+            let node =
+                member.map(|node| &self.description.tree(Choice { word, index }).nodes[node]);
             labels.extend(
-                node.filter(|node| node.is_obligatory && !labels.contains(&&*node.label)).map(|node| &*node.label),
+                node.filter(|node| node.is_obligatory && !labels.contains(&&*node.label))
+                    .map(|node| &*node.label),
             );
         }
-        format!("the {} of {}", text::list(&labels, "or"), self.word_name(word))
+        format!(
+            "the {} of {}",
+            text::list(&labels, "or"),
+            self.word_name(word)
+        )
     }
 
     /// Which case of section 5.2 a link is. The paper goes by the expectation of the later of the two words.
     pub(super) fn case(&self, link: &Link) -> &'static str {
-        let Target::Slot(host, slot) = link.site else { return "2b" };
-        let (tree, node) = (self.description.tree(host), self.description.slot(host, slot).node);
-        let has_foot_first = self.description.tree(link.dependent).anchor_side() == Some(Side::Right);
+        let Target::Slot(host, slot) = link.site else {
+            return "2b";
+        };
+        let (tree, node) = (
+            self.description.tree(host),
+            self.description.slot(host, slot).node,
+        );
+        let has_foot_first =
+            self.description.tree(link.dependent).anchor_side() == Some(Side::Right);
         match (link.dependent.word < host.word, tree.nodes[node].role) {
             (_, Role::Interior) if has_foot_first => "1b",
             (true, Role::Interior) if node > 0 => "2a",

@@ -82,9 +82,22 @@ struct Step<'a> {
 #[derive(Serialize)]
 #[serde(tag = "act", rename_all = "snake_case")]
 enum Event<'a> {
-    Remove { at: Moment, removal: u32 },
-    Restore { at: Moment, removal: u32, text: Text },
-    Fail { at: Moment, text: Text, cause: Text, fact: Option<usize>, because: &'a [u32] },
+    Remove {
+        at: Moment,
+        removal: u32,
+    },
+    Restore {
+        at: Moment,
+        removal: u32,
+        text: Text,
+    },
+    Fail {
+        at: Moment,
+        text: Text,
+        cause: Text,
+        fact: Option<usize>,
+        because: &'a [u32],
+    },
 }
 
 #[derive(Serialize)]
@@ -103,9 +116,20 @@ enum Drawing<'a> {
 
 /// What to call a solver in the list of them.
 pub(super) fn title(history: &History) -> String {
-    let words = history.steps.last().map(|step| history.words(step).join(" ")).filter(|words| !words.is_empty());
-    let copy = history.copy_of.map(|original| format!(" (a copy of {original})")).unwrap_or_default();
-    format!("solver {}{copy}{}", history.number, words.map(|words| format!(": {words}")).unwrap_or_default())
+    let words = history
+        .steps
+        .last()
+        .map(|step| history.words(step).join(" "))
+        .filter(|words| !words.is_empty());
+    let copy = history
+        .copy_of
+        .map(|original| format!(" (a copy of {original})"))
+        .unwrap_or_default();
+    format!(
+        "solver {}{copy}{}",
+        history.number,
+        words.map(|words| format!(": {words}")).unwrap_or_default()
+    )
 }
 
 impl<'a> Solver<'a> {
@@ -113,16 +137,28 @@ impl<'a> Solver<'a> {
         let span = |life: Life| (life.from, life.until.min(history.entries.len()));
         let variable = |(variable, id): (&'a history::Variable, u32)| Variable {
             name: Text(history.name(id)),
-            kind: if variable.name.is_some() { variable.kind } else { VariableKind::Condition },
+            kind: if variable.name.is_some() {
+                variable.kind
+            } else {
+                VariableKind::Condition
+            },
             declared: &variable.declared,
-            labels: variable.labels.iter().map(|(&value, label)| (value, Text(label.clone()))).collect(),
+            labels: variable
+                .labels
+                .iter()
+                .map(|(&value, label)| (value, Text(label.clone())))
+                .collect(),
             life: span(variable.life),
             removals: &variable.removals,
             watchers: &variable.watchers,
         };
         let watcher = |(watcher, id): (&history::Watcher, u32)| Watcher {
             text: watcher.text.as_ref().map(|_| Text(history.describe(id))),
-            variables: watcher.text.as_ref().map(|_| watcher.constraint.variables()).unwrap_or_default(),
+            variables: watcher
+                .text
+                .as_ref()
+                .map(|_| watcher.constraint.variables())
+                .unwrap_or_default(),
             life: span(watcher.life),
         };
         let removal = |removal: &'a history::Removal| Removal {
@@ -140,17 +176,33 @@ impl<'a> Solver<'a> {
             choices: [&reading.ranks[..], &reading.values].concat(),
         };
         let drawing = |picture| match svg::draw(picture, history) {
-            Some((block, kind)) => Drawing::Drawn { kind, svg: block.element(kind, "") },
+            Some((block, kind)) => Drawing::Drawn {
+                kind,
+                svg: block.element(kind, ""),
+            },
             None => Drawing::Forest(picture),
         };
         Self {
             variables: history.variables.iter().zip(0..).map(variable).collect(),
             watchers: history.watchers.iter().zip(0..).map(watcher).collect(),
-            facts: history.facts.iter().map(|fact| Text(fact.title())).collect(),
+            facts: history
+                .facts
+                .iter()
+                .map(|fact| Text(fact.title()))
+                .collect(),
             removals: history.removals.iter().map(removal).collect(),
-            steps: history.fates().iter().enumerate().map(|(index, fates)| Step::of(history, index, fates)).collect(),
+            steps: history
+                .fates()
+                .iter()
+                .enumerate()
+                .map(|(index, fates)| Step::of(history, index, fates))
+                .collect(),
             readings: history.readings.iter().map(reading).collect(),
-            drawings: history.drawings.iter().map(|pictures| pictures.iter().map(drawing).collect()).collect(),
+            drawings: history
+                .drawings
+                .iter()
+                .map(|pictures| pictures.iter().map(drawing).collect())
+                .collect(),
         }
     }
 }
@@ -168,12 +220,17 @@ impl<'a> Step<'a> {
         };
         let event = |(at, act)| match act {
             Act::Remove(removal) => Some(Event::Remove { at, removal }),
-            Act::Restore(removal) => {
-                Some(Event::Restore { at, removal, text: Text(history.restoration(history.removal(removal))) })
-            }
+            Act::Restore(removal) => Some(Event::Restore {
+                at,
+                removal,
+                text: Text(history.restoration(history.removal(removal))),
+            }),
             Act::Fail(id) => {
                 let failure = &history.failures[id];
-                let (text, cause) = (Text(history.failure(failure)), Text(history.describe(failure.watcher)));
+                let (text, cause) = (
+                    Text(history.failure(failure)),
+                    Text(history.describe(failure.watcher)),
+                );
                 Some(Event::Fail {
                     at,
                     text,
@@ -195,7 +252,13 @@ impl<'a> Step<'a> {
             count: history.count(step),
             remark: history.remark(step).map(Text),
             conflict,
-            span: (step.entries.start, history.acts(step).last().map_or(step.entries.start, |(moment, _)| moment)),
+            span: (
+                step.entries.start,
+                history
+                    .acts(step)
+                    .last()
+                    .map_or(step.entries.start, |(moment, _)| moment),
+            ),
             events: history.acts(step).filter_map(event).collect(),
             drawing: step.drawing,
             fates: fates.iter().map(fate).collect(),
@@ -212,7 +275,12 @@ impl Look for History {
     fn atoms(&self, var: u32) -> Vec<(u32, String)> {
         let variable = self.variable(var);
         let open = variable.declared.is_open().then(|| (OPEN, "_".to_owned()));
-        let possible = variable.labels.iter().filter(|(value, _)| variable.declared.contains(**value));
-        open.into_iter().chain(possible.map(|(&value, label)| (value, label.clone()))).collect()
+        let possible = variable
+            .labels
+            .iter()
+            .filter(|(value, _)| variable.declared.contains(**value));
+        open.into_iter()
+            .chain(possible.map(|(&value, label)| (value, label.clone())))
+            .collect()
     }
 }

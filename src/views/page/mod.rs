@@ -23,10 +23,16 @@ impl Trace {
     /// A self-contained HTML page: a timeline to step through, the problem drawn with its alternatives greying out,
     /// and the chain of reasons behind whatever is clicked.
     pub fn html(&self) -> String {
-        let script = SCRIPTS.iter().flat_map(|module| module.lines()).filter(|line| !line.starts_with("import "));
+        let script = SCRIPTS
+            .iter()
+            .flat_map(|module| module.lines())
+            .filter(|line| !line.starts_with("import "));
         let warning = |finding: &crate::base::Finding| {
             let line = finding.details().place().map_or(0, |place| place.line());
-            format!("<p class=\"warning\">⚠ Line {line}: {}.</p>", escape(finding.details().message()))
+            format!(
+                "<p class=\"warning\">⚠ Line {line}: {}.</p>",
+                escape(finding.details().message())
+            )
         };
         // One block for each solver, so that only the one on show is parsed.
         let block = |history| {
@@ -40,11 +46,17 @@ impl Trace {
         let mut fillings = [
             [STYLE, include_str!("page.css")].concat(),
             self.findings().iter().map(warning).collect(),
-            self.solvers.iter().filter(|history| !history.steps.is_empty()).map(block).collect(),
+            self.solvers
+                .iter()
+                .filter(|history| !history.steps.is_empty())
+                .map(block)
+                .collect(),
             script.collect::<Vec<_>>().join("\n"),
         ]
         .into_iter();
         let parts = include_str!("page.html").split("/*?*/");
-        parts.map(|part| part.to_owned() + &fillings.next().unwrap_or_default()).collect()
+        parts
+            .map(|part| part.to_owned() + &fillings.next().unwrap_or_default())
+            .collect()
     }
 }

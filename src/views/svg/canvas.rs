@@ -71,20 +71,35 @@ fn measure(text: &str) -> i32 {
 
 impl Block {
     pub(super) fn sized(width: i32, height: i32) -> Self {
-        Self { width, height, markup: String::new() }
+        Self {
+            width,
+            height,
+            markup: String::new(),
+        }
     }
 
     /// One line of text, of which a very long one is cut. It is centred, so that an error in its width is shared.
     pub(super) fn text(text: &str, class: &str) -> Self {
         const LONGEST: usize = 120;
-        let cut = text.char_indices().nth(LONGEST).map(|(at, _)| format!("{}…", &text[..at]));
+        let cut = text
+            .char_indices()
+            .nth(LONGEST)
+            .map(|(at, _)| format!("{}…", &text[..at]));
         let text = cut.as_deref().unwrap_or(text);
         let width = measure(text) + 4;
-        let class = if class.is_empty() { String::new() } else { format!(" class=\"{class}\"") };
+        let class = if class.is_empty() {
+            String::new()
+        } else {
+            format!(" class=\"{class}\"")
+        };
         Self {
             width,
             height: LINE,
-            markup: format!("<text{class} x=\"{}\" y=\"16\">{}</text>", width / 2, escape(text)),
+            markup: format!(
+                "<text{class} x=\"{}\" y=\"16\">{}</text>",
+                width / 2,
+                escape(text)
+            ),
         }
     }
 
@@ -98,22 +113,46 @@ impl Block {
 
     /// Blocks side by side, centred on one line.
     pub(super) fn row(blocks: &[Self], gap: i32) -> Self {
-        let mut row = Self::sized(-gap, blocks.iter().map(|block| block.height).max().unwrap_or(LINE));
+        let mut row = Self::sized(
+            -gap,
+            blocks
+                .iter()
+                .map(|block| block.height)
+                .max()
+                .unwrap_or(LINE),
+        );
         for block in blocks {
             row.place(row.width + gap, (row.height - block.height) / 2, block);
             row.width += gap + block.width;
         }
-        Self { width: row.width.max(0), ..row }
+        Self {
+            width: row.width.max(0),
+            ..row
+        }
     }
 
     /// Blocks one above the other, flush left or centred.
     pub(super) fn column(blocks: &[Self], gap: i32, is_centred: bool) -> Self {
-        let mut column = Self::sized(blocks.iter().map(|block| block.width).max().unwrap_or(0), -gap);
+        let mut column = Self::sized(
+            blocks.iter().map(|block| block.width).max().unwrap_or(0),
+            -gap,
+        );
         for block in blocks {
-            column.place(if is_centred { (column.width - block.width) / 2 } else { 0 }, column.height + gap, block);
+            column.place(
+                if is_centred {
+                    (column.width - block.width) / 2
+                } else {
+                    0
+                },
+                column.height + gap,
+                block,
+            );
             column.height += gap + block.height;
         }
-        Self { height: column.height.max(0), ..column }
+        Self {
+            height: column.height.max(0),
+            ..column
+        }
     }
 
     /// The block between two brackets. `bracket` draws the left one for a height, within 8 pixels.
@@ -121,7 +160,9 @@ impl Block {
         let mut fenced = Self::sized(self.width + 22, self.height.max(LINE) + 4);
         let (width, path) = (fenced.width, bracket(fenced.height));
         fenced.path("fence", &path);
-        fenced.markup += &format!("<path class=\"fence\" transform=\"matrix(-1 0 0 1 {width} 0)\" d=\"{path}\"/>");
+        fenced.markup += &format!(
+            "<path class=\"fence\" transform=\"matrix(-1 0 0 1 {width} 0)\" d=\"{path}\"/>"
+        );
         fenced.place(11, 2, self);
         fenced
     }
@@ -132,10 +173,19 @@ impl Block {
             Mark::Gone => format!("<g class=\"gone\">{}</g>", self.markup),
             Mark::Deferred if !when.is_empty() => {
                 let tests: Vec<_> = when.iter().map(|when| (when.var, &when.values)).collect();
-                let Self { width, height, markup } = &self;
-                let area = format!("<rect class=\"area\" width=\"{width}\" height=\"{height}\" rx=\"4\"/>");
+                let Self {
+                    width,
+                    height,
+                    markup,
+                } = &self;
+                let area = format!(
+                    "<rect class=\"area\" width=\"{width}\" height=\"{height}\" rx=\"4\"/>"
+                );
                 let area = if *width > 0 { &*area } else { "" };
-                format!("<g data-when=\"{}\">{area}{markup}</g>", serde_json::json!(tests))
+                format!(
+                    "<g data-when=\"{}\">{area}{markup}</g>",
+                    serde_json::json!(tests)
+                )
             }
             _ => return self,
         };

@@ -22,15 +22,21 @@ pub(super) fn draw(cells: &[Cell], look: &dyn Look) -> Block {
     if cells.is_empty() {
         return Block::default().fenced(square);
     }
-    let mut painter = Painter { cells, look, uses: vec![0; cells.len()], tags: HashMap::new(), drawn: 0 };
+    let mut painter = Painter {
+        cells,
+        look,
+        uses: vec![0; cells.len()],
+        tags: HashMap::new(),
+        drawn: 0,
+    };
     let mut pending = vec![0];
     while let Some(id) = pending.pop() {
         painter.uses[id as usize] += 1;
         match &cells[id as usize] {
             _ if painter.uses[id as usize] > 1 => {}
-            Cell::Disjunction { var, alternatives, .. } => {
-                pending.extend(painter.shown(*var, alternatives).map(|a| a.0))
-            }
+            Cell::Disjunction {
+                var, alternatives, ..
+            } => pending.extend(painter.shown(*var, alternatives).map(|a| a.0)),
             cell => pending.extend(cell.parts()),
         }
     }
@@ -39,9 +45,21 @@ pub(super) fn draw(cells: &[Cell], look: &dyn Look) -> Block {
 
 impl<'a> Painter<'a> {
     /// The alternatives to draw, each with the rank that it needs.
-    fn shown(&self, var: u32, alternatives: &'a [u32]) -> impl Iterator<Item = (u32, [When; 1])> + use<'a> {
+    fn shown(
+        &self,
+        var: u32,
+        alternatives: &'a [u32],
+    ) -> impl Iterator<Item = (u32, [When; 1])> + use<'a> {
         let look = self.look;
-        let ranked = alternatives.iter().zip(1..).map(move |(&cell, rank)| (cell, [When { var, values: vec![rank] }]));
+        let ranked = alternatives.iter().zip(1..).map(move |(&cell, rank)| {
+            (
+                cell,
+                [When {
+                    var,
+                    values: vec![rank],
+                }],
+            )
+        });
         ranked.filter(move |(_, when)| look.mark(when) != Mark::Hidden)
     }
 
@@ -54,18 +72,32 @@ impl<'a> Painter<'a> {
         }
         let (next, is_new) = (self.tags.len() + 1, !self.tags.contains_key(&id));
         let mut tag = Block::text(&self.tags.entry(id).or_insert(next).to_string(), "small");
-        tag.markup += &format!("<rect class=\"tag\" y=\"4\" width=\"{}\" height=\"{}\"/>", tag.width, LINE - 6);
-        if is_new { Block::row(&[tag, deep(|| self.content(cell))], 5) } else { tag }
+        tag.markup += &format!(
+            "<rect class=\"tag\" y=\"4\" width=\"{}\" height=\"{}\"/>",
+            tag.width,
+            LINE - 6
+        );
+        if is_new {
+            Block::row(&[tag, deep(|| self.content(cell))], 5)
+        } else {
+            tag
+        }
     }
 
     /// Draws items while there is room, and then says how many are left.
-    fn each<T>(&mut self, items: impl Iterator<Item = T>, mut draw: impl FnMut(&mut Self, T) -> Block) -> Vec<Block> {
+    fn each<T>(
+        &mut self,
+        items: impl Iterator<Item = T>,
+        mut draw: impl FnMut(&mut Self, T) -> Block,
+    ) -> Vec<Block> {
         let (mut items, mut blocks) = (items.peekable(), Vec::new());
         while let Some(item) = items.next_if(|_| self.drawn < MOST_CELLS) {
             blocks.push(draw(self, item));
         }
         blocks.extend(
-            Some(items.count()).filter(|&more| more > 0).map(|more| Block::text(&format!("… {more} more"), "quiet")),
+            Some(items.count())
+                .filter(|&more| more > 0)
+                .map(|more| Block::text(&format!("… {more} more"), "quiet")),
         );
         blocks
     }
@@ -75,38 +107,76 @@ impl<'a> Painter<'a> {
             Cell::Atom { text } => Block::text(text, ""),
             Cell::Value { var } => self.value(*var),
             Cell::Features { features } => {
-                let names = features.iter().take(MOST_CELLS).map(|(name, _)| Block::text(name, "quiet").width);
+                let names = features
+                    .iter()
+                    .take(MOST_CELLS)
+                    .map(|(name, _)| Block::text(name, "quiet").width);
                 let width = names.max().unwrap_or(0);
                 let rows = self.each(features.iter(), |painter, (name, value)| {
-                    Block::row(&[Block { width, ..Block::text(name, "quiet") }, painter.cell(*value)], 10)
+                    Block::row(
+                        &[
+                            Block {
+                                width,
+                                ..Block::text(name, "quiet")
+                            },
+                            painter.cell(*value),
+                        ],
+                        10,
+                    )
                 });
                 Block::column(&rows, 4, false).fenced(square)
             }
-            Cell::List { items } => {
-                joined(self.each(items.iter(), |painter, &item| painter.cell(item)), ",").fenced(angle)
-            }
-            Cell::All { parts } => joined(self.each(parts.iter(), |painter, &part| painter.cell(part)), "&"),
-            Cell::Disjunction { name, var, alternatives } => {
+            Cell::List { items } => joined(
+                self.each(items.iter(), |painter, &item| painter.cell(item)),
+                ",",
+            )
+            .fenced(angle),
+            Cell::All { parts } => joined(
+                self.each(parts.iter(), |painter, &part| painter.cell(part)),
+                "&",
+            ),
+            Cell::Disjunction {
+                name,
+                var,
+                alternatives,
+            } => {
                 let shown: Vec<_> = self.shown(*var, alternatives).collect();
                 if let ([(only, _)], 2..) = (&shown[..], alternatives.len()) {
                     return self.cell(*only);
                 }
                 let rows = self.each(shown.into_iter(), |painter, (cell, when)| {
                     let rank = Block::text(&when[0].values[0].to_string(), "small name");
-                    Block::row(&[rank, painter.cell(cell)], 3).marked(painter.look.mark(&when), &when)
+                    Block::row(&[rank, painter.cell(cell)], 3)
+                        .marked(painter.look.mark(&when), &when)
                 });
-                let (mut block, name) = (Block::column(&rows, 2, false).fenced(brace), Block::text(name, "name"));
+                let (mut block, name) = (
+                    Block::column(&rows, 2, false).fenced(brace),
+                    Block::text(name, "name"),
+                );
                 block.place(block.width, block.height - LINE + 3, &name);
-                Block { width: block.width + name.width, ..block }
+                Block {
+                    width: block.width + name.width,
+                    ..block
+                }
             }
         }
     }
 
     fn value(&mut self, var: u32) -> Block {
         const MOST_ATOMS: usize = 12;
-        let atoms = self.look.atoms(var).into_iter().map(|(value, text)| ([When { var, values: vec![value] }], text));
+        let atoms = self.look.atoms(var).into_iter().map(|(value, text)| {
+            (
+                [When {
+                    var,
+                    values: vec![value],
+                }],
+                text,
+            )
+        });
         let mut atoms = atoms.filter(|(when, _)| self.look.mark(when) != Mark::Hidden);
-        let draw = |(when, text): ([When; 1], String)| Block::text(&text, "").marked(self.look.mark(&when), &when);
+        let draw = |(when, text): ([When; 1], String)| {
+            Block::text(&text, "").marked(self.look.mark(&when), &when)
+        };
         let mut blocks: Vec<Block> = atoms.by_ref().take(MOST_ATOMS).map(draw).collect();
         blocks.extend(atoms.next().map(|_| Block::text("…", "quiet")));
         joined(blocks, "|")
@@ -114,6 +184,8 @@ impl<'a> Painter<'a> {
 }
 
 fn joined(blocks: Vec<Block>, separator: &str) -> Block {
-    let parted = blocks.into_iter().flat_map(|block| [Block::text(separator, "quiet"), block]);
+    let parted = blocks
+        .into_iter()
+        .flat_map(|block| [Block::text(separator, "quiet"), block]);
     Block::row(&parted.skip(1).collect::<Vec<_>>(), 2)
 }

@@ -19,7 +19,9 @@ pub(super) fn draw(picture: &Picture, look: &dyn Look) -> Option<(Block, &'stati
     match picture {
         Picture::Matrix { cells } => Some((matrix::draw(cells, look), "attribute-value matrix")),
         Picture::SharedTree(tree) => Some((diagram::draw(tree, look), "shared tree")),
-        Picture::Description(description) => Some((diagram::draw(description, look), "tree description")),
+        Picture::Description(description) => {
+            Some((diagram::draw(description, look), "tree description"))
+        }
         Picture::Forest { .. } => None,
     }
 }
@@ -30,7 +32,9 @@ fn document(drawings: Vec<(Block, &str)>) -> Result<String> {
         return Err(Error::invalid("there is nothing to draw")
             .with_hint("load a description, or parse a sentence that has a reading"));
     }
-    let before = format!("<style>\n{STYLE}</style>\n<rect class=\"paper\" width=\"100%\" height=\"100%\"/>\n");
+    let before = format!(
+        "<style>\n{STYLE}</style>\n<rect class=\"paper\" width=\"100%\" height=\"100%\"/>\n"
+    );
     Ok(Block::column(&blocks, 24, true).element(&kinds.join(" and "), &before))
 }
 
@@ -49,7 +53,12 @@ impl Solver {
             }
             let mut variables = Vec::new();
             picture.for_each_variable(|var| variables.push(*var));
-            let left = self.survey(|survey| variables.iter().map(|&var| (var, used(survey, Var(var)))).collect())?;
+            let left = self.survey(|survey| {
+                variables
+                    .iter()
+                    .map(|&var| (var, used(survey, Var(var))))
+                    .collect()
+            })?;
             drawings.extend(draw(picture, &Packed { solver: self, left }));
         }
         document(drawings)
@@ -63,27 +72,54 @@ impl Reading {
     /// If the problem has nothing to draw.
     pub fn svg(&self) -> Result<String> {
         let pictures = self.pictures();
-        let matrices = pictures.iter().filter(|picture| matches!(picture, Picture::Matrix { .. }));
-        document(self.tree_drawing().into_iter().chain(matrices.filter_map(|matrix| draw(matrix, self))).collect())
+        let matrices = pictures
+            .iter()
+            .filter(|picture| matches!(picture, Picture::Matrix { .. }));
+        document(
+            self.tree_drawing()
+                .into_iter()
+                .chain(matrices.filter_map(|matrix| draw(matrix, self)))
+                .collect(),
+        )
     }
 
     fn tree_drawing(&self) -> Option<(Block, &'static str)> {
-        Some((diagram::draw(&diagram::of_tree(&self.tree()?), self), "tree"))
+        Some((
+            diagram::draw(&diagram::of_tree(&self.tree()?), self),
+            "tree",
+        ))
     }
 }
 
 /// The values that a variable has in some reading.
 fn used(survey: Survey<'_>, var: Var) -> Set {
     let spread = survey.spread(var);
-    spread.values.iter().map(|&(value, _)| value).chain(spread.open.map(|_| OPEN)).collect()
+    spread
+        .values
+        .iter()
+        .map(|&(value, _)| value)
+        .chain(spread.open.map(|_| OPEN))
+        .collect()
 }
 
 fn holds(when: &[When], has: impl Fn(u32, u32) -> bool) -> bool {
-    when.iter().all(|when| when.values.iter().any(|&value| has(when.var, value)))
+    when.iter()
+        .all(|when| when.values.iter().any(|&value| has(when.var, value)))
 }
 
 fn named(values: impl Iterator<Item = u32>, name: impl Fn(u32) -> String) -> Vec<(u32, String)> {
-    values.map(|value| (value, if value == OPEN { "_".into() } else { name(value) })).collect()
+    values
+        .map(|value| {
+            (
+                value,
+                if value == OPEN {
+                    "_".into()
+                } else {
+                    name(value)
+                },
+            )
+        })
+        .collect()
 }
 
 struct Packed<'a> {
@@ -93,25 +129,46 @@ struct Packed<'a> {
 
 impl Look for Packed<'_> {
     fn mark(&self, when: &[When]) -> Mark {
-        if holds(when, |var, value| self.left[&var].contains(value)) { Mark::Live } else { Mark::Gone }
+        if holds(when, |var, value| self.left[&var].contains(value)) {
+            Mark::Live
+        } else {
+            Mark::Gone
+        }
     }
 
     fn atoms(&self, var: u32) -> Vec<(u32, String)> {
         let declared = self.solver.store().declared_domain(Var(var));
-        let shown = if declared.is_open() { &self.left[&var] } else { &declared };
-        named(shown.listed(), |value| self.solver.value_name(Var(var), value))
+        let shown = if declared.is_open() {
+            &self.left[&var]
+        } else {
+            &declared
+        };
+        named(shown.listed(), |value| {
+            self.solver.value_name(Var(var), value)
+        })
     }
 }
 
 impl Look for Reading {
     fn mark(&self, when: &[When]) -> Mark {
         let has = |var, value| self.assignment().domain(Var(var)).contains(value);
-        if holds(when, has) { Mark::Live } else { Mark::Hidden }
+        if holds(when, has) {
+            Mark::Live
+        } else {
+            Mark::Hidden
+        }
     }
 
     fn atoms(&self, var: u32) -> Vec<(u32, String)> {
         let domain = self.assignment().domain(Var(var));
-        let shown = if domain.is_open() { &Set::one(OPEN) } else { domain };
-        named(shown.listed(), |value| self.value_name(Var(var), value).unwrap_or_else(|| value.to_string()))
+        let shown = if domain.is_open() {
+            &Set::one(OPEN)
+        } else {
+            domain
+        };
+        named(shown.listed(), |value| {
+            self.value_name(Var(var), value)
+                .unwrap_or_else(|| value.to_string())
+        })
     }
 }

@@ -31,14 +31,16 @@ impl TraceFilter {
     /// Keeps what happened to a path or name, or to the paths and spans under it: `agr` takes in `agr.num`.
     #[must_use]
     pub fn variable(mut self, name: &str) -> Self {
-        self.variables.push(crate::base::text::normalise(name.trim()).into());
+        self.variables
+            .push(crate::base::text::normalise(name.trim()).into());
         self
     }
 
     /// Keeps the work of the watchers of one kind, such as `selection`, or whose rule contains this text.
     #[must_use]
     pub fn watcher(mut self, text: &str) -> Self {
-        self.watchers.push(crate::base::text::normalise(text).into());
+        self.watchers
+            .push(crate::base::text::normalise(text).into());
         self
     }
 
@@ -65,7 +67,8 @@ impl TraceFilter {
         self.facts.is_empty()
             || match step.action {
                 Action::Tell(fact) | Action::Retract(fact) => is_wanted(fact),
-                Action::Build => (0..history.facts.len()).any(|fact| is_recalled(history, fact) && is_wanted(fact)),
+                Action::Build => (0..history.facts.len())
+                    .any(|fact| is_recalled(history, fact) && is_wanted(fact)),
                 Action::Grow => false,
             }
     }
@@ -76,11 +79,21 @@ impl TraceFilter {
                 let removal = history.removal(id);
                 (removal.watcher, vec![removal.variable], &*removal.kind)
             }
-            Act::Fail(id) => (history.failures[id].watcher, vec![history.failures[id].variable], ""),
-            Act::Residuate(id) if self.shows_waiting => (id, history.watcher(id).constraint.variables(), ""),
+            Act::Fail(id) => (
+                history.failures[id].watcher,
+                vec![history.failures[id].variable],
+                "",
+            ),
+            Act::Residuate(id) if self.shows_waiting => {
+                (id, history.watcher(id).constraint.variables(), "")
+            }
             _ => return false,
         };
-        let is_named = |name: &String| variables.iter().any(|&id| is_under(&history.name(id), name));
+        let is_named = |name: &String| {
+            variables
+                .iter()
+                .any(|&id| is_under(&history.name(id), name))
+        };
         let is_by = |text: &String| text == kind || history.describe(watcher).contains(text);
         (self.variables.is_empty() || self.variables.iter().any(is_named))
             && (self.watchers.is_empty() || self.watchers.iter().any(is_by))
@@ -88,15 +101,28 @@ impl TraceFilter {
 
     /// A filter that names nothing is a slip, and not an empty answer.
     fn validate(&self, solvers: &[History]) -> Result<()> {
-        let names = || solvers.iter().flat_map(|history| &history.variables).filter_map(|v| v.name.as_deref());
-        if let Some(wrong) = self.variables.iter().find(|wanted| !names().any(|name| is_under(name, wanted))) {
+        let names = || {
+            solvers
+                .iter()
+                .flat_map(|history| &history.variables)
+                .filter_map(|v| v.name.as_deref())
+        };
+        if let Some(wrong) = self
+            .variables
+            .iter()
+            .find(|wanted| !names().any(|name| is_under(name, wanted)))
+        {
             return Err(no_variable(wrong, names()));
         }
-        let is_told = |number| solvers.iter().flat_map(|history| &history.facts).any(|fact| fact.number == number);
+        let is_told = |number| {
+            solvers
+                .iter()
+                .flat_map(|history| &history.facts)
+                .any(|fact| fact.number == number)
+        };
         match self.facts.iter().find(|&&number| !is_told(number)) {
-            Some(wrong) => {
-                Err(Error::unknown(format!("the trace has no fact {wrong}")).with_hint("facts count from 1"))
-            }
+            Some(wrong) => Err(Error::unknown(format!("the trace has no fact {wrong}"))
+                .with_hint("facts count from 1")),
             None => Ok(()),
         }
     }
@@ -104,19 +130,29 @@ impl TraceFilter {
 
 fn no_variable<'a>(wrong: &str, names: impl Iterator<Item = &'a str>) -> Error {
     // A trace knows variables and not facts, so `w7 -> w3` is found under `w7.head`.
-    let (names, subject): (Vec<_>, _) = (names.collect(), wrong.split([' ', '-']).next().unwrap_or(wrong));
-    let near: Vec<_> =
-        names.iter().filter(|name| is_under(name, subject)).take(6).map(|name| format!("`{name}`")).collect();
+    let (names, subject): (Vec<_>, _) = (
+        names.collect(),
+        wrong.split([' ', '-']).next().unwrap_or(wrong),
+    );
+    let near: Vec<_> = names
+        .iter()
+        .filter(|name| is_under(name, subject))
+        .take(6)
+        .map(|name| format!("`{name}`"))
+        .collect();
     let hint = if near.is_empty() {
         "spell it as the trace does".into()
     } else {
         format!("it has {}", crate::base::text::list(&near, "and"))
     };
-    Error::unknown(format!("the trace has no variable `{wrong}`")).with_hint(hint).suggesting(wrong, names)
+    Error::unknown(format!("the trace has no variable `{wrong}`"))
+        .with_hint(hint)
+        .suggesting(wrong, names)
 }
 
 fn is_under(name: &str, wanted: &str) -> bool {
-    name.strip_prefix(wanted).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[', ' ']))
+    name.strip_prefix(wanted)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[', ' ']))
 }
 
 fn is_recalled(history: &History, fact: usize) -> bool {
@@ -130,7 +166,11 @@ struct Lines(String);
 impl Lines {
     fn push(&mut self, depth: usize, text: impl AsRef<str>) {
         self.0.extend(std::iter::repeat_n("  ", depth.min(DEEPEST)));
-        self.0.extend(printable(text.as_ref()).chars().map(|c| if c == '\n' { ' ' } else { c }));
+        self.0.extend(
+            printable(text.as_ref())
+                .chars()
+                .map(|c| if c == '\n' { ' ' } else { c }),
+        );
         self.0.push('\n');
     }
 }
@@ -142,7 +182,9 @@ impl Trace {
     /// If the filter names a variable or a fact that the trace lacks.
     pub fn cascade(&self, filter: &TraceFilter) -> Result<String> {
         filter.validate(&self.solvers)?;
-        Ok(self.each_solver("nothing to show", |history, lines| history.write_cascade(filter, lines)))
+        Ok(self.each_solver("nothing to show", |history, lines| {
+            history.write_cascade(filter, lines)
+        }))
     }
 
     /// Joins what `write` says of each solver, under a heading where there are several.
@@ -151,26 +193,44 @@ impl Trace {
         for history in &self.solvers {
             let mut lines = Lines::default();
             write(history, &mut lines);
-            let copy = history.copy_of.map(|original| format!(", a copy of solver {original}")).unwrap_or_default();
-            let heading =
-                if self.solvers.len() > 1 { format!("== solver {}{copy}\n", history.number) } else { String::new() };
+            let copy = history
+                .copy_of
+                .map(|original| format!(", a copy of solver {original}"))
+                .unwrap_or_default();
+            let heading = if self.solvers.len() > 1 {
+                format!("== solver {}{copy}\n", history.number)
+            } else {
+                String::new()
+            };
             parts.extend((!lines.0.is_empty()).then(|| heading + &lines.0));
         }
-        if parts.is_empty() { format!("{otherwise}\n") } else { parts.join("\n") }
+        if parts.is_empty() {
+            format!("{otherwise}\n")
+        } else {
+            parts.join("\n")
+        }
     }
 }
 
 impl History {
     fn write_cascade(&self, filter: &TraceFilter, lines: &mut Lines) {
         let fates = self.fates();
-        for (index, step) in self.steps.iter().enumerate().filter(|(_, step)| filter.keeps_step(self, step)) {
-            let acts: Vec<_> = self.acts(step).filter(|&(_, act)| filter.keeps(self, act)).collect();
+        for (index, step) in self
+            .steps
+            .iter()
+            .enumerate()
+            .filter(|(_, step)| filter.keeps_step(self, step))
+        {
+            let acts: Vec<_> = self
+                .acts(step)
+                .filter(|&(_, act)| filter.keeps(self, act))
+                .collect();
             if acts.is_empty() && filter.is_narrow() {
                 continue;
             }
             lines.push(0, self.title(index));
-            for fact in
-                (0..self.facts.len()).take_while(|&fact| step.action == Action::Build && is_recalled(self, fact))
+            for fact in (0..self.facts.len())
+                .take_while(|&fact| step.action == Action::Build && is_recalled(self, fact))
             {
                 lines.push(1, format!("told earlier, {}", self.facts[fact].title()));
             }
@@ -196,7 +256,11 @@ impl History {
                 _ => &[],
             };
             let is_undoing = matches!(act, Act::Restore(_));
-            match because.iter().filter_map(|&premise| positions.get(&(premise, is_undoing))).max() {
+            match because
+                .iter()
+                .filter_map(|&premise| positions.get(&(premise, is_undoing)))
+                .max()
+            {
                 Some(&parent) => Vec::push(&mut children[parent], at),
                 None => roots.push(at),
             }
@@ -217,7 +281,10 @@ impl History {
         match act {
             Act::Remove(id) => self.removal_line(id),
             Act::Restore(id) => format!("#{id} undone: {}", self.restoration(self.removal(id))),
-            Act::Uphold(id) => format!("#{id} still holds{}", citing(self.removal(id).because(moment))),
+            Act::Uphold(id) => format!(
+                "#{id} still holds{}",
+                citing(self.removal(id).because(moment))
+            ),
             Act::Residuate(id) => format!("waits: {}", self.describe(id)),
             Act::Fail(id) => {
                 let failure = &self.failures[id];
@@ -233,15 +300,28 @@ impl History {
     }
 
     fn removal_line(&self, id: u32) -> String {
-        format!("#{id} {}  [{}]", self.effect(self.removal(id)), self.cause(self.removal(id)))
+        format!(
+            "#{id} {}  [{}]",
+            self.effect(self.removal(id)),
+            self.cause(self.removal(id))
+        )
     }
 
     fn write_lost(&self, before: &[(u32, Fate)], after: &[(u32, Fate)], lines: &mut Lines) {
-        let is_lost = |&&(id, fate): &&(u32, Fate)| fate != Fate::Left && before.contains(&(id, Fate::Left));
+        let is_lost =
+            |&&(id, fate): &&(u32, Fate)| fate != Fate::Left && before.contains(&(id, Fate::Left));
         let lost: Vec<_> = after.iter().filter(is_lost).collect();
-        lost.iter().take(LOST_READINGS).for_each(|&&(id, fate)| lines.push(1, self.reading_line(id, fate)));
+        lost.iter()
+            .take(LOST_READINGS)
+            .for_each(|&&(id, fate)| lines.push(1, self.reading_line(id, fate)));
         if lost.len() > LOST_READINGS {
-            lines.push(1, format!("and {}", counted(lost.len() - LOST_READINGS, "more listed reading")));
+            lines.push(
+                1,
+                format!(
+                    "and {}",
+                    counted(lost.len() - LOST_READINGS, "more listed reading")
+                ),
+            );
         }
     }
 
@@ -251,14 +331,21 @@ impl History {
             Fate::Removed(removal) => format!("is gone by #{removal}"),
             Fate::Excluded(_) => "is gone".into(),
         };
-        format!("reading {} {fate}: {}", self.readings[id as usize].number, self.readings[id as usize].text)
+        format!(
+            "reading {} {fate}: {}",
+            self.readings[id as usize].number, self.readings[id as usize].text
+        )
     }
 }
 
 /// `, from #1 #4`, or nothing.
 fn citing(premises: &[u32]) -> String {
     const CITED: usize = 8;
-    let cited: String = premises.iter().take(CITED).map(|id| format!(" #{id}")).collect();
+    let cited: String = premises
+        .iter()
+        .take(CITED)
+        .map(|id| format!(" #{id}"))
+        .collect();
     match premises.len() {
         0 => String::new(),
         1..=CITED => format!(", from{cited}"),

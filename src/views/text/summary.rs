@@ -16,7 +16,11 @@ impl Trace {
         let mut firings: BTreeMap<String, usize> = BTreeMap::new();
         for history in &self.solvers {
             let mut fired = vec![0; history.watchers.len()];
-            let authors = history.removals.iter().map(|r| r.watcher).chain(history.failures.iter().map(|f| f.watcher));
+            let authors = history
+                .removals
+                .iter()
+                .map(|r| r.watcher)
+                .chain(history.failures.iter().map(|f| f.watcher));
             authors.for_each(|watcher| fired[watcher as usize] += 1);
             for (id, fired) in (0..).zip(fired) {
                 if let Some(rule) = history.rule(id) {
@@ -24,13 +28,25 @@ impl Trace {
                 }
             }
         }
-        let (mut fired, idle): (Vec<_>, Vec<_>) = firings.into_iter().partition(|(_, times)| *times > 0);
+        let (mut fired, idle): (Vec<_>, Vec<_>) =
+            firings.into_iter().partition(|(_, times)| *times > 0);
         fired.sort_by_key(|(_, times)| Reverse(*times));
 
         let total = |size: fn(&History) -> usize| self.solvers.iter().map(size).sum::<usize>();
-        let refused = total(|history| history.facts.iter().filter(|fact| fact.is_refused()).count());
-        let retracted =
-            total(|history| history.steps.iter().filter(|s| matches!(s.action, Action::Retract(_))).count());
+        let refused = total(|history| {
+            history
+                .facts
+                .iter()
+                .filter(|fact| fact.is_refused())
+                .count()
+        });
+        let retracted = total(|history| {
+            history
+                .steps
+                .iter()
+                .filter(|s| matches!(s.action, Action::Retract(_)))
+                .count()
+        });
         let mut lines = Lines::default();
         let sizes = [
             counted(self.solvers.len(), "solver"),
@@ -43,12 +59,23 @@ impl Trace {
             counted(total(|history| history.removals.len()), "removal"),
         ];
         lines.push(0, sizes.join(", "));
-        let width = fired.first().map_or(1, |(_, times)| times.to_string().len());
+        let width = fired
+            .first()
+            .map_or(1, |(_, times)| times.to_string().len());
         for (heading, rules) in [("fired most", fired), ("never fired", idle)] {
-            lines.push(0, format!("{heading}:{}", if rules.is_empty() { " none" } else { "" }));
-            rules.iter().take(most).for_each(|(rule, times)| lines.push(1, format!("{times:>width$}  {rule}")));
+            lines.push(
+                0,
+                format!("{heading}:{}", if rules.is_empty() { " none" } else { "" }),
+            );
+            rules
+                .iter()
+                .take(most)
+                .for_each(|(rule, times)| lines.push(1, format!("{times:>width$}  {rule}")));
             if rules.len() > most {
-                lines.push(1, format!("and {}", counted(rules.len() - most, "more rule")));
+                lines.push(
+                    1,
+                    format!("and {}", counted(rules.len() - most, "more rule")),
+                );
             }
         }
         lines.0

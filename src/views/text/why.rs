@@ -25,9 +25,19 @@ impl Trace {
         if !text.trim().is_empty() {
             return Ok(text);
         }
-        let names = self.solvers.iter().flat_map(|history| &history.variables).filter_map(|v| v.name.as_deref());
-        let name = subject.rsplit_once('=').map_or(subject, |(name, _)| name.trim_end());
-        let is_numbered = subject.trim_start_matches("reading").trim_start_matches([' ', '#']).parse::<u64>().is_ok();
+        let names = self
+            .solvers
+            .iter()
+            .flat_map(|history| &history.variables)
+            .filter_map(|v| v.name.as_deref());
+        let name = subject
+            .rsplit_once('=')
+            .map_or(subject, |(name, _)| name.trim_end());
+        let is_numbered = subject
+            .trim_start_matches("reading")
+            .trim_start_matches([' ', '#'])
+            .parse::<u64>()
+            .is_ok();
         if is_numbered || names.clone().any(|known| known == name) {
             return Err(Error::unknown(format!("the trace has nothing on `{subject}`"))
                 .with_hint("ask about `#12`, `NAME`, `NAME = VALUE` or `reading 2`, as the trace shows them"));
@@ -39,8 +49,14 @@ impl Trace {
     pub fn readings(&self) -> String {
         self.each_solver("the trace lists no reading", |history, lines| {
             let fates = history.fates().pop().unwrap_or_default();
-            history.steps.last().filter(|_| !fates.is_empty()).inspect(|step| lines.push(0, history.count(step)));
-            fates.into_iter().for_each(|(id, fate)| lines.push(1, history.reading_line(id, fate)));
+            history
+                .steps
+                .last()
+                .filter(|_| !fates.is_empty())
+                .inspect(|step| lines.push(0, history.count(step)));
+            fates
+                .into_iter()
+                .for_each(|(id, fate)| lines.push(1, history.reading_line(id, fate)));
         })
     }
 }
@@ -49,30 +65,45 @@ impl History {
     fn write_why(&self, subject: &str, lines: &mut Lines) {
         let now = self.last_moment();
         let named = |name: &str| -> Vec<u32> {
-            let is_it =
-                |id: &u32| self.variable(*id).name.as_deref() == Some(name) && self.variable(*id).life.covers(now);
+            let is_it = |id: &u32| {
+                self.variable(*id).name.as_deref() == Some(name)
+                    && self.variable(*id).life.covers(now)
+            };
             (0..self.variables.len() as u32).filter(is_it).collect()
         };
         let whole = named(subject);
         for &id in &whole {
-            self.variable(id).labels.keys().for_each(|&value| self.write_value(id, value, lines));
+            self.variable(id)
+                .labels
+                .keys()
+                .for_each(|&value| self.write_value(id, value, lines));
             if self.domain(id, now).is_open() {
-                lines.push(0, format!("{subject} is still open: nothing has fixed its value"));
+                lines.push(
+                    0,
+                    format!("{subject} is still open: nothing has fixed its value"),
+                );
                 self.write_watchers(id, lines);
             }
         }
         if let Some((name, value)) = subject.rsplit_once('=').filter(|_| whole.is_empty()) {
             let (name, value) = (name.trim_end(), value.trim_start());
             let is_it = |label: &str| {
-                let (rank, gloss) =
-                    label.strip_suffix(')').and_then(|label| label.split_once(" (")).unwrap_or_default();
+                let (rank, gloss) = label
+                    .strip_suffix(')')
+                    .and_then(|label| label.split_once(" ("))
+                    .unwrap_or_default();
                 [label, rank, gloss].contains(&value) && !value.is_empty()
             };
             for id in named(name.strip_prefix("rank ").unwrap_or(name)) {
                 let labels = self.variable(id).labels.iter();
-                labels.filter(|(_, label)| is_it(label)).for_each(|(&value, _)| self.write_value(id, value, lines));
+                labels
+                    .filter(|(_, label)| is_it(label))
+                    .for_each(|(&value, _)| self.write_value(id, value, lines));
             }
-        } else if let Some(Ok(number)) = subject.strip_prefix("reading").map(|number| number.trim().parse()) {
+        } else if let Some(Ok(number)) = subject
+            .strip_prefix("reading")
+            .map(|number| number.trim().parse())
+        {
             self.write_reading(number, lines);
         } else if let Ok(id) = subject.trim_start_matches('#').parse::<u32>()
             && let Some(removal) = self.removals.get(id as usize)
@@ -80,14 +111,26 @@ impl History {
             lines.push(0, format!("#{id}: {}", self.effect(removal)));
             self.write_slice(id, removal.life.from, lines);
             if removal.life.until != Life::FOREVER {
-                lines.push(1, format!("it was undone later, at {}", self.title(self.step_of(removal.life.until))));
+                lines.push(
+                    1,
+                    format!(
+                        "it was undone later, at {}",
+                        self.title(self.step_of(removal.life.until))
+                    ),
+                );
             }
         }
     }
 
     fn write_value(&self, id: u32, value: u32, lines: &mut Lines) {
-        let (now, subject) = (self.last_moment(), format!("{} = {}", self.name(id), self.label(id, value)));
-        if let Some(removal) = self.standing(id, now).find(|&removal| self.removal(removal).values.contains(value)) {
+        let (now, subject) = (
+            self.last_moment(),
+            format!("{} = {}", self.name(id), self.label(id, value)),
+        );
+        if let Some(removal) = self
+            .standing(id, now)
+            .find(|&removal| self.removal(removal).values.contains(value))
+        {
             lines.push(0, format!("{subject} is gone"));
             return self.write_slice(removal, now, lines);
         }
@@ -95,18 +138,40 @@ impl History {
             return lines.push(0, format!("{subject} was never possible"));
         }
         let outcome = self.steps.last().and_then(|step| step.outcome.as_ref());
-        if outcome.is_some_and(|last| last.unused.iter().any(|test| test.0 == id && test.1.contains(value))) {
-            lines.push(0, format!("{subject} is in no reading, though no single watcher can remove it"));
+        if outcome.is_some_and(|last| {
+            last.unused
+                .iter()
+                .any(|test| test.0 == id && test.1.contains(value))
+        }) {
+            lines.push(
+                0,
+                format!("{subject} is in no reading, though no single watcher can remove it"),
+            );
             return self.write_watchers(id, lines);
         }
-        lines.push(0, format!("{subject} is still here: no watcher rules it out"));
-        let mut readings = outcome.into_iter().flat_map(|last| &last.best).map(|&id| &self.readings[id as usize]);
+        lines.push(
+            0,
+            format!("{subject} is still here: no watcher rules it out"),
+        );
+        let mut readings = outcome
+            .into_iter()
+            .flat_map(|last| &last.best)
+            .map(|&id| &self.readings[id as usize]);
         let is_absence = self.variable(id).kind == VariableKind::Node && value == ABSENT;
         let example = readings.find(|reading| {
-            let chosen = reading.ranks.iter().chain(&reading.values).find(|choice| choice.0 == id);
+            let chosen = reading
+                .ranks
+                .iter()
+                .chain(&reading.values)
+                .find(|choice| choice.0 == id);
             chosen.map_or(is_absence, |choice| choice.1 == value)
         });
-        example.inspect(|reading| lines.push(1, format!("it is in reading {}: {}", reading.number, reading.text)));
+        example.inspect(|reading| {
+            lines.push(
+                1,
+                format!("it is in reading {}: {}", reading.number, reading.text),
+            )
+        });
         self.write_watchers(id, lines);
     }
 
@@ -117,49 +182,89 @@ impl History {
         let mut described = Vec::new();
         for &watcher_id in self.variable(id).watchers.iter().filter(|_| is_open(id)) {
             let watcher = self.watcher(watcher_id);
-            let waits = || watcher.constraint.variables().into_iter().any(|other| other != id && is_open(other));
-            if described.len() < WATCHERS && watcher.life.covers(now) && watcher.text.is_some() && waits() {
-                described.extend(Some(self.describe(watcher_id)).filter(|text| !described.contains(text)));
+            let waits = || {
+                watcher
+                    .constraint
+                    .variables()
+                    .into_iter()
+                    .any(|other| other != id && is_open(other))
+            };
+            if described.len() < WATCHERS
+                && watcher.life.covers(now)
+                && watcher.text.is_some()
+                && waits()
+            {
+                described.extend(
+                    Some(self.describe(watcher_id)).filter(|text| !described.contains(text)),
+                );
             }
         }
-        described.iter().for_each(|text| lines.push(1, format!("it is tied to open choices by {text}")));
+        described
+            .iter()
+            .for_each(|text| lines.push(1, format!("it is tied to open choices by {text}")));
     }
 
     fn write_reading(&self, number: usize, lines: &mut Lines) {
         let is_it = |(id, _): &&(u32, Fate)| self.readings[*id as usize].number == number;
         let fates = self.fates();
-        let Some((step, &(id, fate))) =
-            fates.iter().enumerate().rev().find_map(|(step, fates)| Some((step, fates.iter().find(is_it)?)))
+        let Some((step, &(id, fate))) = fates
+            .iter()
+            .enumerate()
+            .rev()
+            .find_map(|(step, fates)| Some((step, fates.iter().find(is_it)?)))
         else {
             return;
         };
         lines.push(0, self.reading_line(id, fate));
         match fate {
             Fate::Left => lines.push(1, "it meets every fact in force"),
-            Fate::Removed(removal) => self.write_slice(removal, self.steps[step].entries.end - 1, lines),
+            Fate::Removed(removal) => {
+                self.write_slice(removal, self.steps[step].entries.end - 1, lines)
+            }
             Fate::Excluded(since) => {
                 lines.push(
                     1,
-                    format!("each of its choices survives alone, but not all together, since {}", self.title(since)),
+                    format!(
+                        "each of its choices survives alone, but not all together, since {}",
+                        self.title(since)
+                    ),
                 );
             }
         }
         if step + 1 < fates.len() {
-            lines.push(1, format!("that is as of {}; later steps do not list it", self.title(step)));
+            lines.push(
+                1,
+                format!(
+                    "that is as of {}; later steps do not list it",
+                    self.title(step)
+                ),
+            );
         }
     }
 
     fn write_slice(&self, last: u32, moment: Moment, lines: &mut Lines) {
         let slice = self.slice(&[last], moment);
         for &id in &slice {
-            lines.push(1, self.removal_line(id) + &citing(self.removal(id).because(moment)));
+            lines.push(
+                1,
+                self.removal_line(id) + &citing(self.removal(id).because(moment)),
+            );
         }
-        let facts: BTreeSet<usize> =
-            slice.iter().filter_map(|&id| self.asserting_fact(self.removal(id).watcher)).collect();
+        let facts: BTreeSet<usize> = slice
+            .iter()
+            .filter_map(|&id| self.asserting_fact(self.removal(id).watcher))
+            .collect();
         let facts: Vec<_> = facts.iter().map(|&fact| self.facts[fact].title()).collect();
         lines.push(
             1,
-            format!("it rests on {}", if facts.is_empty() { "the problem alone".into() } else { list(&facts, "and") }),
+            format!(
+                "it rests on {}",
+                if facts.is_empty() {
+                    "the problem alone".into()
+                } else {
+                    list(&facts, "and")
+                }
+            ),
         );
     }
 }

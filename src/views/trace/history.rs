@@ -25,7 +25,10 @@ impl Life {
     pub(in crate::views) const FOREVER: Moment = Moment::MAX;
 
     pub(in crate::views) fn from(from: Moment) -> Self {
-        Self { from, until: Self::FOREVER }
+        Self {
+            from,
+            until: Self::FOREVER,
+        }
     }
 
     pub(in crate::views) fn covers(self, moment: Moment) -> bool {
@@ -172,7 +175,11 @@ pub(in crate::views) struct Reading {
 
 impl Removal {
     pub(in crate::views) fn because(&self, moment: Moment) -> &[u32] {
-        &self.reasons[self.reasons.partition_point(|reason| reason.0 <= moment).saturating_sub(1)].1
+        &self.reasons[self
+            .reasons
+            .partition_point(|reason| reason.0 <= moment)
+            .saturating_sub(1)]
+        .1
     }
 }
 
@@ -192,7 +199,9 @@ impl History {
     /// The fact that a watcher speaks for. A guard only defines, whoever posted it.
     pub(in crate::views) fn asserting_fact(&self, watcher: u32) -> Option<usize> {
         let watcher = self.watcher(watcher);
-        watcher.fact.filter(|_| !matches!(watcher.constraint, Constraint::Guard { .. }))
+        watcher
+            .fact
+            .filter(|_| !matches!(watcher.constraint, Constraint::Guard { .. }))
     }
 
     pub(in crate::views) fn last_moment(&self) -> Moment {
@@ -201,28 +210,44 @@ impl History {
 
     /// The index of the step that a moment falls in, or one past the last.
     pub(in crate::views) fn step_of(&self, moment: Moment) -> usize {
-        self.steps.partition_point(|step| step.entries.end <= moment)
+        self.steps
+            .partition_point(|step| step.entries.end <= moment)
     }
 
     /// What a step did, without the undoing of a refused fact, or what growth undid only to do it again.
     pub(in crate::views) fn acts(&self, step: &Step) -> impl Iterator<Item = (Moment, Act)> {
-        let acts = step.entries.clone().map(|moment| (moment, self.entries[moment].act));
+        let acts = step
+            .entries
+            .clone()
+            .map(|moment| (moment, self.entries[moment].act));
         let is_redone = move |id| {
-            let Removal { variable, values, .. } = self.removal(id);
-            step.action == Action::Grow && !self.domain(*variable, step.entries.end - 1).meets(values)
+            let Removal {
+                variable, values, ..
+            } = self.removal(id);
+            step.action == Action::Grow
+                && !self.domain(*variable, step.entries.end - 1).meets(values)
         };
         acts.take_while(|(_, act)| *act != Act::Refuse)
             .filter(move |(_, act)| !matches!(act, Act::Restore(id) if is_redone(*id)))
     }
 
     /// The removals from a variable that stand at a moment.
-    pub(in crate::views) fn standing(&self, variable: u32, moment: Moment) -> impl Iterator<Item = u32> {
-        self.variable(variable).removals.iter().copied().filter(move |&id| self.removal(id).life.covers(moment))
+    pub(in crate::views) fn standing(
+        &self,
+        variable: u32,
+        moment: Moment,
+    ) -> impl Iterator<Item = u32> {
+        self.variable(variable)
+            .removals
+            .iter()
+            .copied()
+            .filter(move |&id| self.removal(id).life.covers(moment))
     }
 
     pub(in crate::views) fn domain(&self, variable: u32, moment: Moment) -> Values {
         let declared = self.variable(variable).declared.clone();
-        self.standing(variable, moment).fold(declared, |left, id| left.minus(&self.removal(id).values))
+        self.standing(variable, moment)
+            .fold(declared, |left, id| left.minus(&self.removal(id).values))
     }
 
     /// These removals and all that they rest on, oldest first.
@@ -238,12 +263,15 @@ impl History {
 
     /// The sentence as a step has it.
     pub(in crate::views) fn words(&self, step: &Step) -> &[String] {
-        let pictures = step.drawing.map_or(&[][..], |drawing| &self.drawings[drawing]);
+        let pictures = step
+            .drawing
+            .map_or(&[][..], |drawing| &self.drawings[drawing]);
         pictures.iter().find_map(Picture::words).unwrap_or_default()
     }
 
     /// Whether the problem is one sentence that comes word by word, and nothing else.
     pub(in crate::views) fn is_word_by_word(&self, step: &Step) -> bool {
-        step.drawing.is_some_and(|drawing| matches!(self.drawings[drawing][..], [Picture::Description(_)]))
+        step.drawing
+            .is_some_and(|drawing| matches!(self.drawings[drawing][..], [Picture::Description(_)]))
     }
 }

@@ -52,7 +52,8 @@ impl Trace {
             _ => Ok(String::from_utf8_lossy(&bytes).into_owned()),
         };
         let text = text::read_bytes(path.as_ref(), &limits).and_then(decode);
-        text.and_then(|text| Self::read(text, Some(file.clone()))).map_err(|error| error.in_file(file))
+        text.and_then(|text| Self::read(text, Some(file.clone())))
+            .map_err(|error| error.in_file(file))
     }
 
     /// Reads a trace from its text.
@@ -67,9 +68,18 @@ impl Trace {
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
         }
-        let mut trace = Self { solvers: Vec::new(), findings: Vec::new(), text, file };
+        let mut trace = Self {
+            solvers: Vec::new(),
+            findings: Vec::new(),
+            text,
+            file,
+        };
         let (mut readers, mut current) = (Vec::<Reader>::new(), HashMap::new());
-        let numbered = trace.text.lines().map(|line| line.trim_start_matches('\u{feff}').trim()).zip(1..);
+        let numbered = trace
+            .text
+            .lines()
+            .map(|line| line.trim_start_matches('\u{feff}').trim())
+            .zip(1..);
         let mut lines = numbered.filter(|(line, _)| !line.is_empty()).peekable();
         let (mut flaw, mut is_whole, mut last_line) = (None, false, 0);
         while let Some((line, number)) = lines.next() {
@@ -86,21 +96,33 @@ impl Trace {
             let taken = match (event, solver) {
                 (Event::End | Event::Unknown, _) => Ok(()),
                 (Event::Begin { version, .. }, _) if version != VERSION => {
-                    let cause = format!("the trace is in version {version}, and this covary reads version {VERSION}");
-                    return Err(trace.at_line(Error::invalid(cause), number).with_hint("use a newer covary"));
+                    let cause = format!(
+                        "the trace is in version {version}, and this covary reads version {VERSION}"
+                    );
+                    return Err(trace
+                        .at_line(Error::invalid(cause), number)
+                        .with_hint("use a newer covary"));
                 }
                 (_, None) => Err("this event names no solver".into()),
                 (Event::Begin { copy_of, .. }, Some(solver)) => {
                     // Numbering afresh keeps apart the solvers of traces that were joined end to end.
-                    let copy_of = copy_of.and_then(|original| current.get(&original)).map(|&at| at as u64 + 1);
+                    let copy_of = copy_of
+                        .and_then(|original| current.get(&original))
+                        .map(|&at| at as u64 + 1);
                     current.insert(solver, readers.len());
-                    let history = History { number: readers.len() as u64 + 1, copy_of, ..History::default() };
+                    let history = History {
+                        number: readers.len() as u64 + 1,
+                        copy_of,
+                        ..History::default()
+                    };
                     readers.push(Reader::new(history));
                     Ok(())
                 }
                 (event, Some(solver)) => match current.get(&solver) {
                     Some(&at) => readers[at].take(event, number),
-                    None => Err(format!("solver {solver} has no `begin`: a trace needs every event, down to TRACE")),
+                    None => Err(format!(
+                        "solver {solver} has no `begin`: a trace needs every event, down to TRACE"
+                    )),
                 },
             };
             if let Err(cause) = taken {
@@ -109,13 +131,20 @@ impl Trace {
             }
         }
         if last_line == 0 {
-            return Err(Error::syntax("the trace is empty").with_hint("record one with `--trace FILE`"));
+            return Err(
+                Error::syntax("the trace is empty").with_hint("record one with `--trace FILE`")
+            );
         }
         trace.solvers = readers.into_iter().map(Reader::finish).collect();
-        let is_settled = |solver: &History| solver.steps.last().is_none_or(|step| step.outcome.is_some());
+        let is_settled = |solver: &History| {
+            solver
+                .steps
+                .last()
+                .is_none_or(|step| step.outcome.is_some())
+        };
         if flaw.is_none() && !(is_whole && trace.solvers.iter().all(is_settled)) {
-            let cut =
-                Error::syntax("the trace is cut short").with_hint("what was recorded up to here can still be used");
+            let cut = Error::syntax("the trace is cut short")
+                .with_hint("what was recorded up to here can still be used");
             flaw = Some(Finding::warning(trace.at_line(cut, last_line)));
         }
         trace.findings.extend(flaw);
@@ -134,8 +163,12 @@ impl Trace {
     /// If the trace has no such solver.
     pub fn keep_solver(&mut self, number: u64) -> Result<()> {
         if self.solvers.iter().all(|solver| solver.number != number) {
-            return Err(Error::unknown(format!("the trace has no solver {number}"))
-                .with_hint(format!("it has {}, and they count from 1", self.solvers.len())));
+            return Err(
+                Error::unknown(format!("the trace has no solver {number}")).with_hint(format!(
+                    "it has {}, and they count from 1",
+                    self.solvers.len()
+                )),
+            );
         }
         self.solvers.retain(|solver| solver.number == number);
         Ok(())
@@ -143,21 +176,38 @@ impl Trace {
 
     /// Places an error at a whole line, of which a long one is shown in part.
     pub(super) fn at_line(&self, error: Error, line: usize) -> Error {
-        let shown: String = self.text.lines().nth(line - 1).unwrap_or_default().chars().take(240).collect();
+        let shown: String = self
+            .text
+            .lines()
+            .nth(line - 1)
+            .unwrap_or_default()
+            .chars()
+            .take(240)
+            .collect();
         let error = error.with_place(Place::within(&shown, 0..shown.len()).starting_on_line(line));
         self.file.iter().fold(error, Error::in_file)
     }
 
     fn unreadable(&self, error: &serde_json::Error, line: usize) -> Error {
         let cause = error.to_string();
-        let cause = cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause);
-        self.at_line(Error::syntax(format!("this is not an event of a trace: {cause}")), line)
-            .with_hint("a trace is a .jsonl file that `--trace` wrote, with one event on each line")
+        let cause = cause
+            .rsplit_once(" at line ")
+            .map_or(&*cause, |(cause, _)| cause);
+        self.at_line(
+            Error::syntax(format!("this is not an event of a trace: {cause}")),
+            line,
+        )
+        .with_hint("a trace is a .jsonl file that `--trace` wrote, with one event on each line")
     }
 }
 
 fn parse(line: &str) -> serde_json::Result<(Option<u64>, Event)> {
-    let read = |line: &str| Ok((serde_json::from_str::<Address>(line)?.solver, serde_json::from_str(line)?));
+    let read = |line: &str| {
+        Ok((
+            serde_json::from_str::<Address>(line)?.solver,
+            serde_json::from_str(line)?,
+        ))
+    };
     match text::normalise(line) {
         // Composing accents would spoil an escape such as `\n` that has one after it.
         Cow::Owned(composed) => read(&composed).or_else(|_| read(line)),
@@ -167,6 +217,9 @@ fn parse(line: &str) -> serde_json::Result<(Option<u64>, Event)> {
 
 impl fmt::Debug for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Trace").field("file", &self.file).field("solvers", &self.solvers.len()).finish_non_exhaustive()
+        f.debug_struct("Trace")
+            .field("file", &self.file)
+            .field("solvers", &self.solvers.len())
+            .finish_non_exhaustive()
     }
 }

@@ -34,7 +34,9 @@ impl Values {
 
     pub(in crate::views) fn meets(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Only(members), other) | (other, Self::Only(members)) => members.iter().any(|&v| other.contains(v)),
+            (Self::Only(members), other) | (other, Self::Only(members)) => {
+                members.iter().any(|&v| other.contains(v))
+            }
             _ => true,
         }
     }
@@ -57,16 +59,20 @@ impl Values {
         listed.retain(|&value| keeps(self.contains(value), other.contains(value)) != is_open);
         listed.sort_unstable();
         listed.dedup();
-        if is_open { Self::AllBut { not: listed } } else { Self::Only(listed) }
+        if is_open {
+            Self::AllBut { not: listed }
+        } else {
+            Self::Only(listed)
+        }
     }
 }
 
 impl Constraint {
     pub(in crate::views) fn tests(&self) -> &[Test] {
         match self {
-            Self::Clause { any_of: tests } | Self::Guard { any_of: tests, .. } | Self::Equal { unless: tests, .. } => {
-                tests
-            }
+            Self::Clause { any_of: tests }
+            | Self::Guard { any_of: tests, .. }
+            | Self::Equal { unless: tests, .. } => tests,
             Self::Table { .. } | Self::Function { .. } | Self::Preference { .. } => &[],
         }
     }

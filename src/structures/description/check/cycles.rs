@@ -24,24 +24,41 @@ struct Selection {
 }
 
 pub(super) fn rules_at_odds(source: &Source) -> Result<Vec<Error>> {
-    let mut base = solver_of(select(source, |statement| !matches!(statement, Statement::Rule(_))))?;
+    let mut base = solver_of(select(source, |statement| {
+        !matches!(statement, Statement::Rule(_))
+    }))?;
     let warnings = base.grow(|matrix: &mut Matrix, store| {
         let mut compiler = Compiler::new(matrix, store, Licence::Any);
         let (mut selections, mut tests) = (Vec::new(), Vec::new());
         for (index, statement) in source.statements().enumerate() {
-            let Statement::Rule(rule) = &*statement else { continue };
-            let mut lits = rule.tests().map(|test| compiler.test(test)).collect::<Result<Vec<_>>>()?;
-            tests.extend(rule.tests().cloned().zip(lits.clone()).map(|(test, lit)| (index, test, lit)));
+            let Statement::Rule(rule) = &*statement else {
+                continue;
+            };
+            let mut lits = rule
+                .tests()
+                .map(|test| compiler.test(test))
+                .collect::<Result<Vec<_>>>()?;
+            tests.extend(
+                rule.tests()
+                    .cloned()
+                    .zip(lits.clone())
+                    .map(|(test, lit)| (index, test, lit)),
+            );
             if let (Some(conclusion), None, false) = (lits.pop(), rule.weight, lits.is_empty()) {
-                selections.push(Selection { index, conditions: lits, conclusion });
+                selections.push(Selection {
+                    index,
+                    conditions: lits,
+                    conclusion,
+                });
             }
         }
         compiler.finish(Ok(()))?;
         if store.propagate().is_err() {
             return Ok(Vec::new());
         }
-        let vain =
-            tests.iter().filter_map(|(index, test, lit)| misspelt_atom(source, *index, test, lit, matrix, store));
+        let vain = tests.iter().filter_map(|(index, test, lit)| {
+            misspelt_atom(source, *index, test, lit, matrix, store)
+        });
         let mut warnings: Vec<Error> = vain.collect();
         warnings.extend(cycles(source, &selections, store));
         Ok(warnings)
@@ -58,25 +75,46 @@ fn misspelt_atom(
     matrix: &Matrix,
     store: &Store,
 ) -> Option<Error> {
-    let Claim::Value(path, Term::Word(atom) | Term::Quoted(atom)) = &test.claim else { return None };
+    let Claim::Value(path, Term::Word(atom) | Term::Quoted(atom)) = &test.claim else {
+        return None;
+    };
     let holds = if test.is_negated { !lit } else { lit.clone() };
-    let var = matrix.nodes.var(matrix.nodes.find(path)?).filter(|_| !holds.is_possible(store))?;
-    let error = Error::invalid(format!("`{path}` is never `{atom}`")).with_hint("no alternative gives it that value");
-    let known = store.domain(var).listed().filter_map(|value| matrix.atoms.text(value));
+    let var = matrix
+        .nodes
+        .var(matrix.nodes.find(path)?)
+        .filter(|_| !holds.is_possible(store))?;
+    let error = Error::invalid(format!("`{path}` is never `{atom}`"))
+        .with_hint("no alternative gives it that value");
+    let known = store
+        .domain(var)
+        .listed()
+        .filter_map(|value| matrix.atoms.text(value));
     Some(source.blame(index, Focus::Word(atom), error.suggesting(atom, known)))
 }
 
 fn cycles(source: &Source, selections: &[Selection], store: &mut Store) -> Vec<Error> {
     let mut watching: HashMap<Var, Vec<usize>> = HashMap::new();
     for (at, selection) in selections.iter().enumerate() {
-        selection.conditions.iter().for_each(|lit| watching.entry(lit.var).or_default().push(at));
+        selection
+            .conditions
+            .iter()
+            .for_each(|lit| watching.entry(lit.var).or_default().push(at));
     }
     let (mut warnings, mut seen) = (Vec::new(), HashSet::new());
     for start in 0..selections.len() {
-        let Some(cycle) = cycle_from(start, selections, &watching, store) else { continue };
+        let Some(cycle) = cycle_from(start, selections, &watching, store) else {
+            continue;
+        };
         let lines: Vec<usize> = cycle.into_iter().map(|at| selections[at].index).collect();
-        let Statement::Rule(rule) = &*source.statement(lines[0]) else { continue };
-        let supposed = rule.conditions.iter().map(Test::to_string).collect::<Vec<_>>().join(" and ");
+        let Statement::Rule(rule) = &*source.statement(lines[0]) else {
+            continue;
+        };
+        let supposed = rule
+            .conditions
+            .iter()
+            .map(Test::to_string)
+            .collect::<Vec<_>>()
+            .join(" and ");
         if seen.insert((supposed.clone(), lines.last().copied())) {
             let cited = listed(lines.iter().map(|&index| source.cite(index)));
             let error = Error::invalid(format!("`{supposed}` defeats itself through {cited}")).with_hint(
@@ -103,20 +141,36 @@ fn cycle_from(
         store.propagate().is_ok()
     };
     // Each selection that has fired, with the position of the one that set it off.
-    let (mut fired, mut is_fired, mut touched) = (vec![(start, None)], HashSet::<_>::from([start]), Vec::new());
+    let (mut fired, mut is_fired, mut touched) =
+        (vec![(start, None)], HashSet::<_>::from([start]), Vec::new());
     let mut failed = None;
     if suppose(store, supposition, &selections[start].conditions) {
         store.take_touched(&mut touched);
         for next in 0..LONGEST {
-            let Some(&(at, _)) = fired.get(next) else { break };
-            if !suppose(store, consequences, std::slice::from_ref(&selections[at].conclusion)) {
+            let Some(&(at, _)) = fired.get(next) else {
+                break;
+            };
+            if !suppose(
+                store,
+                consequences,
+                std::slice::from_ref(&selections[at].conclusion),
+            ) {
                 failed = Some(next);
                 break;
             }
             store.take_touched(&mut touched);
-            let woken = touched.iter().filter_map(|(var, _)| watching.get(var)).flatten().copied();
-            let fires =
-                |&at: &usize| selections[at].conditions.iter().all(|lit| lit.is_certain(store)) && is_fired.insert(at);
+            let woken = touched
+                .iter()
+                .filter_map(|(var, _)| watching.get(var))
+                .flatten()
+                .copied();
+            let fires = |&at: &usize| {
+                selections[at]
+                    .conditions
+                    .iter()
+                    .all(|lit| lit.is_certain(store))
+                    && is_fired.insert(at)
+            };
             fired.extend(woken.filter(fires).map(|at| (at, Some(next))));
         }
     }
@@ -127,7 +181,9 @@ fn cycle_from(
         store.propagate().is_ok() && last.is_some_and(|last| !last.is_possible(store))
     };
     let is_cycle = denies_last_after(store, consequences) & !denies_last_after(store, supposition);
-    let mut cycle: Vec<usize> = std::iter::successors(failed, |&at| fired[at].1).map(|at| fired[at].0).collect();
+    let mut cycle: Vec<usize> = std::iter::successors(failed, |&at| fired[at].1)
+        .map(|at| fired[at].0)
+        .collect();
     cycle.reverse();
     is_cycle.then_some(cycle)
 }

@@ -21,7 +21,10 @@ const MOST: (usize, usize) = (1_000_000, 1_000);
 
 pub(super) fn overlaps(source: &Source, ranks: &Ranks<'_>, mut solver: Solver) -> Vec<Error> {
     let mut lines: HashMap<Text, Vec<usize>> = HashMap::new();
-    for (index, statement) in source.statements().enumerate().filter(|(_, line)| matches!(**line, Statement::Unify(..)))
+    for (index, statement) in source
+        .statements()
+        .enumerate()
+        .filter(|(_, line)| matches!(**line, Statement::Unify(..)))
     {
         statement.visit(&mut |term| {
             if let Term::Choice(choice) = term {
@@ -32,8 +35,12 @@ pub(super) fn overlaps(source: &Source, ranks: &Ranks<'_>, mut solver: Solver) -
     }
     let mut warnings = Vec::new();
     for (name, usage) in source.names.iter() {
-        let statements: Vec<_> =
-            lines.get(name).into_iter().flatten().map(|&index| source.statement(index).into_owned()).collect();
+        let statements: Vec<_> = lines
+            .get(name)
+            .into_iter()
+            .flatten()
+            .map(|&index| source.statement(index).into_owned())
+            .collect();
         let mut lists = Vec::new();
         for statement in &statements {
             statement.visit(&mut |term| match term {
@@ -46,7 +53,9 @@ pub(super) fn overlaps(source: &Source, ranks: &Ranks<'_>, mut solver: Solver) -
             .flat_map(|later| (0..later).map(move |earlier| [earlier, later]))
             .map(|pair| pair.map(|at| left[at]));
         let may_overlap = |[a, b]: &[u32; 2]| {
-            !lists.iter().any(|list| clash(ranks.matrix, &list[*a as usize - 1], &list[*b as usize - 1]))
+            !lists
+                .iter()
+                .any(|list| clash(ranks.matrix, &list[*a as usize - 1], &list[*b as usize - 1]))
         };
         let mut doubtful = pairs.take(MOST.0).filter(may_overlap).take(MOST.1);
         if let Some(pair) = doubtful.find(|&pair| overlap(&mut solver, &statements, name, pair)) {
@@ -61,19 +70,38 @@ pub(super) fn overlaps(source: &Source, ranks: &Ranks<'_>, mut solver: Solver) -
 }
 
 fn clash(matrix: &Matrix, a: &Term, b: &Term) -> bool {
-    let (Term::Arcs(ours), Term::Arcs(theirs)) = (a, b) else { return !matrix.head(a).intersects(&matrix.head(b)) };
-    deep(|| ours.iter().any(|(step, a)| theirs.iter().any(|(same, b)| same == step && clash(matrix, a, b))))
+    let (Term::Arcs(ours), Term::Arcs(theirs)) = (a, b) else {
+        return !matrix.head(a).intersects(&matrix.head(b));
+    };
+    deep(|| {
+        ours.iter().any(|(step, a)| {
+            theirs
+                .iter()
+                .any(|(same, b)| same == step && clash(matrix, a, b))
+        })
+    })
 }
 
-fn overlap(solver: &mut Solver, statements: &[Statement], name: &str, [chosen, other]: [u32; 2]) -> bool {
+fn overlap(
+    solver: &mut Solver,
+    statements: &[Statement],
+    name: &str,
+    [chosen, other]: [u32; 2],
+) -> bool {
     let also = statements.iter().filter_map(|statement| match statement {
-        Statement::Unify(path, term) => Some(Statement::Unify(path.clone(), resolved(term, name, other))),
+        Statement::Unify(path, term) => {
+            Some(Statement::Unify(path.clone(), resolved(term, name, other)))
+        }
         _ => None,
     });
     let is_chosen = Statement::Rule(Test::from(Claim::Rank(name.into(), chosen)).into());
     let fact = Arc::new(Source::of(also.chain([is_chosen]), solver.limits()));
-    let told = solver.tell_with("", None, |matrix: &mut Matrix, store| matrix.tell_expanded(fact, Licence::Any, store));
-    told.is_ok_and(|id| solver.fact(id).is_some_and(|fact| fact.is_exact()) & solver.retract(id).is_ok())
+    let told = solver.tell_with("", None, |matrix: &mut Matrix, store| {
+        matrix.tell_expanded(fact, Licence::Any, store)
+    });
+    told.is_ok_and(|id| {
+        solver.fact(id).is_some_and(|fact| fact.is_exact()) & solver.retract(id).is_ok()
+    })
 }
 
 /// The term with the alternative at `rank` in the place of each list of `name`.
@@ -83,7 +111,14 @@ fn resolved(term: &Term, name: &str, rank: u32) -> Term {
             return renamed(&choice.alternatives[rank as usize - 1]);
         }
         choice
-            .with(choice.name.clone(), choice.alternatives.iter().map(|inner| resolved(inner, name, rank)).collect())
+            .with(
+                choice.name.clone(),
+                choice
+                    .alternatives
+                    .iter()
+                    .map(|inner| resolved(inner, name, rank))
+                    .collect(),
+            )
             .into()
     })
 }
@@ -91,6 +126,11 @@ fn resolved(term: &Term, name: &str, rank: u32) -> Term {
 /// The other alternative belongs to another reading, which makes its own choices.
 fn renamed(term: &Term) -> Term {
     term.map_choices(&mut |choice| {
-        choice.with(format!("~{}~", choice.name).into(), choice.alternatives.iter().map(renamed).collect()).into()
+        choice
+            .with(
+                format!("~{}~", choice.name).into(),
+                choice.alternatives.iter().map(renamed).collect(),
+            )
+            .into()
     })
 }

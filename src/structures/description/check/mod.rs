@@ -34,7 +34,12 @@ impl Description {
                 .unwrap_or_else(|error| vec![Finding::error(source.filed(error))]),
             Err(errors) => errors.into_iter().map(Finding::error).collect(),
         };
-        findings.sort_by_key(|finding| finding.details().place().map(|place| (place.line(), place.range().start)));
+        findings.sort_by_key(|finding| {
+            finding
+                .details()
+                .place()
+                .map(|place| (place.line(), place.range().start))
+        });
         findings
     }
 }
@@ -47,14 +52,21 @@ fn standalone(source: &Arc<Source>) -> Arc<Source> {
     let mut taken = HashSet::new();
     let mut own = select(source, |statement| {
         if let Statement::Unify(Path(steps), _) = statement {
-            taken.extend(
-                steps
-                    .iter()
-                    .take(1)
-                    .filter_map(|step| if let Step::Feature(name) = step { Some(name.clone()) } else { None }),
-            );
+            taken.extend(steps.iter().take(1).filter_map(|step| {
+                if let Step::Feature(name) = step {
+                    Some(name.clone())
+                } else {
+                    None
+                }
+            }));
         }
-        statement.visit(&mut |term| taken.extend(if let Term::Entry(name) = term { Some(name.clone()) } else { None }));
+        statement.visit(&mut |term| {
+            taken.extend(if let Term::Entry(name) = term {
+                Some(name.clone())
+            } else {
+                None
+            })
+        });
         !matches!(statement, Statement::Rule(rule) if rule.tests().any(|test| matches!(test.claim, Claim::Foreign(_))))
     });
     for index in source.definitions.iter().map(|&index| index as usize) {
@@ -62,7 +74,12 @@ fn standalone(source: &Arc<Source>) -> Arc<Source> {
             && taken.insert(name.clone())
         {
             let path = Path(vec![Step::Feature(name.clone())]);
-            own.rewrite(source, index, Statement::Unify(path, Term::Entry(name.clone())), false);
+            own.rewrite(
+                source,
+                index,
+                Statement::Unify(path, Term::Entry(name.clone())),
+                false,
+            );
         }
     }
     Arc::new(own)
@@ -79,13 +96,18 @@ fn select(source: &Source, mut keep: impl FnMut(&Statement) -> bool) -> Source {
 }
 
 fn solver_of(source: impl Into<Arc<Source>>) -> Result<Solver> {
-    Description { source: source.into() }.solver()
+    Description {
+        source: source.into(),
+    }
+    .solver()
 }
 
 /// Checks a description that loads, given as written and as expanded.
 fn examine(written: &Source, source: &Arc<Source>) -> Result<Vec<Finding>> {
     let solver = solver_of(Arc::clone(source))?;
-    let Some(matrix) = solver.structure::<Matrix>() else { return Ok(Vec::new()) };
+    let Some(matrix) = solver.structure::<Matrix>() else {
+        return Ok(Vec::new());
+    };
     let mut warnings = paths::only_mentioned(source, matrix);
     warnings.extend(cycles::rules_at_odds(source)?);
     let mut findings = Vec::new();
@@ -96,12 +118,18 @@ fn examine(written: &Source, source: &Arc<Source>) -> Result<Vec<Finding>> {
             let scratch = solver.clone();
             warnings.extend(solver.survey(|survey| {
                 let ranks = Ranks { matrix, survey };
-                [never_hold(source, &ranks), exclusive::overlaps(source, &ranks, scratch.clone())].concat()
+                [
+                    never_hold(source, &ranks),
+                    exclusive::overlaps(source, &ranks, scratch.clone()),
+                ]
+                .concat()
             })?);
         }
         Err(error) => {
             let cause = format!("the readings were not checked, since {}", error.message());
-            warnings.push(source.filed(Error::new(error.kind(), cause).with_hint(error.hint().unwrap_or_default())));
+            warnings.push(source.filed(
+                Error::new(error.kind(), cause).with_hint(error.hint().unwrap_or_default()),
+            ));
         }
     }
     findings.extend(warnings.into_iter().map(Finding::warning));
@@ -111,34 +139,48 @@ fn examine(written: &Source, source: &Arc<Source>) -> Result<Vec<Finding>> {
 /// Blames a minimal set of lines, by loading subsets of them.
 fn no_reading(source: &Source) -> Error {
     let is_definition = |index: usize| source.definitions.binary_search(&(index as u32)).is_ok();
-    let suspects: Vec<usize> = (0..source.len()).filter(|&index| !is_definition(index)).collect();
+    let suspects: Vec<usize> = (0..source.len())
+        .filter(|&index| !is_definition(index))
+        .collect();
     let Ok(mut blamed) = irreducible::<_, Infallible>(&suspects, |lines| {
         let (mut subset, mut lines) = (source.emptied(), lines.to_vec());
         lines.extend(source.definitions.iter().map(|&index| index as usize));
         lines.sort_unstable();
-        lines.into_iter().for_each(|index| subset.copy(source, index));
+        lines
+            .into_iter()
+            .for_each(|index| subset.copy(source, index));
         // A rule that tests a rank does not load without that name's line, which it then needs.
         let loadable = match Matrix::default().plan(&Arc::new(subset.clone())) {
             Ok(_) => subset,
             Err(_) => without_orphans(&subset),
         };
-        Ok(solver_of(loadable).and_then(|solver| solver.count()).is_ok_and(|count| count == 0))
+        Ok(solver_of(loadable)
+            .and_then(|solver| solver.count())
+            .is_ok_and(|count| count == 0))
     });
     blamed.sort_unstable();
     let cited = listed(blamed.iter().map(|&index| source.cite(index)));
     let (cause, hint) = match blamed.len() {
-        1 => (format!("there is no reading: {cited} cannot hold"), "change or remove that line"),
-        _ => {
-            (format!("there is no reading: {cited} cannot all hold"), "without any one of these lines, the others can")
-        }
+        1 => (
+            format!("there is no reading: {cited} cannot hold"),
+            "change or remove that line",
+        ),
+        _ => (
+            format!("there is no reading: {cited} cannot all hold"),
+            "without any one of these lines, the others can",
+        ),
     };
     let error = Error::invalid(cause).with_hint(hint);
-    blamed.last().map_or_else(|| source.filed(error.clone()), |&last| source.blame(last, Focus::Whole, error.clone()))
+    blamed.last().map_or_else(
+        || source.filed(error.clone()),
+        |&last| source.blame(last, Focus::Whole, error.clone()),
+    )
 }
 
 /// The description without the rules that test a name which it lacks.
 fn without_orphans(source: &Source) -> Source {
-    let is_orphan = |claim: &Claim| matches!(claim, Claim::Rank(name, _) if source.names.get(name).is_none());
+    let is_orphan =
+        |claim: &Claim| matches!(claim, Claim::Rank(name, _) if source.names.get(name).is_none());
     select(
         source,
         |statement| !matches!(statement, Statement::Rule(rule) if rule.tests().any(|test| is_orphan(&test.claim))),
@@ -146,7 +188,9 @@ fn without_orphans(source: &Source) -> Source {
 }
 
 fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
-    let more = Some(items.len().saturating_sub(LISTED)).filter(|&more| more > 0).map(|more| format!("{more} more"));
+    let more = Some(items.len().saturating_sub(LISTED))
+        .filter(|&more| more > 0)
+        .map(|more| format!("{more} more"));
     text::list(&items.take(LISTED).chain(more).collect::<Vec<_>>(), "and")
 }
 
@@ -162,18 +206,29 @@ fn at_name(source: &Source, name: &str, index: usize, error: Error) -> Error {
 
 /// One rank with what it comes to, such as `2 (adj)`.
 fn spelt_rank(matrix: &Matrix, name: &str, rank: u32) -> String {
-    matrix.alternative(name, rank).map_or_else(|| rank.to_string(), |said| format!("{rank} (`{said}`)"))
+    matrix
+        .alternative(name, rank)
+        .map_or_else(|| rank.to_string(), |said| format!("{rank} (`{said}`)"))
 }
 
 fn never_hold(source: &Source, ranks: &Ranks<'_>) -> Vec<Error> {
     let warning = |(name, usage): (&str, Use)| {
         // A name that is never present lies within an alternative that has a warning of its own.
         let left = Some(ranks.left(name)).filter(|left| !left.is_empty())?;
-        let gone: Vec<u32> = (1..=usage.arity).filter(|rank| left.binary_search(rank).is_err()).collect();
+        let gone: Vec<u32> = (1..=usage.arity)
+            .filter(|rank| left.binary_search(rank).is_err())
+            .collect();
         let (first, plural) = (gone.first()?, if gone.len() > 1 { "s" } else { "" });
-        let spelt = listed(gone.iter().map(|&rank| spelt_rank(ranks.matrix, name, rank)));
-        let error = Error::invalid(format!("alternative{plural} {spelt} of `{name}` can never hold"))
-            .with_hint(format!("`why rank {name} = {first}` shows what rules it out"));
+        let spelt = listed(
+            gone.iter()
+                .map(|&rank| spelt_rank(ranks.matrix, name, rank)),
+        );
+        let error = Error::invalid(format!(
+            "alternative{plural} {spelt} of `{name}` can never hold"
+        ))
+        .with_hint(format!(
+            "`why rank {name} = {first}` shows what rules it out"
+        ));
         Some(at_name(source, name, usage.index as usize, error))
     };
     source.names.iter().filter_map(warning).collect()

@@ -21,7 +21,10 @@ pub(super) fn only_mentioned(source: &Source, matrix: &Matrix) -> Vec<Error> {
         match &*statement {
             Statement::Unify(path, term) => {
                 given.extend(arcs(nodes, path));
-                nodes.find(path).into_iter().for_each(|node| spell_out(nodes, node, term, &mut given));
+                nodes
+                    .find(path)
+                    .into_iter()
+                    .for_each(|node| spell_out(nodes, node, term, &mut given));
                 term.visit(|term| {
                     references.extend(if let Term::Share(path) = term {
                         Some((index, path.clone(), true))
@@ -39,22 +42,40 @@ pub(super) fn only_mentioned(source: &Source, matrix: &Matrix) -> Vec<Error> {
             Statement::Type(..) | Statement::Entry(..) => {}
         }
     }
-    let is_given =
-        |(node, feature)| matrix.sharing.partners(node).chain([node]).any(|node| given.contains(&(node, feature)));
+    let is_given = |(node, feature)| {
+        matrix
+            .sharing
+            .partners(node)
+            .chain([node])
+            .any(|node| given.contains(&(node, feature)))
+    };
     let mut reported = Arcs::new();
     let warning = |(index, path, is_pointer): (usize, Path, bool)| {
-        let (at, (mother, feature)) = arcs(nodes, &path).enumerate().find(|&(_, arc)| !is_given(arc))?;
-        let Step::Feature(wrong) = &path.0[at] else { return None };
+        let (at, (mother, feature)) = arcs(nodes, &path)
+            .enumerate()
+            .find(|&(_, arc)| !is_given(arc))?;
+        let Step::Feature(wrong) = &path.0[at] else {
+            return None;
+        };
         let is_only_pointed_at = is_pointer && !tested.contains(&(mother, feature));
-        let may_be_slip = wrong.chars().count() >= SHORTEST && !wrong.ends_with(|c: char| c.is_ascii_digit());
+        let may_be_slip =
+            wrong.chars().count() >= SHORTEST && !wrong.ends_with(|c: char| c.is_ascii_digit());
         if !(is_only_pointed_at || may_be_slip) || !reported.insert((mother, feature)) {
             return None;
         }
-        let sisters =
-            nodes.arcs(mother).filter(|&(sister, _)| is_given((mother, sister))).map(|(sister, _)| nodes.step(sister));
+        let sisters = nodes
+            .arcs(mother)
+            .filter(|&(sister, _)| is_given((mother, sister)))
+            .map(|(sister, _)| nodes.step(sister));
         let right = text::closest(
             wrong,
-            sisters.filter_map(|step| if let Step::Feature(name) = step { Some(name) } else { None }),
+            sisters.filter_map(|step| {
+                if let Step::Feature(name) = step {
+                    Some(name)
+                } else {
+                    None
+                }
+            }),
         );
         let suggestion = right.filter(|_| wrong.chars().count() > 1).map(|right| {
             let mut mended = path.clone();
@@ -62,7 +83,8 @@ pub(super) fn only_mentioned(source: &Source, matrix: &Matrix) -> Vec<Error> {
             format!("did you mean `{mended}`?")
         });
         let error = if is_only_pointed_at {
-            let hint = suggestion.unwrap_or_else(|| format!("if that is meant, add the line `{path} = _`"));
+            let hint = suggestion
+                .unwrap_or_else(|| format!("if that is meant, add the line `{path} = _`"));
             Error::unknown(format!("`{path}` is only pointed at")).with_hint(hint)
         } else {
             Error::unknown(format!("only rules name `{path}`")).with_hint(suggestion?)
@@ -87,9 +109,14 @@ fn spell_out(nodes: &Nodes, node: Node, term: &Term, given: &mut Arcs) {
         Term::Arcs(arcs) => {
             for (step, value) in arcs {
                 given.extend(nodes.feature(step).map(|feature| (node, feature)));
-                nodes.get(node, step).into_iter().for_each(|daughter| spell_out(nodes, daughter, value, given));
+                nodes
+                    .get(node, step)
+                    .into_iter()
+                    .for_each(|daughter| spell_out(nodes, daughter, value, given));
             }
         }
-        _ => term.parts().for_each(|part| spell_out(nodes, node, part, given)),
+        _ => term
+            .parts()
+            .for_each(|part| spell_out(nodes, node, part, given)),
     });
 }

@@ -22,15 +22,28 @@ pub(super) fn matrix(term: &Term) -> String {
 fn block(term: &Term) -> Vec<String> {
     deep(|| match term {
         Term::Arcs(arcs) if !arcs.is_empty() && term.as_cell().is_none() => {
-            let rows = arcs.iter().map(|(step, value)| (format!("{} ", Path(vec![step.clone()])), block(value)));
+            let rows = arcs
+                .iter()
+                .map(|(step, value)| (format!("{} ", Path(vec![step.clone()])), block(value)));
             bracketed(table(rows.collect()), SQUARE)
         }
         Term::Choice(choice) if term.to_string().width() > INLINE => {
-            let rows = choice.alternatives.iter().enumerate().map(|(at, alternative)| {
-                let mut lines = block(alternative);
-                lines[0].push_str(&choice.weight_text(at));
-                (if at == 0 { format!("{}:", choice.name) } else { "|".into() }, lines)
-            });
+            let rows = choice
+                .alternatives
+                .iter()
+                .enumerate()
+                .map(|(at, alternative)| {
+                    let mut lines = block(alternative);
+                    lines[0].push_str(&choice.weight_text(at));
+                    (
+                        if at == 0 {
+                            format!("{}:", choice.name)
+                        } else {
+                            "|".into()
+                        },
+                        lines,
+                    )
+                });
             bracketed(table(rows.collect()), CURLY)
         }
         Term::All(parts) => {
@@ -39,7 +52,12 @@ fn block(term: &Term) -> Vec<String> {
             if blocks.iter().all(|block| block.len() == 1) && line.width() <= INLINE {
                 return vec![line];
             }
-            table((0..).zip(blocks).map(|(at, block)| (if at == 0 { "" } else { "&" }.into(), block)).collect())
+            table(
+                (0..)
+                    .zip(blocks)
+                    .map(|(at, block)| (if at == 0 { "" } else { "&" }.into(), block))
+                    .collect(),
+            )
         }
         _ => vec![term.to_string()],
     })
@@ -50,7 +68,11 @@ fn padded(text: &str, width: usize) -> String {
 }
 
 fn widest<'a>(texts: impl Iterator<Item = &'a String>) -> usize {
-    texts.map(|text| text.width()).filter(|&width| width <= ALIGNED).max().unwrap_or(0)
+    texts
+        .map(|text| text.width())
+        .filter(|&width| width <= ALIGNED)
+        .max()
+        .unwrap_or(0)
 }
 
 /// Blocks one under another, each beside its label.
@@ -58,7 +80,11 @@ fn table(rows: Vec<(String, Vec<String>)>) -> Vec<String> {
     let (width, mut lines) = (widest(rows.iter().map(|(label, _)| label)), Vec::new());
     for (label, block) in rows {
         let labels = std::iter::once(&*label).chain(std::iter::repeat(""));
-        lines.extend(labels.zip(block).map(|(label, line)| format!("{} {line}", padded(label, width))));
+        lines.extend(
+            labels
+                .zip(block)
+                .map(|(label, line)| format!("{} {line}", padded(label, width))),
+        );
     }
     lines
 }
@@ -71,7 +97,13 @@ fn bracketed(lines: Vec<String>, [left, right]: [Bracket; 2]) -> Vec<String> {
         (false, false) => 2,
         (false, true) => 3,
     };
-    let framed =
-        |(at, line): (usize, String)| format!("{} {} {}", left[piece(at)], padded(&line, width), right[piece(at)]);
+    let framed = |(at, line): (usize, String)| {
+        format!(
+            "{} {} {}",
+            left[piece(at)],
+            padded(&line, width),
+            right[piece(at)]
+        )
+    };
     lines.into_iter().enumerate().map(framed).collect()
 }

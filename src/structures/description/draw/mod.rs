@@ -60,14 +60,18 @@ impl Placement {
     }
 
     fn walk(&mut self, matrix: &Matrix, path: &Path) -> Option<Node> {
-        path.0.iter().try_fold(ROOT, |node, step| self.follow(matrix, node, step))
+        path.0
+            .iter()
+            .try_fold(ROOT, |node, step| self.follow(matrix, node, step))
     }
 
     fn put(&mut self, matrix: &Matrix, node: Node, term: &Term) {
         deep(|| match term {
             Term::Arcs(arcs) => {
                 for (step, value) in arcs {
-                    self.follow(matrix, node, step).into_iter().for_each(|daughter| self.put(matrix, daughter, value));
+                    self.follow(matrix, node, step)
+                        .into_iter()
+                        .for_each(|daughter| self.put(matrix, daughter, value));
                 }
             }
             Term::All(parts) => parts.iter().for_each(|part| self.put(matrix, node, part)),
@@ -97,7 +101,10 @@ impl Matrix {
 
     /// The residue as an attribute-value matrix.
     pub(super) fn draw(&self, survey: Survey<'_>) -> String {
-        let ranks = Ranks { matrix: self, survey };
+        let ranks = Ranks {
+            matrix: self,
+            survey,
+        };
         let mut placement = Placement::new(self, |term| mark_gone(term, &ranks));
         let of_var = |var: Var| {
             let spread = survey.spread(var);
@@ -109,13 +116,31 @@ impl Matrix {
         let values = |node| -> Set { self.nodes.values(node, of_var) };
         // A settled atom stands for its disjunction, unless the name is open and shows nowhere else.
         let is_settled = |node: &Node| values(*node).single().is_some_and(is_atom);
-        let name = |term: &Term| if let Term::Choice(choice) = term { Some(choice.name.clone()) } else { None };
+        let name = |term: &Term| {
+            if let Term::Choice(choice) = term {
+                Some(choice.name.clone())
+            } else {
+                None
+            }
+        };
         let unsettled = placement.open.iter().filter(|(node, _)| !is_settled(node));
-        let shown: HashSet<_> = unsettled.flat_map(|(_, terms)| terms).filter_map(name).collect();
-        for (_, terms) in placement.open.iter_mut().filter(|(node, _)| is_settled(node)) {
+        let shown: HashSet<_> = unsettled
+            .flat_map(|(_, terms)| terms)
+            .filter_map(name)
+            .collect();
+        for (_, terms) in placement
+            .open
+            .iter_mut()
+            .filter(|(node, _)| is_settled(node))
+        {
             terms.retain(|term| name(term).is_none_or(|name| !shown.contains(&name)));
         }
-        let mut outline = Outline::new(self, &values, |var, rank| of_var(var).single() == Some(rank), Some(&placement));
+        let mut outline = Outline::new(
+            self,
+            &values,
+            |var, rank| of_var(var).single() == Some(rank),
+            Some(&placement),
+        );
         layout::matrix(&outline.term_at(&Path::default()).unwrap_or(Term::Any))
     }
 }
@@ -129,7 +154,10 @@ fn mark_gone(term: &Term, ranks: &Ranks<'_>) -> Term {
                 Ok(_) => mark_gone(alternative, ranks),
                 Err(_) => Term::Word(GONE.into()),
             };
-            let mut marked = choice.with(choice.name.clone(), (1..).zip(&choice.alternatives).map(shown).collect());
+            let mut marked = choice.with(
+                choice.name.clone(),
+                (1..).zip(&choice.alternatives).map(shown).collect(),
+            );
             (1..)
                 .zip(&mut marked.weights)
                 .filter(|(rank, _)| left.binary_search(rank).is_err())

@@ -45,7 +45,15 @@ impl<'a> Outline<'a> {
         placement: Option<&'a Placement>,
     ) -> Self {
         let (leaders, members, homes) = Default::default();
-        let mut outline = Self { matrix, values, placement, leaders, members, homes, top: (ROOT, Path::default()) };
+        let mut outline = Self {
+            matrix,
+            values,
+            placement,
+            leaders,
+            members,
+            homes,
+            top: (ROOT, Path::default()),
+        };
         for (a, b) in matrix.sharing.pairs(holds) {
             let mut heads = [outline.class(a), outline.class(b)];
             heads.sort_by_key(|head| outline.members.get(head).map_or(0, Vec::len));
@@ -53,7 +61,11 @@ impl<'a> Outline<'a> {
                 && small != large
             {
                 let joining = outline.members.remove(&small).unwrap_or_default();
-                outline.members.entry(large).or_default().extend(joining.into_iter().chain([small]));
+                outline
+                    .members
+                    .entry(large)
+                    .or_default()
+                    .extend(joining.into_iter().chain([small]));
                 outline.leaders.insert(small, large);
             }
         }
@@ -61,11 +73,18 @@ impl<'a> Outline<'a> {
     }
 
     fn class(&self, node: Node) -> Node {
-        std::iter::successors(Some(node), |node| self.leaders.get(node).copied()).last().unwrap_or(node)
+        std::iter::successors(Some(node), |node| self.leaders.get(node).copied())
+            .last()
+            .unwrap_or(node)
     }
 
     fn members(&self, class: Node) -> impl Iterator<Item = Node> {
-        self.members.get(&class).into_iter().flatten().copied().chain([class])
+        self.members
+            .get(&class)
+            .into_iter()
+            .flatten()
+            .copied()
+            .chain([class])
     }
 
     /// The arcs that a class is sure to have, in the order to show them.
@@ -73,15 +92,28 @@ impl<'a> Outline<'a> {
         let (nodes, shape) = (&self.matrix.nodes, Shape::of_values(&(self.values)(class)));
         let mut arcs = Vec::new();
         for member in self.members(class).filter(|_| shape.is_some()) {
-            let fitting = nodes.arcs(member).filter(|(feature, _)| (*feature >= FIRST) == (shape == Some(Shape::Cell)));
+            let fitting = nodes
+                .arcs(member)
+                .filter(|(feature, _)| (*feature >= FIRST) == (shape == Some(Shape::Cell)));
             arcs.extend(fitting.map(|(feature, daughter)| {
-                let turn = self.placement.and_then(|placement| placement.turns.get(&(member, feature)).copied());
-                Arc { feature, daughter: self.class(daughter), turn }
+                let turn = self
+                    .placement
+                    .and_then(|placement| placement.turns.get(&(member, feature)).copied());
+                Arc {
+                    feature,
+                    daughter: self.class(daughter),
+                    turn,
+                }
             }));
         }
         arcs.sort_by_key(|arc| (arc.feature, arc.turn.unwrap_or(usize::MAX)));
         arcs.dedup_by_key(|arc| arc.feature);
-        arcs.sort_by_cached_key(|arc| (arc.turn.unwrap_or(usize::MAX), by_name(nodes.step(arc.feature))));
+        arcs.sort_by_cached_key(|arc| {
+            (
+                arc.turn.unwrap_or(usize::MAX),
+                by_name(nodes.step(arc.feature)),
+            )
+        });
         arcs
     }
 
@@ -89,12 +121,17 @@ impl<'a> Outline<'a> {
     pub(super) fn term_at(&mut self, path: &Path) -> Option<Term> {
         let nodes = &self.matrix.nodes;
         let top = path.0.iter().try_fold(ROOT, |class, step| {
-            self.members(class).find_map(|member| nodes.get(member, step)).map(|daughter| self.class(daughter))
+            self.members(class)
+                .find_map(|member| nodes.get(member, step))
+                .map(|daughter| self.class(daughter))
         })?;
         self.top = (top, path.clone());
         let mut queue = VecDeque::from([top]);
         while let Some(class) = queue.pop_front() {
-            for Arc { feature, daughter, .. } in self.arcs(class) {
+            for Arc {
+                feature, daughter, ..
+            } in self.arcs(class)
+            {
                 if daughter != top && self.homes.try_insert(daughter, (class, feature)).is_ok() {
                     queue.push_back(daughter);
                 }
@@ -104,8 +141,11 @@ impl<'a> Outline<'a> {
     }
 
     fn home(&self, class: Node) -> Path {
-        let arcs = std::iter::successors(self.homes.get(&class), |(mother, _)| self.homes.get(mother));
-        let mut steps: Vec<Step> = arcs.map(|(_, feature)| self.matrix.nodes.step(*feature)).collect();
+        let arcs =
+            std::iter::successors(self.homes.get(&class), |(mother, _)| self.homes.get(mother));
+        let mut steps: Vec<Step> = arcs
+            .map(|(_, feature)| self.matrix.nodes.step(*feature))
+            .collect();
         steps.reverse();
         self.top.1.join(&Path(steps))
     }
@@ -116,7 +156,12 @@ impl<'a> Outline<'a> {
         if let Some(placement) = self.placement {
             let mut members: Vec<Node> = self.members(class).collect();
             members.sort_unstable();
-            open.extend(members.iter().filter_map(|member| placement.open.get(member)).flatten());
+            open.extend(
+                members
+                    .iter()
+                    .filter_map(|member| placement.open.get(member))
+                    .flatten(),
+            );
         }
         // Beside a disjunction, only what is settled adds anything.
         let is_news = |term: &Term| match term {
@@ -136,27 +181,50 @@ impl<'a> Outline<'a> {
             Some(Shape::Structure) => Term::Arcs(arcs),
             Some(Shape::Cell) => {
                 let mut half = |feature| {
-                    let at = arcs.iter().position(|(step, _)| self.matrix.nodes.feature(step) == Some(feature));
+                    let at = arcs
+                        .iter()
+                        .position(|(step, _)| self.matrix.nodes.feature(step) == Some(feature));
                     at.map_or(Term::Any, |at| arcs.swap_remove(at).1)
                 };
                 Term::cell(half(FIRST), half(REST))
             }
             None => self.leaf(&values),
         };
-        Term::all(Some(own).filter(is_news).into_iter().chain(open.iter().copied().cloned()).collect())
+        Term::all(
+            Some(own)
+                .filter(is_news)
+                .into_iter()
+                .chain(open.iter().copied().cloned())
+                .collect(),
+        )
     }
 
     fn daughter(&self, mother: Node, arc: &Arc) -> Term {
         if self.homes.get(&arc.daughter) == Some(&(mother, arc.feature)) {
             return self.term(arc.daughter);
         }
-        let settled = (self.values)(arc.daughter).single().filter(|&value| is_atom(value) || value == NIL);
-        settled.map_or_else(|| Term::Share(self.home(arc.daughter)), |value| self.matrix.term_of(value))
+        let settled = (self.values)(arc.daughter)
+            .single()
+            .filter(|&value| is_atom(value) || value == NIL);
+        settled.map_or_else(
+            || Term::Share(self.home(arc.daughter)),
+            |value| self.matrix.term_of(value),
+        )
     }
 
     fn leaf(&self, values: &Set) -> Term {
-        let is_shown = |&value: &u32| if values.is_open() { is_atom(value) } else { value != ABSENT };
-        let mut listed: Vec<Term> = values.listed().filter(is_shown).map(|value| self.matrix.term_of(value)).collect();
+        let is_shown = |&value: &u32| {
+            if values.is_open() {
+                is_atom(value)
+            } else {
+                value != ABSENT
+            }
+        };
+        let mut listed: Vec<Term> = values
+            .listed()
+            .filter(is_shown)
+            .map(|value| self.matrix.term_of(value))
+            .collect();
         listed.sort_by_cached_key(Term::to_string);
         match listed.len() {
             0 => Term::Any,
@@ -169,6 +237,15 @@ impl<'a> Outline<'a> {
 
 /// Orders features as a reader would, with `w2` before `w10`.
 fn by_name(step: Step) -> impl Ord {
-    let name = if let Step::Feature(name) = step { name } else { "".into() };
-    (name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned(), name.len(), name)
+    let name = if let Step::Feature(name) = step {
+        name
+    } else {
+        "".into()
+    };
+    (
+        name.trim_end_matches(|c: char| c.is_ascii_digit())
+            .to_owned(),
+        name.len(),
+        name,
+    )
 }

@@ -13,13 +13,21 @@ pub(crate) struct Context {
 
 impl Context {
     pub(crate) fn new(ranks: &[(Var, u32)], fact: Option<FactKey>) -> Self {
-        let mut context = Self { ranks: ranks.into(), facts: fact.into_iter().collect() };
+        let mut context = Self {
+            ranks: ranks.into(),
+            facts: fact.into_iter().collect(),
+        };
         context.ranks.sort_unstable();
         context
     }
 
     pub(super) fn excludes(&self, other: &Self) -> bool {
-        self.ranks.iter().any(|&(var, rank)| other.ranks.iter().any(|&(same, at)| same == var && at != rank))
+        self.ranks.iter().any(|&(var, rank)| {
+            other
+                .ranks
+                .iter()
+                .any(|&(same, at)| same == var && at != rank)
+        })
     }
 
     pub(super) fn implies(&self, other: &Self) -> bool {
@@ -29,8 +37,20 @@ impl Context {
 
     pub(super) fn and(&self, other: &Self) -> Option<Self> {
         let mut both = Some(self).filter(|_| !self.excludes(other))?.clone();
-        both.ranks.extend(other.ranks.iter().copied().filter(|rank| !self.ranks.contains(rank)));
-        both.facts.extend(other.facts.iter().copied().filter(|fact| !self.facts.contains(fact)));
+        both.ranks.extend(
+            other
+                .ranks
+                .iter()
+                .copied()
+                .filter(|rank| !self.ranks.contains(rank)),
+        );
+        both.facts.extend(
+            other
+                .facts
+                .iter()
+                .copied()
+                .filter(|fact| !self.facts.contains(fact)),
+        );
         both.ranks.sort_unstable();
         both.facts.sort_unstable();
         Some(both)

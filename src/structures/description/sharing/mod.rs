@@ -85,7 +85,9 @@ impl<K: Copy + Eq + std::hash::Hash> Index<K> {
 
     fn remove(&mut self, by: K, key: Key) {
         if let Some(keys) = self.0.get_mut(&by) {
-            keys.iter().rposition(|&other| other == key).map(|at| keys.remove(at));
+            keys.iter()
+                .rposition(|&other| other == key)
+                .map(|at| keys.remove(at));
             keys.is_empty().then(|| self.0.remove(&by));
         }
     }
@@ -101,18 +103,36 @@ impl Sharing {
     }
 
     pub(super) fn is_lent(&self, node: Node, feature: u32) -> bool {
-        self.loans.get(node).iter().any(|&key| self.table[key].feature == Some(feature))
+        self.loans
+            .get(node)
+            .iter()
+            .any(|&key| self.table[key].feature == Some(feature))
     }
 
     /// The nodes that `node` is linked to in some context.
     pub(super) fn partners(&self, node: Node) -> impl Iterator<Item = Node> {
-        self.links.get(node).iter().map(move |&key| self.table[key].other(node))
+        self.links
+            .get(node)
+            .iter()
+            .map(move |&key| self.table[key].other(node))
     }
 
     /// The pairs of nodes that are one, given which ranks hold.
-    pub(super) fn pairs(&self, holds: impl Fn(Var, u32) -> bool) -> impl Iterator<Item = (Node, Node)> {
-        let is_in_force = move |link: &&Link| link.context.ranks.iter().all(|&(var, rank)| holds(var, rank));
-        self.table.values().filter(|link| link.feature.is_none()).filter(is_in_force).map(|link| (link.from, link.to))
+    pub(super) fn pairs(
+        &self,
+        holds: impl Fn(Var, u32) -> bool,
+    ) -> impl Iterator<Item = (Node, Node)> {
+        let is_in_force = move |link: &&Link| {
+            link.context
+                .ranks
+                .iter()
+                .all(|&(var, rank)| holds(var, rank))
+        };
+        self.table
+            .values()
+            .filter(|link| link.feature.is_none())
+            .filter(is_in_force)
+            .map(|link| (link.from, link.to))
     }
 
     /// Notes that `node` has a new arc.
@@ -126,7 +146,12 @@ impl Sharing {
     /// Notes that more is now said of `node`.
     pub(super) fn wake(&mut self, node: Node, nodes: &Nodes) {
         if self.withheld.remove(&node) {
-            self.agenda.extend(nodes.ancestry(node).next().map(|(mother, feature)| Task::Arc(mother, feature)));
+            self.agenda.extend(
+                nodes
+                    .ancestry(node)
+                    .next()
+                    .map(|(mother, feature)| Task::Arc(mother, feature)),
+            );
         }
     }
 
@@ -138,30 +163,54 @@ impl Sharing {
         nodes: &mut Nodes,
         store: &mut Store,
     ) {
-        let known = std::cmp::min_by_key(self.links.get(from), self.links.get(to), |keys| keys.len());
-        let says_so =
-            |link: &Link| [[from, to], [to, from]].contains(&[link.from, link.to]) && context.implies(&link.context);
+        let known =
+            std::cmp::min_by_key(self.links.get(from), self.links.get(to), |keys| keys.len());
+        let says_so = |link: &Link| {
+            [[from, to], [to, from]].contains(&[link.from, link.to])
+                && context.implies(&link.context)
+        };
         self.steps += known.len() / 8;
         if from == to || known.iter().any(|&key| says_so(&self.table[key])) {
             return;
         }
         // One fact owns the watcher, and any others switch it on.
         let owner = context.facts.first().copied();
-        let watcher = posting(store, owner, if owner.is_some() { 0 } else { note }, |store| {
-            let switches: Vec<_> = context.facts.iter().skip(1).map(|&fact| store.switch(fact)).collect();
-            let conditions = context.ranks.iter().map(|&(var, rank)| var.is(rank)).chain(switches);
-            let then = match (nodes.shape(from), nodes.shape(to)) {
-                (Some(one), Some(other)) if one == other => return None,
-                (Some(shape), _) => nodes.among(to, shape.set(), store),
-                (_, Some(shape)) => nodes.among(from, shape.set(), store),
-                (None, None) => {
-                    let [a, b] = [from, to].map(|node| nodes.declare(node, store));
-                    return Some(store.equate(conditions, a, b));
-                }
-            };
-            Some(store.select(conditions, then))
+        let watcher = posting(
+            store,
+            owner,
+            if owner.is_some() { 0 } else { note },
+            |store| {
+                let switches: Vec<_> = context
+                    .facts
+                    .iter()
+                    .skip(1)
+                    .map(|&fact| store.switch(fact))
+                    .collect();
+                let conditions = context
+                    .ranks
+                    .iter()
+                    .map(|&(var, rank)| var.is(rank))
+                    .chain(switches);
+                let then = match (nodes.shape(from), nodes.shape(to)) {
+                    (Some(one), Some(other)) if one == other => return None,
+                    (Some(shape), _) => nodes.among(to, shape.set(), store),
+                    (_, Some(shape)) => nodes.among(from, shape.set(), store),
+                    (None, None) => {
+                        let [a, b] = [from, to].map(|node| nodes.declare(node, store));
+                        return Some(store.equate(conditions, a, b));
+                    }
+                };
+                Some(store.select(conditions, then))
+            },
+        );
+        let key = self.enter(Link {
+            from,
+            feature: None,
+            to,
+            context,
+            note,
+            watcher,
         });
-        let key = self.enter(Link { from, feature: None, to, context, note, watcher });
         for end in [from, to] {
             self.links.add(end, key);
             self.wake(end, nodes);
@@ -171,23 +220,41 @@ impl Sharing {
     fn enter(&mut self, link: Link) -> Key {
         self.has_contexts |= !Context::default().implies(&link.context);
         let key = self.table.insert(link);
-        self.table[key].context.facts.iter().for_each(|&fact| self.by_fact.add(fact, key));
+        self.table[key]
+            .context
+            .facts
+            .iter()
+            .for_each(|&fact| self.by_fact.add(fact, key));
         self.agenda.push_back(Task::Link(key));
         key
     }
 
     /// Draws the consequences of the new links and arcs.
-    pub(super) fn close(&mut self, nodes: &mut Nodes, store: &mut Store, limits: &Limits) -> Result<()> {
+    pub(super) fn close(
+        &mut self,
+        nodes: &mut Nodes,
+        store: &mut Store,
+        limits: &Limits,
+    ) -> Result<()> {
         self.steps = 0;
         while let Some(task) = self.agenda.pop_front() {
-            let mut closing = Closing { sharing: self, nodes, store, depth: limits.nesting };
+            let mut closing = Closing {
+                sharing: self,
+                nodes,
+                store,
+                depth: limits.nesting,
+            };
             match task {
                 Task::Link(key) => closing.link(key),
                 Task::Arc(node, feature) => closing.arc(node, feature),
             }
             if self.has_contexts && self.steps > limits.chart_items {
                 self.agenda.clear();
-                return Err(Limits::passed("chart-items", limits.chart_items, "the sharing has too many cases"));
+                return Err(Limits::passed(
+                    "chart-items",
+                    limits.chart_items,
+                    "the sharing has too many cases",
+                ));
             }
         }
         Ok(())
@@ -196,9 +263,18 @@ impl Sharing {
     /// Drops the links that need `fact`, and then the leased nodes that nothing needs.
     pub(super) fn forget(&mut self, fact: FactKey, nodes: &mut Nodes, store: &mut Store) {
         let mut suspects = nodes.forget(fact);
-        for link in self.by_fact.take(fact).into_iter().rev().filter_map(|key| self.remove(key)) {
+        for link in self
+            .by_fact
+            .take(fact)
+            .into_iter()
+            .rev()
+            .filter_map(|key| self.remove(key))
+        {
             // The fact's own watchers go with it.
-            link.watcher.filter(|_| link.context.facts[0] != fact).into_iter().for_each(|id| store.withdraw(id));
+            link.watcher
+                .filter(|_| link.context.facts[0] != fact)
+                .into_iter()
+                .for_each(|id| store.withdraw(id));
             suspects.extend([link.from, link.to]);
         }
         let (mut needed, mut unneeded) = (HashSet::new(), Vec::new());
@@ -207,21 +283,36 @@ impl Sharing {
             if !nodes.is_mirror(node) || needed.contains(&node) || is_doomed.contains(&node) {
                 continue;
             }
-            let (group, is_needed) = self.group(node, |other| !nodes.is_mirror(other) || needed.contains(&other));
+            let (group, is_needed) = self.group(node, |other| {
+                !nodes.is_mirror(other) || needed.contains(&other)
+            });
             if is_needed {
                 needed.extend(group);
             } else {
-                suspects.extend(group.iter().flat_map(|&node| nodes.arcs(node)).map(|(_, daughter)| daughter));
+                suspects.extend(
+                    group
+                        .iter()
+                        .flat_map(|&node| nodes.arcs(node))
+                        .map(|(_, daughter)| daughter),
+                );
                 is_doomed.extend(group.iter().copied());
                 unneeded.extend(group);
             }
         }
         for &node in &unneeded {
-            let keys = [self.links.take(node), self.loans.take(node), self.lent.take(node)];
-            keys.into_iter().flatten().for_each(|key| drop(self.remove(key)));
+            let keys = [
+                self.links.take(node),
+                self.loans.take(node),
+                self.lent.take(node),
+            ];
+            keys.into_iter()
+                .flatten()
+                .for_each(|key| drop(self.remove(key)));
             self.withheld.remove(&node);
         }
-        unneeded.into_iter().for_each(|node| nodes.remove(node, store));
+        unneeded
+            .into_iter()
+            .for_each(|node| nodes.remove(node, store));
     }
 
     /// Nodes that links join to `node`: all of them, or those met before one that `is_needed`.
@@ -243,9 +334,14 @@ impl Sharing {
             self.loans.remove(link.from, key);
             self.lent.remove(link.to, key);
         } else {
-            [link.from, link.to].into_iter().for_each(|end| self.links.remove(end, key));
+            [link.from, link.to]
+                .into_iter()
+                .for_each(|end| self.links.remove(end, key));
         }
-        link.context.facts.iter().for_each(|&fact| self.by_fact.remove(fact, key));
+        link.context
+            .facts
+            .iter()
+            .for_each(|&fact| self.by_fact.remove(fact, key));
         Some(link)
     }
 }

@@ -96,7 +96,8 @@ impl Path {
 
     /// Whether it starts as `w3` does, and so may be about a word of a parse.
     pub(crate) fn is_about_a_word(&self) -> bool {
-        let is_number = |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+        let is_number =
+            |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
         matches!(&self.0[..], [Step::Feature(word), _, ..] if word.strip_prefix('w').is_some_and(is_number))
     }
 }
@@ -107,12 +108,18 @@ impl Term {
     }
 
     pub(crate) fn list(items: Vec<Self>, tail: Self) -> Self {
-        items.into_iter().rfold(tail, |rest, first| Self::cell(first, rest))
+        items
+            .into_iter()
+            .rfold(tail, |rest, first| Self::cell(first, rest))
     }
 
     /// The unification of `parts`.
     pub(crate) fn all(mut parts: Vec<Self>) -> Self {
-        if parts.len() > 1 { Self::All(parts) } else { parts.pop().unwrap_or(Self::Any) }
+        if parts.len() > 1 {
+            Self::All(parts)
+        } else {
+            parts.pop().unwrap_or(Self::Any)
+        }
     }
 
     /// The structure that has this value at `path`.
@@ -136,7 +143,10 @@ impl Term {
     }
 
     /// Visits this term and all within it, outermost first, until `visit` breaks.
-    fn try_visit<'a>(&'a self, visit: &mut impl FnMut(&'a Self) -> ControlFlow<()>) -> ControlFlow<()> {
+    fn try_visit<'a>(
+        &'a self,
+        visit: &mut impl FnMut(&'a Self) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
         visit(self)?;
         deep(|| self.parts().try_for_each(|part| part.try_visit(visit)))
     }
@@ -149,7 +159,13 @@ impl Term {
     }
 
     pub(crate) fn has<'a>(&'a self, mut is_wanted: impl FnMut(&'a Self) -> bool) -> bool {
-        let mut visit = |term| if is_wanted(term) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+        let mut visit = |term| {
+            if is_wanted(term) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
         self.try_visit(&mut visit).is_break()
     }
 
@@ -162,10 +178,14 @@ impl Term {
     pub(crate) fn map_choices(&self, replace: &mut dyn FnMut(&Choice) -> Self) -> Self {
         deep(|| match self {
             Self::Choice(choice) => replace(choice),
-            Self::Arcs(arcs) => {
-                Self::Arcs(arcs.iter().map(|(step, term)| (step.clone(), term.map_choices(replace))).collect())
+            Self::Arcs(arcs) => Self::Arcs(
+                arcs.iter()
+                    .map(|(step, term)| (step.clone(), term.map_choices(replace)))
+                    .collect(),
+            ),
+            Self::All(parts) => {
+                Self::All(parts.iter().map(|part| part.map_choices(replace)).collect())
             }
-            Self::All(parts) => Self::All(parts.iter().map(|part| part.map_choices(replace)).collect()),
             _ => self.clone(),
         })
     }
@@ -179,20 +199,31 @@ impl From<Choice> for Term {
 
 impl Choice {
     pub(crate) fn with(&self, name: Text, alternatives: Vec<Term>) -> Self {
-        Self { name, alternatives, weights: self.weights.clone(), at: self.at }
+        Self {
+            name,
+            alternatives,
+            weights: self.weights.clone(),
+            at: self.at,
+        }
     }
 }
 
 impl From<Claim> for Test {
     fn from(claim: Claim) -> Self {
-        Self { claim, is_negated: false }
+        Self {
+            claim,
+            is_negated: false,
+        }
     }
 }
 
 impl std::ops::Not for Test {
     type Output = Self;
     fn not(self) -> Self {
-        Self { is_negated: !self.is_negated, ..self }
+        Self {
+            is_negated: !self.is_negated,
+            ..self
+        }
     }
 }
 
@@ -203,13 +234,23 @@ impl Rule {
 
     /// The paths that its tests name.
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.tests().filter_map(|test| if let Claim::Value(path, _) = &test.claim { Some(path) } else { None })
+        self.tests().filter_map(|test| {
+            if let Claim::Value(path, _) = &test.claim {
+                Some(path)
+            } else {
+                None
+            }
+        })
     }
 }
 
 impl From<Test> for Rule {
     fn from(conclusion: Test) -> Self {
-        Self { weight: None, conditions: Vec::new(), conclusion }
+        Self {
+            weight: None,
+            conditions: Vec::new(),
+            conclusion,
+        }
     }
 }
 

@@ -39,30 +39,43 @@ impl Reader<'_> {
         let read = read(&mut self)?;
         self.end_of_line()?;
         self.skip_blank_lines();
-        self.peek().map_or(Ok(read), |_| Err(self.expected("nothing more", "tell each line as a fact of its own")))
+        self.peek().map_or(Ok(read), |_| {
+            Err(self.expected("nothing more", "tell each line as a fact of its own"))
+        })
     }
 
     fn end_of_line(&mut self) -> Result<()> {
         let hint = match self.ahead() {
             None | Some(b'\n') => return Ok(()),
             Some(b'|') => "put alternatives in braces, as in `{a | b}`",
-            Some(b'.') => "put `@` before a path to share its value, or put the atom in double quotes",
+            Some(b'.') => {
+                "put `@` before a path to share its value, or put the atom in double quotes"
+            }
             Some(b']' | b'}' | b'>' | b')') => "no bracket is open here",
-            _ => "write one statement a line, and put an atom with spaces or signs in double quotes",
+            _ => {
+                "write one statement a line, and put an atom with spaces or signs in double quotes"
+            }
         };
         Err(self.expected("the end of the line", hint))
     }
 
     pub(crate) fn statement(&mut self) -> Result<Statement> {
         if self.keyword("type") {
-            let (name, hint) = (self.defined_name()?, "write it as in `type mf = masc | fem`");
+            let (name, hint) = (
+                self.defined_name()?,
+                "write it as in `type mf = masc | fem`",
+            );
             return if self.eat("=") {
                 Ok(Statement::Type(name, self.atoms()?))
             } else {
                 Err(self.expected("`=`", hint))
             };
         }
-        if self.keyword("entry") { self.entry() } else { self.constraint() }
+        if self.keyword("entry") {
+            self.entry()
+        } else {
+            self.constraint()
+        }
     }
 
     fn defined_name(&mut self) -> Result<Text> {
@@ -76,10 +89,16 @@ impl Reader<'_> {
     fn entry(&mut self) -> Result<Statement> {
         let name = self.defined_name()?;
         if self.eat("=") {
-            return Ok(Statement::Entry(name, vec![Statement::Unify(Path::default(), self.value()?)]));
+            return Ok(Statement::Entry(
+                name,
+                vec![Statement::Unify(Path::default(), self.value()?)],
+            ));
         }
         if !self.eat("{") {
-            return Err(self.expected("`=` or `{`", "write `entry NAME = VALUE`, or put its lines in braces"));
+            return Err(self.expected(
+                "`=` or `{`",
+                "write `entry NAME = VALUE`, or put its lines in braces",
+            ));
         }
         let (open, mut body) = (self.at - 1, Vec::new());
         loop {
@@ -88,7 +107,11 @@ impl Reader<'_> {
                 return Ok(Statement::Entry(name, body));
             }
             if self.peek().is_none() || self.keyword("entry") || self.keyword("type") {
-                return Err(self.error(open..open + 1, "this entry is never closed", "end it with `}`"));
+                return Err(self.error(
+                    open..open + 1,
+                    "this entry is never closed",
+                    "end it with `}`",
+                ));
             }
             body.push(self.constraint()?);
             if !self.rest().trim_start_matches([' ', '\t']).starts_with('}') {
@@ -110,13 +133,22 @@ impl Reader<'_> {
                 conditions.push(self.test()?);
             }
             if !self.keyword("then") {
-                return Err(self.expected("`and` or `then`", "write `if A and B then C`, on one line"));
+                return Err(
+                    self.expected("`and` or `then`", "write `if A and B then C`, on one line")
+                );
             }
         }
         let may_unify = weight.is_none() && conditions.is_empty();
         Ok(match self.comparison(may_unify)? {
-            Test { claim: Claim::Value(path, term), is_negated: false } if may_unify => Statement::Unify(path, term),
-            conclusion => Statement::Rule(Rule { weight, conditions, conclusion }),
+            Test {
+                claim: Claim::Value(path, term),
+                is_negated: false,
+            } if may_unify => Statement::Unify(path, term),
+            conclusion => Statement::Rule(Rule {
+                weight,
+                conditions,
+                conclusion,
+            }),
         })
     }
 
@@ -143,7 +175,11 @@ impl Reader<'_> {
             let (start, term) = (self.at, self.value()?);
             if (is_negated || !may_unify) && !term.is_testable() {
                 let hint = "compare with an atom, or with a set such as `(a | b)`; unify on a line of its own";
-                return Err(self.error(start..self.at, "a test cannot hold a disjunction, `@` or an entry", hint));
+                return Err(self.error(
+                    start..self.at,
+                    "a test cannot hold a disjunction, `@` or an entry",
+                    hint,
+                ));
             }
             Claim::Value(path, term)
         };
@@ -152,18 +188,26 @@ impl Reader<'_> {
 
     fn is_equal(&mut self) -> Result<bool> {
         let is_equal = self.eat("=");
-        if is_equal || self.eat("!=") { Ok(is_equal) } else { Err(self.expected("`=` or `!=`", LINE)) }
+        if is_equal || self.eat("!=") {
+            Ok(is_equal)
+        } else {
+            Err(self.expected("`=` or `!=`", LINE))
+        }
     }
 
     /// Takes a condition on a parse, which starts as `NP[`, `[`, `(` or `w4 ->` does and runs to the next keyword.
     fn foreign(&mut self) -> Result<Option<Text>> {
         self.ahead();
         let (start, rest) = (self.at, self.rest());
-        let after = rest.trim_start_matches(|c: char| !c.is_whitespace() && !"[=!\"#<>".contains(c));
+        let after =
+            rest.trim_start_matches(|c: char| !c.is_whitespace() && !"[=!\"#<>".contains(c));
         let is_arrow = after.trim_start_matches(' ').starts_with("->")
             || (after.starts_with('>') && rest[..rest.len() - after.len()].ends_with('-'));
         let is_span = after.strip_prefix('[').is_some_and(|span| {
-            span.starts_with('"') || span.trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ').starts_with("..")
+            span.starts_with('"')
+                || span
+                    .trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ')
+                    .starts_with("..")
         });
         if !(is_arrow || is_span || rest.starts_with('(')) {
             return Ok(None);
@@ -171,10 +215,16 @@ impl Reader<'_> {
         let (mut depth, mut is_quoted, mut previous, mut end) = (0_usize, false, ' ', start);
         for (at, c) in rest.char_indices() {
             let is_outside = depth == 0 && !is_quoted;
-            let is_keyword = |word| rest[at..].strip_prefix(word).is_some_and(|after| after.starts_with([' ', '\t']));
+            let is_keyword = |word| {
+                rest[at..]
+                    .strip_prefix(word)
+                    .is_some_and(|after| after.starts_with([' ', '\t']))
+            };
             let ends_here = c == '#'
                 || c == '}'
-                || (previous != '=' && at > end - start && ["and", "then"].into_iter().any(is_keyword));
+                || (previous != '='
+                    && at > end - start
+                    && ["and", "then"].into_iter().any(is_keyword));
             if (c == '\n' && (is_outside || is_quoted)) || (is_outside && ends_here) {
                 break;
             }
@@ -189,7 +239,11 @@ impl Reader<'_> {
             }
         }
         if depth > 0 || is_quoted {
-            return Err(self.error(start..end, "this condition is never closed", "close its brackets and quotes"));
+            return Err(self.error(
+                start..end,
+                "this condition is never closed",
+                "close its brackets and quotes",
+            ));
         }
         self.at = end;
         Ok(Some(self.text[start..end].into()))
@@ -203,7 +257,9 @@ impl Reader<'_> {
             self.at += 1;
             if sign == b'.' {
                 self.descend(1)?;
-                steps.push(Step::Feature(self.word("a feature", "a path is features joined by dots")?));
+                steps.push(Step::Feature(
+                    self.word("a feature", "a path is features joined by dots")?,
+                ));
                 continue;
             }
             let position = self.number("a position")? as usize;
@@ -211,7 +267,10 @@ impl Reader<'_> {
             steps.resize(steps.len() + position - 1, Step::Rest);
             steps.extend((!self.eat("..")).then_some(Step::First));
             if !self.eat(">") {
-                return Err(self.expected("`>`", "`list<2>` is the second item, and `list<2..>` the list from there"));
+                return Err(self.expected(
+                    "`>`",
+                    "`list<2>` is the second item, and `list<2..>` the list from there",
+                ));
             }
         }
         self.depth = depth;
@@ -221,10 +280,14 @@ impl Reader<'_> {
     fn number(&mut self, what: &str) -> Result<u32> {
         self.ahead();
         let start = self.at;
-        self.take_while(is_word_char).parse().ok().filter(|&number| number > 0).ok_or_else(|| {
-            self.at = start;
-            self.expected(what, "it is a whole number, counting from 1")
-        })
+        self.take_while(is_word_char)
+            .parse()
+            .ok()
+            .filter(|&number| number > 0)
+            .ok_or_else(|| {
+                self.at = start;
+                self.expected(what, "it is a whole number, counting from 1")
+            })
     }
 
     fn weight(&mut self) -> Result<f64> {
@@ -235,7 +298,11 @@ impl Reader<'_> {
             .ok()
             .filter(|&weight: &f64| weight > 0.0 && weight.is_finite())
             .ok_or_else(|| {
-                self.error(start..self.at, "expected a weight", "a weight is a number above 0, such as `3` or `0.25`")
+                self.error(
+                    start..self.at,
+                    "expected a weight",
+                    "a weight is a number above 0, such as `3` or `0.25`",
+                )
             })
     }
 
@@ -290,7 +357,10 @@ impl Reader<'_> {
     }
 
     fn features(&mut self) -> Result<Term> {
-        let (mut arcs, hint) = (Vec::new(), "write a structure as in `[case: nom, number: sg]`");
+        let (mut arcs, hint) = (
+            Vec::new(),
+            "write a structure as in `[case: nom, number: sg]`",
+        );
         while (arcs.is_empty() || self.eat(",")) && self.ahead() != Some(b']') {
             let feature = self.word("a feature", hint)?;
             if !self.eat(":") {
@@ -305,7 +375,11 @@ impl Reader<'_> {
         let mut items = Vec::new();
         while (items.is_empty() || self.eat(",")) && self.ahead() != Some(b'>') {
             if !items.is_empty() && self.eat("...") {
-                let tail = if self.ahead() == Some(b'>') { Term::Any } else { self.value()? };
+                let tail = if self.ahead() == Some(b'>') {
+                    Term::Any
+                } else {
+                    self.value()?
+                };
                 return Ok(Term::list(items, tail));
             }
             self.descend(usize::from(!items.is_empty()))?;
@@ -329,7 +403,20 @@ impl Reader<'_> {
                 weights.push(self.weight()?);
             }
         }
-        weights.resize(if weights.is_empty() { 0 } else { alternatives.len() }, 1.0);
-        Ok(Choice { name: name.into(), alternatives, weights, at }.into())
+        weights.resize(
+            if weights.is_empty() {
+                0
+            } else {
+                alternatives.len()
+            },
+            1.0,
+        );
+        Ok(Choice {
+            name: name.into(),
+            alternatives,
+            weights,
+            at,
+        }
+        .into())
     }
 }

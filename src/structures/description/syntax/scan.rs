@@ -35,7 +35,14 @@ pub(crate) fn is_name_char(c: char) -> bool {
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(text: &'a str, limits: &'a Limits) -> Self {
-        Self { text, at: 0, start: 0, bracket: None, depth: 0, limits }
+        Self {
+            text,
+            at: 0,
+            start: 0,
+            bracket: None,
+            depth: 0,
+            limits,
+        }
     }
 
     #[inline]
@@ -76,7 +83,11 @@ impl<'a> Reader<'a> {
         let before = self.at;
         self.ahead();
         let is_next = self.text.as_bytes()[self.at..].starts_with(sign.as_bytes());
-        self.at = if is_next { self.at + sign.len() } else { before };
+        self.at = if is_next {
+            self.at + sign.len()
+        } else {
+            before
+        };
         is_next
     }
 
@@ -84,7 +95,8 @@ impl<'a> Reader<'a> {
     #[inline]
     pub(super) fn keyword(&mut self, word: &str) -> bool {
         let before = self.at;
-        let stands_alone = self.eat(word) && self.rest().chars().next().is_none_or(char::is_whitespace);
+        let stands_alone =
+            self.eat(word) && self.rest().chars().next().is_none_or(char::is_whitespace);
         let is_keyword = stands_alone && !self.eat("=") && !self.eat("!=");
         self.at = if is_keyword { self.at } else { before };
         is_keyword
@@ -113,7 +125,11 @@ impl<'a> Reader<'a> {
 
     fn quoted(&mut self) -> Result<Text> {
         let (start, mut text) = (self.at, String::new());
-        let mut chars = self.rest().char_indices().skip(1).take_while(|(_, c)| *c != '\n');
+        let mut chars = self
+            .rest()
+            .char_indices()
+            .skip(1)
+            .take_while(|(_, c)| *c != '\n');
         while let Some((at, c)) = chars.next() {
             text.push(match c {
                 '"' => {
@@ -126,13 +142,21 @@ impl<'a> Reader<'a> {
                     Some('t') => '\t',
                     _ => {
                         let hint = r#"the escapes are `\"`, `\\`, `\n` and `\t`"#;
-                        return Err(self.error(start + at..start + at + 2, "this is not an escape", hint));
+                        return Err(self.error(
+                            start + at..start + at + 2,
+                            "this is not an escape",
+                            hint,
+                        ));
                     }
                 },
                 _ => c,
             });
         }
-        Err(self.error(start..self.text.len(), "this quotation is not closed", "end it with `\"` on the same line"))
+        Err(self.error(
+            start..self.text.len(),
+            "this quotation is not closed",
+            "end it with `\"` on the same line",
+        ))
     }
 
     /// Reads what lies between the bracket that is next and `close`.
@@ -148,7 +172,9 @@ impl<'a> Reader<'a> {
         self.at += 1;
         let read = crate::base::deep(|| inside(self))?;
         if !self.eat(close) {
-            let hint = format!("put `{separator}` between the parts, and close the bracket with `{close}`");
+            let hint = format!(
+                "put `{separator}` between the parts, and close the bracket with `{close}`"
+            );
             return Err(self.expected(&format!("`{separator}` or `{close}`"), &hint));
         }
         (self.bracket, self.depth) = (outer, depth);
@@ -159,7 +185,9 @@ impl<'a> Reader<'a> {
     #[inline]
     pub(super) fn descend(&mut self, levels: usize) -> Result<()> {
         self.depth = self.depth.saturating_add(levels);
-        self.limits.check_nesting(self.depth).map_err(|error| error.at(self.text, self.at..self.at + 1))
+        self.limits
+            .check_nesting(self.depth)
+            .map_err(|error| error.at(self.text, self.at..self.at + 1))
     }
 
     #[cold]
@@ -173,19 +201,37 @@ impl<'a> Reader<'a> {
         let before = self.at;
         self.ahead();
         let at = self.at;
-        let found = match (self.take_while(is_word_char), self.rest().chars().next(), self.bracket) {
-            ("", None, Some(open)) => return self.error(open..open + 1, "this bracket is never closed", hint),
-            ("", None | Some('\n'), _) => return self.error(before..before, &format!("expected {what}"), hint),
+        let found = match (
+            self.take_while(is_word_char),
+            self.rest().chars().next(),
+            self.bracket,
+        ) {
+            ("", None, Some(open)) => {
+                return self.error(open..open + 1, "this bracket is never closed", hint);
+            }
+            ("", None | Some('\n'), _) => {
+                return self.error(before..before, &format!("expected {what}"), hint);
+            }
             ("", Some(c), _) => &self.text[at..at + c.len_utf8()],
             (word, ..) => word,
         };
-        let hint = match self.bracket.filter(|&open| self.text[open..at].contains('\n')) {
+        let hint = match self
+            .bracket
+            .filter(|&open| self.text[open..at].contains('\n'))
+        {
             Some(open) => {
-                let (bracket, line) = (&self.text[open..=open], Place::within(self.text, open..open).line());
+                let (bracket, line) = (
+                    &self.text[open..=open],
+                    Place::within(self.text, open..open).line(),
+                );
                 format!("{hint}; the `{bracket}` on line {line} is still open")
             }
             None => hint.to_owned(),
         };
-        self.error(at..at + found.len(), &format!("expected {what}, but found `{found}`"), &hint)
+        self.error(
+            at..at + found.len(),
+            &format!("expected {what}, but found `{found}`"),
+            &hint,
+        )
     }
 }

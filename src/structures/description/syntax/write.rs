@@ -15,7 +15,10 @@ pub(crate) struct Excerpt {
 
 impl Excerpt {
     pub(crate) fn new(room: usize) -> Self {
-        Self { text: String::new(), room: Some(room) }
+        Self {
+            text: String::new(),
+            room: Some(room),
+        }
     }
 
     /// False if it did not all fit.
@@ -39,8 +42,14 @@ struct Spelt<'a>(&'a str);
 
 impl Display for Spelt<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let is_bare = !matches!(self.0, "" | "_") && !self.0.starts_with('\'') && self.0.chars().all(is_word_char);
-        if is_bare { f.write_str(self.0) } else { quoted(f, self.0) }
+        let is_bare = !matches!(self.0, "" | "_")
+            && !self.0.starts_with('\'')
+            && self.0.chars().all(is_word_char);
+        if is_bare {
+            f.write_str(self.0)
+        } else {
+            quoted(f, self.0)
+        }
     }
 }
 
@@ -59,7 +68,9 @@ fn joined<T: Display>(items: &[T], separator: &'static str) -> impl Display {
     struct Joined<'a, T>(&'a [T], &'static str);
     impl<T: Display> Display for Joined<'_, T> {
         fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-            (0..).zip(self.0).try_for_each(|(at, item)| write!(f, "{}{item}", if at == 0 { "" } else { self.1 }))
+            (0..)
+                .zip(self.0)
+                .try_for_each(|(at, item)| write!(f, "{}{item}", if at == 0 { "" } else { self.1 }))
         }
     }
     Joined(items, separator)
@@ -70,9 +81,13 @@ impl Display for Path {
         let mut position = 1;
         for (at, step) in self.0.iter().enumerate() {
             match step {
-                Step::Feature(feature) => write!(f, "{}{}", if at == 0 { "" } else { "." }, Spelt(feature))?,
+                Step::Feature(feature) => {
+                    write!(f, "{}{}", if at == 0 { "" } else { "." }, Spelt(feature))?
+                }
                 Step::First => write!(f, "<{}>", std::mem::replace(&mut position, 1))?,
-                Step::Rest if matches!(self.0.get(at + 1), Some(Step::First | Step::Rest)) => position += 1,
+                Step::Rest if matches!(self.0.get(at + 1), Some(Step::First | Step::Rest)) => {
+                    position += 1
+                }
                 Step::Rest => write!(f, "<{}..>", std::mem::replace(&mut position, 1) + 1)?,
             }
         }
@@ -84,7 +99,11 @@ impl Term {
     /// The first item and the rest, if this is a list cell.
     pub(crate) fn as_cell(&self) -> Option<(&Self, &Self)> {
         let Self::Arcs(arcs) = self else { return None };
-        if let [(Step::First, first), (Step::Rest, rest)] = &arcs[..] { Some((first, rest)) } else { None }
+        if let [(Step::First, first), (Step::Rest, rest)] = &arcs[..] {
+            Some((first, rest))
+        } else {
+            None
+        }
     }
 
     fn write_list(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -115,7 +134,12 @@ impl Display for Term {
                 f.write_str("[")?;
                 for (at, (step, value)) in arcs.iter().enumerate() {
                     if let Step::Feature(feature) = step {
-                        write!(f, "{}{}: {value}", if at == 0 { "" } else { ", " }, Spelt(feature))?;
+                        write!(
+                            f,
+                            "{}{}: {value}",
+                            if at == 0 { "" } else { ", " },
+                            Spelt(feature)
+                        )?;
                     }
                 }
                 f.write_str("]")
@@ -142,9 +166,19 @@ impl Choice {
 
 impl Display for Choice {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{{{}{}", self.name, if self.name.is_empty() { "" } else { ": " })?;
+        write!(
+            f,
+            "{{{}{}",
+            self.name,
+            if self.name.is_empty() { "" } else { ": " }
+        )?;
         for (at, alternative) in self.alternatives.iter().enumerate() {
-            write!(f, "{}{alternative}{}", if at == 0 { "" } else { " | " }, self.weight_text(at))?;
+            write!(
+                f,
+                "{}{alternative}{}",
+                if at == 0 { "" } else { " | " },
+                self.weight_text(at)
+            )?;
         }
         f.write_str("}")
     }
@@ -152,7 +186,11 @@ impl Display for Choice {
 
 impl Display for Test {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let (sign, not) = if self.is_negated { ("!=", "not ") } else { ("=", "") };
+        let (sign, not) = if self.is_negated {
+            ("!=", "not ")
+        } else {
+            ("=", "")
+        };
         match &self.claim {
             Claim::Value(path, term) => write!(f, "{path} {sign} {term}"),
             Claim::Rank(name, rank) => write!(f, "rank {name} {sign} {rank}"),
@@ -163,7 +201,9 @@ impl Display for Test {
 
 impl Display for Rule {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.weight.iter().try_for_each(|weight| write!(f, "prefer {weight}: "))?;
+        self.weight
+            .iter()
+            .try_for_each(|weight| write!(f, "prefer {weight}: "))?;
         if !self.conditions.is_empty() {
             write!(f, "if {} then ", joined(&self.conditions, " and "))?;
         }
@@ -178,7 +218,9 @@ impl Display for Statement {
             Self::Rule(rule) => rule.fmt(f),
             Self::Type(name, atoms) => write!(f, "type {name} = {}", joined(atoms, " | ")),
             Self::Entry(name, body) => match &body[..] {
-                [Self::Unify(path, term)] if path.0.is_empty() => write!(f, "entry {name} = {term}"),
+                [Self::Unify(path, term)] if path.0.is_empty() => {
+                    write!(f, "entry {name} = {term}")
+                }
                 _ => write!(f, "entry {name} {{\n  {}\n}}", joined(body, "\n  ")),
             },
         }
