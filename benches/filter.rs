@@ -17,7 +17,7 @@ use support::{cpu_seconds, microseconds, peak_mb};
 
 /// The words of the test text, shuffled two at a time into a text of about 30,000.
 fn generated() -> Vec<u8> {
-    let words: Vec<&str> = include_str!("../tests/streams/french.apertium")
+    let words: Vec<&str> = include_str!("../tests/corpus/french.apertium")
         .split_inclusive('$')
         .collect();
     let mut random = fastrand::Rng::with_seed(1);

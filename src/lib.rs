@@ -35,31 +35,33 @@
 //! The default feature `cli` builds the `covary` command. A library user can turn it off.
 
 mod base;
-mod filter;
-mod formats;
-mod parsers;
+mod charts;
+mod corpus;
+mod d_theory;
+mod disjunctions;
+mod features;
+mod grammar;
 mod readings;
+mod sentence;
+mod shared_trees;
 mod solver;
 mod store;
-mod structures;
 mod views;
 
 pub use base::{
     Error, ErrorKind, FactId, Finding, Limits, Place, Result, Severity, Tree, decode, printable,
 };
-pub use filter::{FilterOptions, FilterSummary, Keep};
-pub use formats::stream::{AnalysedSentence, Sentences, StreamFormat};
-pub use formats::{Grammar, Notation};
-pub use parsers::d_theory::{Commitment, GardenPath};
-pub use parsers::fusion::QuasiTree;
+pub use charts::Lattice;
+pub use corpus::{AnalysedSentence, Sentences, StreamFormat};
+pub use corpus::{FilterOptions, FilterSummary, Keep};
+pub use d_theory::{Commitment, GardenPath};
+pub use disjunctions::{Choice, Condition, Description, FeaturePath, Statement, Value};
+pub use grammar::{Grammar, Notation};
 pub use readings::Count;
+pub use shared_trees::QuasiTree;
+pub use shared_trees::{Dominance, Edge, NeutralProjection, NodeValue, SharedNode, SharedTree};
 pub use solver::trace::TraceLayer;
 pub use solver::{Change, Explanation, Fact, Inference, Question, Reading, Solver, Verdict};
-pub use structures::description::{Choice, Condition, Description, FeaturePath, Statement, Value};
-pub use structures::forest::Lattice;
-pub use structures::shared_tree::{
-    Dominance, Edge, NeutralProjection, NodeValue, SharedNode, SharedTree,
-};
 pub use views::{Trace, TraceFilter, TraceReport};
 
 /// The Rust in the README and the manual is compiled and run.

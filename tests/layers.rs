@@ -1,18 +1,17 @@
 //! The folders of `src` depend on each other one way only.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// Each may use those before it.
-const LAYERS: [&str; 9] = [
-    "store",
-    "base",
-    "readings",
-    "solver",
-    "structures",
-    "parsers",
-    "formats",
-    "filter",
-    "views",
+/// A folder may use those in earlier rows. The four papers share a row, so none uses another.
+const LAYERS: [&[&str]; 8] = [
+    &["store"],
+    &["base"],
+    &["readings", "features"],
+    &["solver"],
+    &["sentence", "views"],
+    &["disjunctions", "shared_trees", "charts", "d_theory"],
+    &["grammar.rs"],
+    &["corpus"],
 ];
 
 /// The code in a folder, without its comments and its tests, which may use any layer.
@@ -38,21 +37,51 @@ fn code(path: &Path) -> String {
         .collect()
 }
 
+fn source() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("src")
+}
+
 fn layer(name: &str) -> String {
-    code(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(name))
+    code(&source().join(name))
 }
 
 #[test]
-fn a_layer_uses_only_those_before_it() {
-    for (at, name) in LAYERS.into_iter().enumerate() {
-        for path in layer(name).split("crate::").skip(1) {
-            let used = path.split(|c: char| !c.is_alphanumeric()).next().unwrap();
-            assert!(
-                LAYERS[..=at].contains(&used),
-                "{name} uses crate::{}",
-                path.chars().take(40).collect::<String>()
-            );
+fn a_folder_uses_only_those_in_earlier_rows() {
+    for (row, folders) in LAYERS.into_iter().enumerate() {
+        for folder in folders {
+            let allowed = [LAYERS[..row].concat(), vec![folder]].concat();
+            for path in layer(folder).split("crate::").skip(1) {
+                let mut names = path.split(|c: char| !c.is_alphanumeric() && c != '_');
+                let used = names.next().unwrap();
+                let is_allowed = allowed
+                    .iter()
+                    .any(|name| name.trim_end_matches(".rs") == used);
+                let start: String = path.chars().take(40).collect();
+                assert!(is_allowed, "{folder} uses crate::{start}");
+            }
         }
+    }
+}
+
+/// A path that climbs with `super` could leave its folder unseen.
+#[test]
+fn other_folders_are_named_from_the_crate_root() {
+    for folder in LAYERS.concat() {
+        let code = layer(folder);
+        assert!(!code.contains("super::super"), "in {folder}");
+        for other in LAYERS.concat() {
+            assert!(!code.contains(&format!("super::{other}::")), "in {folder}");
+        }
+    }
+}
+
+#[test]
+fn every_folder_has_a_row() {
+    // The command is a crate of its own, and so sees only the public interface.
+    let placed = [LAYERS.concat(), vec!["lib.rs", "cli"]].concat();
+    for entry in source().read_dir().unwrap() {
+        let name = entry.unwrap().file_name();
+        assert!(placed.iter().any(|placed| name == *placed), "{name:?}");
     }
 }
 

@@ -3,6 +3,7 @@
 mod error;
 mod finding;
 mod limits;
+mod meter;
 pub(crate) mod picture;
 pub(crate) mod text;
 mod tree;
@@ -10,6 +11,7 @@ mod tree;
 pub use error::{Error, ErrorKind, FactId, Place, Result};
 pub use finding::{Finding, Severity};
 pub use limits::Limits;
+pub(crate) use meter::{Budget, Halt, Meter, Share, Work};
 pub use text::{decode, printable};
 pub use tree::Tree;
 

@@ -22,7 +22,6 @@ mod survey;
 mod witness;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use dashu_int::UBig;
 
@@ -35,6 +34,7 @@ use search::Workspace;
 pub(crate) use survey::Survey;
 use witness::Witness;
 
+use crate::base::Budget;
 use crate::store::{Fault, Store, Var};
 
 /// Why there is no exact answer.
@@ -50,14 +50,6 @@ impl From<Fault> for Stuck {
     fn from(fault: Fault) -> Self {
         Self::Fault(fault)
     }
-}
-
-/// How long a search may go on.
-#[derive(Clone, Debug)]
-pub(crate) struct Budget {
-    /// For each part. A step is one branch, or about 32 runs of a watcher.
-    pub steps: usize,
-    pub interrupt: Option<Arc<AtomicBool>>,
 }
 
 /// What is known so far about the readings of one store. Every method needs that store to be at a fixpoint.

@@ -10,7 +10,8 @@ use super::count::product;
 use super::search::{Workspace, compile};
 use super::split::is_forest_guard;
 use super::survey::Tally;
-use super::{Budget, Graph, Stuck};
+use super::{Graph, Stuck};
+use crate::base::Budget;
 use crate::store::{ABSENT, Domains, Kind, Store, Var};
 
 slotmap::new_key_type! {
@@ -126,7 +127,9 @@ impl Residue {
         budget: &Budget,
     ) -> Result<bool, Stuck> {
         self.drop_changed(store);
-        if std::mem::replace(&mut self.steps, budget.steps) != budget.steps {
+        if std::mem::replace(&mut self.steps, budget.limits.counting_steps)
+            != budget.limits.counting_steps
+        {
             self.troubled
                 .clone()
                 .into_iter()

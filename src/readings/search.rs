@@ -8,7 +8,6 @@
 
 use std::hash::BuildHasher;
 use std::ops::Range;
-use std::sync::atomic::Ordering;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
@@ -16,7 +15,8 @@ use super::descend::{Marks, Pending};
 use super::graph::{Builder, Graph, NodeId};
 use super::overlay::{Overlay, View};
 use super::split::{Piece, Splitter};
-use super::{Budget, Stuck, order};
+use super::{Stuck, order};
+use crate::base::Budget;
 use crate::base::deep;
 use crate::store::{ABSENT, Domains, Kind, Lit, Rule, Store, Var};
 
@@ -277,15 +277,12 @@ impl<'a> Search<'a> {
     #[inline]
     fn spend(&mut self) -> Result<(), Stuck> {
         self.branches += 1;
-        if self
-            .budget
-            .interrupt
-            .as_ref()
-            .is_some_and(|flag| flag.load(Ordering::Relaxed))
-        {
+        if self.budget.is_interrupted() {
             return Err(Stuck::Interrupted);
         }
-        if self.branches + (self.splitter.looks + self.overlay.work) / 32 <= self.budget.steps {
+        if self.branches + (self.splitter.looks + self.overlay.work) / 32
+            <= self.budget.limits.counting_steps
+        {
             return Ok(());
         }
         let root = Piece {

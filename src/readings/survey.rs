@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use super::graph::Settled;
 use super::residue::Residue;
-use super::{Budget, Count, Graph, Readings, Stuck};
-use crate::base::{Error, Limits, Result};
+use super::{Count, Graph, Readings, Stuck};
+use crate::base::{Budget, Error, Limits, Result};
 use crate::store::{Domains, Kind, Lit, Origin, Set, Store, Var};
 
 /// The values that one variable has in some reading.
@@ -159,7 +159,7 @@ impl<'a> Survey<'a> {
             Stuck::Interrupted => Error::interrupted(),
             _ => Limits::passed(
                 "counting-steps",
-                self.budget.steps,
+                self.budget.limits.counting_steps,
                 "the problem is too entangled to look into",
             ),
         };

@@ -4,9 +4,10 @@
 //! depth-first search that keeps old values wherever it can and looks only where something changed, so its cost
 //! follows what a fact touched and not the size of the part.
 
+use super::Assignment;
 use super::overlay::{Overlay, View};
 use super::residue::Backlog;
-use super::{Assignment, Budget};
+use crate::base::Budget;
 use crate::store::{ABSENT, Lit, Rule, Set, Store, Var, WatcherId};
 
 /// An atom that nothing mentions. One is enough, since no watcher asks two variables to differ.
@@ -49,7 +50,7 @@ impl Witness {
         overlay.fit(store);
         self.values.resize(store.variables().len(), UNMENTIONED);
         self.backlog.take(store, &mut self.agenda);
-        let found = self.search(store, overlay, PATIENCE.min(budget.steps));
+        let found = self.search(store, overlay, PATIENCE.min(budget.limits.counting_steps));
         if found == Some(true) {
             for var in self
                 .agenda

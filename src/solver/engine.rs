@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::base::Limits;
-use crate::readings::{Budget, Readings, Stuck};
+use crate::base::Budget;
+use crate::readings::{Readings, Stuck};
 use crate::store::{Set, Stop, Store, Var};
 
 pub(super) struct Engine {
@@ -17,10 +17,7 @@ pub(super) struct Engine {
 
 impl Default for Engine {
     fn default() -> Self {
-        let budget = Budget {
-            steps: Limits::default().counting_steps,
-            interrupt: None,
-        };
+        let budget = Budget::default();
         Self {
             budget,
             store: Arc::default(),

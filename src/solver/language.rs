@@ -10,7 +10,7 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::{Structure, Structures};
-use crate::base::{Error, Limits, Result};
+use crate::base::{Budget, Error, Result};
 use crate::store::{ABSENT, Lit, Store, Var};
 
 type Span = Range<usize>;
@@ -20,7 +20,7 @@ pub(super) struct Compiler<'a> {
     pub store: &'a mut Store,
     pub structures: &'a mut Structures,
     pub conditions: &'a mut HashMap<Var, (Lit, String)>,
-    pub limits: &'a Limits,
+    pub budget: Budget,
 }
 
 /// A fact, cut at its keywords.
@@ -44,9 +44,13 @@ impl Compiler<'_> {
             && after_keyword(conclusion, "not").is_none()
             && rank_test(conclusion).is_none()
         {
-            statement = self.offer(text, shape.conclusion.clone(), |structure, part, store| {
-                Ok(structure.statement(part, store)?.then_some(()))
-            });
+            statement = self.offer(
+                text,
+                shape.conclusion.clone(),
+                |structure, part, store, budget| {
+                    Ok(structure.statement(part, store, budget)?.then_some(()))
+                },
+            );
         }
         if matches!(statement, Ok(Some(()))) {
             return Ok(());
@@ -99,7 +103,8 @@ impl Compiler<'_> {
         }
         let part = &text[span.clone()];
         if part.starts_with('(') {
-            self.limits
+            self.budget
+                .limits
                 .check_nesting(deepest(part))
                 .map_err(|error| error.at(text, span.clone()))?;
         }
@@ -110,8 +115,8 @@ impl Compiler<'_> {
                     .map_err(|error| error.at(text, span))?
             }
             None => self
-                .offer(text, span.clone(), |structure, part, store| {
-                    structure.condition(part, store)
+                .offer(text, span.clone(), |structure, part, store, budget| {
+                    structure.condition(part, store, budget)
                 })?
                 .ok_or_else(|| {
                     let examples: Vec<_> =
@@ -174,7 +179,7 @@ impl Compiler<'_> {
         &mut self,
         text: &str,
         span: Span,
-        read: impl Fn(&mut dyn Structure, &str, &mut Store) -> Result<Option<T>>,
+        read: impl Fn(&mut dyn Structure, &str, &mut Store, &Budget) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
         let (origin, mut outcome) = (self.store.origin, Ok(None));
         for author in 0..self.structures.0.len() {
@@ -185,6 +190,7 @@ impl Compiler<'_> {
                 self.structures.get_mut(author),
                 &text[span.clone()],
                 self.store,
+                &self.budget,
             );
             self.store.origin = origin;
             match offered {

@@ -36,7 +36,7 @@ pub use reading::Reading;
 pub(crate) use structure::{Candidate, Structure};
 use trace::{Moment, Tracer};
 
-use crate::base::{Limits, Result};
+use crate::base::{Budget, Limits, Result};
 use crate::store::{FactKey, Lit, Origin, Set, Store, Var};
 
 /// One ambiguous problem, with all its readings packed, and the facts told about it so far.
@@ -52,7 +52,6 @@ pub struct Solver {
     ledger: Arc<Ledger>,
     /// What the last tell or retraction touched, with the domains before it.
     changed: Arc<Vec<(Var, Set)>>,
-    limits: Limits,
     tracer: Tracer,
 }
 
@@ -107,19 +106,28 @@ impl Solver {
 
     /// The limits in force.
     pub fn limits(&self) -> Limits {
-        self.limits
+        self.engine.budget.limits
     }
 
     /// Changes the limits, and so the counting budget.
     pub fn set_limits(&mut self, limits: Limits) {
-        self.limits = limits;
-        self.engine.budget.steps = limits.counting_steps;
+        self.engine.budget.limits = limits;
     }
 
     /// While `flag` is set, any search stops with [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted).
     /// The caller clears it.
     pub fn interrupt_on(&mut self, flag: Arc<AtomicBool>) {
         self.engine.budget.interrupt = Some(flag);
+    }
+
+    pub(crate) fn with_budget(budget: &Budget) -> Self {
+        let mut solver = Self::new();
+        solver.engine.budget = budget.clone();
+        solver
+    }
+
+    pub(crate) fn budget(&self) -> &Budget {
+        &self.engine.budget
     }
 
     pub(crate) fn with_limits(limits: Limits) -> Self {
@@ -185,6 +193,7 @@ impl Solver {
     }
 
     fn compiler(&mut self, origin: Origin) -> language::Compiler<'_> {
+        let budget = self.budget().clone();
         let store = self.engine.store_mut();
         store.origin = origin;
         let conditions = &mut Arc::make_mut(&mut self.ledger).conditions;
@@ -192,7 +201,7 @@ impl Solver {
             store,
             structures: &mut self.structures,
             conditions,
-            limits: &self.limits,
+            budget,
         }
     }
 

@@ -3,8 +3,8 @@
 use hashbrown::HashSet;
 
 use super::{Solver, Structure};
-use crate::base::{Error, Finding, Result, text};
-use crate::readings::{Budget, Count, Readings, Stuck, Survey};
+use crate::base::{Budget, Error, Finding, Result, text};
+use crate::readings::{Count, Readings, Stuck, Survey};
 use crate::store::{Kind, Rule, Store};
 
 impl Solver {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use crate::base::picture::Picture;
-use crate::base::{Finding, Result, Tree};
+use crate::base::{Budget, Finding, Result, Tree};
 use crate::readings::{Assignment, Survey};
 use crate::store::{FactKey, Lit, Set, Store, Var};
 
@@ -32,10 +32,10 @@ pub(crate) trait Structure: Any + Send + Sync {
     /// The literal for one condition, such as `NP[2..7]` or `case != nom`. The solver has already dealt with `if`,
     /// `and`, `then`, `not`, `prefer` and `rank`. Whatever is posted belongs to the fact being told, if there is one,
     /// and must only define new variables. Place an error within `text`.
-    fn condition(&mut self, text: &str, store: &mut Store) -> Result<Option<Lit>>;
+    fn condition(&mut self, text: &str, store: &mut Store, budget: &Budget) -> Result<Option<Lit>>;
 
     /// Posts a whole fact that is more than its condition, such as a unification. False leaves it to `condition`.
-    fn statement(&mut self, _text: &str, _store: &mut Store) -> Result<bool> {
+    fn statement(&mut self, _text: &str, _store: &mut Store, _budget: &Budget) -> Result<bool> {
         Ok(false)
     }
 

@@ -298,7 +298,7 @@ impl Solver {
                     "and",
                 );
                 let cause = format!("{names} are too entangled to count exactly");
-                let error = Limits::passed("counting-steps", self.limits.counting_steps, &cause);
+                let error = Limits::passed("counting-steps", self.limits().counting_steps, &cause);
                 let hint = format!(
                     "tell a fact about them, or {}",
                     error.hint().unwrap_or_default()

@@ -8,7 +8,7 @@ use super::{ABSENT, Kind, Lit, Rule, Set, Store, Var};
 
 /// The daughters of every alternative of every node in the store.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Forest {
+pub(crate) struct AndOrGraph {
     roots: Vec<Var>,
     /// For each variable up to the last node, where its alternatives end in `daughter_ends`.
     alternative_ends: Vec<u32>,
@@ -20,7 +20,7 @@ fn range(ends: &[u32], at: usize) -> std::ops::Range<usize> {
     at.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[at] as usize
 }
 
-impl Forest {
+impl AndOrGraph {
     pub(crate) fn roots(&self) -> &[Var] {
         &self.roots
     }

@@ -24,7 +24,7 @@ use std::collections::VecDeque;
 use slotmap::SlotMap;
 use smallvec::SmallVec;
 
-pub(crate) use forest::Forest;
+pub(crate) use forest::AndOrGraph;
 pub(crate) use function::Fault;
 pub(crate) use propagate::{Step, Stop};
 use reason::Removals;
@@ -33,7 +33,7 @@ pub(crate) use rule::Rule;
 pub(crate) use set::Set;
 pub(crate) use table::Role;
 pub(crate) use variable::{ABSENT, Kind, Lit, Var};
-pub(crate) use watcher::{Domains, Network, Watcher, WatcherId};
+pub(crate) use watcher::{Domains, Watcher, WatcherId, Watchers};
 
 /// No index.
 const NIL: u32 = u32::MAX;
@@ -82,10 +82,10 @@ pub(crate) struct Store {
     pub origin: Origin,
     slots: Vec<Slot>,
     free_slots: Vec<Var>,
-    network: Network,
+    network: Watchers,
     removals: Removals,
     facts: SlotMap<FactKey, Fact>,
-    forest: Forest,
+    forest: AndOrGraph,
     /// For each variable that has weights, where they start in `log_weights`.
     weight_starts: Vec<u32>,
     log_weights: Vec<f64>,
@@ -108,10 +108,10 @@ impl Default for Store {
             origin: Origin::default(),
             slots: Vec::new(),
             free_slots: Vec::new(),
-            network: Network::default(),
+            network: Watchers::default(),
             removals: Removals::default(),
             facts: SlotMap::default(),
-            forest: Forest::default(),
+            forest: AndOrGraph::default(),
             weight_starts: Vec::new(),
             log_weights: Vec::new(),
             priorities: Vec::new(),
@@ -153,11 +153,11 @@ impl Store {
     }
 
     #[inline]
-    pub(crate) fn network(&self) -> &Network {
+    pub(crate) fn network(&self) -> &Watchers {
         &self.network
     }
 
-    pub(crate) fn forest(&self) -> &Forest {
+    pub(crate) fn forest(&self) -> &AndOrGraph {
         &self.forest
     }
 

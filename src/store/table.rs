@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Network, Set};
+use super::{Set, Watchers};
 
 /// Which of the paper's relations a table stands for. They propagate alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ fn atom_word(atom: u8) -> u64 {
     1_u64.checked_shl(atom.into()).unwrap_or(!0)
 }
 
-impl Network {
+impl Watchers {
     /// Stores a table's cells in the smallest form that holds them.
     #[inline]
     pub(super) fn keep(&mut self, cells: impl IntoIterator<Item = Set>) -> Cells {

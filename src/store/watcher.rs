@@ -36,13 +36,13 @@ pub(crate) struct Watcher {
 
 /// All the watchers, in flat arrays.
 #[derive(Clone, Default)]
-pub(crate) struct Network {
+pub(crate) struct Watchers {
     pub(super) watchers: Vec<Watcher>,
     pub(super) free: Vec<WatcherId>,
     pub(super) words: Vec<u64>,
 }
 
-impl std::ops::Index<WatcherId> for Network {
+impl std::ops::Index<WatcherId> for Watchers {
     type Output = Watcher;
     #[inline]
     fn index(&self, id: WatcherId) -> &Watcher {
@@ -50,7 +50,7 @@ impl std::ops::Index<WatcherId> for Network {
     }
 }
 
-impl Network {
+impl Watchers {
     /// Every id in use, and those of withdrawn watchers too.
     pub(crate) fn ids(&self) -> impl ExactSizeIterator<Item = WatcherId> + use<> {
         (0..self.watchers.len() as u32).map(WatcherId)

@@ -6,7 +6,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use crate::base::picture::Picture;
-use crate::base::{FactId, Result};
+use crate::base::{Budget, FactId, Result};
 use crate::readings::{Assignment, Survey};
 use crate::solver::{Candidate, Solver, Structure};
 use crate::store::{Lit, Set, Store, Var};
@@ -306,7 +306,7 @@ impl Structure for Posted {
         Arc::new(self.clone())
     }
 
-    fn condition(&mut self, _: &str, _: &mut Store) -> Result<Option<Lit>> {
+    fn condition(&mut self, _: &str, _: &mut Store, _budget: &Budget) -> Result<Option<Lit>> {
         Ok(None)
     }
 

@@ -9,7 +9,7 @@ use super::Moment;
 use super::event::{Event, Test, VariableKind};
 use super::record::{Record, values};
 use crate::base::picture::Picture;
-use crate::readings::{Budget, Count, Stuck};
+use crate::readings::{Count, Stuck};
 use crate::solver::{Reading, Solver, Structure};
 use crate::store::{ABSENT, Domains, Kind, Set, Var};
 
@@ -93,13 +93,9 @@ impl Outlook {
             return Err("skipped");
         }
         let count = solver.engine.query(|readings, store, budget| {
-            readings.count(
-                store,
-                &Budget {
-                    steps: budget.steps.min(COUNTING_STEPS),
-                    ..budget.clone()
-                },
-            )
+            let mut brief = budget.clone();
+            brief.limits.counting_steps = budget.limits.counting_steps.min(COUNTING_STEPS);
+            readings.count(store, &brief)
         });
         let count = match count.map(Option::unwrap_or_default) {
             Ok(count) if count.to_f64().is_finite() => Ok(count),

@@ -1,0 +1,165 @@
+//! Writing a forest as a grammar: Dymetman's grammar specialised to one input.
+
+use std::fmt::Write;
+
+use hashbrown::HashMap;
+
+use crate::base::{Error, Result};
+use crate::charts::parser::context_free::terminal;
+use crate::charts::structure::feature_forest::FeatureForest;
+use crate::charts::structure::forest::{Alternative, Daughter, Forest, Packed};
+use crate::solver::Solver;
+
+/// A long rule can split in exponentially many ways. If spelling them out would add more rules than this, parts keep
+/// symbols of their own.
+const MOST_EXPANSIONS: f64 = 100_000.0;
+
+impl Solver {
+    /// The grammar specialised to this sentence or lattice and narrowed by the live facts, in the notation of the
+    /// grammar that parsed it. covary and NLTK both load it, and it gives exactly the readings that are left.
+    ///
+    /// Each label carries its span, as in `NP<2-7>`, or `NP_2_7` in an `.fcfg`. In a `.pcfg`, each reading keeps its
+    /// [`probability`](crate::Reading::probability).
+    ///
+    /// # Errors
+    /// If there is no reading, unless an NLTK grammar made the problem, and as for [`count`](Self::count).
+    pub fn specialised_grammar(&self) -> Result<String> {
+        if let Some(forest) = self.structure::<Forest>() {
+            return Ok(write(forest, &self.narrowed(forest)?));
+        }
+        if let Some(features) = self.structure::<FeatureForest>() {
+            return features.specialise(&self.narrowed(features.forest())?, &self.limits());
+        }
+        Err(Error::invalid("this problem has no specialised grammar")
+            .with_hint("parse a sentence with a .cfg, .pcfg or .fcfg grammar"))
+    }
+
+    /// The forest to export, which has a tree.
+    pub(crate) fn narrowed(&self, forest: &Forest) -> Result<Packed> {
+        let narrowed = self.survey(|survey| forest.narrowed(survey, &self.limits()))??;
+        if narrowed.is_empty() {
+            let error = Error::invalid("there is no reading, and so no grammar to write");
+            return Err(self.diagnosis().into_iter().fold(error, Error::with_hint));
+        }
+        Ok(narrowed)
+    }
+}
+
+/// A right side in which parts are spelt out.
+#[derive(Clone)]
+struct Expansion {
+    daughters: Vec<Daughter>,
+    probability: f64,
+}
+
+fn write(forest: &Forest, narrowed: &Packed) -> String {
+    let mut expansions: Vec<Vec<Expansion>> = Vec::new();
+    let is_affordable = added_rules(narrowed) <= MOST_EXPANSIONS;
+    let is_spelt_out = |node: u32| is_affordable && narrowed.node(node).is_part;
+    for node in narrowed.ids() {
+        let expand = |alternative: &Alternative| {
+            let mut ways = vec![Expansion {
+                daughters: Vec::new(),
+                probability: alternative.weight,
+            }];
+            for &daughter in narrowed.daughters(alternative) {
+                match daughter.node().filter(|&part| is_spelt_out(part)) {
+                    Some(part) => ways = concatenations(&ways, &expansions[part as usize]),
+                    None => ways.iter_mut().for_each(|way| way.daughters.push(daughter)),
+                }
+            }
+            ways
+        };
+        expansions.push(
+            narrowed
+                .alternatives(node)
+                .iter()
+                .flat_map(expand)
+                .collect(),
+        );
+    }
+
+    let symbols = symbols(forest, narrowed);
+    let mut text = format!("%start {}\n", symbols[symbols.len() - 1]);
+    for node in narrowed.ids().rev().filter(|&node| !is_spelt_out(node)) {
+        for Expansion {
+            daughters,
+            probability,
+        } in &expansions[node as usize]
+        {
+            _ = write!(text, "{} ->", symbols[node as usize]);
+            for daughter in daughters {
+                _ = match *daughter {
+                    Daughter::Node(node) => write!(text, " {}", symbols[node as usize]),
+                    Daughter::Word(word) => {
+                        write!(text, " {}", terminal(&forest.lattice().word(word).text))
+                    }
+                };
+            }
+            if forest.parse().is_probabilistic {
+                _ = write!(text, " [{}]", probability.min(1.0));
+            }
+            text.push('\n');
+        }
+    }
+    text
+}
+
+/// How many more right sides there are with the parts spelt out.
+fn added_rules(forest: &Packed) -> f64 {
+    let (mut ways, mut added) = (Vec::new(), 0.0);
+    for node in forest.ids() {
+        let spellings = |alternative| {
+            let nodes = forest
+                .daughters(alternative)
+                .iter()
+                .filter_map(|daughter| daughter.node());
+            nodes
+                .filter(|&node| forest.node(node).is_part)
+                .map(|part| ways[part as usize])
+                .product::<f64>()
+        };
+        let own: f64 = forest.alternatives(node).iter().map(spellings).sum();
+        added += own - forest.alternatives(node).len() as f64;
+        ways.push(own);
+    }
+    added
+}
+
+fn concatenations(firsts: &[Expansion], seconds: &[Expansion]) -> Vec<Expansion> {
+    let join = |first: &Expansion, second: &Expansion| Expansion {
+        daughters: [&first.daughters[..], &second.daughters].concat(),
+        probability: first.probability * second.probability,
+    };
+    firsts
+        .iter()
+        .flat_map(|first| seconds.iter().map(move |second| join(first, second)))
+        .collect()
+}
+
+/// A symbol for each node: `NP<2-7>`, then `NP<2-7-2>` and so on for its copies, and `NP<2-5-part>` for a part.
+fn symbols(forest: &Forest, narrowed: &Packed) -> Vec<String> {
+    let mut copies = HashMap::new();
+    let symbol = |node| {
+        let node = narrowed.node(node);
+        let copy = copies
+            .entry((node.label, node.span(), node.is_part))
+            .and_modify(|copy| *copy += 1)
+            .or_insert(1);
+        let copy = if *copy > 1 {
+            format!("-{copy}")
+        } else {
+            String::new()
+        };
+        let part = if node.is_part { "-part" } else { "" };
+        format!(
+            "{}<{}-{}{part}{copy}>",
+            forest.parse().labels.text(node.label),
+            node.start,
+            node.end
+        )
+    };
+    let mut symbols: Vec<String> = narrowed.ids().rev().map(symbol).collect();
+    symbols.reverse();
+    symbols
+}

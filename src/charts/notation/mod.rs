@@ -1,0 +1,23 @@
+//! NLTK's context-free grammars, `.cfg` and `.pcfg`, and what its feature grammars share with them.
+
+mod cfg;
+pub(crate) mod export;
+pub(super) mod fcfg;
+mod lattice;
+pub(crate) mod lines;
+
+use std::sync::Arc;
+
+use crate::base::{Limits, Result};
+use crate::charts::parser::context_free::ContextFree;
+use crate::sentence::Parser;
+
+pub(crate) fn read(text: &str, _limits: &Limits) -> Result<Arc<dyn Parser>> {
+    Ok(Arc::new(ContextFree::new(cfg::read(text, false)?, false)))
+}
+
+pub(crate) fn read_weighted(text: &str, _limits: &Limits) -> Result<Arc<dyn Parser>> {
+    let grammar = cfg::read(text, true)?;
+    grammar.check_probabilities()?;
+    Ok(Arc::new(ContextFree::new(grammar, true)))
+}

@@ -1,0 +1,184 @@
+//! The chart parser for NLTK's feature grammars.
+//!
+//! It unifies only the features that can interact, and packs on those. That is the transformation of Dymetman's
+//! *Charts, Interaction-Free Grammars, and the Compact Representation of Ambiguity*, done while the chart is built.
+
+mod chart;
+mod clash;
+mod harvest;
+mod table;
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use hashbrown::{HashMap, HashSet};
+
+use chart::Chart;
+use table::Table;
+
+use crate::base::{Budget, Error, Finding, Limits, Result};
+use crate::charts::structure::feature_forest::{FeatureForest, Rules, Symbol};
+use crate::charts::structure::forest::{Forest, Lattice, Lists, Packed, Parse, unknown_words};
+use crate::sentence::Parser;
+use crate::solver::Solver;
+
+/// A table that has grown to this many words of memory is not kept for the next sentence.
+const LARGEST_TABLE: usize = 12 << 20;
+/// The search for a rule that builds ever larger categories may take this share of the limit `chart-items`.
+const GROWTH_SHARE: usize = 10;
+
+/// A feature grammar, ready to parse with.
+pub(crate) struct Unification {
+    pub rules: Arc<Rules>,
+    /// Where each label first stands in the source.
+    pub(crate) mentions: Vec<usize>,
+    /// The rules that repeat earlier ones, and so take no part.
+    pub(crate) repeated: Vec<u32>,
+    /// The others, by their first daughters.
+    beginning: Lists<u32>,
+    /// The features that interact for the most labels come first.
+    slots: Vec<u32>,
+    /// The tables that no thread is using.
+    tables: Mutex<Vec<Table>>,
+}
+
+impl Unification {
+    pub(crate) fn new(rules: Rules, mentions: Vec<usize>) -> Self {
+        let (mut seen, mut repeated, mut beginning) = (HashSet::new(), Vec::new(), Vec::new());
+        for (number, rule) in (0..rules.start_rule()).zip(&rules.rules) {
+            match seen.insert((rule.mother, &rule.daughters, &rule.categories)) {
+                true => beginning.push((key(&rules, rule.daughters.first().copied()), number)),
+                false => repeated.push(number),
+            }
+        }
+        drop(seen);
+        let beginning = Lists::group(1 + rules.labels.len() + rules.words.len(), &beginning);
+        let mut uses = HashMap::<u32, isize>::new();
+        for feature in (0..rules.labels.len() as u32)
+            .flat_map(|label| rules.flow.interacting(label).features())
+        {
+            *uses.entry(feature).or_default() += 1;
+        }
+        let mut slots: Vec<u32> = uses.keys().copied().collect();
+        slots.sort_unstable_by_key(|feature| (-uses[feature], *feature));
+        Self {
+            rules: Arc::new(rules),
+            mentions,
+            repeated,
+            beginning,
+            slots,
+            tables: Mutex::default(),
+        }
+    }
+
+    /// The rules whose first daughter is `symbol`, or else the empty rules.
+    fn rules_starting_with(&self, symbol: Option<Symbol>) -> &[u32] {
+        &self.beginning[key(&self.rules, symbol)]
+    }
+
+    fn new_table(&self) -> Table {
+        Table::new(&self.rules, &self.slots, false)
+    }
+
+    pub(crate) fn parse_lattice(
+        self: Arc<Self>,
+        lattice: Lattice,
+        limits: &Limits,
+    ) -> Result<Solver> {
+        let (rules, has_unknown) = (
+            Arc::clone(&self.rules),
+            lattice
+                .words()
+                .iter()
+                .any(|word| self.rules.words.get(&word.text).is_none()),
+        );
+        let packed = if has_unknown && lattice.is_sentence() {
+            Packed::default()
+        } else {
+            self.forest(&lattice, limits)?
+        };
+        let mut warnings = Vec::new();
+        if let Some((rule, cycle)) = packed
+            .first_cyclic_rule()
+            .zip(packed.cycle_warning(|rule| rules.text(rule)))
+        {
+            self.refuse_growth(&lattice, limits)?;
+            warnings.push(Finding::warning(cycle.with_place(rules.place(rule))));
+        }
+        if has_unknown && !packed.is_empty() {
+            let warn = |unknown| {
+                Error::unknown(unknown).with_hint("no reading takes a path through such a word")
+            };
+            warnings.extend(self.unknown(&lattice).map(warn).map(Finding::warning));
+        }
+        let (labels, limits) = (Arc::clone(&rules.labels), *limits);
+        let diagnose = Box::new(move |lattice: &Lattice| self.diagnose(lattice, &limits));
+        let parse = Parse {
+            lattice,
+            labels,
+            packed,
+            is_probabilistic: false,
+            warnings,
+            diagnose,
+        };
+        let mut solver = Solver::with_limits(limits);
+        solver
+            .add_structure(|store| FeatureForest::new(Forest::plant(parse, store), rules, limits));
+        Ok(solver)
+    }
+
+    fn forest(&self, lattice: &Lattice, limits: &Limits) -> Result<Packed> {
+        let tables = || self.tables.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = tables().pop();
+        let mut table = spare.unwrap_or_else(|| self.new_table());
+        let builder = Chart::parse(self, &mut table, lattice, 0, limits)?.harvest(lattice.end());
+        tables().extend(Some(table).filter(|table| table.size <= LARGEST_TABLE));
+        builder.finish(0, lattice, limits)
+    }
+
+    /// What looks like a cycle may be growth in a feature that stays factored. Parsing with every feature shows it.
+    fn refuse_growth(&self, lattice: &Lattice, limits: &Limits) -> Result<()> {
+        let brief = Limits {
+            chart_items: limits.chart_items / GROWTH_SHARE,
+            ..*limits
+        };
+        match Chart::parse(
+            self,
+            &mut Table::new(&self.rules, &self.slots, true),
+            lattice,
+            0,
+            &brief,
+        ) {
+            // Only an error that names a rule has a place. Any other means that the whole categories are too many.
+            Err(error) if error.place().is_some() => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    fn unknown(&self, lattice: &Lattice) -> Option<String> {
+        unknown_words(
+            lattice,
+            |word| self.rules.words.get(word).is_some(),
+            self.rules.words.iter(),
+        )
+    }
+}
+
+/// Numbers the first daughters of rules.
+fn key(rules: &Rules, symbol: Option<Symbol>) -> u32 {
+    match symbol {
+        None => 0,
+        Some(Symbol::Label(label)) => 1 + label,
+        Some(Symbol::Word(word)) => 1 + rules.labels.len() as u32 + word,
+    }
+}
+
+impl Parser for Unification {
+    fn parse(self: Arc<Self>, words: &[&str], budget: &Budget) -> Result<Solver> {
+        let limits = &budget.limits;
+        self.parse_lattice(Lattice::sentence(words), limits)
+    }
+
+    fn check(&self) -> Vec<Finding> {
+        self.findings()
+    }
+}

@@ -1,0 +1,279 @@
+//! Writing categories and values in the notation that they are read in.
+
+use std::fmt::Write;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::atoms::TRUE;
+use super::read::{bare_word, is_name_char};
+use super::{Atom, Atoms, FALSE, NAME, SLASH, string};
+use crate::base::deep;
+use crate::features::{Content, Graph, Node};
+
+/// Shared formulas can be exponentially long when written out, so a text is cut with `…` at this many bytes.
+const LONGEST: usize = 1 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// With variables and reentrance, as in a grammar or a tree.
+    Category,
+    /// As the answer to a query. Open features are left out, and only a cycle is labelled.
+    Value,
+    /// The same with numbered variables, so that equal values have equal texts.
+    Key,
+}
+
+/// Writes values. A variable has one name in all that one writer writes.
+pub(crate) struct Writer<'a> {
+    pub(super) graph: &'a Graph,
+    pub(super) atoms: &'a Atoms,
+    pub(super) style: Style,
+    pub(super) out: String,
+    variables: HashMap<Node, String>,
+    taken: HashSet<String>,
+    /// The structures of this value that need a label, with it once they have been written.
+    labels: HashMap<Node, Option<usize>>,
+    labelled: usize,
+    /// The formulas that are being written, which a cycle may lead back to.
+    enclosing: HashSet<Node>,
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn new(graph: &'a Graph, atoms: &'a Atoms, style: Style) -> Self {
+        let (variables, taken, labels, enclosing) = Default::default();
+        Self {
+            graph,
+            atoms,
+            style,
+            out: String::new(),
+            variables,
+            taken,
+            labels,
+            labelled: 0,
+            enclosing,
+        }
+    }
+
+    /// Whether a text was too long to be written whole.
+    pub(crate) fn is_cut(text: &str) -> bool {
+        text.len() > LONGEST
+    }
+
+    /// Has a variable called `name`, or something like it if that is taken.
+    pub(crate) fn suggest(&mut self, node: Node, name: &str) {
+        let node = self.graph.find(node);
+        if !self.variables.contains_key(&node) {
+            let name = if self.style == Style::Key { "?" } else { name };
+            let numbered = (self.variables.len() + 1..).map(|number| format!("{name}{number}"));
+            let mut names = [name.to_owned()].into_iter().chain(numbered);
+            self.variables.insert(
+                node,
+                names
+                    .find(|name| self.taken.insert(name.clone()))
+                    .unwrap_or_default(),
+            );
+        }
+    }
+
+    /// A whole category, such as `NP` or `VP[NUM=sg]/NP`.
+    pub(crate) fn category(&mut self, node: Node) -> String {
+        self.whole(node, |writer| writer.structure(node, true))
+    }
+
+    pub(crate) fn value(&mut self, node: Node) -> String {
+        self.whole(node, |writer| writer.write(node))
+    }
+
+    /// The value of `feature` as a fact gives it: `_` if it is open, a truth value by name, and a word with no quotes.
+    pub(crate) fn value_of(&mut self, feature: u32, node: Node) -> String {
+        let is_word = |text: &str| {
+            let unsigned = text.strip_prefix('-').unwrap_or(text);
+            text.chars().all(is_name_char)
+                && !unsigned.bytes().all(|c| c.is_ascii_digit())
+                && !is_reserved(text)
+        };
+        match self.graph.content(node) {
+            Content::Open => "_".into(),
+            Content::Atom(atom @ (TRUE | FALSE)) if self.shows_flag(feature) => {
+                if atom == TRUE { "True" } else { "False" }.into()
+            }
+            Content::Atom(atom) if self.atoms.get(atom).is_ok_and(is_word) => {
+                self.atoms.name(atom).into()
+            }
+            _ => self.value(node),
+        }
+    }
+
+    fn shows_flag(&self, feature: u32) -> bool {
+        self.style != Style::Key && self.atoms.is_flag(feature)
+    }
+
+    fn whole(&mut self, node: Node, write: impl FnOnce(&mut Self)) -> String {
+        self.labels.clear();
+        self.labelled = 0;
+        if !self.graph.parts(node).is_empty() {
+            self.find_labels(node, &mut HashMap::new());
+        }
+        write(self);
+        if Self::is_cut(&self.out) {
+            self.out.push('…');
+        }
+        std::mem::take(&mut self.out)
+    }
+
+    /// `is_done` holds the nodes met so far, and whether the walk has left them.
+    fn find_labels(&mut self, node: Node, is_done: &mut HashMap<Node, bool>) {
+        let node = self.graph.find(node);
+        match is_done.get(&node) {
+            _ if self.graph.parts(node).is_empty() => {}
+            Some(true) if self.style != Style::Category => {}
+            Some(_) => _ = self.labels.insert(node, None),
+            None => {
+                is_done.insert(node, false);
+                deep(|| {
+                    self.graph
+                        .parts(node)
+                        .iter()
+                        .for_each(|part| self.find_labels(part.1, is_done))
+                });
+                is_done.insert(node, true);
+            }
+        }
+    }
+
+    pub(super) fn write(&mut self, node: Node) {
+        let node = self.graph.find(node);
+        match self.graph.content(node) {
+            _ if Self::is_cut(&self.out) => {}
+            Content::Open if self.style != Style::Category => self.out.push('_'),
+            Content::Open => self.variable(node, "?x"),
+            Content::Atom(atom) => self.constant(atom, &[]),
+            Content::Structure(_) => deep(|| self.structure(node, false)),
+            Content::Formula(operator, parts) if self.enclosing.insert(node) => {
+                deep(|| self.constant(operator, parts));
+                self.enclosing.remove(&node);
+            }
+            Content::Formula(..) => self.out.push('…'),
+        }
+    }
+
+    pub(super) fn variable(&mut self, node: Node, hint: &str) {
+        self.suggest(node, hint);
+        self.out.push_str(&self.variables[&self.graph.find(node)]);
+    }
+
+    fn constant(&mut self, atom: u32, parts: &[(u32, Node)]) {
+        match self.atoms.get(atom) {
+            Ok(text) if matches!(bare_word(text), (_, "")) && !is_reserved(text) => {
+                self.out.push_str(text)
+            }
+            Ok(text) => string::write(&mut self.out, text),
+            Err(Atom::Term(term)) => self.term(term, parts),
+            Err(Atom::Length(length)) => _ = write!(self.out, "a list of {length}"),
+            Err(&Atom::Collection { is_set, is_sum }) => {
+                self.out.push(if is_set { '{' } else { '(' });
+                for (at, part) in parts.iter().enumerate() {
+                    self.out.push_str(if at == 0 {
+                        ""
+                    } else if is_sum {
+                        "+"
+                    } else {
+                        ","
+                    });
+                    self.write(part.1);
+                }
+                self.out.push(if is_set { '}' } else { ')' });
+            }
+            Err(_) => self.out.push_str(self.atoms.name(atom)),
+        }
+    }
+
+    fn label_of(&self, node: Node) -> Option<usize> {
+        self.labels.get(&self.graph.find(node)).copied().flatten()
+    }
+
+    /// `is_bare` lets a name stand with no brackets, which in a value would make it a string.
+    fn structure(&mut self, node: Node, is_bare: bool) {
+        let (graph, atoms, node) = (self.graph, self.atoms, self.graph.find(node));
+        if let Some(label) = self.label_of(node) {
+            _ = write!(self.out, "->({label})");
+            return;
+        }
+        if let Some(label) = self.labels.get_mut(&node) {
+            self.labelled += 1;
+            _ = write!(self.out, "({})", label.insert(self.labelled));
+        }
+        let (start, mut arcs) = (self.out.len(), graph.arcs(node).to_vec());
+        let slash = graph
+            .get(node, SLASH)
+            .map(|slash| (slash, graph.content(slash)));
+        let is_list = matches!(slash, Some((_, Content::Atom(atom))) if matches!(atoms.get(atom), Err(Atom::Length(_))));
+        arcs.retain(|&(feature, value)| match (feature, graph.content(value)) {
+            (SLASH, _) => self.label_of(value).is_some(),
+            (_, Content::Open) if self.style != Style::Category => is_list,
+            (NAME, Content::Open) => {
+                self.variable(value, "?x");
+                false
+            }
+            (NAME, Content::Atom(name))
+                if atoms
+                    .get(name)
+                    .is_ok_and(|name| name.chars().all(is_name_char)) =>
+            {
+                self.out.push_str(atoms.name(name));
+                false
+            }
+            _ => true,
+        });
+        // Positions sort by their length first, so that 10 follows 9.
+        arcs.sort_by_key(|arc| {
+            (
+                if is_list { atoms.name(arc.0).len() } else { 0 },
+                atoms.name(arc.0),
+            )
+        });
+        if !(is_bare && arcs.is_empty() && self.out.len() > start) {
+            self.out.push('[');
+            for (at, &(feature, value)) in arcs.iter().enumerate() {
+                self.out.push_str(if at == 0 { "" } else { "," });
+                if is_list {
+                    self.write(value)
+                } else {
+                    self.entry(feature, value)
+                }
+            }
+            self.out.push(']');
+        }
+        if let Some((slash, Content::Structure(_))) =
+            slash.filter(|_| arcs.iter().all(|arc| arc.0 != SLASH))
+        {
+            self.out.push('/');
+            deep(|| self.structure(slash, true));
+        }
+    }
+
+    fn entry(&mut self, feature: u32, value: Node) {
+        let name = self.atoms.name(feature);
+        if let Content::Atom(atom @ (TRUE | FALSE)) = self.graph.content(value)
+            && self.shows_flag(feature)
+        {
+            return self
+                .out
+                .extend([if atom == TRUE { "+" } else { "-" }, name]);
+        }
+        self.out.extend([
+            name,
+            if self.label_of(value).is_some() {
+                ""
+            } else {
+                "="
+            },
+        ]);
+        self.write(value);
+    }
+}
+
+/// Whether a text would mean something else with no quotes.
+fn is_reserved(text: &str) -> bool {
+    matches!(text, "" | "_" | "True" | "False" | "None")
+}

@@ -1,0 +1,300 @@
+//! Writing the forest as Dymetman's specialised, interaction-free grammar.
+//!
+//! Each node is copied for each way in which its context resolves its interacting features, and each copy becomes a
+//! category of its own. Those features are then constants. They are written on the copy's rules, and dropped from the
+//! daughters that ask for them. The other features keep their variables, and stay factored.
+//!
+//! **Invariant.** Whatever rules are chosen, two values that meet are the same.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::FeatureForest;
+use super::rules::{MOTHER, Rules};
+use crate::base::{Limits, Result};
+use crate::charts::structure::category::{NAME, SLASH, Style, Workspace};
+use crate::charts::structure::forest::{Daughter, Forest, Packed};
+use crate::features::{Content, Frozen, Graph, Node, Symbols};
+
+/// A rule with all its daughters, the parts spelt out.
+type Expansion = (u32, Vec<Daughter>);
+
+/// A node with its interacting features as resolved over the whole reading, and the name that the two get.
+#[derive(Clone)]
+struct Instance {
+    node: u32,
+    resolved: Frozen,
+    name: u32,
+}
+
+struct Exporter<'a> {
+    rules: &'a Rules,
+    packed: &'a Packed,
+    space: Workspace,
+    /// For each constituent, what its daughters make of its interacting features.
+    inside: Vec<Frozen>,
+    copies: Vec<Instance>,
+    known: HashMap<(u32, Frozen), usize>,
+    names: Symbols,
+    /// How many names have been made from each stem.
+    stems: HashMap<String, usize>,
+}
+
+impl FeatureForest {
+    pub(crate) fn forest(&self) -> &Forest {
+        &self.forest
+    }
+
+    /// The grammar of `narrowed`, which has a tree, as an `.fcfg` file.
+    pub(crate) fn specialise(&self, narrowed: &Packed, limits: &Limits) -> Result<String> {
+        let (rules, expansions) = (&*self.rules, expand(narrowed, limits)?);
+        let (inside, copies, known, names, stems) = Default::default();
+        let mut exporter = Exporter {
+            rules,
+            packed: narrowed,
+            space: rules.workspace(),
+            inside,
+            copies,
+            known,
+            names,
+            stems,
+        };
+        for node in narrowed.ids() {
+            let category = (!narrowed.node(node).is_part)
+                .then(|| exporter.resolve(&expansions[node as usize][0], None));
+            exporter.inside.push(
+                category
+                    .map(|mut resolved| resolved.swap_remove(0))
+                    .unwrap_or_default(),
+            );
+        }
+        // The roots share a name, so that no node has to be added above them.
+        let start = exporter.name(narrowed.ids().end - 1);
+        for expansion @ (_, daughters) in expansions.last().into_iter().flatten() {
+            let resolved = exporter.resolve(expansion, None).swap_remove(1);
+            exporter
+                .copies
+                .extend(daughters[0].node().map(|node| Instance {
+                    node,
+                    resolved,
+                    name: start,
+                }));
+        }
+        let (mut text, mut lines) = (format!("%start {}", exporter.start(start)), HashSet::new());
+        let mut next = 0;
+        while let Some(mother) = exporter.copies.get(next).cloned() {
+            next += 1;
+            for expansion in &expansions[mother.node as usize] {
+                // Two derivations can come to one text, which would count once.
+                let mut variants = (1..).map(|variant| exporter.line(&mother, expansion, variant));
+                text.extend([
+                    "\n",
+                    &variants
+                        .find(|line| lines.insert(line.clone()))
+                        .unwrap_or_default(),
+                ]);
+                limits.check_file_bytes(text.len())?;
+            }
+        }
+        Ok(text + "\n")
+    }
+}
+
+/// The expansions of each node.
+fn expand(packed: &Packed, limits: &Limits) -> Result<Vec<Vec<Expansion>>> {
+    let (mut all, mut work) = (Vec::<Vec<Expansion>>::new(), 0);
+    for node in packed.ids() {
+        let mut own = Vec::new();
+        for alternative in packed.alternatives(node) {
+            let (daughters, first) = (packed.daughters(alternative), own.len());
+            match daughters.split_first() {
+                Some((&Daughter::Node(part), rest)) if packed.node(part).is_part => {
+                    own.extend(
+                        all[part as usize]
+                            .iter()
+                            .map(|(rule, before)| (*rule, [before, rest].concat())),
+                    );
+                }
+                _ => own.push((alternative.rule, daughters.to_vec())),
+            }
+            work += (own.len() - first) * (8 + alternative.payload as usize);
+            if work > limits.chart_items {
+                return Err(Limits::passed(
+                    "chart-items",
+                    limits.chart_items,
+                    "the specialised grammar is too large",
+                ));
+            }
+        }
+        all.push(own);
+    }
+    Ok(all)
+}
+
+impl Exporter<'_> {
+    /// A new name such as `NP_2_7`, and then `NP_2_7_2`.
+    fn name(&mut self, node: u32) -> u32 {
+        let node = self.packed.node(node);
+        let stem = format!(
+            "{}_{}_{}",
+            self.rules.labels.text(node.label).replace('?', ""),
+            node.start,
+            node.end
+        );
+        loop {
+            let count = self
+                .stems
+                .entry_ref(&stem)
+                .and_modify(|count| *count += 1)
+                .or_insert(1);
+            let name = if *count == 1 {
+                stem.clone()
+            } else {
+                format!("{stem}_{count}")
+            };
+            if self.names.get(&name).is_none() {
+                return self.names.intern(&name);
+            }
+        }
+    }
+
+    /// The interacting features of the mother and of each daughter, by position, when the mother's are `context`.
+    fn resolve(&mut self, (rule, daughters): &Expansion, context: Option<&Frozen>) -> Vec<Frozen> {
+        let (rule, space) = (self.rules.rule(*rule), &mut self.space);
+        space.graph.clear();
+        let categories = rule.thaw(&mut space.graph);
+        let category = |position| {
+            space
+                .graph
+                .get(categories, position)
+                .unwrap_or_else(|| space.graph.open())
+        };
+        let nodes: Vec<Node> = (MOTHER..=daughters.len() as u32).map(category).collect();
+        for (&wanted, daughter) in nodes[1..].iter().zip(daughters) {
+            if let Some(daughter) = daughter.node() {
+                let found = self.inside[daughter as usize].thaw(&mut space.graph)[0];
+                space.graph.force(wanted, found);
+            }
+        }
+        space.evaluate(&nodes[..1]);
+        if let Some(context) = context {
+            let context = context.thaw(&mut space.graph)[0];
+            space.graph.force(nodes[0], context);
+        }
+        let freeze = |(position, &node)| {
+            rule.label(position)
+                .map(|label| space.freeze([(node, self.rules.flow.interacting(label))]))
+        };
+        (MOTHER..)
+            .zip(&nodes)
+            .map(freeze)
+            .map(Option::unwrap_or_default)
+            .collect()
+    }
+
+    fn copy(&mut self, node: u32, resolved: Frozen) -> Instance {
+        let key = (node, resolved);
+        if !self.known.contains_key(&key) {
+            let copy = Instance {
+                node,
+                resolved: key.1.clone(),
+                name: self.name(node),
+            };
+            self.known.insert(key.clone(), self.copies.len());
+            self.copies.push(copy);
+        }
+        self.copies[self.known[&key]].clone()
+    }
+
+    /// The start category under its new name. Its features are kept, since they resolve those of the root.
+    fn start(&mut self, name: u32) -> String {
+        self.space.graph.clear();
+        let categories = self
+            .rules
+            .rule(self.rules.start_rule())
+            .thaw(&mut self.space.graph);
+        let start = self.space.graph.get(categories, 1).unwrap_or(categories);
+        self.rename(start, name);
+        self.space.writer(Style::Category).category(start)
+    }
+
+    /// One rule. Each `variant` after the first is marked as such.
+    fn line(
+        &mut self,
+        mother: &Instance,
+        expansion @ (rule, daughters): &Expansion,
+        variant: usize,
+    ) -> String {
+        let resolved = self.resolve(expansion, Some(&mother.resolved));
+        self.space.graph.clear();
+        let thawed = self
+            .rules
+            .rule(*rule)
+            .categories
+            .thaw(&mut self.space.graph);
+        for (position, category) in self.space.graph.arcs(thawed[0]).to_vec() {
+            let daughter = position
+                .checked_sub(1)
+                .and_then(|at| daughters[at as usize].node());
+            let copy = daughter.map_or_else(
+                || mother.clone(),
+                |node| self.copy(node, resolved[position as usize].clone()),
+            );
+            for (feature, value) in self.constants(&copy.resolved) {
+                let graph = &mut self.space.graph;
+                match graph.get(category, feature) {
+                    Some(written) => graph.replace(written, value),
+                    None => graph.insert(category, feature, value),
+                }
+                if position != MOTHER {
+                    graph.remove(category, feature);
+                }
+            }
+            self.rename(category, copy.name);
+            if position == MOTHER && variant > 1 {
+                let (feature, value) = (
+                    self.space.atoms.text("_variant"),
+                    self.space.atoms.text(&format!("v{variant}")),
+                );
+                self.set(category, feature, value);
+            }
+        }
+        self.rules.write(*rule, &self.space, thawed[0], thawed[1])
+    }
+
+    /// The features of a category that have nothing left to vary.
+    fn constants(&mut self, category: &Frozen) -> Vec<(u32, Node)> {
+        let category = category.thaw(&mut self.space.graph)[0];
+        let (graph, mut arcs) = (&self.space.graph, self.space.graph.arcs(category).to_vec());
+        arcs.retain(|&(feature, value)| {
+            feature != NAME && feature != SLASH && is_constant(graph, value)
+        });
+        arcs
+    }
+
+    fn rename(&mut self, category: Node, name: u32) {
+        let name = self.space.atoms.text(self.names.text(name));
+        self.set(category, NAME, name);
+    }
+
+    fn set(&mut self, category: Node, feature: u32, atom: u32) {
+        let graph = &mut self.space.graph;
+        let value = graph.atom(atom);
+        graph.remove(category, feature);
+        graph.insert(category, feature, value);
+    }
+}
+
+/// Whether a value is an atom, or a formula of such values.
+fn is_constant(graph: &Graph, value: Node) -> bool {
+    let (mut seen, mut stack) = (HashSet::new(), vec![value]);
+    while let Some(node) = stack.pop() {
+        match graph.content(node) {
+            Content::Atom(_) => {}
+            Content::Formula(_, parts) if seen.insert(node) => {
+                stack.extend(parts.iter().map(|part| part.1))
+            }
+            _ => return false,
+        }
+    }
+    true
+}

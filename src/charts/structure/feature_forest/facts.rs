@@ -1,0 +1,308 @@
+//! Facts about features, and trees whose labels have features.
+
+use std::ops::Range;
+
+use super::FeatureForest;
+use super::demand::Scope;
+use super::rules::{Found, follow};
+use super::split::{Query, Split, is_simple, show};
+use crate::base::{Budget, Error, Limits, Result};
+use crate::charts::structure::category::{NAME, Reader, SLASH, Style};
+use crate::charts::structure::forest::Packed;
+use crate::features::Content;
+use crate::readings::{Assignment, Survey};
+use crate::sentence::{Claim, Subject, TRACE};
+use crate::solver::Structure;
+use crate::store::{Lit, Store};
+
+/// Paths, each with the key of the value that it must have.
+type Features = Vec<(Vec<u32>, String)>;
+
+/// Whether the forest itself knows this path, as it does `w3.cat`.
+pub(super) fn is_plain(subject: &Subject, path: &str) -> bool {
+    matches!((subject, path), (Subject::Word(_), "cat" | "word"))
+}
+
+impl FeatureForest {
+    fn query(&self, subject: &Subject, path: Vec<u32>) -> Result<Query> {
+        let packed = self.forest.packed();
+        let mut nodes = match subject {
+            Subject::Node(constituent) => self.forest.nodes_for(constituent)?.to_vec(),
+            // A word has the features of the constituent that holds it and no other word.
+            Subject::Word(at) => {
+                let leaves = self.forest.leaves_at(*at as u32).iter().filter(|leaf| {
+                    let (node, word) = (
+                        packed.node(leaf.node),
+                        self.forest.lattice().word(leaf.word),
+                    );
+                    !node.is_part && (node.start, node.end) == (word.start, word.end)
+                });
+                leaves.map(|leaf| leaf.node).collect()
+            }
+        };
+        nodes.sort_unstable();
+        nodes.dedup();
+        Ok(Query {
+            nodes,
+            is_lexical: matches!(subject, Subject::Word(_)),
+            path,
+            is_whole: true,
+        })
+    }
+
+    fn split(&self, scope: &Scope<'_>, query: &Query, work: &mut usize) -> Result<Split> {
+        Split::new(scope, query, work).ok_or_else(|| {
+            let cause = format!(
+                "`{}` has too many values to tell apart",
+                self.rules.path_text(&query.path)
+            );
+            let error = Limits::passed("chart-items", self.limits.chart_items, &cause);
+            let hint = format!(
+                "ask about a path inside it or a shorter phrase, or {}",
+                error.hint().unwrap_or_default()
+            );
+            error.with_hint(hint)
+        })
+    }
+
+    /// The literal for `subject.path = value`. With `!=`, the node exists and has no such value.
+    pub(super) fn feature_literal(
+        &self,
+        subject: &Subject,
+        path: &str,
+        is_equal: bool,
+        value: &str,
+        store: &mut Store,
+    ) -> Result<Lit> {
+        let query = self.query(subject, self.rules.read_path(path, &self.limits)?)?;
+        let (key, packed) = (self.key(&query.path, value)?, self.forest.packed());
+        let query = Query {
+            is_whole: !is_simple(&key),
+            ..query
+        };
+        let split = self.split(&Scope::new(&self.rules, packed, &[]), &query, &mut {
+            self.limits.chart_items
+        })?;
+        let wanted = split.keys.get(&key);
+        let has_value = split.literal(|value| Some(value) == wanted, &self.forest, store);
+        if is_equal {
+            return Ok(has_value);
+        }
+        let exists = query.nodes.iter().flat_map(|&node| {
+            let alternatives = (1..).zip(packed.alternatives(node));
+            let query = &query;
+            alternatives
+                .filter(move |(_, own)| query.concerns(packed, node, own))
+                .map(move |(rank, _)| self.forest.var(node).is(rank))
+        });
+        let exists = store.any(exists);
+        Ok(store.all([exists, !has_value]))
+    }
+
+    /// A value as typed, in [`Style::Key`]. A word needs no quotes, and `+` and `-` are the truth values.
+    pub(super) fn key(&self, path: &[u32], text: &str) -> Result<String> {
+        let mut space = self.rules.workspace();
+        let text = match text {
+            "+" => "True",
+            "-" => "False",
+            text => text,
+        };
+        let mut reader = Reader::new(text, 0, &mut space, &self.limits);
+        reader.is_fact = true;
+        let read = reader.value().and_then(|value| match reader.rest() {
+            "" => Ok(value),
+            rest => Err(
+                Error::syntax(format!("`{}` follows the value", rest.trim())).with_hint(
+                    "write a value as the grammar does, and put a text with spaces in quotes",
+                ),
+            ),
+        });
+        let value = match read {
+            Err(_) if !text.contains(|c: char| c.is_whitespace() || "[]<>(){}'\"".contains(c)) => {
+                space.graph.atom(space.atoms.text(text))
+            }
+            // The place would be within the value, and not within the fact.
+            read => read.map_err(|error| {
+                Error::new(error.kind(), error.message())
+                    .with_hint(error.hint().unwrap_or_default())
+            })?,
+        };
+        space.evaluate(&[value]);
+        Ok(show(&space, path, Some(value), Style::Key))
+    }
+
+    pub(super) fn feature_values(
+        &self,
+        subject: &Subject,
+        path: &str,
+        survey: Survey<'_>,
+    ) -> Result<Vec<String>> {
+        let query = self.query(subject, self.rules.read_path(path, &self.limits)?)?;
+        let narrowed = self.forest.narrowed(survey, &self.limits)?;
+        let scope = Scope::new(&self.rules, &narrowed, &[]);
+        Ok(self
+            .split(&scope, &query.among_copies(&narrowed), &mut {
+                self.limits.chart_items
+            })?
+            .values)
+    }
+
+    /// Of several nodes with the subject's label and span, this takes the highest.
+    pub(super) fn feature_in(
+        &self,
+        subject: &Subject,
+        path: &str,
+        reading: &Assignment,
+    ) -> Option<String> {
+        let query = self
+            .query(subject, self.rules.read_path(path, &self.limits).ok()?)
+            .ok()?;
+        let is_meant = |&node: &u32| {
+            self.forest
+                .chosen(node, reading)
+                .is_some_and(|chosen| query.concerns(self.forest.packed(), node, chosen))
+        };
+        let (node, resolved) = (
+            query.nodes.iter().copied().rfind(is_meant)?,
+            self.resolve(reading),
+        );
+        let value = match follow(&resolved.space.graph, resolved.category(node)?, &query.path) {
+            Found::Value(value) => Some(value),
+            Found::Open => None,
+            Found::Nowhere => return None,
+        };
+        Some(show(&resolved.space, &query.path, value, Style::Value))
+    }
+
+    /// Takes the features off the labels of a tree. Gives the bare tree, and for each labelled node, from the top
+    /// down, the features that it had. `None` if no label has any.
+    pub(super) fn strip(&self, tree: &str) -> Result<Option<(String, Vec<Features>)>> {
+        let (mut bare, mut nodes, mut rest, mut has_features) =
+            (String::new(), Vec::new(), tree, false);
+        while let Some(at) = rest.find(['(', '\\']) {
+            let skipped = if rest[at..].starts_with('(') {
+                1
+            } else {
+                rest[at..].chars().take(2).map(char::len_utf8).sum()
+            };
+            let (before, after) = rest.split_at(at + skipped);
+            bare.push_str(before);
+            rest = after;
+            if !before[at..].starts_with('(') {
+                continue;
+            }
+            rest = rest.trim_start();
+            let (label, after) = rest.split_at(
+                rest.find(|c: char| c.is_whitespace() || "[/()".contains(c))
+                    .unwrap_or(rest.len()),
+            );
+            if after.starts_with(['[', '/']) && !label.is_empty() {
+                let (features, end) = self.label_features(tree, tree.len() - rest.len())?;
+                nodes.push(features);
+                bare.extend([label, " "]);
+                (rest, has_features) = (&tree[end..], true);
+            } else if !matches!(label, "" | TRACE) {
+                nodes.push(Features::new());
+            }
+        }
+        bare.push_str(rest);
+        Ok(has_features.then_some((bare, nodes)))
+    }
+
+    /// What the category at `at` says, and where it ends. A variable says nothing, and a slash only gives a name.
+    fn label_features(&self, tree: &str, at: usize) -> Result<(Features, usize)> {
+        let mut space = self.rules.workspace();
+        let mut reader = Reader::new(tree, at, &mut space, &self.limits);
+        reader.is_fact = true;
+        let (category, end) = (reader.category()?, reader.at);
+        space.evaluate(&[category]);
+        let mut features = Features::new();
+        for &(feature, _) in space
+            .graph
+            .arcs(category)
+            .iter()
+            .filter(|arc| arc.0 != NAME)
+        {
+            let path = match feature {
+                SLASH => vec![SLASH, NAME],
+                feature => self
+                    .rules
+                    .read_path(space.atoms.name(feature), &self.limits)?,
+            };
+            if let Found::Value(value) = follow(&space.graph, category, &path)
+                && (feature != SLASH || matches!(space.graph.content(value), Content::Atom(_)))
+            {
+                let key = show(&space, &path, Some(value), Style::Key);
+                features.push((path, key));
+            }
+        }
+        Ok((features, end))
+    }
+
+    /// Literals that, given the tree `bare`, all hold exactly when its nodes have these features.
+    pub(super) fn tree_features(
+        &self,
+        bare: &str,
+        features: &[Features],
+        store: &mut Store,
+    ) -> Result<Vec<Lit>> {
+        let Some(Claim::Tree(nodes)) = self.forest.claim(bare)? else {
+            return Ok(Vec::new());
+        };
+        let spans: Vec<Range<usize>> = nodes.iter().map(|node| node.mother.span.clone()).collect();
+        let (scope, mut work) = (
+            Scope::new(&self.rules, self.forest.packed(), &spans),
+            self.limits.chart_items,
+        );
+        let mut lits = Vec::new();
+        for (node, features) in nodes
+            .into_iter()
+            .filter(|node| node.mother.label.is_some())
+            .zip(features)
+        {
+            let subject = Subject::Node(node.mother);
+            for (path, key) in features {
+                let query = Query {
+                    is_whole: !is_simple(key),
+                    ..self.query(&subject, path.clone())?
+                };
+                let split = self.split(&scope, &query, &mut work)?;
+                let wanted = split.keys.get(key);
+                lits.push(split.literal(|value| Some(value) == wanted, &self.forest, store));
+            }
+        }
+        Ok(lits)
+    }
+
+    pub(super) fn tree_literal(
+        &mut self,
+        bare: &str,
+        features: &[Features],
+        store: &mut Store,
+    ) -> Result<Option<Lit>> {
+        let Some(shape) = self
+            .forest
+            .condition(bare, store, &Budget::new(self.limits))?
+        else {
+            return Ok(None);
+        };
+        let features = self.tree_features(bare, features, store)?;
+        Ok(Some(store.all(features.into_iter().chain([shape]))))
+    }
+}
+
+impl Query {
+    /// The same query on a narrowed forest, whose nodes are copies.
+    pub(super) fn among_copies(&self, narrowed: &Packed) -> Self {
+        let nodes = narrowed.ids().filter(|&copy| {
+            self.nodes
+                .binary_search(&narrowed.node(copy).origin)
+                .is_ok()
+        });
+        Self {
+            nodes: nodes.collect(),
+            path: self.path.clone(),
+            ..*self
+        }
+    }
+}

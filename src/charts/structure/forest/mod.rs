@@ -1,0 +1,326 @@
+//! Parse forests, whichever chart parser made them.
+//!
+//! A parser reads a [`Lattice`] and describes what it found to a [`Builder`]. That gives a [`Packed`] forest, which is
+//! the grammar specialised to the input in Dymetman's *Charts, Interaction-Free Grammars, and the Compact
+//! Representation of Ambiguity*. A [`Forest`] is a packed forest planted in the store, with the words to talk about it.
+//!
+//! **Invariant.** Node `i` is the variable `first + i`, and its alternative `k` is rank `k + 1`.
+
+mod builder;
+mod components;
+mod diagnosis;
+mod facts;
+mod lattice;
+mod lists;
+mod packed;
+mod questions;
+mod trees;
+mod unfold;
+mod wording;
+
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use builder::Builder;
+pub(crate) use components::Components;
+pub(crate) use diagnosis::{cycle_warning, largest_pieces, unknown_words};
+pub use lattice::Lattice;
+pub(crate) use lists::Lists;
+pub(crate) use packed::{Alternative, Daughter, Node, Packed};
+
+use crate::base::picture::Picture;
+use crate::base::{Budget, Finding, Limits, Result, Tree};
+use crate::features::Symbols;
+use crate::readings::{Assignment, Survey};
+use crate::sentence::{Sentence, Subject};
+use crate::solver::{Candidate, Structure};
+use crate::store::{FactKey, Lit, Set, Store, Var};
+
+/// What a parser made of its input.
+pub(crate) struct Parse {
+    pub lattice: Lattice,
+    /// Every label of the grammar, whether or not this forest has it.
+    pub labels: Arc<Symbols>,
+    pub packed: Packed,
+    /// Whether the grammar's rules have probabilities.
+    pub is_probabilistic: bool,
+    pub warnings: Vec<Finding>,
+    /// Says why `packed` is empty. It runs at most once, and only if someone asks.
+    pub diagnose: Box<dyn Fn(&Lattice) -> String + Send + Sync>,
+}
+
+/// A parse, and indexes that are built when first needed, since most forests are only counted.
+struct Shared {
+    parse: Parse,
+    sentence: OnceLock<Sentence>,
+    constituents: OnceLock<Vec<u32>>,
+    leaves: OnceLock<Vec<facts::Leaf>>,
+    node_names: OnceLock<Symbols>,
+    diagnosis: OnceLock<String>,
+}
+
+/// A packed forest in the store. It is cheap to clone.
+#[derive(Clone)]
+pub(crate) struct Forest {
+    shared: Arc<Shared>,
+    first: Var,
+    /// What the variables that live facts have added stand for.
+    helpers: Vec<(FactKey, Var, String)>,
+}
+
+impl Forest {
+    pub(crate) fn plant(parse: Parse, store: &mut Store) -> Self {
+        let packed = &parse.packed;
+        let mut first = Lit::TRUE.var;
+        if packed.is_empty() {
+            store.require(Lit::FALSE);
+        } else {
+            let daughters = |alternative| {
+                packed
+                    .daughters(alternative)
+                    .iter()
+                    .filter_map(|daughter| daughter.node())
+            };
+            first = store.plant(
+                packed
+                    .ids()
+                    .map(|node| packed.alternatives(node).iter().map(daughters)),
+            );
+        }
+        for node in packed.ids() {
+            let weights = packed
+                .alternatives(node)
+                .iter()
+                .map(|alternative| alternative.weight);
+            if weights.clone().any(|weight| weight != 1.0) {
+                store.weigh(Var(first.0 + node), weights);
+            }
+        }
+        let shared = Shared {
+            parse,
+            sentence: OnceLock::new(),
+            constituents: OnceLock::new(),
+            leaves: OnceLock::new(),
+            node_names: OnceLock::new(),
+            diagnosis: OnceLock::new(),
+        };
+        Self {
+            shared: Arc::new(shared),
+            first,
+            helpers: Vec::new(),
+        }
+    }
+
+    pub(crate) fn parse(&self) -> &Parse {
+        &self.shared.parse
+    }
+
+    pub(crate) fn packed(&self) -> &Packed {
+        &self.parse().packed
+    }
+
+    pub(crate) fn lattice(&self) -> &Lattice {
+        &self.parse().lattice
+    }
+
+    pub(crate) fn var(&self, node: u32) -> Var {
+        Var(self.first.0 + node)
+    }
+
+    pub(crate) fn node_of(&self, var: Var) -> Option<u32> {
+        var.0
+            .checked_sub(self.first.0)
+            .filter(|node| self.packed().ids().contains(node))
+    }
+
+    pub(crate) fn label(&self, node: u32) -> &str {
+        self.parse().labels.text(self.packed().node(node).label)
+    }
+
+    /// The alternative that `reading` takes at `node`, unless the node is absent.
+    pub(crate) fn chosen(&self, node: u32, reading: &Assignment) -> Option<&Alternative> {
+        self.packed()
+            .alternatives(node)
+            .get(reading.rank(self.var(node)).checked_sub(1)? as usize)
+    }
+
+    /// A forest of exactly the trees that the facts leave, in which a node's `origin` is a node of this forest. Weights
+    /// are probabilities: those of a node's alternatives sum to 1, and a tree's product is its share of the mass.
+    pub(crate) fn narrowed(&self, survey: Survey<'_>, limits: &Limits) -> Result<Packed> {
+        let (packed, mut narrowed) = (self.packed(), Packed::default());
+        let Some(root) = packed.root() else {
+            return Ok(narrowed);
+        };
+        let too_large = || {
+            Limits::passed(
+                "chart-items",
+                limits.chart_items,
+                "the facts split the forest too finely",
+            )
+        };
+        for copy in survey
+            .narrowed(self.var(root), limits.chart_items)
+            .ok_or_else(too_large)?
+        {
+            let origin = copy.node.0 - self.first.0;
+            for rewriting in copy.alternatives {
+                let alternative = &packed.alternatives(origin)[rewriting.rank as usize - 1];
+                let mut copies = rewriting.daughters.into_iter().map(Daughter::Node);
+                let follow =
+                    |&old: &Daughter| old.node().and_then(|_| copies.next()).unwrap_or(old);
+                let copy = alternative.over(
+                    packed.daughters(alternative).iter().map(follow),
+                    &mut narrowed.daughters,
+                );
+                narrowed.alternatives.push(Alternative {
+                    weight: rewriting.share,
+                    ..copy
+                });
+            }
+            narrowed.push(Node {
+                origin,
+                ..*packed.node(origin)
+            });
+        }
+        Ok(narrowed
+            .root()
+            .map_or_else(Packed::default, |root| narrowed.rooted_at(root)))
+    }
+
+    fn sentence(&self) -> &Sentence {
+        self.shared.sentence.get_or_init(|| Sentence {
+            words: self.lattice().slots(),
+        })
+    }
+}
+
+impl Structure for Forest {
+    fn duplicate(&self) -> Arc<dyn Structure> {
+        Arc::new(self.clone())
+    }
+
+    fn condition(
+        &mut self,
+        text: &str,
+        store: &mut Store,
+        _budget: &Budget,
+    ) -> Result<Option<Lit>> {
+        self.literal(text, store)
+    }
+
+    fn statement(&mut self, text: &str, store: &mut Store, _budget: &Budget) -> Result<bool> {
+        self.assert(text, store)
+    }
+
+    fn forget(&mut self, fact: FactKey, _store: &mut Store) {
+        self.helpers.retain(|helper| helper.0 != fact);
+    }
+
+    fn examples(&self) -> &'static str {
+        r#"`NP[2..7]`, `not [2..7]`, `NP["a man"]`, `w3.cat = N` or `(PP (P with) (NP ... a telescope))`"#
+    }
+
+    fn choice(&self, name: &str) -> Option<Var> {
+        self.node_named(name).map(|node| self.var(node))
+    }
+
+    fn name(&self, var: Var) -> Option<String> {
+        let helper = || {
+            self.helpers
+                .iter()
+                .find(|helper| helper.1 == var)
+                .map(|helper| helper.2.clone())
+        };
+        self.node_of(var)
+            .map(|node| self.node_name(node).to_owned())
+            .or_else(helper)
+    }
+
+    fn value_name(&self, var: Var, value: u32) -> Option<String> {
+        self.rewriting(self.node_of(var)?, value)
+    }
+
+    fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
+        let node = self.node_of(var)?;
+        Some((
+            self.node_name(node).to_owned(),
+            values
+                .listed()
+                .map(|rank| self.predicate(node, rank))
+                .collect(),
+        ))
+    }
+
+    fn rule(&self, note: u32) -> Option<String> {
+        (note == facts::NO_CROSSING).then(|| "constituents cannot cross".into())
+    }
+
+    fn paths(&self) -> Vec<String> {
+        let features = &facts::WORD_FEATURES[..if self.lattice().is_sentence() { 1 } else { 2 }];
+        let starts = (0..self.lattice().end()).filter(|&at| !self.lattice().leaving(at).is_empty());
+        starts
+            .flat_map(|at| {
+                features
+                    .iter()
+                    .map(move |feature| format!("w{at}.{}", feature.name()))
+            })
+            .collect()
+    }
+
+    fn values(&self, path: &str, survey: Survey<'_>) -> Result<Option<Vec<String>>> {
+        let Some((subject, path)) = self.path(path)? else {
+            return Ok(None);
+        };
+        let (at, feature) = facts::word_feature(&subject, path)?;
+        let live = self
+            .leaves_at(at)
+            .iter()
+            .filter(|leaf| self.mass(leaf, survey).is_some());
+        Ok(Some(
+            live.map(|leaf| self.value_of(leaf, feature).to_owned())
+                .collect(),
+        ))
+    }
+
+    fn settled(&self, survey: Survey<'_>) -> Vec<String> {
+        self.certainties(survey)
+    }
+
+    fn propose(&self, survey: Survey<'_>, candidates: &mut Vec<Candidate>) {
+        candidates.extend(self.candidates(survey));
+    }
+
+    fn ask(&self, key: [u32; 2]) -> (String, String) {
+        (self.fact(key), self.prompt(key))
+    }
+
+    fn tree(&self, reading: &Assignment) -> Option<Tree> {
+        self.tree_with(reading, &|node| self.label(node).to_owned())
+    }
+
+    fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {
+        let (subject @ Subject::Word(_), path) = self.path(path).ok()?? else {
+            return None;
+        };
+        let (at, feature) = facts::word_feature(&subject, path).ok()?;
+        let leaf = self
+            .leaves_at(at)
+            .iter()
+            .find(|leaf| reading.rank(self.var(leaf.node)) == leaf.rank)?;
+        Some(self.value_of(leaf, feature).to_owned())
+    }
+
+    fn diagnosis(&self) -> Option<String> {
+        let diagnose = || (self.parse().diagnose)(self.lattice());
+        self.packed()
+            .is_empty()
+            .then(|| self.shared.diagnosis.get_or_init(diagnose).clone())
+    }
+
+    fn warnings(&self) -> Vec<Finding> {
+        self.parse().warnings.clone()
+    }
+
+    fn picture(&self) -> Option<Picture> {
+        (!self.packed().is_empty()).then(|| self.drawing())
+    }
+}

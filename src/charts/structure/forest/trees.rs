@@ -1,0 +1,228 @@
+//! Trees: the tree of a reading, and a tree as a fact.
+//!
+//! A tree fact is matched against the forest from the top down. It is not enough that each of its local trees occurs
+//! somewhere: `(S (E) (E (F)))` and `(S (E (F)) (E))` have the same ones.
+
+use hashbrown::HashMap;
+
+use super::{Alternative, Daughter, Forest};
+use crate::base::{Result, Tree, deep};
+use crate::readings::Assignment;
+use crate::sentence::{Constituent, LocalTree};
+use crate::store::{Lit, Store};
+
+/// Literals that must all hold.
+type All = Vec<Lit>;
+
+struct Matcher<'a> {
+    forest: &'a Forest,
+    store: &'a mut Store,
+    pattern: &'a [LocalTree],
+    /// For each local tree, the forest's nodes with its label and span.
+    nodes: Vec<&'a [u32]>,
+    /// For each daughter of each local tree, its own local tree, unless it is a word.
+    below: Vec<Vec<Option<usize>>>,
+    known: HashMap<(u32, usize, usize), Vec<(usize, All)>>,
+}
+
+impl Forest {
+    /// The tree of a reading, with each constituent labelled by `label`.
+    pub(crate) fn tree_with(
+        &self,
+        reading: &Assignment,
+        label: &dyn Fn(u32) -> String,
+    ) -> Option<Tree> {
+        let mut top = Vec::new();
+        self.grow(self.packed().root()?, reading, label, &mut top);
+        top.pop()
+    }
+
+    fn grow(
+        &self,
+        node: u32,
+        reading: &Assignment,
+        label: &dyn Fn(u32) -> String,
+        into: &mut Vec<Tree>,
+    ) {
+        let opened = into.len();
+        for daughter in self
+            .chosen(node, reading)
+            .map_or(&[][..], |chosen| self.packed().daughters(chosen))
+        {
+            match *daughter {
+                Daughter::Node(daughter) => deep(|| self.grow(daughter, reading, label, into)),
+                Daughter::Word(word) => into.push(Tree::word(&*self.lattice().word(word).text)),
+            }
+        }
+        if !self.packed().node(node).is_part {
+            let children = into.split_off(opened);
+            into.push(Tree::node(label(node), children));
+        }
+    }
+
+    /// Literals that all hold exactly in the readings that contain the tree `text`, whose nodes are `pattern`.
+    pub(super) fn tree_literals(
+        &self,
+        text: &str,
+        pattern: &[LocalTree],
+        store: &mut Store,
+    ) -> Result<All> {
+        let nodes = pattern
+            .iter()
+            .map(|local| self.nodes_for(&local.mother))
+            .collect::<Result<_>>()?;
+        let mut all = All::new();
+        for word in self.spelt_path(text)?.unwrap_or_default() {
+            let leaves = self
+                .leaves_at(self.lattice().word(word).start)
+                .iter()
+                .filter(|leaf| leaf.word == word);
+            all.push(store.any(leaves.map(|leaf| self.leaf_lit(leaf))));
+        }
+        let below = vec![Vec::new(); pattern.len()];
+        let mut matcher = Matcher {
+            forest: self,
+            store,
+            pattern,
+            nodes,
+            below,
+            known: HashMap::new(),
+        };
+        // What stands inside an open node is a pattern of its own.
+        let mut is_daughter = vec![false; pattern.len()];
+        for top in 0..pattern.len() {
+            if !is_daughter[top] {
+                matcher.link(top, &mut is_daughter);
+                all.extend(matcher.anywhere(top));
+            }
+        }
+        Ok(all)
+    }
+}
+
+impl Matcher<'_> {
+    /// Finds the local trees under `local`, which follow it in order, and returns the last.
+    fn link(&mut self, local: usize, is_daughter: &mut [bool]) -> usize {
+        let (pattern, mut last) = (self.pattern, local);
+        for daughter in pattern[local].daughters.iter().flatten() {
+            let own = (last + 1..pattern.len()).find(|&other| pattern[other].mother == *daughter);
+            self.below[local].push(own);
+            if let Some(own) = own {
+                is_daughter[own] = true;
+                last = self.link(own, is_daughter);
+            }
+        }
+        last
+    }
+
+    fn anywhere(&mut self, local: usize) -> All {
+        let mut ways = Vec::new();
+        for &node in self.nodes[local] {
+            ways.extend(self.constituent(node, local).map(|mut all| {
+                all.push(self.forest.var(node).present());
+                all
+            }));
+        }
+        self.either(ways)
+    }
+
+    fn either(&mut self, mut ways: Vec<All>) -> All {
+        if ways.len() == 1 {
+            return ways.swap_remove(0);
+        }
+        let one = |mut all: All| {
+            if all.len() == 1 {
+                all.swap_remove(0)
+            } else {
+                self.store.all(all)
+            }
+        };
+        let ways: Vec<Lit> = ways.into_iter().map(one).collect();
+        vec![self.store.any(ways)]
+    }
+
+    /// What it takes for `node`, if it is present, to be the local tree and all that is below it.
+    fn constituent(&mut self, node: u32, local: usize) -> Option<All> {
+        let Some(daughters) = &self.pattern[local].daughters else {
+            return Some(All::new());
+        };
+        self.stretch(node, local, 0)
+            .into_iter()
+            .find(|(end, _)| *end == daughters.len())
+            .map(|(_, all)| all)
+    }
+
+    /// How far the daughters of `node` can match those of `local`, beginning with daughter `from`, and what it takes.
+    fn stretch(&mut self, node: u32, local: usize, from: usize) -> Vec<(usize, All)> {
+        if let Some(known) = self.known.get(&(node, local, from)) {
+            return known.clone();
+        }
+        let (alternatives, mut ways) = (self.forest.packed().alternatives(node), Vec::new());
+        for (rank, alternative) in (1..).zip(alternatives) {
+            for (end, mut all) in deep(|| self.alternative(alternative, local, from)) {
+                all.extend((alternatives.len() > 1).then(|| self.forest.var(node).is(rank)));
+                ways.push((end, all));
+            }
+        }
+        let ways = self.by_end(ways);
+        self.known.insert((node, local, from), ways.clone());
+        ways
+    }
+
+    fn alternative(
+        &mut self,
+        alternative: &Alternative,
+        local: usize,
+        from: usize,
+    ) -> Vec<(usize, All)> {
+        let mut ways = vec![(from, All::new())];
+        for &daughter in self.forest.packed().daughters(alternative) {
+            let mut longer = Vec::new();
+            for (at, before) in &ways {
+                let steps = self.step(daughter, local, *at).into_iter();
+                longer.extend(steps.map(|(end, all)| (end, [&before[..], &all].concat())));
+            }
+            ways = self.by_end(longer);
+        }
+        ways
+    }
+
+    fn step(&mut self, daughter: Daughter, local: usize, at: usize) -> Vec<(usize, All)> {
+        let wanted = self.pattern[local]
+            .daughters
+            .as_ref()
+            .and_then(|daughters| daughters.get(at));
+        let matched = match (
+            daughter,
+            wanted.map(|wanted| (wanted, self.below[local][at])),
+        ) {
+            (Daughter::Node(part), _) if self.forest.packed().node(part).is_part => {
+                return self.stretch(part, local, at);
+            }
+            (Daughter::Node(node), Some((_, Some(own)))) if self.nodes[own].contains(&node) => {
+                self.constituent(node, own)
+            }
+            (Daughter::Word(word), Some((Constituent { span, .. }, None))) => {
+                (self.forest.lattice().word(word).end as usize == span.end).then(All::new)
+            }
+            _ => None,
+        };
+        matched.map(|all| (at + 1, all)).into_iter().collect()
+    }
+
+    /// Joins the ways that match equally far.
+    fn by_end(&mut self, mut ways: Vec<(usize, All)>) -> Vec<(usize, All)> {
+        ways.sort_by_key(|(end, _)| *end);
+        let join = |same: &mut [(usize, All)]| {
+            (
+                same[0].0,
+                self.either(
+                    same.iter_mut()
+                        .map(|(_, all)| std::mem::take(all))
+                        .collect(),
+                ),
+            )
+        };
+        ways.chunk_by_mut(|a, b| a.0 == b.0).map(join).collect()
+    }
+}

@@ -1,0 +1,142 @@
+//! Names for nodes and alternatives, and the forest as a picture.
+//!
+//! A constituent is named as in a fact, `NP[2..7]`. A part also lists the daughters that it packs, `VP:V+NP[1..4]`.
+//! Where several nodes would share a name, those after the first get `~2`, `~3` and so on, from the root down.
+
+use hashbrown::HashMap;
+
+use super::{Daughter, Forest};
+use crate::base::picture::{ForestNode, Picture};
+use crate::features::Symbols;
+
+/// A part is named after at most this many of its daughters, the last ones.
+const NAMED_DAUGHTERS: usize = 8;
+
+impl Forest {
+    /// The root's name is number 0.
+    fn node_names(&self) -> &Symbols {
+        self.shared.node_names.get_or_init(|| {
+            let (mut names, mut copies) = (Symbols::default(), HashMap::new());
+            for node in self.packed().ids().rev() {
+                let (mut name, span) =
+                    (self.label(node).to_owned(), self.packed().node(node).span());
+                if self.packed().node(node).is_part {
+                    name = format!("{name}:{}", self.packed_symbols(node).join("+"));
+                }
+                name = format!("{name}[{span:?}]");
+                if let Some(first) = names.get(&name) {
+                    name = format!(
+                        "{name}~{}",
+                        copies
+                            .entry(first)
+                            .and_modify(|copies| *copies += 1)
+                            .or_insert(2)
+                    );
+                }
+                names.intern(&name);
+            }
+            names
+        })
+    }
+
+    fn packed_symbols(&self, part: u32) -> Vec<&str> {
+        let (packed, mut symbols, mut stack) =
+            (self.packed(), Vec::new(), vec![Daughter::Node(part)]);
+        while let Some(daughter) = stack.pop().filter(|_| symbols.len() < NAMED_DAUGHTERS) {
+            match daughter {
+                Daughter::Node(node) if packed.node(node).is_part => {
+                    stack.extend(packed.daughters(&packed.alternatives(node)[0]));
+                }
+                Daughter::Node(node) => symbols.push(self.label(node)),
+                // A name must read back as a name, which a word with a bracket in it would not.
+                Daughter::Word(word) => {
+                    let text = &*self.lattice().word(word).text;
+                    symbols.push(if text.chars().all(char::is_alphanumeric) {
+                        text
+                    } else {
+                        "_"
+                    });
+                }
+            }
+        }
+        symbols.reverse();
+        symbols
+    }
+
+    /// Numbers nodes from the root down, and back again.
+    fn reversed(&self, node: u32) -> u32 {
+        self.packed().ids().end - 1 - node
+    }
+
+    pub(crate) fn node_name(&self, node: u32) -> &str {
+        self.node_names().text(self.reversed(node))
+    }
+
+    pub(super) fn node_named(&self, name: &str) -> Option<u32> {
+        self.node_names()
+            .get(name)
+            .map(|number| self.reversed(number))
+    }
+
+    /// An alternative as a rule, such as `PP -> "with" NP[5..7]`.
+    pub(super) fn rewriting(&self, node: u32, rank: u32) -> Option<String> {
+        Some(format!(
+            "{} ->{}",
+            self.label(node),
+            self.right_side(node, rank)?
+        ))
+    }
+
+    /// What a rank says of its node, to follow "is" or "must be".
+    pub(super) fn predicate(&self, node: u32, rank: u32) -> String {
+        match self.right_side(node, rank).as_deref() {
+            None => "absent".into(),
+            Some("") => "built from nothing".into(),
+            Some(daughters) => format!("built from{daughters}"),
+        }
+    }
+
+    /// The daughters of a rank, each after a space.
+    fn right_side(&self, node: u32, rank: u32) -> Option<String> {
+        let alternative = self
+            .packed()
+            .alternatives(node)
+            .get(rank.checked_sub(1)? as usize)?;
+        let daughters =
+            self.packed()
+                .daughters(alternative)
+                .iter()
+                .map(|daughter| match *daughter {
+                    Daughter::Node(node) => format!(" {}", self.node_name(node)),
+                    Daughter::Word(word) => format!(" \"{}\"", self.lattice().word(word).text),
+                });
+        Some(daughters.collect())
+    }
+
+    pub(super) fn drawing(&self) -> Picture {
+        let packed = self.packed();
+        let daughters = |alternative| {
+            let nodes = packed
+                .daughters(alternative)
+                .iter()
+                .filter_map(|daughter| daughter.node());
+            nodes.map(|node| self.reversed(node)).collect()
+        };
+        let draw = |node| ForestNode {
+            var: self.var(node).0,
+            label: if packed.node(node).is_part {
+                ""
+            } else {
+                self.label(node)
+            }
+            .to_owned(),
+            start: packed.node(node).start,
+            end: packed.node(node).end,
+            alternatives: packed.alternatives(node).iter().map(daughters).collect(),
+        };
+        Picture::Forest {
+            words: self.sentence().words.clone(),
+            nodes: packed.ids().rev().map(draw).collect(),
+        }
+    }
+}

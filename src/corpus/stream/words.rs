@@ -1,0 +1,127 @@
+//! Shows each distinct word of a stream to the grammar once.
+//!
+//! **Invariant.** An entry depends only on the word's bytes, so forgetting entries changes no answer.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use smallvec::SmallVec;
+
+use super::piece::{Analysis, Fault, Span, Unit};
+use super::{StreamFormat, apertium, cg};
+use crate::base::{Limits, Result};
+use crate::shared_trees::parser::{self, Fusion};
+
+/// When the words that are remembered take about this much memory, all are forgotten.
+const REMEMBERED_BYTES: usize = 8 << 20;
+
+type Numbers = SmallVec<[u32; 4]>;
+
+/// A word of a stream, ready to be parsed and to be written back.
+pub(crate) struct Word {
+    pub form: Box<str>,
+    /// In bytes of the stream.
+    pub length: usize,
+    pub spans: Vec<Span>,
+    /// For each analysis, which of the alternatives it is.
+    pub analyses: Numbers,
+    /// Analyses with the same lemmas and tags are one alternative, since cg-conv merges them.
+    pub alternatives: usize,
+    /// A word that the analyser lacks has no alternative of its own: the grammar guesses.
+    pub is_unknown: bool,
+    pub ends_sentence: bool,
+    /// An error if the word passes a limit, which is the fault of its sentence and not of the stream.
+    pub entry: Result<parser::Entry>,
+}
+
+pub(super) struct Words {
+    pub fusion: Arc<Fusion>,
+    limits: Limits,
+    cache: parser::Cache,
+    known: HashMap<Box<[u8]>, Arc<Word>>,
+    bytes: usize,
+}
+
+impl Words {
+    pub(super) fn new(fusion: Arc<Fusion>, limits: Limits) -> Self {
+        Self {
+            fusion,
+            limits,
+            cache: parser::Cache::default(),
+            known: HashMap::new(),
+            bytes: 0,
+        }
+    }
+
+    pub(super) fn read(&mut self, bytes: &[u8], format: StreamFormat) -> Result<Arc<Word>, Fault> {
+        if let Some(word) = self.known.get(bytes) {
+            return Ok(Arc::clone(word));
+        }
+        let unit = match format {
+            StreamFormat::Apertium => apertium::read(bytes)?,
+            StreamFormat::Cg => cg::read(bytes, false),
+            StreamFormat::CgLeftToRight => cg::read(bytes, true),
+        };
+        let word = Arc::new(self.word(unit, bytes.len()));
+        if self.bytes > REMEMBERED_BYTES {
+            self.known.clear();
+            self.bytes = 0;
+        }
+        self.bytes += 400 + 4 * bytes.len();
+        self.known.insert(bytes.into(), Arc::clone(&word));
+        Ok(word)
+    }
+
+    fn word(&mut self, unit: Unit<'_>, length: usize) -> Word {
+        let numbers = number_alike(&unit.analyses);
+        let is_unknown = unit.analyses.iter().all(Analysis::is_unknown);
+        let mut alternatives: SmallVec<[Vec<parser::Part<'_>>; 8]> = SmallVec::new();
+        for (analysis, &number) in unit.analyses.iter().zip(&numbers) {
+            if number as usize == alternatives.len() {
+                let parts = analysis.parts.iter();
+                let parts = parts.map(|part| parser::Part {
+                    lemma: &part.lemma,
+                    tags: part.tags().collect(),
+                });
+                alternatives.push(parts.collect());
+            }
+        }
+        let within_limits = self
+            .limits
+            .check_file_bytes(length)
+            .and(self.limits.check_chart_items(pairs(alternatives.len())));
+        let given = if is_unknown { &[] } else { &alternatives[..] };
+        let entry =
+            within_limits.and_then(|()| self.fusion.entry(&mut self.cache, &unit.form, given));
+        Word {
+            form: unit.form.as_ref().into(),
+            length,
+            alternatives: alternatives.len(),
+            is_unknown,
+            ends_sentence: unit.ends_sentence(),
+            entry,
+            spans: unit.spans,
+            analyses: numbers,
+        }
+    }
+}
+
+/// The work on a word grows with the pairs of its alternatives and a neighbour's, who may have as many.
+pub(super) fn pairs(alternatives: usize) -> usize {
+    alternatives.saturating_mul(alternatives)
+}
+
+/// Numbers the analyses from 0, repeating the number of an earlier one that differs at most in the order of its tags.
+fn number_alike(analyses: &[Analysis<'_>]) -> Numbers {
+    let mut fingerprints: SmallVec<[u64; 8]> = analyses.iter().map(Analysis::fingerprint).collect();
+    fingerprints.sort_unstable();
+    if fingerprints.windows(2).all(|pair| pair[0] != pair[1]) {
+        return (0..analyses.len() as u32).collect();
+    }
+    let mut numbers = HashMap::with_capacity(analyses.len());
+    let number = |analysis| {
+        let next = numbers.len() as u32;
+        *numbers.entry(Analysis::identity(analysis)).or_insert(next)
+    };
+    analyses.iter().map(number).collect()
+}

@@ -1,0 +1,39 @@
+//! The parser of Chen and Vijay-Shanker's *Towards a Reduced Commitment, D-Theory Style TAG Parser*.
+//!
+//! It reads strictly from left to right, and keeps one description. For each word it matches the left expectation list
+//! of each tree against the description's right expectation list, drops the trees that do not fit, and lays the rest
+//! over each other. Where the paper would pick a match, it keeps every one as a rank, and the store does the rest.
+
+mod entry;
+mod incremental;
+mod left_corner;
+mod matching;
+
+use std::sync::Arc;
+
+pub(crate) use incremental::begin;
+pub use incremental::{Commitment, GardenPath};
+
+use crate::base::{Budget, Finding, Result};
+use crate::d_theory::structure::TreeDescription;
+use crate::d_theory::structure::description::Underspecified;
+use crate::d_theory::structure::tag::Tag;
+use crate::sentence::Parser;
+use crate::solver::Solver;
+
+impl Parser for Tag {
+    fn parse(self: Arc<Self>, words: &[&str], budget: &Budget) -> Result<Solver> {
+        let limits = &budget.limits;
+        let mut description = Underspecified::new(self);
+        for word in words {
+            entry::read(&description, word, limits)?.add_to(&mut description);
+        }
+        let mut solver = Solver::with_limits(*limits);
+        solver.add_structure(|store| TreeDescription::new(description, true, *limits, store));
+        Ok(solver)
+    }
+
+    fn check(&self) -> Vec<Finding> {
+        super::checks::findings(self)
+    }
+}

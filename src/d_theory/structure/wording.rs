@@ -1,0 +1,221 @@
+//! The description's variables and watchers in words.
+
+use super::compile::Need;
+use super::description::{Choice, Place, Target};
+use super::elementary::{Role, Side};
+use super::{Link, TreeDescription};
+use crate::base::text;
+use crate::store::{ABSENT, Store, Var};
+
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    Tree(usize),
+    Category(usize),
+    /// A word, and the position of the attachment in its entry.
+    LeftExpectation(usize, usize),
+    Met(Need),
+}
+
+/// Why a watcher was posted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Note {
+    Representation(usize),
+    /// An attachment needs a certain tree of this earlier word.
+    Host(Var, usize),
+    Crossing(Var, Var),
+    /// An attachment passes over an obligatory expectation.
+    Passing(Var, Need),
+    Obligation(Need),
+    Waiting(Need),
+    WordOrder,
+    Definition,
+    Failure,
+}
+
+impl TreeDescription {
+    /// Stamps what is posted next.
+    pub(super) fn note(&mut self, store: &mut Store, note: Note) {
+        let known = self
+            .notes
+            .iter()
+            .rev()
+            .take(4)
+            .position(|&known| known == note);
+        if known.is_none() {
+            self.notes.push(note);
+        }
+        store.origin.note = (self.notes.len() - known.unwrap_or(0)) as u32;
+    }
+
+    pub(super) fn note_text(&self, note: Note) -> String {
+        let name = |var| self.var_name(var).unwrap_or_default();
+        match note {
+            Note::Representation(word) => {
+                format!("the elementary representation of {}", self.word_name(word))
+            }
+            Note::Host(var, word) => {
+                format!(
+                    "{} can match only what the tree of {} has",
+                    name(var),
+                    self.word_name(word)
+                )
+            }
+            Note::Crossing(a, b) => {
+                format!(
+                    "{} and {} may not cross, share a node, or disagree on a tree",
+                    name(b),
+                    name(a)
+                )
+            }
+            Note::Passing(var, need) => {
+                format!(
+                    "{} may not pass over {} while it is obligatory",
+                    name(var),
+                    self.need_name(need)
+                )
+            }
+            Note::Obligation(Need::Host(word)) => {
+                format!("the tree of {} must attach somewhere", self.word_name(word))
+            }
+            Note::Obligation(need) => format!(
+                "{} is obligatory in the trees that have it",
+                self.need_name(need)
+            ),
+            Note::Waiting(need) => format!("{} may wait for a later word", self.need_name(need)),
+            Note::WordOrder => "the words of wrapping trees come in order".into(),
+            Note::Definition => "spans and dependencies follow from the attachments".into(),
+            Note::Failure => "a word has no tree that fits the words before it".into(),
+        }
+    }
+
+    pub(super) fn var_name(&self, var: Var) -> Option<String> {
+        let Some(&meaning) = self.meanings.get(&var) else {
+            return self
+                .definitions
+                .iter()
+                .find_map(|definition| definition.name(var))
+                .map(String::from);
+        };
+        Some(match meaning {
+            Meaning::Tree(word) => format!("w{word}.tree"),
+            Meaning::Category(word) => format!("w{word}.cat"),
+            Meaning::LeftExpectation(word, at) => format!(
+                "w{word}.{}",
+                self.description.entries[word].attachments[at].name
+            ),
+            Meaning::Met(need) => format!("a match for {}", self.need_name(need)),
+        })
+    }
+
+    pub(super) fn rank_name(&self, var: Var, value: u32) -> Option<String> {
+        let Some(&meaning) = self.meanings.get(&var) else {
+            let is_defined = self
+                .definitions
+                .iter()
+                .any(|definition| definition.name(var).is_some());
+            return is_defined.then(|| (value != ABSENT).to_string());
+        };
+        let index = (value as usize).checked_sub(1)?;
+        match meaning {
+            Meaning::Tree(word) => Some(
+                self.description
+                    .tree(self.description.choices(word).nth(index)?)
+                    .name
+                    .clone(),
+            ),
+            Meaning::Category(word) => Some(
+                self.description
+                    .tree(self.description.choices(word).nth(index)?)
+                    .category
+                    .clone(),
+            ),
+            Meaning::LeftExpectation(word, at) => {
+                let target = self.description.entries[word].attachments[at]
+                    .matches
+                    .get(index)?
+                    .target;
+                let choice = target
+                    .choice()
+                    .filter(|choice| self.description.entries[choice.word].trees.len() > 1);
+                let tree =
+                    choice.map(|choice| format!(" in {}", self.description.tree(choice).name));
+                Some(self.target_name(target) + &tree.unwrap_or_default())
+            }
+            Meaning::Met(_) => Some("found".into()),
+        }
+    }
+
+    pub(super) fn word_name(&self, word: usize) -> String {
+        format!("w{word} \"{}\"", self.description.sentence.words[word])
+    }
+
+    /// What `wN.site` is when it has this target.
+    pub(super) fn target_name(&self, target: Target) -> String {
+        match target {
+            Target::Start => "root".into(),
+            Target::Slot(host, slot) => {
+                format!(
+                    "w{}.{}",
+                    host.word,
+                    self.description
+                        .tree(host)
+                        .node_name(self.description.slot(host, slot).node)
+                )
+            }
+            Target::Root(choice) => format!("w{}", choice.word),
+            Target::Later => "later".into(),
+            Target::Aside => "aside".into(),
+            Target::End => "the end".into(),
+        }
+    }
+
+    fn need_name(&self, need: Need) -> String {
+        match need {
+            Need::Filler(place) => self.place_name(place),
+            Need::Host(word) => format!("the tree of {}", self.word_name(word)),
+        }
+    }
+
+    fn place_name(&self, place: Place) -> String {
+        let Some((word, shared)) = place else {
+            return format!("the root {}", self.description.grammar.start.label);
+        };
+        let mut labels: Vec<&str> = Vec::new();
+        for (index, member) in self.description.entries[word].representation.nodes[shared]
+            .members
+            .iter()
+            .enumerate()
+        {
+            let node =
+                member.map(|node| &self.description.tree(Choice { word, index }).nodes[node]);
+            labels.extend(
+                node.filter(|node| node.is_obligatory && !labels.contains(&&*node.label))
+                    .map(|node| &*node.label),
+            );
+        }
+        format!(
+            "the {} of {}",
+            text::list(&labels, "or"),
+            self.word_name(word)
+        )
+    }
+
+    /// Which case of section 5.2 a link is. The paper goes by the expectation of the later of the two words.
+    pub(super) fn case(&self, link: &Link) -> &'static str {
+        let Target::Slot(host, slot) = link.site else {
+            return "2b";
+        };
+        let (tree, node) = (
+            self.description.tree(host),
+            self.description.slot(host, slot).node,
+        );
+        let has_foot_first =
+            self.description.tree(link.dependent).anchor_side() == Some(Side::Right);
+        match (link.dependent.word < host.word, tree.nodes[node].role) {
+            (_, Role::Interior) if has_foot_first => "1b",
+            (true, Role::Interior) if node > 0 => "2a",
+            (true, Role::Substitution | Role::Word) => "1a",
+            _ => "2b",
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! Blache's *Disambiguating with Controlled Disjunctions*.
+
+mod checks;
+mod load;
+mod notation;
+mod structure;
+
+pub use structure::{Choice, Condition, Description, FeaturePath, Statement, Value};

@@ -1,0 +1,117 @@
+//! Rules between nearby words, and what a grammar asks of a filter.
+
+use super::Reader;
+use super::cursor::Cursor;
+use crate::base::{Error, Result};
+use crate::shared_trees::parser::patterns::{Test, TestId};
+use crate::shared_trees::parser::rules::{Agreement, Condition, Quantifier, Selection};
+
+const QUANTIFIERS: [(&str, Quantifier); 3] = [
+    ("can", Quantifier::Some),
+    ("cannot", Quantifier::None),
+    ("only", Quantifier::All),
+];
+
+/// A condition on the rule's own word.
+fn own(quantifier: Quantifier, test: TestId) -> Condition {
+    Condition {
+        offset: 0,
+        quantifier,
+        test,
+        agreement: None,
+    }
+}
+
+impl Reader {
+    pub(super) fn remove(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
+        let test = self.test(cursor)?;
+        self.selection(vec![own(Quantifier::Chosen, test)], None, cursor)
+    }
+
+    /// To select is to remove the others, where that leaves something.
+    pub(super) fn select(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
+        let test = self.test(cursor)?;
+        let others = self.rules.tests.add(Test::Not(test));
+        self.selection(
+            vec![own(Quantifier::Some, test), own(Quantifier::Chosen, others)],
+            None,
+            cursor,
+        )
+    }
+
+    pub(super) fn prefer(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
+        let log_weight = cursor.log_weight()?;
+        cursor.expect(":", "write it as in `prefer 3: N if -1 Det`")?;
+        let test = self.test(cursor)?;
+        self.selection(
+            vec![own(Quantifier::Chosen, test)],
+            Some(log_weight),
+            cursor,
+        )
+    }
+
+    fn selection(
+        &mut self,
+        mut conditions: Vec<Condition>,
+        log_weight: Option<f64>,
+        cursor: &mut Cursor<'_>,
+    ) -> Result<()> {
+        let mut has_more = cursor.keyword("if");
+        while has_more {
+            conditions.push(self.condition(cursor)?);
+            has_more = cursor.keyword("and");
+        }
+        let note = self.note(cursor);
+        self.rules.selections.push(Selection {
+            conditions,
+            log_weight,
+            note,
+        });
+        Ok(())
+    }
+
+    fn condition(&mut self, cursor: &mut Cursor<'_>) -> Result<Condition> {
+        let offset = cursor.number(
+            "an offset from -9 to 9, as in `-1 Det`",
+            |offset: &isize| (-9..=9).contains(offset),
+        )?;
+        let quantifier = QUANTIFIERS
+            .into_iter()
+            .find(|own| cursor.keyword(own.0))
+            .map_or(Quantifier::Chosen, |own| own.1);
+        let test = self.test(cursor)?;
+        let agreement = match [("agreeing", true), ("disagreeing", false)]
+            .into_iter()
+            .find(|own| cursor.keyword(own.0))
+        {
+            Some((_, agrees)) => Some(Agreement {
+                features: self.names.features(cursor)?,
+                agrees,
+            }),
+            None => None,
+        };
+        Ok(Condition {
+            offset,
+            quantifier,
+            test,
+            agreement,
+        })
+    }
+
+    pub(super) fn threshold(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
+        let share = cursor.number("a share from 0 to 1", |share: &f64| {
+            (0.0..=1.0).contains(share)
+        })?;
+        match self.rules.threshold.replace(share) {
+            Some(_) => Err(Error::invalid("the threshold is set twice")
+                .with_place(cursor.place())
+                .with_hint("keep one")),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn shallow(&mut self, _cursor: &mut Cursor<'_>) -> Result<()> {
+        self.rules.is_shallow = true;
+        Ok(())
+    }
+}

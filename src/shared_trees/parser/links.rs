@@ -1,0 +1,179 @@
+//! The first filter by dependency relations: which attachments each word could have at all.
+//!
+//! A link can span only words that could each attach within it. Shorter links are found first, so that is known in
+//! time, and the search outward from a word stops at the first word that nothing could take. Most other filtering
+//! is left to the watchers, which record their reasons.
+
+use std::sync::Arc;
+
+use super::Fusion;
+use super::class::Class;
+use super::rules::Side;
+use super::spines::Spines;
+use crate::base::{Limits, Result};
+use crate::shared_trees::structure::{Attachment, Site};
+use crate::store::Set;
+
+/// Pairs of attachments that count as one item against the limit on a parser's work.
+const PAIRS_PER_ITEM: usize = 8;
+
+/// The values of one quasi-tree's root: nearer heads first, and being a root last.
+pub(super) struct Links {
+    pub spines: Arc<Spines>,
+    pub attachments: Vec<Attachment>,
+    pub log_weights: Vec<f64>,
+    /// For each attachment, the ranks of its head's analyses that allow it.
+    pub hosts: Vec<Set>,
+    /// The first and the last of the word and its possible heads.
+    pub reach: [usize; 2],
+}
+
+impl Links {
+    fn new((at, spines): (usize, &Arc<Spines>)) -> Self {
+        Self {
+            spines: spines.clone(),
+            attachments: Vec::new(),
+            log_weights: Vec::new(),
+            hosts: Vec::new(),
+            reach: [at, at],
+        }
+    }
+
+    fn add(&mut self, attachment: Attachment, log_weight: f64, host: Set) {
+        let heads = attachment.head().into_iter();
+        heads.for_each(|head| self.reach = [self.reach[0].min(head), self.reach[1].max(head)]);
+        self.attachments.push(attachment);
+        self.log_weights.push(log_weight);
+        self.hosts.push(host);
+    }
+
+    /// Keeps only the attachments at these indexes.
+    pub(super) fn keep(&mut self, kept: &[usize]) {
+        self.attachments = kept
+            .iter()
+            .map(|&at| self.attachments[at].clone())
+            .collect();
+        self.log_weights = kept.iter().map(|&at| self.log_weights[at]).collect();
+        self.hosts = kept.iter().map(|&at| self.hosts[at].clone()).collect();
+    }
+
+    /// Whether an attachment of this word could clash with one of a later word.
+    pub(super) fn meets(&self, later: &Self, is_chunked: bool) -> bool {
+        let may_be_root = |links: &Self| {
+            links
+                .attachments
+                .last()
+                .is_some_and(|last| last.site.is_none())
+        };
+        later.reach[0] <= self.reach[1] || (!is_chunked && may_be_root(self) && may_be_root(later))
+    }
+}
+
+impl Fusion {
+    /// The attachments of each word. The `loose` ones get none, and no link touches or spans them.
+    pub(super) fn links(
+        &self,
+        words: &[&Class],
+        loose: &[bool],
+        limits: &Limits,
+    ) -> Result<Vec<Links>> {
+        let spines = words
+            .iter()
+            .map(|class| self.spines(class))
+            .collect::<Result<Vec<_>>>()?;
+        let mut links: Vec<Links> = spines.iter().enumerate().map(Links::new).collect();
+        let is_loose = |word: usize| loose.get(word) == Some(&true);
+        // For each word, its nearest possible head on the left.
+        let mut nearest: Vec<Option<usize>> = vec![None; words.len()];
+        let mut total = 0;
+        for last in (0..words.len()).filter(|&word| !is_loose(word)) {
+            let mut start_by = last;
+            for first in (0..last).rev().take_while(|&word| !is_loose(word)) {
+                if first <= start_by {
+                    let added = self.link(&spines, last, first, &mut links[last]);
+                    nearest[last] = nearest[last].or((added > 0).then_some(first));
+                    total += added + self.link(&spines, first, last, &mut links[first]);
+                }
+                if links[first].reach[1] == first {
+                    let Some(head) = nearest[first] else { break };
+                    start_by = start_by.min(head);
+                }
+            }
+            limits.check_chart_items(total)?;
+        }
+        for (at, word) in spines.iter().enumerate().filter(|(at, _)| !is_loose(*at)) {
+            for root in &word.roots.list {
+                let attachment = Attachment {
+                    top: root.level,
+                    analyses: root.analyses.clone(),
+                    site: None,
+                };
+                links[at].add(
+                    attachment,
+                    self.rules.roots[root.rule as usize].log_weight,
+                    Set::ANY,
+                );
+            }
+        }
+        let mut pairs = 0_usize;
+        for (at, own) in links.iter().enumerate() {
+            let later = links[at + 1..]
+                .iter()
+                .filter(|later| own.meets(later, self.vocabulary.is_chunked));
+            pairs = pairs.saturating_add(
+                own.attachments.len() * later.map(|own| own.attachments.len()).sum::<usize>(),
+            );
+        }
+        limits.check_chart_items(pairs / PAIRS_PER_ITEM)?;
+        self.prune(&mut links);
+        Ok(links)
+    }
+
+    /// Adds the ways for `dependent` to attach to `head`, and counts them.
+    fn link(
+        &self,
+        words: &[Arc<Spines>],
+        dependent: usize,
+        head: usize,
+        links: &mut Links,
+    ) -> usize {
+        let (upward, downward) = (&words[dependent].upward, &words[head].downward);
+        if !upward.rules.intersects(&downward.rules) {
+            return 0;
+        }
+        let (side, before) = (
+            if dependent < head {
+                Side::Before
+            } else {
+                Side::After
+            },
+            links.attachments.len(),
+        );
+        for top in upward
+            .list
+            .iter()
+            .filter(|top| downward.rules.contains(top.rule))
+        {
+            let rule = &self.rules.dependencies[top.rule as usize];
+            if rule.side != side || dependent.abs_diff(head) > rule.within {
+                continue;
+            }
+            for host in downward.list.iter().filter(|host| host.rule == top.rule) {
+                let site = Site {
+                    word: head,
+                    level: host.level,
+                    rule: top.rule,
+                    role: rule.role,
+                    dominance: rule.dominance,
+                };
+                let attachment = Attachment {
+                    top: top.level,
+                    analyses: top.analyses.clone(),
+                    site: Some(site),
+                };
+                links.add(attachment, rule.log_weight, host.analyses.clone());
+            }
+        }
+        links.attachments.len() - before
+    }
+}

@@ -1,0 +1,170 @@
+//! The fusion parser of Blache's *Shared Trees: Representing a Parse Forest with a Single Tree*.
+//!
+//! 1. Each word gets its unary quasi-tree (`lexicon`, `class`, `spines`).
+//! 2. The dependencies that could link the quasi-trees become watchers (`links`, `prune`, `dependencies`), as do the rules between
+//!    nearby words (`windows`, `selections`). Propagation then filters the quasi-trees.
+//! 3. What is left is fused, neighbour with neighbour, into one shared tree.
+//!
+//! **Invariant.** No step chooses a reading or keeps a table of spans: there are two variables for each word, and one
+//! for each node.
+
+mod class;
+mod dependencies;
+mod diagnosis;
+mod judge;
+mod lexicon;
+mod links;
+pub(crate) mod patterns;
+mod prune;
+mod quasi_tree;
+pub(crate) mod rules;
+mod selections;
+mod spines;
+mod windows;
+
+use std::sync::Arc;
+
+use dependencies::Dependencies;
+pub(crate) use judge::{Detail, Fate};
+pub(crate) use lexicon::{Cache, Entry, Part, UNKNOWN};
+pub use quasi_tree::QuasiTree;
+use rules::Rules;
+use windows::Windows;
+
+use crate::base::{Budget, Finding, Limits, Result, text};
+use crate::sentence::Parser;
+use crate::sentence::{Sentence, unknown_word};
+use crate::shared_trees::structure::{SharedParse, Vocabulary};
+use crate::solver::Solver;
+use crate::store::Store;
+
+/// A `.uqt` grammar, ready to parse.
+pub(crate) struct Fusion {
+    pub(crate) rules: Rules,
+    vocabulary: Arc<Vocabulary>,
+    windows: Windows,
+}
+
+impl Fusion {
+    pub(crate) fn new(rules: Rules, vocabulary: Vocabulary) -> Self {
+        Self {
+            windows: Windows::new(&rules),
+            rules,
+            vocabulary: Arc::new(vocabulary),
+        }
+    }
+
+    /// The grammar's default share of a word's mass below which a filter drops an analysis.
+    pub(crate) fn threshold(&self) -> Option<f64> {
+        self.rules.threshold
+    }
+
+    /// Whether the grammar asks a filter to leave out its phrases by default.
+    pub(crate) fn is_shallow(&self) -> bool {
+        self.rules.is_shallow
+    }
+
+    /// The line or the law behind a note.
+    pub(crate) fn reason(&self, note: u32) -> &str {
+        self.vocabulary.reason(note).unwrap_or_default()
+    }
+
+    /// A solver that holds the shared tree of these words.
+    pub(crate) fn parse_entries(&self, words: &[&Entry], limits: &Limits) -> Result<Solver> {
+        self.parse_guessing(words, &[], limits)
+    }
+
+    /// The same, where the `guessed` words are not in the lexicon. A wrong guess is the likeliest cause of a failure.
+    fn parse_guessing(
+        &self,
+        words: &[&Entry],
+        guessed: &[String],
+        limits: &Limits,
+    ) -> Result<Solver> {
+        let with_guesses = |diagnosis: String| match guessed {
+            [] => diagnosis,
+            _ => format!(
+                "{diagnosis}; the lexicon lacks {}, so the grammar had to guess",
+                text::list(guessed, "and")
+            ),
+        };
+        limits.check_sentence_words(words.len())?;
+        let sentence = Sentence {
+            words: words.iter().map(|word| word.form().to_owned()).collect(),
+        };
+        let classes: Vec<_> = words.iter().map(|word| &*word.class).collect();
+        let links = self.links(&classes, &[], limits)?;
+        if words.is_empty() {
+            return Ok(self.without_reading(sentence, "the sentence is empty".into(), limits));
+        }
+        if let Some(word) = links.iter().position(|own| own.attachments.is_empty()) {
+            return Ok(self.without_reading(
+                sentence,
+                with_guesses(diagnosis::unlinked(words, word)),
+                limits,
+            ));
+        }
+        let mut solver = Solver::with_limits(*limits);
+        solver.add_structure(|store| {
+            let mut network = Dependencies::new(self, &classes, links, store);
+            network.post_features(store);
+            network.post_dependencies(store);
+            network.post_selections(&[], true, store);
+            let outcome = store.propagate();
+            let diagnosis = outcome
+                .err()
+                .map(|stop| with_guesses(network.diagnose(&stop, words, store)));
+            let parse =
+                SharedParse::new(sentence, self.vocabulary.clone(), network.into_words(words));
+            match diagnosis {
+                Some(diagnosis) => parse.with_diagnosis(diagnosis),
+                None => parse.fused(store),
+            }
+        });
+        Ok(solver)
+    }
+
+    fn without_reading(&self, sentence: Sentence, diagnosis: String, limits: &Limits) -> Solver {
+        let mut solver = Solver::with_limits(*limits);
+        solver.add_structure(|store: &mut Store| {
+            store.require(crate::store::Lit::FALSE);
+            SharedParse::new(sentence, self.vocabulary.clone(), Vec::new())
+                .with_diagnosis(diagnosis)
+        });
+        solver
+    }
+}
+
+impl Parser for Fusion {
+    fn words<'a>(&self, sentence: &'a str) -> Vec<&'a str> {
+        sentence
+            .split_whitespace()
+            .flat_map(|token| self.cut(token))
+            .collect()
+    }
+
+    fn parse(self: Arc<Self>, words: &[&str], budget: &Budget) -> Result<Solver> {
+        let limits = &budget.limits;
+        let (mut cache, mut entries) = (Cache::default(), Vec::new());
+        for word in words {
+            let Some(entry) = self.look_up(&mut cache, word)? else {
+                let diagnosis = unknown_word(word, self.rules.lexicon.keys().map(String::as_str));
+                return Ok(self.without_reading(Sentence::new(words), diagnosis, limits));
+            };
+            entries.push(entry);
+        }
+        let guessed = words
+            .iter()
+            .filter(|word| self.listings(word).is_none())
+            .map(|word| format!("`{word}`"));
+        self.parse_guessing(
+            &entries.iter().collect::<Vec<_>>(),
+            &guessed.collect::<Vec<_>>(),
+            limits,
+        )
+    }
+
+    fn check(&self) -> Vec<Finding> {
+        self.findings()
+    }
+}

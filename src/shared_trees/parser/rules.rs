@@ -1,0 +1,183 @@
+//! What a `.uqt` grammar says, as data. docs/shared-trees.md gives the meaning.
+
+use hashbrown::HashMap;
+
+use super::patterns::{TestId, Tests};
+use crate::base::{Finding, Place};
+use crate::shared_trees::structure::{Dominance, Name};
+use crate::store::Set;
+
+#[derive(Default)]
+pub(crate) struct Rules {
+    pub tests: Tests,
+    pub specs: Vec<Spec>,
+    pub lexicon: HashMap<String, Vec<Listing>>,
+    /// Each with its analyses, as indexes of `specs`.
+    pub guesses: Vec<(TestId, Vec<u32>)>,
+    pub tags: HashMap<String, TagMeaning>,
+    pub projections: Vec<Projection>,
+    pub dependencies: Vec<Dependency>,
+    /// For each role that `once` names, that line's note.
+    pub once: HashMap<u32, u32>,
+    /// Each with its line's note.
+    pub orders: Vec<(Vec<u32>, u32)>,
+    pub needs: Vec<Need>,
+    pub roots: Vec<Root>,
+    pub selections: Vec<Selection>,
+    pub threshold: Option<f64>,
+    pub is_shallow: bool,
+    /// What the reader noticed.
+    pub findings: Vec<Finding>,
+}
+
+/// An analysis as the grammar writes it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Spec {
+    pub parts: Vec<SpecPart>,
+    pub features: Vec<(u32, Set)>,
+    pub lemma: Option<String>,
+    pub log_weight: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct SpecPart {
+    pub category: Option<Name>,
+    pub tags: Vec<String>,
+}
+
+/// One analysis of a word in the lexicon.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Listing {
+    pub spec: u32,
+    pub lemma: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TagMeaning {
+    pub category: Option<Name>,
+    pub features: Vec<(u32, Set)>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Projection {
+    pub source: TestId,
+    pub label: Name,
+    pub kind: ProjectionKind,
+    pub place: Option<Place>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ProjectionKind {
+    Headed,
+    Headless,
+    Coordination,
+}
+
+/// Where a dependent stands, seen from its head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Side {
+    Before,
+    After,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Dependency {
+    pub dependent: TestId,
+    pub host: TestId,
+    pub side: Side,
+    pub role: Option<u32>,
+    pub agree: Vec<u32>,
+    pub within: usize,
+    pub log_weight: f64,
+    /// Primary for a conjunct, which is nearer to the conjunction than any other daughter.
+    pub dominance: Dominance,
+    pub note: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Need {
+    pub phrase: TestId,
+    /// The dependencies that meet it.
+    pub rules: Set,
+    pub note: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Root {
+    pub top: TestId,
+    pub log_weight: f64,
+}
+
+/// A rule between nearby words. It weighs, or forbids, the readings in which all its conditions hold.
+#[derive(Clone, Debug)]
+pub(crate) struct Selection {
+    pub conditions: Vec<Condition>,
+    /// `None` forbids.
+    pub log_weight: Option<f64>,
+    pub note: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Condition {
+    pub offset: isize,
+    pub quantifier: Quantifier,
+    pub test: TestId,
+    pub agreement: Option<Agreement>,
+}
+
+/// Which of a word's analyses must meet a condition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantifier {
+    Chosen,
+    Some,
+    None,
+    All,
+}
+
+/// That an analysis agrees, or does not, with that of the rule's own word.
+#[derive(Clone, Debug)]
+pub(crate) struct Agreement {
+    pub features: Vec<u32>,
+    pub agrees: bool,
+}
+
+impl Dependency {
+    /// A dependency with no option.
+    pub(crate) fn new(dependent: TestId, side: Side, host: TestId, note: u32) -> Self {
+        let (role, agree, dominance) = (None, Vec::new(), Dominance::Secondary);
+        Self {
+            dependent,
+            host,
+            side,
+            role,
+            agree,
+            within: usize::MAX,
+            log_weight: 0.0,
+            dominance,
+            note,
+        }
+    }
+}
+
+impl Spec {
+    /// A category and nothing more.
+    pub(crate) fn bare(category: &str) -> Self {
+        let parts = vec![SpecPart {
+            category: Some(category.into()),
+            tags: Vec::new(),
+        }];
+        Self {
+            parts,
+            features: Vec::new(),
+            lemma: None,
+            log_weight: 0.0,
+        }
+    }
+}
+
+/// Gives `features` the values in `newer`, in place of any that they had.
+pub(crate) fn overwrite(features: &mut Vec<(u32, Set)>, newer: &[(u32, Set)]) {
+    features.retain(|(feature, _)| newer.iter().all(|(other, _)| other != feature));
+    features.extend_from_slice(newer);
+    features.sort_by_key(|(feature, _)| *feature);
+}

@@ -1,0 +1,4 @@
+//! The chart parsers and their forests.
+
+mod context_free;
+mod features;
