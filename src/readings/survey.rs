@@ -99,6 +99,10 @@ impl<'a> Survey<'a> {
         Self::new(store, budget, None)
     }
 
+    pub(crate) fn budget(&self) -> &'a Budget {
+        self.budget
+    }
+
     pub(crate) fn store(&self) -> &'a Store {
         self.store
     }
