@@ -17,13 +17,14 @@ mod derived;
 pub(crate) mod description;
 pub(crate) mod elementary;
 mod expectations;
+mod interface;
 mod picture;
+mod questions;
 pub(crate) mod representation;
 mod sketch;
 mod spans;
 pub(crate) mod tag;
 mod tour;
-mod vocabulary;
 mod wording;
 
 use std::collections::BTreeMap;

@@ -10,6 +10,7 @@
 mod attachment;
 mod conditions;
 mod fuse;
+mod interface;
 mod nodes;
 mod questions;
 mod sketch;

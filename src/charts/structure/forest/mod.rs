@@ -10,6 +10,7 @@ mod builder;
 mod components;
 mod diagnosis;
 mod facts;
+mod interface;
 mod lattice;
 mod lists;
 mod packed;
@@ -27,13 +28,11 @@ pub use lattice::Lattice;
 pub(crate) use lists::Lists;
 pub(crate) use packed::{Alternative, Daughter, Node, Packed};
 
-use crate::base::picture::Picture;
-use crate::base::{Budget, Finding, Limits, Result, Tree};
+use crate::base::{Finding, Limits, Result};
 use crate::features::Symbols;
 use crate::readings::{Assignment, Survey};
-use crate::sentence::{Sentence, Subject};
-use crate::solver::{Candidate, Structure};
-use crate::store::{FactKey, Lit, Set, Store, Var};
+use crate::sentence::Sentence;
+use crate::store::{FactKey, Lit, Store, Var};
 
 /// What a parser made of its input.
 pub(crate) struct Parse {
@@ -190,137 +189,5 @@ impl Forest {
         self.shared.sentence.get_or_init(|| Sentence {
             words: self.lattice().slots(),
         })
-    }
-}
-
-impl Structure for Forest {
-    fn duplicate(&self) -> Arc<dyn Structure> {
-        Arc::new(self.clone())
-    }
-
-    fn condition(
-        &mut self,
-        text: &str,
-        store: &mut Store,
-        _budget: &Budget,
-    ) -> Result<Option<Lit>> {
-        self.literal(text, store)
-    }
-
-    fn statement(&mut self, text: &str, store: &mut Store, _budget: &Budget) -> Result<bool> {
-        self.assert(text, store)
-    }
-
-    fn forget(&mut self, fact: FactKey, _store: &mut Store) {
-        self.helpers.retain(|helper| helper.0 != fact);
-    }
-
-    fn examples(&self) -> &'static str {
-        r#"`NP[2..7]`, `not [2..7]`, `NP["a man"]`, `w3.cat = N` or `(PP (P with) (NP ... a telescope))`"#
-    }
-
-    fn choice(&self, name: &str) -> Option<Var> {
-        self.node_named(name).map(|node| self.var(node))
-    }
-
-    fn name(&self, var: Var) -> Option<String> {
-        let helper = || {
-            self.helpers
-                .iter()
-                .find(|helper| helper.1 == var)
-                .map(|helper| helper.2.clone())
-        };
-        self.node_of(var)
-            .map(|node| self.node_name(node).to_owned())
-            .or_else(helper)
-    }
-
-    fn value_name(&self, var: Var, value: u32) -> Option<String> {
-        self.rewriting(self.node_of(var)?, value)
-    }
-
-    fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
-        let node = self.node_of(var)?;
-        Some((
-            self.node_name(node).to_owned(),
-            values
-                .listed()
-                .map(|rank| self.predicate(node, rank))
-                .collect(),
-        ))
-    }
-
-    fn rule(&self, note: u32) -> Option<String> {
-        (note == facts::NO_CROSSING).then(|| "constituents cannot cross".into())
-    }
-
-    fn paths(&self) -> Vec<String> {
-        let features = &facts::WORD_FEATURES[..if self.lattice().is_sentence() { 1 } else { 2 }];
-        let starts = (0..self.lattice().end()).filter(|&at| !self.lattice().leaving(at).is_empty());
-        starts
-            .flat_map(|at| {
-                features
-                    .iter()
-                    .map(move |feature| format!("w{at}.{}", feature.name()))
-            })
-            .collect()
-    }
-
-    fn values(&self, path: &str, survey: Survey<'_>) -> Result<Option<Vec<String>>> {
-        let Some((subject, path)) = self.path(path)? else {
-            return Ok(None);
-        };
-        let (at, feature) = facts::word_feature(&subject, path)?;
-        let live = self
-            .leaves_at(at)
-            .iter()
-            .filter(|leaf| self.mass(leaf, survey).is_some());
-        Ok(Some(
-            live.map(|leaf| self.value_of(leaf, feature).to_owned())
-                .collect(),
-        ))
-    }
-
-    fn settled(&self, survey: Survey<'_>) -> Vec<String> {
-        self.certainties(survey)
-    }
-
-    fn propose(&self, survey: Survey<'_>, candidates: &mut Vec<Candidate>) {
-        candidates.extend(self.candidates(survey));
-    }
-
-    fn ask(&self, key: [u32; 2]) -> (String, String) {
-        (self.fact(key), self.prompt(key))
-    }
-
-    fn tree(&self, reading: &Assignment) -> Option<Tree> {
-        self.tree_with(reading, &|node| self.label(node).to_owned())
-    }
-
-    fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {
-        let (subject @ Subject::Word(_), path) = self.path(path).ok()?? else {
-            return None;
-        };
-        let (at, feature) = facts::word_feature(&subject, path).ok()?;
-        let leaf = self
-            .leaves_at(at)
-            .iter()
-            .find(|leaf| reading.rank(self.var(leaf.node)) == leaf.rank)?;
-        Some(self.value_of(leaf, feature).to_owned())
-    }
-
-    fn diagnosis(&self) -> Option<String> {
-        let diagnose = || (self.parse().diagnose)(self.lattice());
-        self.packed()
-            .is_empty()
-            .then(|| self.shared.diagnosis.get_or_init(diagnose).clone())
-    }
-
-    fn warnings(&self) -> Vec<Finding> {
-        self.parse().warnings.clone()
-    }
-
-    fn picture(&self) -> Option<Picture> {
-        (!self.packed().is_empty()).then(|| self.drawing())
     }
 }

@@ -1,0 +1,149 @@
+//! What a shared tree lends the solver.
+
+use std::sync::Arc;
+
+use super::tree::NEUTRAL;
+use super::{NO_VALUE, Named, SharedParse};
+use crate::base::picture::Picture;
+use crate::base::{Budget, Result, Tree};
+use crate::readings::{Assignment, Survey};
+use crate::sentence::Subject;
+use crate::solver::{Candidate, Structure};
+use crate::store::{Lit, Set, Store, Var};
+
+impl Structure for SharedParse {
+    fn duplicate(&self) -> Arc<dyn Structure> {
+        Arc::new(self.clone())
+    }
+
+    fn condition(
+        &mut self,
+        text: &str,
+        store: &mut Store,
+        _budget: &Budget,
+    ) -> Result<Option<Lit>> {
+        self.sentence
+            .claim(text)?
+            .map(|claim| self.literal(&claim, store))
+            .transpose()
+    }
+
+    fn examples(&self) -> &'static str {
+        "`w4 -> w1`, `w3.cat = N`, `NP[2..7]` or a tree in brackets"
+    }
+
+    fn choice(&self, name: &str) -> Option<Var> {
+        let is_choice =
+            |named: &Named| !matches!(named, Named::Feature(..)) && self.spell(*named) == name;
+        self.names
+            .iter()
+            .find(|(_, named)| is_choice(named))
+            .map(|(var, _)| *var)
+    }
+
+    fn name(&self, var: Var) -> Option<String> {
+        self.names.get(&var).map(|&named| self.spell(named))
+    }
+
+    fn value_name(&self, var: Var, value: u32) -> Option<String> {
+        match *self.names.get(&var)? {
+            Named::Analysis(word) => self.analysis_name(word, value),
+            Named::Head(word) => self.attachment_name(word, value),
+            Named::Feature(..) if value == NO_VALUE => Some("none".into()),
+            Named::Feature(_, feature) => self.vocabulary.features[feature as usize]
+                .value_name(value)
+                .map(Into::into),
+            Named::Node(node) => {
+                let own = self.tree.nodes[node]
+                    .values
+                    .get((value as usize).checked_sub(1)?);
+                Some(own.map_or(NEUTRAL, |own| &own.label).into())
+            }
+        }
+    }
+
+    fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
+        let names = || {
+            values
+                .listed()
+                .filter_map(|value| self.value_name(var, value))
+                .collect()
+        };
+        Some(match *self.names.get(&var)? {
+            Named::Head(word) => (self.mention(word), self.attachments_in_prose(word, values)),
+            Named::Feature(word, feature) => (
+                format!(
+                    "the {} of {}",
+                    self.vocabulary.features[feature as usize].name,
+                    self.mention(word)
+                ),
+                names(),
+            ),
+            Named::Node(node) if node >= self.words.len() => {
+                let node = &self.tree.nodes[node];
+                (
+                    format!("the node {node} over {}", self.sentence.quote(node.span())),
+                    names(),
+                )
+            }
+            Named::Analysis(word) | Named::Node(word) => (self.mention(word), names()),
+        })
+    }
+
+    fn rule(&self, note: u32) -> Option<String> {
+        self.vocabulary.reason(note).map(Into::into)
+    }
+
+    fn paths(&self) -> Vec<String> {
+        let of = |word| {
+            self.properties(word)
+                .into_iter()
+                .map(move |own| format!("w{word}.{}", self.property_name(own)))
+        };
+        (0..self.words.len()).flat_map(of).collect()
+    }
+
+    fn values(&self, path: &str, survey: Survey<'_>) -> Result<Option<Vec<String>>> {
+        let Some((subject, path)) = self.sentence.path(path)? else {
+            return Ok(None);
+        };
+        if let Subject::Node(node) = &subject {
+            self.check_label(node)?;
+        }
+        self.left_of(&subject, self.property(path)?, survey)
+            .map(Some)
+    }
+
+    fn settled(&self, survey: Survey<'_>) -> Vec<String> {
+        self.settled_facts(survey)
+    }
+
+    fn sketch(&self, survey: Survey<'_>) -> Option<String> {
+        Some(self.remaining(survey).to_string())
+    }
+
+    fn propose(&self, survey: Survey<'_>, candidates: &mut Vec<Candidate>) {
+        self.add_candidates(survey, candidates);
+    }
+
+    fn ask(&self, key: [u32; 2]) -> (String, String) {
+        self.question(key)
+    }
+
+    fn tree(&self, reading: &Assignment) -> Option<Tree> {
+        self.contract(reading)
+    }
+
+    fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {
+        let (subject, path) = self.sentence.path(path).ok()??;
+        self.value_of(&subject, self.property(path).ok()?, reading)
+    }
+
+    fn diagnosis(&self) -> Option<String> {
+        self.diagnosis.clone()
+    }
+
+    fn picture(&self) -> Option<Picture> {
+        Some(Picture::SharedTree(self.diagram()))
+    }
+}
