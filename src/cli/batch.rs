@@ -57,19 +57,18 @@ fn in_parallel<T: Send>(
     let (sender, finished) = mpsc::sync_channel(16 * jobs);
     pool.in_place_scope(|scope| {
         scope.spawn(move |_| {
-            _ = items
-                .enumerate()
-                .par_bridge()
-                .try_for_each(|(at, item)| sender.send((at, work(item))))
+            // A send fails only when the reader has stopped, with an error of its own.
+            let items = items.enumerate().par_bridge();
+            _ = items.try_for_each(|(at, item)| sender.send((at, work(item))));
         });
         let (mut early, mut next) = (BTreeMap::new(), 0);
-        finished.into_iter().try_for_each(|(at, outcome)| {
+        for (at, outcome) in finished {
             early.insert(at, outcome);
             while let Some(outcome) = early.remove(&next) {
                 next += 1;
                 emit(outcome)?;
             }
-            Ok(())
-        })
+        }
+        Ok(())
     })
 }

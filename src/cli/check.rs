@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use covary::{Description, ErrorKind, Finding, Grammar, Limits, Result, Severity, Trace};
+use covary::{Description, Error, ErrorKind, Finding, Grammar, Limits, Result, Severity, Trace};
 
 use crate::diagnostics;
 use crate::input::has_extension;
@@ -21,15 +21,19 @@ pub struct Args {
     files: Vec<PathBuf>,
 }
 
+const KINDS: &str = "`check` goes by the extension: .cd, .jsonl, .cfg, .pcfg, .fcfg, .uqt or .tag";
+
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
-    args.files.iter().try_fold(Status::Success, |status, path| {
+    let mut status = Status::Success;
+    for path in &args.files {
         let mut outcome = Outcome::default();
         match check(path, limits, &mut outcome) {
             Ok(findings) => report(path, &findings, &mut outcome),
             Err(error) => outcome.fail(&error),
         }
-        Ok(status.max(outcome.emit()?))
-    })
+        status = status.max(outcome.emit()?);
+    }
+    Ok(status)
 }
 
 fn check(path: &Path, limits: Limits, outcome: &mut Outcome) -> Result<Vec<Finding>> {
@@ -40,46 +44,34 @@ fn check(path: &Path, limits: Limits, outcome: &mut Outcome) -> Result<Vec<Findi
         outcome.line(report.to_string().trim_end());
         Ok(report.findings().to_vec())
     } else {
-        let is_unknown = |error: &covary::Error| {
-            error.kind() == ErrorKind::Unknown && error.place().is_none() && path.exists()
-        };
-        let grammar = Grammar::load_with(path, limits).map_err(|error| match is_unknown(&error) {
-            true => error.with_hint(
-                "`check` goes by the extension: .cd, .jsonl, .cfg, .pcfg, .fcfg, .uqt or .tag",
-            ),
-            false => error,
-        });
-        Ok(grammar?.check())
+        match Grammar::load_with(path, limits) {
+            Ok(grammar) => Ok(grammar.check()),
+            Err(error) if is_unknown_kind(&error) && path.exists() => Err(error.with_hint(KINDS)),
+            Err(error) => Err(error),
+        }
     }
+}
+
+fn is_unknown_kind(error: &Error) -> bool {
+    error.kind() == ErrorKind::Unknown && error.place().is_none()
 }
 
 fn report(path: &Path, findings: &[Finding], outcome: &mut Outcome) {
     outcome
         .err
         .extend(findings.iter().map(diagnostics::finding));
-    let warnings = findings
-        .iter()
-        .filter(|finding| finding.severity() == Severity::Warning)
-        .count();
+    let is_warning = |finding: &&Finding| finding.severity() == Severity::Warning;
+    let warnings = findings.iter().filter(is_warning).count();
     let errors = findings.len() - warnings;
-    let tallies = [(errors, "error"), (warnings, "warning")]
-        .into_iter()
-        .filter(|(count, _)| *count > 0);
-    let tallies: Vec<_> = tallies
-        .map(|(count, noun)| format!("{count} {noun}{}", if count == 1 { "" } else { "s" }))
-        .collect();
-    outcome.line(format!(
-        "{}: {}",
-        path.display(),
-        if tallies.is_empty() {
-            "ok".into()
-        } else {
-            tallies.join(", ")
-        }
-    ));
-    outcome.status = if errors > 0 {
-        Status::Refused
-    } else {
-        Status::Success
+    let tally = |count, noun| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let verdict = match (errors, warnings) {
+        (0, 0) => "ok".into(),
+        (_, 0) => tally(errors, "error"),
+        (0, _) => tally(warnings, "warning"),
+        _ => format!("{}, {}", tally(errors, "error"), tally(warnings, "warning")),
     };
+    outcome.line(format!("{}: {verdict}", path.display()));
+    if errors > 0 {
+        outcome.status = Status::Refused;
+    }
 }

@@ -20,14 +20,10 @@ pub fn warning(warning: &Error) -> String {
 }
 
 pub fn finding(finding: &Finding) -> String {
-    render(
-        if finding.severity() == Severity::Warning {
-            Level::WARNING
-        } else {
-            Level::ERROR
-        },
-        finding.details(),
-    )
+    match finding.severity() {
+        Severity::Warning => warning(finding.details()),
+        _ => render(Level::ERROR, finding.details()),
+    }
 }
 
 fn render(level: Level<'_>, error: &Error) -> String {
@@ -43,15 +39,16 @@ fn render(level: Level<'_>, error: &Error) -> String {
         (None, Some(file)) => group = group.element(Origin::path(file)),
         (None, None) => {}
     }
-    // With no excerpt above it, a hint needs no margin.
-    let (noted, plain) = if error.place().is_some() {
-        (hint, None)
-    } else {
-        (None, hint)
-    };
-    let group = group.elements(noted.map(|hint| Level::HELP.with_name("hint").message(hint)));
-    Renderer::styled().render(&[group])
-        + &plain.map_or("\n".into(), |hint| format!("\n  hint: {hint}\n"))
+    let mut ending = "\n".to_owned();
+    match hint {
+        Some(hint) if error.place().is_some() => {
+            group = group.element(Level::HELP.with_name("hint").message(hint))
+        }
+        // With no excerpt above it, a hint needs no margin.
+        Some(hint) => ending += &format!("  hint: {hint}\n"),
+        None => {}
+    }
+    Renderer::styled().render(&[group]) + &ending
 }
 
 /// The line, made safe for a terminal, and where the fault now lies in it.
@@ -59,9 +56,7 @@ fn excerpt(place: &Place) -> (String, std::ops::Range<usize>) {
     let (text, range) = (place.text(), place.range());
     let head = |text: &str| printable(&text.chars().take(CONTEXT).collect::<String>()).into_owned();
     let (before, fault) = (printable(&text[..range.start]), head(&text[range.clone()]));
+    let after = head(&text[range.end..]);
     let range = before.len()..before.len() + fault.len();
-    (
-        format!("{before}{fault}{}", head(&text[place.range().end..])),
-        range,
-    )
+    (format!("{before}{fault}{after}"), range)
 }

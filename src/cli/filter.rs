@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use covary::{
     Error, ErrorKind, FilterOptions, Finding, Grammar, Keep, Limits, Result, Severity, StreamFormat,
@@ -89,7 +88,7 @@ impl Args {
     }
 }
 
-pub fn run(args: Args, limits: Limits) -> Result<ExitCode> {
+pub fn run(args: Args, limits: Limits) -> Result<Status> {
     let grammar = Grammar::load_with(&args.grammar, limits)?;
     let (reader, name) = input::open(args.input.as_deref())?;
     let report = |finding: Finding| {
@@ -100,24 +99,16 @@ pub fn run(args: Args, limits: Limits) -> Result<ExitCode> {
         });
     };
     let mut stdout = Stdout::default();
-    let summary = grammar
-        .filter(reader, &mut stdout, args.options(), report)
-        .map_err(|error| match error.kind() {
-            ErrorKind::Invalid => error,
-            _ => stdout
-                .failure
-                .take()
-                .unwrap_or_else(|| error.in_file(&name)),
-        })?;
+    let filtered = grammar.filter(reader, &mut stdout, args.options(), report);
+    let summary = filtered.map_err(|error| match error.kind() {
+        ErrorKind::Invalid => error,
+        _ => stdout.failure.unwrap_or_else(|| error.in_file(&name)),
+    })?;
     if summary.words == 0 && stdout.has_text {
-        let warning = Error::new(
-            ErrorKind::Invalid,
-            "there are no analysed words here, so nothing was filtered",
-        );
+        let cause = "there are no analysed words here, so nothing was filtered";
         let hint = "the filter reads an analyser's output, such as lt-proc's; for plain text use `covary parse`";
-        output::complain(&diagnostics::warning(
-            &warning.in_file(&name).with_hint(hint),
-        ));
+        let warning = Error::new(ErrorKind::Invalid, cause).with_hint(hint);
+        output::complain(&diagnostics::warning(&warning.in_file(&name)));
     }
     if args.summary {
         let (words, analyses, removed) = (summary.words, summary.analyses, summary.removed);
@@ -125,12 +116,10 @@ pub fn run(args: Args, limits: Limits) -> Result<ExitCode> {
             "words: {words}, analyses: {analyses}, removed: {removed}\n"
         ));
     }
-    Ok(if summary.passed_over > 0 {
-        Status::BadInput
-    } else {
-        Status::Success
-    }
-    .into())
+    Ok(match summary.passed_over {
+        0 => Status::Success,
+        _ => Status::BadInput,
+    })
 }
 
 /// Standard output, remembering enough to tell its own failure from the input's.
@@ -142,19 +131,18 @@ struct Stdout {
 
 impl Stdout {
     fn watch(&mut self, outcome: io::Result<()>) -> io::Result<()> {
-        outcome.map_err(|error| {
-            let kind = error.kind();
-            self.failure = Some(output::write_failure(error));
-            kind.into()
-        })
+        let Err(error) = outcome else { return Ok(()) };
+        let kind = error.kind();
+        self.failure = Some(output::write_failure(error));
+        Err(kind.into())
     }
 }
 
 impl Write for Stdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.has_text = self.has_text || bytes.iter().any(u8::is_ascii_alphanumeric);
-        self.watch(io::stdout().write_all(bytes))
-            .map(|()| bytes.len())
+        self.watch(io::stdout().write_all(bytes))?;
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -10,19 +10,15 @@ pub fn line(value: &Value) -> String {
     let text = value.to_string();
     let is_raw =
         |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(is_raw) {
-        return text + "\n";
+    let mut line = String::with_capacity(text.len() + 1);
+    for c in text.chars() {
+        if is_raw(c) {
+            line += &format!("\\u{:04x}", u32::from(c));
+        } else {
+            line.push(c);
+        }
     }
-    text.chars()
-        .map(|c| {
-            if is_raw(c) {
-                format!("\\u{:04x}", u32::from(c))
-            } else {
-                c.into()
-            }
-        })
-        .chain(["\n".into()])
-        .collect()
+    line + "\n"
 }
 
 /// Twelve significant digits. The rest are noise from adding logarithms.
@@ -40,10 +36,13 @@ pub fn error(error: &Error) -> Value {
         value["facts"] = numbers(error.conflict()).into();
     }
     if let Some(place) = error.place() {
-        (value["line"], value["column"]) = (place.line().into(), place.column().into());
+        value["line"] = place.line().into();
+        value["column"] = place.column().into();
     }
     for (field, text) in [("file", error.file()), ("hint", error.hint())] {
-        text.into_iter().for_each(|text| value[field] = text.into());
+        if let Some(text) = text {
+            value[field] = text.into();
+        }
     }
     value
 }
@@ -58,11 +57,20 @@ pub fn garden_path(path: &GardenPath) -> Value {
 }
 
 pub fn question(question: &Question) -> Value {
-    json!({ "fact": question.fact(), "prompt": question.to_string(), "count": question.count().to_string(), "mass": rounded(question.mass()) })
+    json!({
+        "fact": question.fact(),
+        "prompt": question.to_string(),
+        "count": question.count().to_string(),
+        "mass": rounded(question.mass()),
+    })
 }
 
 pub fn weighed(reading: Reading) -> Value {
-    json!({ "reading": reading.to_string(), "probability": rounded(reading.probability()), "log_weight": rounded(reading.log_weight()) })
+    json!({
+        "reading": reading.to_string(),
+        "probability": rounded(reading.probability()),
+        "log_weight": rounded(reading.log_weight()),
+    })
 }
 
 pub fn change(change: &Change) -> Value {

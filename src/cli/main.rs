@@ -67,25 +67,27 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    run(Cli::parse()).unwrap_or_else(|error| {
+    let status = run(Cli::parse()).unwrap_or_else(|error| {
         output::complain(&diagnostics::error(&error));
-        Status::of(&error).into()
-    })
+        Status::of(&error)
+    });
+    status.into()
 }
 
-fn run(Cli { command, limits }: Cli) -> Result<ExitCode> {
+fn run(Cli { command, limits }: Cli) -> Result<Status> {
     let limits = limits.into();
     match command {
-        Command::Solve(args) => solve::run(&args, limits).map(ExitCode::from),
-        Command::Parse(args) => parse::run(&args, limits).map(ExitCode::from),
+        Command::Solve(args) => solve::run(&args, limits),
+        Command::Parse(args) => parse::run(&args, limits),
         Command::Filter(args) => filter::run(args, limits),
-        Command::Shell(args) => shell::run(&args, limits).map(ExitCode::from),
-        Command::Trace(args) => trace::run(&args, limits).map(ExitCode::from),
-        Command::Check(args) => check::run(&args, limits).map(ExitCode::from),
+        Command::Shell(args) => shell::run(&args, limits),
+        Command::Trace(args) => trace::run(&args, limits),
+        Command::Check(args) => check::run(&args, limits),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "covary", &mut script);
-            output::print(&String::from_utf8_lossy(&script)).map(|()| ExitCode::SUCCESS)
+            output::print(&String::from_utf8_lossy(&script))?;
+            Ok(Status::Success)
         }
     }
 }

@@ -84,8 +84,9 @@ pub fn save(path: &Path, text: &str) -> Result<()> {
             .unwrap_or(Path::new("."));
         let mut file =
             tempfile::Builder::new().make_in(folder, |name| std::fs::File::create_new(name))?;
-        old.into_iter()
-            .try_for_each(|old| file.as_file().set_permissions(old.permissions()))?;
+        if let Some(old) = old {
+            file.as_file().set_permissions(old.permissions())?;
+        }
         file.write_all(text.as_bytes())?;
         file.as_file().sync_all()?;
         file.persist(path).map(drop).map_err(io::Error::from)
@@ -94,7 +95,7 @@ pub fn save(path: &Path, text: &str) -> Result<()> {
 }
 
 /// Refuses to go on if one of the files to be written is one that is read.
-pub fn spare<'a>(
+pub fn protect_inputs<'a>(
     inputs: impl IntoIterator<Item = &'a PathBuf>,
     outputs: impl IntoIterator<Item = &'a PathBuf>,
 ) -> Result<()> {
@@ -103,17 +104,14 @@ pub fn spare<'a>(
         .filter(|path| path.is_file())
         .flat_map(|path| path.canonicalize())
         .collect();
-    outputs
-        .into_iter()
-        .find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path)))
-        .map_or(Ok(()), |path| {
-            Err(Error::new(
-                ErrorKind::Invalid,
-                "this file is an input, and would be overwritten",
-            )
-            .in_file(path.display())
-            .with_hint("write to another file"))
-        })
+    for path in outputs {
+        if path.canonicalize().is_ok_and(|path| inputs.contains(&path)) {
+            let cause = "this file is an input, and would be overwritten";
+            let error = Error::new(ErrorKind::Invalid, cause).with_hint("write to another file");
+            return Err(error.in_file(path.display()));
+        }
+    }
+    Ok(())
 }
 
 /// What one problem has to say, held back so that a batch can print it in its turn.

@@ -58,8 +58,8 @@ struct Job<'a> {
 }
 
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
-    args.query
-        .spare(args.input.iter().chain(&args.with).chain([&args.grammar]))?;
+    let inputs = args.input.iter().chain(&args.with).chain([&args.grammar]);
+    args.query.protect_inputs(inputs)?;
     let export: Extra<'_> = Some(("grammar", &Solver::specialised_grammar));
     let job = Job {
         args,
@@ -75,17 +75,15 @@ pub fn run(args: &Args, limits: Limits) -> Result<Status> {
         Some(sentence) if job.stream_format(sentence.as_bytes()).is_none() => {
             job.sentence(sentence, None).emit()
         }
-        Some(stream) => job.batch(
-            Box::new(Cursor::new(stream.clone())),
-            "the sentence",
-            limits,
-        ),
+        Some(stream) => job.batch(Box::new(Cursor::new(stream.clone())), "the sentence"),
         None if args.query.svg.is_some() => {
             Err(Error::new(ErrorKind::Invalid, "--svg draws one sentence")
                 .with_hint("give it as an argument"))
         }
-        None => input::open(args.input.as_deref())
-            .and_then(|(reader, name)| job.batch(reader, &name, limits)),
+        None => {
+            let (reader, name) = input::open(args.input.as_deref())?;
+            job.batch(reader, &name)
+        }
     });
     job.query.finish(args.sentence.is_none());
     status
@@ -100,38 +98,29 @@ impl Job<'_> {
     fn sniff(&self, reader: &mut Reader) -> io::Result<Vec<u8>> {
         const FURTHEST: usize = 256 << 10;
         let is_sentence = |line: &[u8]| {
-            line.ends_with(b"\n")
-                && line
-                    .trim_ascii()
-                    .first()
-                    .is_some_and(|first| !b"<[#".contains(first))
+            let first = line.trim_ascii().first();
+            line.ends_with(b"\n") && first.is_some_and(|first| !b"<[#".contains(first))
         };
         let mut start = Vec::new();
         while self.grammar.notation() == Notation::Uqt && start.len() < FURTHEST {
-            let read = reader.fill_buf().map(|more| {
-                start.extend_from_slice(more);
-                more.len()
-            })?;
+            let more = reader.fill_buf()?;
+            let read = more.len();
+            start.extend_from_slice(more);
             reader.consume(read);
-            if read == 0
-                || self.stream_format(&start).is_some()
-                || start
-                    .split_inclusive(|&byte| byte == b'\n')
-                    .any(is_sentence)
-            {
+            let mut lines = start.split_inclusive(|&byte| byte == b'\n');
+            if read == 0 || self.stream_format(&start).is_some() || lines.any(is_sentence) {
                 break;
             }
         }
         Ok(start)
     }
 
-    fn batch(&self, mut reader: Reader, name: &str, limits: Limits) -> Result<Status> {
+    fn batch(&self, mut reader: Reader, name: &str) -> Result<Status> {
         let args = self.args;
         // One thread keeps a trace the same on every run.
-        let jobs = if args.query.trace.is_some() {
-            Some(1)
-        } else {
-            args.jobs.map(usize::from)
+        let jobs = match args.query.trace {
+            Some(_) => Some(1),
+            None => args.jobs.map(usize::from),
         };
         let is_typed = args.input.is_none() && io::stdin().is_terminal();
         let start = self
@@ -140,27 +129,21 @@ impl Job<'_> {
         let format = self.stream_format(&start);
         let reader: Reader = Box::new(Cursor::new(start).chain(reader));
         if let Some(format) = format {
-            return batch::run(
-                self.grammar.read_stream(reader, Some(format))?,
-                jobs,
-                !is_typed,
-                |sentence| match sentence {
-                    Ok(sentence) => {
-                        let origin = Some(format!("{name}:{}", sentence.line()));
-                        self.answer(
-                            sentence.parse(),
-                            &sentence.text(),
-                            origin,
-                            Prelude::default(),
-                        )
-                    }
-                    Err(error) => {
-                        self.answer(Err(error), "", Some(name.to_owned()), Prelude::default())
-                    }
-                },
-            );
+            let sentences = self.grammar.read_stream(reader, Some(format))?;
+            return batch::run(sentences, jobs, !is_typed, |sentence| match sentence {
+                Ok(sentence) => {
+                    let origin = Some(format!("{name}:{}", sentence.line()));
+                    self.answer(
+                        sentence.parse(),
+                        &sentence.text(),
+                        origin,
+                        Prelude::default(),
+                    )
+                }
+                Err(error) => self.answer(Err(error), "", Some(name.into()), Prelude::default()),
+            });
         }
-        let lines = Lines::new(reader, limits)
+        let lines = Lines::new(reader, self.grammar.limits())
             .filter(|(_, line)| !line.as_ref().is_ok_and(|line| line.trim().is_empty()));
         batch::run(lines, jobs, !is_typed, |(number, line)| {
             let origin = Some(format!("{name}:{number}"));
@@ -196,9 +179,9 @@ impl Job<'_> {
             }
             if let Some(path) = garden_path {
                 prelude.list("garden_paths", json::garden_path(&path));
-                prelude
-                    .notes
-                    .extend((!self.args.steps).then(|| path.to_string()));
+                if !self.args.steps {
+                    prelude.notes.push(path.to_string());
+                }
             }
         }
         Ok(solver)
@@ -212,24 +195,16 @@ impl Job<'_> {
         prelude: Prelude,
     ) -> Outcome {
         let solver = solver.and_then(|mut solver| {
-            self.descriptions
-                .iter()
-                .try_for_each(|description| solver.add(description))?;
+            for description in &self.descriptions {
+                solver.add(description)?;
+            }
             Ok(solver)
         });
-        let outcome = if origin.is_some() {
-            Outcome::default()
-        } else {
-            Outcome::streaming()
-        };
-        self.query.answer(
-            Problem {
-                solver,
-                sentence: Some(sentence),
-                origin,
-                prelude,
-            },
-            outcome,
-        )
+        self.query.answer(Problem {
+            solver,
+            sentence: Some(sentence),
+            origin,
+            prelude,
+        })
     }
 }

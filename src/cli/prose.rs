@@ -12,26 +12,19 @@ const WIDTH: usize = 100;
 pub const LISTED: usize = 24;
 
 pub fn count(count: &Count) -> String {
-    format!(
-        "{} reading{}",
-        number(count),
-        if *count == 1 { "" } else { "s" }
-    )
+    let plural = if *count == 1 { "" } else { "s" };
+    format!("{} reading{plural}", number(count))
 }
 
 /// A count, with the middle of a huge one left out. `--count` prints every digit.
 fn number(count: &Count) -> String {
-    match count.to_string() {
-        digits if digits.len() > 60 => {
-            format!(
-                "{}…{} ({} digits)",
-                &digits[..12],
-                &digits[digits.len() - 6..],
-                digits.len()
-            )
-        }
-        digits => digits,
+    let digits = count.to_string();
+    let length = digits.len();
+    if length <= 60 {
+        return digits;
     }
+    let (start, end) = (&digits[..12], &digits[length - 6..]);
+    format!("{start}…{end} ({length} digits)")
 }
 
 /// The count, the packed structure or what is settled, the best reading, and the best questions.
@@ -46,19 +39,20 @@ pub fn overview(solver: &Solver, questions: usize) -> Result<String> {
     let best = solver.best()?.next();
     let is_sentence = best.as_ref().is_some_and(|best| best.tree().is_some());
     let sketch = solver.sketch()?.filter(|_| total > 1 || !is_sentence);
-    section(
-        "Settled and open",
-        indented(sketch.iter().flat_map(|sketch| sketch.lines())),
-    );
+    if let Some(sketch) = &sketch {
+        section("Settled and open", indented(sketch.lines()));
+    }
     if let Some(best) = best.filter(|_| is_sentence) {
         if total > 1 && sketch.is_none() {
             section("Settled", flowed(&solver.settled()?, LISTED));
         }
         let is_even = (best.probability() * total.to_f64() - 1.0).abs() < 1e-9;
-        let title = match () {
-            () if total == 1 => "Reading".into(),
-            () if is_even => "First reading".into(),
-            () => format!("Best reading ({})", percent(best.probability())),
+        let title = if total == 1 {
+            "Reading".into()
+        } else if is_even {
+            "First reading".into()
+        } else {
+            format!("Best reading ({})", percent(best.probability()))
         };
         section(&title, indented(reading(&best).lines()));
     } else if total > 0 {
@@ -77,15 +71,12 @@ pub fn percent(mass: f64) -> String {
 }
 
 pub fn indented(lines: impl IntoIterator<Item = impl Display>) -> String {
-    lines
-        .into_iter()
-        .map(|line| {
-            format!("  {}", printable(&line.to_string()))
-                .trim_end()
-                .to_owned()
-                + "\n"
-        })
-        .collect()
+    let mut text = String::new();
+    for line in lines {
+        text += format!("  {}", printable(&line.to_string())).trim_end();
+        text += "\n";
+    }
+    text
 }
 
 fn shortened(mut items: Vec<String>, most: usize) -> Vec<String> {
@@ -118,35 +109,25 @@ pub fn table(questions: &[Question]) -> String {
         .unwrap_or(0);
     let row = |question: &Question| {
         let padding = " ".repeat(width.saturating_sub(question.fact().width()));
-        format!(
-            "  {}{padding}  {}  {}\n",
-            styled(FACT, question.fact()),
-            printable(&question.to_string()),
-            leaves(question)
-        )
+        let fact = styled(FACT, question.fact());
+        let prompt = printable(&question.to_string()).into_owned();
+        format!("  {fact}{padding}  {prompt}  {}\n", leaves(question))
     };
     questions.iter().map(row).collect()
 }
 
 pub fn leaves(question: &Question) -> String {
-    styled(
-        FAINT,
-        format!(
-            "(yes leaves {}, {})",
-            number(question.count()),
-            percent(question.mass())
-        ),
-    )
+    let (count, mass) = (number(question.count()), percent(question.mass()));
+    styled(FAINT, format!("(yes leaves {count}, {mass})"))
 }
 
 /// A reading, with a wide tree broken over lines.
 pub fn reading(reading: &Reading) -> String {
     let text = reading.to_string();
-    let Some((tree, rest)) = reading
-        .tree()
-        .and_then(|tree| Some((text.strip_prefix(&tree.to_string())?, tree)))
-        .map(|(rest, tree)| (tree, rest))
-    else {
+    let Some(tree) = reading.tree() else {
+        return text;
+    };
+    let Some(rest) = text.strip_prefix(&tree.to_string()) else {
         return text;
     };
     let mut broken = String::new();

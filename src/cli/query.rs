@@ -60,11 +60,12 @@ pub struct Args {
 
 impl Args {
     /// Refuses to write a trace or a picture over a facts file, or over one of the command's other `inputs`.
-    pub fn spare<'a>(&'a self, inputs: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
-        output::spare(
-            inputs.into_iter().chain(&self.facts),
-            self.trace.iter().chain(&self.svg),
-        )
+    pub fn protect_inputs<'a>(
+        &'a self,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<()> {
+        let outputs = self.trace.iter().chain(&self.svg);
+        output::protect_inputs(inputs.into_iter().chain(&self.facts), outputs)
     }
 }
 
@@ -102,6 +103,36 @@ pub type Extra<'a> = Option<(&'static str, &'a (dyn Fn(&Solver) -> Result<String
 /// Some readings, and their field in JSON.
 type Pick = (&'static str, Box<dyn Iterator<Item = Reading>>);
 
+/// What is gathered about one problem before it is printed.
+struct Answer {
+    outcome: Outcome,
+    reply: Value,
+    origin: Option<String>,
+    errors: Vec<Error>,
+    is_counted: bool,
+}
+
+impl Answer {
+    fn fail(&mut self, error: Error) {
+        self.errors.push(self.located(error));
+    }
+
+    /// Says which sentence of a batch the error is about.
+    fn located(&self, error: Error) -> Error {
+        let Some(origin) = &self.origin else {
+            return error;
+        };
+        // An error with a place is about a fact or a rule, and not about a line of the input.
+        if error.place().is_none() {
+            return error.in_file(origin);
+        }
+        let hint = error
+            .hint()
+            .map_or(String::new(), |hint| format!("; {hint}"));
+        error.with_hint(format!("this is for the sentence at {origin}{hint}"))
+    }
+}
+
 pub struct Query<'a> {
     args: &'a Args,
     files: Vec<FactsFile>,
@@ -118,134 +149,111 @@ impl<'a> Query<'a> {
         Ok(Self { args, files, extra })
     }
 
-    pub fn answer(
-        &self,
-        Problem {
+    pub fn answer(&self, problem: Problem<'_>) -> Outcome {
+        let Problem {
             solver,
             sentence,
             origin,
             prelude,
-        }: Problem<'_>,
-        mut outcome: Outcome,
-    ) -> Outcome {
-        let mut errors = Vec::new();
-        let located = |error: Error| match &origin {
-            // An error with a place of its own is about a fact or a rule, and not about a line of the input.
-            Some(origin) if error.place().is_some() => {
-                let hint = error
-                    .hint()
-                    .map(|hint| format!("; {hint}"))
-                    .unwrap_or_default();
-                error.with_hint(format!("this is for the sentence at {origin}{hint}"))
-            }
-            _ => origin.iter().fold(error, Error::in_file),
-        };
-        let mut reply = Value::Object(prelude.fields);
-        sentence
-            .into_iter()
-            .for_each(|sentence| reply["sentence"] = sentence.into());
+        } = problem;
+        let is_batch = origin.is_some();
         let is_listing = self.lists_lines();
-        if origin.is_some() && !self.args.json && !is_listing && !self.args.count {
-            outcome.line(sentence.unwrap_or_default());
-        }
-        outcome.out += &prelude.text;
-        let notes = if is_listing || self.args.count {
-            &mut outcome.err
-        } else {
-            &mut outcome.out
-        };
-        notes.extend(
-            prelude
-                .notes
-                .iter()
-                .map(|note| format!("{}\n", printable(note))),
-        );
-        let mut is_counted = false;
-        let answered = solver.and_then(|mut solver| {
-            errors.extend(
-                self.files
-                    .iter()
-                    .flat_map(|file| file.replay(&mut solver, sentence))
-                    .filter_map(Result::err),
-            );
-            errors.extend(
-                self.args
-                    .fact
-                    .iter()
-                    .filter_map(|fact| solver.tell(fact).err()),
-            );
-            outcome
-                .err
-                .extend(solver.warnings().iter().map(diagnostics::finding));
-            let count = solver.count()?;
-            is_counted = true;
-            if count == 0 {
-                let why = solver.diagnosis().unwrap_or_else(|| {
-                    if sentence.is_some() {
-                        NO_TREE
-                    } else {
-                        NO_READING
-                    }
-                    .into()
-                });
-                let warning = located(Error::new(
-                    ErrorKind::Conflict,
-                    format!("no reading: {why}"),
-                ));
-                outcome.err.push_str(&diagnostics::warning(&warning));
-                reply["diagnosis"] = why.into();
-            }
-            if self.args.json {
-                self.as_json(&solver, &mut reply)?
+        let mut answer = Answer {
+            outcome: if is_batch {
+                Outcome::default()
             } else {
-                self.as_text(&solver, &mut outcome)?
+                Outcome::streaming()
+            },
+            reply: Value::Object(prelude.fields),
+            origin,
+            errors: Vec::new(),
+            is_counted: false,
+        };
+        if let Some(sentence) = sentence {
+            answer.reply["sentence"] = sentence.into();
+            if is_batch && self.is_overview() && !self.args.json {
+                answer.outcome.line(sentence);
             }
-            self.draw(&solver)
-        });
-        if !is_counted
-            && (origin.is_some()
-                || answered
-                    .as_ref()
-                    .is_err_and(|error| error.kind() == ErrorKind::Limit))
-        {
-            outcome.line('?');
         }
-        errors.extend(answered.err());
-        let errors: Vec<Error> = errors.into_iter().map(located).collect();
-        errors.iter().for_each(|error| outcome.fail(error));
+        answer.outcome.out += &prelude.text;
+        for note in &prelude.notes {
+            if self.is_overview() {
+                answer.outcome.line(note);
+            } else {
+                answer.outcome.err += &format!("{}\n", printable(note));
+            }
+        }
+        if let Err(error) = solver.and_then(|solver| self.solve(solver, sentence, &mut answer)) {
+            if !answer.is_counted && (is_batch || error.kind() == ErrorKind::Limit) {
+                answer.outcome.line('?');
+            }
+            answer.fail(error);
+        }
         if self.args.json {
-            reply["count"] = reply["count"].take();
-            reply["errors"] = errors.iter().map(json::error).collect();
-            outcome.out = json::line(&reply);
-        } else if origin.is_some() && (is_listing || !self.args.count) {
-            outcome.out.push('\n');
+            // A problem that was not counted has a null count.
+            answer.reply["count"] = answer.reply["count"].take();
+            answer.reply["errors"] = answer.errors.iter().map(json::error).collect();
+            answer.outcome.out = json::line(&answer.reply);
+        } else if is_batch && (is_listing || !self.args.count) {
+            answer.outcome.out.push('\n');
         }
-        outcome
+        for error in &answer.errors {
+            answer.outcome.fail(error);
+        }
+        answer.outcome
+    }
+
+    /// Tells the facts, and adds what the flags ask for to `answer`.
+    fn solve(&self, mut solver: Solver, sentence: Option<&str>, answer: &mut Answer) -> Result<()> {
+        let mut told = Vec::new();
+        for file in &self.files {
+            told.extend(file.replay(&mut solver, sentence));
+        }
+        for fact in &self.args.fact {
+            told.push(solver.tell(fact));
+        }
+        for error in told.into_iter().filter_map(Result::err) {
+            answer.fail(error);
+        }
+        for warning in solver.warnings() {
+            answer.outcome.err += &diagnostics::finding(&warning);
+        }
+        let count = solver.count()?;
+        answer.is_counted = true;
+        if count == 0 {
+            let fallback = sentence.map_or(NO_READING, |_| NO_TREE);
+            let why = solver.diagnosis().unwrap_or_else(|| fallback.into());
+            let warning = Error::new(ErrorKind::Conflict, format!("no reading: {why}"));
+            answer.outcome.err += &diagnostics::warning(&answer.located(warning));
+            answer.reply["diagnosis"] = why.into();
+        }
+        if self.args.json {
+            self.as_json(&solver, &mut answer.reply)?;
+        } else {
+            self.as_text(&solver, &mut answer.outcome)?;
+        }
+        self.draw(&solver)
     }
 
     /// Warns of facts files whose sentences never came up.
     pub fn finish(self, is_batch: bool) {
-        self.files
-            .iter()
-            .filter_map(|file| file.unused(is_batch))
-            .for_each(|warning| output::complain(&diagnostics::warning(&warning)));
+        for warning in self.files.iter().filter_map(|file| file.unused(is_batch)) {
+            output::complain(&diagnostics::warning(&warning));
+        }
     }
 
     /// Whether some flag other than `--count` asks for output.
     fn lists_lines(&self) -> bool {
-        let Args {
-            readings,
-            best,
-            sample,
-            questions,
-            values,
-            why,
-            ..
-        } = self.args;
-        readings.or(*best).or(*sample).or(*questions).is_some()
-            || !values.is_empty()
-            || why.is_some()
+        let args = self.args;
+        let limits = [args.readings, args.best, args.sample, args.questions];
+        limits.iter().any(Option::is_some)
+            || !args.values.is_empty()
+            || args.why.is_some()
             || self.extra.is_some()
+    }
+
+    fn is_overview(&self) -> bool {
+        !self.args.count && !self.lists_lines()
     }
 
     /// The readings that flags ask for.
@@ -258,10 +266,8 @@ impl<'a> Query<'a> {
             picks.push(("best", Box::new(solver.best()?.take(limit))));
         }
         if let Some(limit) = self.args.sample {
-            picks.push((
-                "sample",
-                Box::new(solver.samples(self.args.seed)?.take(limit)),
-            ));
+            let samples = solver.samples(self.args.seed)?;
+            picks.push(("sample", Box::new(samples.take(limit))));
         }
         Ok(picks)
     }
@@ -272,13 +278,11 @@ impl<'a> Query<'a> {
         } else if !self.lists_lines() {
             outcome.out += &prose::overview(solver, QUESTIONS)?;
         }
-        for reading in self
-            .picks(solver)?
-            .into_iter()
-            .flat_map(|(_, readings)| readings)
-        {
-            outcome.line(reading);
-            outcome.spill()?;
+        for (_, readings) in self.picks(solver)? {
+            for reading in readings {
+                outcome.line(reading);
+                outcome.spill()?;
+            }
         }
         if let Some(limit) = self.args.questions {
             outcome.out += &prose::table(&solver.questions(limit)?);
@@ -289,33 +293,29 @@ impl<'a> Query<'a> {
         if let Some(fact) = &self.args.why {
             outcome.line(solver.why(fact)?);
         }
-        self.extra
-            .iter()
-            .try_for_each(|(_, write)| write(solver).map(|text| outcome.line(text.trim_end())))
+        if let Some((_, write)) = self.extra {
+            outcome.line(write(solver)?.trim_end());
+        }
+        Ok(())
     }
 
     fn as_json(&self, solver: &Solver, reply: &mut Value) -> Result<()> {
         reply["count"] = solver.count()?.to_string().into();
         reply["facts"] = solver.facts().into_iter().map(json::fact).collect();
-        let is_overview = !self.args.count && !self.lists_lines();
+        let is_overview = self.is_overview();
         if is_overview {
             reply["settled"] = solver.settled()?.into();
             reply["best"] = solver.best()?.take(1).map(json::weighed).collect();
         }
         for (field, readings) in self.picks(solver)? {
-            let show = if field == "readings" {
-                |reading: Reading| reading.to_string().into()
-            } else {
-                json::weighed
+            reply[field] = match field {
+                "readings" => readings.map(|reading| reading.to_string()).collect(),
+                _ => readings.map(json::weighed).collect(),
             };
-            reply[field] = readings.map(show).collect();
         }
         if let Some(limit) = self.args.questions.or(is_overview.then_some(QUESTIONS)) {
-            reply["questions"] = solver
-                .questions(limit)?
-                .iter()
-                .map(json::question)
-                .collect();
+            let questions = solver.questions(limit)?;
+            reply["questions"] = questions.iter().map(json::question).collect();
         }
         for path in &self.args.values {
             reply["values"][path] = solver.values(path)?.into();
@@ -323,22 +323,21 @@ impl<'a> Query<'a> {
         if let Some(fact) = &self.args.why {
             reply["why"] = json::explanation(&solver.why(fact)?);
         }
-        self.extra
-            .iter()
-            .try_for_each(|(field, write)| write(solver).map(|text| reply[field] = text.into()))
+        if let Some((field, write)) = self.extra {
+            reply[field] = write(solver)?.into();
+        }
+        Ok(())
     }
 
     fn draw(&self, solver: &Solver) -> Result<()> {
         let Some(path) = &self.args.svg else {
             return Ok(());
         };
-        let reading = self
-            .picks(solver)?
-            .into_iter()
-            .find_map(|(_, mut readings)| readings.next());
-        output::save(
-            path,
-            &reading.map_or_else(|| solver.svg(), |reading| reading.svg())?,
-        )
+        let picks = self.picks(solver)?.into_iter();
+        let svg = match picks.flat_map(|(_, readings)| readings).next() {
+            Some(reading) => reading.svg()?,
+            None => solver.svg()?,
+        };
+        output::save(path, &svg)
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use covary::{Description, Limits, Result, Solver};
 
-use crate::output::{Outcome, Status};
+use crate::output::Status;
 use crate::query::{self, Extra, Prelude, Problem, Query};
 use crate::recording;
 
@@ -24,22 +24,18 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
-    args.query.spare([&args.file])?;
+    args.query.protect_inputs([&args.file])?;
     let description = Description::load_with(&args.file, limits)?;
     let residue: Extra<'_> = Some(("residue", &Solver::residue));
     let query = Query::new(&args.query, residue.filter(|_| args.residue), limits)?;
     recording::record(args.query.trace.as_deref(), || {
-        let status = query
-            .answer(
-                Problem {
-                    solver: description.solver(),
-                    sentence: None,
-                    origin: None,
-                    prelude: Prelude::default(),
-                },
-                Outcome::streaming(),
-            )
-            .emit();
+        let problem = Problem {
+            solver: description.solver(),
+            sentence: None,
+            origin: None,
+            prelude: Prelude::default(),
+        };
+        let status = query.answer(problem).emit();
         query.finish(false);
         status
     })

@@ -58,25 +58,19 @@ impl Step {
             .word
             .as_ref()
             .map_or("At the end".into(), |word| format!("After \"{word}\""));
-        let expectations = Some(self.expectations.join(", ")).filter(|list| !list.is_empty());
-        let lines = (self.garden_path.iter().map(GardenPath::to_string))
-            .chain(
-                self.description
-                    .iter()
-                    .flat_map(|drawing| drawing.lines().map(String::from)),
-            )
-            .chain(expectations.map(|list| format!("expectations: {list}")))
-            .chain(
-                self.referent
-                    .iter()
-                    .map(|tree| format!("standard referent: {tree}")),
-            )
-            .chain(self.diagnosis.clone());
-        format!(
-            "{}\n{}",
-            styled(STRONG, format!("{title}: {}", prose::count(&self.count))),
-            prose::indented(lines)
-        )
+        let mut lines = Vec::from_iter(self.garden_path.as_ref().map(GardenPath::to_string));
+        if let Some(drawing) = &self.description {
+            lines.extend(drawing.lines().map(String::from));
+        }
+        if !self.expectations.is_empty() {
+            lines.push(format!("expectations: {}", self.expectations.join(", ")));
+        }
+        if let Some(tree) = &self.referent {
+            lines.push(format!("standard referent: {tree}"));
+        }
+        lines.extend(self.diagnosis.clone());
+        let heading = styled(STRONG, format!("{title}: {}", prose::count(&self.count)));
+        format!("{heading}\n{}", prose::indented(lines))
     }
 
     pub fn json(&self) -> Value {

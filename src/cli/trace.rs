@@ -50,13 +50,16 @@ pub struct Args {
 
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
     let mut trace = Trace::load(&args.file, limits)?;
-    trace
-        .findings()
-        .iter()
-        .for_each(|finding| output::complain(&diagnostics::finding(finding)));
-    args.solver
-        .map(|number| trace.keep_solver(number))
-        .transpose()?;
+    let mut status = Status::Success;
+    for finding in trace.findings() {
+        output::complain(&diagnostics::finding(finding));
+        if finding.severity() == Severity::Error {
+            status = Status::BadInput;
+        }
+    }
+    if let Some(number) = args.solver {
+        trace.keep_solver(number)?;
+    }
     match (&args.html, &args.why, args.summary) {
         (Some(out), ..) => output::save(out, &trace.html())?,
         (_, Some(subject), _) => print(&trace.why(subject)?)?,
@@ -64,33 +67,25 @@ pub fn run(args: &Args, limits: Limits) -> Result<Status> {
         _ if args.readings => print(&trace.readings())?,
         _ => print(&trace.cascade(&args.filter())?)?,
     }
-    let is_broken = trace
-        .findings()
-        .iter()
-        .any(|finding| finding.severity() == Severity::Error);
-    Ok(if is_broken {
-        Status::BadInput
-    } else {
-        Status::Success
-    })
+    Ok(status)
 }
 
 impl Args {
     fn filter(&self) -> TraceFilter {
-        let filter = self
-            .variable
-            .iter()
-            .fold(TraceFilter::default(), |filter, name| filter.variable(name));
-        let filter = self
-            .watcher
-            .iter()
-            .fold(filter, |filter, text| filter.watcher(text));
-        let filter = self.fact.iter().copied().fold(filter, TraceFilter::fact);
-        if self.waiting {
-            filter.waiting()
-        } else {
-            filter
+        let mut filter = TraceFilter::default();
+        for name in &self.variable {
+            filter = filter.variable(name);
         }
+        for text in &self.watcher {
+            filter = filter.watcher(text);
+        }
+        for &number in &self.fact {
+            filter = filter.fact(number);
+        }
+        if self.waiting {
+            filter = filter.waiting();
+        }
+        filter
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 use std::sync::atomic::Ordering;
 
-use covary::{Description, Error, ErrorKind, Reading, Result, printable};
+use covary::{Description, Error, ErrorKind, Fact, Question, Reading, Result, printable};
 use hashbrown::HashSet;
 
 use super::session::{Action, Session};
@@ -19,223 +19,65 @@ pub enum Flow {
     Quit,
 }
 
-pub struct Command {
-    pub name: &'static str,
-    /// What follows the name. One in square brackets may be left out.
-    argument: &'static str,
-    help: &'static str,
-    run: fn(&mut Shell<'_>, &str) -> Result<()>,
-}
-
 struct Shell<'a> {
     session: &'a mut Session,
     console: &'a mut Console,
 }
 
-const fn command(
-    name: &'static str,
-    argument: &'static str,
-    help: &'static str,
-    run: fn(&mut Shell<'_>, &str) -> Result<()>,
-) -> Command {
-    Command {
-        name,
-        argument,
-        help,
-        run,
-    }
-}
-
-pub const COMMANDS: &[Command] = &[
-    command(
-        "load",
-        "FILE",
+/// Each command's usage and its line of help. An argument in square brackets may be left out.
+const COMMANDS: &[(&str, &str)] = &[
+    (
+        "load FILE",
         "start on a description, or take a grammar such as `english`",
-        |shell, file| {
-            shell.session.open(Path::new(file))?;
-            if has_extension(Path::new(file), "cd") {
-                shell.show()
-            } else {
-                say("Now `parse` a sentence.")
-            }
-        },
     ),
-    command(
-        "parse",
-        "SENTENCE",
-        "start on a sentence",
-        |shell, sentence| {
-            shell.session.parse(None, sentence)?;
-            shell
-                .session
-                .solver()?
-                .warnings()
-                .iter()
-                .for_each(|warning| output::complain(&diagnostics::finding(warning)));
-            shell.show()
-        },
-    ),
-    command(
-        "begin",
-        "[commit]",
+    ("parse SENTENCE", "start on a sentence"),
+    (
+        "begin [commit]",
         "start a sentence word by word, with a .tag grammar",
-        |shell, mode| {
-            if !matches!(mode, "" | "commit") {
-                return Err(
-                    Error::new(ErrorKind::Syntax, format!("`{mode}` is no way to begin"))
-                        .with_hint("write `begin`, or `begin commit`"),
-                );
-            }
-            shell.session.begin(None, mode == "commit")?;
-            say("Now `push` its words, and `finish`.")
-        },
     ),
-    command(
-        "push",
-        "WORD...",
-        "give that sentence its next words",
-        |shell, words| shell.push(words),
-    ),
-    command("finish", "", "end that sentence", |shell, _| {
-        print(&shell.session.advance(None)?.text())
-    }),
-    command(
-        "add",
-        "FILE",
-        "set a description beside the problem",
-        |shell, file| {
-            let description = Description::load_with(file, shell.session.limits)?;
-            shell.change(|session| {
-                session
-                    .solver_mut()?
-                    .add(&description)
-                    .map(|()| "Added".into())
-            })
-        },
-    ),
-    command(
-        "tell",
-        "FACT",
-        "tell a fact; the word `tell` may be left out",
-        |shell, fact| shell.tell(fact),
-    ),
-    command("retract", "ID", "take back any fact", |shell, id| {
-        let id = number(id, 0)? as u64;
-        shell.change(|session| session.retract(id).map(|()| format!("Retracted fact {id}")))
-    }),
-    command(
-        "undo",
-        "",
-        "reverse the last tell or retraction",
-        |shell, _| {
-            shell.change(|session| {
-                Ok(match session.undo()? {
-                    Action::Retracted(fact) => {
-                        format!("Retracted fact {} ({})", fact.id(), fact.text())
-                    }
-                    Action::Told(id) => format!("Told again as fact {id}"),
-                })
-            })
-        },
-    ),
-    command(
-        "ask",
-        "",
-        "answer the best questions until one reading is left",
-        |shell, _| shell.ask(),
-    ),
-    command(
-        "show",
-        "",
-        "what is settled and what is open",
-        |shell, _| shell.show(),
-    ),
-    command("count", "", "the number of readings", |shell, _| {
-        say(shell.session.solver()?.count()?)
-    }),
-    command(
-        "values",
-        "PATH",
-        "the values that a path has in some reading",
-        |shell, path| say(shell.session.solver()?.values(path)?.join(" | ")),
-    ),
-    command(
-        "why",
-        "FACT",
+    ("push WORD...", "give that sentence its next words"),
+    ("finish", "end that sentence"),
+    ("add FILE", "set a description beside the problem"),
+    ("tell FACT", "tell a fact; the word `tell` may be left out"),
+    ("retract ID", "take back any fact"),
+    ("undo", "reverse the last tell or retraction"),
+    ("ask", "answer the best questions until one reading is left"),
+    ("show", "what is settled and what is open"),
+    ("count", "the number of readings"),
+    ("values PATH", "the values that a path has in some reading"),
+    (
+        "why FACT",
         "why it must hold, why it cannot, or a reading on each side",
-        |shell, fact| say(shell.session.solver()?.why(fact)?),
     ),
-    command("best", "[N]", "the heaviest readings", |shell, limit| {
-        shell.list(shell.session.solver()?.best()?.take(number(limit, 1)?))
-    }),
-    command("readings", "[N]", "the first readings", |shell, limit| {
-        shell.list(shell.session.solver()?.readings()?.take(number(limit, 10)?))
-    }),
-    command("questions", "[N]", "the best questions", |shell, limit| {
-        or_none(&prose::table(
-            &shell.session.solver()?.questions(number(limit, 5)?)?,
-        ))
-    }),
-    command("settled", "", "what holds in every reading", |shell, _| {
-        or_none(&prose::flowed(
-            &shell.session.solver()?.settled()?,
-            usize::MAX,
-        ))
-    }),
-    command(
-        "waiting",
-        "",
-        "the constraints that still wait",
-        |shell, _| or_none(&prose::indented(shell.session.solver()?.waiting())),
-    ),
-    command("facts", "", "the live facts, with their ids", |shell, _| {
-        or_none(&prose::indented(
-            shell
-                .session
-                .solver()?
-                .facts()
-                .iter()
-                .map(|fact| format!("{}: {}", fact.id(), fact.text())),
-        ))
-    }),
-    command(
-        "save",
-        "FILE",
-        "save the live facts, for `replay` or --facts",
-        |shell, file| {
-            let solver = shell.session.solver()?;
-            facts_file::save(
-                Path::new(file),
-                solver,
-                shell.session.sentence(),
-                shell.session.limits,
-            )?;
-            say(format!("Saved to {file}."))
-        },
-    ),
-    command(
-        "replay",
-        "FILE",
-        "tell the facts in a file",
-        |shell, file| {
-            let file = FactsFile::load(Path::new(file), shell.session.limits)?;
-            shell.change(|session| {
-                session
-                    .replay(&file)?
-                    .iter()
-                    .for_each(|error| output::complain(&diagnostics::error(error)));
-                Ok("Replayed".into())
-            })
-        },
-    ),
-    command("help", "[COMMAND]", "this list", |_, name| help(name)),
-    command(
+    ("best [N]", "the heaviest readings"),
+    ("readings [N]", "the first readings"),
+    ("questions [N]", "the best questions"),
+    ("settled", "what holds in every reading"),
+    ("waiting", "the constraints that still wait"),
+    ("facts", "the live facts, with their ids"),
+    ("save FILE", "save the live facts, for `replay` or --facts"),
+    ("replay FILE", "tell the facts in a file"),
+    ("help [COMMAND]", "this list"),
+    (
         "quit",
-        "",
         "leave; so does Ctrl-D. Ctrl-C abandons a long query",
-        |_, _| Ok(()),
     ),
 ];
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    COMMANDS.iter().map(|(usage, _)| first_word(usage).0)
+}
+
+fn find(name: &str) -> Option<&'static (&'static str, &'static str)> {
+    COMMANDS
+        .iter()
+        .find(|(usage, _)| first_word(usage).0 == name)
+}
+
+fn first_word(line: &str) -> (&str, &str) {
+    let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+    (word, rest.trim_start())
+}
 
 const FACTS: &str = "
 Facts:
@@ -246,31 +88,22 @@ Facts:
 
 pub fn obey(session: &mut Session, console: &mut Console, line: &str) -> Result<Flow> {
     let line = line.trim();
-    let (word, argument) = line
-        .split_once(char::is_whitespace)
-        .map_or((line, ""), |(word, rest)| (word, rest.trim_start()));
+    if matches!(line, "quit" | "exit") {
+        return Ok(Flow::Quit);
+    }
+    let (word, argument) = first_word(line);
     let mut shell = Shell { session, console };
     // `count = 3` is a fact about a path that is called `count`.
     let is_path = argument.starts_with('=') || argument.starts_with("!=");
-    match COMMANDS
-        .iter()
-        .find(|command| command.name == word && !is_path)
-    {
+    match find(word).filter(|_| !is_path) {
         _ if line.is_empty() || line.starts_with('#') => {}
-        _ if matches!(line, "quit" | "exit") => return Ok(Flow::Quit),
-        Some(command)
-            if argument.is_empty() == command.argument.is_empty()
-                || command.argument.starts_with('[') =>
-        {
-            (command.run)(&mut shell, argument)?
-        }
-        Some(command) => {
-            let usage = format!("{} {}", command.name, command.argument);
-            return Err(Error::new(
-                ErrorKind::Syntax,
-                format!("write it as `{}`", usage.trim_end()),
-            )
-            .with_hint(command.help));
+        Some(&(usage, help)) => {
+            let wanted = first_word(usage).1;
+            if argument.is_empty() != wanted.is_empty() && !wanted.starts_with('[') {
+                let cause = format!("write it as `{usage}`");
+                return Err(Error::new(ErrorKind::Syntax, cause).with_hint(help));
+            }
+            shell.run(word, argument)?;
         }
         None if line.contains(['=', '[', '(', '>']) => shell.tell(line)?,
         None => return Err(unknown_command(word)),
@@ -279,18 +112,13 @@ pub fn obey(session: &mut Session, console: &mut Console, line: &str) -> Result<
 }
 
 fn unknown_command(word: &str) -> Error {
-    let close = COMMANDS.iter().find(|command| {
-        strsim::osa_distance(command.name, word) <= 1 || command.name.starts_with(word)
-    });
-    let hint = close.map_or(
-        "`help` lists the commands and the forms of facts".into(),
-        |command| format!("did you mean `{}`?", command.name),
-    );
-    Error::new(
-        ErrorKind::Syntax,
-        format!("`{word}` is neither a command nor a fact"),
-    )
-    .with_hint(hint)
+    let is_close = |name: &&str| strsim::osa_distance(name, word) <= 1 || name.starts_with(word);
+    let hint = match names().find(is_close) {
+        Some(name) => format!("did you mean `{name}`?"),
+        None => "`help` lists the commands and the forms of facts".into(),
+    };
+    let cause = format!("`{word}` is neither a command nor a fact");
+    Error::new(ErrorKind::Syntax, cause).with_hint(hint)
 }
 
 fn say(text: impl Display) -> Result<()> {
@@ -314,31 +142,118 @@ fn number(text: &str, default: usize) -> Result<usize> {
 }
 
 fn help(name: &str) -> Result<()> {
-    let row = |command: &Command| {
-        format!(
-            "  {} {}\n",
-            styled(
-                STRONG,
-                format!("{:18}", format!("{} {}", command.name, command.argument))
-            ),
-            command.help
-        )
+    let row = |(usage, help): &(&str, &str)| {
+        format!("  {} {help}\n", styled(STRONG, format!("{usage:18}")))
     };
-    match COMMANDS.iter().find(|command| command.name == name) {
+    match find(name) {
         Some(command) => print(&row(command)),
-        None if name.is_empty() => print(&format!(
-            "Commands:\n{}{FACTS}",
-            COMMANDS.iter().map(row).collect::<String>()
-        )),
+        None if name.is_empty() => {
+            let rows: String = COMMANDS.iter().map(row).collect();
+            print(&format!("Commands:\n{rows}{FACTS}"))
+        }
         None => Err(unknown_command(name)),
     }
 }
 
 impl Shell<'_> {
+    fn run(&mut self, command: &str, argument: &str) -> Result<()> {
+        let (path, limits) = (Path::new(argument), self.session.limits);
+        match command {
+            "load" => {
+                self.session.open(path)?;
+                if has_extension(path, "cd") {
+                    return self.show();
+                }
+                say("Now `parse` a sentence.")
+            }
+            "parse" => {
+                self.session.parse(None, argument)?;
+                for warning in self.session.solver()?.warnings() {
+                    output::complain(&diagnostics::finding(&warning));
+                }
+                self.show()
+            }
+            "begin" => {
+                if !matches!(argument, "" | "commit") {
+                    let cause = format!("`{argument}` is no way to begin");
+                    return Err(Error::new(ErrorKind::Syntax, cause)
+                        .with_hint("write `begin`, or `begin commit`"));
+                }
+                self.session.begin(None, argument == "commit")?;
+                say("Now `push` its words, and `finish`.")
+            }
+            "push" => self.push(argument),
+            "finish" => print(&self.session.advance(None)?.text()),
+            "add" => {
+                let description = Description::load_with(path, limits)?;
+                self.change(|session| {
+                    session.solver_mut()?.add(&description)?;
+                    Ok("Added".into())
+                })
+            }
+            "tell" => self.tell(argument),
+            "retract" => {
+                let id = number(argument, 0)? as u64;
+                self.change(|session| {
+                    session.retract(id)?;
+                    Ok(format!("Retracted fact {id}"))
+                })
+            }
+            "undo" => self.undo(),
+            "replay" => {
+                let file = FactsFile::load(path, limits)?;
+                self.change(|session| {
+                    for error in session.replay(&file)? {
+                        output::complain(&diagnostics::error(&error));
+                    }
+                    Ok("Replayed".into())
+                })
+            }
+            "save" => {
+                let solver = self.session.solver()?;
+                facts_file::save(path, solver, self.session.sentence(), limits)?;
+                say(format!("Saved to {argument}."))
+            }
+            "ask" => self.ask(),
+            "help" => help(argument),
+            _ => self.query(command, argument),
+        }
+    }
+
+    /// The commands that change nothing.
+    fn query(&self, command: &str, argument: &str) -> Result<()> {
+        let solver = self.session.solver()?;
+        match command {
+            "show" => self.show(),
+            "count" => say(solver.count()?),
+            "values" => say(solver.values(argument)?.join(" | ")),
+            "why" => say(solver.why(argument)?),
+            "best" => self.list(solver.best()?.take(number(argument, 1)?)),
+            "readings" => self.list(solver.readings()?.take(number(argument, 10)?)),
+            "questions" => or_none(&prose::table(&solver.questions(number(argument, 5)?)?)),
+            "settled" => or_none(&prose::flowed(&solver.settled()?, usize::MAX)),
+            "waiting" => or_none(&prose::indented(solver.waiting())),
+            "facts" => {
+                let row = |fact: &Fact| format!("{}: {}", fact.id(), fact.text());
+                or_none(&prose::indented(solver.facts().into_iter().map(row)))
+            }
+            _ => Err(unknown_command(command)),
+        }
+    }
+
+    fn undo(&mut self) -> Result<()> {
+        self.change(|session| match session.undo()? {
+            Action::Retracted(fact) => {
+                Ok(format!("Retracted fact {} ({})", fact.id(), fact.text()))
+            }
+            Action::Told(id) => Ok(format!("Told again as fact {id}")),
+        })
+    }
+
     fn show(&self) -> Result<()> {
         let solver = self.session.solver()?;
         print(&prose::overview(solver, 3)?)?;
-        solver.diagnosis().iter().try_for_each(say)
+        solver.diagnosis().map_or(Ok(()), say)
     }
 
     fn list(&self, readings: impl Iterator<Item = Reading>) -> Result<()> {
@@ -346,11 +261,9 @@ impl Shell<'_> {
             if self.session.interrupt.load(Ordering::Relaxed) {
                 return Err(Error::new(ErrorKind::Interrupted, "interrupted"));
             }
-            say(format!(
-                "{:>4}  {}",
-                prose::percent(reading.probability()),
-                prose::reading(&reading).replace('\n', "\n      ")
-            ))?;
+            let share = prose::percent(reading.probability());
+            let lines = prose::reading(&reading).replace('\n', "\n      ");
+            say(format!("{share:>4}  {lines}"))?;
         }
         Ok(())
     }
@@ -358,18 +271,10 @@ impl Shell<'_> {
     fn tell(&mut self, fact: &str) -> Result<()> {
         self.change(|session| {
             let id = session.tell(fact, None)?;
-            let is_exact = session
-                .solver()?
-                .fact(id)
-                .is_some_and(|fact| fact.is_exact());
-            Ok(format!(
-                "Fact {id}{}",
-                if is_exact {
-                    ""
-                } else {
-                    ", accepted on propagation alone"
-                }
-            ))
+            if session.is_exact(id) {
+                return Ok(format!("Fact {id}"));
+            }
+            Ok(format!("Fact {id}, accepted on propagation alone"))
         })
     }
 
@@ -378,8 +283,12 @@ impl Shell<'_> {
         let before = self.session.solver()?.settled().ok();
         print(&format!("{}: ", printable(&change(self.session)?)))?;
         let solver = self.session.solver()?;
-        let count = solver.count().inspect_err(|_| _ = print("? readings\n"))?;
-        print(&(styled(STRONG, prose::count(&count)) + "\n"))?;
+        let count = solver.count();
+        match &count {
+            Ok(count) => print(&(styled(STRONG, prose::count(count)) + "\n"))?,
+            Err(_) => print("? readings\n")?,
+        }
+        count?;
         let (Some(before), after) = (before, solver.settled()?) else {
             return Ok(());
         };
@@ -393,9 +302,9 @@ impl Shell<'_> {
                 .filter(|fact| !those.contains(fact))
                 .cloned()
                 .collect();
-            news.iter_mut()
-                .take(1)
-                .for_each(|first| *first = format!("{title}: {first}"));
+            if let Some(first) = news.first_mut() {
+                *first = format!("{title}: {first}");
+            }
             print(&prose::flowed(&news, prose::LISTED))?;
         }
         Ok(())
@@ -421,22 +330,16 @@ impl Shell<'_> {
         loop {
             let solver = self.session.solver()?;
             let questions = solver.questions(skipped.len() + 1)?;
-            let Some(question) = questions
-                .iter()
-                .find(|question| !skipped.iter().any(|fact| fact == question.fact()))
-            else {
+            let is_new = |question: &&Question| !skipped.iter().any(|fact| fact == question.fact());
+            let Some(question) = questions.iter().find(is_new) else {
                 return if skipped.is_empty() || solver.count()? == 1 {
                     self.show()
                 } else {
                     say("Only skipped questions are left.")
                 };
             };
-            print(&format!(
-                "{}  {}  {}\n",
-                styled(STRONG, question),
-                styled(FACT, question.fact()),
-                prose::leaves(question)
-            ))?;
+            let (prompt, fact) = (styled(STRONG, question), styled(FACT, question.fact()));
+            print(&format!("{prompt}  {fact}  {}\n", prose::leaves(question)))?;
             let Some(answer) = self.console.read("yes, no, skip, undo or quit? ")? else {
                 return Ok(());
             };
@@ -444,7 +347,7 @@ impl Shell<'_> {
                 "y" | "yes" => self.tell(question.fact())?,
                 "n" | "no" => self.tell(&format!("not {}", question.fact()))?,
                 "s" | "skip" => skipped.push(question.fact().to_owned()),
-                "u" | "undo" => obey(self.session, self.console, "undo").map(drop)?,
+                "u" | "undo" => self.undo()?,
                 "q" | "quit" => return Ok(()),
                 _ => say("Answer yes, no, skip, undo or quit.")?,
             }

@@ -7,7 +7,7 @@ use rustyline::hint::Hinter;
 use rustyline::validate::Validator;
 use rustyline::{Context, Helper};
 
-use super::commands::COMMANDS;
+use super::commands;
 
 /// Knows the problem as it stood at the last prompt.
 #[derive(Default)]
@@ -21,23 +21,17 @@ impl Completion {
     fn words(&self, before: &str) -> Vec<String> {
         let mut words = Vec::new();
         if matches!(before.trim(), "" | "help") {
-            words.extend(COMMANDS.iter().map(|command| command.name.to_owned()));
+            words.extend(commands::names().map(String::from));
         }
         let Some(solver) = &self.solver else {
             return words;
         };
-        match before
-            .trim_end()
-            .strip_suffix('=')
-            .and_then(|rest| rest.trim_end_matches('!').split_whitespace().next_back())
-        {
-            Some(path) => words.extend(
-                solver
-                    .values(path)
-                    .unwrap_or_default()
-                    .into_iter()
-                    .filter(|value| value != "_"),
-            ),
+        let compared = before.trim_end().strip_suffix('=');
+        match compared.and_then(|rest| rest.trim_end_matches('!').split_whitespace().last()) {
+            Some(path) => {
+                let values = solver.values(path).unwrap_or_default();
+                words.extend(values.into_iter().filter(|value| value != "_"));
+            }
             None if before.trim() == "retract" => {
                 words.extend(solver.facts().iter().map(|fact| fact.id().to_string()))
             }
@@ -60,18 +54,14 @@ impl Completer for Completion {
         let (start, mut words) = match before.split_whitespace().next() {
             Some("load" | "add" | "save" | "replay") => {
                 let (start, files) = self.files.complete_path(line, cursor)?;
-                (
-                    start,
-                    files.into_iter().map(|file| file.replacement).collect(),
-                )
+                let names = files.into_iter().map(|file| file.replacement);
+                (start, names.collect())
             }
-            _ => (
-                before.len(),
-                self.words(before)
-                    .into_iter()
-                    .filter(|word| word.starts_with(&line[before.len()..cursor]))
-                    .collect::<Vec<_>>(),
-            ),
+            _ => {
+                let mut words = self.words(before);
+                words.retain(|word| word.starts_with(&line[before.len()..cursor]));
+                (before.len(), words)
+            }
         };
         words.retain(|word| !word.contains(char::is_control));
         words.sort();

@@ -37,24 +37,25 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
-    output::spare(args.file.iter().chain(&args.facts), &args.trace)?;
+    output::protect_inputs(args.file.iter().chain(&args.facts), &args.trace)?;
     recording::record(args.trace.as_deref(), || {
         let mut session = Session::new(limits);
-        args.file.iter().try_for_each(|file| session.open(file))?;
-        args.sentence
-            .iter()
-            .try_for_each(|sentence| session.parse(None, sentence))?;
+        if let Some(file) = &args.file {
+            session.open(file)?;
+        }
+        if let Some(sentence) = &args.sentence {
+            session.parse(None, sentence)?;
+        }
         if let Some(path) = &args.facts {
-            let failures = session.replay(&FactsFile::load(path, limits)?)?;
-            failures
-                .iter()
-                .for_each(|error| output::complain(&diagnostics::error(error)));
+            for error in session.replay(&FactsFile::load(path, limits)?)? {
+                output::complain(&diagnostics::error(&error));
+            }
         }
         if args.json {
-            requests::serve(session)
+            requests::serve(session)?;
         } else {
-            terminal::converse(session)
+            terminal::converse(session)?;
         }
-        .map(|()| Status::Success)
+        Ok(Status::Success)
     })
 }

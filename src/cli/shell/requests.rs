@@ -100,47 +100,36 @@ pub fn serve(mut session: Session) -> Result<()> {
 }
 
 fn read(line: &str, number: usize) -> Result<Request> {
-    let malformed = |cause: String, at: usize| {
+    let malformed = |cause: &str, at: usize| {
         Error::new(ErrorKind::Syntax, cause)
             .with_place(Place::within(line, at..at + 1).starting_on_line(number))
             .with_hint(r#"a request is one JSON object on one line, such as {"op":"tell","fact":"gender = fem"}"#)
     };
     // Going through a value keeps serde from taking an array as a request.
     let request: serde_json::Map<String, Value> = serde_json::from_str(line).map_err(|error| {
-        let cause = error.to_string();
-        malformed(
-            cause
-                .rsplit_once(" at line ")
-                .map_or(&*cause, |(cause, _)| cause)
-                .to_owned(),
-            error.column().saturating_sub(1),
-        )
+        let message = error.to_string();
+        let cause = message
+            .rsplit_once(" at line ")
+            .map_or(&*message, |(cause, _)| cause);
+        malformed(cause, error.column().saturating_sub(1))
     })?;
     match request.get("op") {
         Some(Value::String(_)) => serde_json::from_value(request.into())
-            .map_err(|error| malformed(error.to_string().replace("variant", "op"), 0)),
-        _ => Err(malformed(
-            "the request needs an `op`, as a string".into(),
-            0,
-        )),
+            .map_err(|error| malformed(&error.to_string().replace("variant", "op"), 0)),
+        _ => Err(malformed("the request needs an `op`, as a string", 0)),
     }
 }
 
 fn answer(session: &mut Session, request: Request) -> Result<Value> {
-    let listed = |limit: usize, solver: &Solver| match limit > MOST_READINGS
-        && solver.count()? > MOST_READINGS as u64
-    {
-        true => Err(too_many()),
-        false => Ok(limit),
-    };
     Ok(match request {
-        Request::Load(source) => session.load(&source.read(session)?).map(|()| json!({}))?,
+        Request::Load(source) => {
+            session.load(&source.read(session)?)?;
+            json!({})
+        }
         Request::Add(source) => {
             let description = source.read(session)?;
-            session
-                .solver_mut()?
-                .add(&description)
-                .map(|()| json!({}))?
+            session.solver_mut()?.add(&description)?;
+            json!({})
         }
         Request::Parse {
             grammar,
@@ -162,59 +151,79 @@ fn answer(session: &mut Session, request: Request) -> Result<Value> {
                 .collect();
             json!({ "diagnosis": solver.diagnosis(), "warnings": warnings })
         }
-        Request::Begin { grammar, commit } => session
-            .begin(grammar.as_deref(), commit)
-            .map(|()| json!({}))?,
+        Request::Begin { grammar, commit } => {
+            session.begin(grammar.as_deref(), commit)?;
+            json!({})
+        }
         Request::Push { word } => session.advance(Some(&word))?.json(),
         Request::Finish {} => session.advance(None)?.json(),
         Request::Tell { fact, source } => {
             let id = session.tell(&fact, source.as_deref())?;
-            json!({ "id": id.number(), "exact": session.solver()?.fact(id).is_some_and(|fact| fact.is_exact()) })
+            json!({ "id": id.number(), "exact": session.is_exact(id) })
         }
-        Request::Retract { id } => session.retract(id).map(|()| json!({}))?,
+        Request::Retract { id } => {
+            session.retract(id)?;
+            json!({})
+        }
         Request::Count {} => json!({ "count": session.solver()?.count()?.to_string() }),
         Request::Values { path } => json!({ "values": session.solver()?.values(&path)? }),
         Request::Readings { limit } => {
             let solver = session.solver()?;
-            json!({ "readings": solver.readings()?.take(listed(limit, solver)?).map(|reading| reading.to_string()).collect::<Value>() })
+            let readings = solver.readings()?.take(listable(limit, solver)?);
+            list(
+                "readings",
+                readings.map(|reading| reading.to_string().into()),
+            )
         }
         Request::Best { limit } => {
             let solver = session.solver()?;
-            json!({ "best": solver.best()?.take(listed(limit, solver)?).map(json::weighed).collect::<Value>() })
+            let best = solver.best()?.take(listable(limit, solver)?);
+            list("best", best.map(json::weighed))
         }
         Request::Sample { limit, .. } if limit > MOST_READINGS => return Err(too_many()),
         Request::Sample { limit, seed } => {
-            json!({ "sample": session.solver()?.samples(seed)?.take(limit).map(json::weighed).collect::<Value>() })
+            let samples = session.solver()?.samples(seed)?.take(limit);
+            list("sample", samples.map(json::weighed))
         }
         Request::Questions { limit } => {
-            json!({ "questions": session.solver()?.questions(limit)?.iter().map(json::question).collect::<Value>() })
+            let questions = session.solver()?.questions(limit)?;
+            list("questions", questions.iter().map(json::question))
         }
         Request::Why { fact } => json::explanation(&session.solver()?.why(&fact)?),
         Request::Facts {} => {
-            json!({ "facts": session.solver()?.facts().into_iter().map(json::fact).collect::<Value>() })
+            let facts = session.solver()?.facts();
+            list("facts", facts.into_iter().map(json::fact))
         }
         Request::Changes {} => {
-            json!({ "changes": session.solver()?.changes().iter().map(json::change).collect::<Value>() })
+            let changes = session.solver()?.changes();
+            list("changes", changes.iter().map(json::change))
         }
         Request::Settled {} => json!({ "settled": session.solver()?.settled()? }),
         Request::Waiting {} => json!({ "waiting": session.solver()?.waiting() }),
     })
 }
 
+fn list(field: &str, items: impl Iterator<Item = Value>) -> Value {
+    json!({ field: items.collect::<Value>() })
+}
+
+/// `limit`, unless that many readings are too many for one reply.
+fn listable(limit: usize, solver: &Solver) -> Result<usize> {
+    if limit > MOST_READINGS && solver.count()? > MOST_READINGS as u64 {
+        return Err(too_many());
+    }
+    Ok(limit)
+}
+
 fn one_of(fields: &str) -> Error {
-    Error::new(
-        ErrorKind::Syntax,
-        format!("this request needs either {fields}"),
-    )
-    .with_hint("give exactly one")
+    let cause = format!("this request needs either {fields}");
+    Error::new(ErrorKind::Syntax, cause).with_hint("give exactly one")
 }
 
 fn too_many() -> Error {
-    Error::new(
-        ErrorKind::Limit,
-        format!("one reply lists at most {MOST_READINGS} readings"),
-    )
-    .with_hint("lower `limit`, or stream them with `covary parse --readings N`")
+    let cause = format!("one reply lists at most {MOST_READINGS} readings");
+    Error::new(ErrorKind::Limit, cause)
+        .with_hint("lower `limit`, or stream them with `covary parse --readings N`")
 }
 
 impl Source {

@@ -29,7 +29,7 @@ struct LoadedGrammar {
     grammar: Grammar,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Session {
     pub limits: Limits,
     pub interrupt: Arc<AtomicBool>,
@@ -52,16 +52,9 @@ fn no_problem() -> Error {
 
 impl Session {
     pub fn new(limits: Limits) -> Self {
-        let (interrupt, ids) = Default::default();
         Self {
             limits,
-            interrupt,
-            grammar: None,
-            solver: None,
-            sentence: None,
-            last_number: 0,
-            ids,
-            history: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -105,10 +98,9 @@ impl Session {
     pub fn advance(&mut self, word: Option<&str>) -> Result<Step> {
         let solver = self.solver.as_mut().ok_or_else(no_problem)?;
         let garden_path = steps::advance(solver, word)?;
-        self.sentence
-            .iter_mut()
-            .zip(word)
-            .for_each(|(sentence, word)| *sentence += &format!(" {word}"));
+        if let (Some(sentence), Some(word)) = (&mut self.sentence, word) {
+            *sentence += &format!(" {word}");
+        }
         // The parser tells and retracts facts of its own.
         self.ids = solver
             .facts()
@@ -146,10 +138,11 @@ impl Session {
                 && last.version == version
                 && version.is_none_or(|(size, _)| size >= WORTH_KEEPING)
         });
-        let grammar = kept.map_or_else(
-            || Grammar::load_with(path, self.limits),
-            |kept| Ok(kept.grammar.clone()),
-        )?;
+        let mut grammar = match kept {
+            Some(kept) => kept.grammar.clone(),
+            None => Grammar::load_with(path, self.limits)?,
+        };
+        grammar.interrupt_on(self.interrupt.clone());
         Ok(LoadedGrammar {
             path: path.to_owned(),
             version,
@@ -161,7 +154,8 @@ impl Session {
         solver.set_limits(self.limits);
         solver.interrupt_on(self.interrupt.clone());
         solver.number_facts_after(self.last_number);
-        (self.solver, self.sentence) = (Some(solver), sentence);
+        self.solver = Some(solver);
+        self.sentence = sentence;
         self.ids.clear();
         self.history.clear();
     }
@@ -176,6 +170,12 @@ impl Session {
         Ok(id)
     }
 
+    /// Whether the fact was tested against the readings, and not by propagation alone.
+    pub fn is_exact(&self, id: FactId) -> bool {
+        let fact = self.solver.as_ref().and_then(|solver| solver.fact(id));
+        fact.is_some_and(Fact::is_exact)
+    }
+
     fn note(&mut self, id: FactId) {
         self.last_number = self.last_number.max(id.number());
         self.ids.insert(id.number(), id);
@@ -184,37 +184,32 @@ impl Session {
 
     /// Tells what it can of a facts file, and returns why the rest failed.
     pub fn replay(&mut self, file: &FactsFile) -> Result<Vec<Error>> {
-        let told = file.replay(
-            self.solver.as_mut().ok_or_else(no_problem)?,
-            self.sentence.as_deref(),
-        );
-        Ok(told
-            .into_iter()
-            .filter_map(|told| told.map(|id| self.note(id)).err())
-            .chain(file.unused(false))
-            .collect())
+        let solver = self.solver.as_mut().ok_or_else(no_problem)?;
+        let mut failures = Vec::new();
+        for told in file.replay(solver, self.sentence.as_deref()) {
+            match told {
+                Ok(id) => self.note(id),
+                Err(error) => failures.push(error),
+            }
+        }
+        failures.extend(file.unused(false));
+        Ok(failures)
     }
 
     pub fn retract(&mut self, number: u64) -> Result<()> {
         let solver = self.solver.as_mut().ok_or_else(no_problem)?;
-        let fact = self
-            .ids
-            .get(&number)
-            .and_then(|&id| solver.fact(id))
-            .cloned()
-            .ok_or_else(|| {
-                let was_told = (1..=self.last_number).contains(&number);
-                let cause = if was_told {
-                    "it was retracted, or told of an earlier problem"
-                } else {
-                    "none was ever given that id"
-                };
-                Error::new(
-                    ErrorKind::Stale,
-                    format!("there is no live fact {number}: {cause}"),
-                )
-                .with_hint("`facts` lists the live ones")
-            })?;
+        let live = self.ids.get(&number).and_then(|&id| solver.fact(id));
+        let Some(fact) = live.cloned() else {
+            let cause = if (1..=self.last_number).contains(&number) {
+                "it was retracted, or told of an earlier problem"
+            } else {
+                "none was ever given that id"
+            };
+            let message = format!("there is no live fact {number}: {cause}");
+            return Err(
+                Error::new(ErrorKind::Stale, message).with_hint("`facts` lists the live ones")
+            );
+        };
         solver.retract(fact.id())?;
         self.ids.remove(&number);
         self.history.push(Action::Retracted(fact));
@@ -223,21 +218,18 @@ impl Session {
 
     /// Reverses the last tell or retraction that is not undone yet, and returns the action that did so.
     pub fn undo(&mut self) -> Result<Action> {
-        match self
-            .history
-            .last()
-            .ok_or_else(|| missing("fact or retraction to undo", "`facts` lists the live facts"))?
-        {
+        let nothing = || missing("fact or retraction to undo", "`facts` lists the live facts");
+        match self.history.last().ok_or_else(nothing)? {
             Action::Told(id) => self.retract(id.number())?,
             Action::Retracted(fact) => {
                 let fact = fact.clone();
                 let id = self.tell(fact.text(), fact.source())?;
                 // The fact has a new id, by which its first telling must now be undone.
-                let first = self
-                    .history
-                    .iter_mut()
-                    .filter(|action| matches!(action, Action::Told(old) if *old == fact.id()));
-                first.for_each(|action| *action = Action::Told(id));
+                for action in &mut self.history {
+                    if matches!(action, Action::Told(old) if *old == fact.id()) {
+                        *action = Action::Told(id);
+                    }
+                }
             }
         }
         let undoing = self

@@ -56,7 +56,9 @@ impl Console {
         if let (Self::Terminal(editor), Ok(Some(line))) = (self, &line) {
             _ = editor.add_history_entry(line);
             // History is a convenience, so a home that cannot be written is no error.
-            _ = history_file().map(|file| editor.append_history(&file));
+            if let Some(file) = history_file() {
+                _ = editor.append_history(&file);
+            }
         }
         line
     }
@@ -72,20 +74,17 @@ impl Console {
 
 pub fn converse(mut session: Session) -> Result<()> {
     let mut console = if std::io::stdin().is_terminal() {
-        let mut editor = Editor::with_config(
-            Config::builder()
-                .completion_type(CompletionType::List)
-                .build(),
-        )
-        .map_err(broken)?;
+        let config = Config::builder().completion_type(CompletionType::List);
+        let mut editor = Editor::with_config(config.build()).map_err(broken)?;
         editor.set_helper(Some(Completion::default()));
-        _ = history_file().map(|file| editor.load_history(&file));
+        if let Some(file) = history_file() {
+            _ = editor.load_history(&file);
+        }
         let interrupt = session.interrupt.clone();
         ctrlc::set_handler(move || interrupt.store(true, Ordering::Relaxed)).map_err(broken)?;
-        output::print(concat!(
-            "covary ",
-            env!("CARGO_PKG_VERSION"),
-            ". Type `help` for the commands.\n"
+        let version = env!("CARGO_PKG_VERSION");
+        output::print(&format!(
+            "covary {version}. Type `help` for the commands.\n"
         ))?;
         Console::Terminal(Box::new(editor))
     } else {
