@@ -56,11 +56,9 @@ impl Finding {
 
 impl fmt::Display for Finding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let severity = if self.severity == Severity::Error {
-            "error"
-        } else {
-            "warning"
-        };
-        write!(f, "{severity}: {}", self.details)
+        match self.severity {
+            Severity::Error => write!(f, "error: {}", self.details),
+            Severity::Warning => write!(f, "warning: {}", self.details),
+        }
     }
 }

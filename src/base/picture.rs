@@ -11,6 +11,15 @@ pub(crate) struct When {
     pub values: Vec<u32>,
 }
 
+impl When {
+    pub(crate) fn is(var: u32, value: u32) -> Self {
+        Self {
+            var,
+            values: vec![value],
+        }
+    }
+}
+
 /// Text that is live while all of `when` hold.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Label {
@@ -39,21 +48,25 @@ impl Picture {
     /// Visits every mention of a variable.
     pub(crate) fn for_each_variable(&mut self, mut visit: impl FnMut(&mut u32)) {
         match self {
-            Self::Matrix { cells } => cells.iter_mut().for_each(|cell| {
-                if let Cell::Value { var } | Cell::Disjunction { var, .. } = cell {
-                    visit(var);
+            Self::Matrix { cells } => {
+                for cell in cells {
+                    if let Cell::Value { var } | Cell::Disjunction { var, .. } = cell {
+                        visit(var);
+                    }
                 }
-            }),
-            Self::Forest { nodes, .. } => nodes.iter_mut().for_each(|node| visit(&mut node.var)),
-            Self::SharedTree(Diagram { nodes, links, .. })
-            | Self::Description(Diagram { nodes, links, .. }) => {
-                let of_labels = nodes
-                    .iter_mut()
-                    .flat_map(|node| &mut node.labels)
-                    .flat_map(|label| &mut label.when);
-                of_labels
-                    .chain(links.iter_mut().flat_map(|link| &mut link.when))
-                    .for_each(|when| visit(&mut when.var));
+            }
+            Self::Forest { nodes, .. } => {
+                for node in nodes {
+                    visit(&mut node.var);
+                }
+            }
+            Self::SharedTree(diagram) | Self::Description(diagram) => {
+                let labels = diagram.nodes.iter_mut().flat_map(|node| &mut node.labels);
+                let of_labels = labels.flat_map(|label| &mut label.when);
+                let of_links = diagram.links.iter_mut().flat_map(|link| &mut link.when);
+                for when in of_labels.chain(of_links) {
+                    visit(&mut when.var);
+                }
             }
         }
     }
@@ -67,30 +80,19 @@ impl Picture {
                 .flat_map(Cell::parts)
                 .all(|part| within(&part, cells.len())),
             Self::Forest { words, nodes } => nodes.iter().all(|node| {
-                (node.start <= node.end && node.end as usize <= words.len())
-                    && node
-                        .alternatives
-                        .iter()
-                        .flatten()
-                        .all(|daughter| within(daughter, nodes.len()))
+                let mut daughters = node.alternatives.iter().flatten();
+                node.start <= node.end
+                    && node.end as usize <= words.len()
+                    && daughters.all(|daughter| within(daughter, nodes.len()))
             }),
-            Self::SharedTree(Diagram {
-                words,
-                nodes,
-                links,
-            })
-            | Self::Description(Diagram {
-                words,
-                nodes,
-                links,
-            }) => {
-                nodes
+            Self::SharedTree(diagram) | Self::Description(diagram) => {
+                let mut words = diagram.nodes.iter().flat_map(|node| &node.word);
+                let mut ends = diagram
+                    .links
                     .iter()
-                    .flat_map(|node| &node.word)
-                    .all(|word| within(word, words.len()))
-                    && links
-                        .iter()
-                        .all(|link| within(&link.mother.max(link.daughter), nodes.len()))
+                    .map(|link| link.mother.max(link.daughter));
+                words.all(|word| within(word, diagram.words.len()))
+                    && ends.all(|node| within(&node, diagram.nodes.len()))
             }
         }
     }

@@ -60,27 +60,16 @@ impl fmt::Display for TraceReport {
         if !self.passed() {
             return f.write_str("the trace does not hold");
         }
-        let Tally {
-            facts,
-            removals,
-            restorations,
-            failures,
-            functions,
-            searches,
-        } = self.tally;
-        let [facts, removals] = [counted(facts, "fact"), counted(removals, "removal")];
-        let [restorations, failures] = [
-            counted(restorations, "restoration"),
-            counted(failures, "failure"),
-        ];
-        writeln!(
-            f,
-            "the trace holds: {facts}, {removals}, {restorations} and {failures}"
-        )?;
-        let [functions, searches] = [counted(functions, "step"), counted(searches, "conflict")];
+        let facts = counted(self.tally.facts, "fact");
+        let removals = counted(self.tally.removals, "removal");
+        let restorations = counted(self.tally.restorations, "restoration");
+        let failures = counted(self.tally.failures, "failure");
+        let functions = counted(self.tally.functions, "step");
+        let searches = counted(self.tally.searches, "conflict");
         write!(
             f,
-            "taken as recorded: {functions} by functions, {searches} found by search, and the counts"
+            "the trace holds: {facts}, {removals}, {restorations} and {failures}\n\
+             taken as recorded: {functions} by functions, {searches} found by search, and the counts"
         )
     }
 }
@@ -144,17 +133,12 @@ impl Checker<'_> {
             };
             match (&history.facts[fact].verdict, failed) {
                 (Some(Verdict::Accepted { .. }), Some((moment, _))) => {
-                    self.fault(
-                        moment,
-                        "the fact is accepted in spite of this failure".into(),
-                    );
+                    let cause = "the fact is accepted in spite of this failure";
+                    self.fault(moment, cause.into());
                 }
-                (
-                    Some(Verdict::Refused {
-                        is_conflict: true, ..
-                    }),
-                    None,
-                ) => self.tally.searches += 1,
+                (Some(Verdict::Refused { is_conflict, .. }), None) if *is_conflict => {
+                    self.tally.searches += 1
+                }
                 _ => {}
             }
         }
@@ -165,23 +149,17 @@ impl Checker<'_> {
             let failure = &history.failures[failure];
             self.tally.failures += 1;
             if !self.rules_out(failure.watcher, &failure.because, None) {
-                self.fault(
-                    moment,
-                    format!(
-                        "watcher {} can still be met, so this is no failure",
-                        failure.watcher
-                    ),
-                );
+                let id = failure.watcher;
+                let cause = format!("watcher {id} can still be met, so this is no failure");
+                self.fault(moment, cause);
             }
         }
         for (watcher, id) in history.watchers.iter().zip(0..) {
             if let Some(fact) = watcher.fact.map(|fact| &history.facts[fact])
                 && self.outlives(watcher.life.until, fact.life)
             {
-                self.fault(
-                    fact.life.until,
-                    format!("fact {} goes, and its watcher {id} stays", fact.number),
-                );
+                let cause = format!("fact {} goes, and its watcher {id} stays", fact.number);
+                self.fault(fact.life.until, cause);
             }
         }
     }
@@ -196,47 +174,29 @@ impl Checker<'_> {
                     .chain([history.watcher(removal.watcher).life])
                     .collect()
             };
-            let ends = removal
-                .reasons
-                .iter()
-                .skip(1)
-                .map(|reason| reason.0)
-                .chain([removal.life.until]);
+            // Each reason stands until the next is given.
+            let next_starts = removal.reasons[1..].iter().map(|(from, _)| *from);
+            let ends = next_starts.chain([removal.life.until]);
             for ((from, because), until) in removal.reasons.iter().zip(ends) {
-                if !self.rules_out(
-                    removal.watcher,
-                    because,
-                    Some((removal.variable, &removal.values)),
-                ) {
-                    self.fault(
-                        *from,
-                        format!(
-                            "`{}` does not follow from its stated reason",
-                            history.effect(removal)
-                        ),
-                    );
+                let supposed = Some((removal.variable, &removal.values));
+                if !self.rules_out(removal.watcher, because, supposed) {
+                    let effect = history.effect(removal);
+                    let cause = format!("`{effect}` does not follow from its stated reason");
+                    self.fault(*from, cause);
                 }
-                if let Some(lost) = supports(because)
-                    .into_iter()
-                    .find(|&life| self.outlives(until, life))
-                {
-                    self.fault(
-                        lost.until,
-                        format!("removal {id} rests on this, and is not restored"),
-                    );
+                let supports = supports(because);
+                if let Some(lost) = supports.iter().find(|&&life| self.outlives(until, life)) {
+                    let cause = format!("removal {id} rests on this, and is not restored");
+                    self.fault(lost.until, cause);
                 }
             }
             let until = removal.life.until;
             if until != Life::FOREVER {
                 self.tally.restorations += 1;
-                if supports(removal.because(until))
-                    .iter()
-                    .all(|life| life.covers(until))
-                {
-                    self.fault(
-                        until,
-                        format!("removal {id} is restored, though its reason still stands"),
-                    );
+                let supports = supports(removal.because(until));
+                if supports.iter().all(|life| life.covers(until)) {
+                    let cause = format!("removal {id} is restored, though its reason still stands");
+                    self.fault(until, cause);
                 }
             }
         }
@@ -271,9 +231,9 @@ impl Checker<'_> {
                 .all(|&argument| premises.domain(argument).is_single());
             return could_run && supposed.is_none_or(|(variable, _)| variable == *result);
         }
-        premises
-            .narrowed
-            .extend(supposed.map(|(variable, values)| (variable, values.clone())));
+        if let Some((variable, values)) = supposed {
+            premises.narrowed.insert(variable, values.clone());
+        }
         !premises.can_meet(constraint)
     }
 }

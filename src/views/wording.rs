@@ -16,13 +16,11 @@ pub(super) fn counted(count: impl ToString, noun: &str) -> String {
 
 fn brief(items: impl ExactSizeIterator<Item = String>, conjunction: &str) -> String {
     let more = items.len().saturating_sub(LISTED);
-    list(
-        &items
-            .take(LISTED)
-            .chain((more > 0).then(|| format!("{more} more")))
-            .collect::<Vec<_>>(),
-        conjunction,
-    )
+    let mut shown: Vec<_> = items.take(LISTED).collect();
+    if more > 0 {
+        shown.push(format!("{more} more"));
+    }
+    list(&shown, conjunction)
 }
 
 impl Fact {
@@ -57,13 +55,8 @@ impl History {
     }
 
     fn labels(&self, variable: u32, values: &Values, conjunction: &str) -> String {
-        brief(
-            values
-                .listed()
-                .iter()
-                .map(|&value| self.label(variable, value)),
-            conjunction,
-        )
+        let label = |&value: &u32| self.label(variable, value);
+        brief(values.listed().iter().map(label), conjunction)
     }
 
     /// For a condition, whether it holds when it has these values. A nameless choice of one alternative counts as one.
@@ -124,17 +117,10 @@ impl History {
 
     /// What a removal did, such as `gender loses masc, leaving fem`.
     pub(super) fn effect(&self, removal: &Removal) -> String {
-        let Removal {
-            variable: id,
-            values,
-            left,
-            ..
-        } = removal;
-        let (kind, name, absent) = (
-            self.variable(*id).kind,
-            self.subject(*id),
-            Values::one(ABSENT),
-        );
+        let (id, values, left) = (&removal.variable, &removal.values, &removal.left);
+        let kind = self.variable(*id).kind;
+        let name = self.subject(*id);
+        let absent = Values::one(ABSENT);
         let is_ranked = matches!(kind, VariableKind::Rank | VariableKind::Node);
         // What an alternative comes to may be a long rule, so many are only counted.
         let lost = || match values.listed().len() {
@@ -177,31 +163,19 @@ impl History {
     pub(super) fn describe(&self, id: u32) -> String {
         let watcher = self.watcher(id);
         let told = || self.asserting_fact(id).map(|fact| self.facts[fact].title());
-        (watcher
-            .rule
-            .clone()
-            .or_else(told)
-            .or_else(|| watcher.text.clone()))
-        .unwrap_or_else(|| "the forest".into())
+        let stated = watcher.rule.clone().or_else(told);
+        stated.unwrap_or_else(|| watcher.text.as_deref().unwrap_or("the forest").into())
     }
 
     /// Why a removal happened, in terms of its watcher.
     pub(super) fn cause(&self, removal: &Removal) -> String {
         let watcher = self.watcher(removal.watcher);
         // A path's guard reads well as it is. Those of choices and conditions are long lists.
-        let guarded = if let Constraint::Guard { variable, .. } = watcher.constraint {
-            Some(variable)
-        } else {
-            None
-        };
-        let Some(guarded) = guarded.filter(|&id| self.variable(id).kind != VariableKind::Value)
-        else {
-            let prefix = if removal.kind == "fact" {
-                String::new()
-            } else {
-                format!("{}: ", removal.kind)
-            };
-            return prefix + &self.describe(removal.watcher);
+        let is_path = |id| self.variable(id).kind == VariableKind::Value;
+        let guarded = match watcher.constraint {
+            Constraint::Guard { variable, .. } if !is_path(variable) => variable,
+            _ if removal.kind == "fact" => return self.describe(removal.watcher),
+            _ => return format!("{}: {}", removal.kind, self.describe(removal.watcher)),
         };
         let truth = self.truth(guarded, &Values::one(1));
         let guard = watcher
@@ -216,10 +190,8 @@ impl History {
             .iter()
             .any(|&premise| made_present(self.removal(premise)))
             || !self.variable(guarded).declared.contains(ABSENT);
-        let (name, sense) = (
-            self.subject(guarded),
-            if truth == Some(false) { "fail" } else { "hold" },
-        );
+        let name = self.subject(guarded);
+        let sense = if truth == Some(false) { "fail" } else { "hold" };
         let cause = match (removal.variable == guarded, truth.is_some()) {
             (true, true) => "the choices made so far decide it".into(),
             (true, false) if made_present(removal) => "a choice that is made uses it".into(),
@@ -282,10 +254,9 @@ impl History {
 
     /// What else a person should know about how a step ended.
     pub(super) fn remark(&self, step: &Step) -> Option<String> {
-        let verdict = if let Action::Tell(fact) = step.action {
-            self.facts[fact].verdict.as_ref()
-        } else {
-            None
+        let verdict = match step.action {
+            Action::Tell(fact) => self.facts[fact].verdict.as_ref(),
+            _ => None,
         };
         match verdict {
             Some(Verdict::Refused { error, .. }) => Some(format!("refused: {error}")),

@@ -25,7 +25,7 @@ impl Serialize for Text {
 type Span = (Moment, Moment);
 
 #[derive(Serialize)]
-pub(super) struct Solver<'a> {
+pub(super) struct Timeline<'a> {
     variables: Vec<Variable<'a>>,
     watchers: Vec<Watcher>,
     facts: Vec<Text>,
@@ -116,23 +116,21 @@ enum Drawing<'a> {
 
 /// What to call a solver in the list of them.
 pub(super) fn title(history: &History) -> String {
+    let mut title = format!("solver {}", history.number);
+    if let Some(original) = history.copy_of {
+        title += &format!(" (a copy of {original})");
+    }
     let words = history
         .steps
         .last()
-        .map(|step| history.words(step).join(" "))
-        .filter(|words| !words.is_empty());
-    let copy = history
-        .copy_of
-        .map(|original| format!(" (a copy of {original})"))
-        .unwrap_or_default();
-    format!(
-        "solver {}{copy}{}",
-        history.number,
-        words.map(|words| format!(": {words}")).unwrap_or_default()
-    )
+        .map(|step| history.words(step).join(" "));
+    if let Some(words) = words.filter(|words| !words.is_empty()) {
+        title += &format!(": {words}");
+    }
+    title
 }
 
-impl<'a> Solver<'a> {
+impl<'a> Timeline<'a> {
     pub(super) fn of(history: &'a History) -> Self {
         let span = |life: Life| (life.from, life.until.min(history.entries.len()));
         let variable = |(variable, id): (&'a history::Variable, u32)| Variable {
@@ -227,14 +225,10 @@ impl<'a> Step<'a> {
             }),
             Act::Fail(id) => {
                 let failure = &history.failures[id];
-                let (text, cause) = (
-                    Text(history.failure(failure)),
-                    Text(history.describe(failure.watcher)),
-                );
                 Some(Event::Fail {
                     at,
-                    text,
-                    cause,
+                    text: Text(history.failure(failure)),
+                    cause: Text(history.describe(failure.watcher)),
                     fact: history.asserting_fact(failure.watcher),
                     because: &failure.because,
                 })
@@ -246,19 +240,14 @@ impl<'a> Step<'a> {
             Fate::Removed(removal) => (id, "removed", removal as usize),
             Fate::Excluded(step) => (id, "excluded", step),
         };
+        let last = history.acts(step).map(|(moment, _)| moment).last();
         Self {
             kind,
             title: Text(history.title(index)),
             count: history.count(step),
             remark: history.remark(step).map(Text),
             conflict,
-            span: (
-                step.entries.start,
-                history
-                    .acts(step)
-                    .last()
-                    .map_or(step.entries.start, |(moment, _)| moment),
-            ),
+            span: (step.entries.start, last.unwrap_or(step.entries.start)),
             events: history.acts(step).filter_map(event).collect(),
             drawing: step.drawing,
             fates: fates.iter().map(fate).collect(),

@@ -36,27 +36,28 @@ impl Trace {
         };
         // One block for each solver, so that only the one on show is parsed.
         let block = |history| {
-            let json = serde_json::to_string(&data::Solver::of(history)).unwrap_or_default();
+            let json = serde_json::to_string(&data::Timeline::of(history)).unwrap_or_default();
             let title = escape(&data::title(history));
             format!(
                 "<script type=\"application/json\" data-title=\"{title}\">{}</script>\n",
                 json.replace('<', "\\u003c")
             )
         };
-        let mut fillings = [
+        let solvers = self
+            .solvers
+            .iter()
+            .filter(|history| !history.steps.is_empty());
+        let fillings = [
             [STYLE, include_str!("page.css")].concat(),
             self.findings().iter().map(warning).collect(),
-            self.solvers
-                .iter()
-                .filter(|history| !history.steps.is_empty())
-                .map(block)
-                .collect(),
+            solvers.map(block).collect(),
             script.collect::<Vec<_>>().join("\n"),
-        ]
-        .into_iter();
-        let parts = include_str!("page.html").split("/*?*/");
+            // Nothing follows the last part.
+            String::new(),
+        ];
+        let parts = include_str!("page.html").split("/*?*/").zip(fillings);
         parts
-            .map(|part| part.to_owned() + &fillings.next().unwrap_or_default())
+            .map(|(part, filling)| part.to_owned() + &filling)
             .collect()
     }
 }

@@ -92,14 +92,10 @@ impl Block {
         } else {
             format!(" class=\"{class}\"")
         };
+        let (middle, text) = (width / 2, escape(text));
         Self {
-            width,
-            height: LINE,
-            markup: format!(
-                "<text{class} x=\"{}\" y=\"16\">{}</text>",
-                width / 2,
-                escape(text)
-            ),
+            markup: format!("<text{class} x=\"{middle}\" y=\"16\">{text}</text>"),
+            ..Self::sized(width, LINE)
         }
     }
 
@@ -113,46 +109,28 @@ impl Block {
 
     /// Blocks side by side, centred on one line.
     pub(super) fn row(blocks: &[Self], gap: i32) -> Self {
-        let mut row = Self::sized(
-            -gap,
-            blocks
-                .iter()
-                .map(|block| block.height)
-                .max()
-                .unwrap_or(LINE),
-        );
+        let tallest = blocks.iter().map(|block| block.height).max();
+        let mut row = Self::sized(-gap, tallest.unwrap_or(LINE));
         for block in blocks {
             row.place(row.width + gap, (row.height - block.height) / 2, block);
             row.width += gap + block.width;
         }
-        Self {
-            width: row.width.max(0),
-            ..row
-        }
+        row.width = row.width.max(0);
+        row
     }
 
     /// Blocks one above the other, flush left or centred.
     pub(super) fn column(blocks: &[Self], gap: i32, is_centred: bool) -> Self {
-        let mut column = Self::sized(
-            blocks.iter().map(|block| block.width).max().unwrap_or(0),
-            -gap,
-        );
+        let widest = blocks.iter().map(|block| block.width).max();
+        let mut column = Self::sized(widest.unwrap_or(0), -gap);
         for block in blocks {
-            column.place(
-                if is_centred {
-                    (column.width - block.width) / 2
-                } else {
-                    0
-                },
-                column.height + gap,
-                block,
-            );
+            let spare = column.width - block.width;
+            let x = if is_centred { spare / 2 } else { 0 };
+            column.place(x, column.height + gap, block);
             column.height += gap + block.height;
         }
-        Self {
-            height: column.height.max(0),
-            ..column
-        }
+        column.height = column.height.max(0);
+        column
     }
 
     /// The block between two brackets. `bracket` draws the left one for a height, within 8 pixels.
@@ -173,19 +151,13 @@ impl Block {
             Mark::Gone => format!("<g class=\"gone\">{}</g>", self.markup),
             Mark::Deferred if !when.is_empty() => {
                 let tests: Vec<_> = when.iter().map(|when| (when.var, &when.values)).collect();
-                let Self {
-                    width,
-                    height,
-                    markup,
-                } = &self;
+                let (width, height, markup) = (self.width, self.height, &self.markup);
                 let area = format!(
                     "<rect class=\"area\" width=\"{width}\" height=\"{height}\" rx=\"4\"/>"
                 );
-                let area = if *width > 0 { &*area } else { "" };
-                format!(
-                    "<g data-when=\"{}\">{area}{markup}</g>",
-                    serde_json::json!(tests)
-                )
+                let area = if width > 0 { &*area } else { "" };
+                let tests = serde_json::json!(tests);
+                format!("<g data-when=\"{tests}\">{area}{markup}</g>")
             }
             _ => return self,
         };

@@ -32,38 +32,35 @@ pub(super) fn of_tree(tree: &Tree) -> Diagram {
     let (mut diagram, mut pending) = (Diagram::default(), vec![(tree, None)]);
     while let Some((tree, mother)) = pending.pop() {
         let id = diagram.nodes.len() as u32;
-        let word = if tree.is_word() {
-            Some(tree)
-        } else {
-            tree.children()
-                .first()
-                .filter(|_| tree.children().len() == 1)
+        let mut node = DiagramNode {
+            labels: Vec::new(),
+            word: None,
         };
-        let word = word.filter(|word| word.is_word()).map(|word| {
-            diagram.words.push(word.label().into());
-            diagram.words.len() as u32 - 1
-        });
-        let labels = (!tree.is_word()).then(|| Label {
-            text: tree.label().into(),
-            when: Vec::new(),
-        });
-        diagram.nodes.push(DiagramNode {
-            labels: labels.into_iter().collect(),
-            word,
-        });
-        diagram.links.extend(mother.map(|mother| Link {
-            mother,
-            daughter: id,
-            style: LinkStyle::Solid,
-            when: Vec::new(),
-        }));
-        pending.extend(
-            tree.children()
-                .iter()
-                .rev()
-                .filter(|_| word.is_none())
-                .map(|child| (child, Some(id))),
-        );
+        if !tree.is_word() {
+            node.labels.push(Label {
+                text: tree.label().into(),
+                when: Vec::new(),
+            });
+        }
+        let lowest = match tree.children() {
+            [only] => only,
+            _ => tree,
+        };
+        if lowest.is_word() {
+            node.word = Some(diagram.words.len() as u32);
+            diagram.words.push(lowest.label().into());
+        } else {
+            pending.extend(tree.children().iter().rev().map(|child| (child, Some(id))));
+        }
+        diagram.nodes.push(node);
+        if let Some(mother) = mother {
+            diagram.links.push(Link {
+                mother,
+                daughter: id,
+                style: LinkStyle::Solid,
+                when: Vec::new(),
+            });
+        }
     }
     diagram
 }
@@ -71,22 +68,14 @@ pub(super) fn of_tree(tree: &Tree) -> Diagram {
 pub(super) fn draw(diagram: &Diagram, look: &dyn Look) -> Block {
     let mut layout = Layout::new(diagram, look);
     // An arrow may swing out beyond the outermost node.
-    let margin = if diagram
-        .links
-        .iter()
-        .any(|link| link.style == LinkStyle::Site)
-    {
-        16
-    } else {
-        0
-    };
+    let mut styles = diagram.links.iter().map(|link| link.style);
+    let has_arrow = styles.any(|style| style == LinkStyle::Site);
+    let margin = if has_arrow { 16 } else { 0 };
     let (mut width, mut roots) = (margin, Vec::new());
     let mut has_mother = vec![false; layout.spots.len()];
-    layout
-        .spots
-        .iter()
-        .flat_map(|spot| &spot.daughters)
-        .for_each(|&daughter| has_mother[daughter] = true);
+    for &daughter in layout.spots.iter().flat_map(|spot| &spot.daughters) {
+        has_mother[daughter] = true;
+    }
     // Whatever a cycle hides from the true roots becomes a root too.
     for root in (0..has_mother.len())
         .filter(|&id| !has_mother[id])
@@ -104,19 +93,15 @@ pub(super) fn draw(diagram: &Diagram, look: &dyn Look) -> Block {
 
     let (nodes, words) = layout.spots.split_at(layout.first_word);
     let mut heights = vec![0; nodes.iter().map(|spot| spot.depth + 1).max().unwrap_or(0)];
-    nodes
-        .iter()
-        .for_each(|spot| heights[spot.depth] = heights[spot.depth].max(spot.block.height));
-    let tops: Vec<i32> = heights
-        .iter()
-        .scan(0, |y, height| {
-            Some(std::mem::replace(y, *y + height + GAP.1))
-        })
-        .collect();
-    let baseline = tops
-        .last()
-        .zip(heights.last())
-        .map_or(0, |(top, height)| top + height + GAP.1 / 2);
+    for spot in nodes {
+        heights[spot.depth] = heights[spot.depth].max(spot.block.height);
+    }
+    let (mut tops, mut top) = (Vec::new(), 0);
+    for height in &heights {
+        tops.push(top);
+        top += height + GAP.1;
+    }
+    let baseline = (top - GAP.1 / 2).max(0);
     let frame = |id: u32| {
         let Spot {
             block, depth, x, ..
@@ -133,33 +118,20 @@ pub(super) fn draw(diagram: &Diagram, look: &dyn Look) -> Block {
 
     let mut page = Block::sized(width + margin, baseline + 2 * LINE - 4);
     for link in &diagram.links {
-        page.markup += &line(
-            link,
-            frame(link.mother),
-            frame(link.daughter),
-            look.mark(&link.when),
-        )
-        .markup;
+        let (mother, daughter) = (frame(link.mother), frame(link.daughter));
+        page.markup += &line(link, mother, daughter, look.mark(&link.when)).markup;
     }
     for ((spot, node), id) in nodes.iter().zip(&diagram.nodes).zip(0..) {
-        let Frame {
-            x,
-            half,
-            top,
-            bottom,
-            ..
-        } = frame(id);
-        node.word.inspect(|&word| {
-            page.path(
-                "stem",
-                &format!("M{x} {bottom}L{} {baseline}", words[word as usize].x),
-            )
-        });
-        page.place(x - half, top, &spot.block);
+        let frame = frame(id);
+        if let Some(word) = node.word {
+            let (x, bottom, word_x) = (frame.x, frame.bottom, words[word as usize].x);
+            page.path("stem", &format!("M{x} {bottom}L{word_x} {baseline}"));
+        }
+        page.place(frame.x - frame.half, frame.top, &spot.block);
     }
-    words
-        .iter()
-        .for_each(|word| page.place(word.x - word.block.width / 2, baseline, &word.block));
+    for word in words {
+        page.place(word.x - word.block.width / 2, baseline, &word.block);
+    }
     page
 }
 
@@ -182,69 +154,53 @@ impl Frame {
     }
 }
 
+/// A line between two nodes, and a point halfway along it.
+struct Route {
+    path: String,
+    middle: (i32, i32),
+}
+
+/// An arrow rises to the near side of a site above. To any other it swings out round the far side.
+/// Its head is drawn on `line`.
+fn arrow(site: Frame, daughter: Frame, line: &mut Block) -> Route {
+    let toward = if daughter.x < site.x { -1 } else { 1 };
+    let is_above = site.bottom < daughter.top;
+    let side = if is_above { toward } else { -toward };
+    let (x, y) = site.side(side);
+    let (mut from, mut bend) = ((daughter.x, daughter.top), (x + side * 64, y));
+    if !is_above {
+        from = daughter.side(side);
+        bend.1 = (from.1 + y) / 2;
+    } else if side * (from.0 - x) >= 24 {
+        bend.0 = from.0;
+    }
+    let (back_x, back_y) = (x + side * 7, y + (bend.1 - y).clamp(-64, 64) / 10);
+    let head = format!("M{back_x} {}L{x} {y}L{back_x} {}", back_y - 4, back_y + 4);
+    line.path("name", &head);
+    Route {
+        path: format!("M{} {}Q{} {} {x} {y}", from.0, from.1, bend.0, bend.1),
+        middle: ((from.0 + 2 * bend.0 + x) / 4, (from.1 + 2 * bend.1 + y) / 4),
+    }
+}
+
+/// A branch leaves its mother's row straight down, so that it misses a taller neighbour.
+fn branch(mother: Frame, daughter: Frame) -> Route {
+    let (x, bottom, foot) = (mother.x, mother.bottom, mother.foot);
+    Route {
+        path: format!("M{x} {bottom}V{foot}L{} {}", daughter.x, daughter.top),
+        middle: ((x + daughter.x) / 2, (foot + daughter.top) / 2),
+    }
+}
+
 /// A link. One that is gone gets a cross, since a line cannot be struck out.
 fn line(link: &Link, mother: Frame, daughter: Frame, mark: Mark) -> Block {
     let mut line = Block::default();
-    let (class, path, (x, y)) = if link.style == LinkStyle::Site {
-        // An arrow rises to the near side of a site above. To any other it swings out round the far side.
-        let (toward, is_above) = (
-            if daughter.x < mother.x { -1 } else { 1 },
-            mother.bottom < daughter.top,
-        );
-        let side = if is_above { toward } else { -toward };
-        let (from, (x, y)) = (
-            if is_above {
-                (daughter.x, daughter.top)
-            } else {
-                daughter.side(side)
-            },
-            mother.side(side),
-        );
-        let is_clear = is_above && side * (from.0 - x) >= 24;
-        let bend = (
-            if is_clear { from.0 } else { x + side * 64 },
-            if is_above { y } else { (from.1 + y) / 2 },
-        );
-        let back = if is_above {
-            0
-        } else {
-            (bend.1 - y).clamp(-64, 64) / 10
-        };
-        line.path(
-            "name",
-            &format!(
-                "M{0} {1}L{x} {y}L{0} {2}",
-                x + side * 7,
-                y + back - 4,
-                y + back + 4
-            ),
-        );
-        let middle = ((from.0 + 2 * bend.0 + x) / 4, (from.1 + 2 * bend.1 + y) / 4);
-        (
-            "site",
-            format!("M{} {}Q{} {} {x} {y}", from.0, from.1, bend.0, bend.1),
-            middle,
-        )
-    } else {
-        // A line leaves its mother's row straight down, so that it misses a taller neighbour.
-        let path = format!(
-            "M{} {}V{}L{} {}",
-            mother.x, mother.bottom, mother.foot, daughter.x, daughter.top
-        );
-        let class = if link.style == LinkStyle::Dashed {
-            "dashed"
-        } else {
-            "solid"
-        };
-        (
-            class,
-            path,
-            (
-                (mother.x + daughter.x) / 2,
-                (mother.foot + daughter.top) / 2,
-            ),
-        )
+    let (class, Route { path, middle }) = match link.style {
+        LinkStyle::Site => ("site", arrow(mother, daughter, &mut line)),
+        LinkStyle::Dashed => ("dashed", branch(mother, daughter)),
+        LinkStyle::Solid => ("solid", branch(mother, daughter)),
     };
+    let (x, y) = middle;
     line.path(class, &path);
     if mark == Mark::Deferred && !link.when.is_empty() {
         line.markup += &format!("<circle class=\"area\" cx=\"{x}\" cy=\"{y}\" r=\"8\"/>");
@@ -269,44 +225,35 @@ impl Layout {
                 .filter(|l| look.mark(&l.when) != Mark::Hidden)
                 .map(label)
                 .collect();
-            let column = Block::column(&labels, 0, true);
+            let mut block = Block::column(&labels, 0, true);
+            if labels.len() > 1 {
+                block = block.fenced(brace);
+            }
             Spot {
-                block: if labels.len() > 1 {
-                    column.fenced(brace)
-                } else {
-                    column
-                },
+                block,
                 ..Spot::default()
             }
         };
         let word = |(word, number): (&String, usize)| {
-            let lines = [
-                Block::text(word, "word"),
-                Block::text(&number.to_string(), "small quiet"),
-            ];
+            let number = Block::text(&number.to_string(), "small quiet");
             Spot {
-                block: Block::column(&lines, -4, true),
+                block: Block::column(&[Block::text(word, "word"), number], -4, true),
                 ..Spot::default()
             }
         };
-        let mut spots: Vec<Spot> = diagram
-            .nodes
-            .iter()
-            .map(node)
-            .chain(diagram.words.iter().zip(0..).map(word))
-            .collect();
-        for link in diagram
-            .links
-            .iter()
-            .filter(|link| link.style != LinkStyle::Site)
-        {
-            spots[link.mother as usize]
-                .daughters
-                .push(link.daughter as usize);
+        let mut spots: Vec<Spot> = diagram.nodes.iter().map(node).collect();
+        spots.extend(diagram.words.iter().zip(0..).map(word));
+        for link in &diagram.links {
+            if link.style != LinkStyle::Site {
+                spots[link.mother as usize]
+                    .daughters
+                    .push(link.daughter as usize);
+            }
         }
         for (spot, node) in spots.iter_mut().zip(&diagram.nodes) {
-            spot.daughters
-                .extend(node.word.map(|word| first_word + word as usize));
+            if let Some(word) = node.word {
+                spot.daughters.push(first_word + word as usize);
+            }
         }
         Self { spots, first_word }
     }
@@ -314,7 +261,8 @@ impl Layout {
     /// Gives a node its depth and its strip, and keeps the daughters that no other mother has taken.
     /// Returns the first word under it, or a number past them all.
     fn measure(&mut self, id: usize, depth: usize) -> usize {
-        (self.spots[id].is_placed, self.spots[id].depth) = (true, depth);
+        self.spots[id].is_placed = true;
+        self.spots[id].depth = depth;
         let mut daughters: Vec<(usize, usize)> = Vec::new();
         for daughter in std::mem::take(&mut self.spots[id].daughters) {
             if !self.spots[daughter].is_placed {
@@ -327,31 +275,22 @@ impl Layout {
                 daughters.insert(at.unwrap_or(daughters.len()), (first, daughter));
             }
         }
-        let below: i32 = daughters
-            .iter()
-            .map(|&(_, daughter)| self.spots[daughter].strip)
-            .sum();
+        let (firsts, daughters): (Vec<usize>, Vec<usize>) = daughters.into_iter().unzip();
+        let below = self.strips(&daughters);
         let spot = &mut self.spots[id];
         spot.strip = below.max((spot.block.width + GAP.0 + 1) / 2 * 2);
-        spot.daughters = daughters.iter().map(|&(_, daughter)| daughter).collect();
-        let own = id.checked_sub(self.first_word);
-        daughters
-            .iter()
-            .map(|&(first, _)| first)
-            .chain(own)
-            .min()
-            .unwrap_or(usize::MAX)
+        spot.daughters = daughters;
+        let word = id.checked_sub(self.first_word);
+        firsts.into_iter().chain(word).min().unwrap_or(usize::MAX)
+    }
+
+    fn strips(&self, spots: &[usize]) -> i32 {
+        spots.iter().map(|&id| self.spots[id].strip).sum()
     }
 
     fn place(&mut self, id: usize, left: i32) {
         let (daughters, strip) = (self.spots[id].daughters.clone(), self.spots[id].strip);
-        let mut x = left
-            + (strip
-                - daughters
-                    .iter()
-                    .map(|&daughter| self.spots[daughter].strip)
-                    .sum::<i32>())
-                / 2;
+        let mut x = left + (strip - self.strips(&daughters)) / 2;
         for &daughter in &daughters {
             deep(|| self.place(daughter, x));
             x += self.spots[daughter].strip;

@@ -51,15 +51,8 @@ impl<'a> Painter<'a> {
         alternatives: &'a [u32],
     ) -> impl Iterator<Item = (u32, [When; 1])> + use<'a> {
         let look = self.look;
-        let ranked = alternatives.iter().zip(1..).map(move |(&cell, rank)| {
-            (
-                cell,
-                [When {
-                    var,
-                    values: vec![rank],
-                }],
-            )
-        });
+        let ranked = (1..).zip(alternatives);
+        let ranked = ranked.map(move |(rank, &cell)| (cell, [When::is(var, rank)]));
         ranked.filter(move |(_, when)| look.mark(when) != Mark::Hidden)
     }
 
@@ -94,11 +87,10 @@ impl<'a> Painter<'a> {
         while let Some(item) = items.next_if(|_| self.drawn < MOST_CELLS) {
             blocks.push(draw(self, item));
         }
-        blocks.extend(
-            Some(items.count())
-                .filter(|&more| more > 0)
-                .map(|more| Block::text(&format!("… {more} more"), "quiet")),
-        );
+        let more = items.count();
+        if more > 0 {
+            blocks.push(Block::text(&format!("… {more} more"), "quiet"));
+        }
         blocks
     }
 
@@ -113,28 +105,14 @@ impl<'a> Painter<'a> {
                     .map(|(name, _)| Block::text(name, "quiet").width);
                 let width = names.max().unwrap_or(0);
                 let rows = self.each(features.iter(), |painter, (name, value)| {
-                    Block::row(
-                        &[
-                            Block {
-                                width,
-                                ..Block::text(name, "quiet")
-                            },
-                            painter.cell(*value),
-                        ],
-                        10,
-                    )
+                    let mut name = Block::text(name, "quiet");
+                    name.width = width;
+                    Block::row(&[name, painter.cell(*value)], 10)
                 });
                 Block::column(&rows, 4, false).fenced(square)
             }
-            Cell::List { items } => joined(
-                self.each(items.iter(), |painter, &item| painter.cell(item)),
-                ",",
-            )
-            .fenced(angle),
-            Cell::All { parts } => joined(
-                self.each(parts.iter(), |painter, &part| painter.cell(part)),
-                "&",
-            ),
+            Cell::List { items } => self.cells(items, ",").fenced(angle),
+            Cell::All { parts } => self.cells(parts, "&"),
             Cell::Disjunction {
                 name,
                 var,
@@ -149,36 +127,34 @@ impl<'a> Painter<'a> {
                     Block::row(&[rank, painter.cell(cell)], 3)
                         .marked(painter.look.mark(&when), &when)
                 });
-                let (mut block, name) = (
-                    Block::column(&rows, 2, false).fenced(brace),
-                    Block::text(name, "name"),
-                );
+                let mut block = Block::column(&rows, 2, false).fenced(brace);
+                let name = Block::text(name, "name");
                 block.place(block.width, block.height - LINE + 3, &name);
-                Block {
-                    width: block.width + name.width,
-                    ..block
-                }
+                block.width += name.width;
+                block
             }
         }
     }
 
+    fn cells(&mut self, cells: &[u32], separator: &str) -> Block {
+        let blocks = self.each(cells.iter(), |painter, &cell| painter.cell(cell));
+        joined(blocks, separator)
+    }
+
     fn value(&mut self, var: u32) -> Block {
         const MOST_ATOMS: usize = 12;
-        let atoms = self.look.atoms(var).into_iter().map(|(value, text)| {
-            (
-                [When {
-                    var,
-                    values: vec![value],
-                }],
-                text,
-            )
-        });
-        let mut atoms = atoms.filter(|(when, _)| self.look.mark(when) != Mark::Hidden);
-        let draw = |(when, text): ([When; 1], String)| {
-            Block::text(&text, "").marked(self.look.mark(&when), &when)
-        };
-        let mut blocks: Vec<Block> = atoms.by_ref().take(MOST_ATOMS).map(draw).collect();
-        blocks.extend(atoms.next().map(|_| Block::text("…", "quiet")));
+        let mut blocks = Vec::new();
+        for (value, text) in self.look.atoms(var) {
+            let when = [When::is(var, value)];
+            match self.look.mark(&when) {
+                Mark::Hidden => {}
+                _ if blocks.len() == MOST_ATOMS => {
+                    blocks.push(Block::text("…", "quiet"));
+                    break;
+                }
+                mark => blocks.push(Block::text(&text, "").marked(mark, &when)),
+            }
+        }
         joined(blocks, "|")
     }
 }

@@ -59,7 +59,7 @@ impl Solver {
                     .map(|&var| (var, used(survey, Var(var))))
                     .collect()
             })?;
-            drawings.extend(draw(picture, &Packed { solver: self, left }));
+            drawings.extend(draw(picture, &Standing { solver: self, left }));
         }
         document(drawings)
     }
@@ -75,19 +75,14 @@ impl Reading {
         let matrices = pictures
             .iter()
             .filter(|picture| matches!(picture, Picture::Matrix { .. }));
-        document(
-            self.tree_drawing()
-                .into_iter()
-                .chain(matrices.filter_map(|matrix| draw(matrix, self)))
-                .collect(),
-        )
+        let mut drawings = Vec::from_iter(self.tree_drawing());
+        drawings.extend(matrices.filter_map(|matrix| draw(matrix, self)));
+        document(drawings)
     }
 
     fn tree_drawing(&self) -> Option<(Block, &'static str)> {
-        Some((
-            diagram::draw(&diagram::of_tree(&self.tree()?), self),
-            "tree",
-        ))
+        let diagram = diagram::of_tree(&self.tree()?);
+        Some((diagram::draw(&diagram, self), "tree"))
     }
 }
 
@@ -108,26 +103,20 @@ fn holds(when: &[When], has: impl Fn(u32, u32) -> bool) -> bool {
 }
 
 fn named(values: impl Iterator<Item = u32>, name: impl Fn(u32) -> String) -> Vec<(u32, String)> {
-    values
-        .map(|value| {
-            (
-                value,
-                if value == OPEN {
-                    "_".into()
-                } else {
-                    name(value)
-                },
-            )
-        })
-        .collect()
+    let name = |value| match value {
+        OPEN => "_".into(),
+        _ => name(value),
+    };
+    values.map(|value| (value, name(value))).collect()
 }
 
-struct Packed<'a> {
+/// A solver, with the values that each variable has in some reading.
+struct Standing<'a> {
     solver: &'a Solver,
     left: HashMap<u32, Set>,
 }
 
-impl Look for Packed<'_> {
+impl Look for Standing<'_> {
     fn mark(&self, when: &[When]) -> Mark {
         if holds(when, |var, value| self.left[&var].contains(value)) {
             Mark::Live

@@ -79,11 +79,10 @@ impl TraceFilter {
                 let removal = history.removal(id);
                 (removal.watcher, vec![removal.variable], &*removal.kind)
             }
-            Act::Fail(id) => (
-                history.failures[id].watcher,
-                vec![history.failures[id].variable],
-                "",
-            ),
+            Act::Fail(id) => {
+                let failure = &history.failures[id];
+                (failure.watcher, vec![failure.variable], "")
+            }
             Act::Residuate(id) if self.shows_waiting => {
                 (id, history.watcher(id).constraint.variables(), "")
             }
@@ -101,18 +100,10 @@ impl TraceFilter {
 
     /// A filter that names nothing is a slip, and not an empty answer.
     fn validate(&self, solvers: &[History]) -> Result<()> {
-        let names = || {
-            solvers
-                .iter()
-                .flat_map(|history| &history.variables)
-                .filter_map(|v| v.name.as_deref())
-        };
-        if let Some(wrong) = self
-            .variables
-            .iter()
-            .find(|wanted| !names().any(|name| is_under(name, wanted)))
-        {
-            return Err(no_variable(wrong, names()));
+        for wanted in &self.variables {
+            if !names(solvers).any(|name| is_under(name, wanted)) {
+                return Err(no_variable(wanted, solvers));
+            }
         }
         let is_told = |number| {
             solvers
@@ -128,14 +119,15 @@ impl TraceFilter {
     }
 }
 
-fn no_variable<'a>(wrong: &str, names: impl Iterator<Item = &'a str>) -> Error {
+fn names(solvers: &[History]) -> impl Iterator<Item = &str> {
+    let variables = solvers.iter().flat_map(|history| &history.variables);
+    variables.filter_map(|variable| variable.name.as_deref())
+}
+
+fn no_variable(wrong: &str, solvers: &[History]) -> Error {
     // A trace knows variables and not facts, so `w7 -> w3` is found under `w7.head`.
-    let (names, subject): (Vec<_>, _) = (
-        names.collect(),
-        wrong.split([' ', '-']).next().unwrap_or(wrong),
-    );
-    let near: Vec<_> = names
-        .iter()
+    let subject = wrong.split([' ', '-']).next().unwrap_or(wrong);
+    let near: Vec<_> = names(solvers)
         .filter(|name| is_under(name, subject))
         .take(6)
         .map(|name| format!("`{name}`"))
@@ -147,7 +139,7 @@ fn no_variable<'a>(wrong: &str, names: impl Iterator<Item = &'a str>) -> Error {
     };
     Error::unknown(format!("the trace has no variable `{wrong}`"))
         .with_hint(hint)
-        .suggesting(wrong, names)
+        .suggesting(wrong, names(solvers))
 }
 
 fn is_under(name: &str, wanted: &str) -> bool {
@@ -166,11 +158,7 @@ struct Lines(String);
 impl Lines {
     fn push(&mut self, depth: usize, text: impl AsRef<str>) {
         self.0.extend(std::iter::repeat_n("  ", depth.min(DEEPEST)));
-        self.0.extend(
-            printable(text.as_ref())
-                .chars()
-                .map(|c| if c == '\n' { ' ' } else { c }),
-        );
+        self.0 += &printable(text.as_ref()).replace('\n', " ");
         self.0.push('\n');
     }
 }
@@ -193,16 +181,16 @@ impl Trace {
         for history in &self.solvers {
             let mut lines = Lines::default();
             write(history, &mut lines);
-            let copy = history
-                .copy_of
-                .map(|original| format!(", a copy of solver {original}"))
-                .unwrap_or_default();
-            let heading = if self.solvers.len() > 1 {
-                format!("== solver {}{copy}\n", history.number)
-            } else {
-                String::new()
+            if lines.0.is_empty() {
+                continue;
+            }
+            let number = history.number;
+            let heading = match history.copy_of {
+                _ if self.solvers.len() == 1 => String::new(),
+                Some(original) => format!("== solver {number}, a copy of solver {original}\n"),
+                None => format!("== solver {number}\n"),
             };
-            parts.extend((!lines.0.is_empty()).then(|| heading + &lines.0));
+            parts.push(heading + &lines.0);
         }
         if parts.is_empty() {
             format!("{otherwise}\n")
@@ -215,12 +203,10 @@ impl Trace {
 impl History {
     fn write_cascade(&self, filter: &TraceFilter, lines: &mut Lines) {
         let fates = self.fates();
-        for (index, step) in self
-            .steps
-            .iter()
-            .enumerate()
-            .filter(|(_, step)| filter.keeps_step(self, step))
-        {
+        for (index, step) in self.steps.iter().enumerate() {
+            if !filter.keeps_step(self, step) {
+                continue;
+            }
             let acts: Vec<_> = self
                 .acts(step)
                 .filter(|&(_, act)| filter.keeps(self, act))
@@ -237,7 +223,9 @@ impl History {
             for (depth, at) in self.nest(&acts) {
                 lines.push(depth, self.entry(acts[at].0, acts[at].1));
             }
-            self.remark(step).inspect(|remark| lines.push(1, remark));
+            if let Some(remark) = self.remark(step) {
+                lines.push(1, remark);
+            }
             lines.push(1, format!("=> {}", self.count(step)));
             if let Some(before) = index.checked_sub(1).filter(|_| !filter.is_narrow()) {
                 self.write_lost(&fates[before], &fates[index], lines);
@@ -256,11 +244,8 @@ impl History {
                 _ => &[],
             };
             let is_undoing = matches!(act, Act::Restore(_));
-            match because
-                .iter()
-                .filter_map(|&premise| positions.get(&(premise, is_undoing)))
-                .max()
-            {
+            let parents = because.iter().map(|&id| positions.get(&(id, is_undoing)));
+            match parents.flatten().max() {
                 Some(&parent) => Vec::push(&mut children[parent], at),
                 None => roots.push(at),
             }
@@ -269,12 +254,12 @@ impl History {
             }
         }
         let mut pending: Vec<_> = roots.into_iter().rev().map(|at| (1, at)).collect();
-        let next = || {
-            let (depth, at) = pending.pop()?;
+        let mut order = Vec::new();
+        while let Some((depth, at)) = pending.pop() {
             pending.extend(children[at].iter().rev().map(|&child| (depth + 1, child)));
-            Some((depth, at))
-        };
-        std::iter::from_fn(next).collect()
+            order.push((depth, at));
+        }
+        order
     }
 
     fn entry(&self, moment: Moment, act: Act) -> String {
@@ -288,40 +273,28 @@ impl History {
             Act::Residuate(id) => format!("waits: {}", self.describe(id)),
             Act::Fail(id) => {
                 let failure = &self.failures[id];
-                format!(
-                    "fails: {}  [{}]{}",
-                    self.failure(failure),
-                    self.describe(failure.watcher),
-                    citing(&failure.because)
-                )
+                let (effect, cause) = (self.failure(failure), self.describe(failure.watcher));
+                format!("fails: {effect}  [{cause}]{}", citing(&failure.because))
             }
             Act::Turn | Act::Refuse => String::new(),
         }
     }
 
     fn removal_line(&self, id: u32) -> String {
-        format!(
-            "#{id} {}  [{}]",
-            self.effect(self.removal(id)),
-            self.cause(self.removal(id))
-        )
+        let removal = self.removal(id);
+        format!("#{id} {}  [{}]", self.effect(removal), self.cause(removal))
     }
 
     fn write_lost(&self, before: &[(u32, Fate)], after: &[(u32, Fate)], lines: &mut Lines) {
         let is_lost =
             |&&(id, fate): &&(u32, Fate)| fate != Fate::Left && before.contains(&(id, Fate::Left));
         let lost: Vec<_> = after.iter().filter(is_lost).collect();
-        lost.iter()
-            .take(LOST_READINGS)
-            .for_each(|&&(id, fate)| lines.push(1, self.reading_line(id, fate)));
+        for &&(id, fate) in lost.iter().take(LOST_READINGS) {
+            lines.push(1, self.reading_line(id, fate));
+        }
         if lost.len() > LOST_READINGS {
-            lines.push(
-                1,
-                format!(
-                    "and {}",
-                    counted(lost.len() - LOST_READINGS, "more listed reading")
-                ),
-            );
+            let more = counted(lost.len() - LOST_READINGS, "more listed reading");
+            lines.push(1, format!("and {more}"));
         }
     }
 
@@ -331,10 +304,8 @@ impl History {
             Fate::Removed(removal) => format!("is gone by #{removal}"),
             Fate::Excluded(_) => "is gone".into(),
         };
-        format!(
-            "reading {} {fate}: {}",
-            self.readings[id as usize].number, self.readings[id as usize].text
-        )
+        let reading = &self.readings[id as usize];
+        format!("reading {} {fate}: {}", reading.number, reading.text)
     }
 }
 

@@ -16,12 +16,12 @@ impl Trace {
         let mut firings: BTreeMap<String, usize> = BTreeMap::new();
         for history in &self.solvers {
             let mut fired = vec![0; history.watchers.len()];
-            let authors = history
-                .removals
-                .iter()
-                .map(|r| r.watcher)
-                .chain(history.failures.iter().map(|f| f.watcher));
-            authors.for_each(|watcher| fired[watcher as usize] += 1);
+            for removal in &history.removals {
+                fired[removal.watcher as usize] += 1;
+            }
+            for failure in &history.failures {
+                fired[failure.watcher as usize] += 1;
+            }
             for (id, fired) in (0..).zip(fired) {
                 if let Some(rule) = history.rule(id) {
                     *firings.entry(rule).or_default() += fired;
@@ -33,20 +33,11 @@ impl Trace {
         fired.sort_by_key(|(_, times)| Reverse(*times));
 
         let total = |size: fn(&History) -> usize| self.solvers.iter().map(size).sum::<usize>();
-        let refused = total(|history| {
-            history
-                .facts
-                .iter()
-                .filter(|fact| fact.is_refused())
-                .count()
-        });
-        let retracted = total(|history| {
-            history
-                .steps
-                .iter()
-                .filter(|s| matches!(s.action, Action::Retract(_)))
-                .count()
-        });
+        let facts = self.solvers.iter().flat_map(|history| &history.facts);
+        let refused = facts.filter(|fact| fact.is_refused()).count();
+        let steps = self.solvers.iter().flat_map(|history| &history.steps);
+        let retractions = steps.filter(|step| matches!(step.action, Action::Retract(_)));
+        let retracted = retractions.count();
         let mut lines = Lines::default();
         let sizes = [
             counted(self.solvers.len(), "solver"),
@@ -63,19 +54,14 @@ impl Trace {
             .first()
             .map_or(1, |(_, times)| times.to_string().len());
         for (heading, rules) in [("fired most", fired), ("never fired", idle)] {
-            lines.push(
-                0,
-                format!("{heading}:{}", if rules.is_empty() { " none" } else { "" }),
-            );
-            rules
-                .iter()
-                .take(most)
-                .for_each(|(rule, times)| lines.push(1, format!("{times:>width$}  {rule}")));
+            let none = if rules.is_empty() { " none" } else { "" };
+            lines.push(0, format!("{heading}:{none}"));
+            for (rule, times) in rules.iter().take(most) {
+                lines.push(1, format!("{times:>width$}  {rule}"));
+            }
             if rules.len() > most {
-                lines.push(
-                    1,
-                    format!("and {}", counted(rules.len() - most, "more rule")),
-                );
+                let more = counted(rules.len() - most, "more rule");
+                lines.push(1, format!("and {more}"));
             }
         }
         lines.0

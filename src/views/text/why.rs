@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use super::{Lines, citing, no_variable};
+use super::{Lines, citing, names, no_variable};
 use crate::base::text::{list, normalise};
 use crate::base::{Error, Result};
 use crate::solver::trace::event::VariableKind;
 use crate::views::Trace;
-use crate::views::trace::history::{History, Life, Moment};
+use crate::views::trace::history::{History, Life, Moment, Reading};
 use crate::views::trace::{ABSENT, Fate};
 
 /// This many of the watchers on a value are named.
@@ -25,11 +25,7 @@ impl Trace {
         if !text.trim().is_empty() {
             return Ok(text);
         }
-        let names = self
-            .solvers
-            .iter()
-            .flat_map(|history| &history.variables)
-            .filter_map(|v| v.name.as_deref());
+
         let name = subject
             .rsplit_once('=')
             .map_or(subject, |(name, _)| name.trim_end());
@@ -38,25 +34,23 @@ impl Trace {
             .trim_start_matches([' ', '#'])
             .parse::<u64>()
             .is_ok();
-        if is_numbered || names.clone().any(|known| known == name) {
+        if is_numbered || names(&self.solvers).any(|known| known == name) {
             return Err(Error::unknown(format!("the trace has nothing on `{subject}`"))
                 .with_hint("ask about `#12`, `NAME`, `NAME = VALUE` or `reading 2`, as the trace shows them"));
         }
-        Err(no_variable(name, names))
+        Err(no_variable(name, &self.solvers))
     }
 
     /// The readings that the trace lists at its end: the best that are left, and earlier ones that are gone.
     pub fn readings(&self) -> String {
         self.each_solver("the trace lists no reading", |history, lines| {
             let fates = history.fates().pop().unwrap_or_default();
-            history
-                .steps
-                .last()
-                .filter(|_| !fates.is_empty())
-                .inspect(|step| lines.push(0, history.count(step)));
-            fates
-                .into_iter()
-                .for_each(|(id, fate)| lines.push(1, history.reading_line(id, fate)));
+            if let Some(step) = history.steps.last().filter(|_| !fates.is_empty()) {
+                lines.push(0, history.count(step));
+            }
+            for (id, fate) in fates {
+                lines.push(1, history.reading_line(id, fate));
+            }
         })
     }
 }
@@ -73,15 +67,12 @@ impl History {
         };
         let whole = named(subject);
         for &id in &whole {
-            self.variable(id)
-                .labels
-                .keys()
-                .for_each(|&value| self.write_value(id, value, lines));
+            for &value in self.variable(id).labels.keys() {
+                self.write_value(id, value, lines);
+            }
             if self.domain(id, now).is_open() {
-                lines.push(
-                    0,
-                    format!("{subject} is still open: nothing has fixed its value"),
-                );
+                let state = "is still open: nothing has fixed its value";
+                lines.push(0, format!("{subject} {state}"));
                 self.write_watchers(id, lines);
             }
         }
@@ -95,10 +86,11 @@ impl History {
                 [label, rank, gloss].contains(&value) && !value.is_empty()
             };
             for id in named(name.strip_prefix("rank ").unwrap_or(name)) {
-                let labels = self.variable(id).labels.iter();
-                labels
-                    .filter(|(_, label)| is_it(label))
-                    .for_each(|(&value, _)| self.write_value(id, value, lines));
+                for (&value, label) in &self.variable(id).labels {
+                    if is_it(label) {
+                        self.write_value(id, value, lines);
+                    }
+                }
             }
         } else if let Some(Ok(number)) = subject
             .strip_prefix("reading")
@@ -111,22 +103,15 @@ impl History {
             lines.push(0, format!("#{id}: {}", self.effect(removal)));
             self.write_slice(id, removal.life.from, lines);
             if removal.life.until != Life::FOREVER {
-                lines.push(
-                    1,
-                    format!(
-                        "it was undone later, at {}",
-                        self.title(self.step_of(removal.life.until))
-                    ),
-                );
+                let undoing = self.title(self.step_of(removal.life.until));
+                lines.push(1, format!("it was undone later, at {undoing}"));
             }
         }
     }
 
     fn write_value(&self, id: u32, value: u32, lines: &mut Lines) {
-        let (now, subject) = (
-            self.last_moment(),
-            format!("{} = {}", self.name(id), self.label(id, value)),
-        );
+        let now = self.last_moment();
+        let subject = format!("{} = {}", self.name(id), self.label(id, value));
         if let Some(removal) = self
             .standing(id, now)
             .find(|&removal| self.removal(removal).values.contains(value))
@@ -138,21 +123,14 @@ impl History {
             return lines.push(0, format!("{subject} was never possible"));
         }
         let outcome = self.steps.last().and_then(|step| step.outcome.as_ref());
-        if outcome.is_some_and(|last| {
-            last.unused
-                .iter()
-                .any(|test| test.0 == id && test.1.contains(value))
-        }) {
-            lines.push(
-                0,
-                format!("{subject} is in no reading, though no single watcher can remove it"),
-            );
+        let mut unused = outcome.iter().flat_map(|last| &last.unused);
+        if unused.any(|(variable, values)| *variable == id && values.contains(value)) {
+            let state = "is in no reading, though no single watcher can remove it";
+            lines.push(0, format!("{subject} {state}"));
             return self.write_watchers(id, lines);
         }
-        lines.push(
-            0,
-            format!("{subject} is still here: no watcher rules it out"),
-        );
+        let state = "is still here: no watcher rules it out";
+        lines.push(0, format!("{subject} {state}"));
         let mut readings = outcome
             .into_iter()
             .flat_map(|last| &last.best)
@@ -166,12 +144,9 @@ impl History {
                 .find(|choice| choice.0 == id);
             chosen.map_or(is_absence, |choice| choice.1 == value)
         });
-        example.inspect(|reading| {
-            lines.push(
-                1,
-                format!("it is in reading {}: {}", reading.number, reading.text),
-            )
-        });
+        if let Some(Reading { number, text, .. }) = example {
+            lines.push(1, format!("it is in reading {number}: {text}"));
+        }
         self.write_watchers(id, lines);
     }
 
@@ -182,26 +157,19 @@ impl History {
         let mut described = Vec::new();
         for &watcher_id in self.variable(id).watchers.iter().filter(|_| is_open(id)) {
             let watcher = self.watcher(watcher_id);
-            let waits = || {
-                watcher
-                    .constraint
-                    .variables()
-                    .into_iter()
-                    .any(|other| other != id && is_open(other))
-            };
+            let waits = |other| other != id && is_open(other);
             if described.len() < WATCHERS
                 && watcher.life.covers(now)
                 && watcher.text.is_some()
-                && waits()
+                && watcher.constraint.variables().into_iter().any(waits)
             {
-                described.extend(
-                    Some(self.describe(watcher_id)).filter(|text| !described.contains(text)),
-                );
+                let text = self.describe(watcher_id);
+                if !described.contains(&text) {
+                    lines.push(1, format!("it is tied to open choices by {text}"));
+                    described.push(text);
+                }
             }
         }
-        described
-            .iter()
-            .for_each(|text| lines.push(1, format!("it is tied to open choices by {text}")));
     }
 
     fn write_reading(&self, number: usize, lines: &mut Lines) {
@@ -222,49 +190,31 @@ impl History {
                 self.write_slice(removal, self.steps[step].entries.end - 1, lines)
             }
             Fate::Excluded(since) => {
-                lines.push(
-                    1,
-                    format!(
-                        "each of its choices survives alone, but not all together, since {}",
-                        self.title(since)
-                    ),
-                );
+                let cause = "each of its choices survives alone, but not all together";
+                lines.push(1, format!("{cause}, since {}", self.title(since)));
             }
         }
         if step + 1 < fates.len() {
-            lines.push(
-                1,
-                format!(
-                    "that is as of {}; later steps do not list it",
-                    self.title(step)
-                ),
-            );
+            let last = self.title(step);
+            let note = format!("that is as of {last}; later steps do not list it");
+            lines.push(1, note);
         }
     }
 
     fn write_slice(&self, last: u32, moment: Moment, lines: &mut Lines) {
         let slice = self.slice(&[last], moment);
         for &id in &slice {
-            lines.push(
-                1,
-                self.removal_line(id) + &citing(self.removal(id).because(moment)),
-            );
+            let premises = citing(self.removal(id).because(moment));
+            lines.push(1, self.removal_line(id) + &premises);
         }
         let facts: BTreeSet<usize> = slice
             .iter()
             .filter_map(|&id| self.asserting_fact(self.removal(id).watcher))
             .collect();
         let facts: Vec<_> = facts.iter().map(|&fact| self.facts[fact].title()).collect();
-        lines.push(
-            1,
-            format!(
-                "it rests on {}",
-                if facts.is_empty() {
-                    "the problem alone".into()
-                } else {
-                    list(&facts, "and")
-                }
-            ),
-        );
+        match facts[..] {
+            [] => lines.push(1, "it rests on the problem alone"),
+            _ => lines.push(1, format!("it rests on {}", list(&facts, "and"))),
+        }
     }
 }

@@ -21,39 +21,26 @@ impl History {
     pub(in crate::views) fn fates(&self) -> Vec<Vec<(u32, Fate)>> {
         let mut all: Vec<Vec<(u32, Fate)>> = Vec::with_capacity(self.steps.len());
         for (index, step) in self.steps.iter().enumerate() {
-            let best = step
-                .outcome
-                .as_ref()
-                .map_or(&[][..], |outcome| &outcome.best);
-            let is_whole = step
-                .outcome
-                .as_ref()
-                .is_some_and(|outcome| outcome.count == Some(best.len().to_string()));
-            let number = |id: u32| self.readings[id as usize].number;
-            let before = all
-                .last()
-                .filter(|_| !step.reshapes)
-                .map_or(&[][..], Vec::as_slice);
-            let unlisted = before
-                .iter()
-                .filter(|(id, _)| best.iter().all(|&listed| number(listed) != number(*id)));
-            let gone = unlisted.filter_map(|&(id, was)| {
-                let removal = self
-                    .fatal_removal(&self.readings[id as usize], was, step)
-                    .map(Fate::Removed);
-                let since = if let Fate::Excluded(since) = was {
-                    since
-                } else {
-                    index
+            let outcome = step.outcome.as_ref();
+            let best = outcome.map_or(&[][..], |outcome| &outcome.best);
+            let lists_all = outcome.is_some_and(|last| last.count == Some(best.len().to_string()));
+            let earlier = all.last().filter(|_| !step.reshapes);
+            let mut fates: Vec<_> = best.iter().map(|&id| (id, Fate::Left)).collect();
+            for &(id, was) in earlier.into_iter().flatten() {
+                let reading = &self.readings[id as usize];
+                let is_it = |&listed: &u32| self.readings[listed as usize].number == reading.number;
+                if fates.len() == best.len() + REMEMBERED || best.iter().any(is_it) {
+                    continue;
+                }
+                let fate = match (self.fatal_removal(reading, was, step), was) {
+                    (Some(removal), _) => Fate::Removed(removal),
+                    (None, _) if !lists_all => continue,
+                    (None, Fate::Excluded(_)) => was,
+                    (None, _) => Fate::Excluded(index),
                 };
-                Some((id, removal.or(is_whole.then_some(Fate::Excluded(since)))?))
-            });
-            all.push(
-                best.iter()
-                    .map(|&id| (id, Fate::Left))
-                    .chain(gone.take(REMEMBERED))
-                    .collect(),
-            );
+                fates.push((id, fate));
+            }
+            all.push(fates);
         }
         all
     }
@@ -78,16 +65,10 @@ impl History {
         match was {
             Fate::Removed(id) if is_restored(id) => (0..self.removals.len() as u32).find(is_fatal),
             Fate::Removed(id) => Some(id),
-            _ => self
-                .acts(step)
-                .filter_map(|(_, act)| {
-                    if let Act::Remove(id) = act {
-                        Some(id)
-                    } else {
-                        None
-                    }
-                })
-                .find(is_fatal),
+            _ => self.acts(step).find_map(|(_, act)| match act {
+                Act::Remove(id) if is_fatal(&id) => Some(id),
+                _ => None,
+            }),
         }
     }
 }

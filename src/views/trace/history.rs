@@ -175,11 +175,9 @@ pub(in crate::views) struct Reading {
 
 impl Removal {
     pub(in crate::views) fn because(&self, moment: Moment) -> &[u32] {
-        &self.reasons[self
-            .reasons
-            .partition_point(|reason| reason.0 <= moment)
-            .saturating_sub(1)]
-        .1
+        let given = self.reasons.partition_point(|(from, _)| *from <= moment);
+        let (_, premises) = &self.reasons[given.saturating_sub(1)];
+        premises
     }
 }
 

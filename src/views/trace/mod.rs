@@ -163,12 +163,8 @@ impl Trace {
     /// If the trace has no such solver.
     pub fn keep_solver(&mut self, number: u64) -> Result<()> {
         if self.solvers.iter().all(|solver| solver.number != number) {
-            return Err(
-                Error::unknown(format!("the trace has no solver {number}")).with_hint(format!(
-                    "it has {}, and they count from 1",
-                    self.solvers.len()
-                )),
-            );
+            let hint = format!("it has {}, and they count from 1", self.solvers.len());
+            return Err(Error::unknown(format!("the trace has no solver {number}")).with_hint(hint));
         }
         self.solvers.retain(|solver| solver.number == number);
         Ok(())
@@ -176,16 +172,13 @@ impl Trace {
 
     /// Places an error at a whole line, of which a long one is shown in part.
     pub(super) fn at_line(&self, error: Error, line: usize) -> Error {
-        let shown: String = self
-            .text
-            .lines()
-            .nth(line - 1)
-            .unwrap_or_default()
-            .chars()
-            .take(240)
-            .collect();
+        let text = self.text.lines().nth(line - 1).unwrap_or_default();
+        let shown: String = text.chars().take(240).collect();
         let error = error.with_place(Place::within(&shown, 0..shown.len()).starting_on_line(line));
-        self.file.iter().fold(error, Error::in_file)
+        match &self.file {
+            Some(file) => error.in_file(file),
+            None => error,
+        }
     }
 
     fn unreadable(&self, error: &serde_json::Error, line: usize) -> Error {
@@ -203,10 +196,8 @@ impl Trace {
 
 fn parse(line: &str) -> serde_json::Result<(Option<u64>, Event)> {
     let read = |line: &str| {
-        Ok((
-            serde_json::from_str::<Address>(line)?.solver,
-            serde_json::from_str(line)?,
-        ))
+        let Address { solver } = serde_json::from_str(line)?;
+        Ok((solver, serde_json::from_str(line)?))
     };
     match text::normalise(line) {
         // Composing accents would spoil an escape such as `\n` that has one after it.
