@@ -1,14 +1,19 @@
 //! The readings of a forest as a forest again, with the facts worked in.
 //!
-//! The graph is nearly that already. But where a fact links two sisters, one node of the graph stands for both, and a
-//! forest has no such thing. So each node of the graph becomes some *cases*: a copy of each forest node that it stands
-//! for, such that the copies are free of each other. The sisters' mother then gets an alternative for each case.
+//! The circuit is nearly that already. But where a fact links two sisters, one node of the circuit
+//! stands for both, and a forest has no such thing. So each node of the circuit becomes some
+//! *cases*: a copy of each forest node that it stands for, such that the copies are free of each
+//! other. The sisters' mother then gets an alternative for each case.
+
+use std::ops::Range;
 
 use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
 use smallvec::SmallVec;
 
 use super::graph::Settled;
 use super::{Graph, Survey};
+use crate::base::{Halt, Meter, Work};
 use crate::store::{Kind, Store, Var};
 
 /// A copy of a forest's node that has only some of its trees.
@@ -17,7 +22,7 @@ pub(crate) struct Narrowed {
     pub alternatives: Vec<Rewriting>,
 }
 
-/// An alternative of a [`Narrowed`] node. Several may share a rank, and they then have no tree in common.
+/// An alternative of a [`Narrowed`] node. Several may share a rank, but never a tree.
 pub(crate) struct Rewriting {
     pub rank: u32,
     /// Positions of earlier copies.
@@ -28,46 +33,58 @@ pub(crate) struct Rewriting {
 
 /// Forest nodes in order, each with the position of its copy.
 type Copies = SmallVec<[(Var, u32); 2]>;
-/// With its share of the mass of a node of the graph.
-type Case = (Copies, f64);
+/// With their share of the mass of a node of the circuit.
+type NodeCase = (Copies, f64);
 
 impl Survey<'_> {
-    /// Copies of nodes, daughters first and `root` last, whose trees are exactly those of the readings. Some copies
-    /// may be in no tree. There are none without a reading, and `None` if it takes more than `most` steps.
-    pub(crate) fn narrowed(&self, root: Var, most: usize) -> Option<Vec<Narrowed>> {
+    /// Copies of nodes, daughters first and `root` last, whose trees are exactly those of the
+    /// readings. Some copies may be in no tree. There are none without a reading.
+    pub(crate) fn narrowed_forest(
+        &self,
+        root: Var,
+        meter: &mut Meter,
+    ) -> Result<Vec<Narrowed>, Halt> {
         let Some(graph) = self.graph_of(root) else {
-            return Some(Vec::new());
+            return Ok(Vec::new());
         };
         let mut narrowing = Narrowing {
             store: self.store(),
             graph,
             cases: Vec::new(),
             copies: Vec::new(),
-            left: most,
+            meter,
         };
-        graph
-            .nodes()
-            .try_for_each(|node| narrowing.add(graph.edges(node)))?;
-        let (top, _) = narrowing.cases.pop()?.pop()?;
-        narrowing
-            .copies
-            .truncate(top.iter().find(|(node, _)| *node == root)?.1 as usize + 1);
-        Some(narrowing.copies)
+        for node in graph.nodes() {
+            narrowing.add(graph.edges(node))?;
+        }
+        let top = narrowing.cases[graph.root() as usize].last();
+        let (_, root_copy) = top
+            .and_then(|(copies, _)| copies.iter().find(|(node, _)| *node == root))
+            .expect("every reading has the forest's root");
+        narrowing.copies.truncate(*root_copy as usize + 1);
+        Ok(narrowing.copies)
+    }
+
+    pub(crate) fn narrowed(&self, root: Var, most: usize) -> Option<Vec<Narrowed>> {
+        let mut budget = crate::base::Budget::default();
+        budget.limits.chart_items = most;
+        self.narrowed_forest(root, &mut budget.meter()).ok()
     }
 }
 
 struct Narrowing<'a> {
     store: &'a Store,
     graph: &'a Graph,
-    cases: Vec<Vec<Case>>,
+    cases: Vec<Vec<NodeCase>>,
     copies: Vec<Narrowed>,
-    left: usize,
+    meter: &'a mut Meter,
 }
 
 impl Narrowing<'_> {
-    /// Finds the cases of the next node of the graph.
-    fn add(&mut self, edges: std::ops::Range<usize>) -> Option<()> {
-        let (mut cases, mut positions) = (Vec::<Case>::new(), HashMap::new());
+    /// Finds the cases of the next node of the circuit.
+    fn add(&mut self, edges: Range<usize>) -> Result<(), Halt> {
+        let mut cases: Vec<NodeCase> = Vec::new();
+        let mut positions: HashMap<Copies, (usize, usize)> = HashMap::new();
         let first_copy = self.copies.len();
         for edge in edges {
             let chosen = self
@@ -78,79 +95,68 @@ impl Narrowing<'_> {
                     _ => None,
                 });
             for (mut others, share) in self.products(edge)? {
-                let rewriting =
-                    chosen.map(|(node, rank)| {
-                        let daughters =
-                            self.store.forest().daughters(node, rank).iter().filter_map(
-                                |daughter| {
-                                    others
-                                        .iter()
-                                        .position(|(node, _)| node == daughter)
-                                        .map(|at| others.remove(at).1)
-                                },
-                            );
-                        Rewriting {
-                            rank,
-                            daughters: daughters.collect(),
-                            share,
+                let mut daughters = SmallVec::new();
+                if let Some((node, rank)) = chosen {
+                    for daughter in self.store.forest().daughters(node, rank) {
+                        if let Some(at) = others.iter().position(|(node, _)| node == daughter) {
+                            daughters.push(others.remove(at).1);
                         }
-                    });
-                // Alternatives that leave the other nodes the same copies can share one copy of their own.
-                let (case, copy) =
-                    *positions
-                        .entry(others)
-                        .or_insert_with_key(|others: &Copies| {
-                            let (mut all, copy) = (others.clone(), self.copies.len());
-                            all.extend(chosen.map(|(node, _)| (node, copy as u32)));
-                            self.copies.extend(chosen.map(|(node, _)| Narrowed {
-                                node,
-                                alternatives: Vec::new(),
-                            }));
-                            cases.push((all, 0.0));
-                            (cases.len() - 1, copy)
-                        });
+                    }
+                }
+                // Alternatives that leave the other nodes the same copies can share one copy.
+                let (case, copy) = match positions.entry(others) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(new) => {
+                        let mut all = new.key().clone();
+                        let copy = self.copies.len();
+                        if let Some((node, _)) = chosen {
+                            all.push((node, copy as u32));
+                            let alternatives = Vec::new();
+                            self.copies.push(Narrowed { node, alternatives });
+                        }
+                        cases.push((all, 0.0));
+                        *new.insert((cases.len() - 1, copy))
+                    }
+                };
                 cases[case].1 += share;
-                rewriting
-                    .into_iter()
-                    .for_each(|rewriting| self.copies[copy].alternatives.push(rewriting));
+                if let Some((_, rank)) = chosen {
+                    self.copies[copy].alternatives.push(Rewriting {
+                        rank,
+                        daughters,
+                        share,
+                    });
+                }
             }
         }
         for Narrowed { alternatives, .. } in &mut self.copies[first_copy..] {
-            let (sum, even) = (
-                alternatives.iter().map(|one| one.share).sum::<f64>(),
-                1.0 / alternatives.len() as f64,
-            );
-            alternatives
-                .iter_mut()
-                .for_each(|one| one.share = if sum > 0.0 { one.share / sum } else { even });
+            let sum: f64 = alternatives.iter().map(|one| one.share).sum();
+            let even = 1.0 / alternatives.len() as f64;
+            for one in alternatives {
+                one.share = if sum > 0.0 { one.share / sum } else { even };
+            }
         }
         self.cases.push(cases);
-        Some(())
+        Ok(())
     }
 
     /// Every way to take one case of each of the edge's children.
-    fn products(&mut self, edge: usize) -> Option<Vec<Case>> {
+    fn products(&mut self, edge: usize) -> Result<Vec<NodeCase>, Halt> {
+        let extend = |(copies, share): &NodeCase, (more, part): &NodeCase| {
+            (copies.iter().chain(more).copied().collect(), share * part)
+        };
         let mut products = vec![(Copies::new(), self.graph.odds().shares[edge])];
-        for cases in self
-            .graph
-            .children(edge)
-            .iter()
-            .map(|&child| &self.cases[child as usize])
-        {
-            self.left = self
-                .left
-                .checked_sub(products.len().checked_mul(cases.len())?)?;
-            let extend = |(copies, share): &Case, (more, part): &Case| {
-                (copies.iter().chain(more).copied().collect(), share * part)
-            };
+        for &child in self.graph.children(edge) {
+            let cases = &self.cases[child as usize];
+            let size = products.len().saturating_mul(cases.len());
+            self.meter.spend(Work::Item, size)?;
             products = products
                 .iter()
                 .flat_map(|product| cases.iter().map(move |case| extend(product, case)))
                 .collect();
         }
-        products
-            .iter_mut()
-            .for_each(|(copies, _)| copies.sort_unstable());
-        Some(products)
+        for (copies, _) in &mut products {
+            copies.sort_unstable();
+        }
+        Ok(products)
     }
 }

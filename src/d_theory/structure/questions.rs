@@ -138,7 +138,11 @@ impl TreeDescription {
     }
 
     /// The literals under which a property has a value, counting a site as `later` only until that word comes.
-    pub(super) fn current_options(&self, word: usize, property: Property) -> Vec<(String, Vec<Lit>)> {
+    pub(super) fn current_options(
+        &self,
+        word: usize,
+        property: Property,
+    ) -> Vec<(String, Vec<Lit>)> {
         let mut options = self.options(word, property);
         if let Some((_, later)) = options.last_mut().filter(|_| property == Property::Site) {
             *later = vec![self.waits(word)];
