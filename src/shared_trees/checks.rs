@@ -2,7 +2,9 @@
 
 use hashbrown::HashSet;
 
-use super::parser::{Cache, Fusion};
+use super::parser::rules::Projection;
+use super::structure::Analysis;
+use super::{Cache, Fusion};
 use crate::base::{Error, Finding};
 
 impl Fusion {
@@ -10,61 +12,46 @@ impl Fusion {
         let mut findings = self.rules.findings.clone();
         let mut forms: Vec<&String> = self.rules.lexicon.keys().collect();
         forms.sort_unstable();
-        let (mut cache, mut reported, mut projected) =
-            (Cache::default(), HashSet::new(), HashSet::new());
+        let mut cache = Cache::default();
+        let mut reported = HashSet::new();
+        let mut projected = HashSet::new();
         for form in forms {
-            let spines = self
-                .look_up(&mut cache, form)
-                .transpose()
-                .map(|entry| self.spines(&entry?.class));
-            let spines = match spines {
-                Some(Ok(spines)) => spines,
-                Some(Err(error)) => {
-                    return findings
-                        .into_iter()
-                        .chain([Finding::error(error)])
-                        .collect();
+            let Some(entry) = self.look_up(&mut cache, form).transpose() else {
+                continue;
+            };
+            let spines = match entry.and_then(|entry| self.spines(&entry.class)) {
+                Ok(spines) => spines,
+                Err(error) => {
+                    findings.push(Finding::error(error));
+                    return findings;
                 }
-                None => continue,
             };
             projected.extend(spines.uqt.levels.iter().map(|level| level.label.clone()));
-            for (rank, analysis) in (1..).zip(&spines.uqt.analyses) {
-                let is_usable = spines
-                    .roots
-                    .list
-                    .iter()
-                    .chain(&spines.upward.list)
-                    .any(|own| own.analyses.contains(rank));
-                if !is_usable && reported.insert(analysis.category.clone()) {
-                    let error = Error::invalid(format!(
-                        "no reading can have `{form}` as {}",
-                        analysis.category
-                    ));
-                    let hint = "no `attach`, `root` or `chunk` line takes it, nor any phrase that it projects";
-                    findings.push(Finding::warning(error.with_hint(hint)));
+            for (rank, Analysis { category, .. }) in (1..).zip(&spines.uqt.analyses) {
+                let mut tops = spines.roots.list.iter().chain(&spines.upward.list);
+                if tops.any(|top| top.analyses.contains(rank)) || reported.contains(category) {
+                    continue;
                 }
+                reported.insert(category.clone());
+                let error = Error::invalid(format!("no reading can have `{form}` as {category}"));
+                let hint =
+                    "no `attach`, `root` or `chunk` line takes it, nor any phrase that it projects";
+                findings.push(Finding::warning(error.with_hint(hint)));
             }
         }
         // An analyser or a guess may bring categories that the lexicon lacks.
-        if self.rules.tags.is_empty()
-            && self.rules.guesses.is_empty()
-            && !self.rules.lexicon.is_empty()
-        {
-            for projection in self
-                .rules
-                .projections
-                .iter()
-                .filter(|own| !projected.contains(&own.label))
-            {
-                let error = Error::invalid(format!("no word projects `{}`", projection.label))
+        let rules = &self.rules;
+        if !rules.tags.is_empty() || !rules.guesses.is_empty() || rules.lexicon.is_empty() {
+            return findings;
+        }
+        for Projection { label, place, .. } in &rules.projections {
+            if !projected.contains(label) {
+                let mut error = Error::invalid(format!("no word projects `{label}`"))
                     .with_hint("check the test on this line against the lexicon");
-                findings.push(Finding::warning(
-                    projection
-                        .place
-                        .iter()
-                        .cloned()
-                        .fold(error, Error::with_place),
-                ));
+                if let Some(place) = place {
+                    error = error.with_place(place.clone());
+                }
+                findings.push(Finding::warning(error));
             }
         }
         findings

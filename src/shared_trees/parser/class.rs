@@ -8,7 +8,7 @@ use crate::base::Result;
 use crate::shared_trees::structure::Analysis;
 use crate::store::Set;
 
-/// One analysis, with the tests that it meets.
+/// One analysis, with the patterns that it matches.
 pub(crate) struct Profile {
     /// Unique within a cache.
     pub id: u32,
@@ -33,15 +33,5 @@ impl Class {
     #[inline]
     pub(super) fn every_analysis(&self) -> Set {
         Set::ranks(self.profiles.len() as u32)
-    }
-
-    /// The ranks of the analyses that pass `test`.
-    #[inline]
-    pub(super) fn ranks(&self, test: impl Fn(&Profile) -> bool) -> Set {
-        (1..)
-            .zip(&self.profiles)
-            .filter(|(_, profile)| test(profile))
-            .map(|(rank, _)| rank)
-            .collect()
     }
 }

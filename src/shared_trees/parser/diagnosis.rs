@@ -18,37 +18,29 @@ pub(super) fn unlinked(words: &[&Entry], word: usize) -> String {
 }
 
 impl Dependencies<'_> {
-    /// Names the word where propagation failed, and the lines of the grammar that led there, the nearest first.
+    /// Names the word where propagation failed, and the lines of the grammar that led there, the
+    /// nearest first.
     pub(super) fn diagnose(&self, stop: &Stop, words: &[&Entry], store: &Store) -> String {
         let Stop::Failed { watcher, needs } = stop else {
             return "propagation stopped".into();
         };
         let mut removals: Vec<(Var, &Removal)> = Vec::new();
-        store.network()[*watcher]
-            .rule
-            .for_each_variable(|var| removals.extend(store.removals(var).map(|own| (var, own))));
+        store.network()[*watcher].rule.for_each_variable(|var| {
+            removals.extend(store.removals(var).map(|removal| (var, removal)));
+        });
         let mut next = 0;
-        while let Some(&(var, removal)) = removals
-            .get(next)
-            .filter(|_| removals.len() < MOST_REMOVALS)
-        {
-            let unseen: Vec<_> = store
-                .premises(var, removal)
-                .into_iter()
-                .filter(|own| !removals.contains(own))
-                .collect();
+        while next < removals.len() && removals.len() < MOST_REMOVALS {
+            let (var, removal) = removals[next];
+            let mut unseen = store.premises(var, removal);
+            unseen.retain(|premise| !removals.contains(premise));
             removals.extend(unseen);
             next += 1;
         }
-        let note = |watcher| store.network()[watcher].origin.note;
-        let mut notes = vec![note(*watcher)];
-        for own in removals
-            .iter()
-            .map(|(_, removal)| note(removal.watcher))
-            .filter(|&own| Vocabulary::is_line(own))
-        {
-            if notes.len() < MOST_LINES && !notes.contains(&own) {
-                notes.push(own);
+        let note_of = |watcher| store.network()[watcher].origin.note;
+        let mut notes = vec![note_of(*watcher)];
+        for note in removals.iter().map(|(_, removal)| note_of(removal.watcher)) {
+            if Vocabulary::is_line(note) && notes.len() < MOST_LINES && !notes.contains(&note) {
+                notes.push(note);
             }
         }
         let reasons: Vec<String> = notes

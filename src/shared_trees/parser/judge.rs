@@ -1,9 +1,13 @@
 //! What the readings of a sentence say of each analysis, for a filter.
 //!
-//! The watchers are those of a parse. The nodes are left out, since the analyses and attachments decide them.
+//! The watchers are those of a parse. The nodes are left out, since the analyses and attachments
+//! decide them.
 //!
-//! Where the watchers allow no reading, the words that they entangle are set *loose*: they take part in no dependency
-//! and no hard rule. The rest of the sentence is then judged again, so a gap in the grammar costs only its own stretch.
+//! Where the watchers allow no reading, the words that they entangle are set *loose*: they take
+//! part in no dependency and no hard rule. The rest of the sentence is then judged again, so a gap
+//! in the grammar costs only its own stretch.
+
+use fixedbitset::FixedBitSet;
 
 use super::class::Class;
 use super::dependencies::Dependencies;
@@ -13,7 +17,8 @@ use crate::readings::{Ranking, Readings, Survey};
 use crate::shared_trees::structure::Law;
 use crate::store::{Domains, Rule, Stop, Store, Var, WatcherId};
 
-/// Up to this many words, counting from left to right beats finding an order that cuts chains in the middle.
+/// Up to this many words, counting from left to right beats finding an order that cuts chains in
+/// the middle.
 const SHORT: usize = 60;
 
 /// How much to work out.
@@ -35,7 +40,8 @@ pub(crate) enum Fate {
         mass: f64,
         /// Whether the heaviest reading has it.
         is_best: bool,
-        /// The `prefer` that counts most against it, when the other words have their likeliest analyses.
+        /// The `prefer` that counts most against it, when the other words have their likeliest
+        /// analyses.
         against: Option<u32>,
     },
     /// No reading has it.
@@ -57,35 +63,31 @@ impl Fusion {
         let classes: Vec<&Class> = words.iter().map(|word| &*word.class).collect();
         let budget = Budget::new(*limits);
         let stuck = |_| {
-            Limits::passed(
-                "counting-steps",
-                budget.limits.counting_steps,
-                "the sentence is too entangled to count exactly",
-            )
+            let cause = "the sentence is too entangled to count exactly";
+            Limits::passed("counting-steps", limits.counting_steps, cause)
         };
         let mut loose = vec![false; words.len()];
         fates.clear();
         loop {
-            let links = if detail.phrases {
-                self.links(&classes, &loose, limits)?
-            } else {
-                Vec::new()
-            };
-            loose
-                .iter_mut()
-                .zip(&links)
-                .for_each(|(is_loose, own)| *is_loose |= own.attachments.is_empty());
-            if detail.phrases && !self.vocabulary.is_chunked && loose.contains(&true) {
-                break;
+            let mut meter = budget.meter();
+            let mut links = Vec::new();
+            if detail.phrases {
+                links = self.links(&classes, &loose, &mut meter)?;
+                for (is_loose, links) in loose.iter_mut().zip(&links) {
+                    *is_loose |= links.attachments.is_empty();
+                }
+                if !self.vocabulary.is_chunked && loose.contains(&true) {
+                    break;
+                }
             }
             let mut store = Store::default();
-            let mut network = Dependencies::new(self, &classes, links, &mut store);
+            let mut vars = Dependencies::new(self, &classes, links, &mut store);
             if detail.phrases {
-                network.post_dependencies(&mut store);
+                vars.post_dependencies(&mut store, &meter)?;
             } else if words.len() <= SHORT {
-                store.suggest_order(network.analyses.iter().copied());
+                store.suggest_order(vars.analyses.iter().copied());
             }
-            network.post_selections(&loose, false, &mut store);
+            vars.post_selections(&loose, false, &mut store);
             let suspects: Vec<WatcherId> = match store.propagate() {
                 Err(Stop::Failed { watcher, .. }) => vec![watcher],
                 Err(Stop::Fault(_)) => break,
@@ -93,36 +95,32 @@ impl Fusion {
                     let mut readings = Readings::default();
                     let survey = readings.survey(&store, &budget).map_err(stuck)?;
                     if survey.has_readings() {
-                        let mut all = network.fates(&loose, survey);
-                        if detail.best {
-                            let best = readings
-                                .whole(&store, &budget)
-                                .map_err(stuck)?
-                                .and_then(|own| Ranking::new(own).next());
-                            best.iter()
-                                .for_each(|best| network.mark_best(|var| best.rank(var), &mut all));
+                        let mut all = vars.fates(&loose, survey);
+                        if detail.best
+                            && let Some(whole) = readings.whole(&store, &budget).map_err(stuck)?
+                            && let Some(best) = Ranking::new(whole).next()
+                        {
+                            vars.mark_best(|var| best.rank(var), &mut all);
                         }
                         if detail.reasons {
-                            network.blame(&mut all);
+                            vars.blame(&mut all);
                         }
-                        let mut all = all.into_iter();
+                        let mut start = 0;
                         for word in words {
-                            fates.extend(
-                                all.by_ref()
-                                    .take(word.lemmas().len())
-                                    .filter(|_| word.is_analysed),
-                            );
+                            let end = start + word.lemmas().len();
+                            if word.is_analysed {
+                                fates.extend_from_slice(&all[start..end]);
+                            }
+                            start = end;
                         }
                         return Ok(());
                     }
-                    store
-                        .network()
-                        .ids()
-                        .filter(|&id| store.network().is_waiting(id, &store))
-                        .collect()
+                    let network = store.network();
+                    let is_waiting = |&id: &WatcherId| network.is_waiting(id, &store);
+                    network.ids().filter(is_waiting).collect()
                 }
             };
-            if !network.loosen(suspects, &store, &mut loose) {
+            if !vars.loosen(suspects, &store, &mut loose) {
                 break;
             }
         }
@@ -152,35 +150,32 @@ impl Dependencies<'_> {
                 1 => fates.push(kept(1.0)),
                 _ => {
                     let left = survey.spread(self.analyses[word]).values;
-                    fates.extend(
-                        ranks.map(|rank| match left.iter().find(|own| own.0 == rank) {
-                            Some(&(_, mass)) => kept(mass),
-                            None => Fate::Removed {
-                                note: self.cause(word, rank, survey.store()),
-                            },
-                        }),
-                    );
+                    let fate = |rank| match left.iter().find(|(value, _)| *value == rank) {
+                        Some(&(_, mass)) => kept(mass),
+                        None => Fate::Removed {
+                            note: self.cause(word, rank, survey.store()),
+                        },
+                    };
+                    fates.extend(ranks.map(fate));
                 }
             }
         }
         fates
     }
 
-    /// The note of the watcher that removed an analysis, or that removed the last attachment which allowed it.
+    /// The note of the watcher that removed an analysis, or that removed the last attachment which
+    /// allowed it.
     fn cause(&self, word: usize, rank: u32, store: &Store) -> u32 {
         let note = |watcher| store.network()[watcher].origin.note;
         let removal = store
             .removals(self.analyses[word])
             .find(|removal| removal.values.contains(rank));
-        let own = removal.map_or(Law::Search.note(), |removal| note(removal.watcher));
-        if own != Law::Spine.note() {
-            return own;
+        let direct = removal.map_or(Law::Search.note(), |removal| note(removal.watcher));
+        if direct != Law::Spine.note() {
+            return direct;
         }
-        let allows = |way: u32| {
-            self.links[word].attachments[way as usize - 1]
-                .analyses
-                .contains(rank)
-        };
+        let ways = &self.links[word].attachments;
+        let allows = |way: u32| ways[way as usize - 1].analyses.contains(rank);
         let last = store
             .removals(self.heads[word])
             .find(|removal| removal.values.listed().any(allows));
@@ -189,11 +184,11 @@ impl Dependencies<'_> {
 
     /// Where each word's fates start, and where the last word's end.
     fn starts(&self) -> Vec<usize> {
-        let ends = self.classes.iter().scan(0, |end, class| {
-            *end += class.profiles.len();
-            Some(*end)
-        });
-        std::iter::once(0).chain(ends).collect()
+        let mut starts = vec![0];
+        for (word, class) in self.classes.iter().enumerate() {
+            starts.push(starts[word] + class.profiles.len());
+        }
+        starts
     }
 
     fn mark_best(&self, rank: impl Fn(Var) -> u32, fates: &mut [Fate]) {
@@ -206,18 +201,14 @@ impl Dependencies<'_> {
 
     fn blame(&self, fates: &mut [Fate]) {
         let starts = self.starts();
-        let mass = |fate: &Fate| {
-            if let Fate::Kept { mass, .. } = fate {
-                *mass
-            } else {
-                0.0
-            }
+        let mass = |fate: &Fate| match fate {
+            Fate::Kept { mass, .. } => *mass,
+            _ => 0.0,
         };
-        let likeliest = |own: &[usize]| {
-            let ranked = (1..).zip(&fates[own[0]..own[1]]);
-            ranked
-                .max_by(|a, b| mass(a.1).total_cmp(&mass(b.1)))
-                .map_or(1, |own| own.0)
+        let likeliest = |bounds: &[usize]| {
+            let ranked = (1..).zip(&fates[bounds[0]..bounds[1]]);
+            let best = ranked.max_by(|(_, a), (_, b)| mass(a).total_cmp(&mass(b)));
+            best.map_or(1, |(rank, _)| rank)
         };
         let likeliest: Vec<u32> = starts.windows(2).map(likeliest).collect();
         // For each analysis, what each rule gives it beyond what it gives the likeliest.
@@ -226,35 +217,34 @@ impl Dependencies<'_> {
             for (word, ranks) in case {
                 let others_hold = case
                     .iter()
-                    .all(|(other, own)| other == word || own.contains(likeliest[*other]));
+                    .all(|(other, ranks)| other == word || ranks.contains(likeliest[*other]));
                 let Some(weight) = rule.log_weight.filter(|_| others_hold) else {
                     continue;
                 };
                 let gets = |rank| if ranks.contains(rank) { weight } else { 0.0 };
-                for (rank, own) in (1..).zip(&mut gains[starts[*word]..starts[word + 1]]) {
+                for (rank, by_rule) in (1..).zip(&mut gains[starts[*word]..starts[word + 1]]) {
                     let gain = gets(rank) - gets(likeliest[*word]);
-                    match own.iter_mut().find(|(note, _)| *note == rule.note) {
+                    match by_rule.iter_mut().find(|(note, _)| *note == rule.note) {
                         Some((_, earlier)) => *earlier += gain,
-                        None => own.push((rule.note, gain)),
+                        None => by_rule.push((rule.note, gain)),
                     }
                 }
             }
         });
         for (fate, gains) in fates.iter_mut().zip(gains) {
             if let Fate::Kept { against, .. } = fate {
-                *against = gains
-                    .iter()
-                    .filter(|own| own.1 < 0.0)
-                    .min_by(|a, b| a.1.total_cmp(&b.1))
-                    .map(|own| own.0);
+                let losses = gains.iter().filter(|(_, gain)| *gain < 0.0);
+                let worst = losses.min_by(|(_, a), (_, b)| a.total_cmp(b));
+                *against = worst.map(|(note, _)| *note);
             }
         }
     }
 
-    /// Sets loose the words that hard watchers link to the `suspects`. A variable with one value links nothing.
-    /// Returns whether any of them was not loose already.
+    /// Sets loose the words that hard watchers link to the `suspects`. A variable with one value
+    /// links nothing. Returns whether any of them was not loose already.
     fn loosen(&self, mut suspects: Vec<WatcherId>, store: &Store, loose: &mut [bool]) -> bool {
-        let (mut is_seen, mut is_news) = (vec![false; store.variables().len()], false);
+        let mut seen = FixedBitSet::with_capacity(store.variables().len());
+        let mut loosened_any = false;
         while let Some(id) = suspects.pop() {
             let rule = &store.network()[id].rule;
             if matches!(rule, Rule::Prefer { .. } | Rule::Affinity { .. }) {
@@ -264,19 +254,22 @@ impl Dependencies<'_> {
                 !store.domain(*var).is_single() || store.removals(*var).next().is_some()
             };
             let is_stuck = !rule.variables().iter().any(is_open);
-            for var in rule
-                .variables()
-                .into_iter()
-                .filter(|var| is_stuck || is_open(var))
-            {
-                if !std::mem::replace(&mut is_seen[var.index()], true) {
-                    suspects.extend(store.watchers_of(var).filter(|_| !is_stuck));
-                    is_news |= self
-                        .word_of(var)
-                        .is_some_and(|word| !std::mem::replace(&mut loose[word], true));
+            for var in rule.variables() {
+                if seen.contains(var.index()) || !(is_stuck || is_open(&var)) {
+                    continue;
+                }
+                seen.insert(var.index());
+                if !is_stuck {
+                    suspects.extend(store.watchers_of(var));
+                }
+                if let Some(word) = self.word_of(var)
+                    && !loose[word]
+                {
+                    loose[word] = true;
+                    loosened_any = true;
                 }
             }
         }
-        is_news
+        loosened_any
     }
 }

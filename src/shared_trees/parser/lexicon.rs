@@ -1,6 +1,7 @@
 //! From a written word, or an analyser's analyses of it, to its quasi-tree.
 //!
-//! Text has many words but few ambiguity classes, so all the work that does not depend on spelling is cached.
+//! Text has many words but few ambiguity classes, so all the work that does not depend on spelling
+//! is cached.
 
 use std::sync::{Arc, OnceLock};
 
@@ -9,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::Fusion;
 use super::class::{Class, Profile};
-use super::patterns::{Field, Shape, Subject};
+use super::patterns::{Field, Shape, Subject, TestId};
 use super::rules::{Listing, Spec, overwrite};
 use crate::base::{Error, ErrorKind, Result};
 use crate::shared_trees::structure::{Analysis, Name};
@@ -46,8 +47,8 @@ pub(crate) struct Cache {
     profiles: HashMap<Vec<u8>, Arc<Profile>>,
     classes: HashMap<Vec<u32>, Arc<Class>>,
     key: Vec<u8>,
-    /// The tests on spelling that the word at hand meets: by its form, and then by one lemma.
-    spellings: Vec<u32>,
+    /// The patterns on spelling that the word at hand matches: by its form, and then by one lemma.
+    spellings: Vec<TestId>,
 }
 
 /// Where an analysis comes from, with its lemma.
@@ -79,20 +80,15 @@ impl Fusion {
         analyses: &[Vec<Part<'_>>],
     ) -> Result<Entry> {
         if !analyses.is_empty() {
-            let entry = self.assemble(
-                cache,
-                form,
-                analyses.iter().map(|parts| Source::Analyser(parts)),
-            )?;
-            return Ok(Entry {
-                is_analysed: true,
-                ..entry
-            });
+            let sources = analyses.iter().map(|parts| Source::Analyser(parts));
+            let mut entry = self.assemble(cache, form, sources)?;
+            entry.is_analysed = true;
+            return Ok(entry);
         }
-        self.guess(cache, form)?.map_or_else(
-            || self.assemble(cache, form, [Source::Unknown(form)].into_iter()),
-            Ok,
-        )
+        match self.guess(cache, form)? {
+            Some(entry) => Ok(entry),
+            None => self.assemble(cache, form, [Source::Unknown(form)].into_iter()),
+        }
     }
 
     /// The entry of a word of a plain sentence, if the grammar lists it or can guess.
@@ -109,42 +105,30 @@ impl Fusion {
         form: &str,
         listings: &[Listing],
     ) -> Result<Entry> {
-        self.assemble(
-            cache,
-            form,
-            listings
-                .iter()
-                .map(|listing| Source::Grammar(listing.spec, &listing.lemma)),
-        )
+        let sources = listings
+            .iter()
+            .map(|listing| Source::Grammar(listing.spec, &listing.lemma));
+        self.assemble(cache, form, sources)
     }
 
     pub(super) fn listings(&self, form: &str) -> Option<&Vec<Listing>> {
-        self.rules.lexicon.get(form).or_else(|| {
-            self.rules
-                .lexicon
-                .get(&form.to_lowercase().replace('’', "'"))
-        })
+        let lexicon = &self.rules.lexicon;
+        let folded = || lexicon.get(&form.to_lowercase().replace('’', "'"));
+        lexicon.get(form).or_else(folded)
     }
 
     fn guess(&self, cache: &mut Cache, form: &str) -> Result<Option<Entry>> {
         let unknown = self.assemble(cache, form, [Source::Unknown(form)].into_iter())?;
-        let guess = self
-            .rules
-            .guesses
-            .iter()
-            .find(|(test, _)| unknown.class.profiles[0].passes.has(*test));
-        let source = |&spec: &u32| {
-            Source::Grammar(
-                spec,
-                self.rules.specs[spec as usize]
-                    .lemma
-                    .as_deref()
-                    .unwrap_or(form),
-            )
+        let passes = &unknown.class.profiles[0].passes;
+        let Some((_, specs)) = self.rules.guesses.iter().find(|(id, _)| passes.has(*id)) else {
+            return Ok(None);
         };
-        guess
-            .map(|(_, specs)| self.assemble(cache, form, specs.iter().map(source)))
-            .transpose()
+        let source = |&spec: &u32| {
+            let lemma = self.rules.specs[spec as usize].lemma.as_deref();
+            Source::Grammar(spec, lemma.unwrap_or(form))
+        };
+        self.assemble(cache, form, specs.iter().map(source))
+            .map(Some)
     }
 
     fn assemble<'a>(
@@ -154,10 +138,8 @@ impl Fusion {
         sources: impl ExactSizeIterator<Item = Source<'a>>,
     ) -> Result<Entry> {
         if sources.len() > MOST_ANALYSES {
-            let cause = format!(
-                "a word has {} analyses, and may have {MOST_ANALYSES}",
-                sources.len()
-            );
+            let count = sources.len();
+            let cause = format!("a word has {count} analyses, and may have {MOST_ANALYSES}");
             return Err(Error::new(ErrorKind::Limit, cause)
                 .with_hint("give a feature several values instead"));
         }
@@ -166,15 +148,13 @@ impl Fusion {
         }
         let mut text = String::with_capacity((form.len() + 2) * (1 + sources.len()));
         text.push_str(form);
-        let (mut ends, mut profiles) = (
-            SmallVec::from_elem(text.len() as u32, 1),
-            SmallVec::<[_; 8]>::new(),
-        );
+        let mut ends = SmallVec::from_elem(text.len() as u32, 1);
+        let mut profiles: SmallVec<[Arc<Profile>; 8]> = SmallVec::new();
+        let patterns = &self.rules.tests;
         cache.spellings.clear();
-        self.rules
-            .tests
-            .find_spellings(Field::Form, form, &mut cache.spellings);
-        let (by_form, shape) = (cache.spellings.len(), Shape::of(form));
+        patterns.find_spellings(Field::Form, form, &mut cache.spellings);
+        let by_form = cache.spellings.len();
+        let shape = Shape::of(form);
         for source in sources {
             let start = text.len();
             match source {
@@ -186,15 +166,10 @@ impl Fusion {
             }
             ends.push(text.len() as u32);
             cache.spellings.truncate(by_form);
-            self.rules
-                .tests
-                .find_spellings(Field::Lemma, &text[start..], &mut cache.spellings);
+            patterns.find_spellings(Field::Lemma, &text[start..], &mut cache.spellings);
             profiles.push(self.profile(cache, source, shape));
         }
-        let ids: SmallVec<[u32; 8]> = profiles
-            .iter()
-            .map(|profile: &Arc<Profile>| profile.id)
-            .collect();
+        let ids: SmallVec<[u32; 8]> = profiles.iter().map(|profile| profile.id).collect();
         let class = cache.classes.entry_ref(&ids[..]).or_insert_with(|| {
             let window = self.windows.of_word(&profiles);
             Arc::new(Class {
@@ -212,80 +187,64 @@ impl Fusion {
     }
 
     fn profile(&self, cache: &mut Cache, source: Source<'_>, shape: Shape) -> Arc<Profile> {
-        let Cache {
-            profiles,
-            key,
-            spellings,
-            ..
-        } = cache;
+        let key = &mut cache.key;
         key.clear();
-        key.extend(
-            [spellings.len() as u32]
-                .iter()
-                .chain(&*spellings)
-                .flat_map(|number| number.to_le_bytes()),
-        );
+        key.extend((cache.spellings.len() as u32).to_le_bytes());
+        key.extend(cache.spellings.iter().flat_map(|id| id.0.to_le_bytes()));
         key.push(shape as u8);
         // No text holds the bytes from 0xFD up, so they keep the keys apart.
         match source {
-            Source::Analyser(parts) => parts.iter().for_each(|part| {
-                key.push(0xFD);
-                part.tags.iter().for_each(|tag| {
-                    key.extend_from_slice(tag.as_bytes());
-                    key.push(0xFE);
-                });
-            }),
+            Source::Analyser(parts) => {
+                for part in parts {
+                    key.push(0xFD);
+                    for tag in &part.tags {
+                        key.extend_from_slice(tag.as_bytes());
+                        key.push(0xFE);
+                    }
+                }
+            }
             Source::Grammar(spec, _) => key.extend([0xFF].into_iter().chain(spec.to_le_bytes())),
             Source::Unknown(_) => {}
         }
-        if let Some(known) = profiles.get(key) {
+        if let Some(known) = cache.profiles.get(key) {
             return known.clone();
         }
-        let (analysis, tags, log_weight) = match source {
+        let mut tags: Vec<&str> = Vec::new();
+        let (analysis, log_weight) = match source {
             Source::Analyser(parts) => {
-                let tags: Vec<&str> = parts.iter().flat_map(|part| &part.tags).copied().collect();
-                (
-                    self.analysis(parts.iter().map(|part| (None, &part.tags[..]))),
-                    tags,
-                    0.0,
-                )
+                tags.extend(parts.iter().flat_map(|part| &part.tags));
+                let parts = parts.iter().map(|part| (None, &part.tags[..]));
+                (self.analysis(parts), 0.0)
             }
             Source::Grammar(spec, _) => {
                 let spec = &self.rules.specs[spec as usize];
-                let tags = spec
-                    .parts
-                    .iter()
-                    .flat_map(|part| &part.tags)
-                    .map(String::as_str)
-                    .collect();
-                (self.resolve(spec), tags, spec.log_weight)
+                let written = spec.parts.iter().flat_map(|part| &part.tags);
+                tags.extend(written.map(String::as_str));
+                (self.resolve(spec), spec.log_weight)
             }
-            Source::Unknown(_) => (self.resolve(&Spec::bare(UNKNOWN)), Vec::new(), 0.0),
+            Source::Unknown(_) => (self.resolve(&Spec::bare(UNKNOWN)), 0.0),
         };
         let passes = self.rules.tests.run(Some(&Subject {
             analysis: &analysis,
             tags: &tags,
-            spellings,
+            spellings: &cache.spellings,
             shape,
         }));
-        let (id, window) = (profiles.len() as u32, self.windows.of_analysis(&passes));
         let profile = Arc::new(Profile {
-            id,
+            id: cache.profiles.len() as u32,
+            window: self.windows.of_analysis(&passes),
             analysis,
             log_weight,
             passes,
-            window,
         });
-        profiles.insert(key.clone(), profile.clone());
+        cache.profiles.insert(key.clone(), profile.clone());
         profile
     }
 
     fn resolve(&self, spec: &Spec) -> Analysis {
-        let mut analysis = self.analysis(
-            spec.parts
-                .iter()
-                .map(|part| (part.category.as_ref(), &part.tags[..])),
-        );
+        let parts = spec.parts.iter();
+        let mut analysis =
+            self.analysis(parts.map(|part| (part.category.as_ref(), &part.tags[..])));
         overwrite(&mut analysis.features, &spec.features);
         analysis
     }
@@ -296,20 +255,15 @@ impl Fusion {
         parts: impl Iterator<Item = (Option<&'a Name>, &'a [T])>,
     ) -> Analysis {
         let (mut categories, mut features) = (Vec::new(), Vec::new());
-        for (given, tags) in parts {
-            let meanings = || {
-                tags.iter()
-                    .filter_map(|tag| self.rules.tags.get(tag.as_ref()))
-            };
-            meanings().for_each(|meaning| overwrite(&mut features, &meaning.features));
-            let mapped = given.or_else(|| meanings().find_map(|meaning| meaning.category.as_ref()));
-            categories.push(
-                mapped
-                    .map(|name| &**name)
-                    .or(tags.first().map(T::as_ref))
-                    .unwrap_or(UNKNOWN)
-                    .to_owned(),
-            );
+        for (mut category, tags) in parts {
+            for tag in tags {
+                if let Some(meaning) = self.rules.tags.get(tag.as_ref()) {
+                    overwrite(&mut features, &meaning.features);
+                    category = category.or(meaning.category.as_ref());
+                }
+            }
+            let first_tag = tags.first().map_or(UNKNOWN, T::as_ref);
+            categories.push(category.map_or(first_tag, |name| &**name));
         }
         Analysis {
             category: categories.join("+").into(),
@@ -317,41 +271,31 @@ impl Fusion {
         }
     }
 
-    /// Takes off a token's ends any piece with a mark in it that the lexicon has, such as `.`, `l'` or `n't`, unless it
-    /// has the token itself.
+    /// Takes off a token's ends any piece with a mark in it that the lexicon has, such as `.`, `l'`
+    /// or `n't`, unless it has the token itself.
     pub(super) fn cut<'a>(&self, mut token: &'a str) -> Vec<&'a str> {
         let (mut front, mut back) = (Vec::new(), Vec::new());
         let is_listed = |piece: &str| self.listings(piece).is_some();
         while front.len().max(back.len()) < MOST_PIECES && !is_listed(token) {
             let is_letter = |(_, c): &(usize, char)| c.is_alphanumeric();
-            let ends = token
-                .char_indices()
-                .rev()
-                .skip_while(is_letter)
-                .take(2)
-                .map(|(at, _)| at);
-            let start = token
-                .char_indices()
-                .skip_while(is_letter)
-                .nth(1)
-                .map(|(at, _)| at);
-            if let Some(at) = ends
-                .filter(|&at| at > 0)
-                .find(|&at| is_listed(&token[at..]))
-            {
+            let ends = token.char_indices().rev().skip_while(is_letter).take(2);
+            let end = ends
+                .map(|(at, _)| at)
+                .find(|&at| at > 0 && is_listed(&token[at..]));
+            if let Some(at) = end {
                 back.push(&token[at..]);
                 token = &token[..at];
-            } else if let Some(at) = start.filter(|&at| is_listed(&token[..at])) {
+            } else if let Some((at, _)) = token.char_indices().skip_while(is_letter).nth(1)
+                && is_listed(&token[..at])
+            {
                 front.push(&token[..at]);
                 token = &token[at..];
             } else {
                 break;
             }
         }
+        front.push(token);
+        front.extend(back.into_iter().rev());
         front
-            .into_iter()
-            .chain([token])
-            .chain(back.into_iter().rev())
-            .collect()
     }
 }

@@ -1,21 +1,18 @@
 //! The first filter by dependency relations: which attachments each word could have at all.
 //!
-//! A link can span only words that could each attach within it. Shorter links are found first, so that is known in
-//! time, and the search outward from a word stops at the first word that nothing could take. Most other filtering
-//! is left to the watchers, which record their reasons.
+//! A link can span only words that could each attach within it. Shorter links are found first, so
+//! that is known in time, and the search outward from a word stops at the first word that nothing
+//! could take. Most other filtering is left to the watchers, which record their reasons.
 
 use std::sync::Arc;
 
 use super::Fusion;
 use super::class::Class;
 use super::rules::Side;
-use super::spines::Spines;
-use crate::base::{Limits, Result};
+use super::spines::{Spines, Use};
+use crate::base::{Meter, Result, Work};
 use crate::shared_trees::structure::{Attachment, Site};
 use crate::store::Set;
-
-/// Pairs of attachments that count as one item against the limit on a parser's work.
-const PAIRS_PER_ITEM: usize = 8;
 
 /// The values of one quasi-tree's root: nearer heads first, and being a root last.
 pub(super) struct Links {
@@ -40,8 +37,9 @@ impl Links {
     }
 
     fn add(&mut self, attachment: Attachment, log_weight: f64, host: Set) {
-        let heads = attachment.head().into_iter();
-        heads.for_each(|head| self.reach = [self.reach[0].min(head), self.reach[1].max(head)]);
+        if let Some(head) = attachment.head() {
+            self.reach = [self.reach[0].min(head), self.reach[1].max(head)];
+        }
         self.attachments.push(attachment);
         self.log_weights.push(log_weight);
         self.hosts.push(host);
@@ -59,12 +57,8 @@ impl Links {
 
     /// Whether an attachment of this word could clash with one of a later word.
     pub(super) fn meets(&self, later: &Self, is_chunked: bool) -> bool {
-        let may_be_root = |links: &Self| {
-            links
-                .attachments
-                .last()
-                .is_some_and(|last| last.site.is_none())
-        };
+        let may_be_root =
+            |links: &Self| links.attachments.last().map(Attachment::head) == Some(None);
         later.reach[0] <= self.reach[1] || (!is_chunked && may_be_root(self) && may_be_root(later))
     }
 }
@@ -75,7 +69,7 @@ impl Fusion {
         &self,
         words: &[&Class],
         loose: &[bool],
-        limits: &Limits,
+        meter: &mut Meter,
     ) -> Result<Vec<Links>> {
         let spines = words
             .iter()
@@ -85,21 +79,23 @@ impl Fusion {
         let is_loose = |word: usize| loose.get(word) == Some(&true);
         // For each word, its nearest possible head on the left.
         let mut nearest: Vec<Option<usize>> = vec![None; words.len()];
-        let mut total = 0;
         for last in (0..words.len()).filter(|&word| !is_loose(word)) {
             let mut start_by = last;
             for first in (0..last).rev().take_while(|&word| !is_loose(word)) {
                 if first <= start_by {
-                    let added = self.link(&spines, last, first, &mut links[last]);
-                    nearest[last] = nearest[last].or((added > 0).then_some(first));
-                    total += added + self.link(&spines, first, last, &mut links[first]);
+                    let leftward = self.link(&spines, last, first, &mut links[last]);
+                    let rightward = self.link(&spines, first, last, &mut links[first]);
+                    meter.record(Work::Item, leftward + rightward);
+                    if leftward > 0 && nearest[last].is_none() {
+                        nearest[last] = Some(first);
+                    }
                 }
                 if links[first].reach[1] == first {
                     let Some(head) = nearest[first] else { break };
                     start_by = start_by.min(head);
                 }
             }
-            limits.check_chart_items(total)?;
+            meter.check()?;
         }
         for (at, word) in spines.iter().enumerate().filter(|(at, _)| !is_loose(*at)) {
             for root in &word.roots.list {
@@ -108,23 +104,19 @@ impl Fusion {
                     analyses: root.analyses.clone(),
                     site: None,
                 };
-                links[at].add(
-                    attachment,
-                    self.rules.roots[root.rule as usize].log_weight,
-                    Set::ANY,
-                );
+                let log_weight = self.rules.roots[root.rule as usize].log_weight;
+                links[at].add(attachment, log_weight, Set::ANY);
             }
         }
-        let mut pairs = 0_usize;
-        for (at, own) in links.iter().enumerate() {
-            let later = links[at + 1..]
+        // Posting will test these pairs of attachments for clashes.
+        for (at, word) in links.iter().enumerate() {
+            let rivals: usize = links[at + 1..]
                 .iter()
-                .filter(|later| own.meets(later, self.vocabulary.is_chunked));
-            pairs = pairs.saturating_add(
-                own.attachments.len() * later.map(|own| own.attachments.len()).sum::<usize>(),
-            );
+                .filter(|later| word.meets(later, self.vocabulary.is_chunked))
+                .map(|later| later.attachments.len())
+                .sum();
+            meter.spend(Work::Pair, word.attachments.len().saturating_mul(rivals))?;
         }
-        limits.check_chart_items(pairs / PAIRS_PER_ITEM)?;
         self.prune(&mut links);
         Ok(links)
     }
@@ -141,21 +133,12 @@ impl Fusion {
         if !upward.rules.intersects(&downward.rules) {
             return 0;
         }
-        let (side, before) = (
-            if dependent < head {
-                Side::Before
-            } else {
-                Side::After
-            },
-            links.attachments.len(),
-        );
-        for top in upward
-            .list
-            .iter()
-            .filter(|top| downward.rules.contains(top.rule))
-        {
+        let before = links.attachments.len();
+        let is_shared = |top: &&Use| downward.rules.contains(top.rule);
+        for top in upward.list.iter().filter(is_shared) {
             let rule = &self.rules.dependencies[top.rule as usize];
-            if rule.side != side || dependent.abs_diff(head) > rule.within {
+            let is_on_its_side = (rule.side == Side::Before) == (dependent < head);
+            if !is_on_its_side || dependent.abs_diff(head) > rule.within {
                 continue;
             }
             for host in downward.list.iter().filter(|host| host.rule == top.rule) {

@@ -1,12 +1,13 @@
-//! The fusion parser of Blache's *Shared Trees: Representing a Parse Forest with a Single Tree*.
+//! The fusion parser.
 //!
 //! 1. Each word gets its unary quasi-tree (`lexicon`, `class`, `spines`).
-//! 2. The dependencies that could link the quasi-trees become watchers (`links`, `prune`, `dependencies`), as do the rules between
-//!    nearby words (`windows`, `selections`). Propagation then filters the quasi-trees.
+//! 2. The dependencies that could link the quasi-trees become watchers (`links`, `prune`,
+//!    `dependencies`), as do the rules between nearby words (`windows`, `selections`). Propagation
+//!    then filters the quasi-trees.
 //! 3. What is left is fused, neighbour with neighbour, into one shared tree.
 //!
-//! **Invariant.** No step chooses a reading or keeps a table of spans: there are two variables for each word, and one
-//! for each node.
+//! **Invariant.** No step chooses a reading or keeps a table of spans: there are two variables for
+//! each word, and one for each node.
 
 mod class;
 mod dependencies;
@@ -32,11 +33,10 @@ use rules::Rules;
 use windows::Windows;
 
 use crate::base::{Budget, Finding, Limits, Result, text};
-use crate::sentence::Parser;
-use crate::sentence::{Sentence, unknown_word};
+use crate::sentence::{Parser, Sentence, unknown_word};
 use crate::shared_trees::structure::{SharedParse, Vocabulary};
 use crate::solver::Solver;
-use crate::store::Store;
+use crate::store::Lit;
 
 /// A `.uqt` grammar, ready to parse.
 pub(crate) struct Fusion {
@@ -71,15 +71,16 @@ impl Fusion {
 
     /// A solver that holds the shared tree of these words.
     pub(crate) fn parse_entries(&self, words: &[&Entry], limits: &Limits) -> Result<Solver> {
-        self.parse_guessing(words, &[], limits)
+        self.parse_guessing(words, &[], &Budget::new(*limits))
     }
 
-    /// The same, where the `guessed` words are not in the lexicon. A wrong guess is the likeliest cause of a failure.
+    /// The same, where the `guessed` words are not in the lexicon. A wrong guess is the likeliest
+    /// cause of a failure.
     fn parse_guessing(
         &self,
         words: &[&Entry],
         guessed: &[String],
-        limits: &Limits,
+        budget: &Budget,
     ) -> Result<Solver> {
         let with_guesses = |diagnosis: String| match guessed {
             [] => diagnosis,
@@ -88,46 +89,46 @@ impl Fusion {
                 text::list(guessed, "and")
             ),
         };
-        limits.check_sentence_words(words.len())?;
+        budget.limits.check_sentence_words(words.len())?;
         let sentence = Sentence {
             words: words.iter().map(|word| word.form().to_owned()).collect(),
         };
         let classes: Vec<_> = words.iter().map(|word| &*word.class).collect();
-        let links = self.links(&classes, &[], limits)?;
+        let mut meter = budget.meter();
+        let links = self.links(&classes, &[], &mut meter)?;
         if words.is_empty() {
-            return Ok(self.without_reading(sentence, "the sentence is empty".into(), limits));
+            return Ok(self.without_reading(sentence, "the sentence is empty".into(), budget));
         }
-        if let Some(word) = links.iter().position(|own| own.attachments.is_empty()) {
-            return Ok(self.without_reading(
-                sentence,
-                with_guesses(diagnosis::unlinked(words, word)),
-                limits,
-            ));
+        if let Some(word) = links.iter().position(|links| links.attachments.is_empty()) {
+            let diagnosis = with_guesses(diagnosis::unlinked(words, word));
+            return Ok(self.without_reading(sentence, diagnosis, budget));
         }
-        let mut solver = Solver::with_limits(*limits);
+        let mut solver = Solver::with_budget(budget);
+        let mut posted = Ok(());
         solver.add_structure(|store| {
-            let mut network = Dependencies::new(self, &classes, links, store);
-            network.post_features(store);
-            network.post_dependencies(store);
-            network.post_selections(&[], true, store);
-            let outcome = store.propagate();
-            let diagnosis = outcome
-                .err()
-                .map(|stop| with_guesses(network.diagnose(&stop, words, store)));
-            let parse =
-                SharedParse::new(sentence, self.vocabulary.clone(), network.into_words(words));
+            let vocabulary = self.vocabulary.clone();
+            let mut vars = Dependencies::new(self, &classes, links, store);
+            vars.post_features(store);
+            posted = vars.post_dependencies(store, &meter);
+            if posted.is_err() {
+                return SharedParse::new(sentence, vocabulary, Vec::new());
+            }
+            vars.post_selections(&[], true, store);
+            let failure = store.propagate().err();
+            let diagnosis = failure.map(|stop| with_guesses(vars.diagnose(&stop, words, store)));
+            let parse = SharedParse::new(sentence, vocabulary, vars.into_words(words));
             match diagnosis {
                 Some(diagnosis) => parse.with_diagnosis(diagnosis),
                 None => parse.fused(store),
             }
         });
-        Ok(solver)
+        posted.map(|()| solver)
     }
 
-    fn without_reading(&self, sentence: Sentence, diagnosis: String, limits: &Limits) -> Solver {
-        let mut solver = Solver::with_limits(*limits);
-        solver.add_structure(|store: &mut Store| {
-            store.require(crate::store::Lit::FALSE);
+    fn without_reading(&self, sentence: Sentence, diagnosis: String, budget: &Budget) -> Solver {
+        let mut solver = Solver::with_budget(budget);
+        solver.add_structure(|store| {
+            store.require(Lit::FALSE);
             SharedParse::new(sentence, self.vocabulary.clone(), Vec::new())
                 .with_diagnosis(diagnosis)
         });
@@ -144,24 +145,20 @@ impl Parser for Fusion {
     }
 
     fn parse(self: Arc<Self>, words: &[&str], budget: &Budget) -> Result<Solver> {
-        let limits = &budget.limits;
-        let (mut cache, mut entries) = (Cache::default(), Vec::new());
+        let mut cache = Cache::default();
+        let mut entries = Vec::new();
+        let mut guessed = Vec::new();
         for word in words {
             let Some(entry) = self.look_up(&mut cache, word)? else {
                 let diagnosis = unknown_word(word, self.rules.lexicon.keys().map(String::as_str));
-                return Ok(self.without_reading(Sentence::new(words), diagnosis, limits));
+                return Ok(self.without_reading(Sentence::new(words), diagnosis, budget));
             };
             entries.push(entry);
+            if self.listings(word).is_none() {
+                guessed.push(format!("`{word}`"));
+            }
         }
-        let guessed = words
-            .iter()
-            .filter(|word| self.listings(word).is_none())
-            .map(|word| format!("`{word}`"));
-        self.parse_guessing(
-            &entries.iter().collect::<Vec<_>>(),
-            &guessed.collect::<Vec<_>>(),
-            limits,
-        )
+        self.parse_guessing(&entries.iter().collect::<Vec<_>>(), &guessed, budget)
     }
 
     fn check(&self) -> Vec<Finding> {

@@ -1,15 +1,23 @@
-//! A grammar's tests on an analysis, in one table.
+//! A grammar's patterns, which the manual calls tests on an analysis, in one table.
 //!
-//! **Invariant.** A test comes after its operands, and no test is there twice. So one pass decides them all, however
-//! deeply the grammar's classes nest.
+//! **Invariant.** A pattern comes after its operands, and none is there twice. So one pass decides
+//! them all, however deeply the grammar's classes nest.
 
 use hashbrown::HashMap;
+use typed_index_collections::TiVec;
 
 use crate::shared_trees::structure::Analysis;
 use crate::store::Set;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct TestId(u32);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct TestId(pub(super) u32);
+
+impl From<TestId> for usize {
+    #[inline]
+    fn from(id: TestId) -> Self {
+        id.0 as Self
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Test {
@@ -17,13 +25,13 @@ pub(crate) enum Test {
     Word,
     /// The phrase's label, or a word's category. Among joined names, `_` stands for one or more.
     Label(String),
-    /// The test holds of the word itself, even when applied to a phrase.
+    /// The word itself matches, even when this is applied to a phrase.
     Anchor(TestId),
     /// The phrase is one that `coordinate` makes.
     Coordination,
     Tag(String),
     Feature(u32, Set),
-    /// The field matches one of the patterns.
+    /// The field matches one of the globs.
     Spelling(Field, Vec<Pattern>),
     Shape(Shape),
     Not(TestId),
@@ -54,43 +62,43 @@ pub(crate) enum Pattern {
     Suffix(String),
 }
 
-/// An analysis, with all that a test can see of its word.
+/// An analysis, with all that a pattern can see of its word.
 pub(super) struct Subject<'a> {
     pub analysis: &'a Analysis,
     pub tags: &'a [&'a str],
-    /// The tests on spelling that its form or its lemma meets.
-    pub spellings: &'a [u32],
+    /// The patterns on spelling that its form or its lemma matches.
+    pub spellings: &'a [TestId],
     pub shape: Shape,
 }
 
-/// The tests on the spelling of one field, by what meets them.
+/// The patterns on the spelling of one field, by what matches them.
 #[derive(Default)]
 struct Spellings {
-    wholes: HashMap<String, Vec<u32>>,
-    affixes: Vec<(Pattern, u32)>,
+    wholes: HashMap<String, Vec<TestId>>,
+    affixes: Vec<(Pattern, TestId)>,
 }
 
 #[derive(Default)]
 pub(crate) struct Tests {
-    table: Vec<Test>,
+    table: TiVec<TestId, Test>,
     ids: HashMap<Test, TestId>,
     spellings: [Spellings; 2],
-    /// The tests that look at an analysis.
-    plain: Vec<u32>,
-    /// The tests on other tests, in order.
-    compound: Vec<u32>,
-    /// The tests that can tell a phrase from its anchor, in order.
-    labelled: Vec<u32>,
+    /// The patterns that look at an analysis.
+    plain: Vec<TestId>,
+    /// The patterns made of others, in order.
+    compound: Vec<TestId>,
+    /// The patterns that can tell a phrase from its anchor, in order.
+    labelled: Vec<TestId>,
 }
 
-/// Which of a grammar's tests hold.
+/// Which of a grammar's patterns match.
 #[derive(Clone)]
-pub(crate) struct Passes(Vec<bool>);
+pub(crate) struct Passes(TiVec<TestId, bool>);
 
 impl Passes {
     #[inline]
     pub(super) fn has(&self, test: TestId) -> bool {
-        self.0[test.0 as usize]
+        self.0[test]
     }
 }
 
@@ -111,11 +119,11 @@ impl Shape {
 }
 
 impl Spellings {
-    fn add(&mut self, patterns: &[Pattern], test: u32) {
-        for pattern in patterns {
-            match pattern {
-                Pattern::Whole(text) => self.wholes.entry_ref(text).or_default().push(test),
-                _ => self.affixes.push((pattern.clone(), test)),
+    fn add(&mut self, globs: &[Pattern], id: TestId) {
+        for glob in globs {
+            match glob {
+                Pattern::Whole(text) => self.wholes.entry_ref(text).or_default().push(id),
+                _ => self.affixes.push((glob.clone(), id)),
             }
         }
     }
@@ -131,76 +139,70 @@ impl Tests {
         if let Some(&id) = self.ids.get(&test) {
             return id;
         }
-        let is_labelled = |id: &TestId| self.labelled.binary_search(&id.0).is_ok();
         let id = TestId(self.table.len() as u32);
-        match &test {
-            Test::Label(_) | Test::Coordination => self.labelled.push(id.0),
-            Test::Not(operand) if is_labelled(operand) => self.labelled.push(id.0),
-            Test::All(operands) | Test::Any(operands) if operands.iter().any(is_labelled) => {
-                self.labelled.push(id.0)
-            }
-            _ => {}
+        let is_labelled = |id: &TestId| self.labelled.binary_search(id).is_ok();
+        let sees_label = match &test {
+            Test::Label(_) | Test::Coordination => true,
+            Test::Not(operand) => is_labelled(operand),
+            Test::All(operands) | Test::Any(operands) => operands.iter().any(is_labelled),
+            _ => false,
+        };
+        if sees_label {
+            self.labelled.push(id);
         }
         match &test {
-            Test::Not(_) | Test::Anchor(_) | Test::All(_) | Test::Any(_) => {
-                self.compound.push(id.0)
-            }
-            Test::Spelling(field, patterns) => self.spellings[*field as usize].add(patterns, id.0),
+            Test::Not(_) | Test::Anchor(_) | Test::All(_) | Test::Any(_) => self.compound.push(id),
+            Test::Spelling(field, globs) => self.spellings[*field as usize].add(globs, id),
             Test::Coordination => {}
-            _ => self.plain.push(id.0),
+            _ => self.plain.push(id),
         }
         self.table.push(test.clone());
         self.ids.insert(test, id);
         id
     }
 
-    /// Adds the tests on a field that `text` meets, in any letter case.
-    pub(super) fn find_spellings(&self, field: Field, text: &str, tests: &mut Vec<u32>) {
-        let lower = text
-            .chars()
-            .any(char::is_uppercase)
-            .then(|| text.to_lowercase());
-        let (text, spellings) = (
-            lower.as_deref().unwrap_or(text),
-            &self.spellings[field as usize],
-        );
-        tests.extend(spellings.wholes.get(text).into_iter().flatten());
-        let matches = |pattern: &Pattern| match pattern {
-            Pattern::Prefix(start) => text.starts_with(start),
-            Pattern::Suffix(end) => text.ends_with(end),
-            Pattern::Whole(whole) => text == whole,
-        };
-        tests.extend(
-            spellings
-                .affixes
-                .iter()
-                .filter(|(pattern, _)| matches(pattern))
-                .map(|(_, test)| test),
-        );
+    /// Adds the patterns on a field that `text` matches, in any letter case.
+    pub(super) fn find_spellings(&self, field: Field, text: &str, found: &mut Vec<TestId>) {
+        let has_capital = text.chars().any(char::is_uppercase);
+        let lower = has_capital.then(|| text.to_lowercase());
+        let text = lower.as_deref().unwrap_or(text);
+        let spellings = &self.spellings[field as usize];
+        if let Some(ids) = spellings.wholes.get(text) {
+            found.extend(ids);
+        }
+        for (glob, id) in &spellings.affixes {
+            let matches = match glob {
+                Pattern::Prefix(start) => text.starts_with(start),
+                Pattern::Suffix(end) => text.ends_with(end),
+                Pattern::Whole(whole) => text == whole,
+            };
+            if matches {
+                found.push(*id);
+            }
+        }
     }
 
-    /// Decides every test for a word, or with no subject for the edge of the sentence.
+    /// Decides every pattern for a word, or with no subject for the edge of the sentence.
     pub(super) fn run(&self, subject: Option<&Subject<'_>>) -> Passes {
-        let mut passes = Passes(vec![false; self.table.len()]);
+        let mut passes = Passes(vec![false; self.table.len()].into());
         if let Some(subject) = subject {
-            subject
-                .spellings
-                .iter()
-                .for_each(|&test| passes.0[test as usize] = true);
-            self.plain
-                .iter()
-                .for_each(|&at| passes.0[at as usize] = self.table[at as usize].holds_of(subject));
+            for &id in subject.spellings {
+                passes.0[id] = true;
+            }
+            for &id in &self.plain {
+                passes.0[id] = self.table[id].holds_of(subject);
+            }
         }
-        self.compound
-            .iter()
-            .for_each(|&at| passes.0[at as usize] = self.table[at as usize].follows(&passes));
+        for &id in &self.compound {
+            passes.0[id] = self.table[id].follows(&passes);
+        }
         passes
     }
 
     /// Turns the outcomes for a word into those for a phrase that it anchors.
     pub(super) fn rerun(&self, label: &str, is_coordination: bool, passes: &mut Passes) {
-        for &at in &self.labelled {
-            passes.0[at as usize] = match &self.table[at as usize] {
+        for &id in &self.labelled {
+            passes.0[id] = match &self.table[id] {
                 Test::Label(name) => names(name, label),
                 Test::Coordination => is_coordination,
                 test => test.follows(passes),
@@ -219,37 +221,32 @@ impl Test {
             Self::Feature(feature, values) => subject
                 .analysis
                 .values(*feature)
-                .is_some_and(|own| own.intersects(values)),
+                .is_some_and(|allowed| allowed.intersects(values)),
             Self::Shape(shape) => subject.shape == *shape,
             _ => false,
         }
     }
 
-    /// Whether a compound test holds, given its operands.
+    /// Whether a compound pattern matches, given its operands.
     #[inline]
     fn follows(&self, passes: &Passes) -> bool {
         match self {
             Self::Not(test) => !passes.has(*test),
             Self::Anchor(test) => passes.has(*test),
-            Self::All(tests) => tests.iter().fold(true, |all, &test| all & passes.has(test)),
-            Self::Any(tests) => tests
-                .iter()
-                .fold(false, |any, &test| any | passes.has(test)),
+            Self::All(ids) => ids.iter().fold(true, |all, &id| all & passes.has(id)),
+            Self::Any(ids) => ids.iter().fold(false, |any, &id| any | passes.has(id)),
             _ => false,
         }
     }
 }
 
-/// Whether `name` is `label`, where `_` at either end of a joined name stands for one or more parts.
+/// Whether `name` is `label`, where `_` at either end of a joined name stands for one or more
+/// parts.
 fn names(name: &str, label: &str) -> bool {
     let start = name.strip_suffix('_').filter(|start| start.ends_with('+'));
-    match (
-        start,
-        start
-            .unwrap_or(name)
-            .strip_prefix('_')
-            .filter(|end| end.starts_with('+')),
-    ) {
+    let rest = start.unwrap_or(name);
+    let end = rest.strip_prefix('_').filter(|end| end.starts_with('+'));
+    match (start, end) {
         (None, None) => name == label,
         (Some(start), None) => label.starts_with(start),
         (None, Some(end)) => label.ends_with(end),

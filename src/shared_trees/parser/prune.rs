@@ -1,7 +1,8 @@
-//! The second filter by dependency relations: dropping attachments whose phrases could never be complete.
+//! The second filter by dependency relations: dropping attachments whose phrases could never be
+//! complete.
 //!
-//! The watchers would remove the same ones, and say why. But every rank costs time in every table, dead or not, so a
-//! word with many attachments loses its dead ones beforehand.
+//! The watchers would remove the same ones, and say why. But every rank costs time in every table,
+//! dead or not, so a word with many attachments loses its dead ones beforehand.
 
 use super::Fusion;
 use super::links::Links;

@@ -1,4 +1,5 @@
-//! Building a shared tree from quasi-trees that are written out, as in the paper's figures, with no grammar.
+//! Building a shared tree from quasi-trees that are written out, as in the paper's figures, with no
+//! grammar.
 
 use hashbrown::HashMap;
 
@@ -9,9 +10,11 @@ use crate::base::{Error, Limits, Result};
 use crate::shared_trees::structure::Vocabulary;
 use crate::solver::Solver;
 
-/// A unary quasi-tree: a word, and the branches that may rise from it. [`Solver::fuse`] makes a shared tree of several.
+/// A unary quasi-tree: a word, and the branches that may rise from it. [`Solver::fuse`] makes a
+/// shared tree of several.
 ///
-/// A branch starts with a category, and goes on with the phrases that it heads, each in the one before.
+/// A branch starts with a category, and goes on with the phrases that it heads, each in the one
+/// before.
 ///
 /// ```
 /// use covary::{QuasiTree, Solver};
@@ -49,21 +52,22 @@ impl QuasiTree {
         }
     }
 
-    /// Adds a branch that ends in the root of the whole tree. The paper writes `["N", "NP"]` as N, NP+.
+    /// Adds a branch that ends in the root of the whole tree. The paper writes `["N", "NP"]` as N,
+    /// NP+.
     #[must_use]
     pub fn root<'a>(self, labels: impl IntoIterator<Item = &'a str>) -> Self {
         self.with(labels, None, true)
     }
 
-    /// Adds a branch whose top is a secondary daughter of a phrase `mother` of another word, on either side. The paper
-    /// writes `["Adj", "AP"]` under `"NP"` as Adj, AP+, NP-.
+    /// Adds a branch whose top is a secondary daughter of a phrase `mother` of another word, on
+    /// either side. The paper writes `["Adj", "AP"]` under `"NP"` as Adj, AP+, NP-.
     #[must_use]
     pub fn dependent<'a>(self, labels: impl IntoIterator<Item = &'a str>, mother: &str) -> Self {
         self.with(labels, Some(mother), false)
     }
 
-    /// Adds a branch whose top is a secondary daughter of a root `mother` with no head, as in *la belle* read as Det
-    /// Adj. That root must get another daughter.
+    /// Adds a branch whose top is a secondary daughter of a root `mother` with no head, as in *la
+    /// belle* read as Det Adj. That root must get another daughter.
     #[must_use]
     pub fn headless<'a>(self, labels: impl IntoIterator<Item = &'a str>, mother: &str) -> Self {
         self.with(labels, Some(mother), true)
@@ -88,40 +92,40 @@ impl QuasiTree {
 }
 
 impl Solver {
-    /// Fuses quasi-trees, one for each word in order, into a shared tree. The solver then takes facts as it does after
-    /// [`Grammar::parse`](crate::Grammar::parse). A branch's second phrase, and any above it, must get another daughter.
+    /// Fuses quasi-trees, one for each word in order, into a shared tree. The solver then takes
+    /// facts as it does after [`Grammar::parse`](crate::Grammar::parse). A branch's second phrase,
+    /// and any above it, must get another daughter.
     ///
     /// # Errors
-    /// If a word has no branch, a branch has no category or repeats a label, or the sentence passes a default limit.
+    /// If a word has no branch, a branch has no category or repeats a label, or the sentence passes
+    /// a default limit.
     pub fn fuse(words: &[QuasiTree]) -> Result<Self> {
-        let (mut rules, mut vocabulary, mut specs) =
-            (Rules::default(), Vocabulary::default(), HashMap::new());
+        let mut rules = Rules::default();
+        let mut vocabulary = Vocabulary::default();
+        let mut specs = HashMap::new();
         let mut listings: Vec<Vec<Listing>> = Vec::new();
         for QuasiTree { word, branches } in words {
             if branches.is_empty() || !branches.iter().all(Branch::is_well_formed) {
-                return Err(
-                    Error::invalid(format!("the quasi-tree of `{word}` is malformed")).with_hint(
-                        "give it a branch, and each branch a category and no label twice",
-                    ),
-                );
+                let error = Error::invalid(format!("the quasi-tree of `{word}` is malformed"));
+                let hint = "give it a branch, and each branch a category and no label twice";
+                return Err(error.with_hint(hint));
             }
-            let listing = |branch| {
+            let mut listed = Vec::new();
+            for branch in branches {
                 let spec = *specs
                     .entry(branch)
-                    .or_insert_with(|| Branch::add_to(branch, &mut rules, &mut vocabulary));
-                Listing {
-                    spec,
-                    lemma: word.clone(),
-                }
-            };
-            listings.push(branches.iter().map(listing).collect());
+                    .or_insert_with(|| branch.add_to(&mut rules, &mut vocabulary));
+                let lemma = word.clone();
+                listed.push(Listing { spec, lemma });
+            }
+            listings.push(listed);
         }
-        let (parser, mut cache) = (Fusion::new(rules, vocabulary), Cache::default());
-        let entries = words
-            .iter()
-            .zip(&listings)
-            .map(|(own, listings)| parser.listed(&mut cache, &own.word, listings));
-        let entries = entries.collect::<Result<Vec<_>>>()?;
+        let parser = Fusion::new(rules, vocabulary);
+        let mut cache = Cache::default();
+        let mut entries = Vec::new();
+        for (tree, listings) in words.iter().zip(&listings) {
+            entries.push(parser.listed(&mut cache, &tree.word, listings)?);
+        }
         parser.parse_entries(&entries.iter().collect::<Vec<_>>(), &Limits::default())
     }
 }
@@ -129,33 +133,25 @@ impl Solver {
 impl Branch {
     /// The labels of the word's own spine.
     fn spine(&self) -> Vec<&String> {
-        self.labels
-            .iter()
-            .chain(self.mother.iter().filter(|_| self.is_root))
-            .collect()
+        let headless = self.mother.as_ref().filter(|_| self.is_root);
+        self.labels.iter().chain(headless).collect()
     }
 
     fn is_well_formed(&self) -> bool {
         let spine = self.spine();
-        !self.labels.is_empty()
-            && spine
-                .iter()
-                .enumerate()
-                .all(|(at, label)| !spine[..at].contains(label))
+        !self.labels.is_empty() && (0..spine.len()).all(|at| !spine[..at].contains(&spine[at]))
     }
 
     /// Adds an analysis with a tag of its own, and the statements that make this branch of it.
     fn add_to(&self, rules: &mut Rules, vocabulary: &mut Vocabulary) -> u32 {
-        let (index, spine) = (rules.specs.len() as u32, self.spine());
+        let index = rules.specs.len() as u32;
+        let spine = self.spine();
         let mut spec = Spec::bare(spine[0]);
         spec.parts[0].tags.push(index.to_string());
         rules.specs.push(spec);
-        vocabulary.labels.extend(
-            self.labels
-                .iter()
-                .chain(&self.mother)
-                .map(|label| label.as_str().into()),
-        );
+        for label in self.labels.iter().chain(&self.mother) {
+            vocabulary.labels.push(label.as_str().into());
+        }
         let tag = rules.tests.add(Test::Tag(index.to_string()));
         let mut top = tag;
         for (at, label) in spine.iter().enumerate() {
@@ -177,14 +173,12 @@ impl Branch {
         }
         match self.mother.as_ref().filter(|_| !self.is_root) {
             Some(mother) => {
-                let note = vocabulary.add_line(format!(
-                    "{} is a daughter of {mother}",
-                    self.labels.join(" in ")
-                ));
+                let daughter = self.labels.join(" in ");
+                let note = vocabulary.add_line(format!("{daughter} is a daughter of {mother}"));
                 let host = rules.tests.add(Test::Label(mother.clone()));
-                rules.dependencies.extend(
-                    [Side::Before, Side::After].map(|side| Dependency::new(top, side, host, note)),
-                );
+                let either =
+                    [Side::Before, Side::After].map(|side| Dependency::new(top, side, host, note));
+                rules.dependencies.extend(either);
             }
             None => rules.roots.push(Root {
                 top,

@@ -108,7 +108,8 @@ pub(crate) struct Root {
     pub log_weight: f64,
 }
 
-/// A rule between nearby words. It weighs, or forbids, the readings in which all its conditions hold.
+/// A rule between nearby words. It weighs, or forbids, the readings in which all its conditions
+/// hold.
 #[derive(Clone, Debug)]
 pub(crate) struct Selection {
     pub conditions: Vec<Condition>,
@@ -144,16 +145,15 @@ pub(crate) struct Agreement {
 impl Dependency {
     /// A dependency with no option.
     pub(crate) fn new(dependent: TestId, side: Side, host: TestId, note: u32) -> Self {
-        let (role, agree, dominance) = (None, Vec::new(), Dominance::Secondary);
         Self {
             dependent,
             host,
             side,
-            role,
-            agree,
+            role: None,
+            agree: Vec::new(),
             within: usize::MAX,
             log_weight: 0.0,
-            dominance,
+            dominance: Dominance::Secondary,
             note,
         }
     }

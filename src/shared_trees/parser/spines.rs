@@ -1,4 +1,5 @@
-//! From a word's analyses to its unary quasi-tree, and to the statements that apply to each level of that.
+//! From a word's analyses to its unary quasi-tree, and to the statements that apply to each level
+//! of that.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -49,16 +50,14 @@ impl Uses {
     fn add(&mut self, level: u32, rank: u32, rules: impl IntoIterator<Item = usize>) {
         for rule in rules.into_iter().map(|rule| rule as u32) {
             self.rules = &self.rules | &Set::one(rule);
-            match self
-                .list
-                .iter_mut()
-                .find(|own| own.level == level && own.rule == rule)
-            {
-                Some(own) => own.analyses = &own.analyses | &Set::one(rank),
+            let is_same = |known: &&mut Use| known.level == level && known.rule == rule;
+            let analyses = Set::one(rank);
+            match self.list.iter_mut().find(is_same) {
+                Some(known) => known.analyses = &known.analyses | &analyses,
                 None => self.list.push(Use {
                     level,
                     rule,
-                    analyses: Set::one(rank),
+                    analyses,
                 }),
             }
         }
@@ -68,25 +67,14 @@ impl Uses {
 impl Fusion {
     pub(crate) fn spines(&self, class: &Class) -> Result<Arc<Spines>> {
         let grow = || {
-            let analyses = class
-                .profiles
-                .iter()
-                .map(|profile| profile.analysis.clone())
-                .collect();
-            let (mut spines, mut uqt) = (
-                Spines::default(),
-                Uqt {
-                    analyses,
-                    levels: Vec::new(),
-                },
-            );
+            let mut spines = Spines::default();
+            let mut uqt = Uqt::default();
             for (rank, profile) in (1..).zip(&class.profiles) {
+                uqt.analyses.push(profile.analysis.clone());
                 spines.grow(&self.rules, &mut uqt, rank, profile)?;
             }
-            Ok(Arc::new(Spines {
-                uqt: Arc::new(uqt),
-                ..spines
-            }))
+            spines.uqt = Arc::new(uqt);
+            Ok(Arc::new(spines))
         };
         class.spines.get_or_init(grow).clone()
     }
@@ -100,23 +88,19 @@ impl Spines {
         let mut passes = profile.passes.clone();
         while let Some((label, origin)) = waiting.pop_front() {
             if let Some((_, kind)) = origin {
-                rules
-                    .tests
-                    .rerun(&label, kind == ProjectionKind::Coordination, &mut passes);
+                let coordinates = kind == ProjectionKind::Coordination;
+                rules.tests.rerun(&label, coordinates, &mut passes);
             }
             let level = self.level(uqt, label, origin);
             let is_new = |label: &Name| {
-                uqt.level(level)
-                    .spine
-                    .listed()
-                    .all(|own| uqt.level(own).label != *label)
+                let mut spine = uqt.level(level).spine.listed();
+                spine.all(|below| uqt.level(below).label != *label)
             };
             let mut must_project = false;
-            for projection in rules
-                .projections
-                .iter()
-                .filter(|own| passes.has(own.source) && is_new(&own.label))
-            {
+            for projection in &rules.projections {
+                if !passes.has(projection.source) || !is_new(&projection.label) {
+                    continue;
+                }
                 let next = (projection.label.clone(), Some((level, projection.kind)));
                 let coordinates = projection.kind == ProjectionKind::Coordination;
                 must_project |= origin.is_none() && !coordinates;
@@ -132,65 +116,44 @@ impl Spines {
                 return Err(Error::new(ErrorKind::Limit, cause)
                     .with_hint("look for `project` lines that form a cycle"));
             }
-            self.add_uses(rules, &passes, [level, rank], !must_project);
+            self.add_uses(rules, &passes, level, rank, !must_project);
         }
         Ok(())
     }
 
     fn level(&mut self, uqt: &mut Uqt, label: Name, origin: Origin) -> u32 {
-        let known = uqt
-            .levels
-            .iter()
-            .zip(&self.origins)
-            .position(|(level, own)| *own == origin && level.label == label);
-        let level = known.unwrap_or(uqt.levels.len()) as u32;
-        if known.is_none() {
-            let under = origin.map_or(Set::EMPTY, |(below, _)| uqt.level(below).spine.clone());
-            let below = origin.map(|(below, kind)| match kind {
-                ProjectionKind::Headed => (below, Dominance::Primary),
-                _ => (below, Dominance::Secondary),
-            });
-            uqt.levels.push(Level {
-                label,
-                below,
-                spine: &under | &Set::one(level),
-            });
-            self.origins.push(origin);
+        let mut known = uqt.levels.iter().zip(&self.origins);
+        if let Some(at) = known.position(|(level, from)| *from == origin && level.label == label) {
+            return at as u32;
         }
+        let level = uqt.levels.len() as u32;
+        let under = origin.map_or(Set::EMPTY, |(below, _)| uqt.level(below).spine.clone());
+        let below = origin.map(|(below, kind)| match kind {
+            ProjectionKind::Headed => (below, Dominance::Primary),
+            _ => (below, Dominance::Secondary),
+        });
+        uqt.levels.push(Level {
+            label,
+            below,
+            spine: &under | &Set::one(level),
+        });
+        self.origins.push(origin);
         level
     }
 
-    fn add_uses(
-        &mut self,
-        rules: &Rules,
-        passes: &Passes,
-        [level, rank]: [u32; 2],
-        may_be_top: bool,
-    ) {
+    fn add_uses(&mut self, rules: &Rules, passes: &Passes, level: u32, rank: u32, is_top: bool) {
         let dependencies = || 0..rules.dependencies.len();
-        if may_be_top {
-            self.upward.add(
-                level,
-                rank,
-                dependencies().filter(|&at| passes.has(rules.dependencies[at].dependent)),
-            );
-            self.roots.add(
-                level,
-                rank,
-                rules.roots.iter().position(|root| passes.has(root.top)),
-            );
+        if is_top {
+            let upward = dependencies().filter(|&at| passes.has(rules.dependencies[at].dependent));
+            self.upward.add(level, rank, upward);
+            let root = rules.roots.iter().position(|root| passes.has(root.top));
+            self.roots.add(level, rank, root);
         }
         if self.origins[level as usize].is_some() {
-            self.downward.add(
-                level,
-                rank,
-                dependencies().filter(|&at| passes.has(rules.dependencies[at].host)),
-            );
-            self.needs.add(
-                level,
-                rank,
-                (0..rules.needs.len()).filter(|&at| passes.has(rules.needs[at].phrase)),
-            );
+            let downward = dependencies().filter(|&at| passes.has(rules.dependencies[at].host));
+            self.downward.add(level, rank, downward);
+            let needs = (0..rules.needs.len()).filter(|&at| passes.has(rules.needs[at].phrase));
+            self.needs.add(level, rank, needs);
         }
     }
 }

@@ -1,10 +1,11 @@
 //! The values of a quasi-tree's root, and which two of them no ordinary tree has together.
 //!
-//! **Invariant.** If no two attachments of a reading [clash](Placed::clash), the reading is a sequence of trees whose
-//! phrases cover unbroken runs of words. There is no cycle, since nothing could lead back to the start of its longest
-//! link without crossing it. So tables on pairs of words are enough.
+//! **Invariant.** If no two attachments of a reading [clash](Placed::clash), the reading is a
+//! sequence of trees whose phrases cover unbroken runs of words. There is no cycle, since nothing
+//! could lead back to the start of its longest link without crossing it. So tables on pairs of
+//! words are enough.
 
-use super::{Dominance, Law, Uqt};
+use super::{Dominance, Law, Phrase, Uqt};
 use crate::store::Set;
 
 /// How high a word projects, and what becomes of that top.
@@ -36,7 +37,20 @@ pub(crate) struct Placed<'a> {
     pub attachment: &'a Attachment,
 }
 
+impl Site {
+    pub(super) fn phrase(self) -> Phrase {
+        let Self { word, level, .. } = self;
+        Phrase { word, level }
+    }
+}
+
 impl Attachment {
+    /// The dependency by which this attaches to `head`, if it does.
+    #[inline]
+    pub(crate) fn rule_to(&self, head: usize) -> Option<u32> {
+        Some(self.site.filter(|site| site.word == head)?.rule)
+    }
+
     /// The word that this makes its own word depend on.
     #[inline]
     pub(crate) fn head(&self) -> Option<usize> {
@@ -48,16 +62,6 @@ impl Attachment {
     pub(crate) fn is_in(&self, word: usize, level: u32) -> bool {
         self.site
             .is_some_and(|site| site.word == word && site.level == level)
-    }
-
-    /// The ranks of those of `all` that pass `test`.
-    #[inline]
-    pub(crate) fn ranks(all: &[Self], test: impl Fn(&Self) -> bool) -> Set {
-        (1..)
-            .zip(all)
-            .filter(|(_, attachment)| test(attachment))
-            .map(|(rank, _)| rank)
-            .collect()
     }
 }
 
@@ -78,12 +82,7 @@ impl Placed<'_> {
         let is_under = |word| low < word && word < high;
         let theirs = other.attachment.site;
         if other.word == site.word {
-            if !other
-                .uqt
-                .level(other.attachment.top)
-                .spine
-                .contains(site.level)
-            {
+            if !other.uqt.reaches(other.attachment.top, site.level) {
                 return Some(Law::Site);
             }
             if other.attachment.head() == Some(self.word) {

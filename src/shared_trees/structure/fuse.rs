@@ -1,13 +1,16 @@
 //! Fusion (sections 4 and 5 of the paper): from a row of filtered quasi-trees to one shared tree.
 //!
-//! A tree under construction has an open root. Its values are the phrases that its daughters are bound for, such as
-//! NP+ from a noun and NP- from a determiner. Two steps alternate, and neither is ever undone:
+//! A tree under construction has an open root. Its values are the phrases that its daughters are
+//! bound for, such as NP+ from a noun and NP- from a determiner. Two steps alternate, and neither
+//! is ever undone:
 //!
-//! - **Fusion** unifies the roots of two neighbours, when a phrase of one has a daughter in the other.
-//! - **⋈-projection** turns the saturated values of a root into a node, and pushes the others up to a new root.
+//! - **Fusion** unifies the roots of two neighbours, when a phrase of one has a daughter in the
+//!   other.
+//! - **⋈-projection** turns the saturated values of a root into a node, and pushes the others up to
+//!   a new root.
 //!
-//! **Invariant.** The trees cover the sentence in order, each phrase becomes a value of exactly one node, and the
-//! values of a node exclude each other. So there are no more nodes than phrases.
+//! **Invariant.** The trees cover the sentence in order, each phrase becomes a value of exactly one
+//! node, and the values of a node exclude each other. So there are no more nodes than phrases.
 
 use std::ops::Range;
 
@@ -56,8 +59,8 @@ struct Fuser<'a> {
 }
 
 impl SharedParse {
-    /// The shared tree of the attachments that are `left`. `is_certain` says whether every reading has one of some
-    /// phrases, and may err toward no.
+    /// The shared tree of the attachments that are `left`. `is_certain` says whether every reading
+    /// has one of some phrases, and may err toward no.
     pub(super) fn fuse(
         &self,
         left: &[Vec<&Attachment>],
@@ -77,41 +80,33 @@ impl SharedParse {
         }
         let mut tree = fuser.finish();
         for node in &mut tree.nodes[self.words.len()..] {
-            let phrases: Vec<Phrase> = node
-                .values
-                .iter()
-                .flat_map(|value| &value.phrases)
-                .copied()
-                .collect();
+            let phrases = node.values.iter().flat_map(|value| &value.phrases);
+            let phrases: Vec<Phrase> = phrases.copied().collect();
             node.is_optional = !is_certain(&phrases);
         }
         tree
     }
 
-    /// The phrases that the attachments use, in order, each linked to those that it may be a daughter of.
+    /// The phrases that the attachments use, in order, each linked to those that it may be a
+    /// daughter of.
     fn items(&self, left: &[Vec<&Attachment>]) -> Vec<Item> {
         let mut phrases = Vec::new();
         for (word, attachments) in left.iter().enumerate() {
-            let spines = attachments
-                .iter()
-                .map(|attachment| &self.words[word].uqt.level(attachment.top).spine);
-            phrases.extend(
-                spines.flat_map(|spine| spine.listed().map(|level| Phrase { word, level })),
-            );
+            for attachment in attachments {
+                let spine = &self.words[word].uqt.level(attachment.top).spine;
+                phrases.extend(spine.listed().map(|level| Phrase { word, level }));
+            }
         }
         phrases.sort_unstable();
         phrases.dedup();
         let index: HashMap<Phrase, usize> = phrases.iter().copied().zip(0..).collect();
-        let item = |&phrase: &Phrase| {
-            let reach = phrase.word..phrase.word + 1;
-            Item {
-                phrase,
-                mothers: Vec::new(),
-                reach,
-                awaited: 0,
-                is_grounded: false,
-                home: None,
-            }
+        let item = |&phrase: &Phrase| Item {
+            phrase,
+            mothers: Vec::new(),
+            reach: phrase.word..phrase.word + 1,
+            awaited: 0,
+            is_grounded: false,
+            home: None,
         };
         let mut items: Vec<Item> = phrases.iter().map(item).collect();
         let mut link = |daughter: Phrase, mother: Phrase, dominance| {
@@ -132,18 +127,11 @@ impl SharedParse {
             }
         }
         for (word, attachments) in left.iter().enumerate() {
-            for (top, site) in attachments
-                .iter()
-                .filter_map(|attachment| Some((attachment.top, attachment.site?)))
-            {
-                link(
-                    Phrase { word, level: top },
-                    Phrase {
-                        word: site.word,
-                        level: site.level,
-                    },
-                    site.dominance,
-                );
+            for attachment in attachments {
+                if let Some(site) = attachment.site {
+                    let level = attachment.top;
+                    link(Phrase { word, level }, site.phrase(), site.dominance);
+                }
             }
         }
         items
@@ -155,9 +143,8 @@ impl Fuser<'_> {
     fn plant_words(&mut self) {
         for word in 0..self.left.len() {
             let from = self.items.partition_point(|item| item.phrase.word < word);
-            let own =
-                (from..self.items.len()).take_while(|&item| self.items[item].phrase.word == word);
-            let categories: Vec<_> = own
+            let to = self.items.partition_point(|item| item.phrase.word <= word);
+            let categories: Vec<_> = (from..to)
                 .filter(|&item| self.parse.level(self.items[item].phrase).below.is_none())
                 .collect();
             self.trees.push(OpenTree {
@@ -172,8 +159,9 @@ impl Fuser<'_> {
         self.trees.partition_point(|tree| tree.span.end <= word)
     }
 
-    /// The phrase to complete next: the narrowest whose daughters all have nodes. Phrases that could each contain the
-    /// other would wait for ever, so then the narrowest goes first all the same.
+    /// The phrase to complete next: the narrowest whose daughters all have nodes. Phrases that
+    /// could each contain the other would wait for ever, so then the narrowest goes first all the
+    /// same.
     fn lowest(&self) -> Option<usize> {
         let open = || {
             (0..self.items.len())
@@ -189,12 +177,14 @@ impl Fuser<'_> {
             .or_else(|| open().min_by_key(width))
     }
 
-    /// Fuses the tree of a phrase with its neighbours, until it holds every daughter that the phrase may have.
+    /// Fuses the tree of a phrase with its neighbours, until it holds every daughter that the
+    /// phrase may have.
     fn gather(&mut self, item: usize) -> usize {
         let Range { start, end } = self.items[item].reach;
         let first = self.tree_of(start);
         while self.trees[first].span.end < end {
-            let (right, left) = (self.trees.remove(first + 1), &mut self.trees[first]);
+            let right = self.trees.remove(first + 1);
+            let left = &mut self.trees[first];
             left.span.end = right.span.end;
             left.daughters.extend(right.daughters);
             left.root.extend(right.root);
@@ -202,30 +192,22 @@ impl Fuser<'_> {
         first
     }
 
-    /// Makes a node of `item`, and of each other saturated value of the root that can share a node with it.
+    /// Makes a node of `item`, and of each other saturated value of the root that can share a node
+    /// with it.
     fn project(&mut self, tree: usize, item: usize) {
         let OpenTree { span, root, .. } = &self.trees[tree];
-        let mut others: Vec<usize> = root
-            .iter()
-            .map(|bound| bound.mother)
-            .filter(|&other| other != item)
-            .collect();
+        let mut others: Vec<usize> = root.iter().map(|bound| bound.mother).collect();
+        others.retain(|&other| other != item);
         others.sort_unstable();
         others.dedup();
         let mut kept = vec![item];
         for other in others {
-            let Item {
-                phrase,
-                reach,
-                awaited,
-                ..
-            } = &self.items[other];
-            let is_saturated = *awaited == 0 && span.start <= reach.start && reach.end <= span.end;
-            if is_saturated
-                && kept
-                    .iter()
-                    .all(|&own| self.exclude_each_other(self.items[own].phrase, *phrase))
-            {
+            let Item { phrase, reach, .. } = &self.items[other];
+            let is_within = span.start <= reach.start && reach.end <= span.end;
+            let is_saturated = self.items[other].awaited == 0 && is_within;
+            let excludes =
+                |&kept: &usize| self.exclude_each_other(self.items[kept].phrase, *phrase);
+            if is_saturated && kept.iter().all(excludes) {
                 kept.push(other);
             }
         }
@@ -233,14 +215,15 @@ impl Fuser<'_> {
         self.close(tree, &kept);
     }
 
-    /// Whether the two phrases provably occur in no reading together. The paper assumes so of any two values that
-    /// meet in a root, which loses the readings where one is the sister or the daughter of the other.
+    /// Whether the two phrases provably occur in no reading together. The paper assumes so of any
+    /// two values that meet in a root, which loses the readings where one is the sister or the
+    /// daughter of the other.
     fn exclude_each_other(&self, a: Phrase, b: Phrase) -> bool {
         let ways = |Phrase { word, level }| {
             let uqt = &*self.parse.words[word].uqt;
             let reaching = self.left[word]
                 .iter()
-                .filter(move |way| uqt.level(way.top).spine.contains(level));
+                .filter(move |way| uqt.reaches(way.top, level));
             reaching.map(move |&attachment| Placed {
                 word,
                 uqt,
@@ -248,51 +231,49 @@ impl Fuser<'_> {
             })
         };
         if a.word == b.word {
-            return ways(a).all(|way| !way.uqt.level(way.attachment.top).spine.contains(b.level));
+            return ways(a).all(|way| !way.uqt.reaches(way.attachment.top, b.level));
         }
         ways(a).all(|one| {
             ways(b).all(|other| one.clash(other, self.parse.vocabulary.is_chunked).is_some())
         })
     }
 
-    /// Turns the root of a tree into a node with the values `kept`, and opens a new root above it. That holds their
-    /// projections, and the old root's other values, which leave ⋈ behind.
+    /// Turns the root of a tree into a node with the values `kept`, and opens a new root above it.
+    /// That holds their projections, and the old root's other values, which leave ⋈ behind.
     fn close(&mut self, tree: usize, kept: &[usize]) {
-        let (node, mut values) = (self.nodes.len(), Vec::<NodeValue>::new());
+        let node = self.nodes.len();
+        let mut values: Vec<NodeValue> = Vec::new();
         for &item in kept {
             let phrase = self.items[item].phrase;
             let label = &self.parse.level(phrase).label;
             let value = values
                 .iter()
-                .position(|value| value.label == *label)
-                .unwrap_or_else(|| {
-                    values.push(NodeValue {
-                        label: label.clone(),
-                        phrases: Vec::new(),
-                        edges: Vec::new(),
-                    });
-                    values.len() - 1
+                .take_while(|known| known.label != *label)
+                .count();
+            if value == values.len() {
+                values.push(NodeValue {
+                    label: label.clone(),
+                    phrases: Vec::new(),
+                    edges: Vec::new(),
                 });
+            }
             values[value].phrases.push(phrase);
             self.items[item].home = Some((node, value));
         }
-        let OpenTree {
-            span,
-            daughters,
-            root,
-        } = &mut self.trees[tree];
+        let tree = &mut self.trees[tree];
+        let root = &mut tree.root;
         root.retain(|bound| self.items[bound.mother].home.is_none());
-        let kinds = [
-            (Dominance::Primary, NeutralProjection::ByInclusion),
-            (Dominance::Secondary, NeutralProjection::ByDominanceType),
-        ];
-        let pushed = kinds
-            .into_iter()
-            .filter(|(dominance, _)| root.iter().any(|bound| bound.dominance == *dominance));
-        let projections = pushed.map(|(_, projection)| projection).collect();
-        let daughters = std::mem::replace(daughters, vec![node]);
+        let is_pushed = |dominance| root.iter().any(|bound| bound.dominance == dominance);
+        let mut projections = Vec::new();
+        if is_pushed(Dominance::Primary) {
+            projections.push(NeutralProjection::ByInclusion);
+        }
+        if is_pushed(Dominance::Secondary) {
+            projections.push(NeutralProjection::ByDominanceType);
+        }
+        let daughters = std::mem::replace(&mut tree.daughters, vec![node]);
         self.nodes.push(SharedNode {
-            span: span.clone(),
+            span: tree.span.clone(),
             daughters,
             values,
             projections,
@@ -304,39 +285,36 @@ impl Fuser<'_> {
                 let mother = &mut self.items[bound.mother];
                 mother.awaited -= 1;
                 mother.is_grounded |= mother.phrase.word == word;
-                root.extend(mother.home.is_none().then_some(bound));
+                if mother.home.is_none() {
+                    root.push(bound);
+                }
             }
         }
     }
 
     fn finish(mut self) -> SharedTree {
         for item in &self.items {
-            for bound in &item.mothers {
-                let Some((own, (node, value))) = item.home.zip(self.items[bound.mother].home)
-                else {
-                    continue;
-                };
-                let (edge, edges) = (
-                    Edge {
+            let Some((node, value)) = item.home else {
+                continue;
+            };
+            let edges = &mut self.nodes[node].values[value].edges;
+            for &Bound { mother, dominance } in &item.mothers {
+                if let Some((node, value)) = self.items[mother].home {
+                    let edge = Edge {
                         node,
                         value,
-                        dominance: bound.dominance,
-                    },
-                    &mut self.nodes[own.0].values[own.1].edges,
-                );
-                if !edges.contains(&edge) {
-                    edges.push(edge);
+                        dominance,
+                    };
+                    if !edges.contains(&edge) {
+                        edges.push(edge);
+                    }
                 }
             }
         }
-        let roots = self
-            .trees
-            .into_iter()
-            .flat_map(|tree| tree.daughters)
-            .collect();
+        let roots = self.trees.into_iter().flat_map(|tree| tree.daughters);
         SharedTree {
             nodes: self.nodes,
-            roots,
+            roots: roots.collect(),
             captions: Vec::new(),
         }
     }

@@ -1,11 +1,13 @@
-//! Shared trees, after Blache's *Shared Trees: Representing a Parse Forest with a Single Tree*.
+//! A sentence's shared tree, as variables in the store.
 //!
-//! Each word brings a unary quasi-tree ([`Uqt`]): its categories, and the phrases that each may project. Two rank
-//! variables choose within it: the word's analysis, and its [`Attachment`], which is the quasi-tree's root. Fusing
-//! the quasi-trees gives one [`SharedTree`], each of whose nodes is a rank variable too.
+//! Each word brings a unary quasi-tree ([`Uqt`]): its categories, and the phrases that each may
+//! project. Two rank variables choose within it: the word's analysis, and its [`Attachment`], which
+//! is the quasi-tree's root. Fusing the quasi-trees gives one [`SharedTree`], each of whose nodes
+//! is a rank variable too.
 //!
-//! **Invariant.** The analyses and the attachments are the only choices. Every other node is decided by them, so no
-//! reading is counted twice, and a node holds only phrases that no reading has together, so none is lost.
+//! **Invariant.** The analyses and the attachments are the only choices. Every other node is
+//! decided by them, so no reading is counted twice, and a node holds only phrases that no reading
+//! has together, so none is lost.
 
 mod attachment;
 mod conditions;
@@ -25,7 +27,7 @@ use hashbrown::HashMap;
 
 pub(crate) use attachment::{Attachment, Placed, Site};
 pub use tree::{Dominance, Edge, NeutralProjection, NodeValue, SharedNode, SharedTree};
-pub(crate) use uqt::{Analysis, Level, NO_VALUE, Name, Uqt};
+pub(crate) use uqt::{Analysis, Level, NO_VALUE, Name, Uqt, ranks_where};
 pub(crate) use vocabulary::{Feature, Law, Vocabulary};
 
 use crate::sentence::Sentence;
@@ -81,12 +83,12 @@ pub(crate) struct SharedParse {
 impl Word {
     /// Holds when the word's attachment passes `test`.
     fn attached(&self, test: impl Fn(&Attachment) -> bool) -> Lit {
-        self.head.among(Attachment::ranks(&self.attachments, test))
+        self.head.among(ranks_where(&self.attachments, test))
     }
 
     /// Holds when the word's spine has this level.
     fn reaches(&self, level: u32) -> Lit {
-        self.attached(|attachment| self.uqt.level(attachment.top).spine.contains(level))
+        self.attached(|attachment| self.uqt.reaches(attachment.top, level))
     }
 
     fn attachment(&self, rank: u32) -> Option<&Attachment> {
@@ -94,10 +96,8 @@ impl Word {
     }
 
     fn among<'a>(&'a self, ranks: &Set) -> Vec<&'a Attachment> {
-        ranks
-            .listed()
-            .filter_map(|rank| self.attachment(rank))
-            .collect()
+        let ranks = ranks.listed();
+        ranks.filter_map(|rank| self.attachment(rank)).collect()
     }
 }
 

@@ -1,15 +1,18 @@
-//! Compiling the nodes of a shared tree to the store, and contracting one reading to an ordinary tree.
+//! Compiling the nodes of a shared tree to the store, and contracting one reading to an ordinary
+//! tree.
 //!
-//! A node is a rank variable whose last rank may be ⋈. It covaries with the daughter that projects it. At an
-//! exclusion node several daughters project one value, so a daughter selects the value but the value selects no
-//! daughter, and further selections allow at most one of them (constraints 2 and 3 of the paper).
+//! A node is a rank variable whose last rank may be ⋈. It covaries with the daughter that projects
+//! it. At an exclusion node several daughters project one value, so a daughter selects the value
+//! but the value selects no daughter, and further selections allow at most one of them (constraints
+//! 2 and 3 of the paper).
 
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
 use super::{
-    Law, Named, NeutralProjection, Phrase, SharedNode, SharedParse, SharedTree, Vocabulary, Word,
+    Analysis, Law, Named, NeutralProjection, Phrase, SharedNode, SharedParse, SharedTree, Site,
+    Vocabulary, Word, ranks_where,
 };
 use crate::base::Tree;
 use crate::readings::Assignment;
@@ -19,66 +22,55 @@ use crate::store::{Domains, Lit, Set, Store, Var};
 /// The label over a sequence of chunks.
 pub(super) const TOP: &str = "TOP";
 
+/// A daughter that projects one value of a node.
+struct Support {
+    rank: u32,
+    word: usize,
+    lit: Lit,
+}
+
 impl SharedParse {
     /// A sentence whose words have their variables in the store, but are not fused yet.
     pub(crate) fn new(sentence: Sentence, vocabulary: Arc<Vocabulary>, words: Vec<Word>) -> Self {
         let mut names = HashMap::new();
         for (at, word) in words.iter().enumerate() {
-            names.extend([
-                (word.analysis, Named::Analysis(at)),
-                (word.head, Named::Head(at)),
-            ]);
-            names.extend(
-                word.features
-                    .iter()
-                    .map(|&(feature, var)| (var, Named::Feature(at, feature))),
-            );
+            names.insert(word.analysis, Named::Analysis(at));
+            names.insert(word.head, Named::Head(at));
+            for &(feature, var) in &word.features {
+                names.insert(var, Named::Feature(at, feature));
+            }
         }
-        let (filtered, tree) = (vec![Set::EMPTY; words.len()], SharedTree::default());
         Self {
             sentence,
             vocabulary,
+            filtered: vec![Set::EMPTY; words.len()],
             words,
-            filtered,
-            tree,
+            tree: SharedTree::default(),
             nodes: Vec::new(),
             names,
             diagnosis: None,
         }
     }
 
-    pub(crate) fn with_diagnosis(self, diagnosis: String) -> Self {
-        Self {
-            diagnosis: Some(diagnosis),
-            ..self
-        }
+    pub(crate) fn with_diagnosis(mut self, diagnosis: String) -> Self {
+        self.diagnosis = Some(diagnosis);
+        self
     }
 
-    /// Fuses what propagation has left of the quasi-trees, and posts the nodes. No fact may have been told: then what
-    /// is gone is gone for good, and the tree holds under any facts.
+    /// Fuses what propagation has left of the quasi-trees, and posts the nodes. No fact may have
+    /// been told: then what is gone is gone for good, and the tree holds under any facts.
     pub(crate) fn fused(mut self, store: &mut Store) -> Self {
-        self.filtered = self
-            .words
-            .iter()
-            .map(|word| store.domain(word.head).clone())
-            .collect();
-        let left: Vec<_> = self
-            .words
-            .iter()
-            .zip(&self.filtered)
-            .map(|(word, ranks)| word.among(ranks))
-            .collect();
+        let mut left = Vec::with_capacity(self.words.len());
+        for (word, ranks) in self.words.iter().zip(&mut self.filtered) {
+            *ranks = store.domain(word.head).clone();
+            left.push(word.among(ranks));
+        }
         let always_has = |phrases: &[Phrase], word: usize| {
-            let own = phrases.iter().filter(|phrase| phrase.word == word);
-            self.filtered[word].is_subset(&Set::union(
-                own.map(|phrase| self.words[word].reaches(phrase.level).set),
-            ))
+            let anchored = phrases.iter().filter(|phrase| phrase.word == word);
+            let reaching = anchored.map(|phrase| self.words[word].reaches(phrase.level).set);
+            self.filtered[word].is_subset(&Set::union(reaching))
         };
-        self.tree = self.fuse(&left, |phrases| {
-            phrases
-                .iter()
-                .any(|phrase| always_has(phrases, phrase.word))
-        });
+        self.tree = self.fuse(&left, |all| all.iter().any(|one| always_has(all, one.word)));
         for (at, node) in self.tree.nodes.iter().enumerate() {
             let var = store.rank(node.values.len() as u32 + u32::from(node.is_optional));
             self.names.insert(var, Named::Node(at));
@@ -93,7 +85,8 @@ impl SharedParse {
         self
     }
 
-    /// The literal for a phrase being there: on its word's category if that decides it, else on its attachment.
+    /// The literal for a phrase being there: on its word's category if that decides it, else on its
+    /// attachment.
     fn support(&self, phrase: Phrase, store: &Store) -> Lit {
         let word = &self.words[phrase.word];
         let category = word.uqt.category(phrase.level);
@@ -106,45 +99,32 @@ impl SharedParse {
 
     /// The literal on a word's own node for a category, unless filtering has removed that.
     pub(super) fn category(&self, word: usize, label: &str) -> Option<Lit> {
-        let value = self
-            .tree
-            .nodes
-            .get(word)?
-            .values
-            .iter()
-            .position(|value| *value.label == *label)?;
+        let values = &self.tree.nodes.get(word)?.values;
+        let value = values.iter().position(|value| *value.label == *label)?;
         Some(self.nodes[word].is(value as u32 + 1))
     }
 
     fn post_phrases(&self, node: &SharedNode, var: Var, store: &mut Store) {
-        let mut supports: Vec<(u32, usize, Lit)> = Vec::new();
+        let mut supports = Vec::new();
         for (rank, value) in (1..).zip(&node.values) {
-            supports.extend(
-                value
-                    .phrases
-                    .iter()
-                    .map(|&phrase| (rank, phrase.word, self.support(phrase, store))),
-            );
+            for &phrase @ Phrase { word, .. } in &value.phrases {
+                let lit = self.support(phrase, store);
+                supports.push(Support { rank, word, lit });
+            }
         }
-        supports.sort_by_key(|(_, _, lit)| lit.var);
-        let rivals = |rank: u32| supports.iter().filter(move |support| support.0 == rank);
-        for own in supports.chunk_by(|a, b| a.2.var == b.2.var) {
-            let daughter = own[0].2.var;
-            let is_sole = |&rank: &u32| rivals(rank).all(|(_, _, lit)| lit.var == daughter);
-            let elsewhere = !&own
-                .iter()
-                .map(|support| support.0)
-                .filter(is_sole)
-                .collect::<Set>();
-            let cell = |rank| match own.iter().find(|(_, _, lit)| lit.set.contains(rank)) {
-                Some((value, ..)) => Set::one(*value),
+        supports.sort_by_key(|support| support.lit.var);
+        let rivals = |rank: u32| supports.iter().filter(move |support| support.rank == rank);
+        for group in supports.chunk_by(|a, b| a.lit.var == b.lit.var) {
+            let daughter = group[0].lit.var;
+            let ranks = || group.iter().map(|support| support.rank);
+            let is_sole = |&rank: &u32| rivals(rank).all(|rival| rival.lit.var == daughter);
+            let elsewhere = !&ranks().filter(is_sole).collect::<Set>();
+            let cell = |rank| match group.iter().find(|support| support.lit.set.contains(rank)) {
+                Some(support) => Set::one(support.rank),
                 None => elsewhere.clone(),
             };
             let cells: Vec<Set> = store.declared_domain(daughter).listed().map(cell).collect();
-            if own
-                .iter()
-                .any(|support| node.values[support.0 as usize - 1].is_contested())
-            {
+            if ranks().any(|rank| node.values[rank as usize - 1].is_contested()) {
                 store.origin.note = Law::Upward.note();
                 store.select_by_rank(daughter, var, cells);
             } else {
@@ -154,37 +134,33 @@ impl SharedParse {
         }
         for rank in (1..=node.values.len() as u32).filter(|&rank| rivals(rank).count() > 1) {
             store.origin.note = covariation(node).note();
-            store.select(rivals(rank).map(|(_, _, lit)| !lit), !var.is(rank));
+            store.select(rivals(rank).map(|rival| !&rival.lit), !var.is(rank));
             store.origin.note = Law::Exclusion.note();
-            for (_, word, lit) in rivals(rank) {
-                for (_, _, other) in rivals(rank).filter(|rival| rival.1 > *word) {
-                    store.select([lit.clone()], !other);
+            for one in rivals(rank) {
+                for other in rivals(rank).filter(|other| other.word > one.word) {
+                    store.select([one.lit.clone()], !&other.lit);
                 }
             }
         }
     }
 
-    /// The ordinary tree of one reading: the nodes that are not ⋈, each under the value that it goes with.
+    /// The ordinary tree of one reading: the nodes that are not ⋈, each under the value that it
+    /// goes with.
     pub(super) fn contract(&self, reading: &Assignment) -> Option<Tree> {
         let mut daughters: HashMap<Option<Phrase>, Vec<Phrase>> = HashMap::new();
         for (node, &var) in self.tree.nodes.iter().zip(&self.nodes) {
             let Some(value) = node.values.get(reading.rank(var) as usize - 1) else {
                 continue;
             };
-            let found = value
-                .phrases
-                .iter()
-                .find_map(|&phrase| Some((self.mother(phrase, reading)?, phrase)))?;
-            daughters.entry(found.0).or_default().push(found.1);
+            let with_mother = |&phrase: &Phrase| Some((phrase, self.mother(phrase, reading)?));
+            let (phrase, mother) = value.phrases.iter().find_map(with_mother)?;
+            daughters.entry(mother).or_default().push(phrase);
         }
-        daughters
-            .values_mut()
-            .for_each(|phrases| phrases.sort_unstable());
-        let mut roots: Vec<Tree> = daughters
-            .get(&None)?
-            .iter()
-            .map(|&root| self.subtree(root, &daughters))
-            .collect();
+        for phrases in daughters.values_mut() {
+            phrases.sort_unstable();
+        }
+        let subtree = |&root: &Phrase| self.subtree(root, &daughters);
+        let mut roots: Vec<Tree> = daughters.get(&None)?.iter().map(subtree).collect();
         if self.vocabulary.is_chunked {
             Some(Tree::node(TOP, roots))
         } else {
@@ -196,28 +172,17 @@ impl SharedParse {
     fn mother(&self, phrase: Phrase, reading: &Assignment) -> Option<Option<Phrase>> {
         let word = &self.words[phrase.word];
         let attachment = word.attachment(reading.rank(word.head))?;
-        let mut above = word
-            .uqt
-            .level(attachment.top)
-            .spine
-            .listed()
-            .skip_while(|&level| level != phrase.level);
-        above.next()?;
-        let site = attachment.site.map(|site| Phrase {
-            word: site.word,
-            level: site.level,
-        });
-        Some(
-            above
-                .next()
-                .map(|level| Phrase { level, ..phrase })
-                .or(site),
-        )
+        let mut spine = word.uqt.level(attachment.top).spine.listed();
+        spine.find(|&level| level == phrase.level)?;
+        Some(match spine.next() {
+            Some(level) => Some(Phrase { level, ..phrase }),
+            None => attachment.site.map(Site::phrase),
+        })
     }
 
     fn subtree(&self, phrase: Phrase, daughters: &HashMap<Option<Phrase>, Vec<Phrase>>) -> Tree {
         let children = match daughters.get(&Some(phrase)) {
-            Some(own) => own
+            Some(phrases) => phrases
                 .iter()
                 .map(|&daughter| crate::base::deep(|| self.subtree(daughter, daughters)))
                 .collect(),
@@ -228,13 +193,8 @@ impl SharedParse {
 }
 
 fn post_categories(word: &Word, node: &SharedNode, var: Var, store: &mut Store) {
-    let cell = |analysis: &super::Analysis| {
-        (1..)
-            .zip(&node.values)
-            .filter(|(_, value)| value.label == analysis.category)
-            .map(|(rank, _)| rank)
-            .collect()
-    };
+    let cell =
+        |analysis: &Analysis| ranks_where(&node.values, |value| value.label == analysis.category);
     store.origin.note = Law::Node.note();
     store.covary(word.analysis, var, word.uqt.analyses.iter().map(cell));
 }

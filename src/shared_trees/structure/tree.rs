@@ -19,16 +19,19 @@ pub enum Dominance {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum NeutralProjection {
-    /// It was secondary, and the node's own phrase was complete. In *la porte*, Det passes the NP of Pro.
+    /// It was secondary, and the node's own phrase was complete. In *la porte*, Det passes the NP
+    /// of Pro.
     ByDominanceType,
     /// It was primary, and its phrase has to stand higher. In *la belle*, N passes the AP of Adj.
     ByInclusion,
 }
 
-/// One tree that holds every reading of a sentence, or a sequence of such trees if the grammar is shallow.
+/// One tree that holds every reading of a sentence, or a sequence of such trees if the grammar is
+/// shallow.
 ///
-/// Each node is a disjunction of values. In one reading a node has at most one of them, and otherwise it is the neutral
-/// element ⋈, which hands its daughters upward. It prints as [`Solver::sketch`](crate::Solver::sketch) draws it.
+/// Each node is a disjunction of values. In one reading a node has at most one of them, and
+/// otherwise it is the neutral element ⋈, which hands its daughters upward. It prints as
+/// [`Solver::sketch`](crate::Solver::sketch) draws it.
 #[derive(Clone, Debug, Default)]
 pub struct SharedTree {
     pub(super) nodes: Vec<SharedNode>,
@@ -114,11 +117,8 @@ impl SharedNode {
             true => format!("{}+", value.label),
             false => value.label.to_string(),
         };
-        self.values
-            .iter()
-            .map(label)
-            .chain(self.has_neutral().then(|| NEUTRAL.to_owned()))
-            .collect()
+        let neutral = self.has_neutral().then(|| NEUTRAL.to_owned());
+        self.values.iter().map(label).chain(neutral).collect()
     }
 }
 
@@ -151,17 +151,13 @@ impl NodeValue {
     }
 
     pub(super) fn is_contested(&self) -> bool {
-        self.phrases
-            .iter()
-            .any(|phrase| phrase.word != self.phrases[0].word)
+        let mut words = self.phrases.iter().map(|phrase| phrase.word);
+        words.any(|word| word != self.phrases[0].word)
     }
 
     fn is_head(&self) -> bool {
-        !self.edges.is_empty()
-            && self
-                .edges
-                .iter()
-                .all(|edge| edge.dominance == Dominance::Primary)
+        let is_primary = |edge: &Edge| edge.dominance == Dominance::Primary;
+        !self.edges.is_empty() && self.edges.iter().all(is_primary)
     }
 }
 

@@ -39,10 +39,8 @@ pub(crate) struct Uqt {
 impl Analysis {
     #[inline]
     pub(crate) fn values(&self, feature: u32) -> Option<&Set> {
-        self.features
-            .iter()
-            .find(|(own, _)| *own == feature)
-            .map(|(_, values)| values)
+        let (_, values) = self.features.iter().find(|(known, _)| *known == feature)?;
+        Some(values)
     }
 
     /// What the feature's variable may hold when this analysis is chosen.
@@ -57,14 +55,10 @@ impl Uqt {
         &self.levels[level as usize]
     }
 
-    /// The ranks of the analyses that pass `test`.
+    /// Whether a word that projects as far as `top` has `level`.
     #[inline]
-    pub(crate) fn ranks(&self, test: impl Fn(&Analysis) -> bool) -> Set {
-        (1..)
-            .zip(&self.analyses)
-            .filter(|(_, analysis)| test(analysis))
-            .map(|(rank, _)| rank)
-            .collect()
+    pub(crate) fn reaches(&self, top: u32, level: u32) -> bool {
+        self.level(top).spine.contains(level)
     }
 
     /// The category under `level`.
@@ -75,10 +69,14 @@ impl Uqt {
     /// The features that some analysis has, in order.
     pub(crate) fn features(&self) -> Vec<u32> {
         let features = self.analyses.iter().flat_map(|analysis| &analysis.features);
-        features
-            .map(|(feature, _)| *feature)
-            .collect::<Set>()
-            .listed()
-            .collect()
+        let features: Set = features.map(|(feature, _)| *feature).collect();
+        features.listed().collect()
     }
+}
+
+/// The ranks, counted from 1, of the alternatives that pass `test`.
+#[inline]
+pub(crate) fn ranks_where<T>(alternatives: &[T], test: impl Fn(&T) -> bool) -> Set {
+    let passing = (1..).zip(alternatives).filter(|(_, one)| test(one));
+    passing.map(|(rank, _)| rank).collect()
 }

@@ -71,9 +71,7 @@ impl Law {
 
 impl Feature {
     pub(super) fn value_name(&self, value: u32) -> Option<&str> {
-        self.values
-            .get((value as usize).checked_sub(1)?)
-            .map(String::as_str)
+        Some(self.values.get((value as usize).checked_sub(1)?)?)
     }
 }
 
