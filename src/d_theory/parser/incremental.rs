@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::entry;
-use crate::base::{Error, Limits, Result, text};
+use crate::base::{Budget, Error, Limits, Result, text};
 use crate::d_theory::structure::TreeDescription;
 use crate::d_theory::structure::description::Underspecified;
 use crate::d_theory::structure::tag::Tag;
@@ -20,12 +20,13 @@ pub enum Commitment {
     /// Only what the words require. No word then makes it take anything back.
     #[default]
     Reduced,
-    /// After each word, also the attachments of its [standard referent](Solver::standard_referent), as facts whose
-    /// source is `the standard referent`.
+    /// After each word, also the attachments of its [standard referent](Solver::standard_referent),
+    /// as facts whose source is `the standard referent`.
     StandardReferent,
 }
 
-/// A word, or the end of the sentence, contradicted some facts, and they were retracted. It prints as prose.
+/// A word, or the end of the sentence, contradicted some facts, and they were retracted. It prints
+/// as prose.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GardenPath {
     position: usize,
@@ -52,28 +53,18 @@ impl GardenPath {
 
 impl fmt::Display for GardenPath {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let facts = text::list(
-            &self
-                .given_up
-                .iter()
-                .map(Fact::to_string)
-                .collect::<Vec<_>>(),
-            "and",
-        );
+        let facts: Vec<String> = self.given_up.iter().map(Fact::to_string).collect();
         match &self.word {
-            Some(word) => write!(
-                f,
-                "garden path at word {}, \"{word}\": gave up {facts}",
-                self.position
-            ),
-            None => write!(f, "garden path at the end of the sentence: gave up {facts}"),
+            Some(word) => write!(f, "garden path at word {}, \"{word}\"", self.position)?,
+            None => f.write_str("garden path at the end of the sentence")?,
         }
+        write!(f, ": gave up {}", text::list(&facts, "and"))
     }
 }
 
 /// A solver whose description is one substitution node.
 pub(crate) fn begin(grammar: Arc<Tag>, commitment: Commitment, limits: Limits) -> Solver {
-    let mut solver = Solver::with_limits(limits);
+    let mut solver = Solver::with_budget(&Budget::new(limits));
     solver.add_structure(|store| {
         let mut posted = TreeDescription::new(Underspecified::new(grammar), false, limits, store);
         posted.commits = commitment == Commitment::StandardReferent;
@@ -83,73 +74,78 @@ pub(crate) fn begin(grammar: Arc<Tag>, commitment: Commitment, limits: Limits) -
 }
 
 impl Solver {
-    /// Adds the next word to a sentence that [`Grammar::begin`](crate::Grammar::begin) started. Facts and their ids
-    /// carry on, unless the word contradicts them: it then retracts one fact of each minimal conflict, the parser's own
-    /// before the caller's and the newest first, and returns the garden path.
+    /// Adds the next word to a sentence that [`Grammar::begin`](crate::Grammar::begin) started.
+    /// Facts and their ids carry on, unless the word contradicts them: it then retracts one fact of
+    /// each minimal conflict, the parser's own before the caller's and the newest first, and
+    /// returns the garden path.
     ///
-    /// A word that is unknown, or cannot come here, is not an error: the count becomes 0, no fact is retracted, and
-    /// [`diagnosis`](Self::diagnosis) says why. To try a word, push it on a clone.
+    /// A word that is unknown, or cannot come here, is not an error: the count becomes 0, no fact
+    /// is retracted, and [`diagnosis`](Self::diagnosis) says why. To try a word, push it on a
+    /// clone.
     ///
     /// # Errors
     /// If no sentence is [unfinished](Self::is_unfinished), or it would pass one of the [`Limits`].
+    /// If the work is interrupted, the word may have been added all the same.
     pub fn push_word(&mut self, word: &str) -> Result<Option<GardenPath>> {
         let word = text::normalise(word);
         let description = &self.unfinished()?.description;
-        let (position, addition) = (
-            description.sentence.words.len(),
-            entry::read(description, &word, &self.limits())?,
-        );
+        let position = description.sentence.words.len();
+        let addition = entry::read(description, &word, self.budget())?;
         self.grow(|posted: &mut TreeDescription, store| {
             addition.add_to(Arc::make_mut(&mut posted.description));
             posted.update(store);
         });
         let garden_path = self.give_up(position, Some(&word));
         self.commit();
+        // An interruption may have cut either of those short.
+        self.budget().meter().check()?;
         Ok(garden_path)
     }
 
-    /// Ends the sentence, so that the readings are exactly its derivations. Like a word, that may contradict facts.
+    /// Ends the sentence, so that the readings are exactly its derivations. Like a word, that may
+    /// contradict facts.
     ///
     /// # Errors
-    /// If no sentence is [unfinished](Self::is_unfinished).
+    /// If no sentence is [unfinished](Self::is_unfinished), or the work is interrupted.
     pub fn finish(&mut self) -> Result<Option<GardenPath>> {
         let position = self.unfinished()?.description.sentence.words.len();
         self.grow(|posted: &mut TreeDescription, store| {
             posted.is_finished = true;
             posted.update(store);
         });
-        Ok(self.give_up(position, None))
+        let garden_path = self.give_up(position, None);
+        self.budget().meter().check()?;
+        Ok(garden_path)
     }
 
-    /// Whether this holds a sentence that has been begun and not finished. Its readings are then partial: each word has
-    /// a tree, and either a site or a node that it waits under. Their trees have `...` where words are to come.
+    /// Whether this holds a sentence that has been begun and not finished. Its readings are then
+    /// partial: each word has a tree, and either a site or a node that it waits under. Their trees
+    /// have `...` where words are to come.
     pub fn is_unfinished(&self) -> bool {
         self.unfinished().is_ok()
     }
 
-    /// The description's right expectation list: where the next words can attach in some reading, innermost first.
-    /// It is empty unless a sentence is [unfinished](Self::is_unfinished).
+    /// The description's right expectation list: where the next words can attach in some reading,
+    /// innermost first. It is empty unless a sentence is [unfinished](Self::is_unfinished).
     ///
     /// # Errors
     /// As for [`count`](Self::count).
     pub fn expectations(&self) -> Result<Vec<String>> {
-        self.unfinished().map_or(Ok(Vec::new()), |posted| {
-            self.survey(|survey| posted.expectations(survey))
-        })
+        match self.unfinished() {
+            Ok(posted) => self.survey(|survey| posted.expectations(survey)),
+            Err(_) => Ok(Vec::new()),
+        }
     }
 
-    /// The default reading of a sentence under a tree-adjoining grammar: of the heaviest readings, the one that attaches
-    /// the newest word lowest, then the word before it, and so on. For any other problem it is the best reading.
+    /// The default reading of a sentence under a tree-adjoining grammar: of the heaviest readings,
+    /// the one that attaches the newest word lowest, then the word before it, and so on. For any
+    /// other problem it is the best reading.
     ///
     /// # Errors
     /// As for [`count`](Self::count).
     pub fn standard_referent(&self) -> Result<Option<Reading>> {
-        self.first_best(
-            &self
-                .structure()
-                .map(TreeDescription::newest_first)
-                .unwrap_or_default(),
-        )
+        let order = self.structure().map(TreeDescription::newest_first);
+        self.first_best(&order.unwrap_or_default())
     }
 
     fn unfinished(&self) -> Result<&TreeDescription> {
@@ -163,11 +159,8 @@ impl Solver {
 
     fn give_up(&mut self, position: usize, word: Option<&str>) -> Option<GardenPath> {
         let mut given_up = Vec::new();
-        while let Some(fact) = self
-            .contradicted_facts()
-            .into_iter()
-            .max_by_key(|fact| (is_commitment(fact), fact.id()))
-        {
+        let priority = |fact: &Fact| (is_commitment(fact), fact.id());
+        while let Some(fact) = self.contradicted_facts().into_iter().max_by_key(priority) {
             self.retract(fact.id()).ok()?;
             given_up.push(fact);
         }
@@ -178,13 +171,10 @@ impl Solver {
         })
     }
 
-    /// Tells what the standard referent has gained. If the budget does not stretch to finding it, there is nothing to
-    /// commit to, and the word stands.
+    /// Tells what the standard referent has gained. If the budget does not stretch to finding it,
+    /// there is nothing to commit to, and the word stands.
     fn commit(&mut self) {
-        let Some(posted) = self
-            .structure::<TreeDescription>()
-            .filter(|posted| posted.commits)
-        else {
+        let Some(posted @ TreeDescription { commits: true, .. }) = self.structure() else {
             return;
         };
         let Ok(Some(referent)) = self.standard_referent() else {
@@ -194,11 +184,8 @@ impl Solver {
             .survey(|survey| posted.assertions(referent.assignment(), survey))
             .unwrap_or_default();
         let told = self.facts();
-        facts.retain(|text| {
-            !told
-                .iter()
-                .any(|fact| is_commitment(fact) && fact.text() == text)
-        });
+        let commitments = || told.iter().filter(|fact| is_commitment(fact));
+        facts.retain(|text| commitments().all(|fact| fact.text() != text));
         for fact in facts {
             if self.tell_from(&fact, REFERENT).is_err() {
                 return;

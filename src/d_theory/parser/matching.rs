@@ -1,13 +1,16 @@
-//! Matching the left expectation list of one tree against the description's right expectation list (section 5.2).
+//! Matching the left expectation list of one tree against the description's right expectation list
+//! (section 5.2).
 //!
-//! Both lists run from the inside out, so matching takes them in step. An optional expectation may be passed over, and
-//! an obligatory one may not. The description's list forks wherever it is ambiguous, and all forks are followed at once.
+//! Both lists run from the inside out, so matching takes them in step. An optional expectation may
+//! be passed over, and an obligatory one may not. The description's list forks wherever it is
+//! ambiguous, and all forks are followed at once.
 
 use super::left_corner;
-use crate::d_theory::structure::description::{Target, Underspecified};
-use crate::d_theory::structure::elementary::{ElementaryTree, Side, TreeId};
+use crate::d_theory::ids::{ExpectationId, TreeId};
+use crate::d_theory::structure::description::{Expectation, Target, Underspecified};
+use crate::d_theory::structure::elementary::{ElementaryTree, Side};
 
-/// Every way in which a tree may combine with the description. Expectations go by their positions in it.
+/// Every way in which a tree may combine with the description.
 #[derive(Default)]
 pub(super) struct Combination {
     /// For each left slot that can be filled, the earlier trees that may fill it.
@@ -15,15 +18,16 @@ pub(super) struct Combination {
     /// Where the tree itself may attach.
     pub sites: Vec<Target>,
     /// What is expected next once it has attached.
-    pub after: Vec<usize>,
+    pub after: Vec<ExpectationId>,
     /// What it may wait under.
-    pub under: Vec<usize>,
+    pub under: Vec<ExpectationId>,
 }
 
 pub(super) struct Matcher<'a> {
     description: &'a Underspecified,
     /// The expectations that a tree's first left expectation may match.
-    first: Vec<usize>,
+    first: Vec<ExpectationId>,
+    /// The work done since the caller last took it.
     pub steps: usize,
 }
 
@@ -41,7 +45,8 @@ impl<'a> Matcher<'a> {
     /// `None` if the tree is structurally incompatible with the description.
     pub(super) fn combine(&mut self, id: TreeId) -> Option<Combination> {
         let tree = &self.description.grammar.trees[id];
-        let (mut found, mut open) = (Combination::default(), self.first.clone());
+        let mut found = Combination::default();
+        let mut open = self.first.clone();
         for slot in tree.expectations(Side::Left) {
             open = self.match_slot(tree, slot, open, &mut found);
         }
@@ -55,41 +60,36 @@ impl<'a> Matcher<'a> {
         (!found.sites.is_empty()).then_some(found)
     }
 
-    /// Matches a left slot with a tree that waits: a substitution node with its root (case 1a), or a lowering node with
-    /// its foot (case 2a, or 2b for the root). Returns what the next left expectation may match.
+    /// Matches a left slot with a tree that waits: a substitution node with its root (case 1a), or
+    /// a lowering node with its foot (case 2a, or 2b for the root). Returns what the next left
+    /// expectation may match.
     fn match_slot(
         &mut self,
         tree: &ElementaryTree,
         slot: usize,
-        mut open: Vec<usize>,
+        mut open: Vec<ExpectationId>,
         found: &mut Combination,
-    ) -> Vec<usize> {
+    ) -> Vec<ExpectationId> {
         let description = self.description;
         let socket = &description.grammar.sockets[tree.slots[slot].socket];
-        let waiting = |&at: &usize| match description.expectations[at].target {
-            Target::Root(choice) => {
-                Some((description.tree_id(choice), &description.expectations[at]))
+        let waiting = open.iter().filter_map(|&at| {
+            let right = &description.expectations[at];
+            match right.target {
+                Target::Root(choice) => Some((description.tree_id(choice), right)),
+                _ => None,
             }
-            _ => None,
-        };
-        let matched: Vec<_> = open
-            .iter()
-            .filter_map(waiting)
-            .filter(|(id, _)| socket.takes(*id))
-            .collect();
+        });
+        let taken = waiting.clone().filter(|&(id, _)| socket.takes(id));
+        let matched: Vec<&Expectation> = taken.map(|(_, right)| right).collect();
         self.steps += open.len();
         if !socket.strays.is_empty() {
-            // Any number of trees may lie here, for the far slots of a tree that adjoins from the right.
-            let passed = open
-                .iter()
-                .filter_map(waiting)
-                .filter(|(id, _)| socket.passes(*id));
-            let beyond: Vec<usize> = passed
-                .flat_map(|(_, own)| own.next.iter().copied())
-                .collect();
-            let (beyond, steps) = description.scan(&beyond, |own| match own.target {
+            // Any number of trees may lie here, for the far slots of a tree that adjoins from the
+            // right.
+            let passed = waiting.filter(|&(id, _)| socket.passes(id));
+            let beyond: Vec<_> = passed.flat_map(|(_, right)| &right.next).copied().collect();
+            let (beyond, steps) = description.scan(&beyond, |right| match right.target {
                 Target::Root(choice) => socket.passes(description.tree_id(choice)),
-                _ => own.is_optional,
+                _ => right.is_optional,
             });
             self.steps += steps;
             open = description.scan(&[open, beyond].concat(), |_| false).0;
@@ -100,18 +100,19 @@ impl<'a> Matcher<'a> {
         if matched.is_empty() {
             return open;
         }
-        found
-            .fillers
-            .push((slot, matched.iter().map(|(_, own)| own.target).collect()));
-        open.extend(matched.iter().flat_map(|(_, own)| &own.next));
+        let fillers = matched.iter().map(|right| right.target).collect();
+        found.fillers.push((slot, fillers));
+        open.extend(matched.iter().flat_map(|right| &right.next));
         self.up_to_obligatory(&open)
     }
 
-    /// Matches the last left expectation: a foot with a lowering node (case 1b), or a root with a substitution node
-    /// (case 2b). The tree may also wait under an expectation that it is a left corner of (case 3). Returns whether it
-    /// may lie in the far slot of a tree that has wrapped round an open node.
-    fn match_root(&mut self, id: TreeId, open: &[usize], found: &mut Combination) -> bool {
-        let (description, mut is_stray) = (self.description, false);
+    /// Matches the last left expectation: a foot with a lowering node (case 1b), or a root with a
+    /// substitution node (case 2b). The tree may also wait under an expectation that it is a left
+    /// corner of (case 3). Returns whether it may lie in the far slot of a tree that has wrapped
+    /// round an open node.
+    fn match_root(&mut self, id: TreeId, open: &[ExpectationId], found: &mut Combination) -> bool {
+        let description = self.description;
+        let mut is_stray = false;
         self.steps += open.len();
         for &at in open {
             let expectation = &description.expectations[at];
@@ -134,32 +135,30 @@ impl<'a> Matcher<'a> {
         is_stray
     }
 
-    /// A far slot is in no list, so it is matched by label alone, and the store keeps its words in order.
-    /// False if an obligatory one has no match.
+    /// A far slot is in no list, so it is matched by label alone, and the store keeps its words in
+    /// order. False if an obligatory one has no match.
     fn match_far_slots(&mut self, id: TreeId, is_stray: bool, found: &mut Combination) -> bool {
         let description = self.description;
         let (tree, sockets) = (&description.grammar.trees[id], &description.grammar.sockets);
         if tree.can_stray && (is_stray || !found.under.is_empty()) {
             for host in description.all_choices() {
-                let far = description.tree(host).far_slots(Side::Right);
-                let fitting =
-                    far.filter(|&slot| sockets[description.slot(host, slot).socket].takes(id));
-                found
-                    .sites
-                    .extend(fitting.map(|slot| Target::Slot(host, slot)));
+                for slot in description.tree(host).far_slots(Side::Right) {
+                    if sockets[description.slot(host, slot).socket].takes(id) {
+                        found.sites.push(Target::Slot(host, slot));
+                    }
+                }
                 self.steps += 1;
             }
         }
         for slot in tree.far_slots(Side::Left) {
             let socket = &sockets[tree.slots[slot].socket];
-            let fitting = description
-                .all_choices()
-                .inspect(|_| self.steps += 1)
-                .filter(|&own| socket.takes(description.tree_id(own)));
-            let fillers: Vec<_> = fitting
-                .filter(|&own| description.may_wait(own))
-                .map(Target::Root)
-                .collect();
+            let mut fillers = Vec::new();
+            for filler in description.all_choices() {
+                self.steps += 1;
+                if socket.takes(description.tree_id(filler)) && description.may_wait(filler) {
+                    fillers.push(Target::Root(filler));
+                }
+            }
             if !fillers.is_empty() {
                 found.fillers.push((slot, fillers));
             } else if tree.slots[slot].is_obligatory {
@@ -169,10 +168,8 @@ impl<'a> Matcher<'a> {
         true
     }
 
-    fn up_to_obligatory(&mut self, heads: &[usize]) -> Vec<usize> {
-        let (found, steps) = self
-            .description
-            .scan(heads, |expectation| expectation.is_optional);
+    fn up_to_obligatory(&mut self, heads: &[ExpectationId]) -> Vec<ExpectationId> {
+        let (found, steps) = self.description.scan(heads, |right| right.is_optional);
         self.steps += steps;
         found
     }

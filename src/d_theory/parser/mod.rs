@@ -1,8 +1,9 @@
-//! The parser of Chen and Vijay-Shanker's *Towards a Reduced Commitment, D-Theory Style TAG Parser*.
+//! The incremental parser.
 //!
-//! It reads strictly from left to right, and keeps one description. For each word it matches the left expectation list
-//! of each tree against the description's right expectation list, drops the trees that do not fit, and lays the rest
-//! over each other. Where the paper would pick a match, it keeps every one as a rank, and the store does the rest.
+//! It reads strictly from left to right, and keeps one description. For each word it matches the
+//! left expectation list of each tree against the description's right expectation list, drops the
+//! trees that do not fit, and lays the rest over each other. Where the paper would pick a match, it
+//! keeps every one as a rank, and the store does the rest.
 
 mod entry;
 mod incremental;
@@ -23,13 +24,12 @@ use crate::solver::Solver;
 
 impl Parser for Tag {
     fn parse(self: Arc<Self>, words: &[&str], budget: &Budget) -> Result<Solver> {
-        let limits = &budget.limits;
         let mut description = Underspecified::new(self);
         for word in words {
-            entry::read(&description, word, limits)?.add_to(&mut description);
+            entry::read(&description, word, budget)?.add_to(&mut description);
         }
-        let mut solver = Solver::with_limits(*limits);
-        solver.add_structure(|store| TreeDescription::new(description, true, *limits, store));
+        let mut solver = Solver::with_budget(budget);
+        solver.add_structure(|store| TreeDescription::new(description, true, budget.limits, store));
         Ok(solver)
     }
 

@@ -1,18 +1,19 @@
 //! Putting the description in the store, one word at a time.
 //!
-//! **Invariant.** A word's variables and the selections between them are posted once and stay. Only what depends on
-//! the words still to come is provisional: it is withdrawn, and posted afresh, when one arrives.
+//! **Invariant.** A word's variables and the selections between them are posted once and stay. Only
+//! what depends on the words still to come is provisional: it is withdrawn, and posted afresh, when
+//! one arrives.
 
 use std::sync::OnceLock;
 
 use super::description::{Choice, LeftExpectation, Match, Place, Port, Purpose, Target};
-use super::elementary::Role;
+use super::elementary::{Role, Slot};
 use super::wording::{Meaning, Note};
 use super::{Link, TreeDescription, WordVars};
 use crate::store::{ABSENT, Lit, Set, Store, Var, WatcherId};
 
-/// In an unfinished sentence, the weights of a tree that still waits and of a slot that must still be filled. They make
-/// the reading that assumes least about later words the heaviest.
+/// In an unfinished sentence, the weights of a tree that still waits and of a slot that must still
+/// be filled. They make the reading that assumes least about later words the heaviest.
 const WAITING: f64 = 0.05;
 const UNFILLED: f64 = 0.5;
 
@@ -48,25 +49,18 @@ pub(super) struct Obligation {
 
 impl Obligation {
     pub(super) fn start() -> Self {
+        Self::new(Need::Filler(None), Lit::TRUE, Prospect::Any)
+    }
+
+    fn new(need: Need, when: Lit, prospect: Prospect) -> Self {
         Self {
-            need: Need::Filler(None),
-            when: Lit::TRUE,
-            prospect: Prospect::Any,
+            need,
+            when,
+            prospect,
             met: None,
             posted: None,
         }
     }
-}
-
-/// The ranks of the matches that pass a test.
-pub(super) fn ranks(attachment: &LeftExpectation, test: impl Fn(&Match) -> bool) -> Set {
-    attachment
-        .matches
-        .iter()
-        .zip(1..)
-        .filter(|(own, _)| test(own))
-        .map(|(_, rank)| rank)
-        .collect()
 }
 
 impl TreeDescription {
@@ -83,28 +77,28 @@ impl TreeDescription {
         }
         // Withdrawing last keeps one id from naming two watchers within a step of a trace.
         let mut stale = std::mem::take(&mut self.provisional);
-        (0..self.obligations.len()).for_each(|at| self.post_obligation(at, store, &mut stale));
+        for at in 0..self.obligations.len() {
+            self.post_obligation(at, store, &mut stale);
+        }
         self.post_word_order(store);
         self.redefine(store, &mut stale);
-        stale
-            .into_iter()
-            .for_each(|watcher| store.withdraw(watcher));
+        for watcher in stale {
+            store.withdraw(watcher);
+        }
         self.suggest_order(store);
     }
 
-    /// The last word first. Once its matches are known, the words under each of its arcs are a piece by themselves.
+    /// The last word first. Once its matches are known, the words under each of its arcs are a
+    /// piece by themselves.
     fn suggest_order(&self, store: &mut Store) {
-        let own = self
-            .words
-            .iter()
-            .enumerate()
-            .flat_map(|(word, vars)| vars.in_order().map(move |var| (word, var)));
-        let mut order: Vec<_> = own.chain(self.placed.iter().copied()).collect();
+        let words = self.words.iter().enumerate();
+        let choices = words.flat_map(|(word, vars)| vars.in_order().map(move |var| (word, var)));
+        let mut order: Vec<_> = choices.chain(self.placed.iter().copied()).collect();
         order.sort_by_key(|&(word, _)| std::cmp::Reverse(word));
         store.suggest_order(order.into_iter().map(|(_, var)| var));
     }
 
-    /// Posts an elementary representation as a controlled disjunction, and its attachments.
+    /// Posts an elementary representation as a controlled disjunction, and its left expectations.
     fn post_word(&mut self, word: usize, store: &mut Store) {
         let description = self.description.clone();
         let entry = &description.entries[word];
@@ -115,19 +109,13 @@ impl TreeDescription {
             .choices(word)
             .map(|choice| &description.tree(choice).category)
             .collect();
-        let first =
-            |category| categories.iter().take_while(|&own| own != category).count() as u32 + 1;
+        let first = |category| categories.iter().take_while(|&c| c != category).count() as u32 + 1;
         let category = store.value(categories.iter().map(first).collect());
         self.note(store, Note::Representation(word));
-        store.covary(
-            tree,
-            category,
-            categories.iter().map(|category| Set::one(first(category))),
-        );
-        self.meanings.extend([
-            (tree, Meaning::Tree(word)),
-            (category, Meaning::Category(word)),
-        ]);
+        let cells = categories.iter().map(|category| Set::one(first(category)));
+        store.covary(tree, category, cells);
+        self.meanings.insert(tree, Meaning::Tree(word));
+        self.meanings.insert(category, Meaning::Category(word));
         self.words.push(WordVars {
             tree,
             attachments: Vec::new(),
@@ -152,38 +140,38 @@ impl TreeDescription {
         self.add_obligations(word, store);
     }
 
-    /// What each match of a new attachment rules out among the variables before it.
+    /// What each match of a new left expectation rules out among the variables before it.
     fn post_selections(&mut self, attachment: &LeftExpectation, var: Var, store: &mut Store) {
         let description = self.description.clone();
         let mut tables: Vec<(Var, Vec<Set>, Note)> = Vec::new();
         let cells = |cell: &dyn Fn(&Match) -> Set| attachment.matches.iter().map(cell).collect();
         for (word, vars) in self.words.iter().enumerate().skip(attachment.reach) {
             let entry = &description.entries[word];
-            let host = |own: &Match| own.target.choice().filter(|choice| choice.word == word);
+            let host = |way: &Match| way.target.choice().filter(|choice| choice.word == word);
             if !entry.site_decides_tree() {
-                let tree =
-                    |own: &Match| host(own).map_or(Set::ANY, |choice| self.chosen(choice).set);
+                let tree = |way: &Match| host(way).map_or(Set::ANY, |host| self.chosen(host).set);
                 tables.push((vars.tree, cells(&tree), Note::Host(var, word)));
             }
             for (earlier, other) in entry.attachments.iter().zip(&vars.attachments) {
-                let compatible = |own: &Match| {
-                    let foreign = host(own).map(|choice| {
-                        &Set::ranks(earlier.matches.len() as u32) - &earlier.allowed[choice.index]
-                    });
-                    let foreign = foreign
-                        .filter(|_| matches!(earlier.purpose, Purpose::Site))
-                        .unwrap_or_default();
-                    !&(&ranks(earlier, |other| own.excludes(other)) | &foreign)
+                let Some(other) = *other else { continue };
+                let compatible = |way: &Match| {
+                    let excluded = earlier.ranks(|other| way.excludes(other));
+                    // A match with one tree of the word also rules out the sites of its others.
+                    let foreign = match (&earlier.purpose, host(way)) {
+                        (Purpose::Site, Some(host)) => {
+                            &Set::ranks(earlier.matches.len() as u32) - &earlier.allowed[host.index]
+                        }
+                        _ => Set::EMPTY,
+                    };
+                    !&(&excluded | &foreign)
                 };
-                tables.extend(
-                    other.map(|other| (other, cells(&compatible), Note::Crossing(var, other))),
-                );
+                tables.push((other, cells(&compatible), Note::Crossing(var, other)));
             }
         }
         for obligation in &self.obligations {
             if let (Prospect::Through(port), Some(met)) = (obligation.prospect, obligation.met) {
-                let closed = |own: &Match| {
-                    if own.covers(port) {
+                let closed = |way: &Match| {
+                    if way.covers(port) {
                         met.present().set
                     } else {
                         Set::ANY
@@ -192,51 +180,49 @@ impl TreeDescription {
                 tables.push((met, cells(&closed), Note::Passing(var, obligation.need)));
             }
         }
-        for (other, cells, note) in tables
-            .into_iter()
-            .filter(|table| table.1.iter().any(|cell| *cell != Set::ANY))
-        {
-            self.note(store, note);
-            store.select_by_rank(var, other, cells);
+        for (other, cells, note) in tables {
+            if cells.iter().any(|cell| *cell != Set::ANY) {
+                self.note(store, note);
+                store.select_by_rank(var, other, cells);
+            }
         }
     }
 
     fn add_links(&mut self, word: usize, attachment: &LeftExpectation, var: Var) {
-        for own in self.description.choices(word) {
-            for rank in attachment.allowed[own.index]
-                .listed()
-                .filter(|&rank| rank != ABSENT)
-            {
-                let (dependent, site) = match (
-                    &attachment.purpose,
-                    attachment.matches[rank as usize - 1].target,
-                ) {
-                    (Purpose::Site, site @ (Target::Start | Target::Slot(..))) => (own, site),
-                    (Purpose::Slot(slots), Target::Root(earlier)) => (
-                        earlier,
-                        slots[own.index].map_or(Target::End, |slot| Target::Slot(own, slot)),
-                    ),
+        for choice in self.description.choices(word) {
+            let ranks = attachment.allowed[choice.index].listed();
+            for rank in ranks.filter(|&rank| rank != ABSENT) {
+                let target = attachment.matches[rank as usize - 1].target;
+                let (dependent, site) = match (&attachment.purpose, target) {
+                    (Purpose::Site, Target::Start | Target::Slot(..)) => (choice, target),
+                    (Purpose::Slot(slots), Target::Root(earlier)) => {
+                        let site = slots[choice.index].map(|slot| Target::Slot(choice, slot));
+                        (earlier, site.unwrap_or(Target::End))
+                    }
                     _ => continue,
                 };
-                let (lit, tree) = (var.is(rank), self.chosen(own));
-                let filled = self.description.place(site).map(Need::Filler);
-                for need in filled
-                    .into_iter()
-                    .chain((dependent != own).then_some(Need::Host(dependent.word)))
-                {
-                    let ways = self.ways.entry(need).or_default();
-                    match ways.last_mut() {
-                        Some(last) if last.var == var => last.set = &last.set | &lit.set,
-                        _ => ways.push(lit.clone()),
-                    }
+                let lit = var.is(rank);
+                if let Some(place) = self.description.place(site) {
+                    self.add_way(Need::Filler(place), &lit);
+                }
+                if dependent != choice {
+                    self.add_way(Need::Host(dependent.word), &lit);
                 }
                 self.links.push(Link {
                     dependent,
                     site,
                     lit,
-                    tree,
+                    tree: self.chosen(choice),
                 });
             }
+        }
+    }
+
+    fn add_way(&mut self, need: Need, lit: &Lit) {
+        let ways = self.ways.entry(need).or_default();
+        match ways.last_mut() {
+            Some(last) if last.var == lit.var => last.set = &last.set | &lit.set,
+            _ => ways.push(lit.clone()),
         }
     }
 
@@ -248,43 +234,29 @@ impl TreeDescription {
             .find(|known| known.need == need && known.prospect == prospect)
         {
             Some(known) => known.when.set = &known.when.set | &when.set,
-            None => found.push(Obligation {
-                need,
-                when,
-                prospect,
-                met: None,
-                posted: None,
-            }),
+            None => found.push(Obligation::new(need, when, prospect)),
         };
         if !self.later(word).set.is_empty() {
             add(Need::Host(word), self.later(word), Prospect::Any);
         }
         for choice in description.choices(word) {
             for (node, prospect) in self.prospects(choice) {
-                add(
-                    Need::Filler(Some((word, description.shared(choice, node)))),
-                    self.chosen(choice),
-                    prospect,
-                );
+                let place = description.place_of(choice, node);
+                add(Need::Filler(place), self.chosen(choice), prospect);
             }
         }
-        let is_open = !self.is_finished;
-        for obligation in found
-            .iter_mut()
-            .filter(|own| is_open && own.prospect != Prospect::None)
-        {
-            let met = *obligation.met.insert(store.optional_rank(1));
+        for obligation in &mut found {
+            if self.is_finished || obligation.prospect == Prospect::None {
+                continue;
+            }
+            let met = store.optional_rank(1);
+            obligation.met = Some(met);
             self.meanings.insert(met, Meaning::Met(obligation.need));
             self.note(store, Note::Waiting(obligation.need));
-            match (obligation.need, self.words[word].attachments[1]) {
+            match (obligation.need, self.words[word].under()) {
                 (Need::Host(_), Some(under)) => {
-                    store.weigh(
-                        under,
-                        description.entries[word].attachments[1]
-                            .matches
-                            .iter()
-                            .map(|_| WAITING),
-                    );
+                    let matches = &description.entries[word].under().matches;
+                    store.weigh(under, matches.iter().map(|_| WAITING));
                     store.guard(under, [!met.present()])
                 }
                 _ => store.prefer([!met.present()], UNFILLED),
@@ -293,22 +265,21 @@ impl TreeDescription {
         self.obligations.append(&mut found);
     }
 
-    /// The nodes at which something must attach, but for the left substitution nodes: their attachments see to those.
+    /// The nodes at which something must attach, but for the left substitution nodes: their left
+    /// expectations see to those.
     fn prospects(&self, choice: Choice) -> Vec<(usize, Prospect)> {
         let (description, tree) = (&self.description, self.description.tree(choice));
         let prospect = |node: usize| {
-            let is_usable = |&slot: &usize| {
-                let own = &tree.slots[slot];
-                own.node == node
-                    && own.point > tree.anchor_point()
-                    && !description.grammar.sockets[own.socket].fits.is_empty()
+            let is_usable = |slot: &Slot| {
+                slot.node == node
+                    && slot.point > tree.anchor_point()
+                    && !description.grammar.sockets[slot.socket].fits.is_empty()
             };
-            let last = (0..tree.slots.len())
-                .rfind(is_usable)
-                .map(|slot| description.port(Target::Slot(choice, slot)));
-            last.map_or(Prospect::None, |port| {
-                port.map_or(Prospect::Any, Prospect::Through)
-            })
+            let Some(last) = tree.slots.iter().rposition(is_usable) else {
+                return Prospect::None;
+            };
+            let port = description.port(Target::Slot(choice, last));
+            port.map_or(Prospect::Any, Prospect::Through)
         };
         let is_owed = |&node: &usize| {
             let is_left_leaf = tree.nodes[node].role != Role::Interior && node < tree.trunk[0];
@@ -339,10 +310,12 @@ impl TreeDescription {
             Some(met) if !is_due => store.guard(met, ways.iter().cloned().chain([!when])),
             _ => store.select(ways.iter().map(|way| !way).chain([when]), Lit::FALSE),
         };
-        if let Some(met) = met.filter(|_| is_due) {
+        if is_due && let Some(met) = met {
             store.require(met.present());
         }
-        stale.extend(posted.map(|(old, _)| old));
+        if let Some((old, _)) = posted {
+            stale.push(old);
+        }
         self.obligations[at].posted = Some((watcher, ways.len()));
     }
 }

@@ -1,8 +1,10 @@
-//! Conditions that depend on a chain of attachments, such as a span, and on words that may be still to come.
+//! Conditions that depend on a chain of attachments, such as a span, and on words that may be still
+//! to come.
 //!
-//! Such a condition is *sure* in some readings of an unfinished sentence and *possible* in more. It is an open value
-//! between the two, so either a fact or its negation keeps the readings that could go either way. Each new word defines
-//! it again, with the same variables, and at the end the two agree.
+//! Such a condition is *sure* in some readings of an unfinished sentence and *possible* in more. It
+//! is an open value between the two, so either a fact or its negation keeps the readings that could
+//! go either way. Each new word defines it again, with the same variables, and at the end the two
+//! agree.
 
 use std::collections::BTreeMap;
 
@@ -10,13 +12,13 @@ use super::TreeDescription;
 use super::conditions::Relation;
 use super::tour::Map;
 use super::wording::Note;
-use crate::store::{ABSENT, FactKey, Lit, Store, Var, WatcherId};
+use crate::store::{ABSENT, FactKey, Lit, Set, Store, Var, WatcherId};
 
 #[derive(Clone)]
 pub(super) struct Definition {
     owner: Option<FactKey>,
     text: String,
-    /// The variable that stands for the condition, if it is its own.
+    /// The variable that stands for the condition, if it stands for nothing else.
     var: Option<Var>,
     /// While later words may change what the condition comes to.
     relation: Option<Relation>,
@@ -31,7 +33,8 @@ pub(super) struct Bounds {
     pub is_final: bool,
 }
 
-/// The variables and watchers of one definition. Each variable is present exactly when its guard says.
+/// The variables and watchers of one definition. Each variable is present exactly when its guard
+/// says.
 #[derive(Clone, Default)]
 pub(super) struct Parts {
     vars: Vec<Var>,
@@ -59,10 +62,12 @@ impl Parts {
         match &lits[..] {
             [] => Lit::FALSE,
             _ if lits.contains(&Lit::TRUE) => Lit::TRUE,
-            [first, ..] if lits.iter().all(|lit| lit.var == first.var) => first.var.among(
-                lits.iter()
-                    .fold(first.set.clone(), |all, lit| &all | &lit.set),
-            ),
+            [first, ..] if lits.iter().all(|lit| lit.var == first.var) => {
+                let sets = lits.iter().map(|lit| &lit.set);
+                first
+                    .var
+                    .among(sets.fold(Set::EMPTY, |all, set| &all | set))
+            }
             _ => {
                 let var = self.declare(store);
                 self.watchers.push(store.guard(var, lits));
@@ -75,8 +80,9 @@ impl Parts {
         !self.any(store, lits.into_iter().map(|lit| !lit).collect())
     }
 
-    /// For each point on the way from a seed to a goal, a literal that holds when a seed does and the steps that are
-    /// there lead from it to the point. The steps of one reading have no cycle, so the guards decide every literal.
+    /// For each point on the way from a seed to a goal, a literal that holds when a seed does and
+    /// the steps that are there lead from it to the point. The steps of one reading have no cycle,
+    /// so the guards decide every literal.
     pub(super) fn reach<P: Copy + Ord>(
         &mut self,
         store: &mut Store,
@@ -85,31 +91,24 @@ impl Parts {
         goals: impl IntoIterator<Item = P>,
     ) -> BTreeMap<P, Lit> {
         let mut ways: BTreeMap<P, Vec<Lit>> = BTreeMap::new();
-        seeds
-            .into_iter()
-            .for_each(|(point, lit)| ways.entry(point).or_default().push(lit));
-        let is_certain = |point: &P| ways.get(point).is_some_and(|own| own.contains(&Lit::TRUE));
-        let points = map.between(ways.keys().copied(), goals).into_iter();
-        let lit = |point| {
-            (
-                point,
-                if is_certain(&point) {
-                    Lit::TRUE
-                } else {
-                    self.declare(store).present()
-                },
-            )
-        };
-        let reached: BTreeMap<P, Lit> = points.map(lit).collect();
+        for (point, lit) in seeds {
+            ways.entry(point).or_default().push(lit);
+        }
+        let mut reached = BTreeMap::new();
+        for point in map.between(ways.keys().copied(), goals) {
+            match ways.get(&point) {
+                Some(seeds) if seeds.contains(&Lit::TRUE) => reached.insert(point, Lit::TRUE),
+                _ => reached.insert(point, self.declare(store).present()),
+            };
+        }
         for (point, lit) in reached.iter().filter(|(_, lit)| **lit != Lit::TRUE) {
-            let mut own = ways.remove(point).unwrap_or_default();
+            let mut arrivals = ways.remove(point).unwrap_or_default();
             for step in map.entering(*point) {
-                let conditions = reached
-                    .get(&step.from)
-                    .map(|from| step.when.iter().chain([from]).cloned());
-                own.extend(conditions.map(|conditions| self.all(store, conditions)));
+                if let Some(from) = reached.get(&step.from) {
+                    arrivals.push(self.all(store, step.when.iter().chain([from]).cloned()));
+                }
             }
-            self.watchers.push(store.guard(lit.var, own));
+            self.watchers.push(store.guard(lit.var, arrivals));
         }
         reached
     }
@@ -130,9 +129,9 @@ impl TreeDescription {
             (lit, Some(relation))
         };
         store.origin = origin;
-        let is_own =
+        let is_dedicated =
             relation.is_some() || (parts.vars.contains(&lit.var) && !lit.set.contains(ABSENT));
-        let var = is_own.then_some(lit.var);
+        let var = is_dedicated.then_some(lit.var);
         self.definitions.push(Definition {
             owner: origin.fact,
             text: text.to_owned(),
@@ -143,7 +142,8 @@ impl TreeDescription {
         lit
     }
 
-    /// All the facts about one open condition share its value, so that no two of them can settle it differently.
+    /// All the facts about one open condition share its value, so that no two of them can settle it
+    /// differently.
     fn open_value(&mut self, relation: &Relation, store: &mut Store) -> Var {
         if let Some((_, var)) = self.open_values.iter().find(|(known, _)| known == relation) {
             return *var;
@@ -156,28 +156,20 @@ impl TreeDescription {
     /// Defines each open condition again, and adds the watchers that this replaces to `stale`.
     pub(super) fn redefine(&mut self, store: &mut Store, stale: &mut Vec<WatcherId>) {
         let mut definitions = std::mem::take(&mut self.definitions);
-        for Definition {
-            owner,
-            var,
-            relation,
-            parts,
-            ..
-        } in &mut definitions
-        {
-            let Some((var, relation)) = var.zip(relation.as_ref()) else {
+        for definition in &mut definitions {
+            let (Some(var), Some(relation)) = (definition.var, &definition.relation) else {
                 continue;
             };
+            let parts = &mut definition.parts;
             self.note(store, Note::Definition);
             stale.append(&mut parts.watchers);
             parts.used = 0;
-            store.on_behalf_of(*owner, |store| {
+            store.on_behalf_of(definition.owner, |store| {
                 let bounds = self.bounds(relation, parts, store);
                 bind(&var.present(), bounds, parts, store);
-                parts.watchers.extend(
-                    parts.vars[parts.used..]
-                        .iter()
-                        .map(|&spare| store.guard(spare, [])),
-                );
+                for &spare in &parts.vars[parts.used..] {
+                    parts.watchers.push(store.guard(spare, []));
+                }
             });
         }
         self.definitions = definitions;
@@ -190,8 +182,6 @@ impl TreeDescription {
 }
 
 fn bind(lit: &Lit, Bounds { sure, possible, .. }: Bounds, parts: &mut Parts, store: &mut Store) {
-    parts.watchers.extend([
-        store.select([sure], lit.clone()),
-        store.select([lit.clone()], possible),
-    ]);
+    parts.watchers.push(store.select([sure], lit.clone()));
+    parts.watchers.push(store.select([lit.clone()], possible));
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::description::{Choice, Place, Target};
-use super::elementary::{Role, Side};
+use super::elementary::{Node, Role, Side};
 use super::{Link, TreeDescription, occurs};
 use crate::base::{Tree, deep};
 use crate::readings::{Assignment, Survey};
@@ -22,62 +22,55 @@ impl Derivation<'_> {
     /// `foot` is the bottom quasi-node that an auxiliary tree wraps.
     fn node(&self, choice: Choice, node: usize, foot: &mut Option<Tree>) -> Tree {
         let description = &self.posted.description;
-        let own = &description.tree(choice).nodes[node];
-        let place = Some((choice.word, description.shared(choice, node)));
-        match own.role {
+        let Node {
+            label,
+            role,
+            daughters,
+            ..
+        } = &description.tree(choice).nodes[node];
+        let place = description.place_of(choice, node);
+        match role {
             Role::Anchor => Tree::word(&description.sentence.words[choice.word]),
             Role::Foot => foot
                 .take()
-                .unwrap_or_else(|| Tree::node(&own.label, vec![Tree::word(OPEN)])),
-            Role::Substitution | Role::Word => self.filled(place, &own.label, None),
+                .unwrap_or_else(|| Tree::node(label, vec![Tree::word(OPEN)])),
+            Role::Substitution | Role::Word => self.filled(place, label, None),
             Role::Interior => {
-                let daughters = own
-                    .daughters
-                    .iter()
-                    .map(|&daughter| deep(|| self.node(choice, daughter, foot)));
-                self.filled(
-                    place,
-                    &own.label,
-                    Some(Tree::node(&own.label, daughters.collect())),
-                )
+                let subtree = |&daughter: &usize| deep(|| self.node(choice, daughter, foot));
+                let bottom = Tree::node(label, daughters.iter().map(subtree).collect());
+                self.filled(place, label, Some(bottom))
             }
         }
     }
 
     fn filled(&self, place: Place, label: &str, mut bottom: Option<Tree>) -> Tree {
-        let whole = self
-            .fillers
-            .get(&place)
-            .map(|&filler| deep(|| self.node(filler, 0, &mut bottom)))
-            .or(bottom);
+        let whole = match self.fillers.get(&place) {
+            Some(&filler) => Some(deep(|| self.node(filler, 0, &mut bottom))),
+            None => bottom,
+        };
         match (whole, self.waiting.get(&place)) {
             (Some(whole), None) => whole,
             (whole, waiting) => {
-                let waiting = waiting
-                    .into_iter()
-                    .flatten()
-                    .map(|&choice| deep(|| self.node(choice, 0, &mut None)));
-                Tree::node(
-                    label,
-                    [Tree::word(OPEN)]
-                        .into_iter()
-                        .chain(whole)
-                        .chain(waiting)
-                        .collect(),
-                )
+                let mut daughters = vec![Tree::word(OPEN)];
+                daughters.extend(whole);
+                for &choice in waiting.map_or(&[][..], Vec::as_slice) {
+                    daughters.push(deep(|| self.node(choice, 0, &mut None)));
+                }
+                Tree::node(label, daughters)
             }
         }
     }
 }
 
 impl TreeDescription {
-    /// What each word that waits in a reading waits under. One that waits after another is under the same node.
+    /// What each word that waits in a reading waits under. One that waits after another is under
+    /// the same node.
     pub(super) fn waiting_in(&self, reading: &Assignment) -> BTreeMap<usize, Place> {
         let mut places = BTreeMap::new();
-        for (word, under, var) in self
-            .unders()
-            .filter(|(_, _, var)| var.present().is_certain(reading))
-        {
+        for (word, under, var) in self.unders() {
+            if !var.present().is_certain(reading) {
+                continue;
+            }
             let place = match under.matches[reading.rank(var) as usize - 1].target {
                 Target::Root(sister) => places.get(&sister.word).copied(),
                 target => self.description.place(target),
@@ -87,39 +80,32 @@ impl TreeDescription {
         places
     }
 
+    fn links_in(&self, reading: &Assignment) -> impl Iterator<Item = &Link> {
+        self.links.iter().filter(|link| link.holds(reading))
+    }
+
     pub(super) fn derived_tree(&self, reading: &Assignment) -> Tree {
         let filler = |link: &Link| Some((self.description.place(link.site)?, link.dependent));
-        let fillers = self
-            .links
-            .iter()
-            .filter(|link| link.holds(reading))
-            .filter_map(filler)
-            .collect();
         let mut derivation = Derivation {
             posted: self,
-            fillers,
+            fillers: self.links_in(reading).filter_map(filler).collect(),
             waiting: BTreeMap::new(),
         };
         for (word, place) in self.waiting_in(reading) {
-            derivation
-                .waiting
-                .entry(place)
-                .or_default()
-                .push(self.choice_in(word, reading));
+            let choice = self.choice_in(word, reading);
+            derivation.waiting.entry(place).or_default().push(choice);
         }
         derivation.filled(None, &self.description.grammar.start.label, None)
     }
 
-    /// The facts that commit to a reading, as weak as section 5.2 makes them. An earlier node only dominates the root
-    /// that matches it (case 2b), so that a later word can still come between the two.
+    /// The facts that commit to a reading, as weak as section 5.2 makes them. An earlier node only
+    /// dominates the root that matches it (case 2b), so that a later word can still come between
+    /// the two.
     pub(crate) fn assertions(&self, reading: &Assignment, survey: Survey<'_>) -> Vec<String> {
-        let links: BTreeMap<_, _> = self
-            .links
-            .iter()
-            .filter(|link| link.holds(reading))
-            .map(|link| (link.dependent.word, link))
-            .collect();
-        // Section 7 licenses only the projection that a word's trees share, while it may yet modify the next word.
+        let links = self.links_in(reading);
+        let links: BTreeMap<_, _> = links.map(|link| (link.dependent.word, link)).collect();
+        // Section 7 licenses only the projection that a word's trees share, while it may yet modify
+        // the next word.
         let newest = self.words.len().checked_sub(1).filter(|&word| {
             occurs(&self.waits(word), survey)
                 && self.auxiliary(word).any(|tree| occurs(&tree, survey))
@@ -131,13 +117,10 @@ impl TreeDescription {
             {
                 return Some(format!("w{host} dominates w{word}"));
             }
-            let mut chain =
-                std::iter::successors(Some(link), |link| links.get(&link.host()?).copied())
-                    .take(links.len());
-            let head = chain
-                .find(|link| !self.is_stacked(link))?
-                .host()
-                .filter(|&head| Some(head) != newest)?;
+            let above = |link: &&Link| links.get(&link.host()?).copied();
+            let mut chain = std::iter::successors(Some(link), above).take(links.len());
+            let lowest = chain.find(|link| !self.is_stacked(link))?;
+            let head = lowest.host().filter(|&head| Some(head) != newest)?;
             Some(format!("w{word} -> w{head}"))
         };
         links.iter().filter_map(assertion).collect()

@@ -1,16 +1,21 @@
-//! The paper's underspecified representation *R*, as plain data. The parser adds to it, and never changes it.
+//! The paper's underspecified representation *R*, as plain data. The parser adds to it, and never
+//! changes it.
 //!
-//! Each word has an [`Entry`]: its trees, and an [`LeftExpectation`] for each of its left expectations, which lists the
-//! right expectations of earlier words that it may match. So a word mentions only earlier words.
+//! Each word has an [`Entry`]: its trees, and their [`LeftExpectation`]s, each of which lists the
+//! [`Expectation`]s of earlier words that it may match. So a word mentions only earlier words.
 //!
-//! Every expectation has a [`Port`] on one line, in the order of the lists. A match is an arc between two ports, and
-//! the matches of one derivation never cross. Only a far slot has no port.
+//! Every expectation has a [`Port`] on one line, in the order of the lists. A match is an arc
+//! between two ports, and the matches of one derivation never cross. Only a far slot has no port.
 
 use std::sync::Arc;
 
-use super::elementary::{ElementaryTree, Node, Side, Slot, TreeId};
+use fixedbitset::FixedBitSet;
+use typed_index_collections::TiVec;
+
+use super::elementary::{ElementaryTree, Node, Side, Slot};
 use super::representation::Representation;
 use super::tag::{Socket, Tag};
+use crate::d_theory::ids::{ExpectationId, SocketId, TreeId};
 use crate::sentence::Sentence;
 use crate::store::Set;
 
@@ -21,7 +26,7 @@ pub(crate) struct Choice {
     pub index: usize,
 }
 
-/// A right expectation, or something else that an attachment may choose.
+/// A right expectation, or something else that a left expectation may choose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Target {
     /// The substitution node that the description starts as.
@@ -37,12 +42,13 @@ pub(crate) enum Target {
     End,
 }
 
-/// A link in the right expectation list. The list forks where the description is ambiguous, and its tails are shared.
+/// A link in the right expectation list. The list forks where the description is ambiguous, and its
+/// tails are shared.
 #[derive(Clone, Debug)]
 pub(crate) struct Expectation {
     pub target: Target,
     pub is_optional: bool,
-    pub next: Vec<usize>,
+    pub next: Vec<ExpectationId>,
 }
 
 /// A word, counted from 1, and a place within it.
@@ -52,13 +58,13 @@ pub(crate) struct Port(usize, u32);
 /// A node of an elementary representation, or `None` for the start.
 pub(crate) type Place = Option<(usize, usize)>;
 
-/// One alternative of an attachment, with all that it excludes.
+/// One alternative of a left expectation, with all that it excludes.
 #[derive(Clone, Debug)]
 pub(crate) struct Match {
     pub target: Target,
     pub arc: Option<[Port; 2]>,
-    /// The two words that it joins, if no tree can wrap round the path between them. Two such matches never
-    /// interleave, even in far slots.
+    /// The two words that it joins, if no tree can wrap round the path between them. Two such
+    /// matches never interleave, even in far slots.
     pub joins: Option<[usize; 2]>,
     /// The node that it fills.
     pub fills: Option<Place>,
@@ -70,14 +76,16 @@ pub(crate) struct Match {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Purpose {
-    /// Where the word's own tree attaches.
+    /// Where the word's tree attaches.
     Site,
     /// What the word's tree lies under, for as long as it waits (case 3).
     Under,
-    /// Which earlier word fills a left slot. It gives that slot in each of the word's trees that has it.
+    /// Which earlier word fills a left slot. It gives that slot in each of the word's trees that
+    /// has it.
     Slot(Vec<Option<usize>>),
 }
 
+/// A root, a foot or a left slot that a word's trees share, with all that it may match.
 #[derive(Clone, Debug)]
 pub(crate) struct LeftExpectation {
     pub name: String,
@@ -98,7 +106,7 @@ pub(crate) struct Entry {
     /// The site first, then what it waits under, then its left slots from the outermost in.
     pub attachments: Vec<LeftExpectation>,
     /// The expectations that may head the list after this word.
-    pub heads: Vec<usize>,
+    pub heads: Vec<ExpectationId>,
 }
 
 #[derive(Clone)]
@@ -107,20 +115,34 @@ pub(crate) struct Underspecified {
     pub sentence: Sentence,
     /// One for each word, up to the first that has no compatible tree.
     pub entries: Vec<Entry>,
-    pub expectations: Vec<Expectation>,
+    pub expectations: TiVec<ExpectationId, Expectation>,
     /// The steps spent so far, which count against a limit.
     pub work: usize,
 }
 
+impl LeftExpectation {
+    /// The ranks of the matches that pass a test.
+    pub(super) fn ranks(&self, test: impl Fn(&Match) -> bool) -> Set {
+        let passing = (1..).zip(&self.matches).filter(|(_, one)| test(one));
+        passing.map(|(rank, _)| rank).collect()
+    }
+}
+
 impl Entry {
-    /// Whether no two trees have a site in common, so that a selection on the site needs none on the tree.
+    pub(super) fn site(&self) -> &LeftExpectation {
+        &self.attachments[0]
+    }
+
+    pub(super) fn under(&self) -> &LeftExpectation {
+        &self.attachments[1]
+    }
+
+    /// Whether no two trees have a site in common, so that a selection on the site needs none on
+    /// the tree.
     pub(crate) fn site_decides_tree(&self) -> bool {
-        let site = &self.attachments[0];
-        site.allowed
-            .iter()
-            .map(|ranks| ranks.listed().count())
-            .sum::<usize>()
-            == site.matches.len()
+        let site = self.site();
+        let counts = site.allowed.iter().map(|ranks| ranks.listed().count());
+        counts.sum::<usize>() == site.matches.len()
     }
 }
 
@@ -137,23 +159,22 @@ impl Port {
         Self(word + 1, u32::MAX / 2 + 1)
     }
 
-    /// The inner slots come first on the left, and last on the right, so that the arcs of one word nest.
+    /// The inner slots come first on the left, and last on the right, so that the arcs of one word
+    /// nest.
     pub(crate) fn slot(
         word: usize,
         representation: &Representation,
         shared: usize,
         side: Side,
     ) -> Self {
-        let anchor = representation.nodes[representation.anchor].visit[0];
-        let visit = representation.nodes[shared].visit[usize::from(side == Side::Right)];
-        Self(
-            word + 1,
-            if visit < anchor {
-                anchor - visit
-            } else {
-                u32::MAX - (visit - anchor)
-            },
-        )
+        let [anchor, _] = representation.nodes[representation.anchor].visit;
+        let [enter, leave] = representation.nodes[shared].visit;
+        let visit = if side == Side::Left { enter } else { leave };
+        if visit < anchor {
+            Self(word + 1, anchor - visit)
+        } else {
+            Self(word + 1, u32::MAX - (visit - anchor))
+        }
     }
 }
 
@@ -190,27 +211,25 @@ impl Target {
             _ => None,
         }
     }
+
+    pub(crate) fn word(self) -> Option<usize> {
+        Some(self.choice()?.word)
+    }
 }
 
 impl Underspecified {
     pub(crate) fn new(grammar: Arc<Tag>) -> Self {
-        let expectations = vec![
-            Expectation {
-                target: Target::Start,
-                is_optional: false,
-                next: vec![1],
-            },
-            Expectation {
-                target: Target::End,
-                is_optional: false,
-                next: Vec::new(),
-            },
-        ];
+        let obligatory = |target, next| Expectation {
+            target,
+            is_optional: false,
+            next,
+        };
+        let start = obligatory(Target::Start, vec![ExpectationId::END]);
         Self {
             grammar,
             sentence: Sentence::default(),
             entries: Vec::new(),
-            expectations,
+            expectations: vec![start, obligatory(Target::End, Vec::new())].into(),
             work: 0,
         }
     }
@@ -246,10 +265,9 @@ impl Underspecified {
 
     /// Whether the tree's site may be in the tree of a later word.
     pub(crate) fn may_wait(&self, choice: Choice) -> bool {
-        let site = &self.entries[choice.word].attachments[0];
-        site.matches
-            .last()
-            .is_some_and(|last| last.target == Target::Later)
+        let site = self.entries[choice.word].site();
+        let last = site.matches.last().map(|last| last.target);
+        last == Some(Target::Later)
             && site.allowed[choice.index].contains(site.matches.len() as u32)
     }
 
@@ -270,7 +288,7 @@ impl Underspecified {
 
     pub(crate) fn socket(&self, target: Target) -> Option<&Socket> {
         match target {
-            Target::Start => self.grammar.sockets.first(),
+            Target::Start => Some(&self.grammar.sockets[SocketId::START]),
             Target::Slot(choice, slot) => {
                 Some(&self.grammar.sockets[self.slot(choice, slot).socket])
             }
@@ -282,13 +300,15 @@ impl Underspecified {
         self.entries[choice.word].representation.shared[choice.index][node]
     }
 
+    /// The place that a node of one of a word's trees has among them all.
+    pub(crate) fn place_of(&self, choice: Choice, node: usize) -> Place {
+        Some((choice.word, self.shared(choice, node)))
+    }
+
     pub(crate) fn place(&self, target: Target) -> Option<Place> {
         match target {
             Target::Start => Some(None),
-            Target::Slot(choice, slot) => Some(Some((
-                choice.word,
-                self.shared(choice, self.slot(choice, slot).node),
-            ))),
+            Target::Slot(choice, slot) => Some(self.place_of(choice, self.slot(choice, slot).node)),
             _ => None,
         }
     }
@@ -297,42 +317,46 @@ impl Underspecified {
         match target {
             Target::Start => Some(Port::START),
             Target::Root(choice) => Some(Port::root(choice.word)),
-            Target::Slot(choice, slot) => Some(self.slot(choice, slot))
-                .filter(|slot| !slot.is_far)
-                .map(|slot| {
-                    let representation = &self.entries[choice.word].representation;
-                    Port::slot(
-                        choice.word,
-                        representation,
-                        self.shared(choice, slot.node),
-                        slot.side,
-                    )
-                }),
+            Target::Slot(choice, slot) => {
+                let slot = self.slot(choice, slot);
+                let representation = &self.entries[choice.word].representation;
+                let node = self.shared(choice, slot.node);
+                (!slot.is_far).then(|| Port::slot(choice.word, representation, node, slot.side))
+            }
             _ => None,
         }
     }
 
     /// The expectations that may head the right expectation list.
-    pub(crate) fn heads(&self) -> &[usize] {
-        self.entries.last().map_or(&[0], |entry| &entry.heads)
+    pub(crate) fn heads(&self) -> &[ExpectationId] {
+        let last = self.entries.last();
+        last.map_or(&[ExpectationId::START], |entry| &entry.heads)
     }
 
-    /// The expectations that can be reached from `heads` by passing over those that `skips` allows, and the number of
-    /// steps that it took.
+    /// The expectations that can be reached from `heads` by passing over those that `skips` allows,
+    /// and the number of steps that it took.
     pub(crate) fn scan(
         &self,
-        heads: &[usize],
+        heads: &[ExpectationId],
         skips: impl Fn(&Expectation) -> bool,
-    ) -> (Vec<usize>, usize) {
-        let mut is_seen = vec![false; self.expectations.len()];
-        let mut is_new = |at: &usize| !std::mem::replace(&mut is_seen[*at], true);
-        let mut found: Vec<usize> = heads.iter().copied().filter(&mut is_new).collect();
-        let (mut done, mut steps) = (0, heads.len());
-        while let Some(expectation) = found.get(done).map(|&at| &self.expectations[at]) {
+    ) -> (Vec<ExpectationId>, usize) {
+        let mut seen = FixedBitSet::with_capacity(self.expectations.len());
+        let mut steps = 0;
+        let mut visit = |next: &[ExpectationId], found: &mut Vec<_>| {
+            steps += next.len();
+            for &id in next {
+                if !seen.put(id.into()) {
+                    found.push(id);
+                }
+            }
+        };
+        let mut found = Vec::new();
+        visit(heads, &mut found);
+        let mut done = 0;
+        while let Some(&id) = found.get(done) {
             done += 1;
-            if skips(expectation) {
-                steps += expectation.next.len();
-                found.extend(expectation.next.iter().copied().filter(&mut is_new));
+            if skips(&self.expectations[id]) {
+                visit(&self.expectations[id].next, &mut found);
             }
         }
         (found, steps)

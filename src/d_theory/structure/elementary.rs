@@ -1,14 +1,15 @@
 //! Elementary trees, and the places in them where other trees attach.
 //!
-//! An interior node is a pair of quasi-nodes, a top and a bottom, with a domination link between them. Adjunction
-//! fills that link, and so puts words on either side of the bottom. A walk round the tree from left to right therefore
-//! passes the anchor, the foot, and some [`Slot`]s: one for a substitution node, and two for a domination link. The
-//! *points* of the walk, numbered from 0, lie between those.
+//! An interior node is a pair of quasi-nodes, a top and a bottom, with a domination link between
+//! them. Adjunction fills that link, and so puts words on either side of the bottom. A walk round
+//! the tree from left to right therefore passes the anchor, the foot, and some [`Slot`]s: one for a
+//! substitution node, and two for a domination link. The *points* of the walk, numbered from 0, lie
+//! between those.
 
 use std::ops::Range;
 
-/// The position of a tree in its grammar.
-pub(crate) type TreeId = usize;
+use crate::d_theory::ids::SocketId;
+pub(crate) use crate::d_theory::ids::TreeId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Role {
@@ -16,7 +17,8 @@ pub(crate) enum Role {
     Substitution,
     Foot,
     Anchor,
-    /// A fixed word besides the anchor. It is filled like a substitution node, by a tree that is only that word.
+    /// A fixed word besides the anchor. It is filled like a substitution node, by a tree that is
+    /// only that word.
     Word,
 }
 
@@ -26,7 +28,7 @@ pub(crate) enum Side {
     Right,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Node {
     pub label: String,
     pub role: Role,
@@ -47,8 +49,7 @@ pub(crate) struct Slot {
     pub side: Side,
     /// The point before it.
     pub point: usize,
-    /// Its position among the grammar's sockets.
-    pub socket: usize,
+    pub socket: SocketId,
     /// The foot lies between this slot and the anchor, so its words need not be near the anchor's.
     pub is_far: bool,
     pub is_obligatory: bool,
@@ -76,7 +77,8 @@ pub(crate) struct ElementaryTree {
     pub extents: Vec<Extent>,
     /// It fits a slot on the left of some anchor, and so can wait for a later word.
     pub can_wait: bool,
-    /// It fits a far slot on the left of some anchor, so earlier attachments may pass over it while it waits.
+    /// It fits a far slot on the left of some anchor, so earlier attachments may pass over it while
+    /// it waits.
     pub can_wait_aside: bool,
     /// It fits a far slot.
     pub can_stray: bool,
@@ -106,8 +108,8 @@ impl ElementaryTree {
         let trunk: Vec<usize> = std::iter::successors(find(Role::Anchor), mother).collect();
         let category = trunk
             .get(1)
-            .map(|&node| nodes[node].label.clone())
-            .unwrap_or_default();
+            .map_or("", |&node| &nodes[node].label)
+            .to_owned();
         Self {
             name,
             category,
@@ -124,13 +126,8 @@ impl ElementaryTree {
 
     /// The side of its foot that an auxiliary tree has its anchor on.
     pub(crate) fn anchor_side(&self) -> Option<Side> {
-        self.foot.map(|foot| {
-            if self.trunk[0] < foot {
-                Side::Left
-            } else {
-                Side::Right
-            }
-        })
+        let is_before = self.trunk[0] < self.foot?;
+        Some(if is_before { Side::Left } else { Side::Right })
     }
 
     /// The point before the anchor.
@@ -142,12 +139,11 @@ impl ElementaryTree {
         self.extents[0].top[1]
     }
 
-    /// The paper's expectation list: the slots on one side of the anchor, from the anchor outward, as far as the foot.
-    /// The root, or the foot, ends the list and is not in it.
+    /// The paper's expectation list: the slots on one side of the anchor, from the anchor outward,
+    /// as far as the foot. The root, or the foot, ends the list and is not in it.
     pub(crate) fn expectations(&self, side: Side) -> Vec<usize> {
-        let split = self
-            .slots
-            .partition_point(|slot| slot.point < self.anchor_point());
+        let anchor = self.anchor_point();
+        let split = self.slots.partition_point(|slot| slot.point < anchor);
         let is_near = |&slot: &usize| !self.slots[slot].is_far;
         match side {
             Side::Left => (0..split).rev().take_while(is_near).collect(),
@@ -161,22 +157,21 @@ impl ElementaryTree {
         (0..self.slots.len()).filter(move |&slot| is_that_side && self.slots[slot].is_far)
     }
 
-    /// What facts call a node. Leaves with one label count from 0, as in the paper's `NP0` and `NP1`. An interior node
-    /// goes by its label, and the next with that label are `S-2`, `S-3` and so on.
+    /// What facts call a node. Leaves with one label count from 0, as in the paper's `NP0` and
+    /// `NP1`. An interior node goes by its label, and the next with that label are `S-2`, `S-3` and
+    /// so on.
     pub(crate) fn node_name(&self, node: usize) -> String {
         let Node { label, role, .. } = &self.nodes[node];
-        match self.nodes[..node]
-            .iter()
-            .filter(|other| other.label == *label && other.role == *role)
-            .count()
-        {
+        let is_alike = |other: &&Node| other.label == *label && other.role == *role;
+        match self.nodes[..node].iter().filter(is_alike).count() {
             before if *role != Role::Interior => format!("{label}{before}"),
             0 => label.clone(),
             before => format!("{label}-{}", before + 1),
         }
     }
 
-    /// Whether a tree that adjoins at `node` only stacks on this one, and modifies what this one modifies.
+    /// Whether a tree that adjoins at `node` only stacks on this one, and modifies what this one
+    /// modifies.
     pub(crate) fn is_stacking_site(&self, node: usize) -> bool {
         node == 0 && self.foot.is_some() && !self.root().is_obligatory
     }

@@ -1,10 +1,11 @@
-//! The right expectation list of the description (section 5.1), and what it says about a sentence that fails.
+//! The right expectation list of the description (section 5.1), and what it says about a sentence
+//! that fails.
 
 use std::cmp::Reverse;
 
 use super::TreeDescription;
-use super::compile::{Need, ranks};
-use super::description::{Port, Target};
+use super::compile::Need;
+use super::description::{Match, Port, Target};
 use super::elementary::{Role, Side};
 use crate::base::text;
 use crate::readings::Survey;
@@ -21,37 +22,30 @@ struct Wanted<'a> {
 }
 
 impl TreeDescription {
-    /// The expectations that are open in some reading, innermost first. Those of one shared node are listed as one.
+    /// The expectations that are open in some reading, innermost first. Those of one shared node
+    /// are listed as one.
     pub(crate) fn expectations(&self, survey: Survey<'_>) -> Vec<String> {
         let open = self.open_expectations(survey, false);
-        let key = |own: &Wanted<'_>| {
-            (
-                own.target.choice().map(|choice| choice.word),
-                self.description.port(own.target),
-                own.is_lowering,
-            )
+        let key = |wanted: &Wanted<'_>| {
+            let port = self.description.port(wanted.target);
+            (wanted.target.word(), port, wanted.is_lowering)
         };
         let show = |same: &[Wanted<'_>]| {
-            let labels = distinct(same.iter().map(|own| own.label)).join("|");
-            let need = if same.iter().all(|own| own.is_obligatory) {
-                "obligatory"
-            } else {
+            let labels = distinct(same.iter().map(|wanted| wanted.label)).join("|");
+            let is_optional = same.iter().any(|wanted| !wanted.is_obligatory);
+            let need = if is_optional {
                 "optional"
-            };
-            let kind = if same[0].is_lowering {
-                "lowering"
             } else {
-                "substitution"
+                "obligatory"
             };
-            let owner = same[0]
-                .target
-                .choice()
-                .map_or("the sentence".into(), |choice| self.word_name(choice.word));
-            let part = match same[0].target {
-                Target::Root(_) if same[0].is_lowering => "root ",
-                Target::Root(_) => "foot ",
-                _ => "",
+            let (part, kind) = match (same[0].target, same[0].is_lowering) {
+                (Target::Root(_), true) => ("root ", "lowering"),
+                (Target::Root(_), false) => ("foot ", "substitution"),
+                (_, true) => ("", "lowering"),
+                (_, false) => ("", "substitution"),
             };
+            let word = same[0].target.word();
+            let owner = word.map_or("the sentence".into(), |word| self.word_name(word));
             format!("{part}{labels} of {owner} ({need} {kind})")
         };
         open.chunk_by(|a, b| key(a) == key(b)).map(show).collect()
@@ -63,41 +57,25 @@ impl TreeDescription {
         if self.is_finished || !survey.has_readings() {
             return Vec::new();
         }
-        let (listed, _) =
-            description.scan(description.heads(), |own| own.is_optional || !only_next);
-        let mut targets: Vec<Target> = listed
-            .into_iter()
-            .map(|at| description.expectations[at].target)
-            .collect();
+        let heads = description.heads();
+        let (listed, _) = description.scan(heads, |right| right.is_optional || !only_next);
+        let listed = listed.iter().map(|&at| &description.expectations[at]);
+        let mut targets: Vec<Target> = listed.map(|right| right.target).collect();
         // A far slot has no place in the list, since it lies wherever the tree has adjoined.
-        if !only_next
-            || targets
-                .iter()
-                .filter_map(|&own| description.socket(own))
-                .any(|own| !own.strays.is_empty())
-        {
+        let mut sockets = targets.iter().filter_map(|&at| description.socket(at));
+        if !only_next || sockets.any(|socket| !socket.strays.is_empty()) {
             for choice in description.all_choices() {
-                targets.extend(
-                    description
-                        .tree(choice)
-                        .far_slots(Side::Right)
-                        .map(|slot| Target::Slot(choice, slot)),
-                );
+                let far = description.tree(choice).far_slots(Side::Right);
+                targets.extend(far.map(|slot| Target::Slot(choice, slot)));
             }
         }
         targets.retain(|&target| !only_next || self.may_be_next(target, survey.store()));
-        let mut open: Vec<_> = targets
-            .into_iter()
-            .filter_map(|target| self.wanted(target))
-            .collect();
-        open.retain(|own| !survey.is_certain(&self.closed(own.target)));
-        open.sort_by_key(|own| {
-            (
-                Reverse(description.port(own.target)),
-                own.target.choice().map(|choice| Reverse(choice.word)),
-                own.is_lowering,
-                own.target,
-            )
+        let mut open: Vec<_> = targets.iter().filter_map(|&at| self.wanted(at)).collect();
+        open.retain(|wanted| !survey.is_certain(&self.closed(wanted.target)));
+        open.sort_by_key(|wanted| {
+            let port = Reverse(description.port(wanted.target));
+            let word = wanted.target.word().map(Reverse);
+            (port, word, wanted.is_lowering, wanted.target)
         });
         open
     }
@@ -125,39 +103,32 @@ impl TreeDescription {
 
     /// Literals of which one holds when no later word can match `target`.
     fn closed(&self, target: Target) -> Vec<Lit> {
-        let mut lits: Vec<Lit> = target
-            .choice()
-            .map(|choice| !self.chosen(choice))
-            .into_iter()
-            .collect();
-        match (target, self.description.place(target)) {
-            (Target::Root(choice), _) => lits.push(!self.waits(choice.word)),
-            (_, place) => lits.extend(
-                place
-                    .into_iter()
-                    .flat_map(|place| self.ways(Need::Filler(place)))
-                    .cloned(),
-            ),
+        let mut lits = Vec::new();
+        if let Some(choice) = target.choice() {
+            lits.push(!self.chosen(choice));
         }
-        lits.extend(
-            self.description
-                .port(target)
-                .into_iter()
-                .flat_map(|port| self.covering(port)),
-        );
+        if let Target::Root(choice) = target {
+            lits.push(!self.waits(choice.word));
+        } else if let Some(place) = self.description.place(target) {
+            lits.extend_from_slice(self.ways(Need::Filler(place)));
+        }
+        if let Some(port) = self.description.port(target) {
+            lits.extend(self.covering(port));
+        }
         lits
     }
 
     fn covering(&self, port: Port) -> impl Iterator<Item = Lit> {
         let entries = self.description.entries.iter().zip(&self.words);
-        let attachments =
+        let lefts =
             entries.flat_map(|(entry, vars)| entry.attachments.iter().zip(&vars.attachments));
-        let lits = attachments
-            .filter_map(move |(own, var)| Some((*var)?.among(ranks(own, |own| own.covers(port)))));
+        let covers = move |way: &Match| way.covers(port);
+        let lits = lefts.filter_map(move |(left, &var)| Some(var?.among(left.ranks(covers))));
         lits.filter(|lit| !lit.set.is_empty())
     }
 
-    /// The length of the longest prefix that has readings. Most often that is every word that has an entry.
+    /// The length of the longest prefix that has readings. Most often that is every word that has
+    /// an entry.
     pub(super) fn readable_words(&self) -> usize {
         let has_readings = |&words: &usize| !self.replica(words, false).is_known_empty();
         let lengths: Vec<usize> = (1..=self.description.entries.len()).collect();
@@ -173,10 +144,8 @@ impl TreeDescription {
         let (grammar, words) = (&self.description.grammar, &self.description.sentence.words);
         let unknown = words.iter().find(|word| grammar.trees_of(word).is_empty());
         if let Some(word) = unknown {
-            return Some(unknown_word(
-                word,
-                grammar.lexicon.keys().map(String::as_str),
-            ));
+            let known = grammar.lexicon.keys().map(String::as_str);
+            return Some(unknown_word(word, known));
         }
         let fails = |words, is_finished| self.replica(words, is_finished).is_known_empty();
         if !self.description.has_failed() && !fails(words.len(), self.is_finished) {
@@ -187,45 +156,33 @@ impl TreeDescription {
             Some(word) => format!("fails at word {read}, \"{word}\""),
             None => "ends too soon".into(),
         };
-        let expected = expected(
-            &self.replica(read, false),
-            read < words.len() && !fails(read, true),
-        );
-        Some(format!(
-            "the sentence {place}{}",
-            expected
-                .map(|list| format!(": expected {list}"))
-                .unwrap_or_default()
-        ))
+        let may_end = read < words.len() && !fails(read, true);
+        Some(match expected(&self.replica(read, false), may_end) {
+            Some(list) => format!("the sentence {place}: expected {list}"),
+            None => format!("the sentence {place}"),
+        })
     }
 }
 
 /// What the next word could have been part of, in prose.
 fn expected(prefix: &Solver, may_end: bool) -> Option<String> {
     let posted = prefix.structure::<TreeDescription>()?;
-    let phrase = |own: Wanted<'_>| match (
-        own.target,
-        own.is_lowering,
-        posted.description.node(own.target),
-    ) {
-        (Target::Root(_), true, _) => format!("a word that takes the {} before it", own.label),
-        (_, true, _) => format!("a modifier of {}", own.label),
-        (_, _, Some(node)) if node.role == Role::Word => format!("\"{}\"", own.label),
-        _ => own.label.to_owned(),
+    let phrase = |wanted: Wanted<'_>| {
+        let label = wanted.label;
+        let role = posted.description.node(wanted.target).map(|node| node.role);
+        match (wanted.target, wanted.is_lowering) {
+            (Target::Root(_), true) => format!("a word that takes the {label} before it"),
+            (_, true) => format!("a modifier of {label}"),
+            _ if role == Some(Role::Word) => format!("\"{label}\""),
+            _ => label.to_owned(),
+        }
     };
-    let phrases = prefix.survey(|survey| {
-        let mut open = posted.open_expectations(survey, true);
-        open.sort_by_key(|own| !own.is_obligatory);
-        distinct(
-            open.into_iter()
-                .map(phrase)
-                .chain(may_end.then(|| "the end".into())),
-        )
-    });
-    phrases
-        .ok()
-        .filter(|phrases| !phrases.is_empty())
-        .map(|phrases| text::list(&phrases, "or"))
+    let open = prefix.survey(|survey| posted.open_expectations(survey, true));
+    let mut open = open.ok()?;
+    open.sort_by_key(|wanted| !wanted.is_obligatory);
+    let end = may_end.then(|| "the end".into());
+    let phrases = distinct(open.into_iter().map(phrase).chain(end));
+    (!phrases.is_empty()).then(|| text::list(&phrases, "or"))
 }
 
 pub(super) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {

@@ -1,14 +1,14 @@
-//! A description of trees that grows word by word, as in Chen and Vijay-Shanker's *Towards a Reduced Commitment,
-//! D-Theory Style TAG Parser*.
+//! A description of trees that grows word by word, and the variables that stand for it.
 //!
-//! A word's elementary representation is a rank variable over its trees. Each of its left expectations is a rank
-//! variable over the earlier expectations that it may match, and covaries with the first. Selection watchers keep
-//! matches from crossing and from using a node or a tree twice. In *John said Mary left today*, everything is settled
-//! but `w4.site`, whose two ranks are the verb phrases of *left* and *said*.
+//! A word's elementary representation is a rank variable over its trees. Each of its left
+//! expectations is a rank variable over the earlier expectations that it may match, and covaries
+//! with the first. Selection watchers keep matches from crossing and from using a node or a tree
+//! twice. In *John said Mary left today*, everything is settled but `w4.site`, whose two ranks are
+//! the verb phrases of *left* and *said*.
 //!
-//! **Invariant.** Once the sentence is finished, the readings are exactly its derivations. Before that, a reading
-//! gives each word a tree, and either a site or the expectation that it waits under; and every derivation of every
-//! longer sentence agrees with some reading.
+//! **Invariant.** Once the sentence is finished, the readings are exactly its derivations. Before
+//! that, a reading gives each word a tree, and either a site or the expectation that it waits
+//! under; and every derivation of every longer sentence agrees with some reading.
 
 mod compile;
 mod conditions;
@@ -32,14 +32,14 @@ use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
 
-use compile::{Need, Obligation, ranks};
+use compile::{Need, Obligation};
 use conditions::Relation;
 use definition::Definition;
 use description::{Choice, LeftExpectation, Target, Underspecified};
 use tour::Point;
 use wording::{Meaning, Note};
 
-use crate::base::Limits;
+use crate::base::{Budget, Limits};
 use crate::readings::Survey;
 use crate::solver::Solver;
 use crate::store::{Domains, Lit, Store, Var, WatcherId};
@@ -51,6 +51,7 @@ pub(crate) struct TreeDescription {
     pub is_finished: bool,
     /// Whether the parser asserts its standard referent after each word.
     pub commits: bool,
+    /// For replicas. A diagnosis is kept, so no interruption may cut it short.
     limits: Limits,
     words: Vec<WordVars>,
     links: Vec<Link>,
@@ -72,7 +73,7 @@ pub(crate) struct TreeDescription {
 #[derive(Clone)]
 struct WordVars {
     tree: Var,
-    /// One for each attachment of the word's entry, unless it can never be present.
+    /// One for each left expectation of the word's entry, unless it can never be present.
     attachments: Vec<Option<Var>>,
 }
 
@@ -95,7 +96,7 @@ impl Link {
 
     /// The word that it attaches to, or `None` for the root.
     fn host(&self) -> Option<usize> {
-        self.site.choice().map(|host| host.word)
+        self.site.word()
     }
 }
 
@@ -136,26 +137,17 @@ impl TreeDescription {
 
     /// A solver for the first `words` words alone, with no facts.
     fn replica(&self, words: usize, is_finished: bool) -> Solver {
-        let mut solver = Solver::with_limits(self.limits).untraced();
-        solver.add_structure(|store| {
-            Self::new(
-                self.description.prefix(words),
-                is_finished,
-                self.limits,
-                store,
-            )
-        });
+        let mut solver = Solver::with_budget(&Budget::new(self.limits)).untraced();
+        let prefix = self.description.prefix(words);
+        solver.add_structure(|store| Self::new(prefix, is_finished, self.limits, store));
         solver
     }
 
-    /// The choices in the order in which the standard referent settles them (section 6): the newest word's first.
-    /// The lower rank is the shorter domination link.
+    /// The choices in the order in which the standard referent settles them (section 6): the newest
+    /// word's first. The lower rank is the shorter domination link.
     pub(crate) fn newest_first(&self) -> Vec<Var> {
-        self.words
-            .iter()
-            .rev()
-            .flat_map(WordVars::in_order)
-            .collect()
+        let words = self.words.iter().rev();
+        words.flat_map(WordVars::in_order).collect()
     }
 
     fn chosen(&self, choice: Choice) -> Lit {
@@ -163,33 +155,27 @@ impl TreeDescription {
     }
 
     fn choice_in(&self, word: usize, reading: &impl Domains) -> Choice {
-        Choice {
-            word,
-            index: reading.domain(self.words[word].tree).single().unwrap_or(1) as usize - 1,
-        }
+        let rank = reading.domain(self.words[word].tree).single().unwrap_or(1);
+        let index = rank as usize - 1;
+        Choice { word, index }
     }
 
     /// Says that the site of `word` is in the tree of a later word, come or not.
     fn later(&self, word: usize) -> Lit {
-        let site = &self.description.entries[word].attachments[0];
-        self.words[word].attachments[0].map_or(Lit::FALSE, |var| {
-            var.among(ranks(site, |own| own.target == Target::Later))
-        })
+        let site = self.description.entries[word].site();
+        let later = |var: Var| var.among(site.ranks(|way| way.target == Target::Later));
+        self.words[word].site().map_or(Lit::FALSE, later)
     }
 
     /// Says that the later word has not come.
     fn waits(&self, word: usize) -> Lit {
-        self.words[word].attachments[1].map_or(Lit::FALSE, Var::present)
+        self.words[word].under().map_or(Lit::FALSE, Var::present)
     }
 
     /// Each word that may wait, with what it may wait under.
     fn unders(&self) -> impl Iterator<Item = (usize, &LeftExpectation, Var)> {
         self.words.iter().enumerate().filter_map(|(word, vars)| {
-            Some((
-                word,
-                &self.description.entries[word].attachments[1],
-                vars.attachments[1]?,
-            ))
+            Some((word, self.description.entries[word].under(), vars.under()?))
         })
     }
 
@@ -202,19 +188,23 @@ impl TreeDescription {
         let Target::Slot(host, slot) = link.site else {
             return false;
         };
-        self.description
-            .tree(host)
-            .is_stacking_site(self.description.slot(host, slot).node)
+        let tree = self.description.tree(host);
+        tree.is_stacking_site(tree.slots[slot].node)
     }
 }
 
 impl WordVars {
+    fn site(&self) -> Option<Var> {
+        self.attachments[0]
+    }
+
+    fn under(&self) -> Option<Var> {
+        self.attachments[1]
+    }
+
     fn in_order(&self) -> impl Iterator<Item = Var> {
-        let (own, slots) = self.attachments.split_at(2);
-        own.iter()
-            .flatten()
-            .chain([&self.tree])
-            .chain(slots.iter().flatten())
-            .copied()
+        let first = [self.site(), self.under(), Some(self.tree)];
+        let slots = self.attachments[2..].iter().copied();
+        first.into_iter().chain(slots).flatten()
     }
 }

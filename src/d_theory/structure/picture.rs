@@ -1,4 +1,5 @@
-//! The description as the paper draws it: components with solid lines, and domination links with dashed ones.
+//! The description as the paper draws it: components with solid lines, and domination links with
+//! dashed ones.
 //!
 //! It shows what the words allow without any fact, and is laid out as their standard referent.
 
@@ -44,25 +45,22 @@ impl Drawing<'_> {
     }
 
     fn link(&mut self, word: usize, [mother, daughter]: [u32; 2], style: LinkStyle, lits: &[Lit]) {
-        self.links.push((
-            word,
-            Link {
-                mother,
-                daughter,
-                style,
-                when: when(lits),
-            },
-        ));
+        let link = Link {
+            mother,
+            daughter,
+            style,
+            when: when(lits),
+        };
+        self.links.push((word, link));
     }
 
     /// Draws a shared node and all below it, and returns the highest node drawn.
     fn shared(&mut self, live: &[Choice], shared: usize) -> Option<u32> {
-        let (posted, word) = (self.posted, live.first()?.word);
+        let posted = self.posted;
+        let word = live.first()?.word;
         let representation = &posted.description.entries[word].representation;
-        let (members, daughters) = (
-            posted.members(live, shared),
-            &representation.nodes[shared].daughters,
-        );
+        let members = posted.members(live, shared);
+        let daughters = &representation.nodes[shared].daughters;
         if members.is_empty() {
             return daughters
                 .iter()
@@ -72,12 +70,8 @@ impl Drawing<'_> {
             return Some(self.node(Vec::new(), Some(word)));
         }
         let node = |&(choice, node): &(Choice, usize)| &posted.description.tree(choice).nodes[node];
-        let labels = gathered(
-            members
-                .iter()
-                .map(|member| (marked(node(member)), posted.chosen(member.0))),
-        );
-        let labels: Vec<_> = labels
+        let label = |member: &(Choice, usize)| (marked(node(member)), posted.chosen(member.0));
+        let labels: Vec<_> = gathered(members.iter().map(label))
             .into_iter()
             .map(|(text, lits)| Label {
                 text,
@@ -86,44 +80,29 @@ impl Drawing<'_> {
             .collect();
         // A root is a lowering node already, and needs a top only to draw an adjunction at.
         let is_pair = members.iter().any(|member @ &(choice, at)| {
-            let is_adjoinable = posted
-                .description
-                .tree(choice)
-                .slots
-                .iter()
-                .any(|slot| slot.node == at);
+            let slots = &posted.description.tree(choice).slots;
             node(member).role == Role::Interior
-                && is_adjoinable
+                && slots.iter().any(|slot| slot.node == at)
                 && (at > 0 || self.filled.contains(&Some((word, shared))))
         });
         let top = self.node(labels.clone(), None);
-        let holds_anchor = daughters[..] == [representation.anchor];
-        let bottom = if is_pair {
-            self.node(labels, None)
-        } else {
-            top
-        };
+        let mut bottom = top;
         if is_pair {
+            bottom = self.node(labels, None);
             self.link(word, [top, bottom], LinkStyle::Dashed, &[]);
         }
         self.tops.insert(Some((word, shared)), top);
-        if holds_anchor {
+        if daughters[..] == [representation.anchor] {
             self.nodes[bottom as usize].word = Some(word as u32);
             return Some(top);
         }
         for &daughter in daughters {
             if let Some(drawn) = deep(|| self.shared(live, daughter)) {
-                let has_both = posted
-                    .members(live, daughter)
-                    .into_iter()
-                    .filter(|own| members.iter().any(|member| member.0 == own.0));
-                let trees = gathered(has_both.map(|(choice, _)| ((), posted.chosen(choice))));
-                self.link(
-                    word,
-                    [bottom, drawn],
-                    LinkStyle::Solid,
-                    trees.first().map_or(&[], |(_, lits)| lits),
-                );
+                let mut in_both = posted.members(live, daughter);
+                in_both.retain(|(choice, _)| members.iter().any(|(other, _)| other == choice));
+                let trees = gathered(in_both.iter().map(|&(tree, _)| ((), posted.chosen(tree))));
+                let lits = trees.first().map_or(&[][..], |(_, lits)| lits);
+                self.link(word, [bottom, drawn], LinkStyle::Solid, lits);
             }
         }
         Some(top)
@@ -133,10 +112,8 @@ impl Drawing<'_> {
 impl TreeDescription {
     /// A sentence that fails is drawn as far as it has readings.
     pub(super) fn diagram(&self) -> Option<Diagram> {
-        let whole = self.replica(
-            self.words.len(),
-            self.is_finished && !self.description.has_failed(),
-        );
+        let is_finished = self.is_finished && !self.description.has_failed();
+        let whole = self.replica(self.words.len(), is_finished);
         let replica = if whole.is_known_empty() {
             self.replica(self.readable_words(), false)
         } else {
@@ -149,27 +126,24 @@ impl TreeDescription {
             .ok()
     }
 
-    /// `twin` has the first links of this, in another store, and `survey` and `referent` are its own.
+    /// `twin` is a replica of this in another store, and `survey` and `referent` come from that.
     fn diagram_like(&self, twin: &Self, survey: Survey<'_>, referent: &Assignment) -> Diagram {
         let waiting = twin.waiting_in(referent);
-        let (mut sites, mut laid_out) = (Vec::new(), waiting.clone());
-        for (own, link) in self
-            .links
-            .iter()
-            .zip(&twin.links)
-            .filter(|(_, link)| occurs(&link.lit, survey))
-        {
+        let mut sites = Vec::new();
+        let mut laid_out = waiting.clone();
+        let mut filled: BTreeSet<Place> = waiting.values().copied().collect();
+        for (original, link) in self.links.iter().zip(&twin.links) {
+            if !occurs(&link.lit, survey) {
+                continue;
+            }
             let place = self.description.place(link.site).flatten();
-            sites.push(((link.dependent.word, place, own.lit.var), own.lit.clone()));
+            let lit = original.lit.clone();
+            sites.push(((link.dependent.word, place, lit.var), lit));
+            filled.insert(place);
             if link.holds(referent) {
                 laid_out.insert(link.dependent.word, place);
             }
         }
-        let filled = sites
-            .iter()
-            .map(|((_, place, _), _)| *place)
-            .chain(waiting.values().copied())
-            .collect();
         let mut drawing = Drawing {
             posted: self,
             nodes: Vec::new(),
@@ -177,40 +151,30 @@ impl TreeDescription {
             tops: BTreeMap::new(),
             filled,
         };
-        let start = drawing.node(
-            vec![Label {
-                text: marked(&self.description.grammar.start),
-                when: Vec::new(),
-            }],
-            None,
-        );
+        let text = marked(&self.description.grammar.start);
+        let start = drawing.node(vec![Label { text, when: vec![] }], None);
         drawing.tops.insert(None, start);
         let words = twin.words.len();
-        let roots: Vec<_> = (0..words)
-            .map(|word| drawing.shared(&twin.live_choices(word, survey), 0))
-            .collect();
-        let waiting = waiting
-            .into_iter()
-            .map(|(word, place)| (word, place, Vec::new()));
-        for (word, place, lits) in waiting.chain(
-            gathered(sites)
-                .into_iter()
-                .map(|((word, place, _), lits)| (word, place, lits)),
-        ) {
-            let Some((&site, root)) = drawing.tops.get(&place).zip(roots[word]) else {
-                continue;
-            };
-            let is_main = laid_out.get(&word) == Some(&place) && laid_out.remove(&word).is_some();
-            drawing.link(
-                word,
-                [site, root],
-                if is_main {
-                    LinkStyle::Dashed
-                } else {
-                    LinkStyle::Site
-                },
-                &lits,
-            );
+        let mut roots = Vec::new();
+        for word in 0..words {
+            roots.push(drawing.shared(&twin.live_choices(word, survey), 0));
+        }
+        // A word's first link to the place where it is laid out is its domination link.
+        let mut attach = |word: usize, place: Place, lits: &[Lit]| {
+            if let (Some(&site), Some(root)) = (drawing.tops.get(&place), roots[word]) {
+                let mut style = LinkStyle::Site;
+                if laid_out.get(&word) == Some(&place) {
+                    laid_out.remove(&word);
+                    style = LinkStyle::Dashed;
+                }
+                drawing.link(word, [site, root], style, lits);
+            }
+        };
+        for (word, place) in waiting {
+            attach(word, place, &[]);
+        }
+        for ((word, place, _), lits) in gathered(sites) {
+            attach(word, place, &lits);
         }
         drawing.links.sort_by_key(|(word, _)| *word);
         let links = drawing.links.into_iter().map(|(_, link)| link).collect();
@@ -228,15 +192,10 @@ mod tests {
     use crate::Grammar;
 
     fn diagram(sentence: &str) -> Diagram {
-        let solver = Grammar::load("english-tag")
-            .unwrap()
-            .parse(sentence)
-            .unwrap();
-        solver
-            .structure::<TreeDescription>()
-            .unwrap()
-            .diagram()
-            .unwrap()
+        let grammar = Grammar::load("english-tag").unwrap();
+        let solver = grammar.parse(sentence).unwrap();
+        let posted = solver.structure::<TreeDescription>().unwrap();
+        posted.diagram().unwrap()
     }
 
     fn links(diagram: &Diagram, style: LinkStyle) -> Vec<[&str; 2]> {
@@ -253,11 +212,8 @@ mod tests {
     fn the_picture_has_quasi_nodes_and_sites() {
         let diagram = diagram("John said Mary left today");
         assert_eq!(links(&diagram, LinkStyle::Site), [["VP", "VP"]]);
-        assert!(
-            [["NP↓", "NP"], ["V", "V"]]
-                .iter()
-                .all(|link| links(&diagram, LinkStyle::Dashed).contains(link))
-        );
+        let dashed = links(&diagram, LinkStyle::Dashed);
+        assert!(dashed.contains(&["NP↓", "NP"]) && dashed.contains(&["V", "V"]));
         let laid_out = diagram
             .links
             .iter()

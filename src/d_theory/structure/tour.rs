@@ -1,21 +1,22 @@
 //! The walk round the whole derived tree, which passes the words in order.
 //!
-//! Between two words it takes [`Step`]s: into an attached tree, out of one, or over a slot that is empty. Spans are
-//! read off this walk. It also keeps the words of far slots in order, which is the one thing that the ban on crossing
-//! cannot do: each point gets a position, and a step keeps it.
+//! Between two words it takes [`Step`]s: into an attached tree, out of one, or over a slot that is
+//! empty. Spans are read off this walk. It also keeps the words of far slots in order, which is the
+//! one thing that the ban on crossing cannot do: each point gets a position, and a step keeps it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::TreeDescription;
-use super::compile::{Need, ranks};
+use super::compile::Need;
 use super::description::{Choice, Target, Underspecified};
 use super::elementary::{Extent, Role, Slot};
 use super::wording::Note;
+use super::{Link, TreeDescription};
 use crate::store::{ABSENT, Lit, Set, Store, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Point {
-    /// Where the walk through the gap before this word starts: at the previous word, or at the start of the sentence.
+    /// Where the walk through the gap before this word starts: at the previous word, or at the
+    /// start of the sentence.
     Opening(usize),
     /// Where it ends: at this word, or at the end of the sentence.
     Closing(usize),
@@ -39,8 +40,8 @@ pub(super) struct Map<P> {
 
 impl<P: Copy + Ord> Map<P> {
     pub(super) fn new(steps: Vec<Step<P>>) -> Self {
-        let (mut leaving, mut entering) =
-            (BTreeMap::<_, Vec<_>>::new(), BTreeMap::<_, Vec<_>>::new());
+        let mut leaving: BTreeMap<P, Vec<usize>> = BTreeMap::new();
+        let mut entering = leaving.clone();
         for (at, step) in steps.iter().enumerate() {
             leaving.entry(step.from).or_default().push(at);
             entering.entry(step.to).or_default().push(at);
@@ -53,21 +54,15 @@ impl<P: Copy + Ord> Map<P> {
     }
 
     pub(super) fn entering(&self, point: P) -> impl Iterator<Item = &Step<P>> {
-        self.entering
-            .get(&point)
-            .into_iter()
-            .flatten()
-            .map(|&at| &self.steps[at])
+        let steps = self.entering.get(&point).into_iter().flatten();
+        steps.map(|&at| &self.steps[at])
     }
 
     /// The points that some steps lead to from `starts`, whatever their conditions.
     pub(super) fn beyond(&self, starts: impl IntoIterator<Item = P>) -> BTreeSet<P> {
         closure(starts, |point| {
-            self.leaving
-                .get(&point)
-                .into_iter()
-                .flatten()
-                .map(|&at| self.steps[at].to)
+            let steps = self.leaving.get(&point).into_iter().flatten();
+            steps.map(|&at| self.steps[at].to)
         })
     }
 
@@ -89,7 +84,8 @@ fn closure<P: Copy + Ord, I: Iterator<Item = P>>(
     seeds: impl IntoIterator<Item = P>,
     next: impl Fn(P) -> I,
 ) -> BTreeSet<P> {
-    let (mut agenda, mut found): (Vec<P>, _) = (seeds.into_iter().collect(), BTreeSet::new());
+    let mut agenda = Vec::from_iter(seeds);
+    let mut found = BTreeSet::new();
     while let Some(point) = agenda.pop() {
         if found.insert(point) {
             agenda.extend(next(point));
@@ -109,41 +105,35 @@ fn up_to(gap: usize) -> Set {
 
 fn slots(description: &Underspecified) -> impl Iterator<Item = (Choice, &Slot)> {
     description.all_choices().flat_map(|choice| {
-        description
-            .tree(choice)
-            .slots
-            .iter()
-            .map(move |slot| (choice, slot))
+        let slots = description.tree(choice).slots.iter();
+        slots.map(move |slot| (choice, slot))
     })
 }
 
 impl TreeDescription {
     /// The steps into and out of attached trees. The root's are in the first gap and the last.
     fn link_steps(&self) -> Vec<Step<Point>> {
-        let (description, mut steps) = (&self.description, Vec::new());
+        let description = &self.description;
+        let mut steps = Vec::new();
         for link in &self.links {
             let mut step = |from, to| {
-                steps.push(Step {
-                    from,
-                    to,
-                    when: vec![link.lit.clone(), link.tree.clone()],
-                })
+                let when = vec![link.lit.clone(), link.tree.clone()];
+                steps.push(Step { from, to, when });
             };
-            let (own, inside) = (description.tree(link.dependent), |point| {
-                Point::In(link.dependent, point)
-            });
+            let tree = description.tree(link.dependent);
+            let inside = |point| Point::In(link.dependent, point);
             let Target::Slot(host, slot) = link.site else {
                 step(Point::Opening(0), inside(0));
                 if self.is_finished {
-                    step(inside(own.last_point()), Point::Closing(self.words.len()));
+                    step(inside(tree.last_point()), Point::Closing(self.words.len()));
                 }
                 continue;
             };
             let Extent { top, bottom } =
                 description.tree(host).extents[description.slot(host, slot).node];
             step(Point::In(host, top[0]), inside(0));
-            step(inside(own.last_point()), Point::In(host, top[1]));
-            if let Some([before, after]) = own.foot.map(|foot| own.extents[foot].top) {
+            step(inside(tree.last_point()), Point::In(host, top[1]));
+            if let Some([before, after]) = tree.foot.map(|foot| tree.extents[foot].top) {
                 step(inside(before), Point::In(host, bottom[0]));
                 step(Point::In(host, bottom[1]), inside(after));
             }
@@ -151,22 +141,20 @@ impl TreeDescription {
         steps
     }
 
-    /// Says that a tree is chosen, and none of the words so far attaches at the node of one of its slots.
+    /// Says that a tree is chosen, and none of the words so far attaches at the node of one of its
+    /// slots.
     fn unfilled(&self, choice: Choice, slot: &Slot) -> Vec<Lit> {
-        let place = Some((choice.word, self.description.shared(choice, slot.node)));
-        self.ways(Need::Filler(place))
-            .iter()
-            .map(|way| !way)
-            .chain([self.chosen(choice)])
-            .collect()
+        let place = self.description.place_of(choice, slot.node);
+        let unused = self.ways(Need::Filler(place)).iter().map(|way| !way);
+        unused.chain([self.chosen(choice)]).collect()
     }
 
-    /// The steps over domination links at which none of the words so far adjoins, each with the point after its node.
+    /// The steps over domination links at which none of the words so far adjoins, each with the
+    /// point after its node.
     fn empty_steps(&self) -> Vec<(Step<Point>, Point)> {
         let step = |(choice, slot): (Choice, &Slot)| {
-            let (tree, at) = (self.description.tree(choice), |point| {
-                Point::In(choice, point)
-            });
+            let tree = self.description.tree(choice);
+            let at = |point| Point::In(choice, point);
             (tree.nodes[slot.node].role == Role::Interior).then(|| {
                 let step = Step {
                     from: at(slot.point),
@@ -179,7 +167,8 @@ impl TreeDescription {
         slots(&self.description).filter_map(step).collect()
     }
 
-    /// All the steps. The words are in order exactly when the walk from each gap's opening comes to its closing.
+    /// All the steps. The words are in order exactly when the walk from each gap's opening comes to
+    /// its closing.
     pub(super) fn tour(&self) -> Map<Point> {
         let mut steps = self.link_steps();
         for (mut step, _) in self.empty_steps() {
@@ -187,19 +176,18 @@ impl TreeDescription {
             if let Point::In(choice, point) = step.from {
                 let slots = &self.description.tree(choice).slots;
                 let slot = Target::Slot(choice, slots.partition_point(|slot| slot.point < point));
-                let waiting = self
-                    .unders()
-                    .map(|(_, under, var)| var.among(ranks(under, |own| own.target == slot)));
-                step.when
-                    .extend(waiting.filter(|lit| !lit.set.is_empty()).map(|lit| !lit));
+                for (_, under, var) in self.unders() {
+                    let ranks = under.ranks(|way| way.target == slot);
+                    if !ranks.is_empty() {
+                        step.when.push(!var.among(ranks));
+                    }
+                }
             }
             steps.push(step);
         }
         for choice in self.description.all_choices() {
-            let (anchor, when) = (
-                self.description.tree(choice).anchor_point(),
-                vec![self.chosen(choice)],
-            );
+            let anchor = self.description.tree(choice).anchor_point();
+            let when = vec![self.chosen(choice)];
             steps.push(Step {
                 from: Point::In(choice, anchor),
                 to: Point::Closing(choice.word),
@@ -216,11 +204,8 @@ impl TreeDescription {
 
     /// Posts the positions of all the points, if any word may be in a far slot.
     pub(super) fn post_word_order(&mut self, store: &mut Store) {
-        if !self
-            .links
-            .iter()
-            .any(|link| self.description.port(link.site).is_none())
-        {
+        let has_port = |link: &Link| self.description.port(link.site).is_some();
+        if self.links.iter().all(has_port) {
             return;
         }
         self.note(store, Note::WordOrder);
@@ -232,17 +217,17 @@ impl TreeDescription {
         let mut steps = self.link_steps();
         for (mut step, end) in self.empty_steps() {
             // A word still to come may adjoin, but then the node ends after the words so far.
-            step.when.extend(
-                (!self.is_finished).then(|| positions[&end].among(up_to(self.words.len()))),
-            );
+            if !self.is_finished {
+                step.when
+                    .push(positions[&end].among(up_to(self.words.len())));
+            }
             steps.push(step);
         }
-        for Step { from, to, when } in steps
-            .into_iter()
-            .filter(|step| positions[&step.from] != positions[&step.to])
-        {
-            self.provisional
-                .push(store.equate(when, positions[&from], positions[&to]));
+        for Step { from, to, when } in steps {
+            let (from, to) = (positions[&from], positions[&to]);
+            if from != to {
+                self.provisional.push(store.equate(when, from, to));
+            }
         }
         if !self.is_finished {
             self.post_what_is_to_come(&positions, store);
@@ -256,15 +241,12 @@ impl TreeDescription {
             let to_come =
                 |point| !positions[&Point::In(choice, point)].among(up_to(self.words.len()));
             if slot.point > self.description.tree(choice).anchor_point() {
-                watchers.push(store.select(
-                    [to_come(slot.point), self.chosen(choice)],
-                    to_come(slot.point + 1),
-                ));
-                watchers.extend(
-                    slot.is_obligatory.then(|| {
-                        store.select(self.unfilled(choice, slot), to_come(slot.point + 1))
-                    }),
-                );
+                let starts_later = [to_come(slot.point), self.chosen(choice)];
+                watchers.push(store.select(starts_later, to_come(slot.point + 1)));
+                if slot.is_obligatory {
+                    let unfilled = self.unfilled(choice, slot);
+                    watchers.push(store.select(unfilled, to_come(slot.point + 1)));
+                }
             }
         }
         self.provisional.append(&mut watchers);
@@ -275,10 +257,8 @@ impl TreeDescription {
         let Target::Slot(choice, slot) = target else {
             return true;
         };
-        let before = self.positions.get(&Point::In(
-            choice,
-            self.description.slot(choice, slot).point,
-        ));
+        let point = self.description.slot(choice, slot).point;
+        let before = self.positions.get(&Point::In(choice, point));
         before.is_none_or(|before| before.among(up_to(self.words.len())).is_possible(store))
     }
 
@@ -289,24 +269,20 @@ impl TreeDescription {
         self.description.all_choices().flat_map(points).collect()
     }
 
-    /// While words may come, a position is only a value: one that nothing fixes yet multiplies no count.
+    /// While words may come, a position is only a value: one that nothing fixes yet multiplies no
+    /// count.
     fn open_positions(&mut self, store: &mut Store) -> BTreeMap<Point, Var> {
         for (choice, point) in self.points() {
-            let (anchor, before) = (
-                self.description.tree(choice).anchor_point(),
-                up_to(choice.word),
-            );
+            let anchor = self.description.tree(choice).anchor_point();
+            let domain = || match point {
+                _ if point == anchor => position(choice.word),
+                _ if point == anchor + 1 => position(choice.word + 1),
+                _ if point < anchor => up_to(choice.word),
+                _ => &!&up_to(choice.word) - &Set::one(ABSENT),
+            };
             self.positions
                 .entry(Point::In(choice, point))
-                .or_insert_with(|| match point {
-                    _ if point == anchor => store.value(position(choice.word)),
-                    _ if point == anchor + 1 => store.value(position(choice.word + 1)),
-                    _ => store.value(if point < anchor {
-                        before
-                    } else {
-                        &!&before - &Set::one(ABSENT)
-                    }),
-                });
+                .or_insert_with(|| store.value(domain()));
         }
         self.positions
             .entry(Point::Opening(0))
@@ -314,7 +290,8 @@ impl TreeDescription {
         self.positions.clone()
     }
 
-    /// At the end a position is a rank that the attachments decide, so that counting can split the sentence there.
+    /// At the end a position is a rank that the attachments decide, so that counting can split the
+    /// sentence there.
     fn final_positions(&mut self, store: &mut Store) -> BTreeMap<Point, Var> {
         let (tour, words) = (self.tour(), self.words.len());
         let mut possible: BTreeMap<Point, Set> = BTreeMap::new();
@@ -330,9 +307,8 @@ impl TreeDescription {
             (Point::Closing(words), gaps[words]),
         ]);
         for (choice, point) in self.points() {
-            let possible = possible
-                .remove(&Point::In(choice, point))
-                .unwrap_or_default();
+            let point = Point::In(choice, point);
+            let possible = possible.remove(&point).unwrap_or_default();
             let var = match possible.single() {
                 Some(only) => gaps[only as usize - 1],
                 None if possible.is_empty() => {
@@ -347,7 +323,7 @@ impl TreeDescription {
                     var
                 }
             };
-            positions.insert(Point::In(choice, point), var);
+            positions.insert(point, var);
         }
         positions
     }

@@ -1,0 +1,58 @@
+//! The indexes that the grammar, the parser and the description share.
+
+use fixedbitset::FixedBitSet;
+
+macro_rules! index {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) struct $name(usize);
+
+        impl From<usize> for $name {
+            fn from(index: usize) -> Self {
+                Self(index)
+            }
+        }
+
+        impl From<$name> for usize {
+            fn from(id: $name) -> Self {
+                id.0
+            }
+        }
+    };
+}
+
+/// An elementary tree of a grammar.
+pub(crate) type TreeId = usize;
+
+index!(
+    /// A kind of slot in a grammar.
+    SocketId
+);
+index!(
+    /// A link in a description's right expectation list.
+    ExpectationId
+);
+
+impl SocketId {
+    /// That of the substitution node that a description starts as.
+    pub(super) const START: Self = Self(0);
+}
+
+impl ExpectationId {
+    pub(super) const START: Self = Self(0);
+    pub(super) const END: Self = Self(1);
+}
+
+#[derive(Default)]
+pub(crate) struct TreeSet(FixedBitSet);
+
+impl TreeSet {
+    pub(super) fn contains(&self, tree: TreeId) -> bool {
+        self.0.contains(tree)
+    }
+
+    pub(super) fn insert(&mut self, tree: TreeId) {
+        self.0.grow_and_insert(tree);
+    }
+}
