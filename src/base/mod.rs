@@ -2,6 +2,7 @@
 
 mod error;
 mod finding;
+mod index;
 mod limits;
 mod meter;
 pub(crate) mod picture;
@@ -10,6 +11,7 @@ mod tree;
 
 pub use error::{Error, ErrorKind, FactId, Place, Result};
 pub use finding::{Finding, Severity};
+pub(crate) use index::index_type;
 pub use limits::Limits;
 pub(crate) use meter::{Budget, Halt, Meter, Share, Work};
 pub use text::{decode, printable};

@@ -2,36 +2,18 @@
 
 use fixedbitset::FixedBitSet;
 
-macro_rules! index {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub(crate) struct $name(usize);
-
-        impl From<usize> for $name {
-            fn from(index: usize) -> Self {
-                Self(index)
-            }
-        }
-
-        impl From<$name> for usize {
-            fn from(id: $name) -> Self {
-                id.0
-            }
-        }
-    };
-}
+use crate::base::index_type;
 
 /// An elementary tree of a grammar.
 pub(crate) type TreeId = usize;
 
-index!(
+index_type!(
     /// A kind of slot in a grammar.
-    SocketId
+    pub(crate) SocketId
 );
-index!(
+index_type!(
     /// A link in a description's right expectation list.
-    ExpectationId
+    pub(crate) ExpectationId
 );
 
 impl SocketId {

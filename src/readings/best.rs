@@ -10,19 +10,19 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::graph::NodeId;
-use super::{Assignment, Whole};
+use super::graph::{ByNode, EdgeId, NodeId};
+use super::{Assignment, Graph, Whole};
 use crate::base::deep;
 
 /// An edge, and for each of its children the place of a derivation in that child's ranking.
 #[derive(Clone, Debug)]
-struct Derivation {
+struct RankedEdge {
     score: f64,
-    edge: usize,
+    edge: EdgeId,
     places: SmallVec<[u32; 4]>,
 }
 
-impl Ord for Derivation {
+impl Ord for RankedEdge {
     /// Among equal scores the earlier derivation wins, so that every run gives the same order.
     fn cmp(&self, other: &Self) -> Ordering {
         self.score
@@ -31,32 +31,33 @@ impl Ord for Derivation {
     }
 }
 
-impl PartialOrd for Derivation {
+impl PartialOrd for RankedEdge {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Derivation {
+impl PartialEq for RankedEdge {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Derivation {}
+impl Eq for RankedEdge {}
 
 #[derive(Default)]
 struct Frontier {
-    found: Vec<Derivation>,
+    found: Vec<RankedEdge>,
     /// How many of `found` have had their successors proposed.
     followed: usize,
-    candidates: BinaryHeap<Derivation>,
+    candidates: BinaryHeap<RankedEdge>,
 }
 
 /// An iterator over all readings, the heaviest first.
 pub(crate) struct Ranking {
     whole: Arc<Whole>,
-    best: Vec<f64>,
+    /// The Viterbi score of each node.
+    best: ByNode<f64>,
     frontiers: HashMap<NodeId, Frontier>,
     place: u32,
 }
@@ -64,14 +65,10 @@ pub(crate) struct Ranking {
 impl Ranking {
     pub(crate) fn new(whole: Arc<Whole>) -> Self {
         let graph = &whole.graph;
-        let mut best = Vec::with_capacity(graph.nodes().len());
+        let mut best = ByNode::with_capacity(graph.nodes().len());
         for node in graph.nodes() {
-            best.push(
-                graph
-                    .edges(node)
-                    .map(|edge| graph.score(edge, &best))
-                    .fold(f64::NEG_INFINITY, f64::max),
-            );
+            let scores = graph.edges(node).map(|edge| graph.score(edge, &best));
+            best.push(scores.fold(f64::NEG_INFINITY, f64::max));
         }
         Self {
             whole,
@@ -82,16 +79,13 @@ impl Ranking {
     }
 
     /// The derivation at `place` in the ranking of `node`, if it has so many.
-    fn derivation(&mut self, node: NodeId, place: u32) -> Option<Derivation> {
+    fn derivation(&mut self, node: NodeId, place: u32) -> Option<RankedEdge> {
         let graph = Arc::clone(&self.whole.graph);
         let mut frontier = self.frontiers.remove(&node).unwrap_or_else(|| {
-            let best_of = |edge| {
-                let places = smallvec![0; graph.children(edge).len()];
-                Derivation {
-                    score: graph.score(edge, &self.best),
-                    edge,
-                    places,
-                }
+            let best_of = |edge| RankedEdge {
+                score: graph.score(edge, &self.best),
+                edge,
+                places: smallvec![0; graph.children(edge).len()],
             };
             Frontier {
                 candidates: graph.edges(node).map(best_of).collect(),
@@ -101,26 +95,14 @@ impl Ranking {
         while frontier.found.len() <= place as usize {
             for last in &frontier.found[frontier.followed..] {
                 // Moving only the last moved child or a later one reaches each derivation exactly once.
-                for moved in last
-                    .places
-                    .iter()
-                    .rposition(|&place| place > 0)
-                    .unwrap_or(0)..last.places.len()
-                {
-                    let mut places = last.places.clone();
-                    places[moved] += 1;
-                    let score = graph
-                        .children(last.edge)
-                        .iter()
-                        .zip(&places)
-                        .try_fold(graph.log_weight(last.edge), |sum, (&child, &place)| {
-                            Some(sum + self.score(child, place)?)
-                        });
-                    frontier.candidates.extend(score.map(|score| Derivation {
-                        score,
-                        edge: last.edge,
-                        places,
-                    }));
+                let last_moved = last.places.iter().rposition(|&place| place > 0);
+                for moved in last_moved.unwrap_or(0)..last.places.len() {
+                    let mut next = last.clone();
+                    next.places[moved] += 1;
+                    if let Some(score) = self.score(&graph, &next) {
+                        next.score = score;
+                        frontier.candidates.push(next);
+                    }
                 }
             }
             frontier.followed = frontier.found.len();
@@ -134,11 +116,16 @@ impl Ranking {
         derivation
     }
 
-    fn score(&mut self, node: NodeId, place: u32) -> Option<f64> {
-        match place {
-            0 => Some(self.best[node as usize]),
-            _ => deep(|| self.derivation(node, place)).map(|derivation| derivation.score),
+    /// The log weight of a derivation, or `None` if a child has too few for its place.
+    fn score(&mut self, graph: &Graph, of: &RankedEdge) -> Option<f64> {
+        let mut score = graph.log_weight(of.edge);
+        for (&child, &place) in graph.children(of.edge).iter().zip(&of.places) {
+            score += match place {
+                0 => self.best[child],
+                _ => deep(|| self.derivation(child, place))?.score,
+            };
         }
+        Some(score)
     }
 }
 
@@ -146,21 +133,16 @@ impl Iterator for Ranking {
     type Item = Assignment;
 
     fn next(&mut self) -> Option<Assignment> {
-        let (whole, place) = (Arc::clone(&self.whole), self.place);
+        let whole = Arc::clone(&self.whole);
+        let place = self.place;
         self.derivation(whole.graph.root(), place)?;
         self.place += 1;
         Some(whole.walk(place, |node, place, stack| {
             let found = self
                 .derivation(node, place)
                 .expect("a derivation uses only places that its children have");
-            stack.extend(
-                whole
-                    .graph
-                    .children(found.edge)
-                    .iter()
-                    .copied()
-                    .zip(found.places),
-            );
+            let children = whole.graph.children(found.edge);
+            stack.extend(children.iter().copied().zip(found.places));
             found.edge
         }))
     }

@@ -26,11 +26,12 @@ pub(super) struct Pending<'a> {
     marks: &'a [u32],
 }
 
-impl Pending<'_> {
-    pub(super) const NONE: Self = Self {
-        nodes: &[],
-        marks: &[],
-    };
+impl<'a> Pending<'a> {
+    pub(super) const NONE: Self = Self::new(&[], &[]);
+
+    const fn new(nodes: &'a [Var], marks: &'a [u32]) -> Self {
+        Self { nodes, marks }
+    }
 }
 
 /// The markers that matter, numbered, and which of them each node can reach.
@@ -39,6 +40,7 @@ pub(super) struct Marks {
     /// Each marker, and the alternatives that make it present.
     markers: Vec<(Var, Box<[Lit]>)>,
     words: usize,
+    /// A row of `words` words for each node, with a bit for each marker.
     reach: Vec<u64>,
     /// The copies of the nodes that no marker concerns.
     plain: Vec<Option<NodeId>>,
@@ -47,31 +49,29 @@ pub(super) struct Marks {
 impl Marks {
     fn new(store: &Store, markers: Vec<Var>) -> Self {
         let guard = |marker| {
-            store
-                .watchers_of(marker)
-                .find_map(|id| match &store.network()[id].rule {
-                    Rule::Guard { var, any_of } if *var == marker => Some((marker, any_of.clone())),
-                    _ => None,
-                })
+            let mut ids = store.watchers_of(marker);
+            ids.find_map(|id| match &store.watchers()[id].rule {
+                Rule::Guard { var, any_of } if *var == marker => Some((marker, any_of.clone())),
+                _ => None,
+            })
         };
         let markers: Vec<_> = markers.into_iter().filter_map(guard).collect();
-        let (forest, words) = (store.forest(), markers.len().div_ceil(64));
+        let forest = store.forest();
+        let words = markers.len().div_ceil(64);
         let mut reach = vec![0; forest.end() * words];
         for (mark, (_, any_of)) in markers.iter().enumerate() {
             for lit in any_of.iter().filter(|lit| lit.is_possible(store)) {
                 reach[lit.var.index() * words + mark / 64] |= 1 << (mark % 64);
             }
         }
-        for node in store
-            .variables()
-            .take(forest.end())
-            .filter(|&var| words > 0 && forest.arity(var) > 0)
-        {
+        let nodes = store.variables().take(forest.end());
+        for node in nodes.filter(|&var| words > 0 && forest.arity(var) > 0) {
             let (below, here) = reach.split_at_mut(node.index() * words);
             for daughter in ranks(store, node).flat_map(|rank| forest.daughters(node, rank)) {
-                here.iter_mut()
-                    .zip(&below[daughter.index() * words..][..words])
-                    .for_each(|(own, more)| *own |= more);
+                let row = &below[daughter.index() * words..][..words];
+                for (word, more) in here.iter_mut().zip(row) {
+                    *word |= more;
+                }
             }
         }
         Self {
@@ -96,6 +96,14 @@ impl Marks {
         self.reach[node.index() * self.words + mark as usize / 64] >> (mark % 64) & 1 == 1
     }
 
+    /// Those of `marks` that one of `nodes` can reach.
+    #[inline]
+    fn under(&self, nodes: &[Var], marks: &[u32]) -> Few<u32> {
+        let is_reached = |&mark: &u32| nodes.iter().any(|&node| self.reaches(node, mark));
+        marks.iter().copied().filter(is_reached).collect()
+    }
+
+    /// Whether this alternative makes the marker present.
     #[inline]
     fn names(&self, mark: u32, node: Var, rank: u32) -> bool {
         let any_of = &self.markers[mark as usize].1;
@@ -116,15 +124,8 @@ impl Search<'_> {
         self.marks = Marks::new(self.store, markers);
         let marks: Vec<u32> = (0..self.marks.markers.len() as u32).collect();
         let node = self.builder.begin();
-        self.edge(
-            part,
-            &[],
-            None,
-            Pending {
-                nodes: self.store.forest().roots(),
-                marks: &marks,
-            },
-        )?;
+        let pending = Pending::new(self.store.forest().roots(), &marks);
+        self.edge(part, &[], None, pending)?;
         Ok(self.builder.end_node(node))
     }
 
@@ -137,11 +138,8 @@ impl Search<'_> {
     ) -> Result<bool, Stuck> {
         let Pending { nodes, marks } = pending;
         let is_shared = |&mark: &u32| {
-            nodes
-                .iter()
-                .filter(|&&node| self.marks.reaches(node, mark))
-                .nth(1)
-                .is_some()
+            let mut reaching = nodes.iter().filter(|&&node| self.marks.reaches(node, mark));
+            reaching.nth(1).is_some()
         };
         let is_tangled = |mark: &u32| match self.view().get(self.marks.var(*mark)).single() {
             Some(value) => value != ABSENT && is_shared(mark),
@@ -151,18 +149,8 @@ impl Search<'_> {
             return self.tangled_children(pieces, pending);
         }
         for &node in nodes {
-            let marks: Few<u32> = marks
-                .iter()
-                .copied()
-                .filter(|&mark| self.marks.reaches(node, mark))
-                .collect();
-            let child = self.group(
-                &[],
-                Pending {
-                    nodes: &[node],
-                    marks: &marks,
-                },
-            )?;
+            let marks = self.marks.under(&[node], marks);
+            let child = self.group(&[], Pending::new(&[node], &marks))?;
             if !self.adopt(child) {
                 return Ok(false);
             }
@@ -208,29 +196,23 @@ impl Search<'_> {
             kept.push(mark);
             let tied: Few<usize> = tied.iter().map(|&member| groups[member]).collect();
             let first = tied.iter().copied().min().unwrap_or(UNWANTED);
-            groups
-                .iter_mut()
-                .filter(|group| tied.contains(group))
-                .for_each(|group| *group = first);
+            for group in &mut groups {
+                if tied.contains(group) {
+                    *group = first;
+                }
+            }
         }
         for first in (0..groups.len()).filter(|&member| groups[member] == member) {
             let child = if first < nodes.len() {
-                let members = (first..groups.len()).filter(|&member| groups[member] == first);
-                let tied: Few<usize> = members
-                    .clone()
-                    .filter_map(|at| Some(pieces.start + at.checked_sub(nodes.len())?))
-                    .collect();
-                let nodes: Few<Var> = members.filter_map(|at| nodes.get(at).copied()).collect();
-                let reached =
-                    |mark: &u32| nodes.iter().any(|&node| self.marks.reaches(node, *mark));
-                let marks: Few<u32> = kept.iter().copied().filter(reached).collect();
-                self.group(
-                    &tied,
-                    Pending {
-                        nodes: &nodes,
-                        marks: &marks,
-                    },
-                )?
+                let (mut tied_nodes, mut tied_pieces) = (Few::new(), Few::new());
+                for member in (first..groups.len()).filter(|&member| groups[member] == first) {
+                    match nodes.get(member) {
+                        Some(&node) => tied_nodes.push(node),
+                        None => tied_pieces.push(pieces.start + member - nodes.len()),
+                    }
+                }
+                let marks = self.marks.under(&tied_nodes, &kept);
+                self.group(&tied_pieces, Pending::new(&tied_nodes, &marks))?
             } else {
                 self.piece(&self.splitter.piece(pieces.start + first - nodes.len()))?
             };
@@ -247,22 +229,23 @@ impl Search<'_> {
         if marks.is_empty() {
             return Ok(Some(self.plain(nodes[0])));
         }
-        let (view, table) = (self.overlay.over(self.store), &self.marks);
-        let state = |&mark: &u32| mark * 3 + view.get(table.var(mark)).single().unwrap_or(2);
+        let view = self.overlay.over(self.store);
+        // A marker is absent (0), present (1) or undecided (2).
+        let state = |&mark: &u32| mark * 3 + view.get(self.marks.var(mark)).single().unwrap_or(2);
         let key = [FOREST + 1, nodes.len() as u32]
             .into_iter()
-            .chain(nodes.iter().map(|node| node.0));
-        let piece = self
-            .splitter
-            .join(pieces, key.chain(marks.iter().map(state)));
+            .chain(nodes.iter().map(|node| node.0))
+            .chain(marks.iter().map(state));
+        let piece = self.splitter.join(pieces, key);
         if let Some(known) = self.memo.get(self.splitter.key(&piece)) {
             return Ok(known);
         }
         let node = self.builder.begin();
         deep(|| match self.crossing_marker(pending) {
-            Some(marker) => [1, ABSENT]
-                .iter()
-                .try_for_each(|&value| self.edge(&piece, &[marker.is(value)], None, pending)),
+            Some(marker) => {
+                self.edge(&piece, &[marker.is(1)], None, pending)?;
+                self.edge(&piece, &[marker.is(ABSENT)], None, pending)
+            }
             None => self.expand(&piece, pending),
         })?;
         let node = self.builder.end_node(node);
@@ -271,12 +254,10 @@ impl Search<'_> {
     }
 
     /// Adds an edge for each alternative of the first pending node.
-    fn expand(
-        &mut self,
-        piece: &Piece,
-        Pending { nodes, marks }: Pending<'_>,
-    ) -> Result<(), Stuck> {
-        let (store, node) = (self.store, nodes[0]);
+    fn expand(&mut self, piece: &Piece, pending: Pending<'_>) -> Result<(), Stuck> {
+        let Pending { nodes, marks } = pending;
+        let store = self.store;
+        let node = nodes[0];
         let (mut next, mut open, mut decisions) = (Few::new(), Few::new(), Vec::new());
         'alternatives: for rank in ranks(store, node) {
             next.clear();
@@ -297,15 +278,8 @@ impl Search<'_> {
                     None => decisions.push(marker.is(is_named.into())),
                 }
             }
-            self.edge(
-                piece,
-                &decisions,
-                Some((node, rank)),
-                Pending {
-                    nodes: &next,
-                    marks: &open,
-                },
-            )?;
+            let pending = Pending::new(&next, &open);
+            self.edge(piece, &decisions, Some((node, rank)), pending)?;
         }
         Ok(())
     }
@@ -314,15 +288,11 @@ impl Search<'_> {
     /// parts the nodes, where expanding both would multiply their alternatives.
     fn crossing_marker(&self, Pending { nodes, marks }: Pending<'_>) -> Option<Var> {
         let (first, later) = nodes.split_first().filter(|(_, later)| !later.is_empty())?;
-        let (network, view) = (self.store.network(), self.view());
+        let (watchers, view) = (self.store.watchers(), self.view());
         let undecided_under = |nodes: &[Var]| -> Vec<Var> {
-            let reached = marks
-                .iter()
-                .filter(|&&mark| nodes.iter().any(|&node| self.marks.reaches(node, mark)));
-            reached
-                .map(|&mark| self.marks.var(mark))
-                .filter(|&var| !view.get(var).is_single())
-                .collect()
+            let reached = self.marks.under(nodes, marks).into_iter();
+            let markers = reached.map(|mark| self.marks.var(mark));
+            markers.filter(|&var| !view.get(var).is_single()).collect()
         };
         let (mut frontier, goals) = (undecided_under(&[*first]), undecided_under(later));
         let mut seen: HashSet<Var> = frontier.iter().copied().collect();
@@ -331,13 +301,12 @@ impl Search<'_> {
                 return Some(*found);
             }
             for var in std::mem::take(&mut frontier) {
-                let waiting = |&id: &_| self.splitter.is_awake(id) && network.is_waiting(id, &view);
-                let rules = self
-                    .store
-                    .watchers_of(var)
-                    .filter(waiting)
-                    .map(|id| &network[id].rule);
-                for rule in rules.filter(|rule| rule.links(var, &view)) {
+                for id in self.store.watchers_of(var) {
+                    let rule = &watchers[id].rule;
+                    let is_waiting = self.splitter.is_awake(id) && watchers.is_waiting(id, &view);
+                    if !is_waiting || !rule.links(var, &view) {
+                        continue;
+                    }
                     rule.for_each_link(&view, |other, is_linked| {
                         if is_linked && seen.insert(other) {
                             frontier.push(other);
@@ -354,17 +323,22 @@ impl Search<'_> {
         if let Some(copy) = self.marks.plain[node.index()] {
             return copy;
         }
-        let (store, begun) = (self.store, self.builder.begin());
+        let store = self.store;
+        let begun = self.builder.begin();
         for rank in ranks(store, node) {
             let edge = self.builder.begin();
             self.builder.settle(node, rank);
             for &daughter in store.forest().daughters(node, rank) {
-                let child = self.marks.plain[daughter.index()]
-                    .unwrap_or_else(|| deep(|| self.plain(daughter)));
+                let child = match self.marks.plain[daughter.index()] {
+                    Some(copy) => copy,
+                    None => deep(|| self.plain(daughter)),
+                };
                 self.builder.add_child(child);
             }
             self.builder.end_edge(edge, store.log_weight(node, rank));
         }
-        *self.marks.plain[node.index()].insert(self.builder.commit(begun))
+        let copy = self.builder.commit(begun);
+        self.marks.plain[node.index()] = Some(copy);
+        copy
     }
 }

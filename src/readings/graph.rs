@@ -5,15 +5,20 @@
 //! **Invariants.** A node's edges have no reading in common. An edge's children have no variable in common. Every
 //! node has a reading, so no walk backtracks. Children come before their parents, and the root comes last.
 
-use std::ops::Range;
 use std::sync::OnceLock;
 
 use dashu_int::UBig;
 use hashbrown::HashMap;
+use typed_index_collections::TiVec;
 
+use crate::base::index_type;
 use crate::store::{Lit, Set, Var};
 
-pub(super) type NodeId = u32;
+index_type!(pub(super) NodeId);
+index_type!(pub(super) EdgeId);
+
+/// A value for each node. Children come first, so one pass can fill it from the bottom up.
+pub(super) type ByNode<T> = TiVec<NodeId, T>;
 
 /// An edge has at most this many children, which keeps big products balanced and the k best cheap.
 const WIDEST: usize = 8;
@@ -55,7 +60,7 @@ impl Settled<'_> {
 #[derive(Debug)]
 pub(super) struct Odds {
     /// For each edge, its share of its node's weight.
-    pub shares: Vec<f64>,
+    pub shares: TiVec<EdgeId, f64>,
     /// The logarithm of the weight of all readings.
     pub log_total: f64,
 }
@@ -65,110 +70,111 @@ pub(super) struct Graph {
     edge_ends: Vec<u32>,
     all: Edges,
     sets: Vec<Set>,
-    counts: OnceLock<Vec<UBig>>,
+    counts: OnceLock<ByNode<UBig>>,
     odds: OnceLock<Odds>,
 }
 
 impl Graph {
-    pub(super) fn nodes(&self) -> Range<NodeId> {
-        0..self.edge_ends.len() as NodeId
+    pub(super) fn nodes(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<> {
+        (0..self.edge_ends.len() as u32).map(NodeId)
     }
 
     pub(super) fn root(&self) -> NodeId {
-        self.nodes().end - 1
+        NodeId(self.edge_ends.len() as u32 - 1)
     }
 
     #[inline]
-    pub(super) fn edges(&self, node: NodeId) -> Range<usize> {
-        let start = node
-            .checked_sub(1)
-            .map_or(0, |before| self.edge_ends[before as usize]);
-        start as usize..self.edge_ends[node as usize] as usize
+    pub(super) fn first_edge(&self, NodeId(node): NodeId) -> EdgeId {
+        match node {
+            0 => EdgeId(0),
+            _ => EdgeId(self.edge_ends[node as usize - 1]),
+        }
     }
 
     #[inline]
-    fn before(&self, edge: usize) -> Edge {
-        edge.checked_sub(1)
-            .map_or(Edge::default(), |before| self.all.edges[before])
+    pub(super) fn edges(&self, node: NodeId) -> impl Iterator<Item = EdgeId> + use<> {
+        (self.first_edge(node).0..self.edge_ends[node.0 as usize]).map(EdgeId)
+    }
+
+    /// The entries at which an edge starts and ends.
+    #[inline]
+    fn bounds(&self, EdgeId(edge): EdgeId) -> (Edge, Edge) {
+        let end = self.all.edges[edge as usize];
+        match edge {
+            0 => (Edge::default(), end),
+            _ => (self.all.edges[edge as usize - 1], end),
+        }
     }
 
     #[inline]
-    pub(super) fn children(&self, edge: usize) -> &[NodeId] {
-        &self.all.children
-            [self.before(edge).children_end as usize..self.all.edges[edge].children_end as usize]
+    pub(super) fn children(&self, edge: EdgeId) -> &[NodeId] {
+        let (start, end) = self.bounds(edge);
+        &self.all.children[start.children_end as usize..end.children_end as usize]
     }
 
     #[inline]
-    pub(super) fn settled(&self, edge: usize) -> impl Iterator<Item = (Var, Settled<'_>)> {
-        let range =
-            self.before(edge).settled_end as usize..self.all.edges[edge].settled_end as usize;
-        self.all.settled[range]
-            .iter()
-            .map(|&(var, code)| match code & SEVERAL {
-                0 => (var, Settled::One(code)),
-                _ => (var, Settled::Several(&self.sets[(code ^ SEVERAL) as usize])),
-            })
+    pub(super) fn settled(&self, edge: EdgeId) -> impl Iterator<Item = (Var, Settled<'_>)> {
+        let (start, end) = self.bounds(edge);
+        let settled = &self.all.settled[start.settled_end as usize..end.settled_end as usize];
+        settled.iter().map(|&(var, code)| match code & SEVERAL {
+            0 => (var, Settled::One(code)),
+            _ => (var, Settled::Several(&self.sets[(code ^ SEVERAL) as usize])),
+        })
     }
 
     #[inline]
-    pub(super) fn log_weight(&self, edge: usize) -> f64 {
-        self.all.edges[edge].log_weight
+    pub(super) fn log_weight(&self, edge: EdgeId) -> f64 {
+        self.all.edges[edge.0 as usize].log_weight
     }
 
     /// The log weight of an edge together with its children, given theirs.
     #[inline]
-    pub(super) fn score(&self, edge: usize, of_node: &[f64]) -> f64 {
-        self.children(edge)
-            .iter()
-            .fold(self.log_weight(edge), |sum, &child| {
-                sum + of_node[child as usize]
-            })
+    pub(super) fn score(&self, edge: EdgeId, of_node: &ByNode<f64>) -> f64 {
+        let children = self.children(edge).iter();
+        children.fold(self.log_weight(edge), |sum, &child| sum + of_node[child])
     }
 
     /// The number of readings under each node.
-    pub(super) fn counts(&self) -> &[UBig] {
+    pub(super) fn counts(&self) -> &ByNode<UBig> {
         self.counts.get_or_init(|| {
-            let mut counts: Vec<UBig> = Vec::with_capacity(self.edge_ends.len());
+            let mut counts: ByNode<UBig> = ByNode::with_capacity(self.edge_ends.len());
             for node in self.nodes() {
-                let count = self
-                    .edges(node)
-                    .map(|edge| self.count_edge(edge, |child| &counts[child as usize]))
-                    .sum();
-                counts.push(count);
+                let of_edge = |edge| self.count_edge(edge, |child| &counts[child]);
+                counts.push(self.edges(node).map(of_edge).sum());
             }
             counts
         })
     }
 
     #[inline]
-    pub(super) fn count_edge<'a>(&self, edge: usize, count: impl Fn(NodeId) -> &'a UBig) -> UBig {
+    pub(super) fn count_edge<'a>(&self, edge: EdgeId, count: impl Fn(NodeId) -> &'a UBig) -> UBig {
         match self.children(edge) {
             [] => UBig::ONE,
             [only] => count(*only).clone(),
-            [first, second, rest @ ..] => rest
-                .iter()
-                .fold(count(*first) * count(*second), |all, &next| {
-                    all * count(next)
-                }),
+            [first, second, rest @ ..] => {
+                let both = count(*first) * count(*second);
+                rest.iter().fold(both, |all, &next| all * count(next))
+            }
         }
     }
 
     pub(super) fn count(&self) -> &UBig {
-        &self.counts()[self.root() as usize]
+        &self.counts()[self.root()]
     }
 
     pub(super) fn odds(&self) -> &Odds {
         self.odds.get_or_init(|| {
-            let mut shares: Vec<f64> = Vec::with_capacity(self.all.edges.len());
-            let mut inside = Vec::with_capacity(self.edge_ends.len());
+            let mut shares = TiVec::with_capacity(self.all.edges.len());
+            let mut inside = ByNode::with_capacity(self.edge_ends.len());
             for node in self.nodes() {
+                let start = shares.len();
                 shares.extend(self.edges(node).map(|edge| self.score(edge, &inside)));
-                inside.push(normalise(&mut shares[self.edges(node)]));
+                inside.push(normalise(&mut shares.raw[start..]));
             }
-            Odds {
-                shares,
-                log_total: inside[self.root() as usize],
-            }
+            let log_total = inside[self.root()];
+            Odds { shares, log_total }
         })
     }
 }
@@ -180,16 +186,18 @@ fn normalise(weights: &mut [f64]) -> f64 {
         weights.fill(1.0 / weights.len() as f64);
         return most;
     }
-    weights
-        .iter_mut()
-        .for_each(|weight| *weight = (*weight - most).exp());
+    for weight in weights.iter_mut() {
+        *weight = (*weight - most).exp();
+    }
     let sum: f64 = weights.iter().sum();
-    weights.iter_mut().for_each(|weight| *weight /= sum);
+    for weight in weights {
+        *weight /= sum;
+    }
     most + sum.ln()
 }
 
 /// How much of the builder's stacks was in use when a node or an edge was begun.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Begun {
     edges: usize,
     settled: usize,
@@ -219,11 +227,13 @@ impl Builder {
     }
 
     pub(super) fn settle_among(&mut self, Lit { var, set }: Lit) {
-        let code = set.single().unwrap_or_else(|| {
-            self.graph.sets.push(set);
-            SEVERAL | (self.graph.sets.len() as u32 - 1)
-        });
-        self.settle(var, code);
+        match set.single() {
+            Some(value) => self.settle(var, value),
+            None => {
+                self.settle(var, SEVERAL | self.graph.sets.len() as u32);
+                self.graph.sets.push(set);
+            }
+        }
     }
 
     #[inline]
@@ -240,13 +250,9 @@ impl Builder {
                 self.add_child(node);
             }
         }
-        let (settled_end, children_end) = (
-            self.open.settled.len() as u32,
-            self.open.children.len() as u32,
-        );
         self.open.edges.push(Edge {
-            settled_end,
-            children_end,
+            settled_end: self.open.settled.len() as u32,
+            children_end: self.open.children.len() as u32,
             log_weight,
         });
     }
@@ -261,23 +267,24 @@ impl Builder {
     /// The node made of the edges ended since `node` was begun, or `None` if there are none.
     #[inline]
     pub(super) fn end_node(&mut self, node: Begun) -> Option<NodeId> {
-        (self.open.edges.len() > node.edges).then(|| self.commit(node))
+        if self.open.edges.len() == node.edges {
+            return None;
+        }
+        Some(self.commit(node))
     }
 
     /// The same for a node that has an edge.
     pub(super) fn commit(&mut self, node: Begun) -> NodeId {
-        let all = &mut self.graph.all;
+        let (all, open) = (&mut self.graph.all, &self.open);
         let (settled, children) = (all.settled.len() as u32, all.children.len() as u32);
-        all.edges
-            .extend(self.open.edges[node.edges..].iter().map(|edge| Edge {
-                settled_end: edge.settled_end - node.settled as u32 + settled,
-                children_end: edge.children_end - node.children as u32 + children,
-                log_weight: edge.log_weight,
-            }));
-        all.settled
-            .extend_from_slice(&self.open.settled[node.settled..]);
-        all.children
-            .extend_from_slice(&self.open.children[node.children..]);
+        let moved = |edge: &Edge| Edge {
+            settled_end: edge.settled_end - node.settled as u32 + settled,
+            children_end: edge.children_end - node.children as u32 + children,
+            log_weight: edge.log_weight,
+        };
+        all.edges.extend(open.edges[node.edges..].iter().map(moved));
+        all.settled.extend_from_slice(&open.settled[node.settled..]);
+        all.children.extend(&open.children[node.children..]);
         self.graph.edge_ends.push(all.edges.len() as u32);
         self.abandon(node);
         self.graph.root()
@@ -298,41 +305,39 @@ impl Builder {
         let mut values: HashMap<Var, Vec<Set>> = HashMap::new();
         let mut best = f64::NEG_INFINITY;
         for case in graph.edges(node) {
-            let (mut edges, mut log_weight) = (vec![case], 0.0);
+            let mut edges = vec![case];
+            let mut log_weight = 0.0;
             while let Some(edge) = edges.pop() {
                 log_weight += graph.log_weight(edge);
-                graph.settled(edge).for_each(|(var, settled)| {
-                    values.entry(var).or_default().push(settled.to_set())
-                });
-                edges.extend(
-                    graph
-                        .children(edge)
-                        .iter()
-                        .map(|&child| graph.edges(child).start),
-                );
+                for (var, settled) in graph.settled(edge) {
+                    values.entry(var).or_default().push(settled.to_set());
+                }
+                for &child in graph.children(edge) {
+                    edges.push(graph.first_edge(child));
+                }
             }
             best = best.max(log_weight);
         }
         self.leaf(best, |leaf| {
-            values
-                .into_iter()
-                .for_each(|(var, sets)| leaf.settle_among(var.among(Set::union(sets))))
+            for (var, sets) in values {
+                leaf.settle_among(var.among(Set::union(sets)));
+            }
         })
     }
 
     /// Copies in a finished graph, and returns the copy of its root.
     pub(super) fn include(&mut self, other: &Graph) -> NodeId {
-        let offset = self.graph.nodes().end;
+        let offset = self.graph.edge_ends.len() as u32;
         for node in other.nodes() {
             let begun = self.begin();
             for edge in other.edges(node) {
                 let copy = self.begin();
-                other
-                    .settled(edge)
-                    .for_each(|(var, settled)| self.settle_among(var.among(settled.to_set())));
-                self.open
-                    .children
-                    .extend(other.children(edge).iter().map(|child| child + offset));
+                for (var, settled) in other.settled(edge) {
+                    self.settle_among(var.among(settled.to_set()));
+                }
+                for child in other.children(edge) {
+                    self.add_child(NodeId(child.0 + offset));
+                }
                 self.end_edge(copy, other.log_weight(edge));
             }
             self.commit(begun);
@@ -342,11 +347,7 @@ impl Builder {
 
     /// Hands over the graph, whose root is the newest node, and keeps the stacks for the next.
     pub(super) fn finish(&mut self) -> Graph {
-        self.abandon(Begun {
-            edges: 0,
-            settled: 0,
-            children: 0,
-        });
+        self.abandon(Begun::default());
         std::mem::take(&mut self.graph)
     }
 }

@@ -23,8 +23,6 @@ mod witness;
 
 use std::sync::Arc;
 
-use dashu_int::UBig;
-
 pub(crate) use best::Ranking;
 pub use count::Count;
 use graph::Graph;
@@ -77,26 +75,19 @@ impl Readings {
         if !store.forest().roots().is_empty() {
             return self.residue.refresh(store, &mut self.workspace, budget);
         }
-        if let Some(found) = self
-            .witness
-            .mend(store, &mut self.workspace.overlay, budget)
-        {
+        let overlay = &mut self.workspace.overlay;
+        if let Some(found) = self.witness.mend(store, overlay, budget) {
             return Ok(found);
         }
         let whole = self.whole(store, budget)?;
-        whole
-            .iter()
-            .for_each(|whole| self.witness.adopt(&whole.first()));
+        if let Some(whole) = &whole {
+            self.witness.adopt(&whole.first());
+        }
         Ok(whole.is_some())
     }
 
     pub(crate) fn count(&mut self, store: &Store, budget: &Budget) -> Result<Count, Stuck> {
-        let exist = self.residue.refresh(store, &mut self.workspace, budget)?;
-        Ok(Count(if exist {
-            self.residue.count().clone()
-        } else {
-            UBig::ZERO
-        }))
+        Ok(self.survey(store, budget)?.count())
     }
 
     /// What the readings say of each variable.

@@ -1,17 +1,15 @@
 //! The readings of a forest as a forest again, with the facts worked in.
 //!
-//! The circuit is nearly that already. But where a fact links two sisters, one node of the circuit
-//! stands for both, and a forest has no such thing. So each node of the circuit becomes some
+//! The graph is nearly that already. But where a fact links two sisters, one node of the graph
+//! stands for both, and a forest has no such thing. So each node of the graph becomes some
 //! *cases*: a copy of each forest node that it stands for, such that the copies are free of each
 //! other. The sisters' mother then gets an alternative for each case.
-
-use std::ops::Range;
 
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 use smallvec::SmallVec;
 
-use super::graph::Settled;
+use super::graph::{ByNode, EdgeId, NodeId, Settled};
 use super::{Graph, Survey};
 use crate::base::{Halt, Meter, Work};
 use crate::store::{Kind, Store, Var};
@@ -33,7 +31,7 @@ pub(crate) struct Rewriting {
 
 /// Forest nodes in order, each with the position of its copy.
 type Copies = SmallVec<[(Var, u32); 2]>;
-/// With their share of the mass of a node of the circuit.
+/// With their share of the mass of a node of the graph.
 type NodeCase = (Copies, f64);
 
 impl Survey<'_> {
@@ -50,14 +48,14 @@ impl Survey<'_> {
         let mut narrowing = Narrowing {
             store: self.store(),
             graph,
-            cases: Vec::new(),
+            cases: ByNode::new(),
             copies: Vec::new(),
             meter,
         };
         for node in graph.nodes() {
-            narrowing.add(graph.edges(node))?;
+            narrowing.add(node)?;
         }
-        let top = narrowing.cases[graph.root() as usize].last();
+        let top = narrowing.cases[graph.root()].last();
         let (_, root_copy) = top
             .and_then(|(copies, _)| copies.iter().find(|(node, _)| *node == root))
             .expect("every reading has the forest's root");
@@ -75,25 +73,23 @@ impl Survey<'_> {
 struct Narrowing<'a> {
     store: &'a Store,
     graph: &'a Graph,
-    cases: Vec<Vec<NodeCase>>,
+    cases: ByNode<Vec<NodeCase>>,
     copies: Vec<Narrowed>,
     meter: &'a mut Meter,
 }
 
 impl Narrowing<'_> {
-    /// Finds the cases of the next node of the circuit.
-    fn add(&mut self, edges: Range<usize>) -> Result<(), Halt> {
+    /// Finds the cases of the next node of the graph.
+    fn add(&mut self, node: NodeId) -> Result<(), Halt> {
         let mut cases: Vec<NodeCase> = Vec::new();
         let mut positions: HashMap<Copies, (usize, usize)> = HashMap::new();
         let first_copy = self.copies.len();
-        for edge in edges {
-            let chosen = self
-                .graph
-                .settled(edge)
-                .find_map(|(var, settled)| match settled {
-                    Settled::One(rank) if self.store.kind(var) == Kind::Node => Some((var, rank)),
-                    _ => None,
-                });
+        for edge in self.graph.edges(node) {
+            let mut settled = self.graph.settled(edge);
+            let chosen = settled.find_map(|(var, settled)| match settled {
+                Settled::One(rank) if self.store.kind(var) == Kind::Node => Some((var, rank)),
+                _ => None,
+            });
             for (mut others, share) in self.products(edge)? {
                 let mut daughters = SmallVec::new();
                 if let Some((node, rank)) = chosen {
@@ -140,13 +136,13 @@ impl Narrowing<'_> {
     }
 
     /// Every way to take one case of each of the edge's children.
-    fn products(&mut self, edge: usize) -> Result<Vec<NodeCase>, Halt> {
+    fn products(&mut self, edge: EdgeId) -> Result<Vec<NodeCase>, Halt> {
         let extend = |(copies, share): &NodeCase, (more, part): &NodeCase| {
             (copies.iter().chain(more).copied().collect(), share * part)
         };
         let mut products = vec![(Copies::new(), self.graph.odds().shares[edge])];
         for &child in self.graph.children(edge) {
-            let cases = &self.cases[child as usize];
+            let cases = &self.cases[child];
             let size = products.len().saturating_mul(cases.len());
             self.meter.spend(Work::Item, size)?;
             products = products

@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 use smallvec::SmallVec;
 
 use super::split::{Piece, Splitter};
-use crate::store::{Kind, Store};
+use crate::store::{Kind, Store, Var};
 
 /// With no more variables than this, depth does not matter and the plain minimum degree is best.
 const SMALL: usize = 48;
@@ -23,11 +23,8 @@ pub(super) fn arrange(store: &Store, splitter: &mut Splitter, part: &Piece) {
     let suggested = |var| store.priority(var).unwrap_or(u32::MAX);
     splitter.sort_by_key(part, |var, _| (suggested(var), var));
     let vars = splitter.vars(part);
-    if vars.len() > 2
-        && vars
-            .iter()
-            .any(|&var| store.priority(var).is_none() && store.kind(var) != Kind::Value)
-    {
+    let needs_place = |&var: &Var| store.priority(var).is_none() && store.kind(var) != Kind::Value;
+    if vars.len() > 2 && vars.iter().any(needs_place) {
         let turns = eliminate(neighbours(store, splitter, part));
         splitter.sort_by_key(part, |var, position| {
             (suggested(var), Reverse(turns[position]))
@@ -39,31 +36,28 @@ pub(super) fn arrange(store: &Store, splitter: &mut Splitter, part: &Piece) {
 fn neighbours(store: &Store, splitter: &Splitter, part: &Piece) -> Vec<Neighbours> {
     let vars = splitter.vars(part);
     let mut graph = vec![Neighbours::new(); vars.len()];
-    let mut watchers: Vec<_> = vars
-        .iter()
-        .flat_map(|&var| store.watchers_of(var))
-        .collect();
-    watchers.retain(|&id| splitter.is_awake(id));
+    let watchers = vars.iter().flat_map(|&var| store.watchers_of(var));
+    let mut watchers: Vec<_> = watchers.filter(|&id| splitter.is_awake(id)).collect();
     watchers.sort_unstable();
     watchers.dedup();
     for id in watchers {
         let mut linked = Neighbours::new();
-        store.network()[id]
-            .rule
-            .for_each_link(store, |var, is_linked| {
-                let position = splitter.position(var);
-                if is_linked && vars.get(position) == Some(&var) {
-                    linked.push(position as u32);
-                }
-            });
-        for clique in linked.windows(if linked.len() > DENSE {
+        let rule = &store.watchers()[id].rule;
+        rule.for_each_link(store, |var, is_linked| {
+            let position = splitter.position(var);
+            if is_linked && vars.get(position) == Some(&var) {
+                linked.push(position as u32);
+            }
+        });
+        let width = if linked.len() > DENSE {
             2
         } else {
-            linked.len().max(1)
-        }) {
-            clique.iter().for_each(|&at| {
-                graph[at as usize].extend(clique.iter().copied().filter(|&other| other != at))
-            });
+            linked.len()
+        };
+        for clique in linked.windows(width.max(1)) {
+            for &at in clique {
+                graph[at as usize].extend(clique.iter().copied().filter(|&other| other != at));
+            }
         }
     }
     graph
@@ -78,7 +72,8 @@ fn eliminate(mut graph: Vec<Neighbours>) -> Vec<u32> {
     let mut turn = 0;
     while !left.is_empty() {
         for &vertex in &left {
-            if std::mem::take(&mut is_stale[vertex as usize]) {
+            if is_stale[vertex as usize] {
+                is_stale[vertex as usize] = false;
                 let around = &mut graph[vertex as usize];
                 around.retain(|&mut other| other != vertex && turns[other as usize] == LEFT);
                 around.sort_unstable();
@@ -88,27 +83,23 @@ fn eliminate(mut graph: Vec<Neighbours>) -> Vec<u32> {
         let degree = |graph: &[Neighbours], vertex: u32| graph[vertex as usize].len();
         left.sort_unstable_by_key(|&vertex| (degree(&graph, vertex), Reverse(vertex)));
         let is_dense = degree(&graph, left[0]) > DENSE;
-        let most = degree(
-            &graph,
-            left[if left.len() > SMALL {
-                left.len() / 2
-            } else {
-                0
-            }],
-        )
-        .min(DENSE);
-        left.retain(|&vertex| {
-            let goes = is_dense || (!is_stale[vertex as usize] && degree(&graph, vertex) <= most);
-            if goes {
-                (turns[vertex as usize], turn) = (turn, turn + 1);
+        let median = left.len() / 2;
+        let last_to_go = left[if left.len() > SMALL { median } else { 0 }];
+        let most = degree(&graph, last_to_go).min(DENSE);
+        for &vertex in &left {
+            if is_dense || (!is_stale[vertex as usize] && degree(&graph, vertex) <= most) {
+                turns[vertex as usize] = turn;
+                turn += 1;
                 let around = std::mem::take(&mut graph[vertex as usize]);
-                for &other in around.iter().filter(|_| !is_dense) {
-                    graph[other as usize].extend_from_slice(&around);
-                    is_stale[other as usize] = true;
+                if !is_dense {
+                    for &other in &around {
+                        graph[other as usize].extend_from_slice(&around);
+                        is_stale[other as usize] = true;
+                    }
                 }
             }
-            !goes
-        });
+        }
+        left.retain(|&vertex| turns[vertex as usize] == LEFT);
     }
     turns
 }

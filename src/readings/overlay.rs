@@ -2,9 +2,10 @@
 
 use crate::store::{Domains, Fault, Lit, Set, Store, Var, WatcherId};
 
-struct Narrowed {
+struct TrailEntry {
     var: Var,
     domain: Set,
+    /// What `newest` held for the variable before.
     shadows: u32,
 }
 
@@ -13,7 +14,7 @@ struct Narrowed {
 pub(super) struct Overlay {
     /// For each variable, one more than the index of its newest entry in the trail, or zero.
     newest: Vec<u32>,
-    trail: Vec<Narrowed>,
+    trail: Vec<TrailEntry>,
     is_queued: Vec<bool>,
     queue: Vec<WatcherId>,
     needs: Vec<Lit>,
@@ -48,7 +49,7 @@ impl Domains for View<'_> {
 impl Overlay {
     pub(super) fn fit(&mut self, store: &Store) {
         self.newest.resize(store.variables().len(), 0);
-        self.is_queued.resize(store.network().ids().len(), false);
+        self.is_queued.resize(store.watchers().ids().len(), false);
     }
 
     #[inline]
@@ -89,14 +90,16 @@ impl Overlay {
         heed: impl Fn(WatcherId) -> bool,
     ) -> Result<bool, Fault> {
         let mut needs = std::mem::take(&mut self.needs);
-        let mut outcome = Ok(lits.iter().all(|lit| self.narrow(store, lit, &heed)));
+        let mut outcome = Ok(self.narrow_all(store, lits, &heed));
         let mut next = 0;
         while let Some(&id) = self.queue.get(next) {
             next += 1;
             if matches!(outcome, Ok(true)) {
                 needs.clear();
-                let revised = store.network().revise(id, &self.over(store), &mut needs);
-                outcome = revised.map(|()| needs.iter().all(|lit| self.narrow(store, lit, &heed)));
+                outcome = match store.watchers().revise(id, &self.over(store), &mut needs) {
+                    Ok(()) => Ok(self.narrow_all(store, &needs, &heed)),
+                    Err(fault) => Err(fault),
+                };
             }
             self.is_queued[id.index()] = false;
         }
@@ -105,26 +108,33 @@ impl Overlay {
         outcome
     }
 
+    /// Narrows by each literal in turn, and queues the watchers. False if a domain empties.
     #[inline]
-    fn narrow(&mut self, store: &Store, lit: &Lit, heed: &impl Fn(WatcherId) -> bool) -> bool {
-        let domain = self.over(store).get(lit.var) & &lit.set;
-        if domain.is_empty() {
-            return false;
-        }
-        let shadows = std::mem::replace(
-            &mut self.newest[lit.var.index()],
-            self.trail.len() as u32 + 1,
-        );
-        let cost = domain.cost();
-        self.trail.push(Narrowed {
-            var: lit.var,
-            domain,
-            shadows,
-        });
-        for &id in store.wakeful_watchers_of(lit.var) {
-            if heed(id) && !std::mem::replace(&mut self.is_queued[id.index()], true) {
-                self.queue.push(id);
-                self.work += cost;
+    fn narrow_all(
+        &mut self,
+        store: &Store,
+        lits: &[Lit],
+        heed: &impl Fn(WatcherId) -> bool,
+    ) -> bool {
+        for &Lit { var, ref set } in lits {
+            let domain = self.over(store).get(var) & set;
+            if domain.is_empty() {
+                return false;
+            }
+            let cost = domain.cost();
+            let shadows = self.newest[var.index()];
+            self.trail.push(TrailEntry {
+                var,
+                domain,
+                shadows,
+            });
+            self.newest[var.index()] = self.trail.len() as u32;
+            for &id in store.wakeful_watchers_of(var) {
+                if heed(id) && !self.is_queued[id.index()] {
+                    self.is_queued[id.index()] = true;
+                    self.queue.push(id);
+                    self.work += cost;
+                }
             }
         }
         true

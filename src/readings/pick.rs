@@ -5,7 +5,7 @@ use std::sync::Arc;
 use dashu_int::UBig;
 use dashu_int::ops::DivRemAssign;
 
-use super::graph::{Builder, NodeId};
+use super::graph::{Builder, EdgeId, NodeId};
 use super::{Count, Graph};
 use crate::store::{ABSENT, Domains, Kind, Set, Store, Var};
 
@@ -45,36 +45,28 @@ impl Whole {
             Arc::clone(only)
         } else {
             let mut builder = Builder::default();
-            let roots: Vec<NodeId> = parts
-                .into_iter()
-                .map(|part| builder.include(part))
-                .collect();
-            builder.leaf(0.0, |top| {
-                roots.into_iter().for_each(|root| top.add_child(root))
-            });
+            let top = builder.begin();
+            for part in parts {
+                let root = builder.include(part);
+                builder.add_child(root);
+            }
+            builder.end_edge(top, 0.0);
+            builder.commit(top);
             Arc::new(builder.finish())
         };
         // A node is absent unless the walk comes to it.
-        let shared = |var| {
-            if store.kind(var) == Kind::Node {
-                Set::one(ABSENT)
-            } else {
-                store.domain(var).clone()
-            }
+        let shared = |var| match store.kind(var) {
+            Kind::Node => Set::one(ABSENT),
+            _ => store.domain(var).clone(),
         };
         let values: Vec<Set> = store.variables().map(shared).collect();
         let ranks = store
             .variables()
             .zip(&values)
             .filter_map(|(var, set)| Some(store.log_weight(var, set.single()?)));
-        let log_weight = ranks
-            .chain(
-                store
-                    .network()
-                    .ids()
-                    .map(|id| store.network().earned(id, store)),
-            )
-            .sum();
+        let watchers = store.watchers();
+        let earned = watchers.ids().map(|id| watchers.earned(id, store));
+        let log_weight = ranks.chain(earned).sum();
         Self {
             graph,
             settled: Assignment { values, log_weight },
@@ -93,21 +85,21 @@ impl Whole {
     pub(super) fn walk<S>(
         &self,
         start: S,
-        mut choose: impl FnMut(NodeId, S, &mut Vec<(NodeId, S)>) -> usize,
+        mut choose: impl FnMut(NodeId, S, &mut Vec<(NodeId, S)>) -> EdgeId,
     ) -> Assignment {
         let mut reading = self.settled.clone();
         let mut stack = vec![(self.graph.root(), start)];
         while let Some((node, state)) = stack.pop() {
             let edge = choose(node, state, &mut stack);
-            self.graph
-                .settled(edge)
-                .for_each(|(var, settled)| reading.values[var.index()] = settled.to_set());
+            for (var, settled) in self.graph.settled(edge) {
+                reading.values[var.index()] = settled.to_set();
+            }
             reading.log_weight += self.graph.log_weight(edge);
         }
         reading
     }
 
-    fn walk_by(&self, mut choose: impl FnMut(NodeId) -> usize) -> Assignment {
+    fn walk_by(&self, mut choose: impl FnMut(NodeId) -> EdgeId) -> Assignment {
         self.walk((), |node, (), stack| {
             let edge = choose(node);
             stack.extend(self.graph.children(edge).iter().map(|&child| (child, ())));
@@ -116,25 +108,24 @@ impl Whole {
     }
 
     pub(crate) fn first(&self) -> Assignment {
-        self.walk_by(|node| self.graph.edges(node).start)
+        self.walk_by(|node| self.graph.first_edge(node))
     }
 
     /// Reading number `index`, from 0. The index is a numeral whose digits are the choices, the last child's lowest.
     pub(crate) fn nth(&self, Count(index): &Count) -> Option<Assignment> {
         let (graph, counts) = (&*self.graph, self.graph.counts());
         let choose = |node, mut index: UBig, stack: &mut Vec<_>| {
-            let mut edge = graph.edges(node).start;
-            loop {
-                let count = graph.count_edge(edge, |child| &counts[child as usize]);
+            for edge in graph.edges(node) {
+                let count = graph.count_edge(edge, |child| &counts[child]);
                 if index < count {
-                    break;
+                    for &child in graph.children(edge).iter().rev() {
+                        stack.push((child, index.div_rem_assign(&counts[child])));
+                    }
+                    return edge;
                 }
                 index -= count;
-                edge += 1;
             }
-            let digit = |&child: &NodeId| (child, index.div_rem_assign(&counts[child as usize]));
-            stack.extend(graph.children(edge).iter().rev().map(digit));
-            edge
+            unreachable!("the index is below the node's count")
         };
         (index < graph.count()).then(|| self.walk(index.clone(), choose))
     }
@@ -143,10 +134,12 @@ impl Whole {
     pub(crate) fn sample(&self, random: &mut fastrand::Rng) -> Assignment {
         let shares = &self.graph.odds().shares;
         self.walk_by(|node| {
-            let (mut left, mut chosen) = (random.f64(), 0);
+            let mut left = random.f64();
+            let mut chosen = self.graph.first_edge(node);
             // Rounding may leave a little over, which goes to the last edge that has any weight.
             for edge in self.graph.edges(node).filter(|&edge| shares[edge] > 0.0) {
-                (left, chosen) = (left - shares[edge], edge);
+                chosen = edge;
+                left -= shares[edge];
                 if left < 0.0 {
                     break;
                 }

@@ -45,20 +45,17 @@ impl Backlog {
     /// Variables that are newer than the last [`take`](Self::take) count as listed already.
     #[inline]
     pub(super) fn add(&mut self, var: Var) {
-        if self
-            .is_listed
-            .get_mut(var.index())
-            .is_some_and(|listed| !std::mem::replace(listed, true))
-        {
+        if self.is_listed.get(var.index()) == Some(&false) {
+            self.is_listed[var.index()] = true;
             self.vars.push(var);
         }
     }
 
     /// Empties the set into `into`, adding every variable that the store has gained.
     pub(super) fn take(&mut self, store: &Store, into: &mut Vec<Var>) {
-        self.vars
-            .iter()
-            .for_each(|var| self.is_listed[var.index()] = false);
+        for var in &self.vars {
+            self.is_listed[var.index()] = false;
+        }
         into.clear();
         into.append(&mut self.vars);
         into.extend((self.is_listed.len()..store.variables().len()).map(|index| Var(index as u32)));
@@ -77,6 +74,7 @@ pub(super) struct Residue {
     changed: Backlog,
     /// Variables whose part was dropped, and is not compiled again yet.
     homeless: Vec<Var>,
+    /// The limit on counting steps under which the troubled parts were tried.
     steps: usize,
     count: OnceLock<UBig>,
 }
@@ -98,13 +96,10 @@ impl Residue {
     }
 
     pub(super) fn count(&self) -> &UBig {
-        let counts = || {
-            self.parts
-                .values()
-                .filter_map(|part| Some(part.graph()?.count()))
-                .collect::<Vec<_>>()
-        };
-        self.count.get_or_init(|| product(&counts()))
+        self.count.get_or_init(|| {
+            let graphs = self.parts.values().filter_map(|part| part.graph());
+            product(&graphs.map(|graph| graph.count()).collect::<Vec<_>>())
+        })
     }
 
     /// The graphs of all the parts, in an order that owes nothing to the order of changes.
@@ -113,10 +108,7 @@ impl Residue {
         parts.sort_by_cached_key(|(key, part)| {
             (*key != self.forest, part.vars.iter().min().copied())
         });
-        parts
-            .into_iter()
-            .filter_map(|(_, part)| part.graph())
-            .collect()
+        parts.iter().filter_map(|(_, part)| part.graph()).collect()
     }
 
     /// Compiles what has changed. False if there is no reading.
@@ -127,13 +119,11 @@ impl Residue {
         budget: &Budget,
     ) -> Result<bool, Stuck> {
         self.drop_changed(store);
-        if std::mem::replace(&mut self.steps, budget.limits.counting_steps)
-            != budget.limits.counting_steps
-        {
-            self.troubled
-                .clone()
-                .into_iter()
-                .for_each(|key| self.drop_part(key));
+        if self.steps != budget.limits.counting_steps {
+            self.steps = budget.limits.counting_steps;
+            for key in self.troubled.clone() {
+                self.drop_part(key);
+            }
         }
         workspace.overlay.fit(store);
         workspace.splitter.fit(store);
@@ -146,9 +136,7 @@ impl Residue {
                 && !store.domain(var).is_single()
                 && !self.parts.contains_key(self.owners[var.index()])
             {
-                let piece = workspace
-                    .splitter
-                    .find_part(store, &workspace.overlay, &[var]);
+                let piece = workspace.find_part(store, &[var]);
                 if piece.is_watched || store.kind(var) != Kind::Value {
                     let vars = workspace.splitter.vars(&piece).to_vec();
                     self.add(vars, compile(store, workspace, budget, &piece, None))?;
@@ -168,24 +156,31 @@ impl Residue {
     }
 
     fn drop_changed(&mut self, store: &Store) {
-        let (is_first, mut changed) = (self.owners.is_empty(), Vec::new());
+        let is_first = self.owners.is_empty();
+        let mut changed = Vec::new();
         self.changed.take(store, &mut changed);
         self.owners.resize(store.variables().len(), PartKey::null());
+        if is_first {
+            self.homeless.append(&mut changed);
+            return;
+        }
         let mut seen = HashSet::new();
-        for &var in changed.iter().filter(|_| !is_first) {
-            let is_in_forest = matches!(store.kind(var), Kind::Node | Kind::Marker);
-            self.drop_part(if is_in_forest {
-                self.forest
-            } else {
-                self.owners[var.index()]
+        for &var in &changed {
+            self.drop_part(match store.kind(var) {
+                Kind::Node | Kind::Marker => self.forest,
+                _ => self.owners[var.index()],
             });
             // A change may make a watcher link, or stop linking, variables that did not change themselves.
-            let watchers = store
-                .watchers_of(var)
-                .filter(|&id| !is_forest_guard(store, id) && seen.insert(id));
-            for other in watchers.flat_map(|id| store.network()[id].rule.variables()) {
-                self.drop_part(self.owners[other.index()]);
-                self.homeless.push(other);
+            for id in store.watchers_of(var) {
+                if is_forest_guard(store, id) {
+                    continue;
+                }
+                if seen.insert(id) {
+                    for other in store.watchers()[id].rule.variables() {
+                        self.drop_part(self.owners[other.index()]);
+                        self.homeless.push(other);
+                    }
+                }
             }
         }
         self.homeless.append(&mut changed);
@@ -204,36 +199,25 @@ impl Residue {
         workspace: &mut Workspace,
         budget: &Budget,
     ) -> Result<PartKey, Stuck> {
-        let markers: Vec<Var> = store
-            .variables()
-            .filter(|&var| store.kind(var) == Kind::Marker)
-            .collect();
-        let is_watched = |var| {
-            store
-                .watchers_of(var)
-                .any(|id| !is_forest_guard(store, id) && store.network().is_waiting(id, store))
-        };
+        let is_marker = |&var: &Var| store.kind(var) == Kind::Marker;
+        let markers: Vec<Var> = store.variables().filter(is_marker).collect();
+        let waits = |id| !is_forest_guard(store, id) && store.watchers().is_waiting(id, store);
         // Propagation has enforced the absent ones in full, and one that nothing watches constrains nothing.
-        let matters = |&var: &Var| {
-            store
-                .domain(var)
-                .single()
-                .map_or_else(|| is_watched(var), |value| value != ABSENT)
-        };
-        let mattering: Vec<Var> = markers.iter().copied().filter(matters).collect();
-        let undecided: Vec<Var> = mattering
-            .iter()
-            .copied()
-            .filter(|&var| !store.domain(var).is_single())
-            .collect();
-        let piece = workspace
-            .splitter
-            .find_part(store, &workspace.overlay, &undecided);
+        let (mut mattering, mut undecided) = (Vec::new(), Vec::new());
+        for &marker in &markers {
+            match store.domain(marker).single() {
+                Some(value) if value != ABSENT => mattering.push(marker),
+                None if store.watchers_of(marker).any(waits) => {
+                    mattering.push(marker);
+                    undecided.push(marker);
+                }
+                _ => {}
+            }
+        }
+        let piece = workspace.find_part(store, &undecided);
         let vars = [workspace.splitter.vars(&piece), &markers].concat();
-        self.add(
-            vars,
-            compile(store, workspace, budget, &piece, Some(mattering)),
-        )
+        let graph = compile(store, workspace, budget, &piece, Some(mattering));
+        self.add(vars, graph)
     }
 
     fn add(
@@ -250,10 +234,9 @@ impl Residue {
             graph,
             tally: OnceLock::new(),
         }));
-        self.parts[key]
-            .vars
-            .iter()
-            .for_each(|var| self.owners[var.index()] = key);
+        for var in &self.parts[key].vars {
+            self.owners[var.index()] = key;
+        }
         if self.parts[key].graph().is_none() {
             self.troubled.push(key);
         }

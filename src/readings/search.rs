@@ -16,9 +16,11 @@ use super::graph::{Builder, Graph, NodeId};
 use super::overlay::{Overlay, View};
 use super::split::{Piece, Splitter};
 use super::{Stuck, order};
-use crate::base::Budget;
-use crate::base::deep;
+use crate::base::{Budget, deep};
 use crate::store::{ABSENT, Domains, Kind, Lit, Rule, Store, Var};
+
+/// Looking at this many variables and watchers counts as one step, as a branch does.
+const LOOKS_PER_STEP: usize = 32;
 
 /// A node, or `None` where there is no reading.
 pub(super) type Compiled = Result<Option<NodeId>, Stuck>;
@@ -30,6 +32,12 @@ pub(super) struct Workspace {
     pub splitter: Splitter,
     builder: Builder,
     memo: Memo,
+}
+
+impl Workspace {
+    pub(super) fn find_part(&mut self, store: &Store, seeds: &[Var]) -> Piece {
+        self.splitter.find_part(store, &self.overlay, seeds)
+    }
 }
 
 impl Clone for Workspace {
@@ -55,12 +63,11 @@ impl Memo {
     }
 
     pub(super) fn insert(&mut self, key: &[u32], node: Option<NodeId>) {
-        let (hash, start) = (self.hasher.hash_one(key), self.keys.len());
+        let hash = self.hasher.hash_one(key);
+        let start = self.keys.len();
         self.keys.extend_from_slice(key);
-        self.table
-            .insert_unique(hash, (hash, start..self.keys.len(), node), |(hash, ..)| {
-                *hash
-            });
+        let entry = (hash, start..self.keys.len(), node);
+        self.table.insert_unique(hash, entry, |(hash, ..)| *hash);
     }
 
     fn clear(&mut self) {
@@ -82,7 +89,7 @@ pub(super) struct Search<'a> {
     pub marks: Marks,
     budget: &'a Budget,
     branches: usize,
-    root: Range<usize>,
+    root: Piece,
 }
 
 /// Compiles `part`, which the workspace's splitter has just found, together with the forest if `markers` is given.
@@ -93,33 +100,26 @@ pub(super) fn compile(
     part: &Piece,
     markers: Option<Vec<Var>>,
 ) -> Result<Option<Graph>, Stuck> {
-    let Workspace {
-        overlay,
-        splitter,
-        builder,
-        memo,
-    } = workspace;
-    overlay.work = 0;
-    order::arrange(store, splitter, part);
-    let (marks, root) = (Marks::default(), part.vars.clone());
+    workspace.overlay.work = 0;
+    order::arrange(store, &mut workspace.splitter, part);
     let mut search = Search {
         store,
-        overlay,
-        splitter,
-        builder,
-        memo,
-        marks,
+        overlay: &mut workspace.overlay,
+        splitter: &mut workspace.splitter,
+        builder: &mut workspace.builder,
+        memo: &mut workspace.memo,
+        marks: Marks::default(),
         budget,
         branches: 0,
-        root,
+        root: part.clone(),
     };
     let root = match markers {
         Some(markers) => search.forest(part, markers),
         None => search.piece(part),
     };
-    overlay.undo_to(0);
-    memo.clear();
-    let graph = builder.finish();
+    workspace.overlay.undo_to(0);
+    workspace.memo.clear();
+    let graph = workspace.builder.finish();
     Ok(root?.map(|_| graph))
 }
 
@@ -161,53 +161,34 @@ impl<'a> Search<'a> {
 
     /// Whether no two values of `var` go with the same ranks.
     fn separates_ranks(&self, var: Var) -> bool {
-        let (network, view) = (self.store.network(), self.view());
+        let (watchers, view) = (self.store.watchers(), self.view());
         let decides = |rule: &Rule| match rule {
             Rule::Table {
                 rank, value, cells, ..
             } if *value == var => {
                 let decided = |rank| {
-                    rank != ABSENT && (&network.cell(cells, rank) & view.get(var)).is_single()
+                    rank != ABSENT && (&watchers.cell(cells, rank) & view.get(var)).is_single()
                 };
                 view.get(*rank).listed().all(decided)
             }
             _ => false,
         };
+        let mut ids = self.store.watchers_of(var);
         self.store.kind(var) != Kind::Value
-            || self
-                .store
-                .watchers_of(var)
-                .any(|id| network[id].is_live && decides(&network[id].rule))
+            || ids.any(|id| watchers[id].is_live && decides(&watchers[id].rule))
     }
 
     /// Compiles a piece of value variables to a single reading that keeps each variable's possible values.
     fn satisfy(&mut self, piece: &Piece) -> Compiled {
-        let (network, view) = (self.store.network(), self.overlay.over(self.store));
+        let view = self.overlay.over(self.store);
         let vars = self.splitter.vars(piece);
-        let test_of = |&var: &Var| {
-            let waiting = self
-                .store
-                .watchers_of(var)
-                .filter(|&id| network.is_waiting(id, &view));
-            waiting
-                .map(|id| &network[id].rule)
-                .find_map(|rule| match rule {
-                    Rule::Function(function)
-                        if function.arguments.contains(&var) && !view.get(var).is_open() =>
-                    {
-                        Some(view.get(var).listed().map(|value| var.is(value)).collect())
-                    }
-                    _ => rule
-                        .literal_on(var)
-                        .filter(|lit| lit.is_undecided(&view))
-                        .map(|lit| vec![lit.clone(), !lit]),
-                })
-        };
-        let Some(cases): Option<Vec<Lit>> = vars.iter().find_map(test_of) else {
+
+        let Some(cases) = vars.iter().find_map(|&var| self.cases_of(var)) else {
             // Only plain equalities are left, whose variables have equal domains, and functions of open values.
             let fill = |leaf: &mut Builder| {
-                vars.iter()
-                    .for_each(|&var| leaf.settle_among(var.among(view.get(var).clone())))
+                for &var in vars {
+                    leaf.settle_among(var.among(view.get(var).clone()));
+                }
             };
             return Ok(Some(self.builder.leaf(0.0, fill)));
         };
@@ -215,10 +196,34 @@ impl<'a> Search<'a> {
         for case in cases {
             self.edge(piece, &[case], None, Pending::NONE)?;
         }
-        Ok(self
-            .builder
-            .end_node(node)
-            .map(|node| self.builder.collapse(node)))
+        match self.builder.end_node(node) {
+            Some(node) => Ok(Some(self.builder.collapse(node))),
+            None => Ok(None),
+        }
+    }
+
+    /// The cases of a value variable that the first watcher to wait on it tells apart.
+    fn cases_of(&self, var: Var) -> Option<Vec<Lit>> {
+        let (watchers, view) = (self.store.watchers(), self.view());
+        let domain = view.get(var);
+        for id in self.store.watchers_of(var) {
+            if !watchers.is_waiting(id, &view) {
+                continue;
+            }
+            let rule = &watchers[id].rule;
+            if let Rule::Function(function) = rule
+                && function.arguments.contains(&var)
+                && !domain.is_open()
+            {
+                return Some(domain.listed().map(|value| var.is(value)).collect());
+            }
+            if let Some(lit) = rule.literal_on(var)
+                && lit.is_undecided(&view)
+            {
+                return Some(vec![lit.clone(), !lit]);
+            }
+        }
+        None
     }
 
     /// Adds an edge to the open node for the readings of `piece` and `pending` in which `decisions` hold, if there are
@@ -231,77 +236,59 @@ impl<'a> Search<'a> {
         pending: Pending<'_>,
     ) -> Result<(), Stuck> {
         self.spend()?;
-        let (edge, depth, stacks) = (
-            self.builder.begin(),
-            self.overlay.depth(),
-            self.splitter.depth(),
-        );
-        let splitter = &*self.splitter;
-        let mut holds = decisions.is_empty()
-            || self
-                .overlay
-                .assume(self.store, decisions, |id| splitter.is_awake(id))?;
-        let mut log_weight = 0.0;
-        if holds {
-            let (store, builder) = (self.store, &mut *self.builder);
+        let edge = self.builder.begin();
+        let depth = self.overlay.depth();
+        let stacks = self.splitter.depth();
+        let store = self.store;
+        let is_awake = |id| self.splitter.is_awake(id);
+        if decisions.is_empty() || self.overlay.assume(store, decisions, is_awake)? {
+            let mut log_weight = 0.0;
             let mut settle = |var, value| {
-                builder.settle(var, value);
+                self.builder.settle(var, value);
                 log_weight += store.log_weight(var, value);
             };
-            chosen
-                .into_iter()
-                .for_each(|(node, rank)| settle(node, rank));
+            if let Some((node, rank)) = chosen {
+                settle(node, rank);
+            }
             let pieces = self.splitter.split(store, self.overlay, piece, settle);
-            log_weight += self
-                .splitter
-                .preferences(piece)
-                .map(|id| store.network().earned(id, &self.view()))
-                .sum::<f64>();
-            holds = self.children(pieces, pending)?;
-        }
-        if holds {
-            self.builder.end_edge(edge, log_weight)
-        } else {
-            self.builder.abandon(edge)
+            let earned = |id| store.watchers().earned(id, &self.view());
+            log_weight += self.splitter.preferences(piece).map(earned).sum::<f64>();
+            if self.children(pieces, pending)? {
+                self.builder.end_edge(edge, log_weight);
+            } else {
+                self.builder.abandon(edge);
+            }
         }
         self.splitter.undo_to(stacks);
         self.overlay.undo_to(depth);
         Ok(())
     }
 
+    /// Gives the open edge this child. False if it has no reading.
     #[inline]
     pub(super) fn adopt(&mut self, child: Option<NodeId>) -> bool {
-        child.map(|child| self.builder.add_child(child)).is_some()
+        if let Some(child) = child {
+            self.builder.add_child(child);
+        }
+        child.is_some()
     }
 
+    /// Counts one branch against the budget.
     #[inline]
     fn spend(&mut self) -> Result<(), Stuck> {
         self.branches += 1;
         if self.budget.is_interrupted() {
             return Err(Stuck::Interrupted);
         }
-        if self.branches + (self.splitter.looks + self.overlay.work) / 32
-            <= self.budget.limits.counting_steps
-        {
+        let steps = self.branches + (self.splitter.looks + self.overlay.work) / LOOKS_PER_STEP;
+        if steps <= self.budget.limits.counting_steps {
             return Ok(());
         }
-        let root = Piece {
-            vars: self.root.clone(),
-            ..Piece::EMPTY
-        };
-        let is_open = |var: &Var| !self.store.domain(*var).is_single();
-        let named = self.splitter.vars(&root).iter().chain(
-            self.store
-                .forest()
-                .roots()
-                .iter()
-                .filter(|_| self.marks.is_in_use()),
-        );
-        Err(Stuck::Entangled(
-            named
-                .copied()
-                .filter(|var| is_open(var) || self.store.kind(*var) == Kind::Node)
-                .collect(),
-        ))
+        let mut entangled = self.splitter.vars(&self.root).to_vec();
+        entangled.retain(|&var| !self.store.domain(var).is_single());
+        if self.marks.is_in_use() {
+            entangled.extend(self.store.forest().roots());
+        }
+        Err(Stuck::Entangled(entangled.into()))
     }
 }

@@ -27,13 +27,13 @@ pub(super) struct Piece {
     pub is_watched: bool,
 }
 
-impl Piece {
-    pub(super) const EMPTY: Self = Self {
-        vars: 0..0,
-        key: 0..0,
-        preferences: 0..0,
-        is_watched: false,
-    };
+/// The lengths of a [`Splitter`]'s stacks.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Heights {
+    vars: usize,
+    keys: usize,
+    preferences: usize,
+    pieces: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -68,7 +68,8 @@ pub(super) struct Splitter {
 
 /// Whether this guard belongs to a forest or to a marker. Descending the forest enforces those.
 pub(super) fn is_forest_guard(store: &Store, id: WatcherId) -> bool {
-    matches!(store.network()[id].rule, Rule::Guard { var, .. } if matches!(store.kind(var), Kind::Node | Kind::Marker))
+    let is_in_forest = |var| matches!(store.kind(var), Kind::Node | Kind::Marker);
+    matches!(store.watchers()[id].rule, Rule::Guard { var, .. } if is_in_forest(var))
 }
 
 impl Splitter {
@@ -76,7 +77,7 @@ impl Splitter {
         self.var_states
             .resize(store.variables().len(), VarState::default());
         self.watcher_states
-            .resize(store.network().ids().len(), WatcherState::default());
+            .resize(store.watchers().ids().len(), WatcherState::default());
     }
 
     #[inline]
@@ -119,32 +120,32 @@ impl Splitter {
     pub(super) fn sort_by_key<K: Ord>(&mut self, part: &Piece, key: impl Fn(Var, usize) -> K) {
         let (vars, states) = (&mut self.vars[part.vars.clone()], &mut self.var_states);
         vars.sort_unstable_by_key(|&var| key(var, states[var.index()].position as usize));
-        vars.iter()
-            .zip(0..)
-            .for_each(|(var, position)| states[var.index()].position = position);
+        for (var, position) in vars.iter().zip(0..) {
+            states[var.index()].position = position;
+        }
     }
 
     #[inline]
-    pub(super) fn depth(&self) -> [usize; 4] {
-        [
-            self.vars.len(),
-            self.keys.len(),
-            self.preferences.len(),
-            self.pieces.len(),
-        ]
+    pub(super) fn depth(&self) -> Heights {
+        Heights {
+            vars: self.vars.len(),
+            keys: self.keys.len(),
+            preferences: self.preferences.len(),
+            pieces: self.pieces.len(),
+        }
     }
 
     #[inline]
-    pub(super) fn undo_to(&mut self, [vars, keys, preferences, pieces]: [usize; 4]) {
-        self.vars.truncate(vars);
-        self.keys.truncate(keys);
-        self.preferences.truncate(preferences);
-        self.pieces.truncate(pieces);
+    pub(super) fn undo_to(&mut self, heights: Heights) {
+        self.vars.truncate(heights.vars);
+        self.keys.truncate(heights.keys);
+        self.preferences.truncate(heights.preferences);
+        self.pieces.truncate(heights.pieces);
     }
 
     /// Starts afresh with the part of the store that holds `seeds`, which have several values each.
     pub(super) fn find_part(&mut self, store: &Store, overlay: &Overlay, seeds: &[Var]) -> Piece {
-        self.undo_to([0; 4]);
+        self.undo_to(Heights::default());
         self.walk += 1;
         let mut is_watched = false;
         for &seed in seeds {
@@ -181,15 +182,13 @@ impl Splitter {
                     settle(var, value);
                     continue;
                 }
-                let [vars, key, preferences, _] = self.depth();
+                let start = self.depth();
                 let is_watched = self.flood::<false>(store, overlay, var);
-                self.vars.resize(vars + self.frontier.len(), var);
-                let (key, preferences) =
-                    (key..self.keys.len(), preferences..self.preferences.len());
+                self.vars.resize(start.vars + self.frontier.len(), var);
                 self.pieces.push(Piece {
-                    vars: vars..vars,
-                    key,
-                    preferences,
+                    vars: start.vars..start.vars,
+                    key: start.keys..self.keys.len(),
+                    preferences: start.preferences..self.preferences.len(),
                     is_watched,
                 });
             }
@@ -203,7 +202,7 @@ impl Splitter {
 
     /// One piece made of several, with `more` at the end of its key.
     pub(super) fn join(&mut self, pieces: &[usize], more: impl IntoIterator<Item = u32>) -> Piece {
-        let [vars, key, preferences, _] = self.depth();
+        let start = self.depth();
         for piece in pieces.iter().map(|&index| &self.pieces[index]) {
             self.vars.extend_from_within(piece.vars.clone());
             self.keys.extend([FOREST, piece.key.len() as u32]);
@@ -212,12 +211,11 @@ impl Splitter {
                 .extend_from_within(piece.preferences.clone());
         }
         self.keys.extend(more);
-        self.vars[vars..].sort_unstable_by_key(|var| self.var_states[var.index()].position);
-        let (vars, key) = (vars..self.vars.len(), key..self.keys.len());
+        self.vars[start.vars..].sort_unstable_by_key(|var| self.var_states[var.index()].position);
         Piece {
-            vars,
-            key,
-            preferences: preferences..self.preferences.len(),
+            vars: start.vars..self.vars.len(),
+            key: start.keys..self.keys.len(),
+            preferences: start.preferences..self.preferences.len(),
             is_watched: true,
         }
     }
@@ -225,28 +223,23 @@ impl Splitter {
     /// Leaves in `frontier` all that waiting watchers link to `seed`, and pushes its key and its soft watchers.
     /// Returns whether there is any such watcher.
     fn flood<const IN_STORE: bool>(&mut self, store: &Store, overlay: &Overlay, seed: Var) -> bool {
-        let (network, view) = (store.network(), overlay.over(store));
-        let (walk, piece) = (self.walk, self.pieces.len() as u32);
-        let Self {
-            var_states,
-            watcher_states,
-            frontier,
-            keys,
-            preferences,
-            looks,
-            ..
-        } = self;
+        let (watchers, view) = (store.watchers(), overlay.over(store));
+        let walk = self.walk;
+        let piece = self.pieces.len() as u32;
+        let (frontier, keys) = (&mut self.frontier, &mut self.keys);
         let mut reach = |var: Var, frontier: &mut Vec<Var>| {
-            let state = &mut var_states[var.index()];
+            let state = &mut self.var_states[var.index()];
             if state.seen != walk {
-                (state.seen, state.piece) = (walk, piece);
+                state.seen = walk;
+                state.piece = piece;
                 frontier.push(var);
             }
         };
         frontier.clear();
         reach(seed, frontier);
         keys.push(seed.0);
-        let (mut next, mut is_watched) = (0, false);
+        let mut next = 0;
+        let mut is_watched = false;
         while let Some(&var) = frontier.get(next) {
             next += 1;
             let cost = view.get(var).cost();
@@ -255,14 +248,14 @@ impl Splitter {
                 view.get(var).encode(keys);
             }
             for &id in store.wakeful_watchers_of(var) {
-                *looks += cost;
-                let state = &mut watcher_states[id.index()];
+                self.looks += cost;
+                let state = &mut self.watcher_states[id.index()];
                 if !IN_STORE && !state.is_awake {
                     continue;
                 }
                 if state.seen != walk {
                     let is_waiting =
-                        !(IN_STORE && is_forest_guard(store, id)) && network.is_waiting(id, &view);
+                        !(IN_STORE && is_forest_guard(store, id)) && watchers.is_waiting(id, &view);
                     *state = WatcherState {
                         seen: walk,
                         is_awake: !IN_STORE || is_waiting,
@@ -270,17 +263,18 @@ impl Splitter {
                         is_followed: false,
                     };
                 }
-                let rule = &network[id].rule;
+                let rule = &watchers[id].rule;
                 if !state.is_waiting || !rule.links(var, &view) {
                     keys.push(DROPPED | id.0);
                     continue;
                 }
-                if std::mem::replace(&mut state.is_followed, true) {
+                if state.is_followed {
                     continue;
                 }
+                state.is_followed = true;
                 is_watched = true;
                 if matches!(rule, Rule::Prefer { .. } | Rule::Affinity { .. }) {
-                    preferences.push(id);
+                    self.preferences.push(id);
                 }
                 rule.for_each_link(&view, |other, is_linked| {
                     if is_linked {
@@ -295,7 +289,7 @@ impl Splitter {
                         }
                     }
                 });
-                *looks += rule.literals().len();
+                self.looks += rule.literals().len();
             }
         }
         is_watched

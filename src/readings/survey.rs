@@ -4,7 +4,7 @@ use dashu_int::UBig;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::graph::Settled;
+use super::graph::{ByNode, EdgeId, NodeId, Settled};
 use super::residue::Residue;
 use super::{Count, Graph, Readings, Stuck};
 use crate::base::{Budget, Error, Limits, Result};
@@ -29,7 +29,11 @@ impl Spread {
         match settled {
             Settled::One(value) => add_one(value),
             Settled::Several(set) if set.is_open() => *self.open.get_or_insert(0.0) += mass,
-            Settled::Several(set) => set.listed().for_each(add_one),
+            Settled::Several(set) => {
+                for value in set.listed() {
+                    add_one(value);
+                }
+            }
         }
     }
 
@@ -46,25 +50,22 @@ impl Spread {
 /// The spread of each variable of one part.
 pub(super) type Tally = HashMap<Var, Spread>;
 
-/// Pours the probability mass from the root down, and notes what passes through each edge.
+/// The marginals, by an outside pass: the mass flows down from the root, shared among edges.
 fn tally(graph: &Graph) -> Tally {
     let shares = &graph.odds().shares;
     let mut tally = Tally::new();
-    let mut inflow: Vec<Option<f64>> = vec![None; graph.nodes().len()];
-    inflow[graph.root() as usize] = Some(1.0);
+    let mut inflow: ByNode<Option<f64>> = vec![None; graph.nodes().len()].into();
+    inflow[graph.root()] = Some(1.0);
     for node in graph.nodes().rev() {
-        let Some(mass) = inflow[node as usize] else {
-            continue;
-        };
+        let Some(mass) = inflow[node] else { continue };
         for edge in graph.edges(node) {
             let mass = mass * shares[edge];
-            graph
-                .settled(edge)
-                .for_each(|(var, settled)| tally.entry(var).or_default().add(settled, mass));
-            graph
-                .children(edge)
-                .iter()
-                .for_each(|&child| *inflow[child as usize].get_or_insert(0.0) += mass);
+            for (var, settled) in graph.settled(edge) {
+                tally.entry(var).or_default().add(settled, mass);
+            }
+            for &child in graph.children(edge) {
+                *inflow[child].get_or_insert(0.0) += mass;
+            }
         }
     }
     tally
@@ -80,7 +81,7 @@ pub(crate) struct Survey<'a> {
 }
 
 /// The literals that concern one graph, sorted by variable.
-struct Event<'a> {
+struct PartEvent<'a> {
     graph: &'a Graph,
     any_of: Vec<Lit>,
 }
@@ -117,10 +118,7 @@ impl<'a> Survey<'a> {
     }
 
     pub(crate) fn count(&self) -> Count {
-        Count(
-            self.residue
-                .map_or(UBig::ZERO, |residue| residue.count().clone()),
-        )
+        Count(self.residue.map_or(UBig::ZERO, |all| all.count().clone()))
     }
 
     pub(crate) fn spread(&self, var: Var) -> Spread {
@@ -128,27 +126,20 @@ impl<'a> Survey<'a> {
         let Some(residue) = self.residue else {
             return spread;
         };
-        match residue
-            .part(self.store, var)
-            .and_then(|(_, part)| Some((part, part.graph()?)))
+        if let Some((_, part)) = residue.part(self.store, var)
+            && let Some(graph) = part.graph()
         {
-            Some((part, graph)) => {
-                return part
-                    .tally
-                    .get_or_init(|| tally(graph))
-                    .get(&var)
-                    .cloned()
-                    .unwrap_or(spread);
-            }
-            None => spread.add(Settled::Several(self.store.domain(var)), 1.0),
+            let spreads = part.tally.get_or_init(|| tally(graph));
+            return spreads.get(&var).cloned().unwrap_or_default();
         }
+        spread.add(Settled::Several(self.store.domain(var)), 1.0);
         spread
     }
 
     /// Whether every reading meets one of the literals.
     pub(crate) fn is_certain(&self, any_of: &[Lit]) -> bool {
         self.events(any_of)
-            .is_none_or(|events| events.iter().any(Event::is_certain))
+            .is_none_or(|events| events.iter().any(PartEvent::is_certain))
     }
 
     /// Whether some reading meets all of the literals. The graph does not show that, so it is tried on a copy.
@@ -158,19 +149,21 @@ impl<'a> Survey<'a> {
         }
         let mut store = self.store.clone();
         store.origin = Origin::default();
-        all_of.for_each(|lit| _ = store.require(lit.clone()));
-        let stuck = |stuck| match stuck {
-            Stuck::Interrupted => Error::interrupted(),
-            _ => Limits::passed(
+        for lit in all_of {
+            store.require(lit.clone());
+        }
+        if store.propagate().is_err() {
+            return Ok(false);
+        }
+        match Readings::default().exist(&store, self.budget) {
+            Ok(exist) => Ok(exist),
+            Err(Stuck::Interrupted) => Err(Error::interrupted()),
+            Err(_) => Err(Limits::passed(
                 "counting-steps",
                 self.budget.limits.counting_steps,
                 "the problem is too entangled to look into",
-            ),
-        };
-        Ok(store.propagate().is_ok()
-            && Readings::default()
-                .exist(&store, self.budget)
-                .map_err(stuck)?)
+            )),
+        }
     }
 
     /// The number and the probability mass of the readings that meet one of the literals.
@@ -189,7 +182,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Sorts the literals by part. `None` if one outside every part holds, as it then does in every reading.
-    fn events(&self, any_of: &[Lit]) -> Option<Vec<Event<'a>>> {
+    fn events(&self, any_of: &[Lit]) -> Option<Vec<PartEvent<'a>>> {
         let Some(residue) = self.residue else {
             return Some(Vec::new());
         };
@@ -206,7 +199,7 @@ impl<'a> Survey<'a> {
             }
         }
         placed.sort_by_key(|(key, _, lit)| (*key, lit.var));
-        let event = |same: &[(_, &'a Graph, &Lit)]| Event {
+        let event = |same: &[(_, &'a Graph, &Lit)]| PartEvent {
             graph: same[0].1,
             any_of: same.iter().map(|entry| entry.2.clone()).collect(),
         };
@@ -219,9 +212,9 @@ fn either(a: f64, b: f64) -> f64 {
     a + b - a * b
 }
 
-impl Event<'_> {
+impl PartEvent<'_> {
     #[inline]
-    fn happens_at(&self, edge: usize) -> bool {
+    fn happens_at(&self, edge: EdgeId) -> bool {
         self.graph.settled(edge).any(|(var, settled)| {
             let from = self.any_of.partition_point(|lit| lit.var < var);
             self.any_of[from..]
@@ -236,61 +229,52 @@ impl Event<'_> {
 
     fn is_certain(&self) -> bool {
         let graph = self.graph;
-        let mut certain: Vec<bool> = Vec::with_capacity(graph.nodes().len());
+        let mut certain: ByNode<bool> = ByNode::with_capacity(graph.nodes().len());
         for node in graph.nodes() {
-            let happens = |edge| {
-                graph
-                    .children(edge)
-                    .iter()
-                    .any(|&child| certain[child as usize])
-                    || self.happens_at(edge)
-            };
+            let is_below = |edge| graph.children(edge).iter().any(|&child| certain[child]);
+            let happens = |edge| is_below(edge) || self.happens_at(edge);
             certain.push(graph.edges(node).all(happens));
         }
-        certain[graph.root() as usize]
+        certain[graph.root()]
     }
 
     /// How many readings miss the event, and the mass of those that meet it.
     fn measure(&self) -> (UBig, f64) {
-        let graph = self.graph;
-        let (counts, shares) = (graph.counts(), &graph.odds().shares);
-        // `None` for the many nodes under which the event never happens.
-        let mut measures: Vec<Option<(UBig, f64)>> = Vec::with_capacity(counts.len());
-        for node in graph.nodes() {
-            let below = |child: u32| measures[child as usize].as_ref();
-            let concerns = |edge| {
-                graph
-                    .children(edge)
-                    .iter()
-                    .any(|&child| below(child).is_some())
-                    || self.happens_at(edge)
-            };
-            let measure = graph.edges(node).any(concerns).then(|| {
-                graph
-                    .edges(node)
-                    .fold((UBig::ZERO, 0.0), |(missing, mass), edge| {
-                        if self.happens_at(edge) {
-                            return (missing, mass + shares[edge]);
-                        }
-                        let missing_below = |child| {
-                            below(child).map_or(&counts[child as usize], |measure| &measure.0)
-                        };
-                        let masses = graph
-                            .children(edge)
-                            .iter()
-                            .filter_map(|&child| below(child))
-                            .map(|measure| measure.1);
-                        (
-                            missing + graph.count_edge(edge, missing_below),
-                            mass + shares[edge] * masses.fold(0.0, either),
-                        )
-                    })
-            });
-            measures.push(measure);
+        let mut measures = ByNode::with_capacity(self.graph.nodes().len());
+        for node in self.graph.nodes() {
+            measures.push(self.measure_node(node, &measures));
         }
-        measures
-            .pop()
-            .flatten()
-            .unwrap_or_else(|| (graph.count().clone(), 0.0))
+        let root = measures.pop().flatten();
+        root.unwrap_or_else(|| (self.graph.count().clone(), 0.0))
+    }
+
+    /// The same under one node, given its children's. `None` if the event never happens there.
+    #[inline]
+    fn measure_node(
+        &self,
+        node: NodeId,
+        below: &ByNode<Option<(UBig, f64)>>,
+    ) -> Option<(UBig, f64)> {
+        let graph = self.graph;
+        let measured = |edge| graph.children(edge).iter().flat_map(|&child| &below[child]);
+        let concerns = |edge| measured(edge).next().is_some() || self.happens_at(edge);
+        if !graph.edges(node).any(concerns) {
+            return None;
+        }
+        let (counts, shares) = (graph.counts(), &graph.odds().shares);
+        let missing_below = |child: NodeId| match &below[child] {
+            Some((missing, _)) => missing,
+            None => &counts[child],
+        };
+        let (mut missing, mut mass) = (UBig::ZERO, 0.0);
+        for edge in graph.edges(node) {
+            if self.happens_at(edge) {
+                mass += shares[edge];
+            } else {
+                missing += graph.count_edge(edge, missing_below);
+                mass += shares[edge] * measured(edge).map(|(_, mass)| *mass).fold(0.0, either);
+            }
+        }
+        Some((missing, mass))
     }
 }

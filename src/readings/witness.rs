@@ -52,55 +52,44 @@ impl Witness {
         self.backlog.take(store, &mut self.agenda);
         let found = self.search(store, overlay, PATIENCE.min(budget.limits.counting_steps));
         if found == Some(true) {
-            for var in self
-                .agenda
-                .iter()
-                .copied()
-                .chain((0..).map_while(|n| overlay.narrowed(n)))
-            {
+            let narrowed = (0..).map_while(|n| overlay.narrowed(n));
+            for var in self.agenda.iter().copied().chain(narrowed) {
                 self.values[var.index()] = self.value(var, overlay.over(store));
             }
         } else {
-            self.agenda.iter().for_each(|&var| self.backlog.add(var));
+            for &var in &self.agenda {
+                self.backlog.add(var);
+            }
         }
         overlay.undo_to(0);
         found
     }
 
     fn search(&self, store: &Store, overlay: &mut Overlay, patience: usize) -> Option<bool> {
-        let is_live = |id| store.network()[id].is_live;
+        let is_live = |id| store.watchers()[id].is_live;
         let mut decisions: Vec<Decision> = Vec::new();
-        // How many of the agenda and of the overlay's trail, after it, have been examined.
+
         let mut next = 0;
         let (mut furthest, mut failures) = (0, 0);
-        while let Some(var) = self
-            .agenda
-            .get(next)
-            .copied()
-            .or_else(|| overlay.narrowed(next - self.agenda.len()))
-        {
+        while let Some(var) = self.to_examine(next, overlay) {
             let view = overlay.over(store);
-            let Some(broken) = store
-                .wakeful_watchers_of(var)
-                .iter()
-                .copied()
-                .find(|&id| is_live(id) && !self.satisfies(store, id, view))
-            else {
+            let is_broken = |&&id: &&WatcherId| is_live(id) && !self.satisfies(store, id, view);
+            let Some(&broken) = store.wakeful_watchers_of(var).iter().find(is_broken) else {
                 next += 1;
                 continue;
             };
-            let mut lit = self.choose(&store.network()[broken].rule, view)?;
+            let mut lit = self.choose(&store.watchers()[broken].rule, view)?;
             decisions.push(Decision {
                 lit: lit.clone(),
                 depth: overlay.depth(),
                 next,
             });
             while !overlay.assume(store, &[lit], is_live).ok()? {
-                (furthest, failures) = if next > furthest {
-                    (next, 1)
-                } else {
-                    (furthest, failures + 1)
-                };
+                if next > furthest {
+                    furthest = next;
+                    failures = 0;
+                }
+                failures += 1;
                 let Some(decision) = decisions.pop() else {
                     return Some(false);
                 };
@@ -108,10 +97,20 @@ impl Witness {
                     return None;
                 }
                 overlay.undo_to(decision.depth);
-                (lit, next) = (!decision.lit, decision.next);
+                lit = !decision.lit;
+                next = decision.next;
             }
         }
         Some(true)
+    }
+
+    /// The `n`-th variable to examine: first the agenda, and then what the search has narrowed.
+    #[inline]
+    fn to_examine(&self, n: usize, overlay: &Overlay) -> Option<Var> {
+        match self.agenda.get(n) {
+            Some(&var) => Some(var),
+            None => overlay.narrowed(n - self.agenda.len()),
+        }
     }
 
     /// The old value while it is still possible, and otherwise any.
@@ -126,32 +125,30 @@ impl Witness {
     }
 
     fn satisfies(&self, store: &Store, id: WatcherId, view: View<'_>) -> bool {
-        let value = |var| self.value(var, view);
-        let any_holds = |lits: &[Lit]| lits.iter().any(|lit| lit.set.contains(value(lit.var)));
-        match &store.network()[id].rule {
+        let watchers = store.watchers();
+        let value_of = |var| self.value(var, view);
+        let any_holds = |lits: &[Lit]| lits.iter().any(|lit| lit.set.contains(value_of(lit.var)));
+        match &watchers[id].rule {
             Rule::Require(_) | Rule::Prefer { .. } | Rule::Affinity { .. } => true,
             Rule::Table {
-                rank,
-                value: other,
-                cells,
-                ..
-            } => store
-                .network()
-                .cell(cells, value(*rank))
-                .contains(value(*other)),
+                rank, value, cells, ..
+            } => {
+                let allowed = watchers.cell(cells, value_of(*rank));
+                allowed.contains(value_of(*value))
+            }
             Rule::Selection(lits) => any_holds(lits),
-            Rule::Guard { var, any_of } => (value(*var) != ABSENT) == any_holds(any_of),
-            Rule::Equal {
-                pair: [a, b],
-                unless,
-            } => value(*a) == value(*b) || any_holds(unless),
-            Rule::Function(function) => function
-                .call(id, |var| {
-                    Some(value(var)).filter(|&value| value != UNMENTIONED)
-                })
-                .is_ok_and(|result| {
-                    result.is_none_or(|allowed| allowed.contains(value(function.result)))
-                }),
+            Rule::Guard { var, any_of } => (value_of(*var) != ABSENT) == any_holds(any_of),
+            Rule::Equal { pair, unless } => {
+                value_of(pair[0]) == value_of(pair[1]) || any_holds(unless)
+            }
+            Rule::Function(function) => {
+                let known = |var| Some(value_of(var)).filter(|&value| value != UNMENTIONED);
+                match function.call(id, known) {
+                    Ok(Some(allowed)) => allowed.contains(value_of(function.result)),
+                    Ok(None) => true,
+                    Err(_) => false,
+                }
+            }
         }
     }
 
@@ -159,25 +156,18 @@ impl Witness {
     fn choose(&self, rule: &Rule, view: View<'_>) -> Option<Lit> {
         let mut open = rule.variables();
         open.retain(|&mut var| rule.links(var, &view) && self.value(var, view) != UNMENTIONED);
-        let kept = open
-            .iter()
-            .find(|var| view.get(**var).contains(self.values[var.index()]));
-        let by_value = kept
-            .or(open.first())
-            .map(|&var| var.is(self.value(var, view)));
-        by_value.or_else(|| {
-            rule.literals()
-                .iter()
-                .find(|lit| lit.is_undecided(&view))
-                .cloned()
-        })
+        let can_keep = |var: &&Var| view.get(**var).contains(self.values[var.index()]);
+        if let Some(&var) = open.iter().find(can_keep).or(open.first()) {
+            return Some(var.is(self.value(var, view)));
+        }
+        let mut literals = rule.literals().iter();
+        literals.find(|lit| lit.is_undecided(&view)).cloned()
     }
 }
 
 fn any_value(domain: &Set) -> u32 {
-    domain
-        .listed()
-        .next()
-        .filter(|_| !domain.is_open())
-        .unwrap_or(UNMENTIONED)
+    match domain.listed().next() {
+        Some(value) if !domain.is_open() => value,
+        _ => UNMENTIONED,
+    }
 }

@@ -18,5 +18,5 @@ mod structure;
 
 pub(crate) use notation::read;
 pub use parser::QuasiTree;
-pub(crate) use parser::{Cache, Detail, Entry, Fate, Fusion, Part};
+pub(crate) use parser::{Cache, Fusion};
 pub use structure::{Dominance, Edge, NeutralProjection, NodeValue, SharedNode, SharedTree};

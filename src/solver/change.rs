@@ -39,12 +39,12 @@ impl Change {
 
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parts = [("lost", &self.removed), ("regained", &self.restored)]
-            .into_iter()
-            .filter(|(_, values)| !values.is_empty());
-        let parts: Vec<_> = parts
-            .map(|(verb, values)| format!("{verb} {}", values.join(", ")))
-            .collect();
+        let mut parts = Vec::new();
+        for (verb, values) in [("lost", &self.removed), ("regained", &self.restored)] {
+            if !values.is_empty() {
+                parts.push(format!("{verb} {}", values.join(", ")));
+            }
+        }
         write!(f, "{} {}", self.name, text::list(&parts, "and"))
     }
 }
@@ -54,21 +54,22 @@ impl Solver {
     /// The cost follows the size of the change.
     pub fn changes(&self) -> Vec<Change> {
         let store = self.store();
-        let named = self.changed.iter().filter(|(var, before)| {
-            store.domain(*var) != before && !store.is_helper(*var) && store.kind(*var) != Kind::Free
-        });
-        named
-            .filter_map(|(var, before)| {
-                let now = store.domain(*var);
-                let [removed, restored, left] =
-                    [&(before - now), &(now - before), now].map(|set| self.value_names(*var, set));
-                Some(Change {
-                    name: self.given_name(*var)?,
-                    removed,
-                    restored,
-                    left,
-                })
-            })
-            .collect()
+        let mut changes = Vec::new();
+        for &(var, ref before) in self.changed.iter() {
+            let now = store.domain(var);
+            if now != before
+                && !store.is_helper(var)
+                && store.kind(var) != Kind::Free
+                && let Some(name) = self.given_name(var)
+            {
+                changes.push(Change {
+                    name,
+                    removed: self.value_names(var, &(before - now)),
+                    restored: self.value_names(var, &(now - before)),
+                    left: self.value_names(var, now),
+                });
+            }
+        }
+        changes
     }
 }

@@ -3,6 +3,8 @@
 //! The reasons on record show some facts that suffice for a failure, but not that each is needed, and a failure that
 //! only search finds has no reasons at all. So subsets of the facts are tried, on a copy, by suspending the others.
 
+use std::collections::VecDeque;
+
 use hashbrown::HashSet;
 
 use super::{Engine, Solver};
@@ -32,15 +34,11 @@ impl Trial {
         let (old, new) = (&before[shared..], &facts[shared..]);
         let (is_old, is_new): (HashSet<_>, HashSet<_>) =
             (old.iter().collect(), new.iter().collect());
+        let leaving = old.iter().filter(|key| !is_new.contains(key));
+        let coming = new.iter().filter(|key| !is_old.contains(key));
         let store = self.engine.store_mut();
-        store.set_suspended(
-            old.iter().filter(|key| !is_new.contains(key)).copied(),
-            true,
-        );
-        store.set_suspended(
-            new.iter().filter(|key| !is_old.contains(key)).copied(),
-            false,
-        );
+        store.set_suspended(leaving.copied(), true);
+        store.set_suspended(coming.copied(), false);
         self.engine.settle(&mut Vec::new());
     }
 }
@@ -53,39 +51,21 @@ impl Solver {
             Err(stuck) => return self.stuck(stuck),
         };
         let text = self.ledger.facts[refused].text().trim();
-        let error = if blame.facts.is_empty() {
-            Error::new(
-                ErrorKind::Conflict,
-                format!("`{text}` holds in no reading, whatever the other facts"),
-            )
-            .with_hint("ask `why` to see what rules it out")
-        } else {
-            let facts: Vec<_> = blame.facts.iter().map(|&key| self.cite(key)).collect();
-            let doubt = if blame.is_minimal {
-                ""
-            } else {
-                "; the counting budget ran out, so some may not be needed"
-            };
-            Error::new(
-                ErrorKind::Conflict,
-                format!(
-                    "`{text}` conflicts with {}{doubt}",
-                    text::list(&facts, "and")
-                ),
-            )
-            .with_hint(if facts.len() == 1 {
-                "retract that fact first"
-            } else {
-                "retract one of those facts first"
-            })
+        let cited: Vec<_> = blame.facts.iter().map(|&key| self.cite(key)).collect();
+        let mut message = match &*cited {
+            [] => format!("`{text}` holds in no reading, whatever the other facts"),
+            _ => format!("`{text}` conflicts with {}", text::list(&cited, "and")),
         };
-        error.blaming(
-            blame
-                .facts
-                .iter()
-                .map(|&key| self.ledger.facts[key].id())
-                .collect(),
-        )
+        if !cited.is_empty() && !blame.is_minimal {
+            message += "; the counting budget ran out, so some may not be needed";
+        }
+        let hint = match cited.len() {
+            0 => "ask `why` to see what rules it out",
+            1 => "retract that fact first",
+            _ => "retract one of those facts first",
+        };
+        let error = Error::new(ErrorKind::Conflict, message).with_hint(hint);
+        error.blaming(blame.facts.iter().map(|&key| self.id_of(key)).collect())
     }
 
     pub(super) fn blame(&self, refused: FactKey) -> Result<Blame, Stuck> {
@@ -102,11 +82,8 @@ impl Solver {
             suspects = if without.engine.has_readings().unwrap_or(false) {
                 linked_facts(self.store(), refused)
             } else {
-                self.facts()
-                    .iter()
-                    .map(|fact| fact.id().key.into())
-                    .filter(|&key| key != refused)
-                    .collect()
+                let all = self.facts().into_iter().map(|fact| fact.id().key.into());
+                all.filter(|&key| key != refused).collect()
             };
             without.keep_only(&[refused]);
             engine = without.engine;
@@ -130,7 +107,7 @@ impl Solver {
         if facts.len() < suspects.len() || trial.in_force.len() < suspects.len() {
             trial.keep_only(&facts);
         }
-        facts.sort_unstable_by_key(|&key| self.ledger.facts[key].id());
+        facts.sort_unstable_by_key(|&key| self.id_of(key));
         Ok(Blame {
             facts,
             is_minimal,
@@ -141,34 +118,27 @@ impl Solver {
 
 /// The other facts that any chain of watchers links to `fact`, nearest first.
 fn linked_facts(store: &Store, fact: FactKey) -> Vec<FactKey> {
-    let mut watchers = store.watchers_of_fact(fact).to_vec();
-    let mut seen_watchers: HashSet<_> = watchers.iter().copied().collect();
-    let (mut seen_vars, mut seen_facts): (HashSet<_>, HashSet<_>) =
-        ([Lit::TRUE.var].into(), [fact].into());
-    let (mut facts, mut next) = (Vec::new(), 0);
-    while let Some(watcher) = watchers.get(next).map(|&id| &store.network()[id]) {
-        next += 1;
-        if let Some(key) = watcher.origin.fact.filter(|&key| seen_facts.insert(key)) {
+    let mut queue: VecDeque<_> = store.watchers_of_fact(fact).iter().copied().collect();
+    let mut seen_watchers = HashSet::new();
+    let mut seen_vars: HashSet<_> = [Lit::TRUE.var].into();
+    let mut seen_facts: HashSet<_> = [fact].into();
+    let mut facts = Vec::new();
+    while let Some(id) = queue.pop_front() {
+        if !seen_watchers.insert(id) {
+            continue;
+        }
+        let watcher = &store.watchers()[id];
+        if let Some(key) = watcher.origin.fact
+            && seen_facts.insert(key)
+        {
             facts.push(key);
             // A fact's watchers come and go together, so it links their variables too.
-            watchers.extend(
-                store
-                    .watchers_of_fact(key)
-                    .iter()
-                    .filter(|&&id| seen_watchers.insert(id)),
-            );
+            queue.extend(store.watchers_of_fact(key));
         }
-        for var in watcher
-            .rule
-            .variables()
-            .into_iter()
-            .filter(|&var| seen_vars.insert(var))
-        {
-            watchers.extend(
-                store
-                    .watchers_of(var)
-                    .filter(|&id| seen_watchers.insert(id)),
-            );
+        for var in watcher.rule.variables() {
+            if seen_vars.insert(var) {
+                queue.extend(store.watchers_of(var));
+            }
         }
     }
     facts

@@ -1,11 +1,12 @@
 //! A store together with what is known of its readings, kept in step and shared between clones until one changes.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::base::Budget;
 use crate::readings::{Readings, Stuck};
 use crate::store::{Set, Stop, Store, Var};
 
+#[derive(Default)]
 pub(super) struct Engine {
     pub budget: Budget,
     store: Arc<Store>,
@@ -15,36 +16,22 @@ pub(super) struct Engine {
     readings: Mutex<Arc<Readings>>,
 }
 
-impl Default for Engine {
-    fn default() -> Self {
-        let budget = Budget::default();
-        Self {
-            budget,
-            store: Arc::default(),
-            stop: None,
-            readings: Mutex::default(),
-        }
-    }
-}
-
 impl Clone for Engine {
     fn clone(&self) -> Self {
-        let readings = Mutex::new(
-            self.readings
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .clone(),
-        );
         Self {
             budget: self.budget.clone(),
             store: self.store.clone(),
             stop: self.stop.clone(),
-            readings,
+            readings: Mutex::new(self.readings().clone()),
         }
     }
 }
 
 impl Engine {
+    fn readings(&self) -> MutexGuard<'_, Arc<Readings>> {
+        self.readings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub(super) fn store(&self) -> &Store {
         &self.store
     }
@@ -63,10 +50,8 @@ impl Engine {
         let store = Arc::make_mut(&mut self.store);
         self.stop = store.propagate().err();
         store.take_touched(touched);
-        let readings = self
-            .readings
-            .get_mut()
-            .unwrap_or_else(PoisonError::into_inner);
+        let readings = self.readings.get_mut();
+        let readings = readings.unwrap_or_else(PoisonError::into_inner);
         Arc::make_mut(readings).notice(touched.iter().map(|(var, _)| *var));
     }
 
@@ -79,7 +64,7 @@ impl Engine {
             Some(Stop::Failed { .. }) => Ok(None),
             Some(Stop::Fault(fault)) => Err(fault.clone().into()),
             None => {
-                let mut readings = self.readings.lock().unwrap_or_else(PoisonError::into_inner);
+                let mut readings = self.readings();
                 ask(Arc::make_mut(&mut readings), &self.store, &self.budget).map(Some)
             }
         }

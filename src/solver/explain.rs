@@ -8,15 +8,19 @@ use std::fmt;
 use hashbrown::HashMap;
 
 use super::language::Compiler;
-use super::{Reading, Solver};
+use super::{Fact, Reading, Solver};
 use crate::base::{FactId, Result, text};
 use crate::readings::Count;
-use crate::store::{FactKey, Lit, Origin, Removal, Stop, Var};
+use crate::store::{FactKey, Lit, Origin, Removal, Stop, Store, Var};
 
 /// An explanation keeps the steps nearest to its conclusion, and no more than these.
 const MOST_STEPS: usize = 200;
 /// Prose shows this many steps from each end.
 const SHOWN_STEPS: usize = 6;
+/// The time of the removal that would have emptied a domain.
+const FAILURE: u64 = u64::MAX;
+const BY_CASES: &str =
+    "No single rule shows it, but every way to choose what is still open breaks one.";
 
 /// Where a fact stands among the readings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -122,6 +126,13 @@ impl fmt::Display for Explanation {
     }
 }
 
+/// A removal that an explanation shows, with the time and variable of each that it relies on.
+struct Link {
+    var: Var,
+    removal: Removal,
+    premises: Vec<(u64, Var)>,
+}
+
 /// A copy of the solver with one more fact in it, which may have left no reading.
 struct Supposition {
     solver: Solver,
@@ -156,18 +167,14 @@ impl Solver {
             return holding.refute(Verdict::Excluded);
         }
         // A unification has no negation to try, but one that has been told is forced by itself.
-        if let Some(told) = self
-            .facts()
-            .into_iter()
-            .find(|told| lit.is_err() && told.text().trim() == fact)
+        let is_this = |told: &&Fact| told.text().trim() == fact;
+        if lit.is_err()
+            && let Some(told) = self.facts().into_iter().find(is_this)
         {
-            let (facts, prose) = (
-                vec![told.id()],
-                format!("`{fact}` must hold, because of {told}."),
-            );
+            let prose = format!("`{fact}` must hold, because of {told}.");
             return Ok(Explanation {
                 verdict: Verdict::Forced,
-                facts,
+                facts: vec![told.id()],
                 steps: Vec::new(),
                 example: None,
                 counterexample: None,
@@ -198,72 +205,80 @@ impl Solver {
         })
     }
 
-    /// The removals that `last` rely on, as steps. `supposed` is the fact under trial.
-    fn derive(&self, last: Vec<(Var, Removal)>, supposed: FactKey) -> Vec<Inference> {
-        let store = self.store();
-        let mut found: Vec<_> = last
-            .into_iter()
-            .take(MOST_STEPS)
-            .map(|(var, removal)| (var, removal, Vec::new()))
-            .collect();
-        let mut next = 0;
-        while let Some((var, removal, _)) = found.get(next) {
-            let premises = store.premises(*var, removal);
-            found[next].2 = premises
-                .iter()
-                .map(|(var, removal)| (removal.time, *var))
-                .collect();
-            for (var, removal) in premises {
-                if found.len() < MOST_STEPS
-                    && !found.iter().any(|seen| seen.0 == var && seen.1 == *removal)
-                {
-                    found.push((var, removal.clone(), Vec::new()));
+    /// The removals nearest to `last` that it relies on, oldest first.
+    fn chain(&self, mut last: Vec<(Var, Removal)>) -> Vec<Link> {
+        last.truncate(MOST_STEPS);
+        let (mut found, mut chain) = (last, Vec::new());
+        while let Some((var, removal)) = found.get(chain.len()).cloned() {
+            let mut premises = Vec::new();
+            for (other, premise) in self.store().premises(var, &removal) {
+                premises.push((premise.time, other));
+                let step = (other, premise.clone());
+                if found.len() < MOST_STEPS && !found.contains(&step) {
+                    found.push(step);
                 }
             }
-            next += 1;
+            chain.push(Link {
+                var,
+                removal,
+                premises,
+            });
         }
-        found.sort_by_key(|(var, removal, _)| (removal.time, *var));
-        let positions: HashMap<_, _> = found
-            .iter()
-            .enumerate()
-            .map(|(at, (var, removal, _))| ((removal.time, *var), at))
-            .collect();
-        let step = |(var, removal, premises): &(Var, Removal, Vec<_>)| {
-            let fact = store.network()[removal.watcher].origin.fact;
+        chain.sort_by_key(|link| (link.removal.time, link.var));
+        chain
+    }
+
+    /// The steps that lead to `last`. `supposed` is the fact under trial.
+    fn derive(&self, last: Vec<(Var, Removal)>, supposed: FactKey) -> Vec<Inference> {
+        let (store, chain) = (self.store(), self.chain(last));
+        let keys = chain.iter().map(|link| (link.removal.time, link.var));
+        let positions: HashMap<_, _> = keys.zip(0..).collect();
+        let step = |link: &Link| {
+            let (var, removal) = (link.var, &link.removal);
+            let fact = store.watchers()[removal.watcher].origin.fact;
             let effect = self.clause(
                 &!var.among(removal.values.clone()),
                 ["must be", "cannot be"],
             );
-            let ending = if removal.time == u64::MAX {
-                ". That is a contradiction."
-            } else {
-                ""
-            };
-            let cause = self.cause(*var, removal, supposed);
+            let mut prose = format!("{effect}: {}", self.cause(var, removal, supposed));
+            let is_failure = removal.time == FAILURE;
+            if is_failure {
+                prose += ". That is a contradiction.";
+            }
             // That a told condition holds goes without saying, if some step follows from it.
-            let is_restated =
-                store.is_helper(*var) && premises.is_empty() && found.len() > 1 && fact.is_some();
+            let is_restated = store.is_helper(var)
+                && link.premises.is_empty()
+                && chain.len() > 1
+                && fact.is_some();
+            let told = fact.filter(|&key| key != supposed);
+            let shown = link.premises.iter().filter_map(|key| positions.get(key));
             Inference {
-                name: self.name(*var),
-                removed: self.value_names(*var, &removal.values),
-                watcher: self.watcher_kind(removal.watcher, *var),
-                fact: fact
-                    .filter(|&key| key != supposed)
-                    .map(|key| self.ledger.facts[key].id()),
-                premises: premises
-                    .iter()
-                    .filter_map(|premise| positions.get(premise).copied())
-                    .collect(),
-                prose: format!("{effect}: {cause}{ending}"),
-                is_telling: (self.given_name(*var).is_some() && !is_restated)
-                    || removal.time == u64::MAX,
+                name: self.name(var),
+                removed: self.value_names(var, &removal.values),
+                watcher: self.watcher_kind(removal.watcher, var),
+                fact: told.map(|key| self.id_of(key)),
+                premises: shown.copied().collect(),
+                prose,
+                is_telling: (self.given_name(var).is_some() && !is_restated) || is_failure,
             }
         };
-        found.iter().map(step).collect()
+        chain.iter().map(step).collect()
     }
 }
 
 impl Supposition {
+    /// The best reading that is left, which is also added to `prose`.
+    fn illustrate(&self, verb: &str, prose: &mut String) -> Result<Option<Reading>> {
+        let best = self.solver.best()?.next();
+        if let Some(reading) = &best {
+            *prose += &match &self.count {
+                count if *count == 1 => format!("\n  It {verb} in 1 reading: {reading}"),
+                count => format!("\n  It {verb} in {count} readings, such as: {reading}"),
+            };
+        }
+        Ok(best)
+    }
+
     /// Explains why this leaves no reading.
     fn refute(self, verdict: Verdict) -> Result<Explanation> {
         let Self {
@@ -278,43 +293,21 @@ impl Supposition {
         let mut direct = solver.clone();
         direct.engine.store_mut().set_suspended([key], true);
         direct.settle();
-        let gone = |solver: &Solver, lit: &Lit| -> Vec<_> {
-            let removals = solver
-                .store()
-                .removals(lit.var)
-                .filter(|removal| removal.values.intersects(&lit.set));
-            removals.map(|removal| (lit.var, removal.clone())).collect()
+        let (modal, supposition) = match verdict {
+            Verdict::Forced => ("must", "Suppose that it did not:"),
+            _ => ("cannot", "Suppose that it did:"),
         };
-        let (steps, lead) = match (
-            lit.filter(|lit| !lit.is_possible(direct.store())),
-            solver.engine.stop(),
-        ) {
-            (Some(lit), _) => (direct.derive(gone(&direct, &lit), key), None),
-            (None, Some(Stop::Failed { watcher, needs })) => {
-                let failure = Removal::new(
-                    &solver.store().declared_domain(needs.var) - &needs.set,
-                    *watcher,
-                    u64::MAX,
-                );
-                let steps = solver.derive(
-                    [vec![(needs.var, failure)], gone(&solver, needs)].concat(),
-                    key,
-                );
-                (
-                    steps,
-                    Some(if verdict == Verdict::Forced {
-                        "Suppose that it did not:"
-                    } else {
-                        "Suppose that it did:"
-                    }),
-                )
-            }
-            _ => (
-                Vec::new(),
-                Some(
-                    "No single rule shows it, but every way to choose what is still open breaks one.",
-                ),
-            ),
+        let (steps, lead) = if let Some(lit) = lit
+            && !lit.is_possible(direct.store())
+        {
+            (direct.derive(gone(direct.store(), &lit), key), None)
+        } else if let Some(Stop::Failed { watcher, needs }) = solver.engine.stop() {
+            let refused = &solver.store().declared_domain(needs.var) - &needs.set;
+            let mut last = vec![(needs.var, Removal::new(refused, *watcher, FAILURE))];
+            last.extend(gone(solver.store(), needs));
+            (solver.derive(last, key), Some(supposition))
+        } else {
+            (Vec::new(), Some(BY_CASES))
         };
 
         let cited: Vec<_> = blame.facts.iter().map(|&key| solver.cite(key)).collect();
@@ -323,15 +316,8 @@ impl Supposition {
         } else {
             format!("because of {}", text::list(&cited, "and"))
         };
-        let modal = if verdict == Verdict::Forced {
-            "must"
-        } else {
-            "cannot"
-        };
-        let mut lines = vec![format!(
-            "`{}` {modal} hold, {grounds}.",
-            solver.ledger.facts[key].text()
-        )];
+        let fact = solver.ledger.facts[key].text();
+        let mut lines = vec![format!("`{fact}` {modal} hold, {grounds}.")];
         match solver.diagnosis() {
             Some(diagnosis) => lines.push(format!("There is no reading at all: {diagnosis}")),
             None if steps.is_empty() && lead.is_none() => {
@@ -339,20 +325,22 @@ impl Supposition {
             }
             None => lines.extend(lead.map(String::from).into_iter().chain(numbered(&steps))),
         }
-        let facts = blame
-            .facts
-            .iter()
-            .map(|&key| solver.ledger.facts[key].id())
-            .collect();
         Ok(Explanation {
             verdict,
-            facts,
+            facts: blame.facts.iter().map(|&key| solver.id_of(key)).collect(),
             steps,
             example: None,
             counterexample: None,
             prose: lines.join("\n"),
         })
     }
+}
+
+/// The removals that took values of `lit`.
+fn gone(store: &Store, lit: &Lit) -> Vec<(Var, Removal)> {
+    let removals = store.removals(lit.var);
+    let taking = removals.filter(|removal| removal.values.intersects(&lit.set));
+    taking.map(|removal| (lit.var, removal.clone())).collect()
 }
 
 fn numbered(steps: &[Inference]) -> Vec<String> {
@@ -363,41 +351,22 @@ fn numbered(steps: &[Inference]) -> Vec<String> {
         .collect();
     if lines.len() > 2 * SHOWN_STEPS + 1 {
         let hidden = SHOWN_STEPS..lines.len() - SHOWN_STEPS;
-        lines.splice(
-            hidden.clone(),
-            [format!("  … {} more steps …", hidden.len())],
-        );
+        let gap = format!("  … {} more steps …", hidden.len());
+        lines.splice(hidden, [gap]);
     }
     lines
 }
 
 fn open(fact: &str, holding: &Supposition, failing: Option<&Supposition>) -> Result<Explanation> {
-    let mut prose = format!(
-        "`{fact}` {}.",
-        if failing.is_some() {
-            "is still open: no fact decides it"
-        } else {
-            "can hold"
-        }
-    );
-    let mut side =
-        |side: &Supposition, verb: &str| -> Result<_> {
-            let reading = side.solver.best()?.next();
-            let (noun, example) = if side.count == 1 {
-                ("reading", ":")
-            } else {
-                ("readings", ", such as:")
-            };
-            prose.extend(reading.iter().map(|reading| {
-                format!("\n  It {verb} in {} {noun}{example} {reading}", side.count)
-            }));
-            Ok(reading)
-        };
-    let example = side(holding, "holds")?;
-    let counterexample = failing
-        .map(|failing| side(failing, "fails"))
-        .transpose()?
-        .flatten();
+    let mut prose = match failing {
+        Some(_) => format!("`{fact}` is still open: no fact decides it."),
+        None => format!("`{fact}` can hold."),
+    };
+    let example = holding.illustrate("holds", &mut prose)?;
+    let counterexample = match failing {
+        Some(failing) => failing.illustrate("fails", &mut prose)?,
+        None => None,
+    };
     Ok(Explanation {
         verdict: Verdict::Open,
         facts: Vec::new(),

@@ -43,11 +43,11 @@ impl Fact {
 /// The fact as messages cite it: by its number, its text and its source.
 impl fmt::Display for Fact {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let source = self
-            .source()
-            .map(|source| format!(", from {source}"))
-            .unwrap_or_default();
-        write!(f, "fact {} (`{}`{source})", self.id, self.text.trim())
+        write!(f, "fact {} (`{}`", self.id, self.text.trim())?;
+        if let Some(source) = self.source() {
+            write!(f, ", from {source}")?;
+        }
+        f.write_str(")")
     }
 }
 
@@ -84,20 +84,13 @@ impl Solver {
         source: Option<&str>,
         post: impl FnOnce(&mut S, &mut Store) -> Result<()>,
     ) -> Result<FactId> {
-        self.try_fact(
-            text,
-            source,
-            |Compiler {
-                 store, structures, ..
-             }| {
-                let missing = || {
-                    Error::unknown(format!(
-                        "this solver has nothing that `{text}` could be about"
-                    ))
-                };
-                post(structures.author(store).ok_or_else(missing)?, store)
-            },
-        )
+        self.try_fact(text, source, |compiler| {
+            let Some(structure) = compiler.structures.author(compiler.store) else {
+                let message = format!("this solver has nothing that `{text}` could be about");
+                return Err(Error::unknown(message));
+            };
+            post(structure, compiler.store)
+        })
     }
 
     pub(super) fn try_fact(
@@ -120,18 +113,19 @@ impl Solver {
                 Err(stuck) => Err(self.stuck(stuck)),
             }
         });
-        let is_exact = verdict.inspect_err(|error| {
+        if let Err(error) = &verdict {
             self.trace(Moment::Refused(key, error));
             self.drop_fact(key);
             self.engine.settle(&mut changed);
             self.trace(Moment::Dropped);
-        })?;
+        }
+        let is_exact = verdict?;
         self.changed = Arc::new(changed);
         let ledger = Arc::make_mut(&mut self.ledger);
         ledger.accepted += 1;
         ledger.facts[key].is_exact = is_exact;
         self.trace(Moment::Accepted(key));
-        Ok(self.ledger.facts[key].id)
+        Ok(self.id_of(key))
     }
 
     /// Enters a fact and posts its watchers, but does not propagate.
@@ -144,22 +138,18 @@ impl Solver {
         let key = self.engine.store_mut().new_fact();
         let ledger = Arc::make_mut(&mut self.ledger);
         let id = FactId::new(ledger.accepted + 1, key);
-        ledger.facts.insert(
-            key,
-            Fact {
-                id,
-                text: text.into(),
-                source: source.map(Box::from),
-                is_exact: true,
-            },
-        );
-        (
-            key,
-            post(&mut self.compiler(Origin {
-                fact: Some(key),
-                ..Origin::default()
-            })),
-        )
+        let fact = Fact {
+            id,
+            text: text.into(),
+            source: source.map(Box::from),
+            is_exact: true,
+        };
+        ledger.facts.insert(key, fact);
+        let origin = Origin {
+            fact: Some(key),
+            ..Origin::default()
+        };
+        (key, post(&mut self.compiler(origin)))
     }
 
     /// Takes back any live fact, in place. The cost follows what the fact touched, not how many came after it.
@@ -190,10 +180,9 @@ impl Solver {
             };
             self.structures.get_mut(author).forget(key, store);
         }
-        store
-            .variables_of(key)
-            .iter()
-            .for_each(|var| drop(ledger.conditions.remove(var)));
+        for var in store.variables_of(key) {
+            ledger.conditions.remove(var);
+        }
         store.retract(key);
         ledger.facts.remove(key);
     }
@@ -205,12 +194,14 @@ impl Solver {
         *accepted = number.min(u64::MAX / 2).max(*accepted);
     }
 
+    pub(super) fn id_of(&self, key: FactKey) -> FactId {
+        self.ledger.facts[key].id
+    }
+
     /// A live fact.
     pub fn fact(&self, id: FactId) -> Option<&Fact> {
-        self.ledger
-            .facts
-            .get(id.key.into())
-            .filter(|fact| fact.id == id)
+        let fact = self.ledger.facts.get(id.key.into());
+        fact.filter(|fact| fact.id == id)
     }
 
     /// The live facts, oldest first.

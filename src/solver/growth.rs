@@ -29,14 +29,11 @@ impl Solver {
         // With no reading left, even a fact that says nothing is refused, and for the same reasons.
         let mut copy = self.clone().untraced();
         let (nothing, ()) = copy.open_fact("", None, |_| ());
-        let blamed = copy
-            .blame(nothing)
-            .map(|blame| blame.facts)
-            .unwrap_or_default();
-        blamed
-            .into_iter()
-            .map(|key| self.ledger.facts[key].clone())
-            .collect()
+        let Ok(blame) = copy.blame(nothing) else {
+            return Vec::new();
+        };
+        let blamed = blame.facts.iter();
+        blamed.map(|&key| self.ledger.facts[key].clone()).collect()
     }
 
     /// Of the heaviest readings, the one with the lowest rank for the first variable of `order`, then the second, and
@@ -55,13 +52,9 @@ impl Solver {
                 }
                 let mut trial = settled.clone();
                 trial.narrow(lower);
-                match trial
-                    .best()?
-                    .next()
-                    .filter(|other| other.log_weight() > log_weight - TOLERANCE)
-                {
-                    Some(other) => best = other,
-                    None => break,
+                match trial.best()?.next() {
+                    Some(other) if other.log_weight() > log_weight - TOLERANCE => best = other,
+                    _ => break,
                 }
             }
             if !settled.store().domain(var).is_single() {

@@ -36,6 +36,7 @@ pub use reading::Reading;
 pub(crate) use structure::{Candidate, Structure};
 use trace::{Moment, Tracer};
 
+use crate::base::picture::Picture;
 use crate::base::{Budget, Limits, Result};
 use crate::store::{FactKey, Lit, Origin, Set, Store, Var};
 
@@ -71,6 +72,19 @@ struct Structures(Vec<Arc<dyn Structure>>);
 impl Structures {
     fn iter(&self) -> impl Iterator<Item = &dyn Structure> {
         self.0.iter().map(|structure| &**structure)
+    }
+
+    /// The first answer that some structure gives.
+    fn find<T>(&self, ask: impl FnMut(&dyn Structure) -> Option<T>) -> Option<T> {
+        self.iter().find_map(ask)
+    }
+
+    fn value_name(&self, var: Var, value: u32) -> Option<String> {
+        self.find(|structure| structure.value_name(var, value))
+    }
+
+    fn pictures(&self) -> Vec<Picture> {
+        self.iter().filter_map(Structure::picture).collect()
     }
 
     fn get_mut(&mut self, author: usize) -> &mut dyn Structure {
@@ -180,13 +194,12 @@ impl Solver {
     pub(crate) fn add_rule<S: Structure>(&mut self, text: &str, note: u32) -> Result<()> {
         let author = self.structures.position::<S>().unwrap_or_default() as u16;
         self.trace(Moment::Start);
-        let posted = self
-            .compiler(Origin {
-                fact: None,
-                author,
-                note,
-            })
-            .post(text);
+        let origin = Origin {
+            fact: None,
+            author,
+            note,
+        };
+        let posted = self.compiler(origin).post(text);
         self.settle();
         self.trace(Moment::Grown);
         posted

@@ -23,12 +23,11 @@ impl Solver {
     /// If the problem has no such path, and as for [`count`](Self::count).
     pub fn values(&self, path: &str) -> Result<Vec<String>> {
         let path = text::normalise(path.trim());
-        let mut answers = self.survey(|survey| {
-            self.structures
-                .iter()
-                .filter_map(|structure| structure.values(&path, survey).transpose())
-                .collect::<Vec<_>>()
+        let mut answers: Vec<_> = self.survey(|survey| {
+            let answer = |structure: &dyn Structure| structure.values(&path, survey).transpose();
+            self.structures.iter().filter_map(answer).collect()
         })?;
+        // One structure's complaint must not hide another's answer.
         answers.sort_by_key(Result::is_err);
         let mut values = answers.into_iter().next().unwrap_or_else(|| {
             Err(Error::unknown(format!("there is no path `{path}`"))
@@ -77,23 +76,22 @@ impl Solver {
     /// The constraints that still wait to learn more, each as its author wrote it.
     pub fn waiting(&self) -> Vec<String> {
         let (store, mut seen) = (self.store(), HashSet::new());
-        let network = store.network();
+        let watchers = store.watchers();
         // A forest's guards, and those that define a condition, are nobody's constraint.
-        let is_structural = |id| matches!(network[id].rule, Rule::Guard { var, .. } if store.kind(var) != Kind::Rank);
-        let mut ids: Vec<_> = network
-            .ids()
-            .filter(|&id| !is_structural(id) && network.is_waiting(id, store))
-            .collect();
-        ids.sort_by_key(|&id| {
-            network[id]
-                .origin
-                .fact
-                .map(|key| self.ledger.facts[key].id())
-        });
-        ids.into_iter()
-            .map(|id| self.describe(id))
-            .filter(|text| seen.insert(text.clone()))
-            .collect()
+        let is_structural = |id| match watchers[id].rule {
+            Rule::Guard { var, .. } => store.kind(var) != Kind::Rank,
+            _ => false,
+        };
+        let is_waiting = |&id: &_| !is_structural(id) && watchers.is_waiting(id, store);
+        let mut ids: Vec<_> = watchers.ids().filter(is_waiting).collect();
+        ids.sort_by_key(|&id| watchers[id].origin.fact.map(|key| self.id_of(key)));
+        let mut texts = Vec::new();
+        for text in ids.into_iter().map(|id| self.describe(id)) {
+            if seen.insert(text.clone()) {
+                texts.push(text);
+            }
+        }
+        texts
     }
 
     /// Why a sentence has no reading, such as a word that the grammar lacks. `None` if nothing is known to be wrong.

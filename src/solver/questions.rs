@@ -56,6 +56,15 @@ struct Chosen<'a> {
     mass: f64,
 }
 
+impl Chosen<'_> {
+    /// Whether a candidate of the same imbalance holds in the same readings, or in just the others.
+    fn splits_like(&self, candidate: &Candidate, survey: Survey<'_>) -> bool {
+        let (either, _) = survey.share(&[&candidate.any_of[..], &self.candidate.any_of].concat());
+        let masses_add_up = (self.mass + candidate.mass - 1.0).abs() < TOLERANCE;
+        either == self.count || (masses_add_up && either == survey.count())
+    }
+}
+
 /// How far from an even split, in steps of the tolerance.
 fn imbalance(mass: f64) -> u64 {
     ((mass.min(1.0) - 0.5).abs() / TOLERANCE).round() as u64
@@ -73,52 +82,39 @@ impl Solver {
                 return Vec::new();
             }
             let mut proposed = vec![Vec::new(); self.structures.0.len()];
-            self.structures
-                .iter()
-                .zip(&mut proposed)
-                .for_each(|(structure, own)| structure.propose(survey, own));
+            for (structure, candidates) in self.structures.iter().zip(&mut proposed) {
+                structure.propose(survey, candidates);
+            }
             let readable = choose(survey, &proposed, limit, |author, key| {
                 self.structures.0[author].ask(key)
             });
             if !readable.is_empty() || limit == 0 {
                 return readable;
             }
-            choose(
-                survey,
-                &[self.rank_candidates(survey)],
-                limit,
-                |_, [var, rank]| {
-                    let (name, alternative) =
-                        (self.name(Var(var)), self.value_name(Var(var), rank));
-                    (
-                        format!("rank {name} = {rank}"),
-                        format!("is {name} alternative {alternative}?"),
-                    )
-                },
-            )
+            let ask_rank = |_, [var, rank]: [u32; 2]| {
+                let (name, alternative) = (self.name(Var(var)), self.value_name(Var(var), rank));
+                let prompt = format!("is {name} alternative {alternative}?");
+                (format!("rank {name} = {rank}"), prompt)
+            };
+            choose(survey, &[self.rank_candidates(survey)], limit, ask_rank)
         })
     }
 
     fn rank_candidates(&self, survey: Survey<'_>) -> Vec<Candidate> {
         let store = survey.store();
         let mut candidates = Vec::new();
-        for var in store
-            .variables()
-            .filter(|&var| matches!(store.kind(var), Kind::Rank | Kind::Node))
-        {
+        let is_choice = |&var: &Var| matches!(store.kind(var), Kind::Rank | Kind::Node);
+        for var in store.variables().filter(is_choice) {
             let ranks = survey.spread(var).values;
-            if ranks.len() > 1 && self.given_name(var).is_some() {
-                let candidate = |&(rank, mass): &(u32, f64)| Candidate {
+            if ranks.len() <= 1 || self.given_name(var).is_none() {
+                continue;
+            }
+            for (rank, mass) in ranks.into_iter().filter(|&(rank, _)| rank != ABSENT) {
+                candidates.push(Candidate {
                     any_of: smallvec![var.is(rank)],
                     mass,
                     key: [var.0, rank],
-                };
-                candidates.extend(
-                    ranks
-                        .iter()
-                        .filter(|(rank, _)| *rank != ABSENT)
-                        .map(candidate),
-                );
+                });
             }
         }
         candidates
@@ -131,41 +127,31 @@ fn choose(
     limit: usize,
     ask: impl Fn(usize, [u32; 2]) -> (String, String),
 ) -> Vec<Question> {
-    let mut ranked: Vec<(usize, &Candidate)> = proposed
-        .iter()
-        .enumerate()
-        .flat_map(|(author, own)| own.iter().map(move |candidate| (author, candidate)))
-        .collect();
+    let mut ranked: Vec<(usize, &Candidate)> = Vec::new();
+    for (author, candidates) in proposed.iter().enumerate() {
+        ranked.extend(candidates.iter().map(|candidate| (author, candidate)));
+    }
     ranked.sort_by_cached_key(|(_, candidate)| {
         (imbalance(candidate.mass), candidate.mass > 1.0 - TOLERANCE)
     });
     let total = survey.count();
-    // Each comparison is a pass over the graph. Once these are used up, a tie is taken for a repeat.
-    let mut comparisons = limit.saturating_mul(3);
+    // Finding a repeat costs a pass over the graph. Past this many, a tie is taken for one.
+    let mut repeats_left = limit.saturating_mul(3);
     let mut chosen: Vec<Chosen<'_>> = Vec::new();
     for (author, candidate) in ranked {
         let looks_certain = candidate.mass > 1.0 - TOLERANCE;
         if chosen.len() == limit || (looks_certain && !chosen.is_empty()) {
             break;
         }
-        let is_repeat = |other: &Chosen<'_>| {
-            if imbalance(other.candidate.mass) != imbalance(candidate.mass) {
-                return false;
-            }
-            let Some(left) = comparisons.checked_sub(1) else {
-                return true;
-            };
-            let (either, _) =
-                survey.share(&[&candidate.any_of[..], &other.candidate.any_of].concat());
-            let is_opposite =
-                either == total && (other.mass + candidate.mass - 1.0).abs() < TOLERANCE;
-            let is_repeat = either == other.count || is_opposite;
-            comparisons = if is_repeat { left } else { comparisons };
-            is_repeat
+        if looks_certain && survey.is_certain(&candidate.any_of) {
+            continue;
+        }
+        let repeats = |other: &Chosen<'_>| {
+            imbalance(other.candidate.mass) == imbalance(candidate.mass)
+                && (repeats_left == 0 || other.splits_like(candidate, survey))
         };
-        if (looks_certain && survey.is_certain(&candidate.any_of))
-            || chosen.iter().rev().take(4).any(is_repeat)
-        {
+        if chosen.iter().rev().take(4).any(repeats) {
+            repeats_left = repeats_left.saturating_sub(1);
             continue;
         }
         let (count, mass) = survey.share(&candidate.any_of);
@@ -179,18 +165,13 @@ fn choose(
         }
     }
     chosen.sort_by_key(|chosen| imbalance(chosen.mass));
-    let question = |Chosen {
-                        author,
-                        candidate,
-                        count,
-                        mass,
-                    }: Chosen<'_>| {
-        let (fact, prompt) = ask(author, candidate.key);
+    let question = |chosen: Chosen<'_>| {
+        let (fact, prompt) = ask(chosen.author, chosen.candidate.key);
         Question {
             fact,
             prompt,
-            count,
-            mass,
+            count: chosen.count,
+            mass: chosen.mass,
         }
     };
     chosen.into_iter().map(question).collect()

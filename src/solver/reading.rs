@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Solver, Structure, Structures};
+use super::{Solver, Structures};
 use crate::base::{Result, Tree};
 use crate::readings::{Assignment, Count, Ranking, Readings, Whole};
 
@@ -18,16 +18,13 @@ pub struct Reading {
 impl Reading {
     /// The tree, if the problem is a sentence.
     pub fn tree(&self) -> Option<Tree> {
-        self.structures
-            .iter()
-            .find_map(|structure| structure.tree(&self.assignment))
+        self.structures.find(|it| it.tree(&self.assignment))
     }
 
     /// The value of a path in this reading, or `None` if the reading has no such path.
     pub fn value(&self, path: &str) -> Option<String> {
         self.structures
-            .iter()
-            .find_map(|structure| structure.value_in(path, &self.assignment))
+            .find(|it| it.value_in(path, &self.assignment))
     }
 
     /// The natural logarithm of the product of its weights: those of its alternatives and of the soft facts it meets.
@@ -47,16 +44,9 @@ impl Reading {
 
 impl fmt::Display for Reading {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let texts = self
-            .structures
-            .iter()
-            .map(|structure| Structure::text(structure, &self.assignment));
-        f.write_str(
-            &texts
-                .filter(|text| !text.is_empty())
-                .collect::<Vec<_>>()
-                .join(" "),
-        )
+        let texts = self.structures.iter().map(|it| it.text(&self.assignment));
+        let texts: Vec<_> = texts.filter(|text| !text.is_empty()).collect();
+        f.write_str(&texts.join(" "))
     }
 }
 

@@ -58,11 +58,10 @@ impl Store {
         then: Lit,
     ) -> WatcherId {
         let lits = self.clause(conditions.into_iter().map(|lit| !lit).chain([then]));
-        self.post(if let [only] = &*lits {
-            Rule::Require(only.clone())
-        } else {
-            Rule::Selection(lits)
-        })
+        match &*lits {
+            [only] => self.post(Rule::Require(only.clone())),
+            _ => self.post(Rule::Selection(lits)),
+        }
     }
 
     /// Makes `var` present exactly when one of `any_of` holds.
@@ -82,10 +81,8 @@ impl Store {
             return self.require(Lit::TRUE);
         }
         let unless = self.clause(conditions.into_iter().map(|lit| !lit));
-        self.post(Rule::Equal {
-            pair: [a, b],
-            unless,
-        })
+        let pair = [a, b];
+        self.post(Rule::Equal { pair, unless })
     }
 
     /// Once every argument has one value, `result` must lie in what `body` returns. A test has no result, and
@@ -111,11 +108,11 @@ impl Store {
         weight: f64,
     ) -> WatcherId {
         let mut all_of = self.clause(conditions.into_iter().map(|lit| !lit));
-        all_of.iter_mut().for_each(|lit| *lit = !&*lit);
-        self.post(Rule::Prefer {
-            all_of,
-            log_weight: log(weight),
-        })
+        for lit in &mut all_of {
+            *lit = !&*lit;
+        }
+        let log_weight = log(weight);
+        self.post(Rule::Prefer { all_of, log_weight })
     }
 
     /// Every soft selection between two names as one watcher: the logarithm of a weight for each pair of ranks, in
@@ -127,12 +124,8 @@ impl Store {
         columns: u32,
         log_weights: Arc<[f64]>,
     ) -> WatcherId {
-        debug_assert!(
-            a != b
-                && [a, b]
-                    .iter()
-                    .all(|&var| !self.declared_domain(var).contains(ABSENT))
-        );
+        let is_always_present = |var| !self.declared_domain(var).contains(ABSENT);
+        debug_assert!(a != b && is_always_present(a) && is_always_present(b));
         self.post(Rule::Affinity {
             pair: [a, b],
             columns,
@@ -186,6 +179,7 @@ impl Store {
         !self.any(lits.into_iter().map(|lit| !lit))
     }
 
+    /// Declares a helper that is present exactly when one of `any_of` holds.
     fn stand_for(&mut self, kind: Kind, any_of: Box<[Lit]>) -> Lit {
         let var = self.declare(kind, [ABSENT, 1].into_iter().collect());
         self.slots[var.index()].is_helper = true;
@@ -204,13 +198,15 @@ impl Store {
         }
     }
 
+    /// A disjunction of literals, in the form that a [`Rule`] keeps.
     fn clause(&mut self, lits: impl IntoIterator<Item = Lit>) -> Box<[Lit]> {
-        merged(
-            lits.into_iter()
-                .filter(|lit| !lit.set.is_empty())
-                .map(|lit| self.off_forest(lit))
-                .collect(),
-        )
+        let mut clause = Vec::new();
+        for lit in lits {
+            if !lit.set.is_empty() {
+                clause.push(self.off_forest(lit));
+            }
+        }
+        merged(clause)
     }
 
     fn table(
@@ -220,10 +216,9 @@ impl Store {
         cells: impl IntoIterator<Item = Set>,
         role: Role,
     ) -> WatcherId {
-        debug_assert!(
-            rank != value && self.kind(rank) == Kind::Rank && self.kind(value) != Kind::Node
-        );
-        let cells = self.network.keep(cells);
+        debug_assert!(rank != value && self.kind(rank) == Kind::Rank);
+        debug_assert!(self.kind(value) != Kind::Node);
+        let cells = self.watchers.keep(cells);
         self.post(Rule::Table {
             rank,
             value,
@@ -244,19 +239,16 @@ impl Store {
             touched: true,
         };
         // Only a fact's own variables fill gaps, so a structure may count on consecutive ids for the rest.
-        let var = match self.origin.fact.and_then(|_| self.free_slots.pop()) {
-            Some(var) => {
-                self.slots[var.index()] = Slot {
-                    touched: self.slots[var.index()].touched,
-                    ..slot
-                };
-                self.touch(var);
-                var
-            }
-            None => {
-                self.slots.push(slot);
-                Var(self.slots.len() as u32 - 1)
-            }
+        let var = if self.origin.fact.is_some()
+            && let Some(var) = self.free_slots.pop()
+        {
+            let touched = self.slots[var.index()].touched;
+            self.slots[var.index()] = Slot { touched, ..slot };
+            self.touch(var);
+            var
+        } else {
+            self.slots.push(slot);
+            Var(self.slots.len() as u32 - 1)
         };
         if let Some(fact) = self.origin.fact {
             self.facts[fact].variables.push(var);
@@ -267,22 +259,17 @@ impl Store {
 
     #[inline]
     pub(super) fn post(&mut self, rule: Rule) -> WatcherId {
-        let id = self
-            .network
-            .free
-            .pop()
-            .unwrap_or(WatcherId(self.network.watchers.len() as u32));
+        let unused = WatcherId(self.watchers.all.len() as u32);
+        let id = self.watchers.free.pop().unwrap_or(unused);
         let is_wakeful = !matches!(rule, Rule::Require(_));
         rule.for_each_variable(|var| {
             self.touch(var);
-            let Slot {
-                watchers, wakeful, ..
-            } = &mut self.slots[var.index()];
-            watchers.push(id);
+            let slot = &mut self.slots[var.index()];
+            slot.watchers.push(id);
             if is_wakeful {
-                let last = watchers.len() - 1;
-                watchers.swap(*wakeful as usize, last);
-                *wakeful += 1;
+                let last = slot.watchers.len() - 1;
+                slot.watchers.swap(slot.wakeful as usize, last);
+                slot.wakeful += 1;
             }
         });
         let watcher = Watcher {
@@ -292,9 +279,9 @@ impl Store {
             is_queued: true,
             is_suspect: false,
         };
-        match self.network.watchers.get_mut(id.index()) {
+        match self.watchers.all.get_mut(id.index()) {
             Some(old) => *old = watcher,
-            None => self.network.watchers.push(watcher),
+            None => self.watchers.all.push(watcher),
         }
         self.fresh.push_back(id);
         if let Some(fact) = self.origin.fact {

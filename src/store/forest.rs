@@ -53,20 +53,20 @@ impl Store {
         debug_assert!(self.origin.fact.is_none());
         let first = self.slots.len() as u32;
         let forest = &mut self.forest;
+        let old_alternatives = forest.daughter_ends.len() as u32;
         forest
             .alternative_ends
-            .resize(first as usize, forest.daughter_ends.len() as u32);
+            .resize(first as usize, old_alternatives);
         let old_daughters = forest.daughters.len();
         for alternatives in nodes {
             for daughters in alternatives {
-                forest
-                    .daughters
-                    .extend(daughters.into_iter().map(|daughter| Var(first + daughter)));
+                for daughter in daughters {
+                    forest.daughters.push(Var(first + daughter));
+                }
                 forest.daughter_ends.push(forest.daughters.len() as u32);
             }
-            forest
-                .alternative_ends
-                .push(forest.daughter_ends.len() as u32);
+            let end = forest.daughter_ends.len() as u32;
+            forest.alternative_ends.push(end);
         }
         let end = forest.end() as u32;
         debug_assert!(end > first, "a forest needs a root");
@@ -74,19 +74,18 @@ impl Store {
         forest.roots.push(root);
 
         let mut uses = vec![0; (end - first) as usize];
-        forest.daughters[old_daughters..]
-            .iter()
-            .for_each(|daughter| uses[(daughter.0 - first) as usize] += 1);
+        for daughter in &forest.daughters[old_daughters..] {
+            uses[(daughter.0 - first) as usize] += 1;
+        }
         let mut guards: Vec<Vec<Lit>> = uses.into_iter().map(Vec::with_capacity).collect();
         self.slots.reserve(guards.len());
         for node in (first..end).map(Var) {
             let arity = self.forest.arity(node);
-            let absent = if node == root {
-                Set::EMPTY
-            } else {
-                Set::one(ABSENT)
-            };
-            self.declare(Kind::Node, &Set::ranks(arity) | &absent);
+            let mut domain = Set::ranks(arity);
+            if node != root {
+                domain = &domain | &Set::one(ABSENT);
+            }
+            self.declare(Kind::Node, domain);
             for rank in 1..=arity {
                 for daughter in self.forest.daughters(node, rank) {
                     debug_assert!(*daughter < node);
@@ -99,12 +98,10 @@ impl Store {
             }
         }
         // Mothers first, so that one pass carries presence down from the root.
-        self.network.watchers.reserve(guards.len());
+        self.watchers.all.reserve(guards.len());
         for (node, any_of) in (first..end).map(Var).zip(guards).rev().skip(1) {
-            self.post(Rule::Guard {
-                var: node,
-                any_of: any_of.into(),
-            });
+            let any_of = any_of.into();
+            self.post(Rule::Guard { var: node, any_of });
         }
         Var(first)
     }

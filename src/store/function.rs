@@ -29,25 +29,23 @@ impl Function {
         watcher: WatcherId,
         value: impl Fn(Var) -> Option<u32>,
     ) -> Result<Option<Set>, Fault> {
-        let Some(values) = self
-            .arguments
-            .iter()
-            .map(|&var| value(var))
-            .collect::<Option<SmallVec<[u32; 4]>>>()
-        else {
-            return Ok(None);
-        };
+        let mut values: SmallVec<[u32; 4]> = SmallVec::new();
+        for &var in &self.arguments {
+            let Some(known) = value(var) else {
+                return Ok(None);
+            };
+            values.push(known);
+        }
         // The closure sees only a copy of its arguments, so a panic cannot leave the store half changed.
-        let outcome =
-            catch_unwind(AssertUnwindSafe(|| (self.body)(&values))).unwrap_or_else(|panic| {
-                let text = panic
-                    .downcast_ref::<String>()
-                    .map(String::as_str)
-                    .or(panic.downcast_ref::<&str>().copied());
-                Err(format!("it panicked: {}", text.unwrap_or("no message")))
-            });
-        outcome
-            .map(Some)
-            .map_err(|message| Fault { watcher, message })
+        let message = match catch_unwind(AssertUnwindSafe(|| (self.body)(&values))) {
+            Ok(Ok(allowed)) => return Ok(Some(allowed)),
+            Ok(Err(message)) => message,
+            Err(panic) => {
+                let formatted = panic.downcast_ref::<String>().map(String::as_str);
+                let text = formatted.or(panic.downcast_ref::<&str>().copied());
+                format!("it panicked: {}", text.unwrap_or("no message"))
+            }
+        };
+        Err(Fault { watcher, message })
     }
 }

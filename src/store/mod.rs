@@ -54,8 +54,9 @@ pub(crate) struct Origin {
     pub note: u32,
 }
 
+/// What a fact takes with it when it goes.
 #[derive(Clone, Debug, Default)]
-struct Fact {
+struct Holdings {
     watchers: SmallVec<[WatcherId; 2]>,
     variables: SmallVec<[Var; 2]>,
     /// A variable that is present while the fact holds, and the watcher that turns it off otherwise.
@@ -69,6 +70,7 @@ struct Slot {
     /// The first `wakeful` of these wake when the domain narrows. The rest only require a literal, which then stays true.
     watchers: SmallVec<[WatcherId; 6]>,
     wakeful: u32,
+    /// The newest entry of its list in [`Removals`].
     removals: u32,
     kind: Kind,
     is_helper: bool,
@@ -82,9 +84,9 @@ pub(crate) struct Store {
     pub origin: Origin,
     slots: Vec<Slot>,
     free_slots: Vec<Var>,
-    network: Watchers,
+    watchers: Watchers,
     removals: Removals,
-    facts: SlotMap<FactKey, Fact>,
+    facts: SlotMap<FactKey, Holdings>,
     forest: AndOrGraph,
     /// For each variable that has weights, where they start in `log_weights`.
     weight_starts: Vec<u32>,
@@ -94,7 +96,9 @@ pub(crate) struct Store {
     /// Watchers that have never run. Each runs only when `woken` is empty, so that its cascade stays in cache.
     fresh: VecDeque<WatcherId>,
     woken: VecDeque<WatcherId>,
+    /// A buffer for what one watcher needs.
     narrowings: Vec<Lit>,
+    /// Counts the runs of watchers, and so dates each removal.
     clock: u64,
     touched: Vec<(Var, Set)>,
     /// Variables from this index on are new since `touched` was last taken, and are not listed in it.
@@ -108,7 +112,7 @@ impl Default for Store {
             origin: Origin::default(),
             slots: Vec::new(),
             free_slots: Vec::new(),
-            network: Watchers::default(),
+            watchers: Watchers::default(),
             removals: Removals::default(),
             facts: SlotMap::default(),
             forest: AndOrGraph::default(),
@@ -153,8 +157,8 @@ impl Store {
     }
 
     #[inline]
-    pub(crate) fn network(&self) -> &Watchers {
-        &self.network
+    pub(crate) fn watchers(&self) -> &Watchers {
+        &self.watchers
     }
 
     pub(crate) fn forest(&self) -> &AndOrGraph {
@@ -196,9 +200,9 @@ impl Store {
         for (var, _) in &self.touched {
             self.slots[var.index()].touched = false;
         }
-        self.slots[self.first_new..]
-            .iter_mut()
-            .for_each(|slot| slot.touched = false);
+        for slot in &mut self.slots[self.first_new..] {
+            slot.touched = false;
+        }
         self.first_new = self.slots.len();
         into.clear();
         std::mem::swap(&mut self.touched, into);
@@ -207,7 +211,8 @@ impl Store {
     #[inline]
     fn touch(&mut self, var: Var) {
         let slot = &mut self.slots[var.index()];
-        if !std::mem::replace(&mut slot.touched, true) {
+        if !slot.touched {
+            slot.touched = true;
             self.touched.push((var, slot.domain.clone()));
         }
     }

@@ -1,6 +1,6 @@
 //! The propagation loop.
 
-use super::{Domains, Fault, Lit, Removal, Rule, Set, Store, Var, Watcher, WatcherId};
+use super::{Domains, Fault, Lit, Removal, Rule, Set, Store, Var, WatcherId};
 
 /// Why propagation stopped short. The watcher stays queued, so the store stops there until something is retracted.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ impl Store {
                 return Err(stop);
             }
             // Cleared only now, since a watcher need not wake itself.
-            self.network.watchers[id.index()].is_queued = false;
+            self.watchers[id].is_queued = false;
         }
         self.narrowings = narrowings;
         Ok(())
@@ -58,43 +58,33 @@ impl Store {
     /// A short cut for the commonest run: a table over one-word domains that does not fail. False if this is not one.
     #[inline(always)]
     fn run_small_table(&mut self, id: WatcherId) -> bool {
-        let Watcher {
-            rule:
-                Rule::Table {
-                    rank,
-                    value,
-                    ref cells,
-                    ..
-                },
-            is_live: true,
-            ..
-        } = self.network[id]
-        else {
-            return false;
-        };
-        match self
-            .network
-            .word_supports(cells, self.domain(rank), self.domain(value))
+        let watcher = &self.watchers[id];
+        if watcher.is_live
+            && self.journal.is_none()
+            && let Rule::Table {
+                rank, value, cells, ..
+            } = &watcher.rule
+            && let (ranks, values) = (self.domain(*rank), self.domain(*value))
+            && let Some([kept, allowed]) = self.watchers.word_supports(cells, ranks, values)
+            && kept != 0
         {
-            Some([kept @ 1..=u64::MAX, allowed]) if self.journal.is_none() => {
-                self.clock += 1;
-                self.narrow(rank, &Set::from_word(kept), id);
-                self.narrow(value, &Set::from_word(allowed), id);
-                true
-            }
-            _ => false,
+            let (rank, value) = (*rank, *value);
+            self.clock += 1;
+            self.narrow(rank, &Set::from_word(kept), id);
+            self.narrow(value, &Set::from_word(allowed), id);
+            return true;
         }
+        false
     }
 
     fn run(&mut self, watcher: WatcherId, narrowings: &mut Vec<Lit>) -> Result<(), Stop> {
-        if !self.network[watcher].is_live {
+        let watchers = &self.watchers;
+        if !watchers[watcher].is_live {
             return Ok(());
         }
-        self.network
-            .revise(watcher, self, narrowings)
-            .map_err(Stop::Fault)?;
-        if self.journal.is_some() && narrowings.is_empty() && self.network.is_waiting(watcher, self)
-        {
+        let revised = watchers.revise(watcher, self, narrowings);
+        revised.map_err(Stop::Fault)?;
+        if self.journal.is_some() && narrowings.is_empty() && watchers.is_waiting(watcher, self) {
             self.record(|| Step::Residuated(watcher));
         }
         self.clock += 1;
@@ -119,31 +109,34 @@ impl Store {
         self.touch(var);
         let slot = &mut self.slots[var.index()];
         let values = slot.domain.split_off(to);
-        slot.watchers[..slot.wakeful as usize]
-            .iter()
-            .for_each(|&id| self.network.wake(id, &mut self.woken));
+        for &id in &slot.watchers[..slot.wakeful as usize] {
+            self.watchers.wake(id, &mut self.woken);
+        }
         self.record(|| Step::Removed {
             var,
             values: values.clone(),
             watcher,
         });
-        self.removals.push_front(
-            &mut self.slots[var.index()].removals,
-            Removal::new(values, watcher, self.clock),
-        );
+        let newest = &mut self.slots[var.index()].removals;
+        let removal = Removal::new(values, watcher, self.clock);
+        self.removals.push_front(newest, removal);
     }
 
     /// Starts or stops keeping [`Step`]s.
     pub(crate) fn keep_journal(&mut self, keep: bool) {
-        self.journal = keep.then(|| self.journal.take().unwrap_or_default());
+        if keep {
+            self.journal.get_or_insert_default();
+        } else {
+            self.journal = None;
+        }
     }
 
     /// The steps since the last call. Ids are used again, so read them before posting or withdrawing more.
     pub(crate) fn take_journal(&mut self) -> Vec<Step> {
-        self.journal
-            .as_mut()
-            .map(std::mem::take)
-            .unwrap_or_default()
+        match &mut self.journal {
+            Some(journal) => std::mem::take(journal),
+            None => Vec::new(),
+        }
     }
 
     #[inline]

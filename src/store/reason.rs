@@ -50,17 +50,16 @@ impl Default for Removals {
 
 impl Removals {
     #[inline]
-    pub(super) fn push_front(&mut self, head: &mut u32, removal: Removal) {
-        let entry = Removal {
-            next: *head,
-            ..removal
-        };
+    pub(super) fn push_front(&mut self, head: &mut u32, mut removal: Removal) {
+        removal.next = *head;
         if self.free == NIL {
             *head = self.entries.len() as u32;
-            self.entries.push(entry);
+            self.entries.push(removal);
         } else {
             *head = self.free;
-            self.free = std::mem::replace(&mut self.entries[*head as usize], entry).next;
+            let entry = &mut self.entries[self.free as usize];
+            self.free = entry.next;
+            *entry = removal;
         }
     }
 
@@ -70,15 +69,14 @@ impl Removals {
         while self.entries[at as usize].time != time {
             (before, at) = (at, self.entries[at as usize].next);
         }
-        let next = std::mem::replace(
-            &mut self.entries[at as usize].next,
-            std::mem::replace(&mut self.free, at),
-        );
-        *self
-            .entries
-            .get_mut(before as usize)
-            .map_or(head, |entry| &mut entry.next) = next;
+        let next = self.entries[at as usize].next;
+        match before {
+            NIL => *head = next,
+            _ => self.entries[before as usize].next = next,
+        }
         let entry = &mut self.entries[at as usize];
+        entry.next = self.free;
+        self.free = at;
         (std::mem::take(&mut entry.values), entry.watcher)
     }
 }
@@ -121,7 +119,7 @@ impl Store {
 
     /// The variables of a watcher, sorted, each once.
     pub(super) fn scope(&self, watcher: WatcherId) -> SmallVec<[Var; 4]> {
-        let mut scope = self.network[watcher].rule.variables();
+        let mut scope = self.watchers[watcher].rule.variables();
         scope.sort_unstable();
         scope.dedup();
         scope
@@ -133,105 +131,77 @@ impl Store {
         watcher: WatcherId,
         undone: impl Fn(Var, &Removal) -> bool,
     ) -> (Past, Vec<Lit>) {
-        let domain = |var| {
-            (
-                var,
-                self.domain_without(var, |removal| undone(var, removal)),
-            )
-        };
-        let past = Past {
-            domains: self.scope(watcher).into_iter().map(domain).collect(),
-        };
+        let mut domains = SmallVec::new();
+        for var in self.scope(watcher) {
+            domains.push((var, self.domain_without(var, |r| undone(var, r))));
+        }
+        let past = Past { domains };
         let mut needs = Vec::new();
         // A function that fails now justifies nothing, and propagation will meet the fault again.
-        if self.network.revise(watcher, &past, &mut needs).is_err() {
+        if self.watchers.revise(watcher, &past, &mut needs).is_err() {
             needs.clear();
         }
         needs.sort_by_key(|lit| lit.var);
         (past, needs)
     }
 
-    /// The earlier removals without which `watcher` would not have taken `values` from `var` at `time`.
+    /// The earlier removals without which `removal` would not have taken its values from `var`.
     pub(crate) fn premises(&self, var: Var, removal: &Removal) -> Vec<(Var, &Removal)> {
         /// Finding the irreducible ones takes quadratic time. Past this many, all are given.
         const MOST: usize = 400;
         if let Some(premises) = self.literal_premises(var, removal) {
             return premises;
         }
-        let Removal {
-            values,
-            watcher,
-            time,
-            ..
-        } = removal;
-        let earlier: Vec<(Var, &Removal)> = (self.scope(*watcher).into_iter())
-            .flat_map(|var| {
-                self.removals(var)
-                    .filter(|r| r.time < *time)
-                    .map(move |r| (var, r))
-            })
-            .collect();
+        let mut earlier = Vec::new();
+        for other in self.scope(removal.watcher) {
+            let before = self.removals(other).filter(|r| r.time < removal.time);
+            earlier.extend(before.map(|r| (other, r)));
+        }
         if earlier.len() > MOST {
             return earlier;
         }
         let Ok(needed) = irreducible::<_, Infallible>(&earlier, |kept| {
-            let undone = |var, removal: &Removal| {
-                !kept.iter().any(|k| k.0 == var && k.1.time == removal.time)
-            };
-            let (past, needs) = self.replay(*watcher, undone);
-            Ok(needs.iter().any(|lit| {
-                (lit.var == var && !lit.set.intersects(values)) || !lit.is_possible(&past)
-            }))
+            let undone = |var, r: &Removal| !kept.iter().any(|k| k.0 == var && k.1.time == r.time);
+            let (past, needs) = self.replay(removal.watcher, undone);
+            let removes = |lit: &Lit| lit.var == var && !lit.set.intersects(&removal.values);
+            let fails = |lit: &Lit| !lit.is_possible(&past);
+            Ok(needs.iter().any(|lit| removes(lit) || fails(lit)))
         });
         needed
     }
 
     /// The same in one pass, for selections and guards, which may have thousands of literals.
-    fn literal_premises(
-        &self,
-        var: Var,
-        Removal {
-            values,
-            watcher,
-            time,
-            ..
-        }: &Removal,
-    ) -> Option<Vec<(Var, &Removal)>> {
+    fn literal_premises(&self, var: Var, removal: &Removal) -> Option<Vec<(Var, &Removal)>> {
+        let Removal { values, time, .. } = removal;
         let refuting = |lit: Lit| {
             let took_part = move |r: &&Removal| r.time < *time && r.values.intersects(&lit.set);
-            self.removals(lit.var)
-                .filter(took_part)
-                .map(move |r| (lit.var, r))
+            let removals = self.removals(lit.var).filter(took_part);
+            removals.map(move |r| (lit.var, r))
         };
         let was_certain = |lit: &&Lit| {
-            self.domain_without(lit.var, |r| r.time >= *time)
-                .is_subset(&lit.set)
+            let domain = self.domain_without(lit.var, |r| r.time >= *time);
+            domain.is_subset(&lit.set)
         };
-        let rule = &self.network[*watcher].rule;
-        let others = || {
-            rule.literals()
-                .iter()
-                .filter(|lit| lit.var != var)
-                .cloned()
-                .flat_map(refuting)
-        };
-        Some(match rule {
-            Rule::Selection(_) => others().collect(),
-            Rule::Guard {
-                var: guarded,
-                any_of,
-            } if rule.literal_on(*guarded).is_none() => match rule.literal_on(var) {
-                Some(lit) if lit.set.intersects(values) => refuting(guarded.present()).collect(),
-                Some(_) => refuting(!guarded.present()).chain(others()).collect(),
-                None if var != *guarded => return None,
-                None if values.contains(ABSENT) => any_of
-                    .iter()
-                    .find(was_certain)
-                    .map(|lit| refuting(!lit))?
-                    .collect(),
-                None => others().collect(),
-            },
+        let rule = &self.watchers[removal.watcher].rule;
+        let others = rule.literals().iter().filter(|lit| lit.var != var);
+        let others = others.cloned().flat_map(refuting);
+        let guarded = match *rule {
+            Rule::Selection(_) => return Some(others.collect()),
+            Rule::Guard { var, .. } if rule.literal_on(var).is_none() => var,
             _ => return None,
+        };
+        Some(match rule.literal_on(var) {
+            // The guarded variable was absent, so the literal had to fail.
+            Some(lit) if lit.set.intersects(values) => refuting(guarded.present()).collect(),
+            // It was present, and no other literal could hold.
+            Some(_) => refuting(!guarded.present()).chain(others).collect(),
+            None if var != guarded => return None,
+            // A literal held, so it had to be present.
+            None if values.contains(ABSENT) => {
+                let held = rule.literals().iter().find(was_certain)?;
+                refuting(!held.clone()).collect()
+            }
+            None => others.collect(),
         })
     }
 }

@@ -10,14 +10,14 @@ use std::collections::VecDeque;
 use smallvec::SmallVec;
 
 use super::{
-    ABSENT, Fact, FactKey, Kind, Lit, NIL, Origin, Rule, Set, Slot, Step, Store, Var, Watcher,
+    ABSENT, FactKey, Holdings, Kind, Lit, NIL, Origin, Rule, Set, Step, Store, Var, Watcher,
     WatcherId,
 };
 
 impl Store {
     /// Opens a fact. It owns whatever is declared or posted while [`Store::origin`] names it.
     pub(crate) fn new_fact(&mut self) -> FactKey {
-        self.facts.insert(Fact::default())
+        self.facts.insert(Holdings::default())
     }
 
     pub(crate) fn watchers_of_fact(&self, fact: FactKey) -> &[WatcherId] {
@@ -50,7 +50,7 @@ impl Store {
             store.declare(Kind::Derived, [ABSENT, 1].into_iter().collect())
         });
         let off = self.on_behalf_of(None, |store| store.require(!var.present()));
-        self.network.watchers[off.index()].is_live = false;
+        self.watchers[off].is_live = false;
         self.on_behalf_of(Some(fact), |store| store.require(var.present()));
         self.facts[fact].switch = Some((var, off));
         var.present()
@@ -66,16 +66,18 @@ impl Store {
             self.switch_on(off);
         }
         for &var in fact.variables.iter().rev() {
-            while let Some(watcher) = { self.watchers_of(var).next() } {
+            while let Some(&watcher) = self.slots[var.index()].watchers.first() {
                 self.cut_loose(watcher, var);
             }
             self.touch(var);
             let slot = &mut self.slots[var.index()];
-            (slot.kind, slot.domain) = (Kind::Free, Set::one(ABSENT));
-            [&mut self.priorities, &mut self.weight_starts]
-                .into_iter()
-                .filter_map(|of| of.get_mut(var.index()))
-                .for_each(|entry| *entry = NIL);
+            slot.kind = Kind::Free;
+            slot.domain = Set::one(ABSENT);
+            for table in [&mut self.priorities, &mut self.weight_starts] {
+                if let Some(entry) = table.get_mut(var.index()) {
+                    *entry = NIL;
+                }
+            }
             self.free_slots.push(var);
         }
     }
@@ -83,7 +85,7 @@ impl Store {
     /// Parts someone else's watcher from a variable that is going. A guard goes on as if the variable were absent,
     /// since the variable that it defines would otherwise become a free choice.
     fn cut_loose(&mut self, id: WatcherId, gone: Var) {
-        let Watcher { rule, origin, .. } = self.network[id].clone();
+        let Watcher { rule, origin, .. } = self.watchers[id].clone();
         self.withdraw(id);
         if let Rule::Guard { var, any_of } = rule
             && var != gone
@@ -103,10 +105,8 @@ impl Store {
 
     /// Removes one watcher and all that followed from it. Propagate afterwards.
     pub(crate) fn withdraw(&mut self, watcher: WatcherId) {
-        if let Some(fact) = self.network[watcher]
-            .origin
-            .fact
-            .and_then(|key| self.facts.get_mut(key))
+        if let Some(key) = self.watchers[watcher].origin.fact
+            && let Some(fact) = self.facts.get_mut(key)
         {
             fact.watchers.retain(|id| *id != watcher);
         }
@@ -120,12 +120,10 @@ impl Store {
         suspended: bool,
     ) {
         let (mut asserting, mut switches) = (Vec::new(), Vec::new());
-        for fact in facts.into_iter().map(|key| &self.facts[key]) {
-            asserting.extend(
-                fact.watchers
-                    .iter()
-                    .filter(|&&id| !matches!(self.network[id].rule, Rule::Guard { .. })),
-            );
+        let is_guard = |id: WatcherId| matches!(self.watchers[id].rule, Rule::Guard { .. });
+        for key in facts {
+            let fact = &self.facts[key];
+            asserting.extend(fact.watchers.iter().filter(|&&id| !is_guard(id)));
             switches.extend(fact.switch.map(|(_, off)| off));
         }
         let (off, on) = if suspended {
@@ -134,57 +132,53 @@ impl Store {
             (switches, asserting)
         };
         self.switch_off(&off);
-        on.into_iter().for_each(|id| self.switch_on(id));
+        for id in on {
+            self.switch_on(id);
+        }
+    }
+
+    fn set_live(&mut self, id: WatcherId, is_live: bool) {
+        self.watchers[id].is_live = is_live;
+        for var in self.watchers[id].rule.variables() {
+            self.touch(var);
+        }
     }
 
     fn switch_on(&mut self, id: WatcherId) {
-        self.network[id]
-            .rule
-            .variables()
-            .into_iter()
-            .for_each(|var| self.touch(var));
-        self.network.watchers[id.index()].is_live = true;
-        self.network.wake(id, &mut self.woken);
+        self.set_live(id, true);
+        self.watchers.wake(id, &mut self.woken);
     }
 
     fn remove_watchers(&mut self, watchers: &[WatcherId]) {
         self.switch_off(watchers);
         for &id in watchers.iter().rev() {
-            let watcher = &mut self.network.watchers[id.index()];
-            let rule = std::mem::replace(&mut watcher.rule, Rule::Require(Lit::TRUE));
+            let rule = std::mem::replace(&mut self.watchers[id].rule, Rule::Require(Lit::TRUE));
             rule.for_each_variable(|var| {
-                let Slot {
-                    watchers, wakeful, ..
-                } = &mut self.slots[var.index()];
-                if let Some(at) = watchers.iter().rposition(|&other| other == id) {
-                    watchers.remove(at);
-                    *wakeful -= u32::from(at < *wakeful as usize);
+                let slot = &mut self.slots[var.index()];
+                if let Some(at) = slot.watchers.iter().rposition(|&other| other == id) {
+                    slot.watchers.remove(at);
+                    if at < slot.wakeful as usize {
+                        slot.wakeful -= 1;
+                    }
                 }
             });
-            self.network.release(id, &rule);
+            self.watchers.release(id, &rule);
             self.record(|| Step::Withdrawn(id));
         }
     }
 
     fn switch_off(&mut self, watchers: &[WatcherId]) {
+        let mut suspects = VecDeque::new();
         for &id in watchers {
-            self.network.watchers[id.index()].is_live = false;
-            self.network[id]
-                .rule
-                .variables()
-                .into_iter()
-                .for_each(|var| self.touch(var));
+            self.set_live(id, false);
+            self.watchers.suspect(id, &mut suspects);
         }
-        let mut suspects: VecDeque<WatcherId> = VecDeque::new();
-        watchers
-            .iter()
-            .for_each(|&id| self.network.suspect(id, &mut suspects));
         while let Some(watcher) = suspects.pop_front() {
-            self.network.watchers[watcher.index()].is_suspect = false;
+            self.watchers[watcher].is_suspect = false;
             for (var, time) in self.unfounded(watcher) {
                 self.restore(var, time);
                 for &id in &self.slots[var.index()].watchers {
-                    self.network.suspect(id, &mut suspects);
+                    self.watchers.suspect(id, &mut suspects);
                 }
             }
         }
@@ -194,17 +188,11 @@ impl Store {
     fn unfounded(&self, watcher: WatcherId) -> SmallVec<[(Var, u64); 4]> {
         let mut made: SmallVec<[_; 4]> = SmallVec::new();
         for var in self.scope(watcher) {
-            made.extend(
-                self.removals(var)
-                    .filter(|removal| removal.watcher == watcher)
-                    .map(|removal| (var, removal)),
-            );
+            let by_watcher = self.removals(var).filter(|r| r.watcher == watcher);
+            made.extend(by_watcher.map(|removal| (var, removal)));
         }
-        if !self.network[watcher].is_live {
-            return made
-                .iter()
-                .map(|(var, removal)| (*var, removal.time))
-                .collect();
+        if !self.watchers[watcher].is_live {
+            return made.iter().map(|(var, r)| (*var, r.time)).collect();
         }
         made.sort_by_key(|(_, removal)| removal.time);
         let mut unfounded = SmallVec::new();
@@ -231,9 +219,8 @@ impl Store {
             values,
             watcher,
         });
-        self.slots[var.index()]
-            .watchers
-            .iter()
-            .for_each(|&id| self.network.wake(id, &mut self.woken));
+        for &id in &self.slots[var.index()].watchers {
+            self.watchers.wake(id, &mut self.woken);
+        }
     }
 }

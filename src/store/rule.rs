@@ -65,17 +65,21 @@ impl Rule {
     #[inline]
     pub(crate) fn for_each_operand(&self, mut visit: impl FnMut(Var)) {
         match self {
-            Self::Table { rank, value, .. } => [*rank, *value].into_iter().for_each(visit),
+            Self::Table { rank, value, .. } => {
+                visit(*rank);
+                visit(*value);
+            }
             Self::Guard { var, .. } => visit(*var),
             Self::Equal { pair, .. } | Self::Affinity { pair, .. } => {
-                pair.iter().copied().for_each(visit)
+                visit(pair[0]);
+                visit(pair[1]);
             }
-            Self::Function(function) => function
-                .arguments
-                .iter()
-                .copied()
-                .chain([function.result])
-                .for_each(visit),
+            Self::Function(function) => {
+                for &argument in &function.arguments {
+                    visit(argument);
+                }
+                visit(function.result);
+            }
             Self::Require(_) | Self::Selection(_) | Self::Prefer { .. } => {}
         }
     }
@@ -84,15 +88,16 @@ impl Rule {
     #[inline]
     pub(crate) fn for_each_variable(&self, mut visit: impl FnMut(Var)) {
         self.for_each_operand(&mut visit);
-        self.literals().iter().for_each(|lit| visit(lit.var));
+        for lit in self.literals() {
+            visit(lit.var);
+        }
     }
 
     #[inline]
     pub(crate) fn literal_on(&self, var: Var) -> Option<&Lit> {
         let lits = self.literals();
-        lits.binary_search_by_key(&var, |lit| lit.var)
-            .ok()
-            .map(|at| &lits[at])
+        let at = lits.binary_search_by_key(&var, |lit| lit.var).ok()?;
+        Some(&lits[at])
     }
 
     /// Whether what becomes of `var`, one of the rule's variables, can still matter to it.
@@ -116,9 +121,9 @@ impl Rule {
     #[inline]
     pub(crate) fn for_each_link(&self, domains: &impl Domains, mut visit: impl FnMut(Var, bool)) {
         self.for_each_operand(|var| visit(var, self.links(var, domains)));
-        self.literals()
-            .iter()
-            .for_each(|lit| visit(lit.var, lit.is_undecided(domains)));
+        for lit in self.literals() {
+            visit(lit.var, lit.is_undecided(domains));
+        }
     }
 
     pub(crate) fn variables(&self) -> SmallVec<[Var; 4]> {

@@ -38,10 +38,8 @@ impl Set {
         if value < WORD {
             Self::from_word(1 << value)
         } else {
-            Self {
-                low: 0,
-                high: Some(Arc::new(vec![value])),
-            }
+            let high = Some(Arc::new(vec![value]));
+            Self { low: 0, high }
         }
     }
 
@@ -57,7 +55,8 @@ impl Set {
 
     /// The union of many sets, in time that follows their total size.
     pub(crate) fn union(sets: impl IntoIterator<Item = Self>) -> Self {
-        let (mut open, mut members) = (Self::EMPTY, Vec::new());
+        let mut open = Self::EMPTY;
+        let mut members = Vec::new();
         for set in sets {
             if set.is_open() {
                 open = &open | &set
@@ -191,10 +190,8 @@ impl Set {
         if self.high.is_none() && other.high.is_none() {
             return Self::from_word(low);
         }
-        Self {
-            low,
-            high: self.combine_large(other, op),
-        }
+        let high = self.combine_large(other, op);
+        Self { low, high }
     }
 
     #[cold]
@@ -225,10 +222,8 @@ impl FromIterator<u32> for Set {
                 high.push(value)
             }
         }
-        Self {
-            low,
-            high: if high.is_empty() { None } else { sorted(high) },
-        }
+        let high = if high.is_empty() { None } else { sorted(high) };
+        Self { low, high }
     }
 }
 
@@ -244,15 +239,10 @@ impl BitAnd for &Set {
                 (other, self)
             };
         if many.high.is_some() && !few.is_open() {
+            let common = few.high().iter().filter(|&&value| many.contains(value));
             return Set {
                 low: self.low & other.low,
-                high: sorted(
-                    few.high()
-                        .iter()
-                        .copied()
-                        .filter(|&value| many.contains(value))
-                        .collect(),
-                ),
+                high: sorted(common.copied().collect()),
             };
         }
         self.combine(other, |a, b| a & b)
@@ -315,16 +305,11 @@ mod tests {
                 .sum::<u32>()
         };
         // Equal members must mean equal sets, since domains are compared and hashed.
-        let with = |wanted: u32| {
-            sets.iter()
-                .find(|set| members(set) == wanted)
-                .unwrap()
-                .clone()
-        };
+        let with = |wanted| sets.iter().find(|set| members(set) == wanted).cloned();
         for (a, b) in sets.iter().flat_map(|a| sets.iter().map(move |b| (a, b))) {
             let (x, y) = (members(a), members(b));
             assert_eq!(
-                [a & b, a | b, a - b, Set::union([a.clone(), b.clone()])],
+                [a & b, a | b, a - b, Set::union([a.clone(), b.clone()])].map(Some),
                 [x & y, x | y, x & !y, x | y].map(with)
             );
             assert_eq!((a.intersects(b), a.is_subset(b)), (x & y != 0, x & !y == 0));

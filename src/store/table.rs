@@ -19,7 +19,7 @@ pub(crate) enum Role {
 pub(crate) enum Cells {
     /// The commonest case, held in place to save a cache miss: one small atom for each rank, or [`ANY_ATOM`].
     Atoms([u8; INLINE_CELLS]),
-    /// A range of the network's array of one-word sets.
+    /// A range of [`Watchers::words`].
     Words(Range<u32>),
     Sets(Arc<Vec<Set>>),
 }
@@ -36,20 +36,17 @@ impl Watchers {
     /// Stores a table's cells in the smallest form that holds them.
     #[inline]
     pub(super) fn keep(&mut self, cells: impl IntoIterator<Item = Set>) -> Cells {
-        let (start, mut cells) = (self.words.len(), cells.into_iter());
+        let start = self.words.len();
+        let mut cells = cells.into_iter();
         let mut atoms = Some([ANY_ATOM; INLINE_CELLS]);
         while let Some(cell) = cells.next() {
             let Some(word) = cell.as_word() else {
                 let earlier = self.words.drain(start..).map(Set::from_word);
                 return Cells::Sets(Arc::new(earlier.chain([cell]).chain(cells).collect()));
             };
-            match (
-                atoms
-                    .as_mut()
-                    .and_then(|atoms| atoms.get_mut(self.words.len() - start)),
-                cell.single(),
-            ) {
-                (Some(slot), Some(atom)) => *slot = atom as u8,
+            let at = self.words.len() - start;
+            match (&mut atoms, cell.single()) {
+                (Some(atoms), Some(atom)) if at < INLINE_CELLS => atoms[at] = atom as u8,
                 _ if cell == Set::ANY => {}
                 _ => atoms = None,
             }

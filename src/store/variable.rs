@@ -16,7 +16,7 @@ pub(crate) struct Var(pub u32);
 pub(crate) enum Kind {
     /// A disjunction's name. Readings differ exactly in their ranks.
     Rank,
-    /// A rank variable that is a node of a [`AndOrGraph`](super::AndOrGraph).
+    /// A rank variable that is a node of a forest. See [`Store::plant`](super::Store::plant).
     Node,
     /// An atom-valued slot. It needs some value, but multiplies no count.
     Value,

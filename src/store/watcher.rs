@@ -4,6 +4,7 @@
 //! the search for readings, and the replay that checks a reason. One run reaches the watcher's own fixpoint.
 
 use std::collections::VecDeque;
+use std::ops::{Index, IndexMut};
 
 use super::table::Cells;
 use super::{ABSENT, Fault, Lit, Origin, Rule, Set, Var};
@@ -37,32 +38,38 @@ pub(crate) struct Watcher {
 /// All the watchers, in flat arrays.
 #[derive(Clone, Default)]
 pub(crate) struct Watchers {
-    pub(super) watchers: Vec<Watcher>,
+    pub(super) all: Vec<Watcher>,
     pub(super) free: Vec<WatcherId>,
+    /// The cells of tables, where each is a set of one word.
     pub(super) words: Vec<u64>,
 }
 
-impl std::ops::Index<WatcherId> for Watchers {
+impl Index<WatcherId> for Watchers {
     type Output = Watcher;
     #[inline]
     fn index(&self, id: WatcherId) -> &Watcher {
-        &self.watchers[id.index()]
+        &self.all[id.index()]
+    }
+}
+
+impl IndexMut<WatcherId> for Watchers {
+    #[inline]
+    fn index_mut(&mut self, id: WatcherId) -> &mut Watcher {
+        &mut self.all[id.index()]
     }
 }
 
 impl Watchers {
     /// Every id in use, and those of withdrawn watchers too.
     pub(crate) fn ids(&self) -> impl ExactSizeIterator<Item = WatcherId> + use<> {
-        (0..self.watchers.len() as u32).map(WatcherId)
+        (0..self.all.len() as u32).map(WatcherId)
     }
 
     /// Frees the id of a withdrawn watcher, and its cells if they are the newest.
     pub(super) fn release(&mut self, id: WatcherId, rule: &Rule) {
         self.free.push(id);
-        if let Rule::Table {
-            cells: Cells::Words(range),
-            ..
-        } = rule
+        if let Rule::Table { cells, .. } = rule
+            && let Cells::Words(range) = cells
             && range.end as usize == self.words.len()
         {
             self.words.truncate(range.start as usize);
@@ -71,13 +78,15 @@ impl Watchers {
 
     #[inline]
     pub(super) fn wake(&mut self, id: WatcherId, woken: &mut VecDeque<WatcherId>) {
-        if !std::mem::replace(&mut self.watchers[id.index()].is_queued, true) {
+        if !self[id].is_queued {
+            self[id].is_queued = true;
             woken.push_back(id);
         }
     }
 
     pub(super) fn suspect(&mut self, id: WatcherId, suspects: &mut VecDeque<WatcherId>) {
-        if !std::mem::replace(&mut self.watchers[id.index()].is_suspect, true) {
+        if !self[id].is_suspect {
+            self[id].is_suspect = true;
             suspects.push_back(id);
         }
     }
@@ -109,29 +118,29 @@ impl Watchers {
                     out.push(value.among(allowed));
                 }
             }
-            Rule::Selection(lits) => last_hope(lits, domains).into_iter().for_each(need),
+            Rule::Selection(lits) => need_one_of(lits, domains, need),
             Rule::Guard { var, any_of } => {
                 let present = var.present();
                 if !present.is_possible(domains) {
-                    any_of.iter().for_each(|lit| need(!lit));
+                    for lit in any_of {
+                        need(!lit);
+                    }
                 } else if any_of.iter().any(|lit| lit.is_certain(domains)) {
                     need(present);
                 } else if present.is_certain(domains) {
-                    last_hope(any_of, domains).into_iter().for_each(need);
+                    need_one_of(any_of, domains, need);
                 } else if !any_of.iter().any(|lit| lit.is_possible(domains)) {
                     need(!present);
                 }
             }
-            Rule::Equal {
-                pair: [a, b],
-                unless,
-            } => {
+            Rule::Equal { pair, unless } => {
+                let [a, b] = pair;
                 let common = domains.domain(*a) & domains.domain(*b);
                 if !unless.iter().any(|lit| lit.is_possible(domains)) {
                     need(a.among(common.clone()));
                     need(b.among(common));
                 } else if common.is_empty() {
-                    last_hope(unless, domains).into_iter().for_each(need);
+                    need_one_of(unless, domains, need);
                 }
             }
             Rule::Function(function) => {
@@ -147,19 +156,17 @@ impl Watchers {
     /// The log weight that a soft watcher gives every reading within these domains.
     #[inline]
     pub(crate) fn earned(&self, id: WatcherId, domains: &impl Domains) -> f64 {
+        if !self[id].is_live {
+            return 0.0;
+        }
+        let all_certain = |lits: &[Lit]| lits.iter().all(|lit| lit.is_certain(domains));
         match &self[id].rule {
-            Rule::Prefer { all_of, log_weight }
-                if self[id].is_live && all_of.iter().all(|lit| lit.is_certain(domains)) =>
-            {
-                *log_weight
-            }
+            Rule::Prefer { all_of, log_weight } if all_certain(all_of) => *log_weight,
             Rule::Affinity {
                 pair,
                 columns,
                 log_weights,
-            } if self[id].is_live => {
-                shared_weight(*pair, *columns, log_weights, domains).unwrap_or(0.0)
-            }
+            } => shared_weight(*pair, *columns, log_weights, domains).unwrap_or(0.0),
             _ => 0.0,
         }
     }
@@ -168,44 +175,40 @@ impl Watchers {
     #[inline]
     pub(crate) fn is_waiting(&self, id: WatcherId, domains: &impl Domains) -> bool {
         let none_certain = |lits: &[Lit]| !lits.iter().any(|lit| lit.is_certain(domains));
-        let watcher = &self[id];
-        watcher.is_live
-            && match &watcher.rule {
-                Rule::Require(_) => false,
-                Rule::Table {
-                    rank, value, cells, ..
-                } => {
-                    let values = domains.domain(*value);
-                    domains
-                        .domain(*rank)
-                        .listed()
-                        .any(|rank| !values.is_subset(&self.cell(cells, rank)))
-                }
-                Rule::Selection(lits) => none_certain(lits),
-                Rule::Guard { var, any_of } => {
-                    domains.domain(*var).single() != Some(ABSENT) && none_certain(any_of)
-                }
-                Rule::Equal {
-                    pair: [a, b],
-                    unless,
-                } => {
-                    let (a, b) = (domains.domain(*a), domains.domain(*b));
-                    !(a.is_single() && a == b) && none_certain(unless)
-                }
-                Rule::Function(function) => function
-                    .arguments
-                    .iter()
-                    .any(|&var| !domains.domain(var).is_single()),
-                Rule::Affinity {
-                    pair,
-                    columns,
-                    log_weights,
-                } => shared_weight(*pair, *columns, log_weights, domains).is_none(),
-                Rule::Prefer { all_of, .. } => {
-                    all_of.iter().all(|lit| lit.is_possible(domains))
-                        && !all_of.iter().all(|lit| lit.is_certain(domains))
-                }
+        if !self[id].is_live {
+            return false;
+        }
+        match &self[id].rule {
+            Rule::Require(_) => false,
+            Rule::Table {
+                rank, value, cells, ..
+            } => {
+                let values = domains.domain(*value);
+                let mut ranks = domains.domain(*rank).listed();
+                ranks.any(|rank| !values.is_subset(&self.cell(cells, rank)))
             }
+            Rule::Selection(lits) => none_certain(lits),
+            Rule::Guard { var, any_of } => {
+                domains.domain(*var).single() != Some(ABSENT) && none_certain(any_of)
+            }
+            Rule::Equal { pair, unless } => {
+                let [a, b] = pair.map(|var| domains.domain(var));
+                !(a.is_single() && a == b) && none_certain(unless)
+            }
+            Rule::Function(function) => {
+                let is_unknown = |&var: &Var| !domains.domain(var).is_single();
+                function.arguments.iter().any(is_unknown)
+            }
+            Rule::Affinity {
+                pair,
+                columns,
+                log_weights,
+            } => shared_weight(*pair, *columns, log_weights, domains).is_none(),
+            Rule::Prefer { all_of, .. } => {
+                all_of.iter().all(|lit| lit.is_possible(domains))
+                    && !all_of.iter().all(|lit| lit.is_certain(domains))
+            }
+        }
     }
 }
 
@@ -221,21 +224,23 @@ fn shared_weight(
     for row in domains.domain(a).listed() {
         for column in domains.domain(b).listed() {
             let weight = log_weights[((row - 1) * columns + column - 1) as usize];
-            if *shared.get_or_insert(weight) != weight {
-                return None;
+            match shared {
+                None => shared = Some(weight),
+                Some(first) if first != weight => return None,
+                Some(_) => {}
             }
         }
     }
     shared
 }
 
-/// Where one of `lits` must hold: the only one that can, or an impossible one if none can.
+/// Unit propagation: needs the only one of `lits` that can hold, or an impossible one if none can.
 #[inline]
-fn last_hope(lits: &[Lit], domains: &impl Domains) -> Option<Lit> {
+fn need_one_of(lits: &[Lit], domains: &impl Domains, mut need: impl FnMut(Lit)) {
     let mut possible = lits.iter().filter(|lit| lit.is_possible(domains));
     match (possible.next(), possible.next()) {
-        (None, _) => Some(lits.last().map_or(Lit::FALSE, Lit::clone)),
-        (Some(only), None) => Some(only.clone()),
-        _ => None,
+        (None, _) => need(lits.last().map_or(Lit::FALSE, Lit::clone)),
+        (Some(only), None) => need(only.clone()),
+        _ => {}
     }
 }

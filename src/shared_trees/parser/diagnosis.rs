@@ -25,7 +25,7 @@ impl Dependencies<'_> {
             return "propagation stopped".into();
         };
         let mut removals: Vec<(Var, &Removal)> = Vec::new();
-        store.network()[*watcher].rule.for_each_variable(|var| {
+        store.watchers()[*watcher].rule.for_each_variable(|var| {
             removals.extend(store.removals(var).map(|removal| (var, removal)));
         });
         let mut next = 0;
@@ -36,7 +36,7 @@ impl Dependencies<'_> {
             removals.extend(unseen);
             next += 1;
         }
-        let note_of = |watcher| store.network()[watcher].origin.note;
+        let note_of = |watcher| store.watchers()[watcher].origin.note;
         let mut notes = vec![note_of(*watcher)];
         for note in removals.iter().map(|(_, removal)| note_of(removal.watcher)) {
             if Vocabulary::is_line(note) && notes.len() < MOST_LINES && !notes.contains(&note) {

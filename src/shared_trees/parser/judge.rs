@@ -115,9 +115,9 @@ impl Fusion {
                         }
                         return Ok(());
                     }
-                    let network = store.network();
-                    let is_waiting = |&id: &WatcherId| network.is_waiting(id, &store);
-                    network.ids().filter(is_waiting).collect()
+                    let watchers = store.watchers();
+                    let is_waiting = |&id: &WatcherId| watchers.is_waiting(id, &store);
+                    watchers.ids().filter(is_waiting).collect()
                 }
             };
             if !vars.loosen(suspects, &store, &mut loose) {
@@ -166,7 +166,7 @@ impl Dependencies<'_> {
     /// The note of the watcher that removed an analysis, or that removed the last attachment which
     /// allowed it.
     fn cause(&self, word: usize, rank: u32, store: &Store) -> u32 {
-        let note = |watcher| store.network()[watcher].origin.note;
+        let note = |watcher| store.watchers()[watcher].origin.note;
         let removal = store
             .removals(self.analyses[word])
             .find(|removal| removal.values.contains(rank));
@@ -246,7 +246,7 @@ impl Dependencies<'_> {
         let mut seen = FixedBitSet::with_capacity(store.variables().len());
         let mut loosened_any = false;
         while let Some(id) = suspects.pop() {
-            let rule = &store.network()[id].rule;
+            let rule = &store.watchers()[id].rule;
             if matches!(rule, Rule::Prefer { .. } | Rule::Affinity { .. }) {
                 continue;
             }

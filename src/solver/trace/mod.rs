@@ -74,13 +74,10 @@ struct Listener {
 
 impl Clone for Tracer {
     fn clone(&self) -> Self {
+        let number = self.stream.as_ref().map(|stream| stream.number);
         Self {
             stream: None,
-            left: self
-                .stream
-                .as_ref()
-                .map(|stream| stream.number)
-                .or(self.left),
+            left: number.or(self.left),
             ..*self
         }
     }
@@ -148,19 +145,13 @@ impl Solver {
         } else {
             Listener::current()
         };
-        if let (Some(new), Some(old)) = (
-            &listener,
-            self.tracer.stream.as_ref().map(|stream| &stream.listener),
-        ) && old.is_still(new)
+        if let (Some(now), Some(stream)) = (&listener, &self.tracer.stream)
+            && stream.listener.is_still(now)
         {
             return;
         }
-        let copy_of = self
-            .tracer
-            .stream
-            .take()
-            .map(|stream| stream.number)
-            .or(self.tracer.left.take());
+        let (old, left) = (self.tracer.stream.take(), self.tracer.left.take());
+        let copy_of = old.map(|stream| stream.number).or(left);
         self.engine.store_mut().keep_journal(false);
         let Some(listener) = listener else { return };
         let number = STREAMS.fetch_add(1, Ordering::Relaxed);
@@ -188,7 +179,7 @@ impl Solver {
         let Some(mut stream) = self.tracer.stream.take() else {
             return;
         };
-        let number = |key: FactKey| self.ledger.facts[key].id().number();
+        let number = |key: FactKey| self.id_of(key).number();
         let news = match moment {
             Moment::Posted(key) => {
                 let fact = &self.ledger.facts[key];
@@ -211,7 +202,9 @@ impl Solver {
             Moment::Retracting(key) => Some(Event::Retract { fact: number(key) }),
             _ => None,
         };
-        news.inspect(|event| event.emit(stream.number));
+        if let Some(event) = news {
+            event.emit(stream.number);
+        }
         if let Some((record, outlook)) = &mut stream.cascade {
             let store = self.engine.store_mut();
             store.keep_journal(true);

@@ -10,7 +10,7 @@ use super::event::{Event, Test, VariableKind};
 use super::record::{Record, values};
 use crate::base::picture::Picture;
 use crate::readings::{Count, Stuck};
-use crate::solver::{Reading, Solver, Structure};
+use crate::solver::{Reading, Solver};
 use crate::store::{ABSENT, Domains, Kind, Set, Var};
 
 /// The most that a count for the trace may spend on one part.
@@ -47,28 +47,31 @@ impl Outlook {
             .take(SMALL + 1)
             .count();
         let (is_small, most) = (choices <= SMALL, READINGS.min(CHOICES / choices));
-        let is_first_fact =
-            matches!(moment, Moment::Accepted(_)) && !std::mem::replace(&mut self.has_told, true);
+        let is_accepted = matches!(moment, Moment::Accepted(_));
+        let is_first_fact = is_accepted && !self.has_told;
+        self.has_told |= is_accepted;
         if is_small || is_first_fact || size >= 2 * self.drawn {
             self.drawn = size;
             self.draw(solver, record);
         }
         let count = self.count(solver);
-        let is_listed = is_small && count.as_ref().is_ok_and(|count| *count > 0);
-        let best = is_listed.then(|| solver.best().ok()).flatten();
-        let best = best.map(|best| {
-            best.take(most)
-                .map(|reading| self.list(solver, record, &reading))
-                .collect()
-        });
-        let unused = is_listed.then(|| unused(solver, record)).flatten();
+        let (mut best, mut unused, mut diagnosis) = (None, None, None);
+        match &count {
+            Ok(count) if *count == 0 => diagnosis = solver.diagnosis(),
+            Ok(_) if is_small => {
+                if let Ok(readings) = solver.best() {
+                    let ids = best.insert(Vec::new());
+                    for reading in readings.take(most) {
+                        ids.push(self.list(solver, record, &reading));
+                    }
+                }
+                unused = unused_values(solver, record);
+            }
+            _ => {}
+        }
         record.emit(Event::Settle {
             removals: record.standing(),
-            diagnosis: count
-                .as_ref()
-                .ok()
-                .filter(|count| **count == 0)
-                .and_then(|_| solver.diagnosis()),
+            diagnosis,
             uncounted: count.as_ref().err().map(|&cause| cause.into()),
             count: count.ok().as_ref().map(Count::to_string),
             best,
@@ -103,13 +106,13 @@ impl Outlook {
             Err(Stuck::Entangled(_)) => Err("costly"),
             Err(Stuck::Fault(_) | Stuck::Interrupted) => return Err("failed"),
         };
-        self.pause_left = if count.is_ok() { 0 } else { self.pause };
-        let longest = (solver.store().variables().len() / 100).max(15);
-        self.pause = if count.is_ok() {
-            0
+        if count.is_ok() {
+            self.pause = 0;
         } else {
-            longest.min(2 * self.pause + 1)
-        };
+            let longest = (solver.store().variables().len() / 100).max(15);
+            self.pause_left = self.pause;
+            self.pause = longest.min(2 * self.pause + 1);
+        }
         count
     }
 
@@ -117,10 +120,8 @@ impl Outlook {
     fn list(&mut self, solver: &Solver, record: &mut Record, reading: &Reading) -> u32 {
         let (mut ranks, mut values) = (Vec::new(), Vec::new());
         for var in solver.store().variables() {
-            match (
-                solver.variable_kind(var),
-                reading.assignment().domain(var).single(),
-            ) {
+            let single = reading.assignment().domain(var).single();
+            match (solver.variable_kind(var), single) {
                 (VariableKind::Condition, _) | (VariableKind::Node, Some(ABSENT)) | (_, None) => {}
                 (VariableKind::Value, Some(value)) => {
                     values.push((record.variable(solver, var), value))
@@ -129,76 +130,61 @@ impl Outlook {
             }
         }
         ranks.sort_unstable();
-        let id = self.readings.len() as u32;
-        let listed = self.readings.entry((reading.to_string(), ranks, values));
-        *listed.or_insert_with_key(|(text, ranks, values)| {
-            record.emit(Event::Reading {
-                reading: id,
-                text: text.clone(),
-                ranks: ranks.clone(),
-                values: values.clone(),
-            });
-            id
-        })
+        let listed = (reading.to_string(), ranks, values);
+        if let Some(&id) = self.readings.get(&listed) {
+            return id;
+        }
+        let reading = self.readings.len() as u32;
+        self.readings.insert(listed.clone(), reading);
+        let (text, ranks, values) = listed;
+        record.emit(Event::Reading {
+            reading,
+            text,
+            ranks,
+            values,
+        });
+        reading
     }
 }
 
 /// The values that survive propagation, yet occur in no reading.
-fn unused(solver: &Solver, record: &mut Record) -> Option<Vec<Test>> {
+fn unused_values(solver: &Solver, record: &mut Record) -> Option<Vec<Test>> {
     let store = solver.store();
-    let unused = solver.survey(|survey| -> Vec<(Var, Set)> {
-        let unused = |var| {
+    let unused = solver.survey(|survey| {
+        let mut unused = Vec::new();
+        for var in store.variables() {
+            if solver.variable_kind(var) == VariableKind::Condition || store.domain(var).is_single()
+            {
+                continue;
+            }
             let spread = survey.spread(var);
             let absent = (store.kind(var) == Kind::Node).then_some(ABSENT);
-            let used: Set = spread
-                .values
-                .iter()
-                .map(|(value, _)| *value)
-                .chain(absent)
-                .collect();
-            Some((var, store.domain(var) - &used))
-                .filter(|(_, unused)| spread.open.is_none() && !unused.is_empty())
-        };
-        let is_open = |&var: &Var| {
-            solver.variable_kind(var) != VariableKind::Condition && !store.domain(var).is_single()
-        };
-        store
-            .variables()
-            .filter(is_open)
-            .filter_map(unused)
-            .collect()
+            let used: Set = spread.values.iter().map(|v| v.0).chain(absent).collect();
+            if spread.open.is_none() && !store.domain(var).is_subset(&used) {
+                unused.push((var, store.domain(var) - &used));
+            }
+        }
+        unused
     });
     let unused = unused.ok().filter(|unused| !unused.is_empty())?;
-    Some(
-        unused
-            .iter()
-            .map(|(var, set)| (record.variable(solver, *var), values(set)))
-            .collect(),
-    )
+    let as_test = |(var, set): (Var, Set)| (record.variable(solver, var), values(&set));
+    Some(unused.into_iter().map(as_test).collect())
 }
 
 impl Solver {
     /// The structures as their papers draw them.
     pub(crate) fn pictures(&self) -> Vec<Picture> {
-        self.structures
-            .iter()
-            .filter_map(Structure::picture)
-            .collect()
+        self.structures.pictures()
     }
 }
 
 impl Reading {
     /// The pictures of the problem that this is a reading of.
     pub(crate) fn pictures(&self) -> Vec<Picture> {
-        self.structures
-            .iter()
-            .filter_map(Structure::picture)
-            .collect()
+        self.structures.pictures()
     }
 
     pub(crate) fn value_name(&self, var: Var, value: u32) -> Option<String> {
-        self.structures
-            .iter()
-            .find_map(|structure| structure.value_name(var, value))
+        self.structures.value_name(var, value)
     }
 }

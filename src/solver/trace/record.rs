@@ -75,19 +75,15 @@ impl Solver {
     }
 
     fn owner(&self, watcher: WatcherId) -> Option<u64> {
-        Some(
-            self.ledger
-                .facts
-                .get(self.store().network()[watcher].origin.fact?)?
-                .id()
-                .number(),
-        )
+        let key = self.store().watchers()[watcher].origin.fact?;
+        Some(self.ledger.facts.get(key)?.id().number())
     }
 
     /// A forest's own guards are nobody's constraint, and far too many to put into words.
     fn is_forest_guard(&self, watcher: WatcherId) -> bool {
         let store = self.store();
-        matches!(store.network()[watcher].rule, Rule::Guard { var, .. } if store.kind(var) == Kind::Node)
+        let rule = &store.watchers()[watcher].rule;
+        matches!(*rule, Rule::Guard { var, .. } if store.kind(var) == Kind::Node)
     }
 }
 
@@ -120,14 +116,14 @@ impl Record {
                 source,
             });
         }
-        let (store, network) = (solver.store(), solver.store().network());
+        let (store, watchers) = (solver.store(), solver.store().watchers());
         let mut removals: Vec<_> = store
             .variables()
             .flat_map(|var| store.removals(var).map(move |r| (var, r)))
             .collect();
         removals.sort_by_key(|(_, removal)| removal.time);
         let mut steps: Vec<Step> = store.variables().skip(1).map(Step::Declared).collect();
-        steps.extend(network.ids().map(Step::Posted));
+        steps.extend(watchers.ids().map(Step::Posted));
         steps.extend(removals.iter().map(|&(var, r)| Step::Removed {
             var,
             values: r.values.clone(),
@@ -138,21 +134,13 @@ impl Record {
                 watcher: *watcher,
                 needs: needs.clone(),
             }),
-            _ => steps.extend(
-                network
-                    .ids()
-                    .filter(|&id| network.is_waiting(id, store))
-                    .map(Step::Residuated),
-            ),
+            _ => {
+                let waiting = watchers.ids().filter(|&id| watchers.is_waiting(id, store));
+                steps.extend(waiting.map(Step::Residuated));
+            }
         }
-        self.follow(
-            solver,
-            &steps,
-            &facts
-                .iter()
-                .map(|fact| fact.id().key.into())
-                .collect::<Vec<_>>(),
-        );
+        let keys: Vec<_> = facts.iter().map(|fact| fact.id().key.into()).collect();
+        self.follow(solver, &steps, &keys);
     }
 
     /// Opens a step in which the problem grew.
@@ -169,63 +157,44 @@ impl Record {
     pub(super) fn follow(&mut self, solver: &Solver, steps: &[Step], facts: &[FactKey]) {
         let store = solver.store();
         self.has_begun = true;
-        let (mut shaken, mut last_restored) = (Vec::new(), HashMap::new());
         for step in steps {
             match step {
                 Step::Withdrawn(id) => {
-                    self.watchers
-                        .forget(id.index())
-                        .inspect(|&watcher| self.emit(Event::Withdraw { watcher }));
+                    if let Some(watcher) = self.watchers.forget(id.index()) {
+                        self.emit(Event::Withdraw { watcher });
+                    }
                 }
                 Step::Declared(var) => _ = self.variables.forget(var.index()),
                 _ => {}
             }
         }
+        // Removals that lose a premise, and so must be justified anew if they still stand.
+        let mut shaken = Vec::new();
+        let mut last_restored = HashMap::new();
         for (at, step) in steps.iter().enumerate() {
             if let Step::Restored { var, values, .. } = step {
                 last_restored.insert((var, values), at);
                 shaken.extend(self.restore(*var, values));
             }
         }
-        let owned = |&key: &FactKey| store.variables_of(key).iter().map(move |&var| (var, key));
-        let owners: HashMap<Var, FactKey> = facts.iter().flat_map(owned).collect();
-        for step in steps {
-            match *step {
-                Step::Declared(var)
-                    if store.kind(var) != Kind::Free
-                        && self.variables.get(var.index()).is_none() =>
-                {
-                    self.declare(
-                        solver,
-                        var,
-                        owners
-                            .get(&var)
-                            .map(|&key| solver.ledger.facts[key].id().number()),
-                    );
-                }
-                Step::Posted(id) if store.network()[id].is_live => _ = self.watcher(solver, id),
-                _ => {}
-            }
-        }
+        self.announce(solver, steps, facts);
         shaken.sort_unstable_by_key(|&(_, id)| id);
         shaken.dedup();
-        shaken
-            .into_iter()
-            .for_each(|(var, id)| self.uphold(solver, var, id));
+        for (var, id) in shaken {
+            self.uphold(solver, var, id);
+        }
         for (at, step) in steps.iter().enumerate() {
             match step {
-                Step::Removed { var, values, .. }
-                    if last_restored
-                        .get(&(var, values))
-                        .is_none_or(|&last| last < at) =>
-                {
-                    store
-                        .removals(*var)
-                        .find(|r| r.values == *values)
-                        .inspect(|r| self.remove(solver, *var, r));
+                Step::Removed { var, values, .. } => {
+                    let is_undone = last_restored.get(&(var, values)) > Some(&at);
+                    if !is_undone
+                        && let Some(removal) = store.removals(*var).find(|r| r.values == *values)
+                    {
+                        self.remove(solver, *var, removal);
+                    }
                 }
                 &Step::Residuated(id)
-                    if store.network()[id].is_live && !solver.is_forest_guard(id) =>
+                    if store.watchers()[id].is_live && !solver.is_forest_guard(id) =>
                 {
                     let watcher = self.watcher(solver, id);
                     self.emit(Event::Residuate { watcher });
@@ -233,6 +202,29 @@ impl Record {
                 Step::Failed { watcher, needs } if at + 1 == steps.len() => {
                     self.fail(solver, *watcher, needs)
                 }
+                _ => {}
+            }
+        }
+    }
+
+    /// Reports the variables and watchers that came in these steps and are still there.
+    fn announce(&mut self, solver: &Solver, steps: &[Step], facts: &[FactKey]) {
+        let store = solver.store();
+        let mut owners = HashMap::new();
+        for &key in facts {
+            for &var in store.variables_of(key) {
+                owners.insert(var, solver.id_of(key).number());
+            }
+        }
+        for step in steps {
+            match *step {
+                Step::Declared(var)
+                    if store.kind(var) != Kind::Free
+                        && self.variables.get(var.index()).is_none() =>
+                {
+                    self.declare(solver, var, owners.get(&var).copied());
+                }
+                Step::Posted(id) if store.watchers()[id].is_live => _ = self.watcher(solver, id),
                 _ => {}
             }
         }
@@ -246,21 +238,14 @@ impl Record {
     }
 
     fn declare(&mut self, solver: &Solver, var: Var, fact: Option<u64>) -> u32 {
-        let (variable, domain) = (
-            self.variables.assign(var.index()),
-            solver.store().declared_domain(var),
-        );
-        let (kind, name, labels) = (
-            solver.variable_kind(var),
-            solver.given_name(var),
-            solver.labels(var, &domain),
-        );
+        let variable = self.variables.assign(var.index());
+        let domain = solver.store().declared_domain(var);
         self.emit(Event::Declare {
             variable,
-            kind,
-            name,
+            kind: solver.variable_kind(var),
+            name: solver.given_name(var),
             values: values(&domain),
-            labels,
+            labels: solver.labels(var, &domain),
             fact,
         });
         variable
@@ -268,26 +253,25 @@ impl Record {
 
     /// The id of a live watcher. One that was posted asleep is announced when it first acts.
     fn watcher(&mut self, solver: &Solver, id: WatcherId) -> u32 {
-        self.watchers.get(id.index()).unwrap_or_else(|| {
-            let (constraint, watcher) = (
-                self.constraint(solver, id),
-                self.watchers.assign(id.index()),
-            );
-            let text = (!solver.is_forest_guard(id)).then(|| solver.meaning(id));
-            self.emit(Event::Post {
-                watcher,
-                fact: solver.owner(id),
-                rule: solver.rule_of(id),
-                text,
-                constraint,
-            });
-            watcher
-        })
+        if let Some(watcher) = self.watchers.get(id.index()) {
+            return watcher;
+        }
+        let constraint = self.constraint(solver, id);
+        let watcher = self.watchers.assign(id.index());
+        let text = (!solver.is_forest_guard(id)).then(|| solver.meaning(id));
+        self.emit(Event::Post {
+            watcher,
+            fact: solver.owner(id),
+            rule: solver.rule_of(id),
+            text,
+            constraint,
+        });
+        watcher
     }
 
     fn constraint(&mut self, solver: &Solver, id: WatcherId) -> Constraint {
-        let (store, network) = (solver.store(), solver.store().network());
-        let rule = &network[id].rule;
+        let (store, watchers) = (solver.store(), solver.store().watchers());
+        let rule = &watchers[id].rule;
         let mut number = |var: &Var| self.variable(solver, *var);
         let tests: Vec<Test> = rule
             .literals()
@@ -299,13 +283,9 @@ impl Record {
             Rule::Table {
                 rank, value, cells, ..
             } => {
-                let arity = store
-                    .declared_domain(*rank)
-                    .listed()
-                    .last()
-                    .unwrap_or_default();
+                let arity = store.declared_domain(*rank).listed().last().unwrap_or(0);
                 let cells = (1..=arity)
-                    .map(|rank| values(&network.cell(cells, rank)))
+                    .map(|rank| values(&watchers.cell(cells, rank)))
                     .collect();
                 Constraint::Table {
                     rank: number(rank),
@@ -348,10 +328,8 @@ impl Record {
             because: self.justify(solver, var, removal, id),
         };
         self.emit(event);
-        self.standing
-            .entry(var)
-            .or_default()
-            .push((removal.clone(), id));
+        let standing = self.standing.entry(var).or_default();
+        standing.push((removal.clone(), id));
         self.removals += 1;
         self.standing_count += 1;
     }
@@ -359,10 +337,7 @@ impl Record {
     /// Returns the removals that cited the one that is undone.
     fn restore(&mut self, var: Var, values: &Set) -> Vec<(Var, u32)> {
         let standing = self.standing.entry(var).or_default();
-        let Some(at) = standing
-            .iter()
-            .position(|(removal, _)| removal.values == *values)
-        else {
+        let Some(at) = standing.iter().position(|(r, _)| r.values == *values) else {
             return Vec::new();
         };
         let (_, removal) = standing.swap_remove(at);
@@ -372,11 +347,8 @@ impl Record {
     }
 
     fn uphold(&mut self, solver: &Solver, var: Var, id: u32) {
-        if let Some((removal, _)) = self.standing[&var]
-            .iter()
-            .find(|entry| entry.1 == id)
-            .cloned()
-        {
+        let mut standing = self.standing[&var].iter();
+        if let Some((removal, _)) = standing.find(|entry| entry.1 == id).cloned() {
             let because = self.justify(solver, var, &removal, id);
             self.emit(Event::Uphold {
                 removal: id,
@@ -387,9 +359,9 @@ impl Record {
 
     fn justify(&mut self, solver: &Solver, var: Var, removal: &Removal, id: u32) -> Vec<u32> {
         let because = self.cite(solver.store().premises(var, removal));
-        because
-            .iter()
-            .for_each(|&premise| self.dependents.entry(premise).or_default().push((var, id)));
+        for &premise in &because {
+            self.dependents.entry(premise).or_default().push((var, id));
+        }
         because
     }
 
@@ -398,12 +370,8 @@ impl Record {
         let store = solver.store();
         let rest = Removal::new(store.domain(*var).clone(), id, u64::MAX);
         let mut premises = store.premises(*var, &rest);
-        premises.extend(
-            store
-                .removals(*var)
-                .filter(|r| set.is_empty() || r.values.intersects(set))
-                .map(|r| (*var, r)),
-        );
+        let would_suit = |r: &&Removal| set.is_empty() || r.values.intersects(set);
+        premises.extend(store.removals(*var).filter(would_suit).map(|r| (*var, r)));
         let (watcher, variable) = (self.watcher(solver, id), self.variable(solver, *var));
         self.emit(Event::Fail {
             watcher,
@@ -415,11 +383,9 @@ impl Record {
 
     fn cite(&self, premises: Vec<(Var, &Removal)>) -> Vec<u32> {
         let id = |(var, premise): (Var, &Removal)| {
-            self.standing
-                .get(&var)?
-                .iter()
-                .find(|(removal, _)| removal.time == premise.time)
-                .map(|entry| entry.1)
+            let mut standing = self.standing.get(&var)?.iter();
+            let (_, id) = standing.find(|(removal, _)| removal.time == premise.time)?;
+            Some(*id)
         };
         let mut ids: Vec<u32> = premises.into_iter().filter_map(id).collect();
         ids.sort_unstable();
