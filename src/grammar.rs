@@ -176,13 +176,12 @@ impl Grammar {
     /// # Errors
     /// Unless the grammar is a `.cfg`, `.pcfg` or `.fcfg`, and as for [`parse`](Self::parse).
     pub fn parse_lattice(&self, lattice: &Lattice) -> Result<Solver> {
-        let limits = self.limits();
-        limits.check_sentence_words(lattice.end() as usize)?;
+        self.limits().check_sentence_words(lattice.end() as usize)?;
         if let Some(parser) = self.parser::<ContextFree>() {
-            return parser.parse_lattice(lattice.clone(), &limits);
+            return parser.parse_lattice(lattice.clone(), &self.budget);
         }
         if let Some(parser) = self.parser::<Unification>() {
-            return parser.parse_lattice(lattice.clone(), &limits);
+            return parser.parse_lattice(lattice.clone(), &self.budget);
         }
         Err(
             Error::invalid("this kind of grammar cannot parse a lattice")

@@ -116,6 +116,39 @@ impl Meter {
         self.spent = self.spent.saturating_add(price(work, amount));
     }
 
+    /// Pays in advance for work that can be left undone. If it is refused, nothing is spent.
+    pub(crate) fn afford(&mut self, work: Work, amount: usize) -> Result<(), Halt> {
+        let before = self.spent;
+        let outcome = self.spend(work, amount);
+        if outcome.is_err() {
+            self.spent = before;
+        }
+        outcome
+    }
+
+    /// Runs a part of the task that may take at most `items` of what is left.
+    pub(crate) fn lend<T>(&mut self, items: usize, part: impl FnOnce(&mut Self) -> T) -> T {
+        let whole = self.allowance;
+        self.allowance = whole.min(self.spent.saturating_add(price(Work::Item, items)));
+        let outcome = part(self);
+        self.allowance = whole;
+        outcome
+    }
+
+    /// Allows `items` more.
+    pub(crate) fn extend(&mut self, items: usize) {
+        self.allowance = self.allowance.saturating_add(price(Work::Item, items));
+    }
+
+    pub(crate) fn items_left(&self) -> usize {
+        (self.allowance.saturating_sub(self.spent) / Work::Item as u64) as usize
+    }
+
+    /// Why a task that gave up did so: it was interrupted, or else it was too much.
+    pub(crate) fn halt(&self) -> Halt {
+        self.check().err().unwrap_or(Halt::Spent(self.chart_items))
+    }
+
     /// Whether more work may follow.
     #[inline]
     pub(crate) fn check(&self) -> Result<(), Halt> {

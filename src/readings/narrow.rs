@@ -62,12 +62,6 @@ impl Survey<'_> {
         narrowing.copies.truncate(*root_copy as usize + 1);
         Ok(narrowing.copies)
     }
-
-    pub(crate) fn narrowed(&self, root: Var, most: usize) -> Option<Vec<Narrowed>> {
-        let mut budget = crate::base::Budget::default();
-        budget.limits.chart_items = most;
-        self.narrowed_forest(root, &mut budget.meter()).ok()
-    }
 }
 
 struct Narrowing<'a> {

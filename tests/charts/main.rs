@@ -2,3 +2,4 @@
 
 mod context_free;
 mod features;
+mod interrupts;

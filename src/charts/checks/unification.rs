@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::context_free::report;
-use crate::base::{Error, Finding, Limits, text};
+use crate::base::{Budget, Error, Finding, Work, text};
 use crate::charts::parser::context_free::{self, Draft};
 use crate::charts::parser::unification::Unification;
 use crate::charts::structure::category::{NAME, SLASH, Workspace};
@@ -167,24 +167,28 @@ impl Unification {
             Lists::group(rules.labels.len(), &by_mother),
             rules.workspace(),
         );
-        let (mut work, mut mistakes) = (Limits::default().chart_items, Vec::new());
+        let mut meter = Budget::default().meter();
+        let mut mistakes = Vec::new();
         for (number, rule) in self.numbered() {
-            let is_idle = |&position: &u32| {
-                let makers = rule
-                    .label(position)
-                    .map_or(&[][..], |label| &by_mother[label]);
-                (1..=MOST_TRIED).contains(&makers.len())
-                    && !makers.iter().any(|&maker| {
-                        work = work.saturating_sub(
-                            1 + (rule.categories.len() + rules.rule(maker).categories.len()) / 16,
-                        );
-                        work == 0 || may_make(&mut space, rules.rule(maker), rule, position)
-                    })
-            };
-            if let Some(position) = (1..=rule.daughters.len() as u32).find(is_idle) {
-                let label = rules
-                    .labels
-                    .text(rule.label(position).unwrap_or(rule.mother));
+            'daughters: for position in 1..=rule.daughters.len() as u32 {
+                let Some(label) = rule.label(position) else {
+                    continue;
+                };
+                let makers = &by_mother[label];
+                if !(1..=MOST_TRIED).contains(&makers.len()) {
+                    continue;
+                }
+                for &maker in makers {
+                    let maker = rules.rule(maker);
+                    let size = rule.categories.len() + maker.categories.len();
+                    if meter.spend(Work::Item, 1 + size / 16).is_err() {
+                        return mistakes;
+                    }
+                    if may_make(&mut space, maker, rule, position) {
+                        continue 'daughters;
+                    }
+                }
+                let label = rules.labels.text(label);
                 let error =
                     Error::invalid(format!("the rule `{}` never applies", rules.text(number)));
                 mistakes.push((
@@ -193,6 +197,7 @@ impl Unification {
                         "its daughter {position} clashes with every `{label}` that a rule makes"
                     )),
                 ));
+                break;
             }
         }
         mistakes

@@ -28,7 +28,7 @@ impl Solver {
             return Ok(write(forest, &self.narrowed(forest)?));
         }
         if let Some(features) = self.structure::<FeatureForest>() {
-            return features.specialise(&self.narrowed(features.forest())?, &self.limits());
+            return features.specialise(&self.narrowed(features.forest())?, self.budget());
         }
         Err(Error::invalid("this problem has no specialised grammar")
             .with_hint("parse a sentence with a .cfg, .pcfg or .fcfg grammar"))
@@ -36,7 +36,7 @@ impl Solver {
 
     /// The forest to export, which has a tree.
     pub(crate) fn narrowed(&self, forest: &Forest) -> Result<Packed> {
-        let narrowed = self.survey(|survey| forest.narrowed(survey, &self.limits()))??;
+        let narrowed = self.survey(|survey| forest.narrowed(survey, self.budget()))??;
         if narrowed.is_empty() {
             let error = Error::invalid("there is no reading, and so no grammar to write");
             return Err(self.diagnosis().into_iter().fold(error, Error::with_hint));

@@ -11,13 +11,15 @@ use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
 use super::trie::{Labels, Tries};
-use crate::base::{Limits, Result};
+use crate::base::{Budget, Meter, Result, Work};
 use crate::charts::structure::forest::{Daughter, Lattice};
 
 /// Ends a list, and stands for the item at the root of a trie, which has no daughters.
 pub(super) const NONE: u32 = u32::MAX;
 /// Tables start with room for an ordinary sentence, since growing them was a tenth of its time.
 const ROOM: usize = 1024;
+/// The inner loop goes to the meter only once it has made this many items.
+const BATCH: usize = 1024;
 
 #[derive(Clone, Copy)]
 pub(super) struct Item {
@@ -95,6 +97,9 @@ struct Parser<'a> {
     scanned: Vec<Vec<(Move, Daughter)>>,
     /// Moves over words so far, and a share of the failed tries, which are many only in a very wide lattice.
     scans: usize,
+    meter: Meter,
+    /// How many of the items made the meter has been told of.
+    paid: usize,
     here: u32,
     /// The words that start here, as their index in the lattice and their number in the grammar.
     ahead: Vec<(u32, u32)>,
@@ -112,7 +117,7 @@ pub(super) fn parse(
     lattice: &Lattice,
     words: &[Option<u32>],
     goal: Goal,
-    limits: &Limits,
+    budget: &Budget,
 ) -> Result<Chart> {
     let mut parser = Parser {
         tries,
@@ -127,6 +132,8 @@ pub(super) fn parse(
         waiters: Vec::with_capacity(ROOM),
         scanned: vec![Vec::new(); lattice.end() as usize + 1],
         scans: 0,
+        meter: budget.meter(),
+        paid: 0,
         here: 0,
         ahead: Vec::new(),
         viable: tries.nullable.clone(),
@@ -149,7 +156,7 @@ pub(super) fn parse(
                 parser.predicted.push(label);
             }
         }
-        parser.close(limits)?;
+        parser.close()?;
     }
     Ok(parser.chart)
 }
@@ -171,7 +178,7 @@ impl Parser<'_> {
     }
 
     /// Finds everything that ends here.
-    fn close(&mut self, limits: &Limits) -> Result<()> {
+    fn close(&mut self) -> Result<()> {
         loop {
             if let Some((step, last)) = self.agenda.pop() {
                 self.advance(step, last);
@@ -182,10 +189,22 @@ impl Parser<'_> {
                 }
                 self.wait(NONE, self.here, label);
             } else {
-                return Ok(());
+                return self.pay();
             }
-            limits.check_chart_items(self.chart.links.len() + self.waiters.len() + self.scans)?;
+            if self.made() >= self.paid + BATCH {
+                self.pay()?;
+            }
         }
+    }
+
+    fn made(&self) -> usize {
+        self.chart.links.len() + self.waiters.len() + self.scans
+    }
+
+    fn pay(&mut self) -> Result<()> {
+        self.meter.spend(Work::Item, self.made() - self.paid)?;
+        self.paid = self.made();
+        Ok(())
     }
 
     #[inline]

@@ -13,7 +13,7 @@ pub(crate) use backbone::{Backbone, Draft, Symbol, terminal};
 use earley::{Chart, Goal};
 use trie::Tries;
 
-use crate::base::{Budget, Error, Finding, Limits, Result};
+use crate::base::{Budget, Error, Finding, Result};
 use crate::charts::structure::forest::{
     Forest, Lattice, Packed, Parse, largest_pieces, unknown_words,
 };
@@ -39,7 +39,7 @@ impl ContextFree {
     pub(crate) fn parse_lattice(
         self: Arc<Self>,
         lattice: Lattice,
-        limits: &Limits,
+        budget: &Budget,
     ) -> Result<Solver> {
         let (grammar, words) = (&self.grammar, self.numbers(&lattice));
         let has_unknown = words.contains(&None);
@@ -50,9 +50,10 @@ impl ContextFree {
                 &lattice,
                 &words,
                 Goal::Start(grammar.start),
-                limits,
+                budget,
             )?;
-            (furthest, packed) = (chart.furthest, self.forest(chart, &lattice, limits)?);
+            furthest = chart.furthest;
+            packed = self.forest(chart, &lattice, budget)?;
         }
         if let Some((rule, cycle)) = packed
             .first_cyclic_rule()
@@ -66,10 +67,12 @@ impl ContextFree {
             };
             warnings.extend(self.unknown(&lattice).map(warn).map(Finding::warning));
         }
-        let (labels, is_probabilistic, own_limits) =
-            (Arc::clone(&grammar.labels), self.is_probabilistic, *limits);
+        let labels = Arc::clone(&grammar.labels);
+        let is_probabilistic = self.is_probabilistic;
+        // The diagnosis is kept, so no interruption may cut it short.
+        let unstoppable = Budget::new(budget.limits);
         let diagnose =
-            Box::new(move |lattice: &Lattice| self.diagnose(lattice, furthest, &own_limits));
+            Box::new(move |lattice: &Lattice| self.diagnose(lattice, furthest, &unstoppable));
         let parse = Parse {
             lattice,
             labels,
@@ -78,7 +81,7 @@ impl ContextFree {
             warnings,
             diagnose,
         };
-        let mut solver = Solver::with_limits(*limits);
+        let mut solver = Solver::with_budget(budget);
         solver.add_structure(|store| Forest::plant(parse, store));
         Ok(solver)
     }
@@ -92,7 +95,7 @@ impl ContextFree {
             .collect()
     }
 
-    fn forest(&self, chart: Chart, lattice: &Lattice, limits: &Limits) -> Result<Packed> {
+    fn forest(&self, chart: Chart, lattice: &Lattice, budget: &Budget) -> Result<Packed> {
         let whole = (self.grammar.start, 0, lattice.end());
         let Some(root) = chart
             .constituents
@@ -103,7 +106,7 @@ impl ContextFree {
         };
         let useful = harvest::harvest(&chart, root as u32, &self.grammar, &self.tries);
         drop(chart);
-        useful.finish(0, lattice, limits)
+        useful.finish(0, lattice, budget)
     }
 
     fn unknown(&self, lattice: &Lattice) -> Option<String> {
@@ -115,7 +118,7 @@ impl ContextFree {
     }
 
     /// Parses again, for anything anywhere. The first parse got no further than position `furthest`.
-    fn diagnose(&self, lattice: &Lattice, furthest: u32, limits: &Limits) -> String {
+    fn diagnose(&self, lattice: &Lattice, furthest: u32, budget: &Budget) -> String {
         let (labels, unknown) = (&self.grammar.labels, self.unknown(lattice));
         if let Some(unknown) = unknown.as_ref().filter(|_| lattice.is_sentence()) {
             return unknown.clone();
@@ -124,7 +127,7 @@ impl ContextFree {
             labels.text(self.grammar.start),
             Goal::Pieces(labels.len() as u32),
         );
-        let pieces = match earley::parse(&self.tries, lattice, &self.numbers(lattice), goal, limits)
+        let pieces = match earley::parse(&self.tries, lattice, &self.numbers(lattice), goal, budget)
         {
             Ok(chart) => {
                 let found = chart
@@ -151,8 +154,7 @@ impl ContextFree {
 
 impl Parser for ContextFree {
     fn parse(self: Arc<Self>, words: &[&str], budget: &Budget) -> Result<Solver> {
-        let limits = &budget.limits;
-        self.parse_lattice(Lattice::sentence(words), limits)
+        self.parse_lattice(Lattice::sentence(words), budget)
     }
 
     fn check(&self) -> Vec<Finding> {

@@ -9,13 +9,10 @@ use hashbrown::HashMap;
 
 use super::Unification;
 use super::table::{Outcome, Step, Table};
-use crate::base::{Error, Limits, Result};
+use crate::base::{Budget, Error, Halt, Limits, Meter, Result, Work};
 use crate::charts::structure::feature_forest::{Rules, Symbol};
 use crate::charts::structure::forest::{Daughter, Lattice};
 
-/// A unit of the limit `chart-items` is a link, or this many words of a new entry, or this many attempts at a step.
-const WORDS_PER_ITEM: usize = 4;
-const ATTEMPTS_PER_ITEM: usize = 16;
 /// Empty constituents are everywhere, so a clash with one is seldom the cause, and counts this much more.
 const EMPTY_SURCHARGE: u8 = 2;
 
@@ -48,7 +45,10 @@ pub(super) struct Chart<'a> {
     pub roots: Vec<Link>,
     pub rules: &'a Rules,
     grammar: &'a Unification,
-    limits: &'a Limits,
+    meter: Meter,
+    /// The items that the meter allowed at first, and the limit `nesting`.
+    allowance: usize,
+    nesting: usize,
     /// How many clashes an entry may hold. Only a diagnosis allows any.
     tolerance: u8,
     links: Vec<Link>,
@@ -60,7 +60,6 @@ pub(super) struct Chart<'a> {
     agenda: Vec<u32>,
     /// The empty constituents, each with its category, by label.
     empties: HashMap<u32, Vec<(u32, u32)>>,
-    work: usize,
 }
 
 impl Link {
@@ -88,25 +87,27 @@ impl<'a> Chart<'a> {
         table: &'a mut Table,
         lattice: &Lattice,
         tolerance: u8,
-        limits: &'a Limits,
+        budget: &Budget,
+        meter: Meter,
     ) -> Result<Self> {
-        let (entries, roots, links, waiting, numbers, agenda, empties) = Default::default();
-        let (rules, end, work) = (&*grammar.rules, 0, 0);
+        meter.check()?;
+        let rules = &*grammar.rules;
         let mut chart = Self {
             table,
-            entries,
-            roots,
+            entries: Vec::new(),
+            roots: Vec::new(),
             rules,
             grammar,
-            limits,
+            allowance: meter.items_left(),
+            meter,
+            nesting: budget.limits.nesting,
             tolerance,
-            links,
-            waiting,
-            end,
-            numbers,
-            agenda,
-            empties,
-            work,
+            links: Vec::new(),
+            waiting: HashMap::new(),
+            end: 0,
+            numbers: HashMap::new(),
+            agenda: Vec::new(),
+            empties: HashMap::new(),
         };
         let mut words: Vec<_> = (0..).zip(lattice.words()).collect();
         words.sort_by_key(|(_, word)| word.end);
@@ -227,7 +228,7 @@ impl<'a> Chart<'a> {
                 self.combine((None, state), (entry, category))?;
             }
         } else {
-            self.work += candidates.len();
+            self.meter.record(Work::Attempt, candidates.len());
             for at in self.table.begin(self.rules, category, candidates) {
                 let (state, step) = self.table.begun[at];
                 self.add(
@@ -246,7 +247,7 @@ impl<'a> Chart<'a> {
             self.combine((Some(before), state), (entry, category))
         })?;
         self.waiting.insert(key, waiting);
-        self.limits.check_chart_items(self.work / ATTEMPTS_PER_ITEM)
+        Ok(self.meter.check()?)
     }
 
     #[inline]
@@ -255,7 +256,7 @@ impl<'a> Chart<'a> {
         (before, state): (Option<u32>, u32),
         (daughter, category): (u32, u32),
     ) -> Result<()> {
-        self.work += 1;
+        self.meter.record(Work::Attempt, 1);
         let step = self.table.step(self.rules, state, Some(category));
         if step.is_none() && self.tolerance == 0 {
             return Ok(());
@@ -299,7 +300,7 @@ impl<'a> Chart<'a> {
     ) -> Result<()> {
         let (number, fresh) = (self.links.len() as u32, self.entries.len() as u32);
         self.links.push(link);
-        self.work += ATTEMPTS_PER_ITEM;
+        self.meter.record(Work::Item, 1);
         let entry = *self
             .numbers
             .entry((outcome, start, clashes))
@@ -322,14 +323,10 @@ impl<'a> Chart<'a> {
             last_link: number,
         });
         self.agenda.push(entry);
-        self.work += size as usize * (ATTEMPTS_PER_ITEM / WORDS_PER_ITEM);
+        self.meter.record(Work::Word, size as usize);
         // A stack is no sign of growth until its labels must repeat.
-        let is_too_high =
-            (height as usize).saturating_sub(self.rules.labels.len()) > self.limits.nesting;
-        if is_too_high
-            || size == u32::MAX
-            || self.work / ATTEMPTS_PER_ITEM > self.limits.chart_items
-        {
+        let is_too_high = (height as usize).saturating_sub(self.rules.labels.len()) > self.nesting;
+        if is_too_high || size == u32::MAX || self.meter.check().is_err() {
             return Err(self.refusal(entry, is_too_high, size == u32::MAX));
         }
         Ok(())
@@ -348,14 +345,11 @@ impl<'a> Chart<'a> {
     fn refusal(&self, entry: u32, is_too_high: bool, is_unevaluated: bool) -> Error {
         /// A rule that is stacked this often over one span is taken for the cause of any limit.
         const SUSPECT: usize = 8;
-        let (
-            Limits {
-                nesting,
-                chart_items,
-                ..
-            },
-            span,
-        ) = (*self.limits, &self.entries[entry as usize].span);
+        let halt = self.meter.halt();
+        if halt == Halt::Interrupted {
+            return halt.into();
+        }
+        let span = &self.entries[entry as usize].span;
         let first_link = |entry: u32| &self.links[self.entries[entry as usize].first_link as usize];
         let stack =
             std::iter::successors(Some(entry), |&entry| self.below(first_link(entry), span));
@@ -382,22 +376,15 @@ impl<'a> Chart<'a> {
                     "only a value that is compared must be built",
                 )
             }
-            None => {
-                return self
-                    .limits
-                    .check_chart_items(usize::MAX)
-                    .expect_err("a limit has been passed");
-            }
+            None => return halt.into(),
         };
         let cause = format!("the rule `{}` {cause}", self.rules.text(rule));
-        let (name, limit) = if is_too_high {
-            ("nesting", nesting)
+        let error = if is_too_high {
+            Limits::passed("nesting", self.nesting, &cause)
         } else {
-            ("chart-items", chart_items)
+            Halt::Spent(self.allowance).because(&cause)
         };
-        Limits::passed(name, limit, &cause)
-            .with_place(self.rules.place(rule))
-            .with_hint(hint)
+        error.with_place(self.rules.place(rule)).with_hint(hint)
     }
 
     fn find_roots(&mut self) {

@@ -10,38 +10,32 @@ use hashbrown::HashSet;
 use super::Unification;
 use super::chart::{Chart, Link};
 use super::table::{Outcome, State};
-use crate::base::Limits;
+use crate::base::{Budget, Share};
 use crate::charts::structure::category::{FALSE, NAME, SLASH, Style};
 use crate::charts::structure::feature_forest::{Found, Symbol, follow};
 use crate::charts::structure::forest::{Daughter, Lattice, largest_pieces};
 use crate::features::{Clash, Content, Node};
 
 const TOLERANCES: [u8; 5] = [1, 2, 4, 8, 32];
-/// Each attempt may take this share of the limit `chart-items`.
-const SHARE: usize = 20;
 
 impl Unification {
-    pub(super) fn diagnose(&self, lattice: &Lattice, limits: &Limits) -> String {
+    pub(super) fn diagnose(&self, lattice: &Lattice, budget: &Budget) -> String {
         let unknown = self.unknown(lattice);
         if let Some(unknown) = unknown.as_ref().filter(|_| lattice.is_sentence()) {
             return unknown.clone();
         }
-        let (mut table, brief) = (
-            self.new_table(),
-            Limits {
-                chart_items: limits.chart_items / SHARE,
-                ..*limits
-            },
-        );
+        let mut table = self.new_table();
         let mut attempts = TOLERANCES.into_iter().map(|tolerance| {
-            Chart::parse(self, &mut table, lattice, tolerance, &brief)
+            let meter = budget.meter_for(Share::Advice);
+            Chart::parse(self, &mut table, lattice, tolerance, budget, meter)
                 .map(|mut chart| chart.clash(lattice))
         });
         let lines = match attempts.find_map(Result::transpose) {
             Some(Ok(clash)) => [Some(clash), None],
             // Either no tree fits even the names of the categories, or the search for one has been given up.
             outcome => {
-                let mut chart = Chart::parse(self, &mut table, lattice, 0, limits).ok();
+                let mut chart =
+                    Chart::parse(self, &mut table, lattice, 0, budget, budget.meter()).ok();
                 let found: Vec<_> = chart.iter().flat_map(Chart::constituents).collect();
                 let name = |label| self.rules.labels.text(label);
                 let found: Vec<_> = found

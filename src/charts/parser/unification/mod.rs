@@ -15,7 +15,7 @@ use hashbrown::{HashMap, HashSet};
 use chart::Chart;
 use table::Table;
 
-use crate::base::{Budget, Error, Finding, Limits, Result};
+use crate::base::{Budget, Error, Finding, Result, Share};
 use crate::charts::structure::feature_forest::{FeatureForest, Rules, Symbol};
 use crate::charts::structure::forest::{Forest, Lattice, Lists, Packed, Parse, unknown_words};
 use crate::sentence::Parser;
@@ -23,8 +23,6 @@ use crate::solver::Solver;
 
 /// A table that has grown to this many words of memory is not kept for the next sentence.
 const LARGEST_TABLE: usize = 12 << 20;
-/// The search for a rule that builds ever larger categories may take this share of the limit `chart-items`.
-const GROWTH_SHARE: usize = 10;
 
 /// A feature grammar, ready to parse with.
 pub(crate) struct Unification {
@@ -82,7 +80,7 @@ impl Unification {
     pub(crate) fn parse_lattice(
         self: Arc<Self>,
         lattice: Lattice,
-        limits: &Limits,
+        budget: &Budget,
     ) -> Result<Solver> {
         let (rules, has_unknown) = (
             Arc::clone(&self.rules),
@@ -94,14 +92,14 @@ impl Unification {
         let packed = if has_unknown && lattice.is_sentence() {
             Packed::default()
         } else {
-            self.forest(&lattice, limits)?
+            self.forest(&lattice, budget)?
         };
         let mut warnings = Vec::new();
         if let Some((rule, cycle)) = packed
             .first_cyclic_rule()
             .zip(packed.cycle_warning(|rule| rules.text(rule)))
         {
-            self.refuse_growth(&lattice, limits)?;
+            self.refuse_growth(&lattice, budget)?;
             warnings.push(Finding::warning(cycle.with_place(rules.place(rule))));
         }
         if has_unknown && !packed.is_empty() {
@@ -110,8 +108,10 @@ impl Unification {
             };
             warnings.extend(self.unknown(&lattice).map(warn).map(Finding::warning));
         }
-        let (labels, limits) = (Arc::clone(&rules.labels), *limits);
-        let diagnose = Box::new(move |lattice: &Lattice| self.diagnose(lattice, &limits));
+        let labels = Arc::clone(&rules.labels);
+        // The diagnosis is kept, so no interruption may cut it short.
+        let unstoppable = Budget::new(budget.limits);
+        let diagnose = Box::new(move |lattice: &Lattice| self.diagnose(lattice, &unstoppable));
         let parse = Parse {
             lattice,
             labels,
@@ -120,34 +120,32 @@ impl Unification {
             warnings,
             diagnose,
         };
-        let mut solver = Solver::with_limits(limits);
-        solver
-            .add_structure(|store| FeatureForest::new(Forest::plant(parse, store), rules, limits));
+        let mut solver = Solver::with_budget(budget);
+        solver.add_structure(|store| {
+            FeatureForest::new(Forest::plant(parse, store), rules, budget.limits)
+        });
         Ok(solver)
     }
 
-    fn forest(&self, lattice: &Lattice, limits: &Limits) -> Result<Packed> {
+    fn forest(&self, lattice: &Lattice, budget: &Budget) -> Result<Packed> {
         let tables = || self.tables.lock().unwrap_or_else(PoisonError::into_inner);
         let spare = tables().pop();
         let mut table = spare.unwrap_or_else(|| self.new_table());
-        let builder = Chart::parse(self, &mut table, lattice, 0, limits)?.harvest(lattice.end());
-        tables().extend(Some(table).filter(|table| table.size <= LARGEST_TABLE));
-        builder.finish(0, lattice, limits)
+        let chart = Chart::parse(self, &mut table, lattice, 0, budget, budget.meter())?;
+        let builder = chart.harvest(lattice.end());
+        drop(chart);
+        if table.size <= LARGEST_TABLE {
+            tables().push(table);
+        }
+        builder.finish(0, lattice, budget)
     }
 
     /// What looks like a cycle may be growth in a feature that stays factored. Parsing with every feature shows it.
-    fn refuse_growth(&self, lattice: &Lattice, limits: &Limits) -> Result<()> {
-        let brief = Limits {
-            chart_items: limits.chart_items / GROWTH_SHARE,
-            ..*limits
-        };
-        match Chart::parse(
-            self,
-            &mut Table::new(&self.rules, &self.slots, true),
-            lattice,
-            0,
-            &brief,
-        ) {
+    fn refuse_growth(&self, lattice: &Lattice, budget: &Budget) -> Result<()> {
+        let mut table = Table::new(&self.rules, &self.slots, true);
+        let meter = budget.meter_for(Share::Growth);
+        match Chart::parse(self, &mut table, lattice, 0, budget, meter) {
+            Err(_) if budget.is_interrupted() => Err(Error::interrupted()),
             // Only an error that names a rule has a place. Any other means that the whole categories are too many.
             Err(error) if error.place().is_some() => Err(error),
             _ => Ok(()),
@@ -174,8 +172,7 @@ fn key(rules: &Rules, symbol: Option<Symbol>) -> u32 {
 
 impl Parser for Unification {
     fn parse(self: Arc<Self>, words: &[&str], budget: &Budget) -> Result<Solver> {
-        let limits = &budget.limits;
-        self.parse_lattice(Lattice::sentence(words), limits)
+        self.parse_lattice(Lattice::sentence(words), budget)
     }
 
     fn check(&self) -> Vec<Finding> {

@@ -13,6 +13,7 @@ use super::flow::Side;
 use super::rules::{MOTHER, Rules, position};
 use super::split::Query;
 use super::wires::{self, LONGEST_PATH, Path};
+use crate::base::{Meter, Work};
 use crate::charts::structure::forest::{Alternative, Lists, Packed};
 use crate::features::{Graph, Paths};
 
@@ -86,34 +87,36 @@ impl<'a> Scope<'a> {
             .any(|node| self.is_excluded[node as usize])
     }
 
-    /// What it takes to answer `query`. `None` if finding out would take more than `work`.
-    pub(super) fn demand(&self, query: &Query, work: &mut usize) -> Option<Demand> {
+    /// What it takes to answer `query`. `None` if finding out is more than `meter` allows.
+    pub(super) fn demand(&self, query: &Query, meter: &mut Meter) -> Option<Demand> {
         // Cyclic values lead a search along endless paths. It then asks for the whole of shorter ones, which is safe.
-        let coarser = [(true, LONGEST_PATH), (true, 4), (true, 1)];
-        let mut attempts = [(false, LONGEST_PATH)]
-            .into_iter()
-            .filter(|_| !query.is_whole)
-            .chain(coarser);
-        attempts.find_map(|(is_whole, longest)| {
-            let share = if longest > 1 {
-                (*work / 4).min(STEPS_PER_USE * (self.uses + query.path.len()))
-            } else {
-                *work
-            };
-            let (seen, queue, wired) = Default::default();
+        let attempts = [
+            (false, LONGEST_PATH),
+            (true, LONGEST_PATH),
+            (true, 4),
+            (true, 1),
+        ];
+        for (is_whole, longest) in attempts {
+            if query.is_whole && !is_whole {
+                continue;
+            }
+            let mut share = meter.items_left();
+            if longest > 1 {
+                share = (share / 4).min(STEPS_PER_USE * (self.uses + query.path.len()));
+            }
             let mut search = Search {
                 scope: self,
                 is_whole,
                 longest,
-                work: share,
-                seen,
-                queue,
-                wired,
+                seen: HashSet::new(),
+                queue: VecDeque::new(),
+                wired: HashMap::new(),
             };
-            let demand = search.run(query);
-            *work -= share - search.work;
-            demand
-        })
+            if let Some(demand) = meter.lend(share, |meter| search.run(query, meter)) {
+                return Some(demand);
+            }
+        }
+        None
     }
 }
 
@@ -123,7 +126,7 @@ struct Search<'a> {
     is_whole: bool,
     /// Paths are cut to this length.
     longest: usize,
-    work: usize,
+
     /// A node, the side on which to look for values, and the path. A part's paths start with a position.
     seen: HashSet<(u32, Side, Path)>,
     queue: VecDeque<(u32, Side, Path)>,
@@ -133,7 +136,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     /// `None` if the work runs out, or if a path has been cut short and is not wanted whole.
-    fn run(&mut self, Query { nodes, path, .. }: &Query) -> Option<Demand> {
+    fn run(&mut self, Query { nodes, path, .. }: &Query, meter: &mut Meter) -> Option<Demand> {
         let Scope {
             rules,
             packed,
@@ -158,10 +161,10 @@ impl Search<'_> {
             } else {
                 mothers[node].len()
             };
-            self.work = self
-                .work
-                .checked_sub(steps)
-                .filter(|_| self.is_whole || !is_cut)?;
+            if is_cut && !self.is_whole {
+                return None;
+            }
+            meter.afford(Work::Item, steps).ok()?;
             let need = demand.entry(node).or_default();
             need.paths.insert(&path, self.is_whole);
             need.is_waiting |= side == Side::Outside;

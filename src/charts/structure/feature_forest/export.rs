@@ -10,7 +10,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::FeatureForest;
 use super::rules::{MOTHER, Rules};
-use crate::base::{Limits, Result};
+use crate::base::{Budget, Meter, Result, Work};
 use crate::charts::structure::category::{NAME, SLASH, Style, Workspace};
 use crate::charts::structure::forest::{Daughter, Forest, Packed};
 use crate::features::{Content, Frozen, Graph, Node, Symbols};
@@ -45,8 +45,8 @@ impl FeatureForest {
     }
 
     /// The grammar of `narrowed`, which has a tree, as an `.fcfg` file.
-    pub(crate) fn specialise(&self, narrowed: &Packed, limits: &Limits) -> Result<String> {
-        let (rules, expansions) = (&*self.rules, expand(narrowed, limits)?);
+    pub(crate) fn specialise(&self, narrowed: &Packed, budget: &Budget) -> Result<String> {
+        let (rules, expansions) = (&*self.rules, expand(narrowed, &mut budget.meter())?);
         let (inside, copies, known, names, stems) = Default::default();
         let mut exporter = Exporter {
             rules,
@@ -92,7 +92,7 @@ impl FeatureForest {
                         .find(|line| lines.insert(line.clone()))
                         .unwrap_or_default(),
                 ]);
-                limits.check_file_bytes(text.len())?;
+                budget.limits.check_file_bytes(text.len())?;
             }
         }
         Ok(text + "\n")
@@ -100,32 +100,28 @@ impl FeatureForest {
 }
 
 /// The expansions of each node.
-fn expand(packed: &Packed, limits: &Limits) -> Result<Vec<Vec<Expansion>>> {
-    let (mut all, mut work) = (Vec::<Vec<Expansion>>::new(), 0);
+fn expand(packed: &Packed, meter: &mut Meter) -> Result<Vec<Vec<Expansion>>> {
+    let mut all: Vec<Vec<Expansion>> = Vec::new();
     for node in packed.ids() {
-        let mut own = Vec::new();
+        let mut expansions = Vec::new();
         for alternative in packed.alternatives(node) {
-            let (daughters, first) = (packed.daughters(alternative), own.len());
+            let (daughters, first) = (packed.daughters(alternative), expansions.len());
             match daughters.split_first() {
                 Some((&Daughter::Node(part), rest)) if packed.node(part).is_part => {
-                    own.extend(
+                    expansions.extend(
                         all[part as usize]
                             .iter()
                             .map(|(rule, before)| (*rule, [before, rest].concat())),
                     );
                 }
-                _ => own.push((alternative.rule, daughters.to_vec())),
+                _ => expansions.push((alternative.rule, daughters.to_vec())),
             }
-            work += (own.len() - first) * (8 + alternative.payload as usize);
-            if work > limits.chart_items {
-                return Err(Limits::passed(
-                    "chart-items",
-                    limits.chart_items,
-                    "the specialised grammar is too large",
-                ));
-            }
+            let size = (expansions.len() - first) * (8 + alternative.payload as usize);
+            meter
+                .spend(Work::Item, size)
+                .map_err(|halt| halt.because("the specialised grammar is too large"))?;
         }
-        all.push(own);
+        all.push(expansions);
     }
     Ok(all)
 }

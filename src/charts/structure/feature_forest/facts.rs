@@ -6,7 +6,7 @@ use super::FeatureForest;
 use super::demand::Scope;
 use super::rules::{Found, follow};
 use super::split::{Query, Split, is_simple, show};
-use crate::base::{Budget, Error, Limits, Result};
+use crate::base::{Budget, Error, Meter, Result};
 use crate::charts::structure::category::{NAME, Reader, SLASH, Style};
 use crate::charts::structure::forest::Packed;
 use crate::features::Content;
@@ -50,19 +50,26 @@ impl FeatureForest {
         })
     }
 
-    fn split(&self, scope: &Scope<'_>, query: &Query, work: &mut usize) -> Result<Split> {
-        Split::new(scope, query, work).ok_or_else(|| {
-            let cause = format!(
-                "`{}` has too many values to tell apart",
-                self.rules.path_text(&query.path)
-            );
-            let error = Limits::passed("chart-items", self.limits.chart_items, &cause);
-            let hint = format!(
-                "ask about a path inside it or a shorter phrase, or {}",
-                error.hint().unwrap_or_default()
-            );
-            error.with_hint(hint)
-        })
+    /// The limits of the parse, with the caller's interrupt.
+    fn budget_for(&self, caller: &Budget) -> Budget {
+        Budget {
+            limits: self.limits,
+            ..caller.clone()
+        }
+    }
+
+    fn split(&self, scope: &Scope<'_>, query: &Query, meter: &mut Meter) -> Result<Split> {
+        if let Some(split) = Split::new(scope, query, meter) {
+            return Ok(split);
+        }
+        meter.check()?;
+        let path = self.rules.path_text(&query.path);
+        let error = meter
+            .halt()
+            .because(&format!("`{path}` has too many values to tell apart"));
+        let raise = error.hint().unwrap_or_default();
+        let hint = format!("ask about a path inside it or a shorter phrase, or {raise}");
+        Err(error.with_hint(hint))
     }
 
     /// The literal for `subject.path = value`. With `!=`, the node exists and has no such value.
@@ -73,6 +80,7 @@ impl FeatureForest {
         is_equal: bool,
         value: &str,
         store: &mut Store,
+        budget: &Budget,
     ) -> Result<Lit> {
         let query = self.query(subject, self.rules.read_path(path, &self.limits)?)?;
         let (key, packed) = (self.key(&query.path, value)?, self.forest.packed());
@@ -80,9 +88,8 @@ impl FeatureForest {
             is_whole: !is_simple(&key),
             ..query
         };
-        let split = self.split(&Scope::new(&self.rules, packed, &[]), &query, &mut {
-            self.limits.chart_items
-        })?;
+        let scope = Scope::new(&self.rules, packed, &[]);
+        let split = self.split(&scope, &query, &mut self.budget_for(budget).meter())?;
         let wanted = split.keys.get(&key);
         let has_value = split.literal(|value| Some(value) == wanted, &self.forest, store);
         if is_equal {
@@ -138,13 +145,11 @@ impl FeatureForest {
         survey: Survey<'_>,
     ) -> Result<Vec<String>> {
         let query = self.query(subject, self.rules.read_path(path, &self.limits)?)?;
-        let narrowed = self.forest.narrowed(survey, &self.limits)?;
+        let budget = self.budget_for(survey.budget());
+        let narrowed = self.forest.narrowed(survey, &budget)?;
         let scope = Scope::new(&self.rules, &narrowed, &[]);
-        Ok(self
-            .split(&scope, &query.among_copies(&narrowed), &mut {
-                self.limits.chart_items
-            })?
-            .values)
+        let query = query.among_copies(&narrowed);
+        Ok(self.split(&scope, &query, &mut budget.meter())?.values)
     }
 
     /// Of several nodes with the subject's label and span, this takes the highest.
@@ -245,15 +250,14 @@ impl FeatureForest {
         bare: &str,
         features: &[Features],
         store: &mut Store,
+        budget: &Budget,
     ) -> Result<Vec<Lit>> {
         let Some(Claim::Tree(nodes)) = self.forest.claim(bare)? else {
             return Ok(Vec::new());
         };
         let spans: Vec<Range<usize>> = nodes.iter().map(|node| node.mother.span.clone()).collect();
-        let (scope, mut work) = (
-            Scope::new(&self.rules, self.forest.packed(), &spans),
-            self.limits.chart_items,
-        );
+        let scope = Scope::new(&self.rules, self.forest.packed(), &spans);
+        let mut meter = self.budget_for(budget).meter();
         let mut lits = Vec::new();
         for (node, features) in nodes
             .into_iter()
@@ -266,7 +270,7 @@ impl FeatureForest {
                     is_whole: !is_simple(key),
                     ..self.query(&subject, path.clone())?
                 };
-                let split = self.split(&scope, &query, &mut work)?;
+                let split = self.split(&scope, &query, &mut meter)?;
                 let wanted = split.keys.get(key);
                 lits.push(split.literal(|value| Some(value) == wanted, &self.forest, store));
             }
@@ -279,14 +283,12 @@ impl FeatureForest {
         bare: &str,
         features: &[Features],
         store: &mut Store,
+        budget: &Budget,
     ) -> Result<Option<Lit>> {
-        let Some(shape) = self
-            .forest
-            .condition(bare, store, &Budget::new(self.limits))?
-        else {
+        let Some(shape) = self.forest.condition(bare, store, budget)? else {
             return Ok(None);
         };
-        let features = self.tree_features(bare, features, store)?;
+        let features = self.tree_features(bare, features, store, budget)?;
         Ok(Some(store.all(features.into_iter().chain([shape]))))
     }
 }

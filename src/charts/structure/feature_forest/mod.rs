@@ -88,7 +88,7 @@ impl Structure for FeatureForest {
         if text.starts_with('(')
             && let Some((bare, features)) = self.strip(text)?
         {
-            return self.tree_literal(&bare, &features, store);
+            return self.tree_literal(&bare, &features, store, budget);
         }
         match self.forest.claim(text)? {
             Some(Claim::Feature {
@@ -97,7 +97,7 @@ impl Structure for FeatureForest {
                 is_equal,
                 value,
             }) if !facts::is_plain(&subject, path) => self
-                .feature_literal(&subject, path, is_equal, value, store)
+                .feature_literal(&subject, path, is_equal, value, store, budget)
                 .map(Some),
             _ => self.forest.condition(text, store, budget),
         }
@@ -112,7 +112,7 @@ impl Structure for FeatureForest {
         let Some((bare, features)) = stripped else {
             return self.forest.statement(text, store, budget);
         };
-        let features = self.tree_features(&bare, &features, store)?;
+        let features = self.tree_features(&bare, &features, store, budget)?;
         let is_posted = self.forest.statement(&bare, store, budget)?;
         features
             .into_iter()

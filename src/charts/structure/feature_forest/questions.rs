@@ -12,6 +12,7 @@ use super::FeatureForest;
 use super::demand::Scope;
 use super::reading::Resolved;
 use super::split::{Branch, Query, Split, Transition, is_simple, show};
+use crate::base::{Budget, Meter, Share};
 use crate::charts::structure::category::{FALSE, NAME, SLASH, Style};
 use crate::charts::structure::forest::Packed;
 use crate::features::Content;
@@ -25,8 +26,7 @@ const SAMPLES: usize = 12;
 /// How many features are split for one round of questions, and how many levels down they may lie.
 const MOST_ASKED: usize = 200;
 const DEEPEST: usize = 4;
-/// One feature may take this share of the limit `chart-items`, and all together ten times that.
-const SHARE: usize = 200;
+
 /// The first half of the key of a question about a feature. The forest's own keys are lower.
 pub(super) const FEATURE: u32 = u32::MAX;
 
@@ -123,18 +123,16 @@ impl FeatureForest {
         &self,
         scope: &Scope<'_>,
         query: &Query,
-        left: &mut usize,
+        left: &mut Meter,
     ) -> Option<Split> {
-        let share = (self.limits.chart_items / SHARE).min(*left);
-        let mut unspent = share;
-        let split = Split::new(scope, query, &mut unspent);
-        *left -= share - unspent;
-        split
+        let share = Budget::new(self.limits).meter_for(Share::Question);
+        left.lend(share.items_left(), |meter| Split::new(scope, query, meter))
     }
 
     /// The features of the root that every reading has. They hold what the sentence as a whole means.
     pub(super) fn settled_features(&self, survey: Survey<'_>) -> Vec<String> {
-        let Ok(narrowed) = self.forest.narrowed(survey, &self.limits) else {
+        let budget = Budget::new(self.limits);
+        let Ok(narrowed) = self.forest.narrowed(survey, &budget) else {
             return Vec::new();
         };
         let samples = if survey.count() == 1 { 1 } else { 2 };
@@ -146,10 +144,7 @@ impl FeatureForest {
         let Some(Seen { count, paths }) = self.compare(&narrowed, samples, 1).remove(&root) else {
             return Vec::new();
         };
-        let (scope, mut left) = (
-            Scope::new(&self.rules, &narrowed, &[]),
-            self.limits.chart_items,
-        );
+        let (scope, mut left) = (Scope::new(&self.rules, &narrowed, &[]), budget.meter());
         let mut facts = Vec::new();
         for (path, (value, _)) in paths.into_iter().filter(|(_, (_, same))| *same == count) {
             let (name, query) = self.query_for(root, path, &value);
@@ -169,7 +164,8 @@ impl FeatureForest {
 
     /// Features in which readings differ, from the shortest phrases up.
     pub(super) fn feature_candidates(&self, survey: Survey<'_>, candidates: &mut Vec<Candidate>) {
-        let Ok(narrowed) = self.forest.narrowed(survey, &self.limits) else {
+        let budget = Budget::new(self.limits);
+        let Ok(narrowed) = self.forest.narrowed(survey, &budget) else {
             return;
         };
         let varying = self
@@ -184,7 +180,7 @@ impl FeatureForest {
         // A question must be a fact that can be told, so it is split over the whole forest, as the fact would be.
         let (scope, mut left) = (
             Scope::new(&self.rules, self.forest.packed(), &[]),
-            10 * (self.limits.chart_items / SHARE),
+            budget.meter_for(Share::Advice),
         );
         for (subject @ (len, start, label), path, example) in varying.take(MOST_ASKED) {
             let (name, query) = self.query_for(subject, path, &example);

@@ -14,12 +14,10 @@ use super::demand::{Need, Scope};
 use super::reading::replay;
 use super::rules::{Found, follow};
 use super::wires::LONGEST_PATH;
+use crate::base::{Meter, Work};
 use crate::charts::structure::category::{Style, Workspace, Writer};
 use crate::charts::structure::forest::{Alternative, Packed};
 use crate::features::{Content, Frozen, Node, Paths, Symbols};
-
-/// What a transition costs beside its state, in units of the limit `chart-items`.
-const TRANSITION_COST: usize = 16;
 
 /// A feature path, and the nodes whose feature it is.
 pub(super) struct Query {
@@ -83,13 +81,13 @@ struct Splitter<'a> {
     probed: Paths,
     space: Workspace,
     split: Split,
-    work: &'a mut usize,
+    meter: &'a mut Meter,
 }
 
 impl Split {
-    /// `None` if it would take more than `work`, from which it takes what it uses.
-    pub(super) fn new(scope: &Scope<'_>, query: &Query, work: &mut usize) -> Option<Self> {
-        let demand = scope.demand(query, work)?;
+    /// `None` if it is more than `meter` allows.
+    pub(super) fn new(scope: &Scope<'_>, query: &Query, meter: &mut Meter) -> Option<Self> {
+        let demand = scope.demand(query, meter)?;
         let mut probed = Paths::default();
         probed.insert(
             &query.path[..query.path.len().min(LONGEST_PATH)],
@@ -101,7 +99,7 @@ impl Split {
             probed,
             space: scope.rules.workspace(),
             split: Self::default(),
-            work,
+            meter,
         };
         for (&node, need) in &demand {
             let (mut states, mut branches) = (HashMap::new(), Vec::new());
@@ -163,7 +161,9 @@ impl Splitter<'_> {
         let ways = counts
             .iter()
             .try_fold(1_usize, |ways, &count| ways.checked_mul(count as usize))?;
-        *self.work = self.work.checked_sub(ways.checked_mul(TRANSITION_COST)?)?;
+        // Even with no limit, the price must be a number.
+        ways.checked_mul(Work::Transition as usize)?;
+        self.meter.afford(Work::Transition, ways).ok()?;
         let (mut transitions, mut from) = (
             Vec::with_capacity(ways),
             SmallVec::from_elem(0, inputs.len()),
@@ -237,14 +237,14 @@ impl Splitter<'_> {
             .into_iter()
             .chain(waiting.iter().map(|&probe| (probe, &self.probed)));
         let state = self.space.freeze(roots);
-        *self.work = self.work.checked_sub(size + state.len())?;
+        self.meter.afford(Work::Item, size + state.len()).ok()?;
         Some((state, yields))
     }
 
     fn intern(&mut self, value: Option<Node>) -> Option<u32> {
         let text = |style| show(&self.space, &self.query.path, value, style);
         let key = Some(text(Style::Key)).filter(|key| !Writer::is_cut(key))?;
-        *self.work = self.work.checked_sub(key.len() / 2)?;
+        self.meter.afford(Work::Item, key.len() / 2).ok()?;
         let number = self.split.keys.intern(&key);
         if number as usize == self.split.values.len() {
             self.split.values.push(text(Style::Value));

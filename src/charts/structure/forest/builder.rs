@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Alternative, Daughter, Lattice, Node, Packed, unfold};
-use crate::base::{Limits, Result};
+use crate::base::{Budget, Result};
 
 /// A chart's nodes and alternatives, in any order. It may hold cycles, nodes that are in no tree, and empty
 /// constituents that one tree uses twice: [`finish`](Self::finish) deals with all three.
@@ -62,7 +62,7 @@ impl Builder {
     }
 
     /// The trees under `root`.
-    pub(crate) fn finish(&self, root: u32, lattice: &Lattice, limits: &Limits) -> Result<Packed> {
-        unfold::unfold(self, root, lattice, limits)
+    pub(crate) fn finish(&self, root: u32, lattice: &Lattice, budget: &Budget) -> Result<Packed> {
+        unfold::unfold(self, root, lattice, budget)
     }
 }

@@ -28,7 +28,7 @@ pub use lattice::Lattice;
 pub(crate) use lists::Lists;
 pub(crate) use packed::{Alternative, Daughter, Node, Packed};
 
-use crate::base::{Finding, Limits, Result};
+use crate::base::{Budget, Finding, Result};
 use crate::features::Symbols;
 use crate::readings::{Assignment, Survey};
 use crate::sentence::Sentence;
@@ -144,22 +144,15 @@ impl Forest {
 
     /// A forest of exactly the trees that the facts leave, in which a node's `origin` is a node of this forest. Weights
     /// are probabilities: those of a node's alternatives sum to 1, and a tree's product is its share of the mass.
-    pub(crate) fn narrowed(&self, survey: Survey<'_>, limits: &Limits) -> Result<Packed> {
+    pub(crate) fn narrowed(&self, survey: Survey<'_>, budget: &Budget) -> Result<Packed> {
         let (packed, mut narrowed) = (self.packed(), Packed::default());
         let Some(root) = packed.root() else {
             return Ok(narrowed);
         };
-        let too_large = || {
-            Limits::passed(
-                "chart-items",
-                limits.chart_items,
-                "the facts split the forest too finely",
-            )
-        };
-        for copy in survey
-            .narrowed(self.var(root), limits.chart_items)
-            .ok_or_else(too_large)?
-        {
+        let copies = survey
+            .narrowed_forest(self.var(root), &mut budget.meter())
+            .map_err(|halt| halt.because("the facts split the forest too finely"))?;
+        for copy in copies {
             let origin = copy.node.0 - self.first.0;
             for rewriting in copy.alternatives {
                 let alternative = &packed.alternatives(origin)[rewriting.rank as usize - 1];

@@ -12,7 +12,7 @@ use hashbrown::HashMap;
 
 use super::lattice::Word;
 use super::{Alternative, Builder, Components, Daughter, Lattice, Lists, Packed};
-use crate::base::{Error, Limits, Result, deep};
+use crate::base::{Budget, Error, Halt, Meter, Result, Share, Work, deep};
 
 /// The sets of rules can be exponentially many, as in a grammar read off a treebank. Where they are, trees may stack
 /// only this many constituents of one cycle: the first of these numbers that is affordable.
@@ -21,7 +21,8 @@ const TALLEST_STACKS: [Option<usize>; 5] = [None, Some(4), Some(3), Some(2), Som
 /// A rule, and the node on which it was used.
 type Use = (u32, u32);
 
-enum Halt {
+enum Setback {
+    /// The copies within cycles are too many, but lower stacks may be affordable.
     Tangled,
     Failed(Error),
 }
@@ -31,15 +32,15 @@ struct Unfolding<'a> {
     alternatives: &'a Lists<Alternative>,
     components: &'a Components,
     lattice: &'a Lattice,
-    limits: &'a Limits,
+
     /// The copy of each node that has no seat and no rule above it, once made. Most nodes have no other.
     plain: Vec<Option<Option<u32>>>,
     special: HashMap<(u32, u32, Vec<Use>), Option<u32>>,
     seats: HashMap<(u32, usize), u32>,
     last_seat: u32,
-    work: usize,
-    /// How much more work may go into copies within cycles.
-    allowance: usize,
+    meter: Meter,
+    /// Counts only the copies within cycles.
+    cycle_meter: Meter,
     /// The alternatives of the nodes that are being copied, and the daughters of the alternatives that are.
     open_alternatives: Vec<Alternative>,
     open_daughters: Vec<Daughter>,
@@ -50,7 +51,7 @@ pub(super) fn unfold(
     chart: &Builder,
     root: u32,
     lattice: &Lattice,
-    limits: &Limits,
+    budget: &Budget,
 ) -> Result<Packed> {
     let mut same_span = Vec::new();
     for (mother, alternative) in &chart.alternatives {
@@ -68,18 +69,19 @@ pub(super) fn unfold(
     let components = &Components::new(chart.nodes.len(), &same_span);
     let alternatives = &Lists::group(chart.nodes.len(), &chart.alternatives);
     for tallest_stack in TALLEST_STACKS {
+        let mut cycle_meter = budget.meter_for(Share::Cycles);
+        cycle_meter.extend(8 * chart.alternatives.len());
         let mut unfolding = Unfolding {
             chart,
             alternatives,
             components,
             lattice,
-            limits,
             plain: vec![None; chart.nodes.len()],
             special: HashMap::new(),
             seats: HashMap::new(),
             last_seat: 0,
-            work: 0,
-            allowance: limits.chart_items / 50 + 8 * chart.alternatives.len(),
+            meter: budget.meter(),
+            cycle_meter,
             open_alternatives: Vec::new(),
             open_daughters: Vec::new(),
             forest: Packed {
@@ -96,15 +98,12 @@ pub(super) fn unfold(
             }
             Ok(None) if tallest_stack.is_none() => return Ok(Packed::default()),
             Ok(None) => break,
-            Err(Halt::Failed(error)) => return Err(error),
-            Err(Halt::Tangled) => {}
+            Err(Setback::Failed(error)) => return Err(error),
+            Err(Setback::Tangled) => {}
         }
     }
-    Err(Limits::passed(
-        "chart-items",
-        limits.chart_items,
-        "the grammar's cycles take too much work to cut",
-    ))
+    let halt = budget.meter().halt();
+    Err(halt.because("the grammar's cycles take too much work to cut"))
 }
 
 /// Brings in the weight of a word. A product that cannot be represented would rank the readings wrongly.
@@ -123,7 +122,7 @@ fn times(weight: f64, word: &Word) -> Result<f64> {
 impl Unfolding<'_> {
     /// The copy of `node` for this seat and under these rules, or `None` if it has no tree there.
     #[inline]
-    fn copy(&mut self, node: u32, seat: u32, above: &[Use]) -> Result<Option<u32>, Halt> {
+    fn copy(&mut self, node: u32, seat: u32, above: &[Use]) -> Result<Option<u32>, Setback> {
         if seat == 0 && above.is_empty() {
             if let Some(known) = self.plain[node as usize] {
                 return Ok(known);
@@ -140,7 +139,7 @@ impl Unfolding<'_> {
         Ok(copy)
     }
 
-    fn make(&mut self, node: u32, mut seat: u32, above: &[Use]) -> Result<Option<u32>, Halt> {
+    fn make(&mut self, node: u32, mut seat: u32, above: &[Use]) -> Result<Option<u32>, Setback> {
         let (original, alternatives) = (self.chart.nodes[node as usize], &self.alternatives[node]);
         if !original.is_part
             && self
@@ -151,13 +150,14 @@ impl Unfolding<'_> {
             return Ok(None);
         }
         let work = (1 + alternatives.len()) * (1 + above.len() / 64);
-        self.work += work;
-        if !above.is_empty() {
-            self.allowance = self.allowance.checked_sub(work).ok_or(Halt::Tangled)?;
+        if !above.is_empty()
+            && let Err(Halt::Spent(_)) = self.cycle_meter.spend(Work::Item, work)
+        {
+            return Err(Setback::Tangled);
         }
-        self.limits
-            .check_chart_items(self.work)
-            .map_err(Halt::Failed)?;
+        self.meter
+            .spend(Work::Item, work)
+            .map_err(|halt| Setback::Failed(halt.into()))?;
         if seat == 0 {
             self.last_seat += 1;
             seat = self.last_seat;
@@ -183,7 +183,7 @@ impl Unfolding<'_> {
         alternative: &Alternative,
         seat: u32,
         above: &[Use],
-    ) -> Result<(), Halt> {
+    ) -> Result<(), Setback> {
         let (mother, daughters) = (
             &self.chart.nodes[node as usize],
             alternative.among(&self.chart.daughters),
@@ -193,7 +193,7 @@ impl Unfolding<'_> {
             let daughter = match daughter {
                 Daughter::Node(daughter) => daughter,
                 Daughter::Word(word) => {
-                    weight = times(weight, self.lattice.word(word)).map_err(Halt::Failed)?;
+                    weight = times(weight, self.lattice.word(word)).map_err(Setback::Failed)?;
                     self.open_daughters.push(daughter);
                     continue;
                 }
