@@ -1,11 +1,13 @@
 //! Plain data that every layer above the store shares: errors, limits, text, trees and pictures.
 
+pub(crate) mod brackets;
 mod error;
 mod finding;
 mod index;
 mod limits;
 mod meter;
 pub(crate) mod picture;
+pub(crate) mod scan;
 pub(crate) mod text;
 mod tree;
 

@@ -1,8 +1,9 @@
 //! Ordinary trees, which is what one reading of a sentence comes to, and their Penn brackets.
 
-use std::fmt;
+use std::fmt::{self, Write};
 
-use super::{Error, Result};
+use super::Result;
+use super::scan::Scanner;
 
 /// A labelled tree whose leaves are words. It prints as Penn brackets on one line.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -44,49 +45,38 @@ impl Tree {
     /// Reads one tree in Penn brackets. A wrapper with no label, as in `( (S ...) )`, is dropped.
     pub(crate) fn parse(text: &str) -> Result<Self> {
         let mut open: Vec<(usize, Tree)> = Vec::new();
-        let mut tokens = tokens(text).peekable();
-        while let Some((at, token)) = tokens.next() {
-            let here = at..at + token.len();
-            let done = match token {
-                "(" => {
-                    let label = tokens.next_if(|(_, next)| !matches!(*next, "(" | ")"));
-                    open.push((
-                        at,
-                        Tree::node(
-                            label.map_or(String::new(), |(_, label)| unescape(label)),
-                            vec![],
-                        ),
-                    ));
-                    continue;
-                }
-                ")" => open.pop().map(|(_, tree)| tree),
-                word => Some(Tree::word(unescape(word))).filter(|_| !open.is_empty()),
-            };
-            let stray = |range| {
-                Error::syntax("text outside the tree")
-                    .at(text, range)
-                    .with_hint("check the brackets")
-            };
-            let mut done = done.ok_or_else(|| stray(here))?;
-            if let Some((_, mother)) = open.last_mut() {
-                mother.children.get_or_insert_default().push(done);
-            } else if let Some((at, _)) = tokens.next() {
-                return Err(stray(at..text.len()));
+        let mut scan = Scanner::new(text);
+        let stray = move |range| scan.error(range, "text outside the tree", "check the brackets");
+        while scan.skip_spaces().is_some() {
+            let start = scan.at;
+            if scan.eat("(") {
+                scan.skip_spaces();
+                open.push((start, Tree::node(unescaped(&mut scan), vec![])));
+                continue;
+            }
+            let done = if scan.eat(")") {
+                open.pop().map(|(_, tree)| tree)
             } else {
-                let wrapped =
-                    done.label.is_empty() && matches!(done.children(), [only] if !only.is_word());
-                return Ok(done
-                    .children
-                    .as_mut()
-                    .filter(|_| wrapped)
-                    .and_then(Vec::pop)
-                    .unwrap_or(done));
+                Some(Tree::word(unescaped(&mut scan))).filter(|_| !open.is_empty())
+            };
+            let done = done.ok_or_else(|| stray(start..scan.at))?;
+            match open.last_mut() {
+                Some((_, mother)) => mother.children.get_or_insert_default().push(done),
+                None if scan.skip_spaces().is_some() => return Err(stray(scan.at..text.len())),
+                None => return Ok(done.unwrapped()),
             }
         }
         let at = open.last().map_or(0, |(at, _)| *at);
-        Err(Error::syntax("this bracket is never closed")
-            .at(text, at..at + 1)
-            .with_hint("add `)`"))
+        Err(scan.error(at..at + 1, "this bracket is never closed", "add `)`"))
+    }
+
+    fn unwrapped(mut self) -> Self {
+        match &mut self.children {
+            Some(only) if self.label.is_empty() && only.len() == 1 && !only[0].is_word() => {
+                only.remove(0)
+            }
+            _ => self,
+        }
     }
 }
 
@@ -94,49 +84,30 @@ fn needs_escape(c: char) -> bool {
     c == '(' || c == ')' || c.is_whitespace()
 }
 
-fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let mut chars = text.char_indices().peekable();
-    std::iter::from_fn(move || {
-        let (start, first) = chars.find(|(_, c)| !c.is_whitespace())?;
-        if !needs_escape(first) {
-            let mut escaped = first == '\\';
-            while let Some((_, c)) = chars.next_if(|&(_, c)| escaped || !needs_escape(c)) {
-                escaped = !escaped && c == '\\';
-            }
+/// Takes a word or a label. A backslash is an escape only where one is needed, so the treebank's
+/// `1\/2` is read as it stands.
+fn unescaped(scan: &mut Scanner<'_>) -> String {
+    let mut text = String::new();
+    loop {
+        text += scan.take_while(|c| !is_escapable(c));
+        if !scan.eat("\\") {
+            return text;
         }
-        Some((
-            start,
-            &text[start..chars.peek().map_or(text.len(), |(at, _)| *at)],
-        ))
-    })
+        text.push(scan.eat_char(is_escapable).unwrap_or('\\'));
+    }
 }
 
-/// A backslash is an escape only where one is needed, so the treebank's `1\/2` keeps its own.
-fn unescape(token: &str) -> String {
-    let mut chars = token.chars().peekable();
-    let mut text = String::new();
-    while let Some(c) = chars.next() {
-        text.push(
-            chars
-                .next_if(|&next| c == '\\' && (next == '\\' || needs_escape(next)))
-                .unwrap_or(c),
-        );
-    }
-    text
+fn is_escapable(c: char) -> bool {
+    c == '\\' || needs_escape(c)
 }
 
 fn write_escaped(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
-    let mut chars = text.chars().peekable();
-    while let Some(c) = chars.next() {
-        let misread = c == '\\'
-            && chars
-                .peek()
-                .is_none_or(|&next| next == '\\' || needs_escape(next));
-        write!(
-            f,
-            "{}{c}",
-            if misread || needs_escape(c) { "\\" } else { "" }
-        )?;
+    for (at, c) in text.char_indices() {
+        let is_misread = c == '\\' && text[at + 1..].chars().next().is_none_or(is_escapable);
+        if is_misread || needs_escape(c) {
+            f.write_char('\\')?;
+        }
+        f.write_char(c)?;
     }
     Ok(())
 }
@@ -201,21 +172,8 @@ mod tests {
 
     #[test]
     fn unbalanced_brackets_are_placed() {
-        assert_eq!(
-            Tree::parse("(S (N a")
-                .unwrap_err()
-                .place()
-                .unwrap()
-                .column(),
-            4
-        );
-        assert_eq!(
-            Tree::parse("(S a) b")
-                .unwrap_err()
-                .place()
-                .unwrap()
-                .column(),
-            7
-        );
+        let column = |text| Tree::parse(text).unwrap_err().place().unwrap().column();
+        assert_eq!(column("(S (N a"), 4);
+        assert_eq!(column("(S a) b"), 7);
     }
 }

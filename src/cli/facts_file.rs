@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use covary::{Error, ErrorKind, FactId, Limits, Place, Result, Solver};
 
+use crate::brackets::{Brackets, Setting};
 use crate::{input, output};
 
 const SENTENCE: &str = "#>";
@@ -22,82 +23,64 @@ pub struct FactsFile {
 #[derive(Default)]
 struct Section {
     sentence: Option<String>,
-    line: usize,
+    /// How many lines of the file come before it.
+    lines_before: usize,
     /// As written, with its comments.
     text: String,
-    facts: Vec<(usize, String)>,
     is_used: AtomicBool,
 }
 
-fn same_words(a: &str, b: &str) -> bool {
-    a.split_whitespace().eq(b.split_whitespace())
+impl Section {
+    fn is_about(&self, sentence: Option<&str>) -> bool {
+        let both = self.sentence.as_deref().zip(sentence);
+        both.is_some_and(|(a, b)| a.split_whitespace().eq(b.split_whitespace()))
+    }
 }
 
 impl FactsFile {
     pub fn load(path: &Path, limits: Limits) -> Result<Self> {
-        Ok(Self::read(
-            &input::read(path, limits)?,
-            path.display().to_string(),
-        ))
-    }
-
-    fn read(text: &str, name: String) -> Self {
-        let (mut sections, mut section, mut depth) = (Vec::new(), Section::default(), 0);
-        for (line, number) in text.lines().zip(1..) {
+        let mut sections = Vec::new();
+        let mut section = Section::default();
+        for (lines_before, line) in input::read(path, limits)?.lines().enumerate() {
             if let Some(sentence) = line.trim_start().strip_prefix(SENTENCE) {
-                let next = Section {
+                sections.push(section);
+                section = Section {
                     sentence: Some(sentence.trim().into()),
-                    line: number,
+                    lines_before,
                     ..Section::default()
                 };
-                sections.push(std::mem::replace(&mut section, next));
-                depth = 0;
             }
-            _ = writeln!(section.text, "{line}");
-            // Only an indented line or a closing bracket goes on with a fact, so one missing bracket spoils one fact.
-            let goes_on = depth > 0 && line.starts_with([' ', '\t', ')', ']', '}', '|', '>']);
-            depth = if goes_on { depth } else { 0 };
-            let content = without_comment(line, &mut depth);
-            match section.facts.last_mut() {
-                Some((_, fact)) if goes_on => _ = write!(fact, "\n{content}"),
-                _ if content.trim().is_empty() => {}
-                _ => section.facts.push((number, content.into())),
-            }
+            section.text.extend([line, "\n"]);
         }
         sections.push(section);
-        Self { name, sections }
+        let name = path.display().to_string();
+        Ok(Self { name, sections })
     }
 
     /// Tells each fact that is about `sentence`, whatever becomes of the others. Errors are placed in the file.
     pub fn replay(&self, solver: &mut Solver, sentence: Option<&str>) -> Vec<Result<FactId>> {
-        let applies = |section: &&Section| {
-            section
-                .sentence
-                .as_ref()
-                .is_none_or(|own| sentence.is_some_and(|other| same_words(own, other)))
-        };
-        let sections = self
-            .sections
-            .iter()
-            .filter(applies)
-            .inspect(|section| section.is_used.store(true, Ordering::Relaxed));
-        let tell = |(line, fact): &(usize, String)| {
-            solver
-                .tell_from(fact, &format!("{}:{line}", self.name))
-                .map_err(|error| {
-                    let place = error
-                        .place()
-                        .cloned()
-                        .unwrap_or_else(|| Place::within(fact, 0..fact.len()));
-                    error
-                        .with_place(place.starting_on_line(*line))
-                        .in_file(&self.name)
-                })
-        };
-        sections
-            .flat_map(|section| &section.facts)
-            .map(tell)
-            .collect()
+        let mut outcomes = Vec::new();
+        for section in &self.sections {
+            if section.sentence.is_some() && !section.is_about(sentence) {
+                continue;
+            }
+            section.is_used.store(true, Ordering::Relaxed);
+            for (line, fact) in split_facts(&section.text) {
+                outcomes.push(self.tell(solver, &fact, section.lines_before + line));
+            }
+        }
+        outcomes
+    }
+
+    fn tell(&self, solver: &mut Solver, fact: &str, line: usize) -> Result<FactId> {
+        let told = solver.tell_from(fact, &format!("{}:{line}", self.name));
+        told.map_err(|error| {
+            let whole = || Place::within(fact, 0..fact.len());
+            let place = error.place().cloned().unwrap_or_else(whole);
+            error
+                .with_place(place.starting_on_line(line))
+                .in_file(&self.name)
+        })
     }
 
     /// A warning about decisions whose sentences never came up. One sentence is expected to use only its own.
@@ -108,106 +91,88 @@ impl FactsFile {
             .collect();
         let first = unused.first()?;
         let heading = first.text.lines().next()?;
-        (is_batch || unused.len() == self.sections.len() - 1).then(|| {
-            let others = if unused.len() > 1 {
-                format!(", nor were those about {} more", unused.len() - 1)
-            } else {
-                String::new()
-            };
-            Error::new(
-                ErrorKind::Unknown,
-                format!("these facts are about another sentence, and were not told{others}"),
-            )
-            .with_place(Place::within(heading, 0..heading.len()).starting_on_line(first.line))
-            .in_file(&self.name)
-            .with_hint(format!("remove the `{SENTENCE}` line to tell them anyway"))
-        })
+        if !is_batch && unused.len() < self.sections.len() - 1 {
+            return None;
+        }
+        let mut cause = "these facts are about another sentence, and were not told".to_owned();
+        if unused.len() > 1 {
+            _ = write!(cause, ", nor were those about {} more", unused.len() - 1);
+        }
+        let place = Place::within(heading, 0..heading.len());
+        let warning = Error::new(ErrorKind::Unknown, cause)
+            .with_place(place.starting_on_line(first.lines_before + 1))
+            .with_hint(format!("remove the `{SENTENCE}` line to tell them anyway"));
+        Some(warning.in_file(&self.name))
     }
 }
 
 /// Saves the live facts, atomically. What the file says about other sentences stays.
 pub fn save(path: &Path, solver: &Solver, sentence: Option<&str>, limits: Limits) -> Result<()> {
-    let mut own = sentence
-        .map(|sentence| {
-            format!(
-                "{SENTENCE} {}\n",
-                sentence.split_whitespace().collect::<Vec<_>>().join(" ")
-            )
-        })
-        .unwrap_or_default();
-    solver
-        .facts()
-        .iter()
-        .for_each(|fact| _ = writeln!(own, "{}", fact.text().trim().replace('\n', "\n ")));
+    let mut live = String::new();
+    if let Some(sentence) = sentence {
+        let words: Vec<_> = sentence.split_whitespace().collect();
+        _ = writeln!(live, "{SENTENCE} {}", words.join(" "));
+    }
+    for fact in solver.facts() {
+        _ = writeln!(live, "{}", fact.text().trim().replace('\n', "\n "));
+    }
+
     let old = if path.is_file() {
         FactsFile::load(path, limits)?.sections
     } else {
         Vec::new()
     };
-    let is_other = |section: &&Section| {
-        section
-            .sentence
-            .as_ref()
-            .is_some_and(|other| sentence.is_none_or(|own| !same_words(own, other)))
-    };
-    let others = old
+    let others: String = old
         .iter()
-        .filter(is_other)
+        .filter(|section| section.sentence.is_some() && !section.is_about(sentence))
         .map(|section| section.text.as_str())
-        .collect::<String>();
+        .collect();
     // A treebank's opening lines concern all its sentences. Any other file is simply replaced.
-    let opening = old
-        .first()
-        .filter(|_| sentence.is_some() && old.len() > 1)
-        .map_or("", |section| &section.text);
-    output::save(
-        path,
-        &if sentence.is_some() {
-            format!("{opening}{others}{own}")
-        } else {
-            own + &others
-        },
-    )
+    let text = match (sentence, &old[..]) {
+        (Some(_), [opening, _, ..]) => format!("{}{others}{live}", opening.text),
+        _ => live + &others,
+    };
+    output::save(path, &text)
 }
 
-/// Cuts off a comment, and follows the depth of brackets.
-fn without_comment<'a>(line: &'a str, depth: &mut usize) -> &'a str {
-    let (mut is_quoted, mut is_escaped, mut previous, mut last_visible) = (false, false, ' ', ' ');
-    // In a tree, `#` and `"` are words like any other.
-    let is_tree = line.trim_start().starts_with(['(', ')']);
-    for (at, c) in line.char_indices() {
-        match c {
-            _ if is_escaped => {}
-            '"' if !is_tree => is_quoted = !is_quoted,
-            _ if is_quoted => {}
-            '#' if previous.is_whitespace() && last_visible != '=' && (*depth == 0 || !is_tree) => {
-                return line[..at].trim_end();
-            }
-            '(' => *depth += 1,
-            '[' | '{' | '<' if !is_tree => *depth += 1,
-            '>' if !is_tree && previous != '-' => *depth = depth.saturating_sub(1),
-            ')' => *depth = depth.saturating_sub(1),
-            ']' | '}' if !is_tree => *depth = depth.saturating_sub(1),
-            _ => {}
+/// The facts in a section, without comments, each with the number of its first line.
+fn split_facts(text: &str) -> Vec<(usize, String)> {
+    let mut facts: Vec<(usize, String)> = Vec::new();
+    let mut depth = 0;
+    for (number, line) in (1..).zip(text.lines()) {
+        // Any other line starts afresh, so that one missing bracket spoils only one fact.
+        let goes_on = depth > 0 && line.starts_with([' ', '\t', ')', ']', '}', '|', '>']);
+        let content;
+        (content, depth) = without_comment(line, if goes_on { depth } else { 0 });
+        match facts.last_mut() {
+            Some((_, fact)) if goes_on => fact.extend(["\n", content]),
+            _ if content.is_empty() => {}
+            _ => facts.push((number, content.into())),
         }
-        (is_escaped, previous) = (c == '\\' && !is_escaped, c);
-        last_visible = if c.is_whitespace() { last_visible } else { c };
     }
-    line.trim_end()
+    facts
+}
+
+/// A line up to its comment, and the depth of brackets there.
+fn without_comment(line: &str, depth: usize) -> (&str, usize) {
+    let is_tree = line.trim_start().starts_with(['(', ')']);
+    let setting = if is_tree {
+        Setting::TreeLine
+    } else {
+        Setting::Line
+    };
+    let mut open = Brackets::new(setting, depth);
+    for (at, c) in line.char_indices() {
+        if c == '#' && open.allow_comment() {
+            return (line[..at].trim_end(), open.depth);
+        }
+        open.pass(c, &line[at..]);
+    }
+    (line.trim_end(), open.depth)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-
-    fn facts(text: &str) -> Vec<(usize, String)> {
-        FactsFile::read(text, String::new())
-            .sections
-            .into_iter()
-            .flat_map(|section| section.facts)
-            .collect()
-    }
-
     #[test]
     fn comments_go_and_brackets_run_on() {
         let text = "# why\nNP[0..2] # sure\n\nx = \"a # b\"\n(S (X #)\n  (Y \"))\nNP[0..\n[1..2]\nl = <p,\n q>";
@@ -219,9 +184,7 @@ mod tests {
             (8, "[1..2]"),
             (9, "l = <p,\n q>"),
         ];
-        assert_eq!(
-            facts(text),
-            wanted.map(|(line, fact)| (line, fact.to_owned()))
-        );
+        let wanted = wanted.map(|(line, fact)| (line, fact.to_owned()));
+        assert_eq!(super::split_facts(text), wanted);
     }
 }

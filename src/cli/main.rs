@@ -1,6 +1,8 @@
 //! The `covary` command. It uses the library's public interface and nothing else.
 
 mod batch;
+#[path = "../base/brackets.rs"]
+mod brackets;
 mod check;
 mod diagnostics;
 mod facts_file;

@@ -1,7 +1,6 @@
 //! Blache's *Disambiguating with Controlled Disjunctions*.
 
 mod checks;
-mod load;
 mod notation;
 mod structure;
 

@@ -10,10 +10,10 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::{Structure, Structures};
+use crate::base::brackets::{Brackets, Setting};
+use crate::base::scan::Scanner;
 use crate::base::{Budget, Error, Result};
 use crate::store::{ABSENT, Lit, Store, Var};
-
-type Span = Range<usize>;
 
 /// Turns the text of a fact into watchers, which belong to the store's current origin.
 pub(super) struct Compiler<'a> {
@@ -24,29 +24,29 @@ pub(super) struct Compiler<'a> {
 }
 
 /// A fact, cut at its keywords.
-struct Shape {
+struct FactParts {
     weight: Option<f64>,
-    conditions: Vec<Span>,
-    conclusion: Span,
+    conditions: Vec<Range<usize>>,
+    conclusion: Range<usize>,
 }
 
 impl Compiler<'_> {
     pub(super) fn post(&mut self, text: &str) -> Result<()> {
-        let shape = Shape::of(text)?;
-        if shape.weight.is_some() {
-            let lit = self.implication(text, &shape)?;
-            shape.weight.map(|weight| self.store.prefer([lit], weight));
+        let parts = FactParts::of(text)?;
+        if let Some(weight) = parts.weight {
+            let lit = self.implication(text, &parts)?;
+            self.store.prefer([lit], weight);
             return Ok(());
         }
-        let conclusion = &text[shape.conclusion.clone()];
+        let conclusion = &text[parts.conclusion.clone()];
         let mut statement = Ok(None);
-        if shape.conditions.is_empty()
+        if parts.conditions.is_empty()
             && after_keyword(conclusion, "not").is_none()
             && rank_test(conclusion).is_none()
         {
             statement = self.offer(
                 text,
-                shape.conclusion.clone(),
+                parts.conclusion.clone(),
                 |structure, part, store, budget| {
                     Ok(structure.statement(part, store, budget)?.then_some(()))
                 },
@@ -57,7 +57,7 @@ impl Compiler<'_> {
         }
         // One structure's complaint must not hide another's condition.
         let (conditions, then) = self
-            .parts(text, &shape)
+            .literals(text, &parts)
             .map_err(|error| statement.err().unwrap_or(error))?;
         self.store.select(conditions, then);
         Ok(())
@@ -65,41 +65,42 @@ impl Compiler<'_> {
 
     /// The literal that holds exactly when the fact does.
     pub(super) fn literal(&mut self, text: &str) -> Result<Lit> {
-        let shape = Shape::of(text)?;
-        if shape.weight.is_some() {
+        let parts = FactParts::of(text)?;
+        if parts.weight.is_some() {
             return Err(Error::invalid("a soft fact neither holds nor fails")
                 .with_hint("leave out `prefer` and its weight"));
         }
-        self.implication(text, &shape)
+        self.implication(text, &parts)
     }
 
-    fn implication(&mut self, text: &str, shape: &Shape) -> Result<Lit> {
-        let (conditions, then) = self.parts(text, shape)?;
-        let start = shape
+    fn implication(&mut self, text: &str, parts: &FactParts) -> Result<Lit> {
+        let (conditions, then) = self.literals(text, parts)?;
+        let start = parts
             .conditions
             .first()
-            .map_or(shape.conclusion.start, |first| {
+            .map_or(parts.conclusion.start, |first| {
                 text[..first.start].rfind("if").unwrap_or(0)
             });
         let lit = self
             .store
             .any(conditions.into_iter().map(|lit| !lit).chain([then]));
-        Ok(self.named(lit, &text[start..shape.conclusion.end]))
+        Ok(self.named(lit, &text[start..parts.conclusion.end]))
     }
 
-    fn parts(&mut self, text: &str, shape: &Shape) -> Result<(Vec<Lit>, Lit)> {
-        let conditions = shape
+    fn literals(&mut self, text: &str, parts: &FactParts) -> Result<(Vec<Lit>, Lit)> {
+        let conditions = parts
             .conditions
             .iter()
             .map(|span| self.condition(text, span.clone()))
             .collect::<Result<_>>()?;
-        Ok((conditions, self.condition(text, shape.conclusion.clone())?))
+        Ok((conditions, self.condition(text, parts.conclusion.clone())?))
     }
 
-    fn condition(&mut self, text: &str, mut span: Span) -> Result<Lit> {
+    fn condition(&mut self, text: &str, mut span: Range<usize>) -> Result<Lit> {
         let mut is_negated = false;
         while let Some(rest) = after_keyword(&text[span.clone()], "not") {
-            (is_negated, span.start) = (!is_negated, span.end - rest.len());
+            is_negated = !is_negated;
+            span.start = span.end - rest.len();
         }
         let part = &text[span.clone()];
         if part.starts_with('(') {
@@ -118,23 +119,22 @@ impl Compiler<'_> {
                 .offer(text, span.clone(), |structure, part, store, budget| {
                     structure.condition(part, store, budget)
                 })?
-                .ok_or_else(|| {
-                    let examples: Vec<_> =
-                        self.structures.iter().map(Structure::examples).collect();
-                    let hint = if examples.is_empty() {
-                        "load a problem first".into()
-                    } else {
-                        format!("facts look like {}", examples.join(", or "))
-                    };
-                    Error::syntax(format!("cannot read `{part}` as a fact"))
-                        .at(text, span)
-                        .with_hint(hint)
-                })?,
+                .ok_or_else(|| self.unreadable(part).at(text, span))?,
         };
-        // Going through `any` gives a forest's node its marker now, while there is a name for it.
+        // `any` may make a helper variable, which must be named now, while its text is at hand.
         let lit = self.store.any([lit]);
         let lit = self.named(lit, part);
         Ok(if is_negated { !lit } else { lit })
+    }
+
+    fn unreadable(&self, part: &str) -> Error {
+        let examples: Vec<_> = self.structures.iter().map(Structure::examples).collect();
+        let hint = if examples.is_empty() {
+            "load a problem first".into()
+        } else {
+            format!("facts look like {}", examples.join(", or "))
+        };
+        Error::syntax(format!("cannot read `{part}` as a fact")).with_hint(hint)
     }
 
     fn rank(&self, name: &str, rank: &str) -> Result<Lit> {
@@ -178,10 +178,11 @@ impl Compiler<'_> {
     fn offer<T>(
         &mut self,
         text: &str,
-        span: Span,
+        span: Range<usize>,
         read: impl Fn(&mut dyn Structure, &str, &mut Store, &Budget) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
-        let (origin, mut outcome) = (self.store.origin, Ok(None));
+        let origin = self.store.origin;
+        let mut outcome = Ok(None);
         for author in 0..self.structures.0.len() {
             if origin.note == 0 {
                 self.store.origin.author = author as u16;
@@ -204,7 +205,7 @@ impl Compiler<'_> {
 }
 
 /// Moves an error's place from within `span` to within the whole text.
-fn placed(error: Error, text: &str, span: &Span) -> Error {
+fn placed(error: Error, text: &str, span: &Range<usize>) -> Error {
     let range = error.place().map_or(span.clone(), |place| {
         let lines = text[span.clone()]
             .split_inclusive('\n')
@@ -215,53 +216,52 @@ fn placed(error: Error, text: &str, span: &Span) -> Error {
     error.at(text, range)
 }
 
-impl Shape {
+impl FactParts {
     fn of(text: &str) -> Result<Self> {
-        let text = text.trim_end();
-        let mut rest = text.trim_start();
-        let here = |rest: &str| text.len() - rest.len()..text.len();
+        let mut scan = Scanner::new(text.trim_end());
+        scan.skip_spaces();
         let mut weight = None;
-        if let Some(after) = after_keyword(rest, "prefer") {
-            let (number, fact) = after.split_once(':').unwrap_or(("", after));
-            weight = number
-                .trim()
-                .parse()
-                .ok()
-                .filter(|weight: &f64| *weight > 0.0 && weight.is_finite());
-            if weight.is_none() {
-                return Err(Error::syntax("a soft fact needs a positive weight and a colon")
-                    .at(text, here(after))
-                    .with_hint("write `prefer 3: FACT` to make the readings that meet FACT three times as heavy"));
+        if eat_keyword(&mut scan, "prefer") {
+            let start = scan;
+            let number = scan.take_while(|c| c != ':').trim().parse().ok();
+            weight = number.filter(|weight: &f64| *weight > 0.0 && weight.is_finite());
+            if weight.is_none() || !scan.eat(":") {
+                let cause = "a soft fact needs a positive weight and a colon";
+                let hint = "write `prefer 3: FACT` to make the readings that meet FACT three times as heavy";
+                return Err(start.refuse(start.rest(), cause, hint));
             }
-            rest = fact.trim_start();
+            scan.skip_spaces();
         }
+        let start = scan;
         let mut conditions = Vec::new();
-        if let Some(mut after) = after_keyword(rest, "if") {
-            rest = loop {
-                let (at, keyword) = next_keyword(after).ok_or_else(|| {
-                    Error::syntax("`if` has no `then`")
-                        .at(text, here(rest))
-                        .with_hint("write `if A and B then C`")
-                })?;
-                conditions
-                    .push(here(after).start..here(after).start + after[..at].trim_end().len());
-                after = after[at + keyword.len()..].trim_start();
-                if keyword == "then" {
-                    break after;
-                }
+        let mut has_condition = eat_keyword(&mut scan, "if");
+        while has_condition {
+            let Some((length, keyword)) = next_keyword(scan.rest()) else {
+                let hint = "write `if A and B then C`";
+                return Err(start.refuse(start.rest(), "`if` has no `then`", hint));
             };
+            conditions.push(scan.at..scan.at + scan.rest()[..length].trim_end().len());
+            scan.at += length + keyword.len();
+            scan.skip_spaces();
+            has_condition = keyword == "and";
         }
-        if rest.is_empty() {
-            return Err(Error::syntax("a fact is missing here")
-                .at(text, here(rest))
-                .with_hint("say what holds"));
+        if scan.peek().is_none() {
+            return Err(scan.refuse("", "a fact is missing here", "say what holds"));
         }
         Ok(Self {
             weight,
             conditions,
-            conclusion: here(rest),
+            conclusion: scan.at..scan.text.len(),
         })
     }
+}
+
+fn eat_keyword(scan: &mut Scanner<'_>, keyword: &str) -> bool {
+    let rest = after_keyword(scan.rest(), keyword);
+    if let Some(rest) = rest {
+        scan.at = scan.text.len() - rest.len();
+    }
+    rest.is_some()
 }
 
 /// What follows `keyword`, unless the word is a label (`if[0..1]`) or a path (`if = yes`).
@@ -275,48 +275,28 @@ fn after_keyword<'a>(text: &'a str, keyword: &str) -> Option<&'a str> {
 
 /// The first `and` or `then` that stands alone, outside brackets and quotes, and is not an atom after `=`.
 fn next_keyword(text: &str) -> Option<(usize, &'static str)> {
-    let (mut depth, mut is_quoted, mut is_escaped, mut angles) = (0_usize, false, false, 0_usize);
-    let (mut previous, mut last_visible) = (' ', '=');
+    let mut brackets = Brackets::new(Setting::Told, 0);
     for (at, c) in text.char_indices() {
-        if depth + angles == 0 && !is_quoted && previous.is_whitespace() && last_visible != '=' {
-            let stands_here =
-                |word: &&str| text[at..] == **word || after_keyword(&text[at..], word).is_some();
-            if let Some(keyword) = ["and", "then"].into_iter().find(stands_here) {
-                return Some((at, keyword));
-            }
+        let rest = &text[at..];
+        let stands_here = |word: &&str| rest == *word || after_keyword(rest, word).is_some();
+        if brackets.allow_keyword()
+            && let Some(keyword) = ["and", "then"].into_iter().find(stands_here)
+        {
+            return Some((at, keyword));
         }
-        match c {
-            _ if is_escaped => {}
-            // Inside a tree's brackets a quotation mark is a word like any other.
-            '"' if is_quoted || matches!(last_visible, '=' | '[' | ':' | '<' | ',' | '|') => {
-                is_quoted = !is_quoted
-            }
-            _ if is_quoted => {}
-            '(' | '[' | '{' => depth += 1,
-            ')' | ']' | '}' => depth = depth.saturating_sub(1),
-            '<' if depth == 0
-                && (angles > 0 || last_visible == '=')
-                && !text[at..].starts_with("<->") =>
-            {
-                angles += 1
-            }
-            '>' if depth == 0 && previous != '-' => angles = angles.saturating_sub(1),
-            _ => {}
-        }
-        is_escaped = c == '\\' && !is_escaped;
-        previous = c;
-        last_visible = if c.is_whitespace() { last_visible } else { c };
+        brackets.pass(c, rest);
     }
     None
 }
 
 /// How deep round brackets go.
 fn deepest(text: &str) -> usize {
-    let depths = text.bytes().scan(0_usize, |depth, byte| {
-        *depth = (*depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
-        Some(*depth)
-    });
-    depths.max().unwrap_or(0)
+    let (mut depth, mut deepest) = (0_usize, 0);
+    for byte in text.bytes() {
+        depth = (depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
+        deepest = deepest.max(depth);
+    }
+    deepest
 }
 
 /// The name, whether the test is `=`, and the rank.
@@ -334,11 +314,11 @@ mod tests {
     use super::*;
 
     fn parts(text: &str) -> Vec<&str> {
-        let shape = Shape::of(text).unwrap();
-        shape
+        let parts = FactParts::of(text).unwrap();
+        parts
             .conditions
             .into_iter()
-            .chain([shape.conclusion])
+            .chain([parts.conclusion])
             .map(|span| &text[span])
             .collect()
     }
@@ -379,7 +359,7 @@ mod tests {
             "prefer inf: a = b",
             "prefer 2:",
         ] {
-            assert!(Shape::of(text).is_err(), "{text}");
+            assert!(FactParts::of(text).is_err(), "{text}");
         }
     }
 }

@@ -39,7 +39,10 @@ impl Solver {
         let narrowed = self.survey(|survey| forest.narrowed(survey, self.budget()))??;
         if narrowed.is_empty() {
             let error = Error::invalid("there is no reading, and so no grammar to write");
-            return Err(self.diagnosis().into_iter().fold(error, Error::with_hint));
+            return Err(match self.diagnosis() {
+                Some(hint) => error.with_hint(hint),
+                None => error,
+            });
         }
         Ok(narrowed)
     }
@@ -47,48 +50,43 @@ impl Solver {
 
 /// A right side in which parts are spelt out.
 #[derive(Clone)]
-struct Expansion {
+struct RightSide {
     daughters: Vec<Daughter>,
     probability: f64,
 }
 
 fn write(forest: &Forest, narrowed: &Packed) -> String {
-    let mut expansions: Vec<Vec<Expansion>> = Vec::new();
+    let mut expansions: Vec<Vec<RightSide>> = Vec::new();
     let is_affordable = added_rules(narrowed) <= MOST_EXPANSIONS;
     let is_spelt_out = |node: u32| is_affordable && narrowed.node(node).is_part;
     for node in narrowed.ids() {
         let expand = |alternative: &Alternative| {
-            let mut ways = vec![Expansion {
+            let mut ways = vec![RightSide {
                 daughters: Vec::new(),
                 probability: alternative.weight,
             }];
             for &daughter in narrowed.daughters(alternative) {
                 match daughter.node().filter(|&part| is_spelt_out(part)) {
                     Some(part) => ways = concatenations(&ways, &expansions[part as usize]),
-                    None => ways.iter_mut().for_each(|way| way.daughters.push(daughter)),
+                    None => {
+                        for way in &mut ways {
+                            way.daughters.push(daughter);
+                        }
+                    }
                 }
             }
             ways
         };
-        expansions.push(
-            narrowed
-                .alternatives(node)
-                .iter()
-                .flat_map(expand)
-                .collect(),
-        );
+        let ways = narrowed.alternatives(node).iter().flat_map(expand);
+        expansions.push(ways.collect());
     }
 
     let symbols = symbols(forest, narrowed);
     let mut text = format!("%start {}\n", symbols[symbols.len() - 1]);
     for node in narrowed.ids().rev().filter(|&node| !is_spelt_out(node)) {
-        for Expansion {
-            daughters,
-            probability,
-        } in &expansions[node as usize]
-        {
+        for side in &expansions[node as usize] {
             _ = write!(text, "{} ->", symbols[node as usize]);
-            for daughter in daughters {
+            for daughter in &side.daughters {
                 _ = match *daughter {
                     Daughter::Node(node) => write!(text, " {}", symbols[node as usize]),
                     Daughter::Word(word) => {
@@ -97,7 +95,7 @@ fn write(forest: &Forest, narrowed: &Packed) -> String {
                 };
             }
             if forest.parse().is_probabilistic {
-                _ = write!(text, " [{}]", probability.min(1.0));
+                _ = write!(text, " [{}]", side.probability.min(1.0));
             }
             text.push('\n');
         }
@@ -119,15 +117,15 @@ fn added_rules(forest: &Packed) -> f64 {
                 .map(|part| ways[part as usize])
                 .product::<f64>()
         };
-        let own: f64 = forest.alternatives(node).iter().map(spellings).sum();
-        added += own - forest.alternatives(node).len() as f64;
-        ways.push(own);
+        let spelt: f64 = forest.alternatives(node).iter().map(spellings).sum();
+        added += spelt - forest.alternatives(node).len() as f64;
+        ways.push(spelt);
     }
     added
 }
 
-fn concatenations(firsts: &[Expansion], seconds: &[Expansion]) -> Vec<Expansion> {
-    let join = |first: &Expansion, second: &Expansion| Expansion {
+fn concatenations(firsts: &[RightSide], seconds: &[RightSide]) -> Vec<RightSide> {
+    let join = |first: &RightSide, second: &RightSide| RightSide {
         daughters: [&first.daughters[..], &second.daughters].concat(),
         probability: first.probability * second.probability,
     };
@@ -140,26 +138,20 @@ fn concatenations(firsts: &[Expansion], seconds: &[Expansion]) -> Vec<Expansion>
 /// A symbol for each node: `NP<2-7>`, then `NP<2-7-2>` and so on for its copies, and `NP<2-5-part>` for a part.
 fn symbols(forest: &Forest, narrowed: &Packed) -> Vec<String> {
     let mut copies = HashMap::new();
-    let symbol = |node| {
+    let mut symbols = vec![String::new(); narrowed.ids().count()];
+    for (symbol, node) in symbols.iter_mut().rev().zip(narrowed.ids().rev()) {
         let node = narrowed.node(node);
         let copy = copies
             .entry((node.label, node.span(), node.is_part))
-            .and_modify(|copy| *copy += 1)
-            .or_insert(1);
-        let copy = if *copy > 1 {
-            format!("-{copy}")
-        } else {
-            String::new()
-        };
+            .or_insert(0);
+        *copy += 1;
+        let label = forest.parse().labels.text(node.label);
         let part = if node.is_part { "-part" } else { "" };
-        format!(
-            "{}<{}-{}{part}{copy}>",
-            forest.parse().labels.text(node.label),
-            node.start,
-            node.end
-        )
-    };
-    let mut symbols: Vec<String> = narrowed.ids().rev().map(symbol).collect();
-    symbols.reverse();
+        *symbol = format!("{label}<{}-{}{part}", node.start, node.end);
+        if *copy > 1 {
+            _ = write!(symbol, "-{copy}");
+        }
+        symbol.push('>');
+    }
     symbols
 }

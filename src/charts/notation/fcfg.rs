@@ -8,8 +8,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::lines::{Line, lines, no_rules};
-use crate::base::{Error, Limits, Result};
+use super::lines::{Line, WORD, lines, no_rules};
+use crate::base::{Limits, Result};
 use crate::charts::parser::unification::Unification;
 use crate::charts::structure::category::{Atoms, NAME, Reader, Workspace};
 use crate::charts::structure::feature_forest::{MOTHER, Rule, Rules, Symbol};
@@ -17,7 +17,7 @@ use crate::features::{Content, Node, Paths, Symbols};
 use crate::sentence::Parser;
 
 /// A grammar that is still being read.
-struct Draft<'a> {
+struct FcfgReader<'a> {
     limits: &'a Limits,
     space: Workspace,
     rules: Vec<Rule>,
@@ -31,7 +31,7 @@ struct Draft<'a> {
 
 pub(crate) fn read(source: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
     let (rules, labels, words, mentions) = Default::default();
-    let mut draft = Draft {
+    let mut grammar = FcfgReader {
         limits,
         space: Workspace::new(Atoms::new()),
         rules,
@@ -40,147 +40,126 @@ pub(crate) fn read(source: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
         mentions,
         size: 0,
     };
-    let (mut first, mut start) = (None, None);
+    let mut first = None;
+    let mut start = None;
     for line in lines(source) {
         let line = line?;
+        let blame = |error| line.blame(error);
         if line.is_start {
-            draft.space.graph.clear();
-            Reader::new(&line.text, 0, &mut draft.space, limits)
-                .category()
-                .map_err(|error| blame(&line, error))?;
+            grammar.space.graph.clear();
+            let mut reader = Reader::new(&line.text, 0, &mut grammar.space, limits);
+            reader.category().map_err(blame)?;
+            drop(reader);
             start = Some(line);
         } else {
-            draft
-                .alternatives(&line)
-                .map_err(|error| blame(&line, error))?;
+            grammar.alternatives(&line).map_err(blame)?;
             first.get_or_insert(line);
         }
     }
     let first = first.ok_or_else(no_rules)?;
     let line = start.as_ref().unwrap_or(&first);
-    draft.start_rule(line).map_err(|error| blame(line, error))?;
-    let Draft {
-        space,
-        rules,
-        labels,
-        words,
-        mentions,
-        ..
-    } = draft;
-    Ok(Arc::new(Unification::new(
-        Rules::new(rules, [labels, words], space.atoms, source, start.is_some()),
-        mentions,
-    )))
-}
-
-/// Moves an error's place from within the line to within the source.
-fn blame(line: &Line<'_>, error: Error) -> Error {
-    let range = error
-        .place()
-        .map_or(0..line.text.len(), |place| place.range());
-    line.blame(error, range)
-}
-
-fn fault(reader: &Reader<'_, '_>, line: &Line<'_>, cause: &str, hint: &str) -> Error {
-    let token = reader
-        .rest()
-        .find(char::is_whitespace)
-        .unwrap_or(reader.rest().len());
-    Error::syntax(cause)
-        .at(&line.text, reader.at..reader.at + token)
-        .with_hint(hint)
+    let blame = |error| line.blame(error);
+    grammar.start_rule(line).map_err(blame)?;
+    let symbols = [grammar.labels, grammar.words];
+    let atoms = grammar.space.atoms;
+    let rules = Rules::new(grammar.rules, symbols, atoms, source, start.is_some());
+    Ok(Arc::new(Unification::new(rules, grammar.mentions)))
 }
 
 /// A category as it was read, and where it stands in its line.
-type Category = (Node, Range<usize>);
+type PlacedCategory = (Node, Range<usize>);
 
-impl Draft<'_> {
-    /// Adds a rule for each alternative. Each has variables of its own, and so reads the left side again.
+enum WrittenDaughter {
+    Category(PlacedCategory),
+    Word(u32),
+}
+
+fn category(reader: &mut Reader<'_, '_>) -> Result<PlacedCategory> {
+    let start = reader.at;
+    let node = reader.category()?;
+    Ok((node, start..reader.at))
+}
+
+impl FcfgReader<'_> {
+    /// Adds a rule for each alternative. They share no variables, so each reads the left side again.
     fn alternatives(&mut self, line: &Line<'_>) -> Result<()> {
         let mut resume = None;
         loop {
             self.space.graph.clear();
             let mut reader = Reader::new(&line.text, 0, &mut self.space, self.limits);
-            let mother = (reader.category()?, 0..reader.at);
+            let mother = category(&mut reader)?;
             if !reader.take("->") {
-                let hint = match reader.rest().chars().next() {
-                    Some('>') if line.text[..reader.at].ends_with('-') => {
+                let hint = match reader.peek() {
+                    Some(b'>') if line.text[..reader.at].ends_with('-') => {
                         "put a space before the arrow: a name may hold `-`"
                     }
-                    Some('[') => "remove the space before `[`",
+                    Some(b'[') => "remove the space before `[`",
                     _ => {
                         "a rule is one category, an arrow and its daughters; end a line with `\\` to continue it"
                     }
                 };
-                return Err(fault(&reader, line, "expected `->`", hint));
+                return Err(reader.refuse(reader.up_to_space(), "expected `->`", hint));
             }
             reader.at = resume.unwrap_or(reader.at);
             let mut daughters = Vec::new();
-            while let Some(next) = reader.rest().chars().next().filter(|&next| next != '|') {
-                let at = reader.at;
-                daughters.push(match next {
-                    '\'' | '"' => {
-                        let hint = r#"there are no escapes, so put a word with an apostrophe in double quotes: "it's""#;
-                        let word = reader.rest()[1..].split_once(next).map(|(word, _)| word);
-                        let word =
-                            word.ok_or_else(|| fault(&reader, line, "this quotation mark is never closed", hint))?;
-                        reader.at += word.len() + 2;
-                        reader.take("");
-                        Err(self.words.intern(word))
+            while !matches!(reader.skip_spaces(), None | Some(b'|')) {
+                let start = *reader;
+                let unclosed = |_| start.refuse(start.up_to_space(), WORD.unclosed, WORD.hint);
+                daughters.push(match reader.quoted(&WORD).map_err(unclosed)? {
+                    Some(word) => WrittenDaughter::Word(self.words.intern(&word)),
+                    None if reader.sees("#") => {
+                        return Err(reader.unexpected("a comment takes a whole line"));
                     }
-                    '#' => return Err(fault(&reader, line, "unexpected `#`", "a comment takes a whole line")),
-                    _ => Ok((reader.category()?, at..reader.at)),
+                    None => WrittenDaughter::Category(category(&mut reader)?),
                 });
             }
-            resume = reader.take("|").then_some(reader.at);
+            let has_more = reader.take("|");
+            resume = Some(reader.at);
             let variables = reader.variables();
-            self.add(line, Some(mother), daughters, variables)?;
-            if resume.is_none() {
+            let label = self.label(line, &mother);
+            self.add(line, label, mother.0, daughters, variables)?;
+            if !has_more {
                 return Ok(());
             }
         }
     }
 
-    /// Adds the last rule, whose daughter is the category that `line` starts with.
+    /// Adds the last rule. Its mother is empty, and its daughter is what `line` starts with.
     fn start_rule(&mut self, line: &Line<'_>) -> Result<()> {
         self.space.graph.clear();
         let mut reader = Reader::new(&line.text, 0, &mut self.space, self.limits);
-        let start = (reader.category()?, 0..reader.at);
-        if line.is_start && !reader.rest().is_empty() {
-            return Err(fault(
-                &reader,
-                line,
-                "`%start` takes one category",
-                "put anything else on a line of its own",
-            ));
+        let start = category(&mut reader)?;
+        if line.is_start && reader.peek().is_some() {
+            let hint = "put anything else on a line of its own";
+            return Err(reader.refuse(reader.up_to_space(), "`%start` takes one category", hint));
         }
         let variables = reader.variables();
-        self.add(line, None, vec![Ok(start)], variables)
+        let label = self.label(line, &start);
+        let mother = self.space.graph.structure(&[]);
+        let daughters = vec![WrittenDaughter::Category(start)];
+        self.add(line, label, mother, daughters, variables)
     }
 
-    /// Each daughter is a category, or else a word. The start rule has no mother.
     fn add(
         &mut self,
         line: &Line<'_>,
-        mother: Option<Category>,
-        daughters: Vec<Result<Category, u32>>,
+        label: u32,
+        mother: Node,
+        written: Vec<WrittenDaughter>,
         variables: Node,
     ) -> Result<()> {
-        let label = mother
-            .as_ref()
-            .or(daughters.first().and_then(|start| start.as_ref().ok()))
-            .map_or(0, |first| self.label(line, first));
-        let mut arcs = vec![(
-            MOTHER,
-            mother.map_or_else(|| self.space.graph.structure(&[]), |mother| mother.0),
-        )];
-        let symbol = |(position, daughter): (u32, Result<Category, u32>)| {
-            daughter.map_or_else(Symbol::Word, |category| {
-                arcs.push((position, category.0));
-                Symbol::Label(self.label(line, &category))
-            })
-        };
-        let daughters = (1..).zip(daughters).map(symbol).collect();
+        let mut arcs = vec![(MOTHER, mother)];
+        let mut daughters = Vec::with_capacity(written.len());
+        for (position, daughter) in (1..).zip(written) {
+            match daughter {
+                WrittenDaughter::Word(word) => daughters.push(Symbol::Word(word)),
+                WrittenDaughter::Category(category) => {
+                    arcs.push((position, category.0));
+                    daughters.push(Symbol::Label(self.label(line, &category)));
+                }
+            }
+        }
+
         let positions = self.space.graph.structure(&arcs);
         self.space.evaluate(&[positions]);
         let categories = self
@@ -190,7 +169,7 @@ impl Draft<'_> {
         self.limits.check_file_bytes(self.size)?;
         self.rules.push(Rule {
             mother: label,
-            daughters,
+            daughters: daughters.into(),
             categories,
             range: line.offset(0)..line.offset(line.text.len()),
         });
@@ -198,8 +177,9 @@ impl Draft<'_> {
     }
 
     /// A category with no name, or a variable for one, only matches another that is written the same way.
-    fn label(&mut self, line: &Line<'_>, (category, range): &Category) -> u32 {
-        let (Workspace { graph, atoms, .. }, text) = (&self.space, &line.text[range.clone()]);
+    fn label(&mut self, line: &Line<'_>, (category, range): &PlacedCategory) -> u32 {
+        let Workspace { graph, atoms, .. } = &self.space;
+        let text = &line.text[range.clone()];
         let label = self.labels.intern(
             match graph.get(*category, NAME).map(|name| graph.content(name)) {
                 Some(Content::Atom(name)) => atoms.name(name),
@@ -207,8 +187,9 @@ impl Draft<'_> {
                 None => "",
             },
         );
-        self.mentions
-            .extend((label as usize == self.mentions.len()).then(|| line.offset(range.start)));
+        if label as usize == self.mentions.len() {
+            self.mentions.push(line.offset(range.start));
+        }
         label
     }
 }

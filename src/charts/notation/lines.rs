@@ -1,12 +1,24 @@
-//! The line rules that all of NLTK's grammar notations share: comments, continuation and `%start`.
+//! The line rules that all of NLTK's grammar notations share: comments, continuation, `%start` and
+//! quoted words.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
+use crate::base::scan::{Quotes, Scanner};
 use crate::base::{Error, Result};
 
+pub(super) const WORD: Quotes = Quotes {
+    marks: &["'", "\""],
+    escape: |_, text| {
+        text.push('\\');
+        Ok(())
+    },
+    ..Quotes::double(
+        r#"there are no escapes, so put a word with an apostrophe in double quotes: "it's""#,
+    )
+};
+
 /// A rule, or the argument of `%start`, with its continuation lines joined on. It is trimmed and never empty.
-pub(crate) struct Line<'a> {
+pub(super) struct Line<'a> {
     pub text: Cow<'a, str>,
     /// Whether `text` follows `%start`. The last such line wins.
     pub is_start: bool,
@@ -20,97 +32,95 @@ pub(crate) struct Line<'a> {
 impl Line<'_> {
     /// Where byte `at` of the text stands in the source.
     #[inline]
-    pub(crate) fn offset(&self, at: usize) -> usize {
+    pub(super) fn offset(&self, at: usize) -> usize {
         let join = self.joins[..self.joins.partition_point(|join| join.0 <= at)].last();
         join.map_or(self.begins + at, |(in_text, in_source)| {
             in_source + at - in_text
         })
     }
 
-    /// Points `error` at the bytes `range` of the text, as they stand in the source.
-    pub(crate) fn blame(&self, error: Error, range: Range<usize>) -> Error {
+    /// Moves an error's place from within the text to within the source.
+    pub(super) fn blame(&self, error: Error) -> Error {
+        let whole = 0..self.text.len();
+        let range = error.place().map_or(whole, |place| place.range());
         let start = self.offset(range.start);
         error.at(self.source, start..start + range.len())
     }
 
-    /// Drops the first bytes of the text, and the white space after them.
-    fn skip(&mut self, bytes: usize) {
-        let bytes = self.text.len() - self.text[bytes..].trim_start().len();
-        self.begins = self.offset(bytes);
-        self.joins.retain(|join| join.0 > bytes);
-        self.joins.iter_mut().for_each(|join| join.0 -= bytes);
-        self.text.to_mut().drain(..bytes);
-    }
-
+    /// Refuses a line that cannot be a rule, and cuts `%start` off.
     fn checked(mut self) -> Result<Self> {
-        if self.text.starts_with('|') {
-            let error = Error::syntax("a line cannot begin with `|`")
-                .with_hint("end the line before it with `\\`");
-            return Err(self.blame(error, 0..1));
+        let mut scan = Scanner::new(&self.text);
+        if scan.sees("|") {
+            let hint = "end the line before it with `\\`";
+            return Err(self.blame(scan.refuse("|", "a line cannot begin with `|`", hint)));
         }
-        if !self.text.starts_with('%') {
+        if !scan.eat("%") {
             return Ok(self);
         }
-        self.skip(1);
-        let length = self
-            .text
-            .find(char::is_whitespace)
-            .unwrap_or(self.text.len());
-        let cause = match &self.text[..length] {
-            "start" if length < self.text.len() => {
-                self.skip(length);
-                return Ok(Self {
-                    is_start: true,
-                    ..self
-                });
-            }
-            "start" => "`%start` needs a symbol".to_owned(),
-            other => format!("there is no directive `%{other}`"),
-        };
-        Err(self.blame(
-            Error::syntax(cause).with_hint("write `%start S`, or begin a comment with `#`"),
-            0..length,
-        ))
+        scan.skip_spaces();
+        let directive = scan.up_to_space();
+        if directive != "start" || directive == scan.rest() {
+            let cause = match directive {
+                "start" => "`%start` needs a symbol",
+                other => &format!("there is no directive `%{other}`"),
+            };
+            let hint = "write `%start S`, or begin a comment with `#`";
+            return Err(self.blame(scan.refuse(directive, cause, hint)));
+        }
+        scan.eat(directive);
+        scan.skip_spaces();
+        let cut = scan.at;
+        self.begins = self.offset(cut);
+        self.joins.retain(|join| join.0 > cut);
+        for (in_text, _) in &mut self.joins {
+            *in_text -= cut;
+        }
+        self.text.to_mut().drain(..cut);
+        self.is_start = true;
+        Ok(self)
     }
 }
 
 /// The lines of `source` that say something.
-pub(crate) fn lines(source: &str) -> impl Iterator<Item = Result<Line<'_>>> {
-    let mut begins = 0;
-    let mut trimmed = memchr::memchr_iter(b'\n', source.as_bytes())
-        .chain([source.len()])
-        .map(move |end| {
-            let text = source[std::mem::replace(&mut begins, end + 1)..end].trim_start();
-            (end - text.len(), text.trim_end())
-        });
-    std::iter::from_fn(move || {
-        let (begins, text) =
-            trimmed.find(|(_, text)| !matches!(text.as_bytes(), [] | [b'#', ..] | b"\\"))?;
-        let mut line = Line {
-            text: text.into(),
-            is_start: false,
-            source,
-            begins,
-            joins: Vec::new(),
-        };
-        let mut last = text;
-        while last.ends_with('\\') {
-            let joined = line.text.to_mut();
-            joined.truncate(joined[..joined.len() - 1].trim_end().len());
-            let Some((begins, next)) = trimmed.next().filter(|(_, next)| !next.is_empty()) else {
-                break;
-            };
+pub(super) fn lines(source: &str) -> impl Iterator<Item = Result<Line<'_>>> {
+    let mut scan = Scanner::new(source);
+    std::iter::from_fn(move || next_line(&mut scan).map(Line::checked))
+}
+
+fn next_line<'a>(scan: &mut Scanner<'a>) -> Option<Line<'a>> {
+    let (begins, mut last) = loop {
+        scan.skip_blanks(char::is_whitespace)?;
+        let begins = scan.at;
+        let text = scan.take_line().trim_end();
+        if text != "\\" {
+            break (begins, text);
+        }
+    };
+    let mut line = Line {
+        text: last.into(),
+        is_start: false,
+        source: scan.text,
+        begins,
+        joins: Vec::new(),
+    };
+    while last.ends_with('\\') {
+        let joined = line.text.to_mut();
+        joined.truncate(joined[..joined.len() - 1].trim_end().len());
+        scan.eat("\n");
+        scan.take_while(|c| c.is_whitespace() && c != '\n');
+        let begins = scan.at;
+        last = scan.take_line().trim_end();
+        if !last.is_empty() {
             joined.push(' ');
             line.joins.push((joined.len(), begins));
-            joined.push_str(next);
-            last = next;
+            joined.push_str(last);
         }
-        Some(line.checked())
-    })
+    }
+    Some(line)
 }
 
 /// The error for a grammar without a single rule.
-pub(crate) fn no_rules() -> Error {
+pub(super) fn no_rules() -> Error {
     Error::invalid("the grammar has no rules")
         .with_hint("write one on each line, as in `S -> NP VP`")
 }

@@ -1,10 +1,10 @@
-//! NLTK's context-free grammars, `.cfg` and `.pcfg`, and what its feature grammars share with them.
+//! NLTK's grammars, `.cfg`, `.pcfg` and `.fcfg`, and lattices of words.
 
 mod cfg;
 pub(crate) mod export;
 pub(super) mod fcfg;
 mod lattice;
-pub(crate) mod lines;
+mod lines;
 
 use std::sync::Arc;
 

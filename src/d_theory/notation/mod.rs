@@ -3,7 +3,8 @@
 //! ```text
 //! statement = "start" LABEL [ only ] | "tree" NAME "=" tree [ weight ]
 //!           | "family" NAME "=" member+ | "words" WORD+ "=" member+
-//! tree      = "(" LABEL [ "@NA" | "@OA" ] [ only ] { tree | LABEL "!" [ only ] | LABEL "*" | "<>" | QUOTED } ")"
+//! tree      = "(" LABEL [ "@NA" | "@OA" ] [ only ]
+//!             { tree | LABEL "!" [ only ] | LABEL "*" | "<>" | QUOTED } ")"
 //! only      = "{" NAME+ "}"
 //! member    = NAME [ weight ]
 //! weight    = "[" NUMBER "]"
@@ -16,18 +17,19 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use tokens::{Statement, Token};
-use trees::Draft;
+use tokens::{Tokens, is_sign};
+use trees::WrittenTree;
 
+use crate::base::scan::Lexeme;
 use crate::base::{Error, Limits, Result, deep};
 use crate::d_theory::structure::elementary::{ElementaryTree, Node, Role, TreeId};
 use crate::d_theory::structure::tag::{Family, Tag};
 use crate::sentence::Parser;
 
 /// Names of trees and families, each with a weight.
-type Members = Vec<(Token, f64)>;
+type Members = Vec<(Lexeme, f64)>;
 
-enum Named {
+enum Definition {
     Trees(Family),
     Family(Members),
     /// A family whose members are being looked up.
@@ -37,11 +39,11 @@ enum Named {
 struct Reader<'a> {
     text: &'a str,
     limits: &'a Limits,
-    start: Option<Draft>,
-    trees: Vec<(Token, Draft)>,
-    names: HashMap<String, Named>,
-    families: Vec<Token>,
-    words: Vec<(Vec<Token>, Members)>,
+    start: Option<WrittenTree>,
+    trees: Vec<(Lexeme, WrittenTree)>,
+    names: HashMap<String, Definition>,
+    families: Vec<Lexeme>,
+    words: Vec<(Vec<Lexeme>, Members)>,
 }
 
 pub(crate) fn read(text: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
@@ -57,7 +59,8 @@ pub(crate) fn read(text: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
     for mut statement in tokens::statements(text)? {
         reader.statement(&mut statement)?;
         if statement.peek().is_some() {
-            let hint = "check the brackets; a new statement starts a line with `start`, `tree`, `family` or `words`";
+            let hint = "check the brackets; \
+                        a new statement starts a line with `start`, `tree`, `family` or `words`";
             return Err(statement.unexpected("the end of the statement", hint));
         }
     }
@@ -65,21 +68,21 @@ pub(crate) fn read(text: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
 }
 
 impl Reader<'_> {
-    fn statement(&mut self, statement: &mut Statement<'_>) -> Result<()> {
+    fn statement(&mut self, statement: &mut Tokens<'_>) -> Result<()> {
         if let Some(keyword) = statement.next_if(|token| token.is("start")) {
-            return match self.start.replace(trees::start(statement)?) {
-                Some(_) => Err(statement.error(
-                    keyword.range,
-                    "the start is given twice",
-                    "keep one `start` line",
-                )),
-                None => Ok(()),
-            };
+            let start = trees::start(statement)?;
+            if self.start.is_some() {
+                let hint = "keep one `start` line";
+                return Err(statement.refuse(&keyword, "the start is given twice", hint));
+            }
+            self.start = Some(start);
+            return Ok(());
         }
-        if statement.takes("words") {
-            let hint = "write it as in `words dog cat = noun`, with quotation marks round a word that has a sign in it";
-            let words: Vec<Token> =
-                std::iter::from_fn(|| statement.next_if(|token| !token.is_sign())).collect();
+        if statement.eat("words") {
+            let hint = "write it as in `words dog cat = noun`, \
+                        with quotation marks round a word that has a sign in it";
+            let words: Vec<Lexeme> =
+                std::iter::from_fn(|| statement.next_if(|token| !is_sign(token))).collect();
             if words.is_empty() {
                 return Err(statement.unexpected("a word", hint));
             }
@@ -87,7 +90,7 @@ impl Reader<'_> {
             self.words.push((words, members(statement)?));
             return Ok(());
         }
-        let is_tree = statement.takes("tree") || !statement.takes("family");
+        let is_tree = statement.eat("tree") || !statement.eat("family");
         let hint = if is_tree {
             "write it as in `tree noun = (NP (N <>))`"
         } else {
@@ -97,22 +100,20 @@ impl Reader<'_> {
             .name()
             .ok_or_else(|| statement.unexpected("a name", hint))?;
         statement.expect("=", hint)?;
-        let named = if is_tree {
+        let definition = if is_tree {
             self.trees
                 .push((name.clone(), trees::read(statement, self.limits)?));
-            Named::Trees([(self.trees.len() - 1, weight(statement)?)].into())
+            Definition::Trees([(self.trees.len() - 1, weight(statement)?)].into())
         } else {
             self.families.push(name.clone());
-            Named::Family(members(statement)?)
+            Definition::Family(members(statement)?)
         };
-        match self.names.insert(name.text.clone(), named) {
-            Some(_) => Err(statement.error(
-                name.range,
-                format!("`{}` is defined twice", name.text),
-                "give one of them another name",
-            )),
-            None => Ok(()),
+        if self.names.contains_key(&name.text) {
+            let cause = format!("`{}` is defined twice", name.text);
+            return Err(statement.refuse(&name, &cause, "give one of them another name"));
         }
+        self.names.insert(name.text, definition);
+        Ok(())
     }
 
     fn finish(mut self) -> Result<Tag> {
@@ -129,103 +130,87 @@ impl Reader<'_> {
                 self.check_unanchored(member)?;
             }
             let family = self.expand(&members, 0)?;
-            words
-                .into_iter()
-                .for_each(|word| lexicon.entry(word.text).or_default().push(family.clone()));
+            for word in words {
+                lexicon.entry(word.text).or_default().push(family.clone());
+            }
         }
-        let start = self
-            .start
-            .take()
-            .map(|draft| self.nodes(draft))
-            .transpose()?;
-        let start = start
-            .and_then(|mut nodes| nodes.pop())
-            .unwrap_or_else(|| Node::new("S", Role::Substitution, 0..0));
+        let start = match self.start.take() {
+            Some(written) => self.nodes(written)?.remove(0),
+            None => Node::new("S", Role::Substitution, 0..0),
+        };
         let mut trees = Vec::new();
-        for (name, mut draft) in std::mem::take(&mut self.trees) {
-            if let Some(word) = draft.word.take() {
+        for (name, mut written) in std::mem::take(&mut self.trees) {
+            if let Some(word) = written.word.take() {
                 lexicon
                     .entry(word)
                     .or_default()
                     .push(self.look_up(&name, 0)?);
             }
-            trees.push(ElementaryTree::new(name.text, self.nodes(draft)?));
+            trees.push(ElementaryTree::new(name.text, self.nodes(written)?));
         }
         add_fixed_words(&mut trees, &mut lexicon);
         Ok(Tag::new(self.text, trees, start, lexicon))
     }
 
-    fn nodes(
-        &mut self,
-        Draft {
-            mut nodes,
-            constraints,
-            ..
-        }: Draft,
-    ) -> Result<Vec<Node>> {
-        for (node, names) in constraints {
+    fn nodes(&mut self, written: WrittenTree) -> Result<Vec<Node>> {
+        let mut nodes = written.nodes;
+        for (node, names) in written.constraints {
             let members: Members = names.into_iter().map(|name| (name, 1.0)).collect();
-            let mut only: Vec<TreeId> = self
-                .expand(&members, 0)?
-                .iter()
-                .map(|(id, _)| *id)
-                .collect();
+            let trees = self.expand(&members, 0)?;
+            let mut only: Vec<TreeId> = trees.iter().map(|(id, _)| *id).collect();
             only.sort_unstable();
             nodes[node].only = Some(only);
         }
         Ok(nodes)
     }
 
-    fn check_unanchored(&mut self, member: &Token) -> Result<()> {
-        let trees = self.look_up(member, 0)?;
-        let anchored = trees
-            .iter()
-            .find_map(|&(id, _)| Some((&self.trees[id].0.text, self.trees[id].1.word.as_ref()?)));
-        anchored.map_or(Ok(()), |(name, word)| {
-            let error = Error::invalid(format!("`{name}` has its own anchor, \"{word}\""))
-                .at(self.text, member.range.clone());
-            Err(error.with_hint("put `<>` in the tree to share it among words"))
-        })
+    fn check_unanchored(&mut self, member: &Lexeme) -> Result<()> {
+        for &(id, _) in self.look_up(member, 0)?.iter() {
+            let (name, tree) = &self.trees[id];
+            if let Some(word) = &tree.word {
+                let cause = format!("`{}` has its own anchor, \"{word}\"", name.text);
+                let error = Error::invalid(cause).at(self.text, member.range.clone());
+                return Err(error.with_hint("put `<>` in the tree to share it among words"));
+            }
+        }
+        Ok(())
     }
 
     /// The trees of some members. One that comes up twice counts once, with its first weight.
     fn expand(&mut self, members: &Members, depth: usize) -> Result<Family> {
         let (mut trees, mut seen) = (Vec::new(), HashSet::new());
         for (name, weight) in members {
-            for &(id, own) in self
-                .look_up(name, depth)?
-                .iter()
-                .filter(|(id, _)| seen.insert(*id))
-            {
-                if !(own * weight).is_normal() {
-                    let error = Error::invalid(
-                        "these weights multiply to more or less than a number can hold",
-                    );
-                    return Err(error
-                        .at(self.text, name.range.clone())
-                        .with_hint("bring them nearer to 1"));
+            for &(id, inner_weight) in self.look_up(name, depth)?.iter() {
+                if !seen.insert(id) {
+                    continue;
                 }
-                trees.push((id, own * weight));
+                let product = inner_weight * weight;
+                if !product.is_normal() {
+                    let cause = "these weights multiply to more or less than a number can hold";
+                    let error = Error::invalid(cause).at(self.text, name.range.clone());
+                    return Err(error.with_hint("bring them nearer to 1"));
+                }
+                trees.push((id, product));
             }
         }
         Ok(trees.into())
     }
 
-    fn look_up(&mut self, name: &Token, depth: usize) -> Result<Family> {
+    fn look_up(&mut self, name: &Lexeme, depth: usize) -> Result<Family> {
         let text = self.text;
         let here = |error: Error| error.at(text, name.range.clone());
-        let Some(named) = self.names.get_mut(&name.text) else {
+        let Some(definition) = self.names.get_mut(&name.text) else {
             let error = Error::unknown(format!("no tree or family is named `{}`", name.text))
                 .with_hint("define it with `tree` or `family`");
             return Err(here(error.suggesting(&name.text, self.names.keys())));
         };
-        let trees = match std::mem::replace(named, Named::Expanding) {
-            Named::Trees(trees) => trees,
-            Named::Family(members) => {
+        let trees = match std::mem::replace(definition, Definition::Expanding) {
+            Definition::Trees(trees) => trees,
+            Definition::Family(members) => {
                 self.limits.check_nesting(depth).map_err(here)?;
                 deep(|| self.expand(&members, depth + 1))?
             }
-            Named::Expanding => {
+            Definition::Expanding => {
                 return Err(here(
                     Error::invalid(format!("the family `{}` contains itself", name.text))
                         .with_hint("take it out of this list"),
@@ -233,12 +218,12 @@ impl Reader<'_> {
             }
         };
         self.names
-            .insert(name.text.clone(), Named::Trees(trees.clone()));
+            .insert(name.text.clone(), Definition::Trees(trees.clone()));
         Ok(trees)
     }
 }
 
-fn members(statement: &mut Statement<'_>) -> Result<Members> {
+fn members(statement: &mut Tokens<'_>) -> Result<Members> {
     let mut members = Vec::new();
     while let Some(name) = statement.name() {
         members.push((name, weight(statement)?));
@@ -252,63 +237,48 @@ fn members(statement: &mut Statement<'_>) -> Result<Members> {
     Ok(members)
 }
 
-fn weight(statement: &mut Statement<'_>) -> Result<f64> {
+fn weight(statement: &mut Tokens<'_>) -> Result<f64> {
     const HINT: &str = "a weight is a positive number in square brackets, such as `[0.5]`";
-    if !statement.takes("[") {
+    if !statement.eat("[") {
         return Ok(1.0);
     }
-    let number = |token: &Token| {
-        token
-            .text
-            .parse()
-            .ok()
-            .filter(|weight: &f64| *weight > 0.0 && weight.is_normal())
+    let number = statement.peek().and_then(|token| token.text.parse().ok());
+    let Some(weight) = number.filter(|weight: &f64| *weight > 0.0 && weight.is_normal()) else {
+        return Err(statement.unexpected("a weight", HINT));
     };
-    let weight = statement
-        .next_if(|token| number(token).is_some())
-        .as_ref()
-        .and_then(number);
-    let weight = weight.ok_or_else(|| statement.unexpected("a weight", HINT))?;
-    statement.expect("]", HINT).map(|()| weight)
+    statement.next_if(|_| true);
+    statement.expect("]", HINT)?;
+    Ok(weight)
 }
 
-/// Gives each fixed word a tree that is only that word, so that the parser meets it as it would a substitution.
+/// Gives each fixed word a tree that is only that word, so that the parser meets it as it would a
+/// substitution.
 fn add_fixed_words(trees: &mut Vec<ElementaryTree>, lexicon: &mut HashMap<String, Vec<Family>>) {
-    let (mut known, mut added, first) = (HashMap::new(), Vec::new(), trees.len());
+    let (mut known, mut added) = (HashMap::new(), Vec::new());
+    let first = trees.len();
     for tree in trees.iter_mut() {
         for mother in 0..tree.nodes.len() {
-            let Node {
-                label: category,
-                daughters,
-                ..
-            } = tree.nodes[mother].clone();
-            for node in daughters {
-                let Node {
-                    label: word,
-                    role: Role::Word,
-                    source,
-                    only,
-                    ..
-                } = &mut tree.nodes[node]
-                else {
+            let mother = tree.nodes[mother].clone();
+            for daughter in mother.daughters {
+                let leaf = &mut tree.nodes[daughter];
+                if leaf.role != Role::Word {
                     continue;
-                };
+                }
+                let (category, word) = (&mother.label, &leaf.label);
+                let next = first + added.len();
                 let id = *known
                     .entry((word.clone(), category.clone()))
-                    .or_insert_with(|| {
-                        let mut own = ElementaryTree::new(
-                            format!("{category}:{word}"),
-                            vec![Node::new(word, Role::Anchor, source.clone())],
-                        );
-                        own.category.clone_from(&category);
-                        lexicon
-                            .entry(word.clone())
-                            .or_default()
-                            .push([(first + added.len(), 1.0)].into());
-                        added.push(own);
-                        first + added.len() - 1
-                    });
-                *only = Some(vec![id]);
+                    .or_insert(next);
+                if id == next {
+                    let anchor = Node::new(word, Role::Anchor, leaf.source.clone());
+                    let mut lexical =
+                        ElementaryTree::new(format!("{category}:{word}"), vec![anchor]);
+                    lexical.category.clone_from(category);
+                    added.push(lexical);
+                    let families = lexicon.entry(word.clone()).or_default();
+                    families.push([(id, 1.0)].into());
+                }
+                leaf.only = Some(vec![id]);
             }
         }
     }

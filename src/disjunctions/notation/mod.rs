@@ -1,13 +1,12 @@
 //! What a description says, as a tree. The reader and the builder both make it, and it prints as `.cd` text.
 
+mod load;
 mod read;
-mod scan;
+mod tokens;
 mod write;
 
-use std::ops::ControlFlow;
-
-pub(crate) use scan::{Reader, is_name_char, is_word_char};
 pub(crate) use smol_str::SmolStr as Text;
+pub(crate) use tokens::{Reader, is_name_char, is_word_char};
 pub(crate) use write::Excerpt;
 
 use crate::base::deep;
@@ -142,31 +141,20 @@ impl Term {
         terms.iter().chain(arcs.iter().map(|(_, term)| term))
     }
 
-    /// Visits this term and all within it, outermost first, until `visit` breaks.
-    fn try_visit<'a>(
-        &'a self,
-        visit: &mut impl FnMut(&'a Self) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
-        visit(self)?;
-        deep(|| self.parts().try_for_each(|part| part.try_visit(visit)))
-    }
-
+    /// Visits this term and all within it, outermost first.
     pub(crate) fn visit<'a>(&'a self, mut visit: impl FnMut(&'a Self)) {
-        self.has(|term| {
+        self.search(&mut |term| {
             visit(term);
             false
         });
     }
 
     pub(crate) fn has<'a>(&'a self, mut is_wanted: impl FnMut(&'a Self) -> bool) -> bool {
-        let mut visit = |term| {
-            if is_wanted(term) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        };
-        self.try_visit(&mut visit).is_break()
+        self.search(&mut is_wanted)
+    }
+
+    fn search<'a>(&'a self, is_wanted: &mut impl FnMut(&'a Self) -> bool) -> bool {
+        is_wanted(self) || deep(|| self.parts().any(|part| part.search(is_wanted)))
     }
 
     /// Whether a node either has this value or has not, so that a rule can test it.
@@ -234,12 +222,9 @@ impl Rule {
 
     /// The paths that its tests name.
     pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.tests().filter_map(|test| {
-            if let Claim::Value(path, _) = &test.claim {
-                Some(path)
-            } else {
-                None
-            }
+        self.tests().filter_map(|test| match &test.claim {
+            Claim::Value(path, _) => Some(path),
+            _ => None,
         })
     }
 }
@@ -267,7 +252,11 @@ impl Statement {
                 }
             }
             Self::Type(..) => {}
-            Self::Entry(_, body) => body.iter().for_each(|statement| statement.visit(visit)),
+            Self::Entry(_, body) => {
+                for statement in body {
+                    statement.visit(visit);
+                }
+            }
         }
     }
 }

@@ -3,20 +3,23 @@
 //! ```text
 //! statement = "type" WORD "=" atoms | "entry" WORD ( "=" value | "{" { statement } "}" )
 //!           | [ "prefer" WEIGHT ":" ] [ "if" test { "and" test } "then" ] test
-//! test      = { "not" } ( "rank" NAME ( "=" | "!=" ) NUMBER | path ( "=" | "!=" ) value | a condition on a parse )
+//! test      = { "not" } ( "rank" NAME ( "=" | "!=" ) NUMBER | path ( "=" | "!=" ) value | foreign )
 //! path      = WORD { "." WORD | "<" NUMBER [ ".." ] ">" }
 //! value     = part { "&" part }
 //! part      = "_" | WORD | WORD "()" | "@" path | [ "!" ] "(" atoms ")" | "!" WORD
 //!           | "[" { WORD ":" value "," } "]" | "<" { value "," } [ "..." [ value ] ] ">"
 //!           | "{" [ NAME ":" ] value [ "*" WEIGHT ] { "|" value [ "*" WEIGHT ] } "}"
 //! atoms     = WORD { "|" WORD }
+//! foreign   = a condition on a parse
 //! ```
 
 use std::ops::Range;
 
-use super::scan::{is_name_char, is_word_char};
+use super::tokens::{is_name_char, is_word_char};
 use super::{Choice, Claim, Path, Reader, Rule, Statement, Step, Term, Test, Text};
 use crate::base::Result;
+use crate::base::brackets::{Brackets, Setting};
+use crate::base::scan::Scanner;
 
 const VALUE: &str = "a value is an atom, `_`, `[f: v]`, `<v, w>`, `@path` or `{v | w}`";
 const LINE: &str = "a line is `path = value`, `path != atom`, `rank NAME = n` or `if A then B`";
@@ -25,12 +28,14 @@ impl Reader<'_> {
     /// The next statement of a file, and its bytes.
     pub(crate) fn next_statement(&mut self) -> Result<Option<(Statement, Range<usize>)>> {
         self.skip_blank_lines();
-        self.start = self.at;
-        if self.peek().is_none() {
+        self.start = self.scan.at;
+        if self.scan.peek().is_none() {
             return Ok(None);
         }
-        let read = (self.statement()?, self.start..self.at);
-        self.end_of_line().map(|()| Some(read))
+        let statement = self.statement()?;
+        let bytes = self.start..self.scan.at;
+        self.end_of_line()?;
+        Ok(Some((statement, bytes)))
     }
 
     /// Reads a text that is one statement, one test or one path.
@@ -39,9 +44,10 @@ impl Reader<'_> {
         let read = read(&mut self)?;
         self.end_of_line()?;
         self.skip_blank_lines();
-        self.peek().map_or(Ok(read), |_| {
-            Err(self.expected("nothing more", "tell each line as a fact of its own"))
-        })
+        match self.scan.peek() {
+            None => Ok(read),
+            Some(_) => Err(self.expected("nothing more", "tell each line as a fact of its own")),
+        }
     }
 
     fn end_of_line(&mut self) -> Result<()> {
@@ -61,15 +67,9 @@ impl Reader<'_> {
 
     pub(crate) fn statement(&mut self) -> Result<Statement> {
         if self.keyword("type") {
-            let (name, hint) = (
-                self.defined_name()?,
-                "write it as in `type mf = masc | fem`",
-            );
-            return if self.eat("=") {
-                Ok(Statement::Type(name, self.atoms()?))
-            } else {
-                Err(self.expected("`=`", hint))
-            };
+            let name = self.defined_name()?;
+            self.expect("=", "write it as in `type mf = masc | fem`")?;
+            return Ok(Statement::Type(name, self.atoms()?));
         }
         if self.keyword("entry") {
             self.entry()
@@ -80,7 +80,7 @@ impl Reader<'_> {
 
     fn defined_name(&mut self) -> Result<Text> {
         self.ahead();
-        match self.take_while(is_word_char) {
+        match self.scan.take_while(is_word_char) {
             "" => Err(self.expected("a name", "a name is one bare word")),
             name => Ok(name.into()),
         }
@@ -89,53 +89,50 @@ impl Reader<'_> {
     fn entry(&mut self) -> Result<Statement> {
         let name = self.defined_name()?;
         if self.eat("=") {
-            return Ok(Statement::Entry(
-                name,
-                vec![Statement::Unify(Path::default(), self.value()?)],
-            ));
+            let body = vec![Statement::Unify(Path::default(), self.value()?)];
+            return Ok(Statement::Entry(name, body));
         }
         if !self.eat("{") {
-            return Err(self.expected(
-                "`=` or `{`",
-                "write `entry NAME = VALUE`, or put its lines in braces",
-            ));
+            let hint = "write `entry NAME = VALUE`, or put its lines in braces";
+            return Err(self.expected("`=` or `{`", hint));
         }
-        let (open, mut body) = (self.at - 1, Vec::new());
+        let brace = self.scan.at - 1..self.scan.at;
+        let mut body = Vec::new();
         loop {
             self.skip_blank_lines();
             if self.eat("}") {
                 return Ok(Statement::Entry(name, body));
             }
-            if self.peek().is_none() || self.keyword("entry") || self.keyword("type") {
-                return Err(self.error(
-                    open..open + 1,
-                    "this entry is never closed",
-                    "end it with `}`",
-                ));
+            if self.scan.peek().is_none() || self.keyword("entry") || self.keyword("type") {
+                let cause = "this entry is never closed";
+                return Err(self.scan.error(brace, cause, "end it with `}`"));
             }
             body.push(self.constraint()?);
-            if !self.rest().trim_start_matches([' ', '\t']).starts_with('}') {
+            if !self
+                .scan
+                .rest()
+                .trim_start_matches([' ', '\t'])
+                .starts_with('}')
+            {
                 self.end_of_line()?;
             }
         }
     }
 
     fn constraint(&mut self) -> Result<Statement> {
-        let (mut weight, mut conditions) = (None, Vec::new());
+        let mut weight = None;
+        let mut conditions = Vec::new();
         if self.keyword("prefer") {
             weight = Some(self.weight()?);
-            if !self.eat(":") {
-                return Err(self.expected("`:`", "write it as in `prefer 3: gender = fem`"));
-            }
+            self.expect(":", "write it as in `prefer 3: gender = fem`")?;
         }
         if self.keyword("if") {
             while conditions.is_empty() || self.keyword("and") {
                 conditions.push(self.test()?);
             }
             if !self.keyword("then") {
-                return Err(
-                    self.expected("`and` or `then`", "write `if A and B then C`, on one line")
-                );
+                let hint = "write `if A and B then C`, on one line";
+                return Err(self.expected("`and` or `then`", hint));
             }
         }
         let may_unify = weight.is_none() && conditions.is_empty();
@@ -163,7 +160,9 @@ impl Reader<'_> {
         }
         let claim = if self.keyword("rank") {
             self.ahead();
-            let name = self.take_while(|c| !c.is_whitespace() && !"=!#".contains(c));
+            let name = self
+                .scan
+                .take_while(|c| !c.is_whitespace() && !"=!#".contains(c));
             is_negated ^= !self.is_equal()?;
             Claim::Rank(name.into(), self.number("a rank")?)
         } else if let Some(text) = self.foreign()? {
@@ -172,14 +171,12 @@ impl Reader<'_> {
             let path = self.path()?;
             is_negated ^= !self.is_equal()?;
             self.ahead();
-            let (start, term) = (self.at, self.value()?);
+            let start = self.scan.at;
+            let term = self.value()?;
             if (is_negated || !may_unify) && !term.is_testable() {
                 let hint = "compare with an atom, or with a set such as `(a | b)`; unify on a line of its own";
-                return Err(self.error(
-                    start..self.at,
-                    "a test cannot hold a disjunction, `@` or an entry",
-                    hint,
-                ));
+                let cause = "a test cannot hold a disjunction, `@` or an entry";
+                return Err(self.scan.error(start..self.scan.at, cause, hint));
             }
             Claim::Value(path, term)
         };
@@ -198,112 +195,82 @@ impl Reader<'_> {
     /// Takes a condition on a parse, which starts as `NP[`, `[`, `(` or `w4 ->` does and runs to the next keyword.
     fn foreign(&mut self) -> Result<Option<Text>> {
         self.ahead();
-        let (start, rest) = (self.at, self.rest());
-        let after =
-            rest.trim_start_matches(|c: char| !c.is_whitespace() && !"[=!\"#<>".contains(c));
-        let is_arrow = after.trim_start_matches(' ').starts_with("->")
-            || (after.starts_with('>') && rest[..rest.len() - after.len()].ends_with('-'));
-        let is_span = after.strip_prefix('[').is_some_and(|span| {
-            span.starts_with('"')
-                || span
-                    .trim_start_matches(|c: char| c.is_ascii_digit() || c == ' ')
-                    .starts_with("..")
-        });
-        if !(is_arrow || is_span || rest.starts_with('(')) {
+        if !starts_foreign(self.scan) {
             return Ok(None);
         }
-        let (mut depth, mut is_quoted, mut previous, mut end) = (0_usize, false, ' ', start);
+        let rest = self.scan.rest();
+        let mut brackets = Brackets::new(Setting::DescriptionLine, 0);
+        let mut length = rest.len();
         for (at, c) in rest.char_indices() {
-            let is_outside = depth == 0 && !is_quoted;
             let is_keyword = |word| {
-                rest[at..]
-                    .strip_prefix(word)
-                    .is_some_and(|after| after.starts_with([' ', '\t']))
+                let after = rest[at..].strip_prefix(word);
+                after.is_some_and(|after| after.starts_with([' ', '\t']))
             };
-            let ends_here = c == '#'
-                || c == '}'
-                || (previous != '='
-                    && at > end - start
-                    && ["and", "then"].into_iter().any(is_keyword));
-            if (c == '\n' && (is_outside || is_quoted)) || (is_outside && ends_here) {
+            if (brackets.are_closed() && matches!(c, '\n' | '#' | '}'))
+                || (brackets.is_quoted && c == '\n')
+                || (brackets.allow_keyword() && (is_keyword("and") || is_keyword("then")))
+            {
+                length = at;
                 break;
             }
-            match c {
-                '"' if is_quoted || matches!(previous, '[' | '=') => is_quoted = !is_quoted,
-                '(' | '[' | '{' if !is_quoted => depth += 1,
-                ')' | ']' | '}' if !is_quoted => depth = depth.saturating_sub(1),
-                _ => {}
-            }
-            if !c.is_whitespace() {
-                (previous, end) = (c, start + at + c.len_utf8());
-            }
+            brackets.pass(c, &rest[at..]);
         }
-        if depth > 0 || is_quoted {
-            return Err(self.error(
-                start..end,
-                "this condition is never closed",
-                "close its brackets and quotes",
-            ));
+        let condition = rest[..length].trim_end();
+        if !brackets.are_closed() {
+            let cause = "this condition is never closed";
+            let hint = "close its brackets and quotes";
+            return Err(self.scan.refuse(condition, cause, hint));
         }
-        self.at = end;
-        Ok(Some(self.text[start..end].into()))
+        self.scan.at += condition.len();
+        Ok(Some(condition.into()))
     }
 
     pub(crate) fn path(&mut self) -> Result<Path> {
-        let (depth, mut steps) = (self.depth, Vec::with_capacity(2));
+        let depth = self.scan.depth;
+        let mut steps = Vec::with_capacity(2);
         self.ahead();
         steps.push(Step::Feature(self.word("a path", LINE)?));
-        while let Some(sign @ (b'.' | b'<')) = self.peek() {
-            self.at += 1;
+        while let Some(sign @ (b'.' | b'<')) = self.scan.peek() {
+            self.scan.at += 1;
             if sign == b'.' {
                 self.descend(1)?;
-                steps.push(Step::Feature(
-                    self.word("a feature", "a path is features joined by dots")?,
-                ));
+                let feature = self.word("a feature", "a path is features joined by dots")?;
+                steps.push(Step::Feature(feature));
                 continue;
             }
             let position = self.number("a position")? as usize;
             self.descend(position)?;
             steps.resize(steps.len() + position - 1, Step::Rest);
-            steps.extend((!self.eat("..")).then_some(Step::First));
-            if !self.eat(">") {
-                return Err(self.expected(
-                    "`>`",
-                    "`list<2>` is the second item, and `list<2..>` the list from there",
-                ));
+            if !self.eat("..") {
+                steps.push(Step::First);
             }
+            let hint = "`list<2>` is the second item, and `list<2..>` the list from there";
+            self.expect(">", hint)?;
         }
-        self.depth = depth;
+        self.scan.depth = depth;
         Ok(Path(steps))
     }
 
     fn number(&mut self, what: &str) -> Result<u32> {
         self.ahead();
-        let start = self.at;
-        self.take_while(is_word_char)
-            .parse()
-            .ok()
-            .filter(|&number| number > 0)
-            .ok_or_else(|| {
-                self.at = start;
-                self.expected(what, "it is a whole number, counting from 1")
-            })
+        let start = self.scan.at;
+        if let Ok(number @ 1..) = self.scan.take_while(is_word_char).parse() {
+            return Ok(number);
+        }
+        self.scan.at = start;
+        Err(self.expected(what, "it is a whole number, counting from 1"))
     }
 
     fn weight(&mut self) -> Result<f64> {
         self.ahead();
-        let start = self.at;
-        self.take_while(is_name_char)
-            .parse()
-            .ok()
-            .filter(|&weight: &f64| weight > 0.0 && weight.is_finite())
-            .ok_or_else(|| {
-                self.error(
-                    start..self.at,
-                    "expected a weight",
-                    "a weight is a number above 0, such as `3` or `0.25`",
-                )
-            })
+        let start = self.scan.at;
+        let hint = "a weight is a number above 0, such as `3` or `0.25`";
+        match self.scan.take_while(is_name_char).parse::<f64>() {
+            Ok(weight) if weight > 0.0 && weight.is_finite() => Ok(weight),
+            _ => Err(self
+                .scan
+                .error(start..self.scan.at, "expected a weight", hint)),
+        }
     }
 
     fn value(&mut self) -> Result<Term> {
@@ -332,18 +299,23 @@ impl Reader<'_> {
             Some(b'"') => self.atom(),
             _ => Ok(match self.word("a value", VALUE)? {
                 word if word == "_" => Term::Any,
-                word if self.peek() == Some(b'(') && self.eat("()") => Term::Entry(word),
+                word if self.scan.peek() == Some(b'(') && self.eat("()") => Term::Entry(word),
                 word => Term::Word(word),
             }),
         }
     }
 
     fn atom(&mut self) -> Result<Term> {
-        let (is_quoted, start) = (self.ahead() == Some(b'"'), self.at);
+        let is_quoted = self.ahead() == Some(b'"');
+        let start = self.scan.at;
         let hint = "only atoms and types may stand here";
         match self.word("an atom", hint)? {
             text if is_quoted => Ok(Term::Quoted(text)),
-            word if word == "_" => Err(self.error(start..self.at, "`_` is not an atom", hint)),
+            word if word == "_" => {
+                Err(self
+                    .scan
+                    .error(start..start + 1, "`_` is not an atom", hint))
+            }
             word => Ok(Term::Word(word)),
         }
     }
@@ -357,15 +329,11 @@ impl Reader<'_> {
     }
 
     fn features(&mut self) -> Result<Term> {
-        let (mut arcs, hint) = (
-            Vec::new(),
-            "write a structure as in `[case: nom, number: sg]`",
-        );
+        let hint = "write a structure as in `[case: nom, number: sg]`";
+        let mut arcs = Vec::new();
         while (arcs.is_empty() || self.eat(",")) && self.ahead() != Some(b']') {
             let feature = self.word("a feature", hint)?;
-            if !self.eat(":") {
-                return Err(self.expected("`:`", hint));
-            }
+            self.expect(":", hint)?;
             arcs.push((Step::Feature(feature), self.value()?));
         }
         Ok(Term::Arcs(arcs))
@@ -389,13 +357,16 @@ impl Reader<'_> {
     }
 
     fn choice(&mut self) -> Result<Term> {
-        let (at, inside) = (u32::try_from(self.at - 1 - self.start).ok(), self.at);
+        let inside = self.scan.at;
+        let at = u32::try_from(inside - 1 - self.start).ok();
         self.ahead();
-        let mut name = self.take_while(is_name_char);
+        let mut name = self.scan.take_while(is_name_char);
         if name.is_empty() || !self.eat(":") {
-            (name, self.at) = ("", inside);
+            name = "";
+            self.scan.at = inside;
         }
-        let (mut alternatives, mut weights) = (Vec::with_capacity(8), Vec::new());
+        let mut alternatives = Vec::with_capacity(8);
+        let mut weights = Vec::new();
         while alternatives.is_empty() || self.eat("|") {
             alternatives.push(self.value()?);
             if self.eat("*") {
@@ -403,14 +374,9 @@ impl Reader<'_> {
                 weights.push(self.weight()?);
             }
         }
-        weights.resize(
-            if weights.is_empty() {
-                0
-            } else {
-                alternatives.len()
-            },
-            1.0,
-        );
+        if !weights.is_empty() {
+            weights.resize(alternatives.len(), 1.0);
+        }
         Ok(Choice {
             name: name.into(),
             alternatives,
@@ -418,5 +384,23 @@ impl Reader<'_> {
             at,
         }
         .into())
+    }
+}
+
+/// Whether a tree, an arc or a span starts here.
+#[inline]
+fn starts_foreign(mut scan: Scanner<'_>) -> bool {
+    let head = scan.take_while(|c| {
+        !c.is_whitespace() && !matches!(c, '[' | '=' | '!' | '"' | '#' | '<' | '>')
+    });
+    if head.starts_with('(') || (head.ends_with('-') && scan.sees(">")) || scan.sees("[\"") {
+        return true;
+    }
+    let is_span = scan.eat("[");
+    scan.take_while(|c| c == ' ' || (is_span && c.is_ascii_digit()));
+    if is_span {
+        scan.sees("..")
+    } else {
+        scan.sees("->")
     }
 }

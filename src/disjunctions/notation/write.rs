@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use super::scan::is_word_char;
+use super::tokens::is_word_char;
 use super::{Choice, Claim, Path, Rule, Statement, Step, Term, Test};
 use crate::base::deep;
 
@@ -55,25 +55,29 @@ impl Display for Spelt<'_> {
 
 fn quoted(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
     f.write_char('"')?;
-    text.chars().try_for_each(|c| match c {
-        '"' | '\\' => write!(f, "\\{c}"),
-        '\n' => f.write_str("\\n"),
-        '\t' => f.write_str("\\t"),
-        _ => f.write_char(c),
-    })?;
+    for c in text.chars() {
+        match c {
+            '"' | '\\' => write!(f, "\\{c}")?,
+            '\n' => f.write_str("\\n")?,
+            '\t' => f.write_str("\\t")?,
+            _ => f.write_char(c)?,
+        }
+    }
     f.write_char('"')
 }
 
+/// What goes before the item at `position` of a list.
+fn before(position: usize, separator: &str) -> &str {
+    if position == 0 { "" } else { separator }
+}
+
 fn joined<T: Display>(items: &[T], separator: &'static str) -> impl Display {
-    struct Joined<'a, T>(&'a [T], &'static str);
-    impl<T: Display> Display for Joined<'_, T> {
-        fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-            (0..)
-                .zip(self.0)
-                .try_for_each(|(at, item)| write!(f, "{}{item}", if at == 0 { "" } else { self.1 }))
+    fmt::from_fn(move |f| {
+        for (at, item) in items.iter().enumerate() {
+            write!(f, "{}{item}", before(at, separator))?;
         }
-    }
-    Joined(items, separator)
+        Ok(())
+    })
 }
 
 impl Display for Path {
@@ -81,15 +85,15 @@ impl Display for Path {
         let mut position = 1;
         for (at, step) in self.0.iter().enumerate() {
             match step {
-                Step::Feature(feature) => {
-                    write!(f, "{}{}", if at == 0 { "" } else { "." }, Spelt(feature))?
-                }
-                Step::First => write!(f, "<{}>", std::mem::replace(&mut position, 1))?,
+                Step::Feature(feature) => write!(f, "{}{}", before(at, "."), Spelt(feature))?,
+                Step::First => write!(f, "<{position}>")?,
                 Step::Rest if matches!(self.0.get(at + 1), Some(Step::First | Step::Rest)) => {
-                    position += 1
+                    position += 1;
+                    continue;
                 }
-                Step::Rest => write!(f, "<{}..>", std::mem::replace(&mut position, 1) + 1)?,
+                Step::Rest => write!(f, "<{}..>", position + 1)?,
             }
+            position = 1;
         }
         Ok(())
     }
@@ -107,10 +111,12 @@ impl Term {
     }
 
     fn write_list(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let (mut list, mut before) = (self, "<");
+        let mut list = self;
+        let mut sign = "<";
         while let Some((first, rest)) = list.as_cell() {
-            write!(f, "{before}{first}")?;
-            (list, before) = (rest, ", ");
+            write!(f, "{sign}{first}")?;
+            list = rest;
+            sign = ", ";
         }
         match list {
             Self::Nil => f.write_str(">"),
@@ -134,12 +140,7 @@ impl Display for Term {
                 f.write_str("[")?;
                 for (at, (step, value)) in arcs.iter().enumerate() {
                     if let Step::Feature(feature) = step {
-                        write!(
-                            f,
-                            "{}{}: {value}",
-                            if at == 0 { "" } else { ", " },
-                            Spelt(feature)
-                        )?;
+                        write!(f, "{}{}: {value}", before(at, ", "), Spelt(feature))?;
                     }
                 }
                 f.write_str("]")
@@ -166,19 +167,11 @@ impl Choice {
 
 impl Display for Choice {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{{{}{}",
-            self.name,
-            if self.name.is_empty() { "" } else { ": " }
-        )?;
+        let colon = if self.name.is_empty() { "" } else { ": " };
+        write!(f, "{{{}{colon}", self.name)?;
         for (at, alternative) in self.alternatives.iter().enumerate() {
-            write!(
-                f,
-                "{}{alternative}{}",
-                if at == 0 { "" } else { " | " },
-                self.weight_text(at)
-            )?;
+            let weight = self.weight_text(at);
+            write!(f, "{}{alternative}{weight}", before(at, " | "))?;
         }
         f.write_str("}")
     }
@@ -201,9 +194,9 @@ impl Display for Test {
 
 impl Display for Rule {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        self.weight
-            .iter()
-            .try_for_each(|weight| write!(f, "prefer {weight}: "))?;
+        if let Some(weight) = self.weight {
+            write!(f, "prefer {weight}: ")?;
+        }
         if !self.conditions.is_empty() {
             write!(f, "if {} then ", joined(&self.conditions, " and "))?;
         }

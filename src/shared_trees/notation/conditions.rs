@@ -3,12 +3,16 @@
 //! ```text
 //! test   = factor { "&" factor } { "|" factor { "&" factor } }
 //! factor = "!" factor | piece { piece }
-//! piece  = NAME | "<" TAG ">" | "[" NAME ( "=" | "!=" ) VALUE { "|" VALUE } { "," ... } "]" | QUOTED | "(" test ")"
+//! piece  = NAME | "<" TAG ">" | "[" NAME ( "=" | "!=" ) VALUE { "|" VALUE } { "," ... } "]"
+//!        | QUOTED | "(" test ")"
 //! ```
 
+use std::ops::Range;
+
 use super::Reader;
-use super::cursor::{Cursor, Text, Token};
-use super::names::Named;
+use super::names::Symbol;
+use super::tokens::{Cursor, Identifier};
+use crate::base::scan::Lexeme;
 use crate::base::{Error, Result, deep};
 use crate::shared_trees::parser::patterns::{Field, Pattern, Shape, Test, TestId};
 
@@ -21,31 +25,32 @@ const SHAPES: [(&str, Shape); 5] = [
 ];
 
 /// One item between square brackets.
-pub(super) struct Pair<'a> {
-    pub name: Token<'a>,
+pub(super) struct FeatureValues<'a> {
+    pub name: Identifier<'a>,
     pub is_equal: bool,
-    pub values: Vec<Text<'a>>,
+    pub values: Vec<Lexeme>,
 }
 
 /// The items between square brackets, after the `[`.
-pub(super) fn pairs<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<Pair<'a>>> {
+pub(super) fn feature_values<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<FeatureValues<'a>>> {
     let hint = "write features as in `[gender=m|f, number=sg]`";
-    let pairs = cursor.list(",", |cursor| {
-        let (name, is_equal) = (cursor.name("a feature")?, !cursor.eat("!"));
+    let items = cursor.list(",", |cursor| {
+        let name = cursor.name("a feature")?;
+        let is_equal = !cursor.eat("!");
         cursor.expect("=", hint)?;
-        Ok(Pair {
+        Ok(FeatureValues {
             name,
             is_equal,
             values: cursor.list("|", |cursor| cursor.text("a value", "\"|,[]="))?,
         })
     })?;
     cursor.expect("]", hint)?;
-    Ok(pairs)
+    Ok(items)
 }
 
 /// A tag, after its `<`.
 pub(super) fn tag(cursor: &mut Cursor<'_>) -> Result<String> {
-    let tag = cursor.text("a tag", "<>")?.value;
+    let tag = cursor.text("a tag", "<>")?.text;
     cursor.expect(">", "write a tag as in `<pl>`")?;
     Ok(tag)
 }
@@ -76,7 +81,7 @@ impl Reader {
             is_negated = !is_negated;
         }
         let mut pieces = vec![self.piece(cursor, depth)?];
-        while cursor.touching().starts_with(['<', '[', '"']) {
+        while cursor.scan.rest().starts_with(['<', '[', '"']) {
             pieces.push(self.piece(cursor, depth)?);
         }
         let all = self.rules.tests.add(Test::All(pieces));
@@ -97,23 +102,20 @@ impl Reader {
         } else if cursor.eat("<") {
             Test::Tag(tag(cursor)?)
         } else if cursor.eat("[") {
-            Test::All(
-                pairs(cursor)?
-                    .iter()
-                    .map(|pair| self.pair(pair, cursor))
-                    .collect::<Result<_>>()?,
-            )
-        } else if cursor.rest().starts_with('"') {
+            let items = feature_values(cursor)?;
+            let tests = items.iter().map(|item| self.feature_test(item, cursor));
+            Test::All(tests.collect::<Result<_>>()?)
+        } else if cursor.ahead().sees("\"") {
             let pattern = pattern(&cursor.text("a word", "")?, cursor)?;
             Test::Spelling(Field::Form, vec![pattern])
         } else {
             let name = cursor.name("a test, such as `N` or `[num=sg]`")?;
-            return Ok(self.named_test(name.text, name));
+            return Ok(self.named_test(name.text, name.range()));
         };
         Ok(self.rules.tests.add(test))
     }
 
-    fn named_test(&mut self, name: &str, token: Token<'_>) -> TestId {
+    fn named_test(&mut self, name: &str, range: Range<usize>) -> TestId {
         let tests = &mut self.rules.tests;
         match (name, self.names.classes.get(name)) {
             (_, Some(&class)) => class,
@@ -123,94 +125,72 @@ impl Reader {
                 tests.add(Test::Not(word))
             }
             _ => {
-                self.names.mention(Named::Category(name.into()), token);
+                self.names.mention(Symbol::Category(name.into()), range);
                 tests.add(Test::Label(name.into()))
             }
         }
     }
 
-    fn pair(
-        &mut self,
-        Pair {
-            name,
-            is_equal,
-            values,
-        }: &Pair<'_>,
-        cursor: &Cursor<'_>,
-    ) -> Result<TestId> {
-        let patterns = || {
-            values
-                .iter()
-                .map(|value| pattern(value, cursor))
-                .collect::<Result<_>>()
-        };
-        let test = match name.text {
-            "form" => self
-                .rules
-                .tests
-                .add(Test::Spelling(Field::Form, patterns()?)),
-            "lemma" => self
-                .rules
-                .tests
-                .add(Test::Spelling(Field::Lemma, patterns()?)),
+    fn feature_test(&mut self, item: &FeatureValues<'_>, cursor: &Cursor<'_>) -> Result<TestId> {
+        let values = &item.values;
+        let patterns = values.iter().map(|value| pattern(value, cursor));
+        let test = match item.name.text {
+            "form" => Test::Spelling(Field::Form, patterns.collect::<Result<_>>()?),
+            "lemma" => Test::Spelling(Field::Lemma, patterns.collect::<Result<_>>()?),
             "cat" => {
-                let names = values
-                    .iter()
-                    .map(|value| self.named_test(&value.value, value.token))
-                    .collect();
-                let any = self.rules.tests.add(Test::Any(names));
-                self.rules.tests.add(Test::Anchor(any))
+                let mut tests = Vec::new();
+                for value in values {
+                    tests.push(self.named_test(&value.text, value.range.clone()));
+                }
+                Test::Anchor(self.rules.tests.add(Test::Any(tests)))
             }
             "shape" => {
-                let shapes = values
-                    .iter()
-                    .map(|value| Ok(self.rules.tests.add(Test::Shape(shape(value, cursor)?))));
-                let shapes = shapes.collect::<Result<_>>()?;
-                self.rules.tests.add(Test::Any(shapes))
+                let mut tests = Vec::new();
+                for value in values {
+                    tests.push(self.rules.tests.add(Test::Shape(shape(value, cursor)?)));
+                }
+                Test::Any(tests)
             }
             _ => {
-                let feature = self.names.feature(*name, cursor)?;
-                let set = values.iter().map(|text| {
-                    let value = self.names.value(feature, &text.value);
-                    self.names.mention(Named::Value(feature, value), text.token);
-                    value
-                });
-                self.rules.tests.add(Test::Feature(feature, set.collect()))
+                let feature = self.names.feature(item.name, cursor)?;
+                let mut numbers = Vec::new();
+                for value in values {
+                    let number = self.names.value(feature, &value.text);
+                    self.names
+                        .mention(Symbol::Value(feature, number), value.range.clone());
+                    numbers.push(number);
+                }
+                Test::Feature(feature, numbers.into_iter().collect())
             }
         };
-        Ok(if *is_equal {
-            test
-        } else {
-            self.rules.tests.add(Test::Not(test))
-        })
+        let test = self.rules.tests.add(test);
+        if item.is_equal {
+            return Ok(test);
+        }
+        Ok(self.rules.tests.add(Test::Not(test)))
     }
 }
 
-fn shape(name: &Text<'_>, cursor: &Cursor<'_>) -> Result<Shape> {
-    SHAPES
-        .iter()
-        .find(|own| own.0 == name.value)
-        .map(|own| own.1)
-        .ok_or_else(|| {
-            let hint = format!("the shapes are {}", SHAPES.map(|own| own.0).join(", "));
-            cursor.blame(
-                name.token,
-                Error::unknown(format!("`{}` is not a shape", name.value)).with_hint(hint),
-            )
-        })
+fn shape(name: &Lexeme, cursor: &Cursor<'_>) -> Result<Shape> {
+    if let Some(&(_, shape)) = SHAPES.iter().find(|(known, _)| *known == name.text) {
+        return Ok(shape);
+    }
+    let error = Error::unknown(format!("`{}` is not a shape", name.text));
+    let hint = format!("the shapes are {}", SHAPES.map(|(name, _)| name).join(", "));
+    Err(cursor.blame(name.range.clone(), error, &hint))
 }
 
-fn pattern(text: &Text<'_>, cursor: &Cursor<'_>) -> Result<Pattern> {
-    let lower = text.value.to_lowercase();
+fn pattern(word: &Lexeme, cursor: &Cursor<'_>) -> Result<Pattern> {
+    let lower = word.text.to_lowercase();
     match lower.split('*').collect::<Vec<_>>()[..] {
-        _ if text.is_quoted => Ok(Pattern::Whole(lower)),
+        _ if word.is_quoted => Ok(Pattern::Whole(lower)),
         [whole] => Ok(Pattern::Whole(whole.into())),
         [start, ""] => Ok(Pattern::Prefix(start.into())),
         ["", end] => Ok(Pattern::Suffix(end.into())),
         _ => {
-            let error = Error::syntax("`*` may stand only at one end")
-                .with_hint("in quotation marks it is itself");
-            Err(cursor.blame(text.token, error))
+            let cause = "`*` may stand only at one end";
+            let hint = "in quotation marks it is itself";
+            Err(cursor.scan.error(word.range.clone(), cause, hint))
         }
     }
 }

@@ -1,27 +1,27 @@
-//! The `.uqt` format: grammars of unary quasi-trees, for the fusion parser. docs/shared-trees.md is its reference.
+//! The `.uqt` format: grammars of unary quasi-trees, for the fusion parser.
+//! docs/shared-trees.md is its reference.
 
 mod conditions;
-mod cursor;
 mod names;
 mod phrases;
 mod selections;
-
+mod tokens;
 mod words;
 
 use std::sync::Arc;
 
-use cursor::Cursor;
 use hashbrown::HashMap;
-use names::Names;
+use names::Symbols;
+use tokens::Cursor;
 
 use crate::base::{Error, Limits, Result};
 use crate::sentence::Parser;
 use crate::shared_trees::parser::Fusion;
 use crate::shared_trees::parser::rules::Rules;
 
-type Statement = fn(&mut Reader, &mut Cursor<'_>) -> Result<()>;
+type ReadStatement = fn(&mut Reader, &mut Cursor<'_>) -> Result<()>;
 
-const STATEMENTS: [(&str, Statement); 19] = [
+const STATEMENTS: [(&str, ReadStatement); 19] = [
     ("word", Reader::word),
     ("ending", Reader::ending),
     ("inflect", Reader::inflect),
@@ -47,7 +47,7 @@ const STATEMENTS: [(&str, Statement); 19] = [
 #[derive(Default)]
 struct Reader {
     rules: Rules,
-    names: Names,
+    names: Symbols,
     limits: Limits,
     paradigms: HashMap<String, Vec<words::Ending>>,
     /// For each of the rules' needs, what meets it. That is known once every dependency is.
@@ -66,22 +66,22 @@ pub(crate) fn read(text: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
     }
     for mut cursor in statements {
         let keyword = cursor.name("a statement")?;
-        let Some((_, statement)) = STATEMENTS.iter().find(|own| own.0 == keyword.text) else {
-            let known = STATEMENTS.map(|own| own.0);
-            let error = Error::syntax(format!("`{}` does not start a statement", keyword.text))
-                .with_hint(format!(
-                    "indent a line that goes on from the last, or start with one of: {}",
-                    known.join(", ")
-                ));
-            return Err(cursor.blame(keyword, error.suggesting(keyword.text, known)));
+        let Some((_, statement)) = STATEMENTS.iter().find(|(name, _)| *name == keyword.text) else {
+            let known = STATEMENTS.map(|(name, _)| name);
+            let cause = format!("`{}` does not start a statement", keyword.text);
+            let hint = format!(
+                "indent a line that goes on from the last, or start with one of: {}",
+                known.join(", ")
+            );
+            let error = cursor.scan.error(keyword.range(), &cause, &hint);
+            return Err(error.suggesting(keyword.text, known));
         };
         statement(&mut reader, &mut cursor)?;
-        cursor.finish()?;
+        if !cursor.is_at_end() {
+            return Err(cursor.expected("the end of the statement"));
+        }
     }
     reader.finish_phrases();
-    let Reader {
-        mut rules, names, ..
-    } = reader;
-    let vocabulary = names.finish(text, &mut rules)?;
-    Ok(Arc::new(Fusion::new(rules, vocabulary)))
+    let vocabulary = reader.names.finish(text, &mut reader.rules)?;
+    Ok(Arc::new(Fusion::new(reader.rules, vocabulary)))
 }

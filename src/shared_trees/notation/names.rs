@@ -1,10 +1,11 @@
-//! The names that a grammar gives and uses. One that is used and never given is probably misspelt.
+//! The names that a grammar gives and uses.
+//! One that is used and never given is probably misspelt.
 
 use std::ops::Range;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::cursor::{Cursor, Token};
+use super::tokens::{Cursor, Identifier};
 use crate::base::{Error, Finding, Result};
 use crate::shared_trees::parser::UNKNOWN;
 use crate::shared_trees::parser::patterns::TestId;
@@ -16,7 +17,7 @@ const NOT_FEATURES: [&str; 6] = ["cat", "lemma", "form", "shape", "head", "role"
 const MOST_WARNINGS: usize = 100;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Named {
+pub(super) enum Symbol {
     Category(String),
     Phrase(String),
     Role(u32),
@@ -25,107 +26,101 @@ pub(super) enum Named {
 }
 
 #[derive(Default)]
-pub(super) struct Names {
+pub(super) struct Symbols {
     pub vocabulary: Vocabulary,
     pub classes: HashMap<String, TestId>,
     numbers: HashMap<(Option<u32>, String), u32>,
-    given: HashSet<Named>,
+    given: HashSet<Symbol>,
     /// Each name with its first use. A label counts as a category until it is known to be a phrase.
-    used: HashMap<Named, Range<usize>>,
+    used: HashMap<Symbol, Range<usize>>,
 }
 
-impl Names {
-    pub(super) fn give(&mut self, named: Named) {
-        self.given.insert(named);
+fn labels_called(name: &str) -> [Symbol; 2] {
+    [Symbol::Category(name.into()), Symbol::Phrase(name.into())]
+}
+
+impl Symbols {
+    pub(super) fn give(&mut self, symbol: Symbol) {
+        self.given.insert(symbol);
     }
 
-    pub(super) fn mention(&mut self, named: Named, token: Token<'_>) {
-        self.used.entry(named).or_insert(token.range());
+    pub(super) fn mention(&mut self, symbol: Symbol, range: Range<usize>) {
+        self.used.entry(symbol).or_insert(range);
     }
 
     /// Gives a category or a phrase's label, which may not be both.
     pub(super) fn label(
         &mut self,
-        token: Token<'_>,
+        name: Identifier<'_>,
         is_phrase: bool,
         cursor: &Cursor<'_>,
     ) -> Result<Name> {
-        let [category, phrase] =
-            [Named::Category, Named::Phrase].map(|kind| kind(token.text.into()));
-        let (own, other) = if is_phrase {
-            (phrase, category)
-        } else {
-            (category, phrase)
-        };
-        let is_reserved = ["_", "edge", "TOP"].contains(&token.text);
-        if is_reserved || self.given.contains(&other) || self.classes.contains_key(token.text) {
-            let error = Error::invalid(format!("the name `{}` is taken", token.text));
-            return Err(cursor.blame(
-                token,
-                error.with_hint("categories, phrases and classes need names of their own"),
-            ));
+        let [mut symbol, mut rival] = labels_called(name.text);
+        if is_phrase {
+            std::mem::swap(&mut symbol, &mut rival);
         }
-        if self.given.insert(own) {
-            self.vocabulary.labels.push(token.text.into());
+        let is_reserved = ["_", "edge", "TOP"].contains(&name.text);
+        if is_reserved || self.given.contains(&rival) || self.classes.contains_key(name.text) {
+            let error = Error::invalid(format!("the name `{}` is taken", name.text));
+            let hint = "categories, phrases and classes need names of their own";
+            return Err(cursor.blame(name.range(), error, hint));
         }
-        Ok(token.text.into())
+        if self.given.insert(symbol) {
+            self.vocabulary.labels.push(name.text.into());
+        }
+        Ok(name.text.into())
     }
 
     pub(super) fn define_class(
         &mut self,
-        name: Token<'_>,
+        name: Identifier<'_>,
         test: TestId,
         cursor: &Cursor<'_>,
     ) -> Result<()> {
-        let [category, phrase] =
-            [Named::Category, Named::Phrase].map(|kind| kind(name.text.into()));
-        let is_label = self.given.contains(&category) || self.given.contains(&phrase);
-        let error = if is_label
-            || ["_", "edge"].contains(&name.text)
-            || self.classes.contains_key(name.text)
+        let text = name.text;
+        let refuse = |cause, hint| Err(cursor.blame(name.range(), Error::invalid(cause), hint));
+        if self.gives_label(text)
+            || ["_", "edge"].contains(&text)
+            || self.classes.contains_key(text)
         {
-            Error::invalid(format!("the name `{}` is taken", name.text))
-                .with_hint("give the class a name of its own")
-        } else if self.used.contains_key(&category) {
-            Error::invalid(format!("the class `{}` is used before this", name.text))
-                .with_hint("move this line up")
-        } else {
-            self.classes.insert(name.text.into(), test);
-            return Ok(());
-        };
-        Err(cursor.blame(name, error))
+            let cause = format!("the name `{text}` is taken");
+            return refuse(cause, "give the class a name of its own");
+        }
+        if self.used.contains_key(&Symbol::Category(text.into())) {
+            let cause = format!("the class `{text}` is used before this");
+            return refuse(cause, "move this line up");
+        }
+        self.classes.insert(text.into(), test);
+        Ok(())
     }
 
-    pub(super) fn feature(&mut self, name: Token<'_>, cursor: &Cursor<'_>) -> Result<u32> {
+    pub(super) fn feature(&mut self, name: Identifier<'_>, cursor: &Cursor<'_>) -> Result<u32> {
         if NOT_FEATURES.contains(&name.text) {
             let error = Error::invalid(format!("`{}` cannot be a feature here", name.text));
-            return Err(cursor.blame(
-                name,
-                error.with_hint("it has a meaning of its own, so choose another name"),
-            ));
+            let hint = "it has a meaning of its own, so choose another name";
+            return Err(cursor.blame(name.range(), error, hint));
         }
         let features = &mut self.vocabulary.features;
-        Ok(*self
-            .numbers
-            .entry((None, name.text.into()))
-            .or_insert_with(|| {
-                features.push(Feature {
-                    name: name.text.into(),
-                    values: Vec::new(),
-                });
-                features.len() as u32 - 1
-            }))
+        let next = features.len() as u32;
+        let number = *self.numbers.entry((None, name.text.into())).or_insert(next);
+        if number == next {
+            features.push(Feature {
+                name: name.text.into(),
+                values: Vec::new(),
+            });
+        }
+        Ok(number)
     }
 
     pub(super) fn value(&mut self, feature: u32, name: &str) -> u32 {
         let values = &mut self.vocabulary.features[feature as usize].values;
-        *self
-            .numbers
-            .entry((Some(feature), name.into()))
-            .or_insert_with(|| {
-                values.push(name.into());
-                values.len() as u32
-            })
+        let next = values.len() as u32 + 1;
+        let key = (Some(feature), name.into());
+        let number = *self.numbers.entry(key).or_insert(next);
+        if number == next {
+            values.push(name.into());
+        }
+        number
     }
 
     /// The features of an agreement.
@@ -133,7 +128,7 @@ impl Names {
         let mut features = cursor.list(",", |cursor| {
             let name = cursor.name("a feature")?;
             let feature = self.feature(name, cursor)?;
-            self.mention(Named::Feature(feature), name);
+            self.mention(Symbol::Feature(feature), name.range());
             Ok(feature)
         })?;
         features.sort_unstable();
@@ -142,29 +137,27 @@ impl Names {
     }
 
     pub(super) fn role(&mut self, cursor: &mut Cursor<'_>) -> Result<u32> {
-        let (name, roles) = (cursor.name("a role")?, &mut self.vocabulary.roles);
-        let role = roles
-            .iter()
-            .position(|own| own == name.text)
-            .unwrap_or_else(|| {
-                roles.push(name.text.into());
-                roles.len() - 1
-            });
-        self.mention(Named::Role(role as u32), name);
+        let name = cursor.name("a role")?;
+        let roles = &mut self.vocabulary.roles;
+        let known = roles.iter().position(|role| role == name.text);
+        let role = known.unwrap_or(roles.len());
+        if known.is_none() {
+            roles.push(name.text.into());
+        }
+        self.mention(Symbol::Role(role as u32), name.range());
         Ok(role as u32)
     }
 
     /// Whether a label in a test is one that the grammar gives, or is joined from such.
     fn is_label(&self, name: &str) -> bool {
-        let has = |name: &str| {
-            [Named::Category, Named::Phrase]
-                .iter()
-                .any(|kind| self.given.contains(&kind(name.into())))
-        };
-        has(name)
-            || name
-                .split('+')
-                .all(|part| part == "_" || part == UNKNOWN || has(part))
+        let is_part = |part| part == "_" || part == UNKNOWN || self.gives_label(part);
+        self.gives_label(name) || name.split('+').all(is_part)
+    }
+
+    fn gives_label(&self, name: &str) -> bool {
+        labels_called(name)
+            .iter()
+            .any(|label| self.given.contains(label))
     }
 
     /// Refuses a role that nothing gives, and warns of any other such name.
@@ -172,7 +165,7 @@ impl Names {
         let mut missing: Vec<_> = self
             .used
             .iter()
-            .filter(|(named, _)| !self.given.contains(*named))
+            .filter(|(symbol, _)| !self.given.contains(*symbol))
             .collect();
         missing.sort_by_key(|(_, range)| range.start);
         let Vocabulary {
@@ -181,8 +174,9 @@ impl Names {
             labels,
             ..
         } = &self.vocabulary;
-        if let Some((Named::Role(role), range)) =
-            missing.iter().find(|own| matches!(own.0, Named::Role(_)))
+        if let Some((Symbol::Role(role), range)) = missing
+            .iter()
+            .find(|(symbol, _)| matches!(symbol, Symbol::Role(_)))
         {
             let name = &roles[*role as usize];
             let error = Error::unknown(format!("no `attach` line gives the role `{name}`"))
@@ -196,16 +190,19 @@ impl Names {
         let has_categories = self
             .given
             .iter()
-            .any(|named| matches!(named, Named::Category(_)));
-        missing.retain(|(named, _)| !matches!(named, Named::Category(name) if !has_categories || self.is_label(name)));
-        for (named, range) in missing.into_iter().take(MOST_WARNINGS) {
+            .any(|symbol| matches!(symbol, Symbol::Category(_)));
+        missing.retain(|(symbol, _)| match symbol {
+            Symbol::Category(name) => has_categories && !self.is_label(name),
+            _ => true,
+        });
+        for (symbol, range) in missing.into_iter().take(MOST_WARNINGS) {
             let warn = |cause: String| {
                 Error::unknown(cause)
                     .at(source, range.clone())
                     .with_hint("check its spelling")
             };
-            let error = match named {
-                Named::Category(name) => {
+            let error = match symbol {
+                Symbol::Category(name) => {
                     let known = labels
                         .iter()
                         .map(|label| &**label)
@@ -213,18 +210,18 @@ impl Names {
                     warn(format!("no category, phrase or class is called `{name}`"))
                         .suggesting(name, known)
                 }
-                Named::Feature(feature) => warn(format!(
+                Symbol::Feature(feature) => warn(format!(
                     "no word has the feature `{}`",
                     features[*feature as usize].name
                 )),
-                Named::Value(feature, value) => {
+                Symbol::Value(feature, value) => {
                     let Feature { name, values } = &features[*feature as usize];
                     warn(format!(
                         "no word has `{name}={}`",
                         values[*value as usize - 1]
                     ))
                 }
-                Named::Phrase(_) | Named::Role(_) => continue,
+                Symbol::Phrase(_) | Symbol::Role(_) => continue,
             };
             rules.findings.push(Finding::warning(error));
         }

@@ -1,8 +1,8 @@
 //! Statements about phrases: projections, dependencies, valency and roots.
 
 use super::Reader;
-use super::cursor::Cursor;
-use super::names::Named;
+use super::names::Symbol;
+use super::tokens::Cursor;
 use crate::base::{Error, Result};
 use crate::shared_trees::parser::patterns::{Test, TestId};
 use crate::shared_trees::parser::rules::{
@@ -26,9 +26,8 @@ impl Reader {
     pub(super) fn project(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         let source = self.test(cursor)?;
         cursor.expect("->", "write it as in `project N -> NP`")?;
-        let label = self
-            .names
-            .label(cursor.name("a phrase's label")?, true, cursor)?;
+        let name = cursor.name("a phrase's label")?;
+        let label = self.names.label(name, true, cursor)?;
         let kind = if cursor.keyword("headless") {
             ProjectionKind::Headless
         } else {
@@ -44,18 +43,19 @@ impl Reader {
     }
 
     pub(super) fn coordinate(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let label = self
-            .names
-            .label(cursor.name("a phrase's label")?, true, cursor)?;
+        let name = cursor.name("a phrase's label")?;
+        let label = self.names.label(name, true, cursor)?;
         if !cursor.keyword("with") {
             return Err(cursor
                 .expected("`with`")
                 .with_hint("write it as in `coordinate NP with Conj`"));
         }
-        let (source, tests) = (self.test(cursor)?, &mut self.rules.tests);
+        let source = self.test(cursor)?;
+        let tests = &mut self.rules.tests;
         let conjunct = tests.add(Test::Label(label.to_string()));
-        let host = [Test::Coordination, Test::Anchor(source)].map(|test| tests.add(test));
-        let host = tests.add(Test::All([&host[..], &[conjunct]].concat()));
+        let coordination = tests.add(Test::Coordination);
+        let anchor = tests.add(Test::Anchor(source));
+        let host = tests.add(Test::All(vec![coordination, anchor, conjunct]));
         let dependency = self.options(conjunct, Side::Before, host, cursor)?;
         for side in [Side::Before, Side::After] {
             self.add_dependency(Dependency {
@@ -65,12 +65,11 @@ impl Reader {
             });
             self.add_need(host, Filler::Conjunct(side), dependency.note);
         }
-        let (kind, place) = (ProjectionKind::Coordination, Some(cursor.place()));
         self.rules.projections.push(Projection {
             source,
             label,
-            kind,
-            place,
+            kind: ProjectionKind::Coordination,
+            place: Some(cursor.place()),
         });
         Ok(())
     }
@@ -78,14 +77,10 @@ impl Reader {
     pub(super) fn attach(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         let dependent = self.test(cursor)?;
         let sides = [("before", Side::Before), ("after", Side::After)];
-        let (_, side) = sides
-            .into_iter()
-            .find(|(keyword, _)| cursor.keyword(keyword))
-            .ok_or_else(|| {
-                cursor
-                    .expected("`before` or `after`")
-                    .with_hint("write it as in `attach Det before NP`")
-            })?;
+        let Some(side) = cursor.one_of(&sides) else {
+            let hint = "write it as in `attach Det before NP`";
+            return Err(cursor.expected("`before` or `after`").with_hint(hint));
+        };
         let host = self.test(cursor)?;
         let dependency = self.options(dependent, side, host, cursor)?;
         self.add_dependency(dependency);
@@ -99,13 +94,11 @@ impl Reader {
         host: TestId,
         cursor: &mut Cursor<'_>,
     ) -> Result<Dependency> {
-        let (mut dependency, mut seen) = (Dependency::new(dependent, side, host, 0), Vec::new());
+        let mut dependency = Dependency::new(dependent, side, host, 0);
+        let mut seen = Vec::new();
         while let Some(option) = cursor.optional_name() {
-            let refuse = |cause: String| {
-                let error = Error::syntax(cause)
-                    .with_hint("the options are `as`, `agree`, `within` and `weight`, each once");
-                Err(cursor.blame(option, error))
-            };
+            let hint = "the options are `as`, `agree`, `within` and `weight`, each once";
+            let refuse = |cause: String| Err(cursor.scan.error(option.range(), &cause, hint));
             match option.text {
                 text if seen.contains(&text) => return refuse(format!("`{text}` is given twice")),
                 "as" => dependency.role = Some(self.names.role(cursor)?),
@@ -119,14 +112,11 @@ impl Reader {
             }
             seen.push(option.text);
         }
-        dependency
-            .role
-            .iter()
-            .for_each(|&role| self.names.give(Named::Role(role)));
-        Ok(Dependency {
-            note: self.note(cursor),
-            ..dependency
-        })
+        if let Some(role) = dependency.role {
+            self.names.give(Symbol::Role(role));
+        }
+        dependency.note = self.note(cursor);
+        Ok(dependency)
     }
 
     fn add_dependency(&mut self, new: Dependency) {
@@ -153,7 +143,7 @@ impl Reader {
 
     fn roles(&mut self, cursor: &mut Cursor<'_>) -> Result<Vec<u32>> {
         let mut roles = Vec::new();
-        while roles.is_empty() || !cursor.rest().is_empty() {
+        while roles.is_empty() || !cursor.is_at_end() {
             let role = self.names.role(cursor)?;
             if roles.contains(&role) {
                 let error = Error::invalid("a role is named twice").with_hint("name each once");
@@ -165,7 +155,8 @@ impl Reader {
     }
 
     pub(super) fn once(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let (roles, note) = (self.roles(cursor)?, self.note(cursor));
+        let roles = self.roles(cursor)?;
+        let note = self.note(cursor);
         self.rules
             .once
             .extend(roles.into_iter().map(|role| (role, note)));
@@ -173,7 +164,8 @@ impl Reader {
     }
 
     pub(super) fn order(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
-        let (roles, note) = (self.roles(cursor)?, self.note(cursor));
+        let roles = self.roles(cursor)?;
+        let note = self.note(cursor);
         self.rules.orders.push((roles, note));
         Ok(())
     }
@@ -181,19 +173,20 @@ impl Reader {
     pub(super) fn need(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         let roles = cursor.list("|", |cursor| self.names.role(cursor))?;
         cursor.expect(":", "write it as in `need subject: S`")?;
-        let (phrase, note) = (self.test(cursor)?, self.note(cursor));
+        let phrase = self.test(cursor)?;
+        let note = self.note(cursor);
         self.add_need(phrase, Filler::Roles(roles), note);
         Ok(())
     }
 
     pub(super) fn root(&mut self, cursor: &mut Cursor<'_>, is_chunk: bool) -> Result<()> {
-        let was_chunked = std::mem::replace(&mut self.names.vocabulary.is_chunked, is_chunk);
-        if was_chunked != is_chunk && !self.rules.roots.is_empty() {
+        if self.names.vocabulary.is_chunked != is_chunk && !self.rules.roots.is_empty() {
             let error = Error::invalid("a grammar has `root` lines or `chunk` lines, and not both")
                 .with_place(cursor.place());
             return Err(error
                 .with_hint("`root` makes a sentence one tree, and `chunk` a sequence of trees"));
         }
+        self.names.vocabulary.is_chunked = is_chunk;
         let root = Root {
             top: self.test(cursor)?,
             log_weight: cursor.optional_log_weight()?,
@@ -220,7 +213,7 @@ impl Reader {
             };
             need.rules = (0..)
                 .zip(&rules.dependencies)
-                .filter(|(_, own)| fills(own))
+                .filter(|(_, dependency)| fills(dependency))
                 .map(|(rule, _)| rule)
                 .collect();
         }

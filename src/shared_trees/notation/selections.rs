@@ -1,7 +1,7 @@
 //! Rules between nearby words, and what a grammar asks of a filter.
 
 use super::Reader;
-use super::cursor::Cursor;
+use super::tokens::Cursor;
 use crate::base::{Error, Result};
 use crate::shared_trees::parser::patterns::{Test, TestId};
 use crate::shared_trees::parser::rules::{Agreement, Condition, Quantifier, Selection};
@@ -12,8 +12,8 @@ const QUANTIFIERS: [(&str, Quantifier); 3] = [
     ("only", Quantifier::All),
 ];
 
-/// A condition on the rule's own word.
-fn own(quantifier: Quantifier, test: TestId) -> Condition {
+/// A condition on the word that the rule applies to.
+fn on_target(quantifier: Quantifier, test: TestId) -> Condition {
     Condition {
         offset: 0,
         quantifier,
@@ -25,7 +25,7 @@ fn own(quantifier: Quantifier, test: TestId) -> Condition {
 impl Reader {
     pub(super) fn remove(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         let test = self.test(cursor)?;
-        self.selection(vec![own(Quantifier::Chosen, test)], None, cursor)
+        self.selection(vec![on_target(Quantifier::Chosen, test)], None, cursor)
     }
 
     /// To select is to remove the others, where that leaves something.
@@ -33,7 +33,10 @@ impl Reader {
         let test = self.test(cursor)?;
         let others = self.rules.tests.add(Test::Not(test));
         self.selection(
-            vec![own(Quantifier::Some, test), own(Quantifier::Chosen, others)],
+            vec![
+                on_target(Quantifier::Some, test),
+                on_target(Quantifier::Chosen, others),
+            ],
             None,
             cursor,
         )
@@ -44,7 +47,7 @@ impl Reader {
         cursor.expect(":", "write it as in `prefer 3: N if -1 Det`")?;
         let test = self.test(cursor)?;
         self.selection(
-            vec![own(Quantifier::Chosen, test)],
+            vec![on_target(Quantifier::Chosen, test)],
             Some(log_weight),
             cursor,
         )
@@ -75,21 +78,13 @@ impl Reader {
             "an offset from -9 to 9, as in `-1 Det`",
             |offset: &isize| (-9..=9).contains(offset),
         )?;
-        let quantifier = QUANTIFIERS
-            .into_iter()
-            .find(|own| cursor.keyword(own.0))
-            .map_or(Quantifier::Chosen, |own| own.1);
+        let quantifier = cursor.one_of(&QUANTIFIERS).unwrap_or(Quantifier::Chosen);
         let test = self.test(cursor)?;
-        let agreement = match [("agreeing", true), ("disagreeing", false)]
-            .into_iter()
-            .find(|own| cursor.keyword(own.0))
-        {
-            Some((_, agrees)) => Some(Agreement {
-                features: self.names.features(cursor)?,
-                agrees,
-            }),
-            None => None,
-        };
+        let mut agreement = None;
+        if let Some(agrees) = cursor.one_of(&[("agreeing", true), ("disagreeing", false)]) {
+            let features = self.names.features(cursor)?;
+            agreement = Some(Agreement { features, agrees });
+        }
         Ok(Condition {
             offset,
             quantifier,
@@ -102,12 +97,12 @@ impl Reader {
         let share = cursor.number("a share from 0 to 1", |share: &f64| {
             (0.0..=1.0).contains(share)
         })?;
-        match self.rules.threshold.replace(share) {
-            Some(_) => Err(Error::invalid("the threshold is set twice")
-                .with_place(cursor.place())
-                .with_hint("keep one")),
-            None => Ok(()),
+        if self.rules.threshold.is_some() {
+            let error = Error::invalid("the threshold is set twice").with_hint("keep one");
+            return Err(error.with_place(cursor.place()));
         }
+        self.rules.threshold = Some(share);
+        Ok(())
     }
 
     pub(super) fn shallow(&mut self, _cursor: &mut Cursor<'_>) -> Result<()> {

@@ -1,11 +1,13 @@
 //! Statements about words: the lexicon, paradigms, guesses and an analyser's tags.
 
-use super::conditions::{Pair, pairs, tag};
-use super::cursor::{Cursor, Text};
-use super::names::Named;
+use super::conditions::{FeatureValues, feature_values, tag};
+use super::names::Symbol;
+use super::tokens::Cursor;
 use super::{Reader, STATEMENTS};
+use crate::base::scan::Lexeme;
 use crate::base::{Error, Result};
 use crate::shared_trees::parser::rules::{Listing, Spec, SpecPart, overwrite};
+use crate::shared_trees::structure::Name;
 use crate::store::Set;
 
 /// One form of a paradigm.
@@ -28,7 +30,7 @@ impl Reader {
         let specs = self.analyses(cursor)?;
         let specs = self.keep(specs);
         for word in words(cursor)? {
-            self.list(&word.value, &word.value, &specs);
+            self.list(&word.text, &word.text, &specs);
         }
         Ok(())
     }
@@ -38,66 +40,49 @@ impl Reader {
         let paradigm = cursor.name("the name of a paradigm")?;
         let mut end = || {
             cursor.expect("-", hint)?;
-            let has_text = !cursor
-                .touching()
-                .starts_with(|c: char| c.is_whitespace() || c == ':');
-            Ok::<_, Error>(if has_text {
-                cursor.text("an ending", ":")?.value
-            } else {
-                String::new()
-            })
+            if cursor
+                .scan
+                .rest()
+                .starts_with(|c: char| c.is_whitespace() || c == ':')
+            {
+                return Ok(String::new());
+            }
+            cursor.text("an ending", ":").map(|ending| ending.text)
         };
         let (of_lemma, of_form) = (end()?, end()?);
         cursor.expect(":", hint)?;
         let specs = self.analyses(cursor)?;
-        self.paradigms
-            .entry_ref(paradigm.text)
-            .or_default()
-            .push(Ending {
-                of_lemma,
-                of_form,
-                specs,
-            });
+        let endings = self.paradigms.entry_ref(paradigm.text).or_default();
+        endings.push(Ending {
+            of_lemma,
+            of_form,
+            specs,
+        });
         Ok(())
     }
 
     pub(super) fn inflect(&mut self, cursor: &mut Cursor<'_>) -> Result<()> {
         let name = cursor.name("the name of a paradigm")?;
-        let endings = self.paradigms.get(name.text).cloned().ok_or_else(|| {
+        let Some(endings) = self.paradigms.get(name.text).cloned() else {
             let error = Error::unknown(format!("there is no paradigm `{}`", name.text));
-            cursor.blame(
-                name,
-                error
-                    .with_hint("its `ending` lines come first")
-                    .suggesting(name.text, self.paradigms.keys()),
-            )
-        })?;
-        let (given, lemmas) = (self.given(cursor)?, words(cursor)?);
-        for Ending {
-            of_lemma,
-            of_form,
-            mut specs,
-        } in endings
-        {
-            for spec in &mut specs {
+            let error = cursor.blame(name.range(), error, "its `ending` lines come first");
+            return Err(error.suggesting(name.text, self.paradigms.keys()));
+        };
+        let given = self.given(cursor)?;
+        let lemmas = words(cursor)?;
+        for mut ending in endings {
+            for spec in &mut ending.specs {
                 overwrite(&mut spec.features, &given.features);
                 spec.lemma = given.lemma.clone().or(spec.lemma.take());
             }
-            let specs = self.keep(specs);
-            for Text {
-                value: lemma,
-                token,
-                ..
-            } in &lemmas
-            {
-                let stem = lemma.strip_suffix(&of_lemma).ok_or_else(|| {
-                    let error = Error::invalid(format!("`{lemma}` does not end in `{of_lemma}`"));
-                    cursor.blame(
-                        *token,
-                        error.with_hint("list it under another paradigm, or with `word`"),
-                    )
-                })?;
-                self.list(&format!("{stem}{of_form}"), lemma, &specs);
+            let specs = self.keep(ending.specs);
+            for lemma in &lemmas {
+                let Some(stem) = lemma.text.strip_suffix(&ending.of_lemma) else {
+                    let cause = format!("`{}` does not end in `{}`", lemma.text, ending.of_lemma);
+                    let hint = "list it under another paradigm, or with `word`";
+                    return Err(cursor.blame(lemma.range.clone(), Error::invalid(cause), hint));
+                };
+                self.list(&format!("{stem}{}", ending.of_form), &lemma.text, &specs);
             }
         }
         Ok(())
@@ -119,13 +104,10 @@ impl Reader {
             tags.push(if cursor.eat("<") {
                 tag(cursor)?
             } else {
-                cursor.text(what, "=")?.value
+                cursor.text(what, "=")?.text
             });
         }
-        let category = cursor
-            .optional_name()
-            .map(|name| self.names.label(name, false, cursor))
-            .transpose()?;
+        let category = self.category(cursor)?;
         let given = self.given(cursor)?;
         if given.lemma.is_some() || (category.is_none() && given.features.is_empty()) {
             let error = Error::syntax("a tag gives a category, features or both")
@@ -152,18 +134,14 @@ impl Reader {
     }
 
     fn list(&mut self, form: &str, lemma: &str, specs: &[u32]) {
-        let (all, listings) = (
-            &self.rules.specs,
-            self.rules.lexicon.entry_ref(form).or_default(),
-        );
+        let all = &self.rules.specs;
+        let listings = self.rules.lexicon.entry_ref(form).or_default();
         for &spec in specs {
             let new = &all[spec as usize];
             let lemma = new.lemma.as_deref().unwrap_or(lemma);
             let is_same = |old: &Listing| {
-                let Spec {
-                    parts, features, ..
-                } = &all[old.spec as usize];
-                old.lemma == lemma && *parts == new.parts && *features == new.features
+                let listed = &all[old.spec as usize];
+                old.lemma == lemma && listed.parts == new.parts && listed.features == new.features
             };
             if !listings.iter().any(is_same) {
                 listings.push(Listing {
@@ -187,11 +165,15 @@ impl Reader {
         })
     }
 
+    fn category(&mut self, cursor: &mut Cursor<'_>) -> Result<Option<Name>> {
+        let Some(name) = cursor.optional_name() else {
+            return Ok(None);
+        };
+        self.names.label(name, false, cursor).map(Some)
+    }
+
     fn part(&mut self, cursor: &mut Cursor<'_>) -> Result<SpecPart> {
-        let category = cursor
-            .optional_name()
-            .map(|name| self.names.label(name, false, cursor))
-            .transpose()?;
+        let category = self.category(cursor)?;
         let mut tags = Vec::new();
         while cursor.eat("<") {
             tags.push(tag(cursor)?);
@@ -206,18 +188,17 @@ impl Reader {
 
     fn given(&mut self, cursor: &mut Cursor<'_>) -> Result<Given> {
         let mut given = Given::default();
-        for Pair {
+        if !cursor.eat("[") {
+            return Ok(given);
+        }
+        for FeatureValues {
             name,
             is_equal,
             values,
-        } in if cursor.eat("[") {
-            pairs(cursor)?
-        } else {
-            Vec::new()
-        } {
-            let refuse = |cause: &str, hint: &str| {
-                Err(cursor.blame(name, Error::invalid(cause).with_hint(hint)))
-            };
+        } in feature_values(cursor)?
+        {
+            let refuse =
+                |cause: &str, hint| Err(cursor.blame(name.range(), Error::invalid(cause), hint));
             match (name.text, &values[..]) {
                 _ if !is_equal => {
                     return refuse(
@@ -226,27 +207,27 @@ impl Reader {
                     );
                 }
                 ("lemma", [lemma]) if given.lemma.is_none() => {
-                    given.lemma = Some(lemma.value.clone())
+                    given.lemma = Some(lemma.text.clone())
                 }
                 ("lemma", _) => {
                     return refuse("an analysis has one lemma", "write an analysis for each");
                 }
                 _ => {
                     let feature = self.names.feature(name, cursor)?;
-                    if given.features.iter().any(|own| own.0 == feature) {
+                    if given.features.iter().any(|(old, _)| *old == feature) {
                         return refuse(
                             "this feature is given twice",
                             "write several values as in `gender=m|f`",
                         );
                     }
-                    let set: Set = values
-                        .iter()
-                        .map(|value| self.names.value(feature, &value.value))
-                        .collect();
-                    self.names.give(Named::Feature(feature));
-                    set.listed()
-                        .for_each(|value| self.names.give(Named::Value(feature, value)));
-                    overwrite(&mut given.features, &[(feature, set)]);
+                    self.names.give(Symbol::Feature(feature));
+                    let mut numbers = Vec::new();
+                    for value in &values {
+                        let number = self.names.value(feature, &value.text);
+                        self.names.give(Symbol::Value(feature, number));
+                        numbers.push(number);
+                    }
+                    overwrite(&mut given.features, &[(feature, Set::from_iter(numbers))]);
                 }
             }
         }
@@ -269,26 +250,24 @@ fn looks_like_a_statement(text: &str) -> bool {
 }
 
 /// A colon, and the words after it.
-fn words<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<Text<'a>>> {
+fn words(cursor: &mut Cursor<'_>) -> Result<Vec<Lexeme>> {
     cursor.expect(":", "write it as in `word N[num=sg]: man dog`")?;
     let mut words = Vec::new();
-    while words.is_empty() || !cursor.rest().is_empty() {
-        let is_statement = cursor.starts_line() && looks_like_a_statement(cursor.rest());
+    while words.is_empty() || !cursor.is_at_end() {
+        let is_statement = cursor.starts_line() && looks_like_a_statement(cursor.ahead().rest());
         let word = cursor.text("a word", "")?;
         if is_statement {
-            let error =
-                Error::syntax("this line is indented, so it would add to the list of words above");
-            return Err(cursor.blame(
-                word.token,
-                error.with_hint("move it to the margin, or quote its first word"),
-            ));
+            let cause = "this line is indented, so it would add to the list of words above";
+            let hint = "move it to the margin, or quote its first word";
+            return Err(cursor.scan.error(word.range, cause, hint));
         }
         let is_stuck =
-            !word.is_quoted && word.value.len() > 1 && word.value.ends_with([',', '|', ':', ']']);
+            !word.is_quoted && word.text.len() > 1 && word.text.ends_with([',', '|', ':', ']']);
         if is_stuck {
-            let error = Error::syntax(format!("`{}` does not look like a word", word.value));
-            let hint = "put only spaces between words, quote an odd one, and start a new statement at the margin";
-            return Err(cursor.blame(word.token, error.with_hint(hint)));
+            let cause = format!("`{}` does not look like a word", word.text);
+            let hint = "put only spaces between words, quote an odd one, \
+                        and start a new statement at the margin";
+            return Err(cursor.scan.error(word.range, &cause, hint));
         }
         words.push(word);
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::term::Term;
+use super::term::LogicTerm;
 use crate::features::Symbols;
 
 /// The feature that holds a category's name. NLTK calls it `*type*`.
@@ -24,7 +24,7 @@ pub(crate) enum Atom {
     /// Marks a list, in place of a slash.
     Length(u32),
     /// An atom if it has no holes, and otherwise an operator whose arguments fill them.
-    Term(Term),
+    Term(LogicTerm),
     /// `(a, b)` and `{a, b}`; or, while a part is unknown, `(?a + ?b)` and `{?a + ?b}`.
     Collection {
         is_set: bool,
@@ -95,13 +95,15 @@ impl Atoms {
 
     /// The text that a number stands for, or else the other atom.
     pub(crate) fn get(&self, number: u32) -> Result<&str, &Atom> {
-        match (
-            (number / 2).checked_sub(self.offsets[number as usize % 2]),
-            &self.base,
-        ) {
-            (None, Some(base)) => base.get(number),
-            (own, _) if number.is_multiple_of(2) => Ok(self.texts.text(own.unwrap_or_default())),
-            (own, _) => Err(&self.others[own.unwrap_or_default() as usize]),
+        let local = (number / 2).checked_sub(self.offsets[number as usize % 2]);
+        if let (None, Some(base)) = (local, &self.base) {
+            return base.get(number);
+        }
+        let local = local.unwrap_or_default();
+        if number.is_multiple_of(2) {
+            Ok(self.texts.text(local))
+        } else {
+            Err(&self.others[local as usize])
         }
     }
 

@@ -3,9 +3,10 @@
 //! **Invariant.** Evaluation never fails a derivation, so every counted reading can be built. A value that cannot
 //! enter a term stays in its hole, and a formula that would grow too large stays as it was written.
 
+use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::term::{LARGEST, Term, Token};
+use super::term::{LARGEST, LogicTerm, Token};
 use super::{Atom, Style, Workspace};
 use crate::base::deep;
 use crate::features::{Content, Node};
@@ -17,21 +18,21 @@ impl Workspace {
         if !self.graph.has_formulas() {
             return Some(0);
         }
-        let mut seen = vec![false; self.graph.len()];
-        roots
-            .iter()
-            .map(|&root| self.visit(root, &mut seen))
-            .reduce(sum)
-            .unwrap_or(Some(0))
+        let mut seen = FixedBitSet::with_capacity(self.graph.len());
+        let mut size = Some(0);
+        for &root in roots {
+            size = sum(size, self.visit(root, &mut seen));
+        }
+        size
     }
 
-    fn visit(&mut self, node: Node, seen: &mut [bool]) -> Option<usize> {
+    fn visit(&mut self, node: Node, seen: &mut FixedBitSet) -> Option<usize> {
         let node = self.graph.find(node);
-        if matches!(self.graph.content(node), Content::Open | Content::Atom(_))
-            || std::mem::replace(&mut seen[node.0 as usize], true)
-        {
+        let is_leaf = matches!(self.graph.content(node), Content::Open | Content::Atom(_));
+        if is_leaf || seen[node.0 as usize] {
             return Some(0);
         }
+        seen.insert(node.0 as usize);
         let mut inside = Some(0);
         for at in 0..self.graph.parts(node).len() {
             let part = self.graph.parts(node)[at].1;
@@ -42,9 +43,10 @@ impl Workspace {
         };
         let arguments: Vec<Node> = parts.iter().map(|part| self.graph.find(part.1)).collect();
         let (size, value) = match self.atoms.get(operator) {
-            Err(Atom::Term(term)) => self
-                .fill(term, &arguments)
-                .map(|(term, holes)| (term.0.len(), self.term(term, &holes)))?,
+            Err(Atom::Term(term)) => {
+                let (term, holes) = self.fill(term, &arguments)?;
+                (term.0.len(), self.term(term, &holes))
+            }
             Err(&Atom::Collection { is_set, is_sum }) => {
                 (arguments.len(), self.collect(is_set, is_sum, arguments)?)
             }
@@ -55,7 +57,7 @@ impl Workspace {
     }
 
     /// A node for a term and the values in its holes.
-    fn term(&mut self, term: Term, holes: &[Node]) -> Node {
+    fn term(&mut self, term: LogicTerm, holes: &[Node]) -> Node {
         let number = self.atoms.other(Atom::Term(term));
         if holes.is_empty() {
             self.graph.atom(number)
@@ -65,7 +67,7 @@ impl Workspace {
     }
 
     /// The normal form of `term` with these arguments, and what is in the holes that it still has.
-    fn fill(&self, term: &Term, arguments: &[Node]) -> Option<(Term, Vec<Node>)> {
+    fn fill(&self, term: &LogicTerm, arguments: &[Node]) -> Option<(LogicTerm, Vec<Node>)> {
         // Until the end a hole holds a node's own number, so that the holes of different terms stay apart.
         let mut tokens = Vec::new();
         for &token in &term.0 {
@@ -97,8 +99,9 @@ impl Workspace {
                 return None;
             }
         }
-        let (mut term, mut holes, mut positions) =
-            (Term(tokens).reduced()?, Vec::new(), HashMap::new());
+        let mut term = LogicTerm(tokens).reduced()?;
+        let mut holes = Vec::new();
+        let mut positions = HashMap::new();
         for token in &mut term.0 {
             if let Token::Hole(node, _) = token {
                 *node = *positions.entry(*node).or_insert_with(|| {

@@ -1,87 +1,112 @@
 //! Reading categories and values, as NLTK's `FeatStructReader` does.
 
+use std::ops::{Deref, DerefMut};
+
 use hashbrown::HashMap;
 
 use super::atoms::TRUE;
-use super::{Atom, FALSE, NAME, SLASH, Workspace, read_term};
+use super::{Atom, FALSE, NAME, SLASH, Workspace, read_term, string};
+use crate::base::scan::Scanner;
 use crate::base::{Error, Limits, Result, deep};
 use crate::features::Node;
 
 /// Reads values into a workspace. All that one reader reads shares its variables, as the categories of a rule do.
 pub(crate) struct Reader<'a, 'b> {
-    source: &'a str,
-    /// Where the next value starts.
-    pub at: usize,
+    scan: Scanner<'a>,
+
     /// In a fact, `_` is an open value, and a term may apply anything, since reduction can lead to that.
     pub is_fact: bool,
     space: &'b mut Workspace,
     limits: &'b Limits,
-    depth: usize,
     /// By the numbers of their names.
     variables: HashMap<u32, Node>,
     /// The structures labelled `(1)` so far in this category.
     labelled: HashMap<&'a str, Node>,
 }
 
-/// What may stand before a structure's `[`, as in `(1)NP[`.
-struct Opening<'a> {
-    label: Option<&'a str>,
-    name: &'a str,
-    /// What follows the name.
-    rest: &'a str,
+/// The readers of rules and of facts go on scanning where a category ends.
+impl<'a> Deref for Reader<'a, '_> {
+    type Target = Scanner<'a>;
+    fn deref(&self) -> &Scanner<'a> {
+        &self.scan
+    }
 }
 
-fn split_while(text: &str, belongs: impl Fn(char) -> bool) -> (&str, &str) {
-    text.split_at(text.find(|c| !belongs(c)).unwrap_or(text.len()))
+impl DerefMut for Reader<'_, '_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.scan
+    }
 }
+
+const ENTRY: &str = "write `f=value`, `+f` or `-f`";
 
 pub(super) fn is_name_char(c: char) -> bool {
     c.is_alphanumeric() || c == '_' || c == '-'
 }
 
-/// The bare word that `text` starts with, which may be empty, and the rest.
-pub(super) fn bare_word(text: &str) -> (&str, &str) {
-    let starts_well = !text.starts_with(|c: char| c.is_ascii_digit());
-    split_while(text, |c| {
-        starts_well && (c.is_ascii_alphanumeric() || c == '_')
-    })
+/// Takes a value that needs no quotes, which may be empty.
+pub(super) fn bare_word<'a>(scan: &mut Scanner<'a>) -> &'a str {
+    let starts_well = !matches!(scan.peek(), Some(b'0'..=b'9'));
+    scan.take_while(|c| starts_well && (c.is_ascii_alphanumeric() || c == '_'))
 }
 
-/// The sign and name of the feature that `text` starts with, and the rest.
-fn feature(text: &str) -> (Option<char>, &str, &str) {
-    let sign = text.chars().next().filter(|c| matches!(c, '+' | '-'));
-    let is_special = |c| {
-        matches!(
-            c,
-            '(' | ')' | '<' | '>' | '"' | '\'' | '-' | '=' | '[' | ']' | ','
-        )
-    };
-    let (name, rest) = split_while(&text[sign.map_or(0, char::len_utf8)..], |c| {
-        !is_special(c) && !c.is_whitespace()
+/// Takes a feature's sign and name, and the white space after them.
+fn feature<'a>(scan: &mut Scanner<'a>) -> (Option<char>, &'a str) {
+    let sign = scan.eat_char(|c| c == '+' || c == '-');
+    let name = scan.take_while(|c| match c {
+        '(' | ')' | '<' | '>' | '"' | '\'' | '-' | '=' | '[' | ']' | ',' => false,
+        _ => !c.is_whitespace(),
     });
-    (sign, name, rest.trim_start())
+    scan.skip_spaces();
+    (sign, name)
 }
 
-/// The digits of the `(1)` that `text` starts with, and the rest.
-fn label(text: &str) -> Option<(&str, &str)> {
-    let (digits, rest) = split_while(text.strip_prefix('(')?, |c| c.is_ascii_digit());
-    Some((
-        digits,
-        rest.strip_prefix(')')
-            .filter(|_| !digits.is_empty())?
-            .trim_start(),
-    ))
-}
-
-fn opening(text: &str) -> Opening<'_> {
-    let (label, text) = label(text).map_or((None, text), |(digits, rest)| (Some(digits), rest));
-    let (name, rest) = split_while(text.strip_prefix('?').unwrap_or(text), is_name_char);
-    let rest = if name.is_empty() { text } else { rest };
-    Opening {
-        label,
-        name: &text[..text.len() - rest.len()],
-        rest,
+/// Takes a label such as `(1)`, and gives its digits.
+fn label<'a>(scan: &mut Scanner<'a>) -> Option<&'a str> {
+    let mut ahead = *scan;
+    ahead.eat_char(|c| c == '(')?;
+    let digits = ahead.take_while(|c| c.is_ascii_digit());
+    if digits.is_empty() || !ahead.eat(")") {
+        return None;
     }
+    ahead.skip_spaces();
+    *scan = ahead;
+    Some(digits)
+}
+
+/// Takes the label and the name that may stand before a structure's `[`, as in `(1)NP[`.
+fn opening<'a>(scan: &mut Scanner<'a>) -> (Option<&'a str>, &'a str) {
+    let label = label(scan);
+    let start = scan.at;
+    scan.eat("?");
+    if scan.take_while(is_name_char).is_empty() {
+        scan.at = start;
+    }
+    (label, &scan.text[start..scan.at])
+}
+
+/// Whether what follows a `[` is the items of a list, and not features.
+fn holds_items(mut scan: Scanner<'_>) -> bool {
+    if scan.sees("]") {
+        return false;
+    }
+    let (sign, name) = feature(&mut scan);
+    name.is_empty() || !(sign.is_some() || scan.sees("=") || scan.sees("->"))
+}
+
+/// Takes an integer, and spells it with no leading zero.
+fn integer(scan: &mut Scanner<'_>) -> Option<String> {
+    let sign = if scan.eat("-") { "-" } else { "" };
+    let digits = scan.take_while(|c| c.is_ascii_digit());
+    match digits.trim_start_matches('0') {
+        _ if digits.is_empty() => None,
+        "" => Some("0".to_owned()),
+        digits => Some([sign, digits].concat()),
+    }
+}
+
+fn fault(scan: &Scanner<'_>, cause: &str, hint: &str) -> Error {
+    scan.refuse(scan.word_or_char(is_name_char), cause, hint)
 }
 
 impl<'a, 'b> Reader<'a, 'b> {
@@ -92,12 +117,10 @@ impl<'a, 'b> Reader<'a, 'b> {
         limits: &'b Limits,
     ) -> Self {
         Self {
-            source,
-            at,
+            scan: Scanner::within(source, at..source.len()),
             is_fact: false,
             space,
             limits,
-            depth: 0,
             variables: HashMap::new(),
             labelled: HashMap::new(),
         }
@@ -107,7 +130,7 @@ impl<'a, 'b> Reader<'a, 'b> {
     pub(crate) fn category(&mut self) -> Result<Node> {
         self.labelled.clear();
         let category = self.structure()?;
-        self.skip_to(self.rest().trim_start());
+        self.skip_spaces();
         Ok(category)
     }
 
@@ -118,36 +141,27 @@ impl<'a, 'b> Reader<'a, 'b> {
         self.space.graph.structure(&arcs)
     }
 
-    pub(crate) fn rest(&self) -> &'a str {
-        &self.source[self.at..]
-    }
-
-    fn skip_to(&mut self, rest: &str) {
-        self.at = self.source.len() - rest.len();
-    }
-
     /// Takes `symbol` and the white space round it, if it comes next.
+    #[inline]
     pub(crate) fn take(&mut self, symbol: &str) -> bool {
-        self.rest()
-            .trim_start()
-            .strip_prefix(symbol)
-            .map(|rest| self.skip_to(rest.trim_start()))
-            .is_some()
+        let before = self.at;
+        self.skip_spaces();
+        if !self.eat(symbol) {
+            self.at = before;
+            return false;
+        }
+        self.skip_spaces();
+        true
     }
 
-    fn fault(&self, cause: impl Into<String>, hint: &str) -> Error {
-        let word = split_while(self.rest(), is_name_char).0.len();
-        let len = word.max(self.rest().chars().next().map_or(0, char::len_utf8));
-        Error::syntax(cause)
-            .at(self.source, self.at..self.at + len)
-            .with_hint(hint)
+    /// The next byte that is not white space.
+    fn ahead(&self) -> Option<u8> {
+        let mut ahead = self.scan;
+        ahead.skip_spaces()
     }
 
-    fn nested(&mut self, read: impl FnOnce(&mut Self) -> Result<Node>) -> Result<Node> {
-        self.depth += 1;
-        self.limits
-            .check_nesting(self.depth)
-            .map_err(|error| error.at(self.source, self.at..self.at + 1))?;
+    fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.scan.descend(1, self.limits)?;
         let value = deep(|| read(self));
         self.depth -= 1;
         value
@@ -160,46 +174,35 @@ impl<'a, 'b> Reader<'a, 'b> {
             .or_insert_with(|| self.space.graph.open())
     }
 
-    fn text(&mut self, text: &str) -> Node {
-        self.space.graph.atom(self.space.atoms.text(text))
-    }
-
     fn structure(&mut self) -> Result<Node> {
-        self.skip_to(self.rest().trim_start());
-        let Opening { label, name, rest } = opening(self.rest());
-        if name.is_empty() && !rest.starts_with('[') {
-            return Err(self.fault(
-                "expected a category",
-                "write one as `NP` or `NP[NUM=sg]`, and a word in quotes",
-            ));
+        self.skip_spaces();
+        let start = self.scan;
+        let (label, name) = opening(self);
+        if name.is_empty() && !self.sees("[") {
+            let hint = "write one as `NP` or `NP[NUM=sg]`, and a word in quotes";
+            return Err(fault(&start, "expected a category", hint));
         }
         let node = self.space.graph.open();
-        if label.is_some_and(|label| self.labelled.insert(label, node).is_some()) {
-            return Err(self.fault(
-                "this label is already in use",
-                "refer to it with `->`, as in `f->(1)`",
-            ));
+        if let Some(label) = label {
+            let earlier = self.labelled.insert(label, node);
+            if earlier.is_some() {
+                let hint = "refer to it with `->`, as in `f->(1)`";
+                return Err(fault(&start, "this label is already in use", hint));
+            }
         }
         let mut arcs = Vec::with_capacity(16);
-        if !name.is_empty() {
-            arcs.push((
-                NAME,
-                if name.starts_with('?') {
-                    self.variable(name)
-                } else {
-                    self.text(name)
-                },
-            ));
+        if name.starts_with('?') {
+            arcs.push((NAME, self.variable(name)));
+        } else if !name.is_empty() {
+            arcs.push((NAME, self.space.graph.atom(self.space.atoms.text(name))));
         }
-        self.skip_to(rest);
         let mut is_list = false;
-        if rest.starts_with('[') && self.take("[") {
-            let (sign, first, after) = feature(self.rest());
-            let is_entry = !first.is_empty()
-                && (sign.is_some() || after.starts_with('=') || after.starts_with("->"));
-            is_list = name.is_empty() && !is_entry && !self.rest().starts_with(']');
-            self.nested(|reader| reader.entries(is_list, &mut arcs).map(|()| node))?;
+        if self.eat("[") {
+            self.skip_spaces();
+            is_list = name.is_empty() && holds_items(self.scan);
+            self.nested(|reader| reader.entries(is_list, &mut arcs))?;
         }
+
         if is_list {
             let length = self.space.atoms.other(Atom::Length(arcs.len() as u32));
             arcs.push((SLASH, self.space.graph.atom(length)));
@@ -225,52 +228,43 @@ impl<'a, 'b> Reader<'a, 'b> {
             } else if !self.rest().is_empty() {
                 arcs.push(self.entry()?);
             }
-            if self.rest().trim_start().is_empty() {
-                let bracket = self.source[..opened].trim_end().len();
-                return Err(Error::syntax("this `[` is never closed")
-                    .at(self.source, bracket - 1..bracket)
-                    .with_hint("add `]`"));
+            if self.ahead().is_none() {
+                let end = self.text[..opened].trim_end().len();
+                return Err(self.error(end - 1..end, "this `[` is never closed", "add `]`"));
             }
-            if !self.take(",") && !self.rest().trim_start().starts_with(']') {
+            if !self.take(",") && self.ahead() != Some(b']') {
                 let hint = "put a value in quotes unless it is a number, or ASCII letters, digits and `_` after a letter";
-                return Err(self.fault("expected `,` or `]`", hint));
+                return Err(fault(self, "expected `,` or `]`", hint));
             }
         }
         arcs.sort_unstable();
-        match arcs.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            Some(pair) => Err(Error::syntax(format!(
-                "the feature `{}` is given twice",
-                self.space.atoms.name(pair[0].0)
-            ))
-            .at(
-                self.source,
-                opened..self.source[..self.at].trim_end().len() - 1,
-            )
-            .with_hint("keep one of them")),
-            None => Ok(()),
+        if let Some(pair) = arcs.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            let name = self.space.atoms.name(pair[0].0);
+            let cause = format!("the feature `{name}` is given twice");
+            let closed = self.text[..self.at].trim_end().len() - 1;
+            return Err(self.error(opened..closed, &cause, "keep one of them"));
         }
+        Ok(())
     }
 
     fn entry(&mut self) -> Result<(u32, Node)> {
-        let (sign, name, rest) = feature(self.rest());
+        let start = self.scan;
+        let (sign, name) = feature(self);
         let feature = self.space.atoms.text(name);
         if name.is_empty() {
-            return Err(self.fault("expected a feature", "write `f=value`, `+f` or `-f`"));
+            return Err(fault(&start, "expected a feature", ENTRY));
         }
         if name.starts_with('*') && name.ends_with('*') && feature != NAME && feature != SLASH {
-            return Err(self.fault(
-                format!("`{name}` is no special feature"),
-                "they are `*type*` and `*slash*`",
-            ));
+            let cause = format!("`{name}` is no special feature");
+            return Err(fault(&start, &cause, "they are `*type*` and `*slash*`"));
         }
-        self.skip_to(rest);
         let value = if let Some(sign) = sign {
             self.space.atoms.flag(feature);
-            self.space
-                .graph
-                .atom(if sign == '+' { TRUE } else { FALSE })
+            let truth = if sign == '+' { TRUE } else { FALSE };
+            self.space.graph.atom(truth)
         } else if self.take("=") {
-            if matches!(bare_word(self.rest()).0, "True" | "False") {
+            let mut ahead = self.scan;
+            if matches!(bare_word(&mut ahead), "True" | "False") {
                 self.space.atoms.flag(feature);
             }
             if feature == SLASH {
@@ -281,10 +275,8 @@ impl<'a, 'b> Reader<'a, 'b> {
         } else if self.take("->") {
             self.reference()?
         } else {
-            return Err(self.fault(
-                format!("expected `=` after the feature `{name}`"),
-                "write `f=value`, `+f` or `-f`",
-            ));
+            let cause = format!("expected `=` after the feature `{name}`");
+            return Err(fault(self, &cause, ENTRY));
         };
         Ok((feature, value))
     }
@@ -298,88 +290,66 @@ impl<'a, 'b> Reader<'a, 'b> {
     }
 
     fn reference(&mut self) -> Result<Node> {
-        let found =
-            label(self.rest()).and_then(|(digits, rest)| Some((*self.labelled.get(digits)?, rest)));
+        let start = self.scan;
+        let node = label(self).and_then(|digits| self.labelled.get(digits).copied());
         let hint = "label a structure earlier in the same category, as in `A[f=(1)[n=sg], g->(1)]`";
-        let (node, rest) =
-            found.ok_or_else(|| self.fault("expected the label of a structure", hint))?;
-        self.skip_to(rest);
-        Ok(node)
+        node.ok_or_else(|| fault(&start, "expected the label of a structure", hint))
     }
 
     /// Reads any value. Its formulas are not yet evaluated.
     pub(crate) fn value(&mut self) -> Result<Node> {
-        let text = self.rest();
-        if opening(text).rest.starts_with('[') {
-            return self.structure();
+        let mut ahead = self.scan;
+        opening(&mut ahead);
+        match self.peek() {
+            _ if ahead.sees("[") => self.structure(),
+            Some(b'<') => self.term(),
+            Some(b'(' | b'{') => self.nested(Self::collection),
+            _ => self.simple_value(),
         }
-        let (word, after_word) = bare_word(text.strip_prefix('?').unwrap_or(text));
-        let (digits, after_digits) = split_while(text.strip_prefix('-').unwrap_or(text), |c| {
-            c.is_ascii_digit()
-        });
-        let (atom, rest) = match text.as_bytes().first() {
-            Some(b'?') if !word.is_empty() => {
-                self.skip_to(after_word);
-                return Ok(self.variable(&text[..=word.len()]));
-            }
-            Some(b'_') if word == "_" && self.is_fact => {
-                self.skip_to(after_word);
-                return Ok(self.space.graph.open());
-            }
-            Some(b'<') => return self.term(),
-            Some(&bracket @ (b'(' | b'{')) => {
-                return self.nested(|reader| reader.collection(bracket == b'{'));
-            }
-            _ if after_word.starts_with(['\'', '"'])
-                && matches!(word, "" | "r" | "R" | "u" | "U")
-                && !text.starts_with('?') =>
-            {
-                let (string, rest) =
-                    super::string::read(after_word, word.eq_ignore_ascii_case("r")).map_err(
-                        |cause| self.fault(cause, "quoted values follow Python's rules"),
-                    )?;
-                (self.space.atoms.text(&string), rest)
-            }
-            _ if !digits.is_empty() => {
-                let number = match digits.trim_start_matches('0') {
-                    "" => "0".to_owned(),
-                    digits if text.starts_with('-') => format!("-{digits}"),
-                    digits => digits.to_owned(),
-                };
-                (self.space.atoms.integer(&number), after_digits)
-            }
-            _ => match word {
-                "" => {
-                    return Err(self.fault(
-                        "expected a value",
-                        "put it in quotes if it has other than ASCII letters",
-                    ));
-                }
-                "True" => (TRUE, after_word),
-                "False" => (FALSE, after_word),
-                "None" => (self.space.atoms.other(Atom::None), after_word),
-                word => (self.space.atoms.text(word), after_word),
-            },
+    }
+
+    /// A variable, a number, a quoted text or a bare word.
+    fn simple_value(&mut self) -> Result<Node> {
+        let start = self.scan;
+        let hint = "put it in quotes if it has other than ASCII letters";
+        let missing = || fault(&start, "expected a value", hint);
+        let is_variable = self.eat("?");
+        let word = bare_word(self);
+        if is_variable && word.is_empty() {
+            return Err(missing());
+        } else if is_variable {
+            return Ok(self.variable(&start.rest()[..=word.len()]));
+        }
+        let quoted = match word {
+            "" | "u" | "U" => self.quoted(&string::PLAIN),
+            "r" | "R" => self.quoted(&string::RAW),
+            _ => Ok(None),
         };
-        self.skip_to(rest);
+        let quoted = quoted.map_err(|error| fault(&start, error.message(), string::PLAIN.hint))?;
+        let atoms = &mut self.space.atoms;
+        let atom = match (quoted, word) {
+            (Some(text), _) => atoms.text(&text),
+            (_, "") => atoms.integer(&integer(&mut self.scan).ok_or_else(missing)?),
+            (_, "_") if self.is_fact => return Ok(self.space.graph.open()),
+            (_, "True") => TRUE,
+            (_, "False") => FALSE,
+            (_, "None") => atoms.other(Atom::None),
+            (_, word) => atoms.text(word),
+        };
         Ok(self.space.graph.atom(atom))
     }
 
     fn term(&mut self) -> Result<Node> {
         let text = self.rest();
-        let end = text
-            .match_indices('>')
-            .map(|(at, _)| at)
-            .find(|&at| !text[..at].ends_with('-'));
-        let end =
-            end.ok_or_else(|| self.fault("this logic term is never closed", "end it with `>`"))?;
-        let (mut term, holes) = read_term::read(
-            self.source,
-            self.at + 1..self.at + end,
-            &mut self.space.atoms,
-            self.limits,
-            self.is_fact,
-        )?;
+        let mut angles = text.match_indices('>').map(|(at, _)| at);
+        let Some(end) = angles.find(|&at| !text[..at].ends_with('-')) else {
+            let cause = "this logic term is never closed";
+            return Err(fault(self, cause, "end it with `>`"));
+        };
+        let inside = Scanner::within(self.text, self.at + 1..self.at + end);
+        let (mut term, holes) =
+            read_term::read(inside, &mut self.space.atoms, self.limits, self.is_fact)?;
+
         let is_simple = |name: &str| {
             name.strip_prefix('?')
                 .is_some_and(|name| name.bytes().all(|c| c.is_ascii_lowercase()))
@@ -399,12 +369,14 @@ impl<'a, 'b> Reader<'a, 'b> {
         Ok(self.space.graph.formula(operator, &holes))
     }
 
-    fn collection(&mut self, is_set: bool) -> Result<Node> {
+    fn collection(&mut self) -> Result<Node> {
+        let is_set = self.sees("{");
         let close = if is_set { "}" } else { ")" };
-        let (mut members, mut is_sum) = (Vec::new(), false);
+        let mut members = Vec::new();
+        let mut is_sum = false;
         self.at += 1;
         let is_empty = self.take("/");
-        self.skip_to(self.rest().trim_start());
+        self.skip_spaces();
         while !self.take(close) {
             if !is_empty && !self.rest().is_empty() {
                 members.push(self.member()?);
@@ -412,14 +384,13 @@ impl<'a, 'b> Reader<'a, 'b> {
                     is_sum = true;
                     continue;
                 }
-                if self.take(",") || self.rest().trim_start().starts_with(close) {
+                if self.take(",") || self.ahead() == close.bytes().next() {
                     continue;
                 }
             }
-            return Err(self.fault(
-                format!("expected `,`, `+` or `{close}`"),
-                "write `(a, b)`, `(?a + ?b)` or `{a, b}`",
-            ));
+            let cause = format!("expected `,`, `+` or `{close}`");
+            let hint = "write `(a, b)`, `(?a + ?b)` or `{a, b}`";
+            return Err(fault(self, &cause, hint));
         }
         let operator = self.space.atoms.other(Atom::Collection { is_set, is_sum });
         Ok(self.space.graph.formula(operator, &members))

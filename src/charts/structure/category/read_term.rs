@@ -1,9 +1,8 @@
 //! Reading a logic term, with the tokens and precedences of NLTK's `LogicParser`.
 
-use std::ops::Range;
-
 use super::Atoms;
-use super::term::{Binder, Connective, Hint, LARGEST, Term, Token};
+use super::term::{Binder, Connective, Hint, LARGEST, LogicTerm, Token};
+use crate::base::scan::Scanner;
 use crate::base::{Error, Limits, Result, deep};
 
 /// Longer symbols come before their prefixes.
@@ -19,7 +18,7 @@ const QUANTIFIER: u8 = 5;
 const LOOSEST: u8 = 10;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Lexeme {
+enum LexemeKind {
     Name,
     Not,
     Bind(Binder),
@@ -27,20 +26,20 @@ enum Lexeme {
     Other,
 }
 
-fn classify(text: &str) -> Lexeme {
+fn classify(text: &str) -> LexemeKind {
     match text {
-        "not" | "-" | "!" => Lexeme::Not,
-        "\\" => Lexeme::Bind(Binder::Lambda),
-        "some" | "exists" | "exist" => Lexeme::Bind(Binder::Exists),
-        "all" | "forall" => Lexeme::Bind(Binder::All),
-        "iota" => Lexeme::Bind(Binder::Iota),
-        "=" | "==" | "!=" => Lexeme::Join(Connective::Equals, 4),
-        "and" | "&" | "^" => Lexeme::Join(Connective::And, 6),
-        "or" | "|" => Lexeme::Join(Connective::Or, 7),
-        "implies" | "->" | "=>" => Lexeme::Join(Connective::Implies, 8),
-        "iff" | "<->" | "<=>" => Lexeme::Join(Connective::Iff, 9),
-        "" | "." | "(" | ")" | "," => Lexeme::Other,
-        _ => Lexeme::Name,
+        "not" | "-" | "!" => LexemeKind::Not,
+        "\\" => LexemeKind::Bind(Binder::Lambda),
+        "some" | "exists" | "exist" => LexemeKind::Bind(Binder::Exists),
+        "all" | "forall" => LexemeKind::Bind(Binder::All),
+        "iota" => LexemeKind::Bind(Binder::Iota),
+        "=" | "==" | "!=" => LexemeKind::Join(Connective::Equals, 4),
+        "and" | "&" | "^" => LexemeKind::Join(Connective::And, 6),
+        "or" | "|" => LexemeKind::Join(Connective::Or, 7),
+        "implies" | "->" | "=>" => LexemeKind::Join(Connective::Implies, 8),
+        "iff" | "<->" | "<=>" => LexemeKind::Join(Connective::Iff, 9),
+        "" | "." | "(" | ")" | "," => LexemeKind::Other,
+        _ => LexemeKind::Name,
     }
 }
 
@@ -49,38 +48,33 @@ fn is_variable(name: &str) -> bool {
     matches!(name.as_bytes(), [letter, digits @ ..] if letter.is_ascii_alphabetic() && digits.iter().all(u8::is_ascii_digit))
 }
 
-/// Reads the term at `range` of `source`. It comes with the names of its holes, by position.
+/// Reads all of `scan` as a term. It comes with the names of its holes, by position.
 pub(super) fn read<'a>(
-    source: &'a str,
-    range: Range<usize>,
+    scan: Scanner<'a>,
     atoms: &mut Atoms,
     limits: &Limits,
     applies_anything: bool,
-) -> Result<(Term, Vec<&'a str>)> {
-    let (tokens, scope, holes) = (Vec::new(), Vec::new(), Vec::new());
-    let here = range.start..range.start;
+) -> Result<(LogicTerm, Vec<&'a str>)> {
     let mut reader = TermReader {
-        source,
-        end: range.end,
-        here,
+        scan,
+        next: "",
         atoms,
         limits,
         applies_anything,
-        tokens,
-        scope,
-        holes,
+        tokens: Vec::new(),
+        scope: Vec::new(),
+        holes: Vec::new(),
     };
     reader.advance();
     reader.expression(LOOSEST, 0)?;
     reader.expect("", "the end of the term")?;
-    Ok((Term(reader.tokens), reader.holes))
+    Ok((LogicTerm(reader.tokens), reader.holes))
 }
 
 struct TermReader<'a, 'b> {
-    source: &'a str,
-    end: usize,
-    /// The lexeme that comes next, which is empty at the end.
-    here: Range<usize>,
+    scan: Scanner<'a>,
+    /// The lexeme at which the scanner stands, which is empty at the end.
+    next: &'a str,
     atoms: &'b mut Atoms,
     limits: &'b Limits,
     applies_anything: bool,
@@ -91,80 +85,66 @@ struct TermReader<'a, 'b> {
 }
 
 impl<'a> TermReader<'a, '_> {
-    fn peek(&self) -> &'a str {
-        &self.source[self.here.clone()]
-    }
-
     fn advance(&mut self) -> &'a str {
-        let (taken, rest) = (
-            self.peek(),
-            self.source[self.here.end..self.end].trim_start(),
-        );
-        let symbol = |text: &str| {
-            SYMBOLS
-                .iter()
-                .find(|symbol| text.starts_with(**symbol))
-                .map(|symbol| symbol.len())
-        };
+        let taken = self.next;
+        self.scan.at += taken.len();
+        self.scan.skip_spaces();
+        let rest = self.scan.rest();
+        let symbol = |text: &str| SYMBOLS.into_iter().find(|symbol| text.starts_with(symbol));
         let ends_name =
             |&(at, c): &(usize, char)| c.is_whitespace() || symbol(&rest[at..]).is_some();
-        let len = symbol(rest)
-            .or_else(|| Some(rest.char_indices().find(ends_name)?.0))
-            .unwrap_or(rest.len());
-        self.here = self.end - rest.len()..self.end - rest.len() + len;
+        self.next = symbol(rest).unwrap_or_else(|| {
+            let end = rest.char_indices().find(ends_name);
+            end.map_or(rest, |(at, _)| &rest[..at])
+        });
         taken
     }
 
-    fn fault(&self, cause: String, hint: &str) -> Error {
-        Error::syntax(cause)
-            .at(self.source, self.here.clone())
-            .with_hint(hint)
+    fn fault(&self, cause: &str, hint: &str) -> Error {
+        self.scan.refuse(self.next, cause, hint)
     }
 
     fn expect(&mut self, lexeme: &str, what: &str) -> Result<()> {
-        if self.peek() == lexeme {
+        if self.next == lexeme {
             self.advance();
             return Ok(());
         }
-        let hint = if self.source[..self.end].contains("DRS(") {
+        let hint = if self.scan.text.contains("DRS(") {
             "discourse representation structures are not read; write the meaning in first-order logic"
         } else {
             "a term looks like `<\\x.(dog(x) & -bark(x))>`; put brackets round an argument that has a connective"
         };
-        Err(self.fault(format!("expected {what} in this logic term"), hint))
+        Err(self.fault(&format!("expected {what} in this logic term"), hint))
     }
 
     fn expression(&mut self, context: u8, depth: usize) -> Result<()> {
-        self.limits
-            .check_nesting(depth)
-            .map_err(|error| error.at(self.source, self.here.clone()))?;
+        let here = self.scan.at..self.scan.at + self.next.len();
+        let checked = self.limits.check_nesting(depth);
+        checked.map_err(|error| self.scan.blame(here, error))?;
         let start = self.tokens.len();
-        let mut name = Some(self.peek()).filter(|name| classify(name) == Lexeme::Name);
+        let mut name = Some(self.next).filter(|name| classify(name) == LexemeKind::Name);
         deep(|| self.operand(depth))?;
         loop {
             if self.tokens.len() > LARGEST {
-                return Err(self.fault(
-                    format!("this logic term has over {LARGEST} parts"),
-                    "split it",
-                ));
+                let cause = format!("this logic term has over {LARGEST} parts");
+                return Err(self.fault(&cause, "split it"));
             }
-            match classify(self.peek()) {
-                Lexeme::Join(connective, looseness) if looseness < context => {
-                    let negation = (self.advance() == "!=").then_some(Token::Not);
-                    self.tokens.splice(
-                        start..start,
-                        negation.into_iter().chain([Token::Join(connective)]),
-                    );
+            match classify(self.next) {
+                LexemeKind::Join(connective, looseness) if looseness < context => {
+                    self.tokens.insert(start, Token::Join(connective));
+                    if self.advance() == "!=" {
+                        self.tokens.insert(start, Token::Not);
+                    }
                     deep(|| self.expression(looseness, depth + 1))?;
                 }
-                _ if self.peek() == "(" && (name.is_some() || context >= APPLICATION) => {
+                _ if self.next == "(" && (name.is_some() || context >= APPLICATION) => {
                     if !self.applies_anything {
                         self.check_function(start, name)?;
                     }
                     while matches!(self.advance(), "(" | ",") {
                         self.tokens.insert(start, Token::Apply);
                         deep(|| self.expression(APPLICATION, depth + 1))?;
-                        if self.peek() != "," {
+                        if self.next != "," {
                             break;
                         }
                     }
@@ -181,16 +161,14 @@ impl<'a> TermReader<'a, '_> {
             name.filter(|name| is_variable(name) && name.starts_with(char::is_lowercase))
         {
             let hint = "give a predicate a longer name, or use a capital letter for a variable over predicates";
-            return Err(self.fault(
-                format!("`{name}` stands for an individual, and takes no arguments"),
-                hint,
-            ));
+            let cause = format!("`{name}` stands for an individual, and takes no arguments");
+            return Err(self.fault(&cause, hint));
         }
         match self.tokens[start] {
             Token::Not
             | Token::Join(_)
             | Token::Bind(Binder::Exists | Binder::All | Binder::Iota, _) => Err(self.fault(
-                "only a function takes arguments".into(),
+                "only a function takes arguments",
                 "a connective may be missing before `(`",
             )),
             _ => Ok(()),
@@ -198,19 +176,19 @@ impl<'a> TermReader<'a, '_> {
     }
 
     fn operand(&mut self, depth: usize) -> Result<()> {
-        match classify(self.peek()) {
-            Lexeme::Name => {
+        match classify(self.next) {
+            LexemeKind::Name => {
                 let name = self.advance();
                 let token = self.name(name);
                 self.tokens.push(token);
                 Ok(())
             }
-            Lexeme::Not => {
+            LexemeKind::Not => {
                 self.advance();
                 self.tokens.push(Token::Not);
                 self.expression(NEGATION, depth + 1)
             }
-            Lexeme::Bind(binder) => self.binding(binder, depth),
+            LexemeKind::Bind(binder) => self.binding(binder, depth),
             _ => {
                 self.expect("(", "an expression")?;
                 self.expression(LOOSEST, depth + 1)?;
@@ -226,41 +204,35 @@ impl<'a> TermReader<'a, '_> {
         if !name.starts_with(['?', '@']) {
             return Token::Name(self.atoms.text(name));
         }
-        let position = self
-            .holes
-            .iter()
-            .position(|hole| *hole == name)
-            .unwrap_or_else(|| {
-                self.holes.push(name);
-                self.holes.len() - 1
-            });
+        let known = self.holes.iter().position(|hole| *hole == name);
+        let position = known.unwrap_or(self.holes.len());
+        if known.is_none() {
+            self.holes.push(name);
+        }
         Token::Hole(position as u32, Hint(self.atoms.text(name)))
     }
 
     fn binding(&mut self, binder: Binder, depth: usize) -> Result<()> {
         let outer = self.scope.len();
         self.advance();
-        while self.scope.len() == outer || classify(self.peek()) == Lexeme::Name {
-            if !is_variable(self.peek()) {
+        while self.scope.len() == outer || classify(self.next) == LexemeKind::Name {
+            if !is_variable(self.next) {
                 let hint = "a variable is one letter and then digits, as in `\\x y1.`, and a dot ends the list";
-                return Err(self.fault("expected a variable to bind".into(), hint));
+                return Err(self.fault("expected a variable to bind", hint));
             }
             let name = self.advance();
             self.scope.push(name);
             self.tokens
                 .push(Token::Bind(binder, Hint(self.atoms.text(name))));
         }
-        if self.peek() == "." {
+        if self.next == "." {
             self.advance();
         }
-        self.expression(
-            if binder == Binder::Lambda {
-                LAMBDA
-            } else {
-                QUANTIFIER
-            },
-            depth + self.scope.len() - outer,
-        )?;
+        let context = match binder {
+            Binder::Lambda => LAMBDA,
+            _ => QUANTIFIER,
+        };
+        self.expression(context, depth + self.scope.len() - outer)?;
         self.scope.truncate(outer);
         Ok(())
     }

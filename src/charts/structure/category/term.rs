@@ -66,7 +66,7 @@ impl Token {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Term(pub(super) Vec<Token>);
+pub(crate) struct LogicTerm(pub(super) Vec<Token>);
 
 /// The term that `tokens` start with.
 fn first(tokens: &[Token]) -> &[Token] {
@@ -89,17 +89,16 @@ fn with_depths(tokens: &[Token]) -> impl Iterator<Item = (Token, u32)> {
     })
 }
 
-impl Term {
+impl LogicTerm {
     /// The normal form, found leftmost first. `None` if the term grows too large or does not come to rest.
     pub(super) fn reduced(mut self) -> Option<Self> {
-        let (tokens, mut from, mut fuel) = (&mut self.0, 0, FUEL);
+        let tokens = &mut self.0;
+        let mut from = 0;
+        let mut fuel = FUEL;
         let is_redex =
             |pair: &[Token]| matches!(pair, [Token::Apply, Token::Bind(Binder::Lambda, _)]);
-        while let Some(at) = tokens[from..]
-            .windows(2)
-            .position(is_redex)
-            .map(|at| from + at)
-        {
+        while let Some(offset) = tokens[from..].windows(2).position(is_redex) {
+            let at = from + offset;
             let body = first(&tokens[at + 2..]);
             let argument = first(&tokens[at + 2 + body.len()..]);
             let end = at + 2 + body.len() + argument.len();

@@ -3,17 +3,12 @@ use crate::base::{Limits, Result};
 
 /// Reads a value, binds its variables as the structure `bindings` says, and writes what it comes to.
 fn evaluated(text: &str, bindings: &str, style: Style) -> Result<String> {
-    let (mut space, limits, source) = (
-        Workspace::new(Atoms::new()),
-        Limits::default(),
-        format!("[{text}] {bindings}"),
-    );
+    let mut space = Workspace::new(Atoms::new());
+    let limits = Limits::default();
+    let source = format!("[{text}] {bindings}");
     let mut reader = Reader::new(&source, 1, &mut space, &limits);
     let value = reader.value()?;
-    assert!(
-        reader.rest().starts_with(']'),
-        "{text} was not read to its end"
-    );
+    assert!(reader.sees("]"), "{text} was not read to its end");
     let variables = reader.variables();
     let bindings = Reader::new(bindings, 0, &mut space, &limits).category()?;
     space.graph.unify(variables, bindings).unwrap();

@@ -8,6 +8,7 @@ use super::atoms::TRUE;
 use super::read::{bare_word, is_name_char};
 use super::{Atom, Atoms, FALSE, NAME, SLASH, string};
 use crate::base::deep;
+use crate::base::scan::Scanner;
 use crate::features::{Content, Graph, Node};
 
 /// Shared formulas can be exponentially long when written out, so a text is cut with `…` at this many bytes.
@@ -62,17 +63,18 @@ impl<'a> Writer<'a> {
     /// Has a variable called `name`, or something like it if that is taken.
     pub(crate) fn suggest(&mut self, node: Node, name: &str) {
         let node = self.graph.find(node);
-        if !self.variables.contains_key(&node) {
-            let name = if self.style == Style::Key { "?" } else { name };
-            let numbered = (self.variables.len() + 1..).map(|number| format!("{name}{number}"));
-            let mut names = [name.to_owned()].into_iter().chain(numbered);
-            self.variables.insert(
-                node,
-                names
-                    .find(|name| self.taken.insert(name.clone()))
-                    .unwrap_or_default(),
-            );
+        if self.variables.contains_key(&node) {
+            return;
         }
+        let stem = if self.style == Style::Key { "?" } else { name };
+        let mut name = stem.to_owned();
+        let mut number = self.variables.len();
+        while self.taken.contains(&name) {
+            number += 1;
+            name = format!("{stem}{number}");
+        }
+        self.taken.insert(name.clone());
+        self.variables.insert(node, name);
     }
 
     /// A whole category, such as `NP` or `VP[NUM=sg]/NP`.
@@ -130,12 +132,9 @@ impl<'a> Writer<'a> {
             Some(_) => _ = self.labels.insert(node, None),
             None => {
                 is_done.insert(node, false);
-                deep(|| {
-                    self.graph
-                        .parts(node)
-                        .iter()
-                        .for_each(|part| self.find_labels(part.1, is_done))
-                });
+                for &(_, part) in self.graph.parts(node) {
+                    deep(|| self.find_labels(part, is_done));
+                }
                 is_done.insert(node, true);
             }
         }
@@ -149,11 +148,12 @@ impl<'a> Writer<'a> {
             Content::Open => self.variable(node, "?x"),
             Content::Atom(atom) => self.constant(atom, &[]),
             Content::Structure(_) => deep(|| self.structure(node, false)),
-            Content::Formula(operator, parts) if self.enclosing.insert(node) => {
+            Content::Formula(..) if self.enclosing.contains(&node) => self.out.push('…'),
+            Content::Formula(operator, parts) => {
+                self.enclosing.insert(node);
                 deep(|| self.constant(operator, parts));
                 self.enclosing.remove(&node);
             }
-            Content::Formula(..) => self.out.push('…'),
         }
     }
 
@@ -164,7 +164,7 @@ impl<'a> Writer<'a> {
 
     fn constant(&mut self, atom: u32, parts: &[(u32, Node)]) {
         match self.atoms.get(atom) {
-            Ok(text) if matches!(bare_word(text), (_, "")) && !is_reserved(text) => {
+            Ok(text) if bare_word(&mut Scanner::new(text)) == text && !is_reserved(text) => {
                 self.out.push_str(text)
             }
             Ok(text) => string::write(&mut self.out, text),
@@ -172,14 +172,9 @@ impl<'a> Writer<'a> {
             Err(Atom::Length(length)) => _ = write!(self.out, "a list of {length}"),
             Err(&Atom::Collection { is_set, is_sum }) => {
                 self.out.push(if is_set { '{' } else { '(' });
+                let separator = if is_sum { "+" } else { "," };
                 for (at, part) in parts.iter().enumerate() {
-                    self.out.push_str(if at == 0 {
-                        ""
-                    } else if is_sum {
-                        "+"
-                    } else {
-                        ","
-                    });
+                    self.out.push_str(if at == 0 { "" } else { separator });
                     self.write(part.1);
                 }
                 self.out.push(if is_set { '}' } else { ')' });
@@ -194,44 +189,46 @@ impl<'a> Writer<'a> {
 
     /// `is_bare` lets a name stand with no brackets, which in a value would make it a string.
     fn structure(&mut self, node: Node, is_bare: bool) {
-        let (graph, atoms, node) = (self.graph, self.atoms, self.graph.find(node));
+        let Self { graph, atoms, .. } = *self;
+        let node = graph.find(node);
         if let Some(label) = self.label_of(node) {
             _ = write!(self.out, "->({label})");
             return;
         }
         if let Some(label) = self.labels.get_mut(&node) {
             self.labelled += 1;
-            _ = write!(self.out, "({})", label.insert(self.labelled));
+            *label = Some(self.labelled);
+            _ = write!(self.out, "({})", self.labelled);
         }
-        let (start, mut arcs) = (self.out.len(), graph.arcs(node).to_vec());
+        let start = self.out.len();
         let slash = graph
             .get(node, SLASH)
             .map(|slash| (slash, graph.content(slash)));
         let is_list = matches!(slash, Some((_, Content::Atom(atom))) if matches!(atoms.get(atom), Err(Atom::Length(_))));
-        arcs.retain(|&(feature, value)| match (feature, graph.content(value)) {
-            (SLASH, _) => self.label_of(value).is_some(),
-            (_, Content::Open) if self.style != Style::Category => is_list,
-            (NAME, Content::Open) => {
-                self.variable(value, "?x");
-                false
+        let is_name = |text: &str| text.chars().all(is_name_char);
+        let mut arcs = Vec::with_capacity(graph.arcs(node).len());
+        for &(feature, value) in graph.arcs(node) {
+            match (feature, graph.content(value)) {
+                (SLASH, _) if self.label_of(value).is_none() => {}
+                (SLASH, _) => arcs.push((feature, value)),
+                (_, Content::Open) if self.style != Style::Category => {
+                    if is_list {
+                        arcs.push((feature, value));
+                    }
+                }
+                (NAME, Content::Open) => self.variable(value, "?x"),
+                (NAME, Content::Atom(name)) if atoms.get(name).is_ok_and(is_name) => {
+                    self.out.push_str(atoms.name(name));
+                }
+                _ => arcs.push((feature, value)),
             }
-            (NAME, Content::Atom(name))
-                if atoms
-                    .get(name)
-                    .is_ok_and(|name| name.chars().all(is_name_char)) =>
-            {
-                self.out.push_str(atoms.name(name));
-                false
-            }
-            _ => true,
-        });
+        }
         // Positions sort by their length first, so that 10 follows 9.
-        arcs.sort_by_key(|arc| {
-            (
-                if is_list { atoms.name(arc.0).len() } else { 0 },
-                atoms.name(arc.0),
-            )
+        arcs.sort_by_key(|&(feature, _)| {
+            let name = atoms.name(feature);
+            (if is_list { name.len() } else { 0 }, name)
         });
+
         if !(is_bare && arcs.is_empty() && self.out.len() > start) {
             self.out.push('[');
             for (at, &(feature, value)) in arcs.iter().enumerate() {
@@ -257,18 +254,13 @@ impl<'a> Writer<'a> {
         if let Content::Atom(atom @ (TRUE | FALSE)) = self.graph.content(value)
             && self.shows_flag(feature)
         {
-            return self
-                .out
-                .extend([if atom == TRUE { "+" } else { "-" }, name]);
+            let sign = if atom == TRUE { "+" } else { "-" };
+            return self.out.extend([sign, name]);
         }
-        self.out.extend([
-            name,
-            if self.label_of(value).is_some() {
-                ""
-            } else {
-                "="
-            },
-        ]);
+        self.out.push_str(name);
+        if self.label_of(value).is_none() {
+            self.out.push('=');
+        }
         self.write(value);
     }
 }

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::term::{Binder, Connective, Term, Token};
+use super::term::{Binder, Connective, LogicTerm, Token};
 use super::{Style, Writer};
 use crate::base::deep;
 use crate::features::{Content, Node};
@@ -20,13 +20,10 @@ struct TermWriter<'a, 'b> {
 }
 
 impl Writer<'_> {
-    pub(super) fn term(&mut self, term: &Term, holes: &[(u32, Node)]) {
-        let name = |token: &Token| {
-            if let Token::Name(name) = token {
-                Some(self.atoms.name(*name).into())
-            } else {
-                None
-            }
+    pub(super) fn term(&mut self, term: &LogicTerm, holes: &[(u32, Node)]) {
+        let name = |token: &Token| match token {
+            Token::Name(name) => Some(self.atoms.name(*name).into()),
+            _ => None,
         };
         let visible = term.0.iter().filter_map(name).collect();
         self.out.push('<');
@@ -50,10 +47,11 @@ impl TermWriter<'_, '_> {
 
     /// Takes the next token if it equals `token`.
     fn take(&mut self, token: Token) -> bool {
-        self.tokens
-            .strip_prefix(&[token])
-            .map(|rest| self.tokens = rest)
-            .is_some()
+        let is_next = self.tokens.first() == Some(&token);
+        if is_next {
+            self.tokens = &self.tokens[1..];
+        }
+        is_next
     }
 
     fn write(&mut self) {
@@ -143,9 +141,9 @@ impl TermWriter<'_, '_> {
         }
         self.push(".");
         self.write();
-        self.scope
-            .drain(outer..)
-            .for_each(|name| _ = self.visible.remove(&name));
+        for name in self.scope.drain(outer..) {
+            self.visible.remove(&name);
+        }
     }
 
     /// Gives a variable its author's name, or else a new one of the same sort.
@@ -161,10 +159,11 @@ impl TermWriter<'_, '_> {
             _ => "z",
         };
         let mut name = hint.to_owned();
-        while !self.visible.insert(name.clone()) {
+        while self.visible.contains(&name) {
             self.renamed += 1;
             name = format!("{sort}{}", self.renamed);
         }
+        self.visible.insert(name.clone());
         self.push(&name);
         self.scope.push(name);
     }

@@ -1,6 +1,4 @@
-//! `.cd` files: descriptions of feature structures with controlled disjunctions.
-//!
-//! A fact about a description is one line of such a file, so the grammar of a line lives with the structure.
+//! Loading a description from a `.cd` file or its text.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -22,7 +20,8 @@ impl Description {
     /// # Errors
     /// As for [`load`](Self::load).
     pub fn load_with(path: impl AsRef<Path>, limits: Limits) -> Result<Self> {
-        let (path, text) = (path.as_ref(), text::read(path.as_ref(), &limits)?);
+        let path = path.as_ref();
+        let text = text::read(path, &limits)?;
         Self::read(text, Some(path.to_string_lossy().into()), limits)
     }
 
@@ -43,8 +42,7 @@ impl Description {
     }
 
     fn read(text: String, file: Option<Arc<str>>, limits: Limits) -> Result<Self> {
-        Source::read(text, file, limits).map(|source| Self {
-            source: Arc::new(source),
-        })
+        let source = Arc::new(Source::read(text, file, limits)?);
+        Ok(Self { source })
     }
 }
