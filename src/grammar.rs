@@ -133,6 +133,10 @@ impl Grammar {
         self.budget.limits
     }
 
+    pub(crate) fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
     /// Changes those limits.
     pub fn set_limits(&mut self, limits: Limits) {
         self.budget.limits = limits;

@@ -1,4 +1,4 @@
-//! Text on its way in and out. Every file is decoded here, so readers see only NFC with `\n` line ends.
+//! Text on its way in and out. Readers see only NFC with `\n` line ends.
 
 use std::borrow::Cow;
 use std::fs::File;
@@ -7,7 +7,8 @@ use std::path::Path;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use super::{Error, Limits, Result};
+use super::decode::{decode, unmarked};
+use super::{Limits, Result};
 
 /// Reads and decodes a file.
 pub(crate) fn read(path: &Path, limits: &Limits) -> Result<String> {
@@ -29,52 +30,9 @@ pub(crate) fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
     load().map_err(|error| error.in_file(path.display()))
 }
 
-/// Decodes text as people save it: UTF-8 or UTF-16, with or without a byte order mark, or else Latin-1.
-/// The result has composed accents and `\n` line ends.
-///
-/// # Errors
-/// When the bytes are broken UTF-16, or UTF-32.
-pub fn decode(bytes: Vec<u8>) -> Result<String> {
-    let text = match bytes[..] {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
-            return Err(Error::syntax("the text is in UTF-32").with_hint("save it as UTF-8"));
-        }
-        [0xFF, 0xFE, ..] | [1..=255, 0, _, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
-        [0xFE, 0xFF, ..] | [0, 1..=255, 0, _, ..] => utf16(&bytes, u16::from_be_bytes)?,
-        _ => String::from_utf8(bytes).unwrap_or_else(|bad| latin1(bad.as_bytes())),
-    };
-    Ok(match normalise(&text) {
-        Cow::Borrowed(same) if same.len() == text.len() => text,
-        changed => changed.into_owned(),
-    })
-}
-
-/// Such text is mostly ASCII, which is copied a block at a time.
-fn latin1(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len() + bytes.len() / 8);
-    for block in bytes.chunks(1024) {
-        match str::from_utf8(block) {
-            Ok(ascii) if ascii.is_ascii() => text.push_str(ascii),
-            _ => text.extend(block.iter().copied().map(char::from)),
-        }
-    }
-    text
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
-    let (pairs, odd) = bytes.as_chunks();
-    let text = char::decode_utf16(pairs.iter().copied().map(unit))
-        .collect::<Result<String, _>>()
-        .ok();
-    text.filter(|_| odd.is_empty()).ok_or_else(|| {
-        Error::syntax("the text starts as UTF-16 but is cut or damaged")
-            .with_hint("save it as UTF-8")
-    })
-}
-
 /// Drops a byte order mark, composes accents and makes every line end `\n`.
 pub(crate) fn normalise(text: &str) -> Cow<'_, str> {
-    let mut text = Cow::Borrowed(text.trim_start_matches('\u{feff}'));
+    let mut text = Cow::Borrowed(unmarked(text));
     if memchr::memchr(b'\r', text.as_bytes()).is_some() {
         text = text.replace("\r\n", "\n").replace('\r', "\n").into();
     }
@@ -86,7 +44,8 @@ pub(crate) fn normalise(text: &str) -> Cow<'_, str> {
     }
 }
 
-/// Makes text safe for a terminal: control characters other than newline and tab are spelt out, as `\u{1b}`.
+/// Makes text safe for a terminal: control characters other than newline and tab are spelt out, as
+/// `\u{1b}`.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let is_unsafe = |c: char| {
         (c.is_control() && c != '\n' && c != '\t')
@@ -106,22 +65,19 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     safe.into()
 }
 
-/// Whichever of `known` is spelt most like `wrong`, if one is close. Ties go to the first in sorted order.
+/// Whichever of `known` is spelt most like `wrong`, if one is close. Ties go to the first in sorted
+/// order.
 pub(crate) fn closest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
     const LONGEST: usize = 200;
     let wrong = wrong.to_lowercase();
     let most = wrong.chars().count().div_ceil(3).min(3);
+    let is_comparable =
+        |word: &S| wrong.len() <= LONGEST && word.as_ref().len().abs_diff(wrong.len()) <= 2 * most;
+    let distance = |word: &S| strsim::osa_distance(&wrong, &word.as_ref().to_lowercase());
     known
         .into_iter()
-        .filter(|word| {
-            wrong.len() <= LONGEST && word.as_ref().len().abs_diff(wrong.len()) <= 2 * most
-        })
-        .map(|word| {
-            (
-                strsim::osa_distance(&wrong, &word.as_ref().to_lowercase()),
-                word,
-            )
-        })
+        .filter(is_comparable)
+        .map(|word| (distance(&word), word))
         .filter(|(distance, _)| *distance <= most)
         .min_by(|a, b| (a.0, a.1.as_ref()).cmp(&(b.0, b.1.as_ref())))
         .map(|(_, word)| word)
@@ -141,25 +97,6 @@ pub(crate) fn list<S: AsRef<str>>(items: &[S], conjunction: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn every_encoding_gives_the_same_text() {
-        let wide = |text: &str, bytes: fn(u16) -> [u8; 2]| {
-            text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
-        };
-        for bytes in [
-            "\u{feff}x = é\r\n".into(),
-            "x = e\u{301}\r".into(),
-            b"x = \xe9\n".to_vec(),
-            wide("\u{feff}x = é\n", u16::to_le_bytes),
-            wide("\u{feff}x = é\n", u16::to_be_bytes),
-            wide("x = é\n", u16::to_le_bytes),
-            wide("x = é\n", u16::to_be_bytes),
-        ] {
-            assert_eq!(decode(bytes).unwrap(), "x = é\n");
-        }
-        assert!(decode(vec![0xFF, 0xFE, b'x']).is_err());
-    }
 
     #[test]
     fn control_characters_are_spelt_out() {

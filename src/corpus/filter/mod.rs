@@ -1,45 +1,51 @@
-//! Disambiguates a stream: parses each sentence, and writes it back without the analyses that it does not need.
+//! Disambiguates a stream: parses each sentence, and writes it back without the analyses that it
+//! does not need.
 //!
-//! The fusion parser and the store find each analysis's probability mass. `verdict` turns masses into removals, and
-//! `write` edits the bytes.
+//! The fusion parser and the store find each analysis's probability mass. `ruling` turns masses
+//! into removals, and `write` edits the bytes.
 //!
-//! **Invariant.** The output is the input with whole analyses taken out, unless an option asks for more. Every word
-//! keeps at least one.
+//! **Invariant.** The output is the input with whole analyses taken out, unless an option asks for
+//! more. Every word keeps at least one.
 
 mod options;
-mod verdict;
+mod ruling;
 mod write;
 
 use std::io::{BufWriter, Read, Write};
 
 pub use options::{FilterOptions, FilterSummary, Keep};
-use verdict::Judge;
+use ruling::Judge;
 use write::Editor;
 
-use crate::base::{Finding, Result};
-use crate::corpus::stream::{Sentences, Stretch};
+use crate::base::{ErrorKind, Finding, Result};
+use crate::corpus::stream::Sentences;
 use crate::grammar::Grammar;
 
 impl Grammar {
-    /// Copies an Apertium or CG-3 stream from `input` to `output`, leaving out the analyses that the grammar rules out
-    /// or finds unlikely. It works a sentence at a time in bounded memory, and buffers both ends itself.
+    /// Copies an Apertium or CG-3 stream from `input` to `output`, leaving out the analyses that
+    /// the grammar rules out or finds unlikely. It works a sentence at a time in bounded memory,
+    /// and buffers both ends itself.
     ///
-    /// A sentence that passes one of the [`Limits`](crate::Limits) is copied as it is, and `report` gets an error
-    /// with its place. `report` also gets a warning for each line that looks like a broken word.
+    /// A sentence that passes one of the [`Limits`](crate::Limits) is copied as it is, and `report`
+    /// gets an error with its place. `report` also gets a warning for each line that looks like a
+    /// broken word.
     ///
     /// ```
     /// use covary::{FilterOptions, Grammar};
     ///
-    /// let input = "^une/un<prn><tn><f><sg>/un<det><ind><f><sg>$ ^tour/tour<n><m><sg>/tour<n><f><sg>$";
+    /// let input = "^une/un<prn><tn><f><sg>/un<det><ind><f><sg>$ \
+    ///              ^tour/tour<n><m><sg>/tour<n><f><sg>$";
     /// let mut output = Vec::new();
-    /// Grammar::load("french")?.filter(input.as_bytes(), &mut output, FilterOptions::default(), |_| {})?;
+    /// let french = Grammar::load("french")?;
+    /// french.filter(input.as_bytes(), &mut output, FilterOptions::default(), |_| {})?;
     /// assert_eq!(output, b"^une/un<det><ind><f><sg>$ ^tour/tour<n><f><sg>$");
     /// # Ok::<(), covary::Error>(())
     /// ```
     ///
     /// # Errors
-    /// If the grammar is not a `.uqt` one, the threshold is not between 0 and 1, or reading or writing fails. If the
-    /// stream is cut short or malformed, the error has its place, and all that came before it has been written.
+    /// If the grammar is not a `.uqt` one, the threshold is not between 0 and 1, or reading or
+    /// writing fails. If the stream is cut short or malformed, the error has its place, and all
+    /// that came before it has been written. So it has after an [interruption](Self::interrupt_on).
     pub fn filter(
         &self,
         input: impl Read,
@@ -48,43 +54,37 @@ impl Grammar {
         mut report: impl FnMut(Finding),
     ) -> Result<FilterSummary> {
         let fusion = self.fusion()?;
-        let mut judge = Judge::new(&fusion, self.limits(), options)?;
+        let mut judge = Judge::new(&fusion, options)?;
         let mut editor = Editor::new(&fusion, options);
-        let mut sentences = Sentences::new(
-            fusion.clone(),
-            self.limits(),
-            input,
-            options.format,
-            options.null_flush,
-        );
+        let mut sentences = Sentences::new(self, input, options.format, options.null_flush)?;
         let mut output = BufWriter::with_capacity(64 << 10, output);
         let mut summary = FilterSummary::default();
-        loop {
-            let Stretch {
-                sentence,
-                must_flush,
-                warning,
-            } = match sentences.next_stretch() {
+        let outcome = loop {
+            let stretch = match sentences.next_stretch() {
                 Ok(Some(stretch)) => stretch,
-                end => {
-                    output.flush()?;
-                    return end.map(|_| summary);
+                Ok(None) => break Ok(summary),
+                Err(error) => break Err(error),
+            };
+            let sentence = &stretch.sentence;
+            let rulings = match judge.rulings(sentence) {
+                Ok(rulings) => rulings,
+                Err(error) if error.kind() == ErrorKind::Interrupted => break Err(error),
+                Err(limit) => {
+                    summary.passed_over += 1;
+                    report(Finding::error(sentence.blame(limit)));
+                    &[]
                 }
             };
-            let verdicts = judge.verdicts(&sentence).unwrap_or_else(|limit| {
-                summary.passed_over += 1;
-                report(Finding::error(sentence.blame(limit)));
-                &[]
-            });
-            let edited = editor.edit(&sentence, verdicts, sentences.is_apertium(), &mut summary);
+            let edited = editor.edit(sentence, rulings, sentences.is_apertium(), &mut summary);
             sentences.encoding().write(edited, &mut output)?;
-            if must_flush {
+            if stretch.must_flush {
                 output.flush()?;
             }
-            warning
-                .into_iter()
-                .map(Finding::warning)
-                .for_each(&mut report);
-        }
+            if let Some(warning) = stretch.warning {
+                report(Finding::warning(warning));
+            }
+        };
+        output.flush()?;
+        outcome
     }
 }

@@ -6,8 +6,8 @@ use crate::corpus::stream::StreamFormat;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Keep {
-    /// Those with at least the share of the word's probability mass that the grammar's `threshold` line gives.
-    /// Without such a line, all that occur in some reading.
+    /// Those with at least the share of the word's probability mass that the grammar's `threshold`
+    /// line gives. Without such a line, all that occur in some reading.
     #[default]
     Likely,
     /// Those that occur in some reading and have at least this share, which lies between 0 and 1.
@@ -31,16 +31,19 @@ pub struct FilterOptions {
     pub keep: Keep,
     /// Give each analysis that stays one more tag with its probability mass, such as `<P:0.9731>`.
     pub annotate: bool,
-    /// Leave each removed analysis in the stream as a traced CG-3 run does, marked as removed and with the reason.
+    /// Leave each removed analysis in the stream as a traced CG-3 run does, marked as removed and
+    /// with the reason.
     pub reasons: bool,
     /// Weigh the phrases too, even if the grammar says that it is `shallow`. That takes far longer.
     pub phrases: bool,
     /// The stream's format. Without one, its first word tells.
     pub format: Option<StreamFormat>,
-    /// Expect blocks that end in a NUL from the first byte on. A NUL always ends a sentence and flushes the output,
-    /// but otherwise the first eight bytes are awaited, as NULs among them may mean UTF-16.
+    /// Expect blocks that end in a NUL from the first byte on. A NUL always ends a sentence and
+    /// flushes the output, but otherwise the first eight bytes are awaited, as NULs among them may
+    /// mean UTF-16.
     pub null_flush: bool,
-    /// In an Apertium stream, give each lemma the capitals of its surface form, as `cg-proc -w` does.
+    /// In an Apertium stream, give each lemma the capitals of its surface form, as `cg-proc -w`
+    /// does.
     pub surface_case: bool,
 }
 

@@ -1,10 +1,12 @@
-//! Writes a sentence back with its verdicts, by copying its bytes and stepping over or into the analyses.
+//! Writes a sentence back with its rulings, by copying its bytes and stepping over or into the
+//! analyses.
 
 use std::borrow::Cow;
 
-use super::verdict::Verdict;
+use super::ruling::Ruling;
 use super::{FilterOptions, FilterSummary, Keep};
-use crate::corpus::stream::{AnalysedSentence, Span, Word, characters};
+use crate::base::decode::{characters, latin_1_byte};
+use crate::corpus::stream::{AnalysedSentence, AnalysedWord};
 use crate::shared_trees::parser::Fusion;
 
 /// A rule may list many words. Its line number and its start are enough to find it.
@@ -30,11 +32,11 @@ impl<'a> Editor<'a> {
         }
     }
 
-    /// With no verdicts, nothing is removed or annotated.
+    /// With no rulings, nothing is removed or annotated.
     pub(super) fn edit(
         &mut self,
         sentence: &AnalysedSentence,
-        mut verdicts: &[Verdict],
+        mut rulings: &[Ruling],
         is_apertium: bool,
         summary: &mut FilterSummary,
     ) -> &[u8] {
@@ -43,21 +45,20 @@ impl<'a> Editor<'a> {
         self.is_latin_1 |=
             (self.options.reasons || self.options.surface_case) && str::from_utf8(bytes).is_err();
         self.edited.clear();
-        let (is_rewriting, mut copied) = (self.options.annotate || self.options.surface_case, 0);
+        let is_rewriting = self.options.annotate || self.options.surface_case;
+        let mut copied = 0;
         for (start, word) in &sentence.words {
             summary.words += 1;
-            summary.analyses += word.analyses.len() as u64;
-            if let Some((own, later)) = verdicts.split_at_checked(word.alternatives) {
-                verdicts = later;
-                if !is_rewriting
-                    && own.len() == word.analyses.len()
-                    && own.iter().all(Verdict::stays)
-                {
-                    continue;
-                }
+            summary.analyses += word.alternative_of.len() as u64;
+            let Some((of_word, later)) = rulings.split_at_checked(word.alternatives) else {
+                continue;
+            };
+            rulings = later;
+            let has_repeats = word.alternative_of.len() > word.alternatives;
+            if is_rewriting || has_repeats || !of_word.iter().all(Ruling::stays) {
                 self.edited.extend_from_slice(&bytes[copied..*start]);
                 copied = start + word.length;
-                summary.removed += self.word(word, &bytes[*start..copied], own);
+                summary.removed += self.word(word, &bytes[*start..copied], of_word);
             }
         }
         self.edited.extend_from_slice(&bytes[copied..]);
@@ -65,25 +66,22 @@ impl<'a> Editor<'a> {
     }
 
     /// Returns how many analyses went.
-    fn word(&mut self, word: &Word, bytes: &[u8], verdicts: &[Verdict]) -> u64 {
-        let (mut copied, mut removed) = (0, 0);
-        let own = self.share_out(word, verdicts);
-        for Span {
-            range,
-            tags_end,
-            analysis,
-        } in &word.spans
-        {
-            let verdict = own[*analysis];
-            let stays = verdict.stays();
-            removed += u64::from(!stays && tags_end.is_some());
+    fn word(&mut self, word: &AnalysedWord, bytes: &[u8], rulings: &[Ruling]) -> u64 {
+        let mut copied = 0;
+        let mut removed = 0;
+        let by_analysis = self.share_out(word, rulings);
+        for removable in &word.removables {
+            let range = &removable.range;
+            let ruling = by_analysis[removable.analysis];
+            let stays = ruling.stays();
+            removed += u64::from(!stays && removable.tags_end.is_some());
             self.edited.extend_from_slice(&bytes[copied..range.start]);
             copied = range.end;
             if stays || self.options.reasons {
-                let middle = tags_end.unwrap_or(range.start);
+                let middle = removable.tags_end.unwrap_or(range.start);
                 self.open(&bytes[range.start..middle], stays, &word.form);
-                if tags_end.is_some() {
-                    self.mark(verdict);
+                if removable.tags_end.is_some() {
+                    self.mark(ruling);
                 }
                 self.text(&bytes[middle..range.end], &word.form, false);
             }
@@ -92,64 +90,59 @@ impl<'a> Editor<'a> {
         removed
     }
 
-    /// The verdict on each analysis, from those on the alternatives. Repeats split a mass, and only one is the best.
-    fn share_out<'v>(&self, word: &Word, verdicts: &'v [Verdict]) -> Cow<'v, [Verdict]> {
-        if word.analyses.len() == word.alternatives {
-            return verdicts.into();
+    /// The ruling on each analysis, from those on the alternatives. Repeats split a mass, and only
+    /// one is the best.
+    fn share_out<'v>(&self, word: &AnalysedWord, rulings: &'v [Ruling]) -> Cow<'v, [Ruling]> {
+        if word.alternative_of.len() == word.alternatives {
+            return rulings.into();
         }
         let mut repeats = vec![0.0; word.alternatives];
-        word.analyses
-            .iter()
-            .for_each(|&alternative| repeats[alternative as usize] += 1.0);
+        for &alternative in &word.alternative_of {
+            repeats[alternative as usize] += 1.0;
+        }
         let mut has_best = false;
-        let share = |&alternative: &u32| {
+        let mut shared = Vec::with_capacity(word.alternative_of.len());
+        for &alternative in &word.alternative_of {
             let repeats = repeats[alternative as usize];
-            match verdicts[alternative as usize] {
-                Verdict::Stays { mass: Some(mass) } => {
-                    let is_second =
-                        std::mem::replace(&mut has_best, self.options.keep == Keep::Best);
-                    let mass = mass / repeats;
-                    if is_second {
-                        Verdict::Unlikely {
-                            mass,
-                            against: None,
-                        }
-                    } else {
-                        Verdict::Stays { mass: Some(mass) }
-                    }
+            let unlikely = |mass: f64, against| Ruling::Unlikely {
+                mass: mass / repeats,
+                against,
+            };
+            shared.push(match rulings[alternative as usize] {
+                Ruling::Stays { mass: Some(mass) } if has_best => unlikely(mass, None),
+                Ruling::Stays { mass: Some(mass) } => {
+                    has_best = self.options.keep == Keep::Best;
+                    let mass = Some(mass / repeats);
+                    Ruling::Stays { mass }
                 }
-                Verdict::Unlikely { mass, against } => Verdict::Unlikely {
-                    mass: mass / repeats,
-                    against,
-                },
-                verdict => verdict,
-            }
-        };
-        word.analyses.iter().map(share).collect()
+                Ruling::Unlikely { mass, against } => unlikely(mass, against),
+                ruling => ruling,
+            });
+        }
+        shared.into()
     }
 
     /// Adds the tag, if any, that the options ask for.
-    fn mark(&mut self, verdict: Verdict) {
-        match verdict {
-            Verdict::Stays { mass: Some(mass) } if self.options.annotate => {
-                self.add(&format!(
-                    "{}<P:{mass:.4}>",
-                    if self.is_apertium { "" } else { " " }
-                ));
+    fn mark(&mut self, ruling: Ruling) {
+        match ruling {
+            Ruling::Stays { mass: Some(mass) } if self.options.annotate => {
+                let gap = if self.is_apertium { "" } else { " " };
+                self.add(&format!("{gap}<P:{mass:.4}>"));
             }
-            Verdict::Stays { .. } => {}
-            Verdict::Unlikely { mass, against } => {
+            Ruling::Stays { .. } => {}
+            Ruling::Unlikely { mass, against } => {
                 let rule = against.map(|note| format!(":{}", self.fusion.reason(note)));
                 self.reason(&format!("mass={mass:.4}{}", rule.unwrap_or_default()));
             }
-            Verdict::Impossible { note } => self.reason(self.fusion.reason(note)),
+            Ruling::Impossible { note } => self.reason(self.fusion.reason(note)),
         }
     }
 
-    /// Starts an analysis. One that is removed stands behind `¬` in Apertium's format, and behind `;` in CG-3's.
+    /// Starts an analysis. One that is removed stands behind `¬` in Apertium's format, and behind
+    /// `;` in CG-3's.
     fn open(&mut self, body: &[u8], stays: bool, form: &str) {
-        let (separator, body) = body.split_at(self.is_apertium.into());
-        self.edited.extend_from_slice(separator);
+        let (slash, body) = body.split_at(if self.is_apertium { 1 } else { 0 });
+        self.edited.extend_from_slice(slash);
         if !stays {
             self.add(if self.is_apertium { "¬" } else { ";" });
         }
@@ -169,51 +162,53 @@ impl<'a> Editor<'a> {
         let mut is_in_tag = false;
         for (at, c) in text.char_indices() {
             is_in_tag = (is_in_tag || c == '<') && c != '>';
-            let mut upper = c
-                .to_uppercase()
-                .filter(|_| !is_in_tag && (is_upper || (is_start && at == 0)));
-            let c = upper
-                .next()
-                .filter(|&upper| !is_latin_1 || upper <= 'ÿ')
-                .filter(|_| upper.next().is_none())
-                .unwrap_or(c);
+            let is_capital = !is_in_tag && (is_upper || (is_start && at == 0));
+            let c = if is_capital {
+                capital(c, is_latin_1)
+            } else {
+                c
+            };
             push(&mut self.edited, c, is_latin_1);
         }
     }
 
     /// Adds a tag that no reader of either format can take for anything else.
     fn reason(&mut self, reason: &str) {
-        let cut = if reason.chars().nth(REASON_CHARACTERS).is_some() {
-            "..."
-        } else {
-            ""
-        };
+        let is_long = reason.chars().count() > REASON_CHARACTERS;
+        let cut = if is_long { "..." } else { "" };
         let safe = reason.chars().take(REASON_CHARACTERS).map(|c| match c {
             '<' | '[' | '{' => '(',
             '>' | ']' | '}' => ')',
             _ if c.is_whitespace() || c.is_control() || "^$/\\@\"#+".contains(c) => '_',
             _ => c,
         });
-        let (open, close) = if self.is_apertium {
-            ("<", ">")
+        let safe = safe.collect::<String>().replace(":_", ":");
+        self.add(&if self.is_apertium {
+            format!("<REMOVE:{safe}{cut}>")
         } else {
-            (" ", "")
-        };
-        self.add(&format!(
-            "{open}REMOVE:{}{cut}{close}",
-            safe.collect::<String>().replace(":_", ":")
-        ));
+            format!(" REMOVE:{safe}{cut}")
+        });
     }
 
     fn add(&mut self, text: &str) {
-        text.chars()
-            .for_each(|c| push(&mut self.edited, c, self.is_latin_1));
+        for c in text.chars() {
+            push(&mut self.edited, c, self.is_latin_1);
+        }
+    }
+}
+
+/// The capital of `c`, if that is one character and the encoding has it. Otherwise `c`.
+fn capital(c: char, is_latin_1: bool) -> char {
+    let mut capitals = c.to_uppercase();
+    match (capitals.next(), capitals.next()) {
+        (Some(only), None) if !is_latin_1 || latin_1_byte(only).is_some() => only,
+        _ => c,
     }
 }
 
 fn push(bytes: &mut Vec<u8>, c: char, is_latin_1: bool) {
     if is_latin_1 {
-        bytes.push(u8::try_from(c).unwrap_or(b'?'));
+        bytes.push(latin_1_byte(c).unwrap_or(b'?'));
     } else {
         bytes.extend(c.encode_utf8(&mut [0; 4]).bytes());
     }

@@ -1,23 +1,26 @@
-//! Apertium's stream: `^form/lemma<tag><tag>/lemma<tag>$`, with blanks and `[superblanks]` between the units.
+//! Apertium's stream: `^form/lemma<tag><tag>/lemma<tag>$`, with blanks and `[superblanks]` between
+//! the units.
 //!
-//! A backslash escapes the next byte everywhere. A NUL is never escaped, and may not stand in a unit or a superblank.
+//! A backslash escapes the next byte everywhere. A NUL is never escaped, and may not stand in a
+//! unit or a superblank.
 
-use super::input::Speller;
-use super::piece::{Analysis, Fault, LONG_TEXT, Part, Piece, Unit};
+use super::pieces::{Flaw, LONG_TEXT, StreamPiece};
+use super::unit::{JoinedWord, Speller, Unit, UnitAnalysis};
 
 const CUT_SHORT: &str =
     "the stream may be cut short; in text, escape the character with a backslash";
 
 /// Cuts a stream into pieces.
 #[derive(Default)]
-pub(super) struct Scanner {
+pub(super) struct ApertiumCutter {
     /// How much of an unfinished piece has been searched for its end.
     searched: usize,
     /// Whether the start of a long superblank has been handed on already.
     is_in_superblank: bool,
 }
 
-/// The first unescaped byte from `from` on that `is_wanted`, or else where the search should resume.
+/// The first unescaped byte from `from` on that `is_wanted`, or else where the search should
+/// resume.
 #[inline]
 fn find(bytes: &[u8], from: usize, is_wanted: impl Fn(u8) -> bool) -> Result<usize, usize> {
     let mut at = from;
@@ -32,55 +35,44 @@ fn find(bytes: &[u8], from: usize, is_wanted: impl Fn(u8) -> bool) -> Result<usi
     Err(at)
 }
 
-impl Scanner {
+impl ApertiumCutter {
     /// The piece that `rest` starts with, or `None` if more bytes are needed to tell.
-    pub(super) fn next(&mut self, rest: &[u8], is_all: bool) -> Result<Option<Piece>, Fault> {
+    pub(super) fn next(&mut self, rest: &[u8], is_all: bool) -> Result<Option<StreamPiece>, Flaw> {
         let searched = std::mem::take(&mut self.searched);
+        let at_start = |cause, hint| Err(Flaw::new(0..1, cause, hint));
         match rest.first() {
             _ if self.is_in_superblank => self.superblank(rest, searched, is_all),
             None => Ok(None),
             Some(b'[') => self.superblank(rest, searched, is_all),
             Some(b'^') => self.unit(rest, searched.max(1), is_all),
-            Some(0) => Ok(Some(Piece::Flush(1))),
-            Some(b'$') => Err(Fault::new(
-                0..1,
-                "this `$` closes no lexical unit",
-                "in text, write `\\$`",
-            )),
+            Some(0) => Ok(Some(StreamPiece::Flush(1))),
+            Some(b'$') => at_start("this `$` closes no lexical unit", "in text, write `\\$`"),
             Some(_) => match find(rest, 0, |byte| matches!(byte, b'^' | b'[' | b'$' | 0)) {
-                Err(0) if is_all => Err(Fault::new(
-                    0..1,
-                    "the stream ends after a backslash",
-                    CUT_SHORT,
-                )),
+                Err(0) if is_all => at_start("the stream ends after a backslash", CUT_SHORT),
                 Err(0) => Ok(None),
-                Ok(end) | Err(end) => Ok(Some(Piece::Text(end))),
+                Ok(end) | Err(end) => Ok(Some(StreamPiece::Text(end))),
             },
         }
     }
 
-    fn unit(&mut self, rest: &[u8], from: usize, is_all: bool) -> Result<Option<Piece>, Fault> {
+    fn unit(
+        &mut self,
+        rest: &[u8],
+        from: usize,
+        is_all: bool,
+    ) -> Result<Option<StreamPiece>, Flaw> {
         let (end, before) = match find(rest, from, |byte| matches!(byte, b'$' | b'^' | 0)) {
-            Ok(end) if rest[end] == b'$' => return Ok(Some(Piece::Word(end + 1))),
-            Ok(end) => (
-                end,
-                if rest[end] == 0 {
-                    "the NUL that ends its block"
-                } else {
-                    "the next `^`"
-                },
-            ),
+            Ok(end) if rest[end] == b'$' => return Ok(Some(StreamPiece::Word(end + 1))),
+            Ok(end) if rest[end] == 0 => (end, "the NUL that ends its block"),
+            Ok(end) => (end, "the next `^`"),
             Err(end) if is_all => (end, "the end of the stream"),
             Err(searched) => {
                 self.searched = searched;
                 return Ok(None);
             }
         };
-        Err(Fault::new(
-            0..end,
-            &format!("this lexical unit has no `$` before {before}"),
-            CUT_SHORT,
-        ))
+        let cause = format!("this lexical unit has no `$` before {before}");
+        Err(Flaw::new(0..end, &cause, CUT_SHORT))
     }
 
     fn superblank(
@@ -88,39 +80,39 @@ impl Scanner {
         rest: &[u8],
         from: usize,
         is_all: bool,
-    ) -> Result<Option<Piece>, Fault> {
+    ) -> Result<Option<StreamPiece>, Flaw> {
         let was_inside = std::mem::take(&mut self.is_in_superblank);
         match find(rest, from, |byte| matches!(byte, b']' | 0)) {
-            Ok(end) if rest[end] == b']' => Ok(Some(Piece::Text(end + 1))),
+            Ok(end) if rest[end] == b']' => Ok(Some(StreamPiece::Text(end + 1))),
             Err(searched) if !is_all => {
                 let is_long = searched > LONG_TEXT;
                 self.is_in_superblank = was_inside || is_long;
                 self.searched = if is_long { 0 } else { searched };
-                Ok(is_long.then_some(Piece::Text(searched)))
+                Ok(is_long.then_some(StreamPiece::Text(searched)))
             }
-            Ok(end) | Err(end) if was_inside => Err(Fault::new(
-                end..end,
-                "a long superblank still has no `]` here",
-                CUT_SHORT,
-            )),
-            _ => Err(Fault::new(0..1, "this superblank has no `]`", CUT_SHORT)),
+            Ok(end) | Err(end) if was_inside => {
+                let cause = "a long superblank still has no `]` here";
+                Err(Flaw::new(end..end, cause, CUT_SHORT))
+            }
+            _ => Err(Flaw::new(0..1, "this superblank has no `]`", CUT_SHORT)),
         }
     }
 }
 
 /// Where the first unit that has an analysis or a tag ends.
 pub(super) fn first_word(bytes: &[u8]) -> Option<usize> {
-    let (mut scanner, mut at) = (Scanner::default(), 0);
+    let mut cutter = ApertiumCutter::default();
+    let mut at = 0;
     loop {
-        match scanner.next(&bytes[at..], false) {
-            Ok(Some(Piece::Word(length))) if is_analysed(&bytes[at..at + length]) => {
+        match cutter.next(&bytes[at..], false) {
+            Ok(Some(StreamPiece::Word(length))) if is_analysed(&bytes[at..at + length]) => {
                 return Some(at + length);
             }
-            Ok(Some(Piece::Text(length) | Piece::Word(length) | Piece::Flush(length))) => {
-                at += length
-            }
+            Ok(Some(
+                StreamPiece::Text(length) | StreamPiece::Word(length) | StreamPiece::Flush(length),
+            )) => at += length,
             Ok(_) => return None,
-            Err(fault) => at += fault.range.end.max(1),
+            Err(flaw) => at += flaw.range.end.max(1),
         }
     }
 }
@@ -130,10 +122,12 @@ fn is_analysed(unit: &[u8]) -> bool {
 }
 
 /// Reads one unit, from its `^` to its `$`.
-pub(super) fn read(bytes: &[u8]) -> Result<Unit<'_>, Fault> {
-    let (inner, speller) = (&bytes[..bytes.len() - 1], Speller::new(bytes, true));
+pub(super) fn read(bytes: &[u8]) -> Result<Unit<'_>, Flaw> {
+    let inner = &bytes[..bytes.len() - 1];
+    let speller = Speller::new(bytes, true);
     let field_end = |from| find(inner, from, |byte| byte == b'/').unwrap_or(inner.len());
-    let (mut unit, mut slash) = (Unit::default(), field_end(1));
+    let mut unit = Unit::default();
+    let mut slash = field_end(1);
     let (first, tags_end) = field(&inner[..slash], 1, speller)?;
     unit.form = first.parts[0].lemma.clone();
     // A tagger leaves no surface form, and the one field is the analysis.
@@ -151,7 +145,8 @@ pub(super) fn read(bytes: &[u8]) -> Result<Unit<'_>, Fault> {
     Ok(unit)
 }
 
-/// Traced output keeps removed analyses behind `¬`. The sign's own analysis has nothing between it and its tags.
+/// Traced output keeps removed analyses behind `¬`. The sign's own analysis has nothing between it
+/// and its tags.
 fn is_live(field: &[u8]) -> bool {
     match field {
         [0xC2, 0xAC, next, ..] | [0xAC, next, ..] => *next == b'<',
@@ -164,30 +159,29 @@ fn field<'a>(
     bytes: &[u8],
     mut at: usize,
     speller: Speller<'a>,
-) -> Result<(Analysis<'a>, usize), Fault> {
+) -> Result<(UnitAnalysis<'a>, usize), Flaw> {
     let until = |from, stop: u8| {
         find(bytes, from, |byte| byte == b'<' || byte == stop).unwrap_or(bytes.len())
     };
-    let (mut analysis, mut tags_end) = (Analysis::default(), bytes.len());
+    let mut analysis = UnitAnalysis::default();
+    let mut tags_end = bytes.len();
     while at <= bytes.len() {
         // Up to the first tag everything is lemma, as in `C++<np>`.
         let lemma = at..until(at, b'<');
         at = lemma.end;
-        let mut part = Part::new(speller.spell(lemma));
+        let mut part = JoinedWord::new(speller.spell(lemma));
         loop {
             match bytes.get(at) {
                 None | Some(b'+') => break,
                 Some(b'<') => {
                     let end = until(at + 1, b'>');
                     if bytes.get(end) != Some(&b'>') {
-                        return Err(Fault::new(
-                            at..end,
-                            "this tag has no `>`",
-                            "in a form or a lemma, write `\\<`",
-                        ));
+                        let hint = "in a form or a lemma, write `\\<`";
+                        return Err(Flaw::new(at..end, "this tag has no `>`", hint));
                     }
                     part.tags.push(speller.spell(at + 1..end));
-                    (at, tags_end) = (end + 1, end + 1);
+                    at = end + 1;
+                    tags_end = at;
                 }
                 Some(_) => {
                     let tail = at..until(at, b'+');

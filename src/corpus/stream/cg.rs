@@ -1,16 +1,17 @@
-//! The VISL CG-3 stream: a line `"<form>"` opens a cohort, and each indented `"lemma" tag tag` is a reading of it.
+//! The VISL CG-3 stream: a line `"<form>"` opens a cohort, and each indented `"lemma" tag tag` is a
+//! reading of it.
 //!
-//! A line indented further than its reading is a sub-reading. Any other line is text, and leaves the cohort open.
+//! A line indented further than its reading is a sub-reading. Any other line is text, and leaves
+//! the cohort open.
 
 use std::ops::Range;
 
-use super::input::Speller;
-use super::piece::{Analysis, Fault, LONG_TEXT, Part, Piece, Span, Unit};
-
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+use super::pieces::{Flaw, LONG_TEXT, StreamPiece};
+use super::unit::{JoinedWord, Removable, Speller, Unit, UnitAnalysis};
+use crate::base::decode::mark_length;
 
 /// What a line is. Ranges are within the line.
-enum Line {
+enum LineKind {
     Cohort {
         form: Range<usize>,
     },
@@ -24,12 +25,13 @@ enum Line {
     Text,
 }
 
-impl Line {
+impl LineKind {
     fn of(line: &[u8]) -> Self {
         let indent = spaces(line);
         let ends_token = |at: usize| at + 1 == line.len() || spaces(&line[at + 1..]) > 0;
         let quotes =
             |from| (from..line.len()).filter(move |&at| line[at] == b'"' && ends_token(at));
+        let is_about_variables = || line.windows(4).any(|four| four == b"VAR:");
         match &line[indent..] {
             [b'"', b'<', ..] if indent == 0 => match quotes(3).find(|&at| line[at - 1] == b'>') {
                 Some(quote) => Self::Cohort { form: 2..quote - 1 },
@@ -50,11 +52,7 @@ impl Line {
                     _ => Self::Text,
                 }
             }
-            _ if line.starts_with(b"<STREAMCMD:")
-                && !line.windows(4).any(|four| four == b"VAR:") =>
-            {
-                Self::Command
-            }
+            _ if line.starts_with(b"<STREAMCMD:") && !is_about_variables() => Self::Command,
             _ => Self::Text,
         }
     }
@@ -92,10 +90,8 @@ fn lines(bytes: &[u8]) -> impl Iterator<Item = Range<usize>> {
 /// Where the first cohort's line, or the first command, ends.
 pub(super) fn first_word(bytes: &[u8], is_all: bool) -> Option<usize> {
     let is_evidence = |line: &[u8]| {
-        matches!(
-            Line::of(line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)),
-            Line::Cohort { .. } | Line::Command
-        )
+        let kind = LineKind::of(&line[mark_length(line)..]);
+        matches!(kind, LineKind::Cohort { .. } | LineKind::Command)
     };
     let is_whole = |line: &Range<usize>| line_end(bytes, line.start, is_all).is_some();
     lines(bytes)
@@ -106,7 +102,7 @@ pub(super) fn first_word(bytes: &[u8], is_all: bool) -> Option<usize> {
 
 /// Cuts a stream into pieces. A cohort's piece ends with its last reading.
 #[derive(Default)]
-pub(super) struct Scanner {
+pub(super) struct CgCutter {
     /// The length of the open cohort so far, or 0.
     cohort: usize,
     /// The start of the first line that has not been looked at.
@@ -119,9 +115,9 @@ pub(super) struct Scanner {
     has_exited: bool,
 }
 
-impl Scanner {
+impl CgCutter {
     /// The piece that `rest` starts with, or `None` if more bytes are needed to tell.
-    pub(super) fn next(&mut self, rest: &[u8], is_all: bool) -> Result<Option<Piece>, Fault> {
+    pub(super) fn next(&mut self, rest: &[u8], is_all: bool) -> Result<Option<StreamPiece>, Flaw> {
         let piece = self.scan(rest, is_all)?;
         if piece.is_some() {
             (self.cohort, self.cursor, self.searched) = (0, 0, 0);
@@ -129,40 +125,43 @@ impl Scanner {
         Ok(piece)
     }
 
-    fn scan(&mut self, rest: &[u8], is_all: bool) -> Result<Option<Piece>, Fault> {
-        if rest.starts_with(BYTE_ORDER_MARK) {
-            return Ok(Some(Piece::Text(BYTE_ORDER_MARK.len())));
+    fn scan(&mut self, rest: &[u8], is_all: bool) -> Result<Option<StreamPiece>, Flaw> {
+        if let mark @ 1.. = mark_length(rest) {
+            return Ok(Some(StreamPiece::Text(mark)));
         }
         loop {
             let Some(end) = line_end(rest, self.searched.max(self.cursor), is_all) else {
                 return Ok(self.wait(rest));
             };
             let line = &rest[self.cursor..end];
-            let kind = if std::mem::take(&mut self.is_in_line) {
-                Line::Text
+            let kind = if self.is_in_line {
+                LineKind::Text
             } else {
-                Line::of(line)
+                LineKind::of(line)
             };
+            self.is_in_line = false;
             let is_live = !self.is_ignoring && !self.has_exited;
             match kind {
-                Line::Cohort { .. } if self.cohort == 0 && is_live => self.cohort = end,
-                Line::Reading { .. } if self.cohort > 0 => self.cohort = end,
-                Line::Text
+                LineKind::Cohort { .. } if self.cohort == 0 && is_live => self.cohort = end,
+                LineKind::Reading { .. } if self.cohort > 0 => self.cohort = end,
+                LineKind::Text
                     if self.cohort > 0 && !line.is_empty() && end - self.cohort <= LONG_TEXT => {}
-                _ if self.cohort > 0 => return Ok(Some(Piece::Word(self.cohort))),
-                _ if line.is_empty() => return Ok((!rest.is_empty()).then_some(Piece::Flush(1))),
-                Line::Command => return Ok(Some(self.obey(line))),
-                Line::Unclosed if is_live => {
+                _ if self.cohort > 0 => return Ok(Some(StreamPiece::Word(self.cohort))),
+                _ if line.is_empty() => {
+                    return Ok((!rest.is_empty()).then_some(StreamPiece::Flush(1)));
+                }
+                LineKind::Command => return Ok(Some(self.obey(line))),
+                LineKind::Unclosed if is_live => {
                     return unclosed(line, is_all && end == rest.len()).map(Some);
                 }
-                _ => return Ok(Some(Piece::Text(end))),
+                _ => return Ok(Some(StreamPiece::Text(end))),
             }
             self.cursor = end;
         }
     }
 
     /// The line at the cursor is unfinished. Long text need not be held until it ends.
-    fn wait(&mut self, rest: &[u8]) -> Option<Piece> {
+    fn wait(&mut self, rest: &[u8]) -> Option<StreamPiece> {
         self.searched = rest.len().saturating_sub(1);
         let is_text =
             self.is_in_line || !matches!(rest.get(self.cursor), Some(b'"' | b' ' | b'\t' | 0xC2));
@@ -171,57 +170,57 @@ impl Scanner {
         }
         self.is_in_line = self.cohort == 0 && !rest.ends_with(b"\r");
         Some(if self.cohort > 0 {
-            Piece::Word(self.cohort)
+            StreamPiece::Word(self.cohort)
         } else {
-            Piece::Text(rest.len())
+            StreamPiece::Text(rest.len())
         })
     }
 
-    fn obey(&mut self, line: &[u8]) -> Piece {
+    fn obey(&mut self, line: &[u8]) -> StreamPiece {
         match line.trim_ascii_end() {
             b"<STREAMCMD:IGNORE>" => self.is_ignoring = true,
             b"<STREAMCMD:RESUME>" => self.is_ignoring = false,
             b"<STREAMCMD:EXIT>" => self.has_exited = true,
             b"<STREAMCMD:FLUSH>" => {}
-            _ => return Piece::Text(line.len()),
+            _ => return StreamPiece::Text(line.len()),
         }
-        Piece::Flush(line.len())
+        StreamPiece::Flush(line.len())
     }
 }
 
 /// Such a line is text, as it is to vislcg3, unless the stream stops in the middle of it.
-fn unclosed(line: &[u8], is_last: bool) -> Result<Piece, Fault> {
+fn unclosed(line: &[u8], is_last: bool) -> Result<StreamPiece, Flaw> {
     let (what, close) = if line[0] == b'"' {
         ("cohort", ">\"")
     } else {
         ("reading", "\"")
     };
-    let fault = |cause: String, hint: &str| Fault::new(0..line.len(), &cause, hint);
+    let range = 0..line.len();
     if is_last && !line.ends_with(b"\n") && !line.ends_with(b"\r") {
-        return Err(fault(
-            format!("the stream ends before the `{close}` of this {what}"),
-            "it may be cut short",
-        ));
+        let cause = format!("the stream ends before the `{close}` of this {what}");
+        return Err(Flaw::new(range, &cause, "it may be cut short"));
     }
     let cause =
         format!("this line starts like a {what} but has no `{close}`, so it is taken as text");
-    Ok(Piece::Doubtful(fault(
-        cause,
-        "readings that follow it are left as they are",
-    )))
+    let hint = "readings that follow it are left as they are";
+    Ok(StreamPiece::Doubtful(Flaw::new(range, &cause, hint)))
 }
 
-/// Reads one cohort. With `is_left_to_right` a reading is the first of the words that it joins, and otherwise the last.
+/// Reads one cohort. With `is_left_to_right` a reading is the first of the words that it joins, and
+/// otherwise the last.
 pub(super) fn read(bytes: &[u8], is_left_to_right: bool) -> Unit<'_> {
-    let (mut unit, speller) = (Unit::default(), Speller::new(bytes, false));
+    let mut unit = Unit::default();
+    let speller = Speller::new(bytes, false);
     let mut main_indent = usize::MAX;
     for range in lines(bytes) {
-        let (start, line) = (range.start, &bytes[range.clone()]);
+        let start = range.start;
+        let line = &bytes[range.clone()];
         let spell = |within: Range<usize>| speller.spell(start + within.start..start + within.end);
-        match Line::of(line) {
-            Line::Cohort { form } => unit.form = spell(form),
-            Line::Reading { indent, lemma } => {
-                let (mut at, mut part) = (lemma.end + 1, Part::new(spell(lemma)));
+        match LineKind::of(line) {
+            LineKind::Cohort { form } => unit.form = spell(form),
+            LineKind::Reading { indent, lemma } => {
+                let mut at = lemma.end + 1;
+                let mut part = JoinedWord::new(spell(lemma));
                 at += spaces(&line[at..]);
                 while at < line.len() {
                     let end = (at..line.len())
@@ -230,25 +229,20 @@ pub(super) fn read(bytes: &[u8], is_left_to_right: bool) -> Unit<'_> {
                     part.tags.push(spell(at..end));
                     at = end + spaces(&line[end..]);
                 }
-                match unit.analyses.last_mut().filter(|_| indent > main_indent) {
-                    Some(main) => {
-                        main.parts.push(part);
-                        unit.spans.push(Span {
-                            range,
-                            tags_end: None,
-                            analysis: unit.analyses.len() - 1,
-                        });
-                    }
-                    None => {
-                        main_indent = indent;
-                        unit.push(
-                            Analysis {
-                                parts: [part].into(),
-                            },
-                            range,
-                            start + line.trim_ascii_end().len(),
-                        );
-                    }
+                if indent > main_indent
+                    && let Some(main) = unit.analyses.last_mut()
+                {
+                    main.parts.push(part);
+                    unit.removables.push(Removable {
+                        range,
+                        tags_end: None,
+                        analysis: unit.analyses.len() - 1,
+                    });
+                } else {
+                    main_indent = indent;
+                    let parts = [part].into();
+                    let tags_end = start + line.trim_ascii_end().len();
+                    unit.push(UnitAnalysis { parts }, range, tags_end);
                 }
             }
             _ => {}

@@ -1,24 +1,24 @@
 //! Streams of morphological analyses, in the formats of Apertium and of VISL CG-3.
 //!
-//! `input` holds the bytes, `pieces` cuts them up by the rules in `apertium` or `cg`, `words` shows each word to the
-//! grammar, and `sentences` gathers them.
+//! `input` holds the bytes, `pieces` cuts them up by the rules in `apertium` or `cg`, `unit` says
+//! what a word holds, `words` shows each word to the grammar, and `sentences` gathers them.
 //!
-//! **Invariant.** The pieces are the stream: each byte is in exactly one, and none is rewritten. A word is read into
-//! the same terms from either format, so nothing after this module can tell them apart.
+//! **Invariant.** The pieces are the stream: each byte is in exactly one, and none is rewritten. A
+//! word is read into the same terms from either format, so nothing after this module can tell them
+//! apart.
 
 mod apertium;
 mod cg;
 mod input;
-mod piece;
 mod pieces;
 mod sentences;
+mod unit;
 mod words;
 
-pub(crate) use input::{Encoding, characters};
-pub(crate) use piece::Span;
-pub(crate) use sentences::Stretch;
 pub use sentences::{AnalysedSentence, Sentences};
-pub(crate) use words::Word;
+pub(super) use words::AnalysedWord;
+
+use crate::base::decode::{Encoding, Transcoder, mark_length};
 
 /// The way a stream of analysed words is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,10 +26,11 @@ pub(crate) use words::Word;
 pub enum StreamFormat {
     /// Lexical units, as lt-proc writes them: `^du/de<pr>+le<det><def><m><sg>$`.
     Apertium,
-    /// CG-3 cohorts, where a reading is the last of the words that it joins and its sub-readings come before it.
-    /// This is what cg-conv writes, and what detection assumes.
+    /// CG-3 cohorts, where a reading is the last of the words that it joins and its sub-readings
+    /// come before it. This is what cg-conv writes, and what detection assumes.
     Cg,
-    /// CG-3 cohorts, where a reading is the first of the words that it joins, as from `cg-conv --ltr`.
+    /// CG-3 cohorts, where a reading is the first of the words that it joins, as from
+    /// `cg-conv --ltr`.
     CgLeftToRight,
 }
 
@@ -40,15 +41,14 @@ impl StreamFormat {
     /// use covary::StreamFormat;
     ///
     /// assert_eq!(StreamFormat::detect(b"^la/le<det><def><f><sg>$"), Some(StreamFormat::Apertium));
-    /// assert_eq!(StreamFormat::detect(b"\"<la>\"\n\t\"le\" det def f sg\n"), Some(StreamFormat::Cg));
+    /// let cohort = b"\"<la>\"\n\t\"le\" det def f sg\n";
+    /// assert_eq!(StreamFormat::detect(cohort), Some(StreamFormat::Cg));
     /// assert_eq!(StreamFormat::detect(b"la porte"), None);
     /// ```
     pub fn detect(start: &[u8]) -> Option<Self> {
         let mut window = Vec::new();
-        Encoding::of(start).transcode(
-            &mut start[..start.len().min(piece::LONG_TEXT)].to_vec(),
-            &mut window,
-        );
+        let start = &start[..start.len().min(pieces::LONG_TEXT)];
+        Transcoder::new(Encoding::of_stream(start)).push(start, false, &mut window);
         Self::of_first_word(&window, true).or_else(|| Self::of_fragment(&window))
     }
 
@@ -61,11 +61,7 @@ impl StreamFormat {
 
     /// The format of bytes that hold no whole word, but start like one.
     fn of_fragment(window: &[u8]) -> Option<Self> {
-        match window
-            .strip_prefix("\u{feff}".as_bytes())
-            .unwrap_or(window)
-            .trim_ascii_start()
-        {
+        match window[mark_length(window)..].trim_ascii_start() {
             [b'^', ..] => Some(Self::Apertium),
             [b'"', b'<', ..] => Some(Self::Cg),
             _ => None,

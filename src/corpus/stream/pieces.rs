@@ -1,19 +1,50 @@
 //! Reads a stream piece by piece, finding out its format on the way.
 
 use std::io::Read;
+use std::ops::Range;
 
 use super::input::Input;
-use super::piece::{Fault, LONG_TEXT, Piece};
 use super::{StreamFormat, apertium, cg};
 use crate::base::{Error, Limits, Result};
+
+/// Text longer than this between two words ends the sentence, and is handed on without waiting for
+/// its end.
+pub(super) const LONG_TEXT: usize = 64 << 10;
+
+/// The next piece of a stream, by its length in bytes.
+#[derive(Debug)]
+pub(super) enum StreamPiece {
+    /// Anything that is not a word.
+    Text(usize),
+    /// A lexical unit or a cohort.
+    Word(usize),
+    /// A mark at which everything so far must be answered.
+    Flush(usize),
+    /// Text that was probably meant as a word.
+    Doubtful(Flaw),
+}
+
+/// What is wrong with some bytes of a piece.
+#[derive(Debug)]
+pub(super) struct Flaw {
+    pub range: Range<usize>,
+    pub error: Error,
+}
+
+impl Flaw {
+    pub(super) fn new(range: Range<usize>, cause: &str, hint: &str) -> Self {
+        let error = Error::syntax(cause).with_hint(hint);
+        Self { range, error }
+    }
+}
 
 /// The pieces of a stream. They stay in the window until its owner takes them.
 pub(super) struct Pieces<R> {
     pub input: Input<R>,
     /// `None` while there has only been text.
     pub format: Option<StreamFormat>,
-    apertium: apertium::Scanner,
-    cg: cg::Scanner,
+    apertium: apertium::ApertiumCutter,
+    cg: cg::CgCutter,
     limits: Limits,
 }
 
@@ -29,9 +60,10 @@ impl<R: Read> Pieces<R> {
     }
 
     /// The piece that starts at byte `at` of the window, or `None` at the end of the stream.
-    pub(super) fn next(&mut self, at: usize) -> Result<Option<Piece>> {
+    pub(super) fn next(&mut self, at: usize) -> Result<Option<StreamPiece>> {
         loop {
-            let (rest, is_all) = (&self.input.window()[at..], self.input.has_ended);
+            let rest = &self.input.window()[at..];
+            let is_all = self.input.has_ended;
             let piece = match self.format {
                 Some(StreamFormat::Apertium) => self.apertium.next(rest, is_all),
                 Some(StreamFormat::Cg | StreamFormat::CgLeftToRight) => self.cg.next(rest, is_all),
@@ -43,13 +75,14 @@ impl<R: Read> Pieces<R> {
                     Err(text) => Ok(text),
                 },
             };
-            match piece.map_err(|fault| self.place(fault, at))? {
+            match piece.map_err(|flaw| self.place(flaw, at))? {
                 None if !is_all => {
-                    // A piece that ends soon is only passed over, but one that never ends must not fill the memory.
-                    let checked = self
-                        .limits
-                        .check_file_bytes(rest.len().saturating_sub(2 * LONG_TEXT));
-                    checked.map_err(|error| self.place(Fault { range: 0..1, error }, at))?;
+                    // A piece that ends soon is only passed over, but one that never ends must not
+                    // fill the memory.
+                    let held = rest.len().saturating_sub(2 * LONG_TEXT);
+                    if let Err(error) = self.limits.check_file_bytes(held) {
+                        return Err(self.place(Flaw { range: 0..1, error }, at));
+                    }
                     self.input.widen()?;
                 }
                 piece => return Ok(piece),
@@ -57,14 +90,15 @@ impl<R: Read> Pieces<R> {
         }
     }
 
-    /// The error for a fault in the piece that starts at `at`.
-    pub(super) fn place(&self, Fault { range, error }: Fault, at: usize) -> Error {
+    /// The error for a flaw in the piece that starts at `at`.
+    pub(super) fn place(&self, Flaw { range, error }: Flaw, at: usize) -> Error {
         error.with_place(self.input.place(at + range.start..at + range.end))
     }
 }
 
-/// The format that the first block of `rest` shows. Otherwise its text, or nothing if more may yet come.
-fn detect(rest: &[u8], is_all: bool) -> Result<StreamFormat, Option<Piece>> {
+/// The format that the first block of `rest` shows. Otherwise its text, or nothing if more may yet
+/// come.
+fn detect(rest: &[u8], is_all: bool) -> Result<StreamFormat, Option<StreamPiece>> {
     let start = &rest[..rest.len().min(LONG_TEXT)];
     let block = &start[..memchr::memchr(0, start).unwrap_or(start.len())];
     let is_long = block.len() == LONG_TEXT;
@@ -74,7 +108,7 @@ fn detect(rest: &[u8], is_all: bool) -> Result<StreamFormat, Option<Piece>> {
     }
     match StreamFormat::of_fragment(block) {
         _ if rest.is_empty() || !(is_whole || is_long) => Err(None),
-        _ if block.is_empty() => Err(Some(Piece::Flush(1))),
+        _ if block.is_empty() => Err(Some(StreamPiece::Flush(1))),
         Some(format) => Ok(format),
         // A unit that is cut short, or a superblank that is still going on.
         None if block.contains(&b'^')
@@ -83,20 +117,18 @@ fn detect(rest: &[u8], is_all: bool) -> Result<StreamFormat, Option<Piece>> {
         {
             Ok(StreamFormat::Apertium)
         }
-        None if is_long => {
-            let last = block
-                .iter()
-                .rposition(|&byte| byte == b'\n')
-                .or_else(|| block.iter().rposition(u8::is_ascii));
-            let whole_characters = || {
-                (LONG_TEXT..rest.len())
-                    .find(|&at| rest[at] & 0xC0 != 0x80)
-                    .unwrap_or(rest.len())
-            };
-            Err(Some(Piece::Text(
-                last.map_or_else(whole_characters, |last| last + 1),
-            )))
-        }
-        None => Err(Some(Piece::Text(block.len()))),
+        None if is_long => Err(Some(StreamPiece::Text(long_text_end(rest)))),
+        None => Err(Some(StreamPiece::Text(block.len()))),
+    }
+}
+
+/// Where to cut long text: after a line, or else after ASCII, or else between two characters.
+fn long_text_end(rest: &[u8]) -> usize {
+    let block = &rest[..LONG_TEXT];
+    match memchr::memrchr(b'\n', block).or_else(|| block.iter().rposition(u8::is_ascii)) {
+        Some(last) => last + 1,
+        None => (LONG_TEXT..rest.len())
+            .find(|&at| rest[at] & 0xC0 != 0x80)
+            .unwrap_or(rest.len()),
     }
 }

@@ -1,18 +1,18 @@
 //! Gathers a stream's pieces into sentences.
 //!
-//! **Invariant.** The stretches, in order, are the stream up to its first error. Each holds at most one sentence, and
-//! is handed over as soon as its last piece has been read.
+//! **Invariant.** The stretches, in order, are the stream up to its first error. Each holds at most
+//! one sentence, and is handed over as soon as its last piece has been read.
 
 use std::fmt;
 use std::io::Read;
 use std::sync::Arc;
 
+use super::StreamFormat;
 use super::input::{Input, Position};
-use super::piece::{LONG_TEXT, Piece};
-use super::pieces::Pieces;
-use super::words::{Word, Words, pairs};
-use super::{Encoding, StreamFormat};
-use crate::base::{Error, Limits, Result};
+use super::pieces::{LONG_TEXT, Pieces, StreamPiece};
+use super::words::{AnalysedWord, Words, spend_on_word};
+use crate::base::decode::Encoding;
+use crate::base::{Budget, Error, Result};
 use crate::grammar::Grammar;
 use crate::shared_trees::parser::{Entry, Fusion};
 use crate::solver::Solver;
@@ -21,48 +21,42 @@ use crate::solver::Solver;
 #[derive(Clone)]
 pub struct AnalysedSentence {
     fusion: Arc<Fusion>,
-    limits: Limits,
+    pub(crate) budget: Budget,
     start: Position,
     pub(crate) bytes: Vec<u8>,
     /// Each word, after the offset of its first byte.
-    pub(crate) words: Vec<(usize, Arc<Word>)>,
+    pub(crate) words: Vec<(usize, Arc<AnalysedWord>)>,
 }
 
 impl AnalysedSentence {
     /// The surface forms, with a space between them.
     pub fn text(&self) -> String {
-        self.words
-            .iter()
-            .map(|(_, word)| &*word.form)
-            .collect::<Vec<_>>()
-            .join(" ")
+        let forms: Vec<_> = self.words.iter().map(|(_, word)| &*word.form).collect();
+        forms.join(" ")
     }
 
     /// The line of the stream on which its first word stands, from 1.
     pub fn line(&self) -> usize {
-        self.start
-            .after(&self.bytes[..self.words.first().map_or(0, |word| word.0)])
-            .line
+        let first = self.words.first().map_or(0, |(at, _)| *at);
+        self.start.after(&self.bytes[..first]).line
     }
 
-    /// Parses it with the grammar that read it. A word's analyses are the alternatives of a controlled disjunction,
-    /// so `w3.gender = f` is a fact.
+    /// Parses it with the grammar that read it. A word's analyses are the alternatives of a
+    /// controlled disjunction, so `w3.gender = f` is a fact.
     ///
     /// # Errors
-    /// If the sentence passes one of the [`Limits`].
+    /// If the sentence passes one of the [`Limits`](crate::Limits).
     pub fn parse(&self) -> Result<Solver> {
-        self.fusion.parse_entries(&self.entries()?, &self.limits)
+        self.fusion.parse_entries(&self.entries()?, &self.budget)
     }
 
     /// The words as the parser knows them, if the sentence is within the limits.
     pub(crate) fn entries(&self) -> Result<Vec<&Entry>> {
-        self.limits.check_sentence_words(self.words.len())?;
-        let work = self
-            .words
-            .iter()
-            .map(|(_, word)| pairs(word.alternatives))
-            .fold(0, usize::saturating_add);
-        self.limits.check_chart_items(work)?;
+        self.budget.limits.check_sentence_words(self.words.len())?;
+        let mut meter = self.budget.meter();
+        for (_, word) in &self.words {
+            spend_on_word(&mut meter, word.alternatives)?;
+        }
         self.words
             .iter()
             .map(|(_, word)| word.entry.as_ref().map_err(Error::clone))
@@ -71,11 +65,9 @@ impl AnalysedSentence {
 
     /// Points an error at the first word.
     pub(crate) fn blame(&self, error: Error) -> Error {
-        let first = self
-            .words
-            .first()
-            .map_or(0..0, |(at, word)| *at..at + word.length);
-        error.with_place(self.start.place(&self.bytes, first))
+        let first = self.words.first();
+        let range = first.map_or(0..0, |(at, word)| *at..at + word.length);
+        error.with_place(self.start.place(&self.bytes, range))
     }
 }
 
@@ -98,11 +90,12 @@ pub(crate) struct Stretch {
 
 /// The sentences of a stream, read one at a time and in bounded memory.
 ///
-/// A CG-3 line that lacks its closing quote gives an error, and the rest follows. Any other error is the last item.
+/// A CG-3 line that lacks its closing quote gives an error, and the rest follows. Any other error
+/// is the last item.
 pub struct Sentences<R> {
     pieces: Pieces<R>,
     words: Words,
-    limits: Limits,
+    budget: Budget,
     /// Whether the words up to the next delimiter belong to a sentence that is already too long.
     is_overrunning: bool,
     /// Held back until what came before it has been handed over.
@@ -113,10 +106,12 @@ pub struct Sentences<R> {
 }
 
 impl Grammar {
-    /// Reads an Apertium or CG-3 stream sentence by sentence. Without a `format`, its first word tells which it is.
+    /// Reads an Apertium or CG-3 stream sentence by sentence. Without a `format`, its first word
+    /// tells which it is.
     ///
     /// ```
-    /// let stream = "^la/le<det><def><f><sg>/le<prn><pro><p3><f><sg>$ ^tour/tour<n><m><sg>/tour<n><f><sg>$";
+    /// let stream = "^la/le<det><def><f><sg>/le<prn><pro><p3><f><sg>$ \
+    ///               ^tour/tour<n><m><sg>/tour<n><f><sg>$";
     /// for sentence in covary::Grammar::load("french")?.read_stream(stream.as_bytes(), None)? {
     ///     let mut solver = sentence?.parse()?;
     ///     solver.tell("w0 -> w1")?;
@@ -132,13 +127,7 @@ impl Grammar {
         input: R,
         format: Option<StreamFormat>,
     ) -> Result<Sentences<R>> {
-        Ok(Sentences::new(
-            self.fusion()?,
-            self.limits(),
-            input,
-            format,
-            false,
-        ))
+        Sentences::new(self, input, format, false)
     }
 
     pub(crate) fn fusion(&self) -> Result<Arc<Fusion>> {
@@ -152,22 +141,20 @@ impl Grammar {
 
 impl<R: Read> Sentences<R> {
     pub(crate) fn new(
-        fusion: Arc<Fusion>,
-        limits: Limits,
+        grammar: &Grammar,
         input: R,
         format: Option<StreamFormat>,
         expects_nul: bool,
-    ) -> Self {
-        let pieces = Pieces::new(Input::new(input, expects_nul), format, limits);
-        Self {
-            pieces,
-            words: Words::new(fusion, limits),
-            limits,
+    ) -> Result<Self> {
+        Ok(Self {
+            pieces: Pieces::new(Input::new(input, expects_nul), format, grammar.limits()),
+            words: Words::new(grammar.fusion()?, grammar.limits()),
+            budget: grammar.budget().clone(),
             is_overrunning: false,
             error: None,
             is_over: false,
             broken_line: None,
-        }
+        })
     }
 
     pub(crate) fn encoding(&self) -> Encoding {
@@ -182,11 +169,10 @@ impl<R: Read> Sentences<R> {
         if self.is_over {
             return self.error.take().map_or(Ok(None), Err);
         }
-        let (fusion, start) = (Arc::clone(&self.words.fusion), self.pieces.input.position);
         let sentence = AnalysedSentence {
-            fusion,
-            limits: self.limits,
-            start,
+            fusion: Arc::clone(&self.words.fusion),
+            budget: self.budget.clone(),
+            start: self.pieces.input.position,
             bytes: Vec::new(),
             words: Vec::new(),
         };
@@ -197,7 +183,8 @@ impl<R: Read> Sentences<R> {
         };
         let mut length = 0;
         if let Err(error) = self.gather(&mut stretch, &mut length) {
-            (self.error, self.is_over) = (Some(error), true);
+            self.error = Some(error);
+            self.is_over = true;
         }
         stretch.sentence.bytes = self.pieces.input.take(length);
         Ok(Some(stretch))
@@ -206,36 +193,37 @@ impl<R: Read> Sentences<R> {
     /// Adds pieces to the stretch, and their bytes to `length`, until it is complete.
     fn gather(&mut self, stretch: &mut Stretch, length: &mut usize) -> Result<()> {
         let words = &mut stretch.sentence.words;
+        let most_words = self.budget.limits.sentence_words;
         let mut last_word_end = 0;
-        while *length - last_word_end <= LONG_TEXT && words.len() <= self.limits.sentence_words {
+        while *length - last_word_end <= LONG_TEXT && words.len() <= most_words {
             let at = *length;
             match (self.pieces.next(at)?, self.pieces.format) {
-                (Some(Piece::Word(bytes)), Some(format)) => {
-                    let word = self
-                        .words
-                        .read(&self.pieces.input.window()[at..at + bytes], format);
-                    let word = word.map_err(|fault| self.pieces.place(fault, at))?;
+                (Some(StreamPiece::Word(bytes)), Some(format)) => {
+                    let written = &self.pieces.input.window()[at..at + bytes];
+                    let word = self.words.read(written, format);
+                    let word = word.map_err(|flaw| self.pieces.place(flaw, at))?;
                     let is_last = word.ends_sentence;
                     *length += bytes;
                     if !self.is_overrunning {
                         last_word_end = *length;
                         words.push((at, word));
                     }
-                    self.is_overrunning = !is_last
-                        && (self.is_overrunning || words.len() > self.limits.sentence_words);
+                    self.is_overrunning =
+                        !is_last && (self.is_overrunning || words.len() > most_words);
                     if is_last {
                         break;
                     }
                 }
-                (Some(Piece::Text(bytes) | Piece::Word(bytes)), _) => *length += bytes,
-                (Some(Piece::Flush(bytes)), _) => {
+                (Some(StreamPiece::Text(bytes) | StreamPiece::Word(bytes)), _) => *length += bytes,
+                (Some(StreamPiece::Flush(bytes)), _) => {
                     *length += bytes;
-                    (stretch.must_flush, self.is_overrunning) = (true, false);
+                    stretch.must_flush = true;
+                    self.is_overrunning = false;
                     break;
                 }
-                (Some(Piece::Doubtful(fault)), _) => {
-                    *length += fault.range.end;
-                    stretch.warning = Some(self.pieces.place(fault, at));
+                (Some(StreamPiece::Doubtful(flaw)), _) => {
+                    *length += flaw.range.end;
+                    stretch.warning = Some(self.pieces.place(flaw, at));
                     break;
                 }
                 (None, _) => {
@@ -256,15 +244,13 @@ impl<R: Read> Iterator for Sentences<R> {
             if let Some(broken_line) = self.broken_line.take() {
                 return Some(Err(broken_line));
             }
-            let Stretch {
-                sentence, warning, ..
-            } = match self.next_stretch().transpose()? {
+            let stretch = match self.next_stretch().transpose()? {
                 Ok(stretch) => stretch,
                 Err(error) => return Some(Err(error)),
             };
-            self.broken_line = warning;
-            if !sentence.words.is_empty() {
-                return Some(Ok(sentence));
+            self.broken_line = stretch.warning;
+            if !stretch.sentence.words.is_empty() {
+                return Some(Ok(stretch.sentence));
             }
         }
     }

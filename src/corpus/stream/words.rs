@@ -1,15 +1,17 @@
 //! Shows each distinct word of a stream to the grammar once.
 //!
-//! **Invariant.** An entry depends only on the word's bytes, so forgetting entries changes no answer.
+//! **Invariant.** An entry depends only on the word's bytes, so forgetting entries changes no
+//! answer.
 
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::piece::{Analysis, Fault, Span, Unit};
+use super::pieces::Flaw;
+use super::unit::{Removable, Unit, UnitAnalysis};
 use super::{StreamFormat, apertium, cg};
-use crate::base::{Limits, Result};
+use crate::base::{Budget, Limits, Meter, Result, Work};
 use crate::shared_trees::parser::{self, Fusion};
 
 /// When the words that are remembered take about this much memory, all are forgotten.
@@ -18,27 +20,29 @@ const REMEMBERED_BYTES: usize = 8 << 20;
 type Numbers = SmallVec<[u32; 4]>;
 
 /// A word of a stream, ready to be parsed and to be written back.
-pub(crate) struct Word {
+pub(crate) struct AnalysedWord {
     pub form: Box<str>,
     /// In bytes of the stream.
     pub length: usize,
-    pub spans: Vec<Span>,
+    pub removables: Vec<Removable>,
     /// For each analysis, which of the alternatives it is.
-    pub analyses: Numbers,
+    pub alternative_of: Numbers,
     /// Analyses with the same lemmas and tags are one alternative, since cg-conv merges them.
     pub alternatives: usize,
     /// A word that the analyser lacks has no alternative of its own: the grammar guesses.
     pub is_unknown: bool,
     pub ends_sentence: bool,
-    /// An error if the word passes a limit, which is the fault of its sentence and not of the stream.
+    /// An error if the word passes a limit, which is the fault of its sentence and not of the
+    /// stream.
     pub entry: Result<parser::Entry>,
 }
 
 pub(super) struct Words {
     pub fusion: Arc<Fusion>,
-    limits: Limits,
+    /// It cannot be interrupted, or the interruption would be remembered with the word.
+    budget: Budget,
     cache: parser::Cache,
-    known: HashMap<Box<[u8]>, Arc<Word>>,
+    known: HashMap<Box<[u8]>, Arc<AnalysedWord>>,
     bytes: usize,
 }
 
@@ -46,14 +50,18 @@ impl Words {
     pub(super) fn new(fusion: Arc<Fusion>, limits: Limits) -> Self {
         Self {
             fusion,
-            limits,
+            budget: Budget::new(limits),
             cache: parser::Cache::default(),
             known: HashMap::new(),
             bytes: 0,
         }
     }
 
-    pub(super) fn read(&mut self, bytes: &[u8], format: StreamFormat) -> Result<Arc<Word>, Fault> {
+    pub(super) fn read(
+        &mut self,
+        bytes: &[u8],
+        format: StreamFormat,
+    ) -> Result<Arc<AnalysedWord>, Flaw> {
         if let Some(word) = self.known.get(bytes) {
             return Ok(Arc::clone(word));
         }
@@ -72,9 +80,9 @@ impl Words {
         Ok(word)
     }
 
-    fn word(&mut self, unit: Unit<'_>, length: usize) -> Word {
+    fn word(&mut self, unit: Unit<'_>, length: usize) -> AnalysedWord {
         let numbers = number_alike(&unit.analyses);
-        let is_unknown = unit.analyses.iter().all(Analysis::is_unknown);
+        let is_unknown = unit.analyses.iter().all(UnitAnalysis::is_unknown);
         let mut alternatives: SmallVec<[Vec<parser::Part<'_>>; 8]> = SmallVec::new();
         for (analysis, &number) in unit.analyses.iter().zip(&numbers) {
             if number as usize == alternatives.len() {
@@ -86,42 +94,49 @@ impl Words {
                 alternatives.push(parts.collect());
             }
         }
-        let within_limits = self
-            .limits
-            .check_file_bytes(length)
-            .and(self.limits.check_chart_items(pairs(alternatives.len())));
         let given = if is_unknown { &[] } else { &alternatives[..] };
-        let entry =
-            within_limits.and_then(|()| self.fusion.entry(&mut self.cache, &unit.form, given));
-        Word {
+        let entry = match self.admit(length, alternatives.len()) {
+            Ok(()) => self.fusion.entry(&mut self.cache, &unit.form, given),
+            Err(error) => Err(error),
+        };
+        AnalysedWord {
             form: unit.form.as_ref().into(),
             length,
             alternatives: alternatives.len(),
             is_unknown,
             ends_sentence: unit.ends_sentence(),
             entry,
-            spans: unit.spans,
-            analyses: numbers,
+            removables: unit.removables,
+            alternative_of: numbers,
         }
+    }
+
+    fn admit(&self, length: usize, alternatives: usize) -> Result<()> {
+        self.budget.limits.check_file_bytes(length)?;
+        spend_on_word(&mut self.budget.meter(), alternatives)
     }
 }
 
-/// The work on a word grows with the pairs of its alternatives and a neighbour's, who may have as many.
-pub(super) fn pairs(alternatives: usize) -> usize {
-    alternatives.saturating_mul(alternatives)
+/// The work on a word grows with the pairs of its alternatives and a neighbour's, who may have as
+/// many.
+pub(super) fn spend_on_word(meter: &mut Meter, alternatives: usize) -> Result<()> {
+    Ok(meter.spend(Work::Item, alternatives.saturating_mul(alternatives))?)
 }
 
-/// Numbers the analyses from 0, repeating the number of an earlier one that differs at most in the order of its tags.
-fn number_alike(analyses: &[Analysis<'_>]) -> Numbers {
-    let mut fingerprints: SmallVec<[u64; 8]> = analyses.iter().map(Analysis::fingerprint).collect();
+/// Numbers the analyses from 0, repeating the number of an earlier one that differs at most in the
+/// order of its tags.
+fn number_alike(analyses: &[UnitAnalysis<'_>]) -> Numbers {
+    let mut fingerprints: SmallVec<[u64; 8]> =
+        analyses.iter().map(UnitAnalysis::fingerprint).collect();
     fingerprints.sort_unstable();
     if fingerprints.windows(2).all(|pair| pair[0] != pair[1]) {
         return (0..analyses.len() as u32).collect();
     }
-    let mut numbers = HashMap::with_capacity(analyses.len());
-    let number = |analysis| {
-        let next = numbers.len() as u32;
-        *numbers.entry(Analysis::identity(analysis)).or_insert(next)
-    };
-    analyses.iter().map(number).collect()
+    let mut known = HashMap::with_capacity(analyses.len());
+    let mut numbers = Numbers::new();
+    for analysis in analyses {
+        let next = known.len() as u32;
+        numbers.push(*known.entry(analysis.identity()).or_insert(next));
+    }
+    numbers
 }

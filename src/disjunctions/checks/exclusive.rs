@@ -1,7 +1,7 @@
 //! Alternatives that are not exclusive: one structure meets both, and so counts as two readings.
 //!
-//! Most pairs clash on their face. For the rest, the solver is told that one holds and that what the other says is
-//! true as well; they overlap if it accepts.
+//! Most pairs clash on their face. For the rest, the solver is told that one holds and that what
+//! the other says is true as well; they overlap if it accepts.
 
 use std::sync::Arc;
 
@@ -13,57 +13,55 @@ use crate::disjunctions::notation::{Claim, Statement, Term, Test, Text};
 use crate::disjunctions::structure::Matrix;
 use crate::disjunctions::structure::compile::Licence;
 use crate::disjunctions::structure::residue::Ranks;
-use crate::disjunctions::structure::source::Source;
+use crate::disjunctions::structure::source::{Source, StatementIndex};
 use crate::solver::Solver;
 
 /// For one name, this many pairs are compared, and this many are put to the solver.
-const MOST: (usize, usize) = (1_000_000, 1_000);
+const MOST_COMPARED: usize = 1_000_000;
+const MOST_TOLD: usize = 1_000;
 
 pub(super) fn overlaps(source: &Source, ranks: &Ranks<'_>, mut solver: Solver) -> Vec<Error> {
-    let mut lines: HashMap<Text, Vec<usize>> = HashMap::new();
-    for (index, statement) in source
-        .statements()
-        .enumerate()
-        .filter(|(_, line)| matches!(**line, Statement::Unify(..)))
-    {
-        statement.visit(&mut |term| {
-            if let Term::Choice(choice) = term {
+    let mut lines: HashMap<Text, Vec<StatementIndex>> = HashMap::new();
+    for index in source.indices() {
+        if let statement @ Statement::Unify(..) = &*source.statement(index) {
+            for choice in statement.choices() {
                 let lines = lines.entry(choice.name.clone()).or_default();
-                lines.extend((lines.last() != Some(&index)).then_some(index));
+                if lines.last() != Some(&index) {
+                    lines.push(index);
+                }
             }
-        });
+        }
     }
     let mut warnings = Vec::new();
     for (name, usage) in source.names.iter() {
-        let statements: Vec<_> = lines
-            .get(name)
-            .into_iter()
-            .flatten()
-            .map(|&index| source.statement(index).into_owned())
+        let read = |index| source.statement(index).into_owned();
+        let lines = lines.remove(name).unwrap_or_default();
+        let statements: Vec<_> = lines.into_iter().map(read).collect();
+        let lists: Vec<_> = statements
+            .iter()
+            .flat_map(|statement| statement.choices_named(name))
+            .map(|choice| &choice.alternatives)
             .collect();
-        let mut lists = Vec::new();
-        for statement in &statements {
-            statement.visit(&mut |term| match term {
-                Term::Choice(choice) if choice.name == name => lists.push(&choice.alternatives),
-                _ => {}
-            });
-        }
         let left = ranks.left(name);
         let pairs = (0..left.len())
             .flat_map(|later| (0..later).map(move |earlier| [earlier, later]))
             .map(|pair| pair.map(|at| left[at]));
-        let may_overlap = |[a, b]: &[u32; 2]| {
-            !lists
-                .iter()
-                .any(|list| clash(ranks.matrix, &list[*a as usize - 1], &list[*b as usize - 1]))
+        let may_overlap = |pair: &[u32; 2]| {
+            let [a, b] = pair.map(|rank| rank as usize - 1);
+            let mut lists = lists.iter();
+            !lists.any(|list| clash(ranks.matrix, &list[a], &list[b]))
         };
-        let mut doubtful = pairs.take(MOST.0).filter(may_overlap).take(MOST.1);
-        if let Some(pair) = doubtful.find(|&pair| overlap(&mut solver, &statements, name, pair)) {
-            let [a, b] = pair.map(|rank| spelt_rank(ranks.matrix, name, rank));
-            let error = Error::invalid(format!("alternatives {a} and {b} of `{name}` are not exclusive")).with_hint(
-                "one structure can meet both, and then counts as two readings; add a feature that tells them apart",
-            );
-            warnings.push(at_name(source, name, usage.index as usize, error));
+        let doubtful = pairs.take(MOST_COMPARED).filter(may_overlap);
+        for pair in doubtful.take(MOST_TOLD) {
+            if overlap(&mut solver, &statements, name, pair) {
+                let [a, b] = pair.map(|rank| spelt_rank(ranks.matrix, name, rank));
+                let cause = format!("alternatives {a} and {b} of `{name}` are not exclusive");
+                let hint = "one structure can meet both, and then counts as two readings; \
+                            add a feature that tells them apart";
+                let error = Error::invalid(cause).with_hint(hint);
+                warnings.push(at_name(source, name, usage.index, error));
+                break;
+            }
         }
     }
     warnings
@@ -73,12 +71,9 @@ fn clash(matrix: &Matrix, a: &Term, b: &Term) -> bool {
     let (Term::Arcs(ours), Term::Arcs(theirs)) = (a, b) else {
         return !matrix.head(a).intersects(&matrix.head(b));
     };
-    deep(|| {
-        ours.iter().any(|(step, a)| {
-            theirs
-                .iter()
-                .any(|(same, b)| same == step && clash(matrix, a, b))
-        })
+    ours.iter().any(|(step, a)| {
+        let mut same = theirs.iter().filter(|(other, _)| other == step);
+        same.any(|(_, b)| deep(|| clash(matrix, a, b)))
     })
 }
 
@@ -96,12 +91,14 @@ fn overlap(
     });
     let is_chosen = Statement::Rule(Test::from(Claim::Rank(name.into(), chosen)).into());
     let fact = Arc::new(Source::of(also.chain([is_chosen]), solver.limits()));
+    let budget = solver.budget().clone();
     let told = solver.tell_with("", None, |matrix: &mut Matrix, store| {
-        matrix.tell_expanded(fact, Licence::Any, store)
+        matrix.tell_expanded(fact, Licence::Any, store, &budget)
     });
-    told.is_ok_and(|id| {
-        solver.fact(id).is_some_and(|fact| fact.is_exact()) & solver.retract(id).is_ok()
-    })
+    let Ok(id) = told else { return false };
+    let is_exact = solver.fact(id).is_some_and(|fact| fact.is_exact());
+    let retracted = solver.retract(id);
+    is_exact && retracted.is_ok()
 }
 
 /// The term with the alternative at `rank` in the place of each list of `name`.
@@ -110,27 +107,17 @@ fn resolved(term: &Term, name: &str, rank: u32) -> Term {
         if choice.name == name {
             return renamed(&choice.alternatives[rank as usize - 1]);
         }
-        choice
-            .with(
-                choice.name.clone(),
-                choice
-                    .alternatives
-                    .iter()
-                    .map(|inner| resolved(inner, name, rank))
-                    .collect(),
-            )
-            .into()
+        let resolve = |inner| resolved(inner, name, rank);
+        let alternatives = choice.alternatives.iter().map(resolve).collect();
+        choice.with(choice.name.clone(), alternatives).into()
     })
 }
 
 /// The other alternative belongs to another reading, which makes its own choices.
 fn renamed(term: &Term) -> Term {
     term.map_choices(&mut |choice| {
-        choice
-            .with(
-                format!("~{}~", choice.name).into(),
-                choice.alternatives.iter().map(renamed).collect(),
-            )
-            .into()
+        let name = format!("~{}~", choice.name).into();
+        let alternatives = choice.alternatives.iter().map(renamed).collect();
+        choice.with(name, alternatives).into()
     })
 }

@@ -1,36 +1,36 @@
-//! Paths that exist only because something refers to them. Naming a path creates it, so a slip makes no error.
+//! Paths that exist only because something refers to them. Naming a path creates it, so a slip
+//! makes no error.
 
 use hashbrown::HashSet;
 
 use crate::base::{Error, deep, text};
 use crate::disjunctions::notation::{Path, Statement, Step, Term};
 use crate::disjunctions::structure::Matrix;
-use crate::disjunctions::structure::nodes::{Nodes, ROOT};
+use crate::disjunctions::structure::nodes::{ArcLabel, Nodes, ROOT};
 use crate::disjunctions::structure::source::{Focus, Source};
 use crate::features::Node;
 
 /// Shorter features are too like each other for one to be taken for a slip.
 const SHORTEST: usize = 4;
 
-type Arcs = HashSet<(Node, u32)>;
+type Arcs = HashSet<(Node, ArcLabel)>;
 
 pub(super) fn only_mentioned(source: &Source, matrix: &Matrix) -> Vec<Error> {
     let nodes = &matrix.nodes;
-    let (mut given, mut tested, mut references) = (Arcs::new(), Arcs::new(), Vec::new());
-    for (index, statement) in source.statements().enumerate() {
-        match &*statement {
+    let (mut given, mut tested) = (Arcs::new(), Arcs::new());
+    // Each with its statement, and whether it is an `@path`.
+    let mut references = Vec::new();
+    for index in source.indices() {
+        match &*source.statement(index) {
             Statement::Unify(path, term) => {
                 given.extend(arcs(nodes, path));
-                nodes
-                    .find(path)
-                    .into_iter()
-                    .for_each(|node| spell_out(nodes, node, term, &mut given));
+                if let Some(node) = nodes.find(path) {
+                    spell_out(nodes, node, term, &mut given);
+                }
                 term.visit(|term| {
-                    references.extend(if let Term::Share(path) = term {
-                        Some((index, path.clone(), true))
-                    } else {
-                        None
-                    })
+                    if let Term::Share(path) = term {
+                        references.push((index, path.clone(), true));
+                    }
                 });
             }
             Statement::Rule(rule) => {
@@ -43,62 +43,57 @@ pub(super) fn only_mentioned(source: &Source, matrix: &Matrix) -> Vec<Error> {
         }
     }
     let is_given = |(node, feature)| {
-        matrix
-            .sharing
-            .partners(node)
-            .chain([node])
-            .any(|node| given.contains(&(node, feature)))
+        let mut sharers = matrix.sharing.partners(node).chain([node]);
+        sharers.any(|node| given.contains(&(node, feature)))
     };
     let mut reported = Arcs::new();
-    let warning = |(index, path, is_pointer): (usize, Path, bool)| {
-        let (at, (mother, feature)) = arcs(nodes, &path)
+    let mut warnings = Vec::new();
+    for (index, path, is_pointer) in references {
+        let missing = arcs(nodes, &path)
             .enumerate()
-            .find(|&(_, arc)| !is_given(arc))?;
-        let Step::Feature(wrong) = &path.0[at] else {
-            return None;
+            .find(|&(_, arc)| !is_given(arc));
+        let Some((at, arc @ (mother, _))) = missing else {
+            continue;
         };
-        let is_only_pointed_at = is_pointer && !tested.contains(&(mother, feature));
+        let Some(wrong) = path.0[at].name() else {
+            continue;
+        };
+        let is_only_pointed_at = is_pointer && !tested.contains(&arc);
         let may_be_slip =
             wrong.chars().count() >= SHORTEST && !wrong.ends_with(|c: char| c.is_ascii_digit());
-        if !(is_only_pointed_at || may_be_slip) || !reported.insert((mother, feature)) {
-            return None;
+        if !(is_only_pointed_at || may_be_slip) || reported.contains(&arc) {
+            continue;
         }
+        reported.insert(arc);
         let sisters = nodes
             .arcs(mother)
             .filter(|&(sister, _)| is_given((mother, sister)))
-            .map(|(sister, _)| nodes.step(sister));
-        let right = text::closest(
-            wrong,
-            sisters.filter_map(|step| {
-                if let Step::Feature(name) = step {
-                    Some(name)
-                } else {
-                    None
-                }
-            }),
-        );
+            .filter_map(|(sister, _)| nodes.step(sister).name().cloned());
+        let right = text::closest(wrong, sisters);
         let suggestion = right.filter(|_| wrong.chars().count() > 1).map(|right| {
             let mut mended = path.clone();
             mended.0[at] = Step::Feature(right);
             format!("did you mean `{mended}`?")
         });
-        let error = if is_only_pointed_at {
-            let hint = suggestion
-                .unwrap_or_else(|| format!("if that is meant, add the line `{path} = _`"));
-            Error::unknown(format!("`{path}` is only pointed at")).with_hint(hint)
-        } else {
-            Error::unknown(format!("only rules name `{path}`")).with_hint(suggestion?)
+        let (cause, hint) = match suggestion {
+            _ if is_only_pointed_at => (
+                format!("`{path}` is only pointed at"),
+                suggestion.unwrap_or(format!("if that is meant, add the line `{path} = _`")),
+            ),
+            Some(hint) => (format!("only rules name `{path}`"), hint),
+            None => continue,
         };
-        Some(source.blame(index, Focus::Word(wrong), error))
-    };
-    references.into_iter().filter_map(warning).collect()
+        let error = Error::unknown(cause).with_hint(hint);
+        warnings.push(source.blame(index, Focus::Word(wrong), error));
+    }
+    warnings
 }
 
 /// The arcs along a path.
-fn arcs<'a>(nodes: &'a Nodes, path: &'a Path) -> impl Iterator<Item = (Node, u32)> {
+fn arcs<'a>(nodes: &'a Nodes, path: &'a Path) -> impl Iterator<Item = (Node, ArcLabel)> {
     path.0.iter().scan(ROOT, |node, step| {
         let arc = (*node, nodes.feature(step)?);
-        *node = nodes.graph.get(arc.0, arc.1)?;
+        *node = nodes.daughter(arc.0, arc.1)?;
         Some(arc)
     })
 }
@@ -109,14 +104,15 @@ fn spell_out(nodes: &Nodes, node: Node, term: &Term, given: &mut Arcs) {
         Term::Arcs(arcs) => {
             for (step, value) in arcs {
                 given.extend(nodes.feature(step).map(|feature| (node, feature)));
-                nodes
-                    .get(node, step)
-                    .into_iter()
-                    .for_each(|daughter| spell_out(nodes, daughter, value, given));
+                if let Some(daughter) = nodes.get(node, step) {
+                    spell_out(nodes, daughter, value, given);
+                }
             }
         }
-        _ => term
-            .parts()
-            .for_each(|part| spell_out(nodes, node, part, given)),
+        _ => {
+            for part in term.parts() {
+                spell_out(nodes, node, part, given);
+            }
+        }
     });
 }

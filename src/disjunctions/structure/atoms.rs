@@ -1,6 +1,6 @@
 //! What a node's variable can be: absent, a structure, a list cell, the empty list, or an atom.
 
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
 use crate::disjunctions::notation::{Step, Term, Text};
 use crate::features::Symbols;
@@ -11,18 +11,17 @@ const FIRST_ATOM: u32 = 4;
 
 /// The two values that have arcs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum NodeShape {
     Structure = 1,
     Cell = 2,
 }
 
-impl Shape {
+impl NodeShape {
     /// What a node must be for `step` to lead anywhere.
     pub(super) fn before(step: &Step) -> Self {
-        if matches!(step, Step::Feature(_)) {
-            Self::Structure
-        } else {
-            Self::Cell
+        match step {
+            Step::Feature(_) => Self::Structure,
+            Step::First | Step::Rest => Self::Cell,
         }
     }
 
@@ -51,36 +50,34 @@ pub(super) fn is_atom(value: u32) -> bool {
     value >= FIRST_ATOM
 }
 
-/// The atoms met so far. Residuating functions read and extend the table from inside the store, so it is shared.
-/// That is safe among clones too: it only grows, and a new atom changes no domain.
-#[derive(Clone, Default)]
-pub(crate) struct Atoms(Arc<RwLock<Symbols>>);
+/// Whether a value is an atom or the empty list, and so says all there is of its node.
+pub(super) fn is_leaf(value: u32) -> bool {
+    is_atom(value) || value == NIL
+}
 
-impl Atoms {
+/// The atoms met so far. Residuating functions read and extend the table from inside the store, so
+/// it is shared. That is safe among clones too: it only grows, and a new atom changes no domain.
+#[derive(Clone, Default)]
+pub(crate) struct AtomTable(Arc<RwLock<Symbols>>);
+
+impl AtomTable {
+    #[inline]
+    fn read(&self) -> RwLockReadGuard<'_, Symbols> {
+        self.0.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The value that stands for an atom, which is entered if it is new.
     #[inline]
     pub(super) fn value(&self, text: &str) -> u32 {
-        let known = self
-            .0
-            .read()
-            .unwrap_or_else(PoisonError::into_inner)
-            .get(text);
-        FIRST_ATOM
-            + known.unwrap_or_else(|| {
-                self.0
-                    .write()
-                    .unwrap_or_else(PoisonError::into_inner)
-                    .intern(text)
-            })
+        if let Some(symbol) = self.read().get(text) {
+            return FIRST_ATOM + symbol;
+        }
+        let mut symbols = self.0.write().unwrap_or_else(PoisonError::into_inner);
+        FIRST_ATOM + symbols.intern(text)
     }
 
     pub(crate) fn text(&self, value: u32) -> Option<Text> {
         let symbol = value.checked_sub(FIRST_ATOM)?;
-        Some(
-            self.0
-                .read()
-                .unwrap_or_else(PoisonError::into_inner)
-                .text(symbol)
-                .into(),
-        )
+        Some(self.read().text(symbol).into())
     }
 }

@@ -1,4 +1,5 @@
-//! Statements made in Rust. They are the same trees that the reader makes, and print as the same text.
+//! Statements made in Rust. They are the same trees that the reader makes, and print as the same
+//! text.
 
 use std::fmt;
 
@@ -10,17 +11,16 @@ fn text(text: impl AsRef<str>) -> Text {
 }
 
 fn words(atoms: impl IntoIterator<Item: AsRef<str>>) -> Vec<Term> {
-    atoms
-        .into_iter()
-        .map(|atom| Term::Word(text(atom)))
-        .collect()
+    let word = |atom| Term::Word(text(atom));
+    atoms.into_iter().map(word).collect()
 }
 
 fn terms(values: impl IntoIterator<Item: Into<Value>>) -> Vec<Term> {
     values.into_iter().map(|value| value.into().0).collect()
 }
 
-/// A handle on a node: the features that lead to it. It is good for any description or solver that has the path.
+/// A handle on a node: the features that lead to it. It is good for any description or solver that
+/// has the path.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct FeaturePath(pub(super) Path);
 
@@ -64,7 +64,8 @@ impl FeaturePath {
     }
 }
 
-/// A value to unify a node with. Text converts to an atom or a type, and a [`FeaturePath`] to the very same node.
+/// A value to unify a node with. Text converts to an atom or a type, and a [`FeaturePath`] to the
+/// very same node.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Value(Term);
 
@@ -78,12 +79,9 @@ impl Value {
     pub fn structure(
         features: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Value>)>,
     ) -> Self {
-        Self(Term::Arcs(
-            features
-                .into_iter()
-                .map(|(name, value)| (Step::Feature(text(name)), value.into().0))
-                .collect(),
-        ))
+        let features = features.into_iter();
+        let arcs = features.map(|(name, value)| (Step::Feature(text(name)), value.into().0));
+        Self(Term::Arcs(arcs.collect()))
     }
 
     /// `<v, w>`.
@@ -124,10 +122,9 @@ impl Value {
     /// `v & w`: both values.
     #[must_use]
     pub fn and(self, other: impl Into<Value>) -> Self {
-        let mut parts = if let Term::All(parts) = self.0 {
-            parts
-        } else {
-            vec![self.0]
+        let mut parts = match self.0 {
+            Term::All(parts) => parts,
+            other => vec![other],
         };
         parts.push(other.into().0);
         Self(Term::All(parts))
@@ -158,7 +155,8 @@ impl From<&FeaturePath> for Value {
     }
 }
 
-/// A handle on the name of a disjunction. All the lists that it makes covary: they are at the same rank.
+/// A handle on the name of a disjunction. All the lists that it makes covary: they are at the same
+/// rank.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Choice(Text);
 
@@ -186,15 +184,12 @@ impl Choice {
     }
 
     fn value(&self, alternatives: Vec<Term>, weights: Vec<f64>) -> Value {
-        Value(
-            notation::Choice {
-                name: self.0.clone(),
-                alternatives,
-                weights,
-                at: None,
-            }
-            .into(),
-        )
+        Value(Term::from(notation::Choice {
+            name: self.0.clone(),
+            alternatives,
+            weights,
+            at: None,
+        }))
     }
 
     /// The condition that the alternative at `rank`, from 1, is the one that holds.
@@ -203,7 +198,8 @@ impl Choice {
     }
 }
 
-/// Something that holds or fails in each reading. `!` negates it, and it converts to the [`Statement`] that it holds.
+/// Something that holds or fails in each reading. `!` negates it, and it converts to the
+/// [`Statement`] that it holds.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Condition(Test);
 
@@ -226,17 +222,20 @@ impl std::ops::Not for Condition {
     }
 }
 
-/// One line of a [`Description`](crate::Description), or one fact. Mistakes in it are reported when a solver gets it.
+/// One line of a [`Description`](crate::Description), or one fact. Mistakes in it are reported when
+/// a solver gets it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Statement(pub(super) notation::Statement);
 
 impl Statement {
-    /// `if A and B then C`: a directed selection. Its contrapositive holds, and its converse does not.
+    /// `if A and B then C`: a directed selection. Its contrapositive holds, and its converse does
+    /// not.
     pub fn when(conditions: impl IntoIterator<Item = Condition>, then: Condition) -> Self {
         Self::rule(None, conditions, then)
     }
 
-    /// `prefer 3: if A and B then C`: the readings that obey the selection become `weight` times as heavy.
+    /// `prefer 3: if A and B then C`: the readings that obey the selection become `weight` times as
+    /// heavy.
     pub fn prefer_when(
         weight: f64,
         conditions: impl IntoIterator<Item = Condition>,
@@ -250,13 +249,9 @@ impl Statement {
         conditions: impl IntoIterator<Item = Condition>,
         then: Condition,
     ) -> Self {
-        let conditions = conditions
-            .into_iter()
-            .map(|condition| condition.0)
-            .collect();
         Self(notation::Statement::Rule(Rule {
             weight,
-            conditions,
+            conditions: conditions.into_iter().map(|it| it.0).collect(),
             conclusion: then.0,
         }))
     }
@@ -266,15 +261,14 @@ impl Statement {
         Self(notation::Statement::Type(text(name), words(atoms)))
     }
 
-    /// `entry name { ... }`: a lexical entry, for [`Value::entry`]. Its paths start from the node where it is used.
+    /// `entry name { ... }`: a lexical entry, for [`Value::entry`]. Its paths start from the node
+    /// where it is used.
     pub fn define_entry(
         name: impl AsRef<str>,
         body: impl IntoIterator<Item: Into<Statement>>,
     ) -> Self {
-        Self(notation::Statement::Entry(
-            text(name),
-            body.into_iter().map(|line| line.into().0).collect(),
-        ))
+        let body = body.into_iter().map(|line| line.into().0).collect();
+        Self(notation::Statement::Entry(text(name), body))
     }
 }
 

@@ -1,11 +1,12 @@
 //! The names of disjunctions, as rank variables.
 //!
-//! **Invariant.** After [`Choices::guard`], a name is present exactly when one of its occurrences is. A name that only
+//! **Invariant.** After [`Choices::guard`], a name is present exactly when one of its occurrences
+//! is: an embedded disjunction has a rank only within the alternative around it. A name that only
 //! facts have brought in goes with the last of them.
 
 use hashbrown::HashMap;
 
-use super::names::Use;
+use super::names::NameUse;
 use super::nodes::posting;
 use crate::features::Symbols;
 use crate::store::{FactKey, Lit, Store, Var, WatcherId};
@@ -15,7 +16,7 @@ const NONE: u32 = u32::MAX;
 #[derive(Clone, Default)]
 pub(super) struct Choices {
     names: Symbols,
-    named: Vec<Option<Named>>,
+    named: Vec<Option<NamedRank>>,
     by_var: Vec<u32>,
     /// The names that may be absent.
     embedded: HashMap<u32, Presence>,
@@ -25,7 +26,7 @@ pub(super) struct Choices {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Named {
+pub(super) struct NamedRank {
     pub var: Var,
     pub arity: u32,
     /// The first statement that has it, or 0 if that was a fact.
@@ -43,11 +44,11 @@ struct Presence {
 
 impl Choices {
     #[inline]
-    pub(super) fn get(&self, name: &str) -> Option<Named> {
+    pub(super) fn get(&self, name: &str) -> Option<NamedRank> {
         self.named[self.names.get(name)? as usize]
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = (&str, Named)> {
+    pub(super) fn iter(&self) -> impl Iterator<Item = (&str, NamedRank)> {
         self.names
             .iter()
             .zip(&self.named)
@@ -55,44 +56,36 @@ impl Choices {
     }
 
     pub(super) fn of_var(&self, var: Var) -> Option<&str> {
-        self.by_var
-            .get(var.index())
-            .filter(|&&symbol| symbol != NONE)
-            .map(|&symbol| self.names.text(symbol))
+        let symbol = *self.by_var.get(var.index())?;
+        (symbol != NONE).then(|| self.names.text(symbol))
     }
 
     /// Declares a name that is new. Its source's notes start at `first_note`.
     pub(super) fn declare(
         &mut self,
         name: &str,
-        usage: Use,
+        usage: NameUse,
         first_note: u32,
         store: &mut Store,
     ) -> Var {
-        let (symbol, lease) = (
-            self.names.intern(name),
-            store.origin.fact.map(|_| store.new_fact()),
-        );
+        let symbol = self.names.intern(name);
+        let mut lease = None;
+        if store.origin.fact.is_some() {
+            lease = Some(store.new_fact());
+        }
         let var = if usage.is_outermost && lease.is_none() {
             store.rank(usage.arity)
         } else {
-            self.embedded.insert(
-                symbol,
-                Presence {
-                    lease,
-                    ..Presence::default()
-                },
-            );
+            self.embedded.entry(symbol).or_default().lease = lease;
             store.on_behalf_of(lease, |store| store.optional_rank(usage.arity))
         };
-        let note = if lease.is_some() {
-            0
-        } else {
-            first_note + usage.index
+        let note = match lease {
+            Some(_) => 0,
+            None => first_note + usage.index.0,
         };
         self.named
             .resize(self.named.len().max(symbol as usize + 1), None);
-        self.named[symbol as usize] = Some(Named {
+        self.named[symbol as usize] = Some(NamedRank {
             var,
             arity: usage.arity,
             note,
@@ -106,21 +99,24 @@ impl Choices {
     /// Notes an occurrence of a name within the alternatives `ranks`.
     #[inline]
     pub(super) fn occurs(&mut self, var: Var, ranks: &[(Var, u32)], store: &mut Store) {
-        let (symbol, fact) = (self.by_var[var.index()], store.origin.fact);
+        let symbol = self.by_var[var.index()];
         let Some(presence) = self.embedded.get_mut(&symbol) else {
             return;
         };
-        presence.lease = presence.lease.filter(|_| fact.is_some());
-        // While a conflict is being explained, a fact may be set aside. Its own names then stay, and are free.
-        let switch = fact
-            .filter(|_| presence.lease.is_none())
-            .map(|fact| store.switch(fact));
-        presence.reasons.push((
-            fact,
-            store.all(ranks.iter().map(|&(var, rank)| var.is(rank)).chain(switch)),
-        ));
-        fact.into_iter()
-            .for_each(|fact| self.by_fact.entry(fact).or_default().push(symbol));
+        let fact = store.origin.fact;
+        let mut switch = None;
+        if let Some(fact) = fact {
+            self.by_fact.entry(fact).or_default().push(symbol);
+            // Explaining a conflict may switch a fact off. A leased name then stays, and is free.
+            if presence.lease.is_none() {
+                switch = Some(store.switch(fact));
+            }
+        } else {
+            presence.lease = None;
+        }
+        let within = ranks.iter().map(|&(var, rank)| var.is(rank));
+        let is_there = store.all(within.chain(switch));
+        presence.reasons.push((fact, is_there));
         self.stale.push(symbol);
     }
 
@@ -131,18 +127,19 @@ impl Choices {
         let mut unused = Vec::new();
         for symbol in self.stale.drain(..) {
             let named = &mut self.named[symbol as usize];
-            let (Some(presence), Some(Named { var, .. })) =
+            let (Some(presence), Some(NamedRank { var, .. })) =
                 (self.embedded.get_mut(&symbol), *named)
             else {
                 continue;
             };
-            presence
-                .guard
-                .take()
-                .into_iter()
-                .for_each(|guard| store.withdraw(guard));
-            if let (Some(lease), true) = (presence.lease, presence.reasons.is_empty()) {
-                (*named, self.by_var[var.index()]) = (None, NONE);
+            if let Some(guard) = presence.guard.take() {
+                store.withdraw(guard);
+            }
+            if let Some(lease) = presence.lease
+                && presence.reasons.is_empty()
+            {
+                *named = None;
+                self.by_var[var.index()] = NONE;
                 self.embedded.remove(&symbol);
                 unused.push(lease);
             } else {
@@ -151,7 +148,9 @@ impl Choices {
             }
         }
         // Only now does no guard of ours read these variables.
-        unused.into_iter().for_each(|lease| store.retract(lease));
+        for lease in unused {
+            store.retract(lease);
+        }
     }
 
     pub(super) fn forget(&mut self, fact: FactKey, store: &mut Store) {
@@ -159,10 +158,9 @@ impl Choices {
             return;
         };
         for symbol in &symbols {
-            self.embedded
-                .get_mut(symbol)
-                .into_iter()
-                .for_each(|own| own.reasons.retain(|(by, _)| *by != Some(fact)));
+            if let Some(presence) = self.embedded.get_mut(symbol) {
+                presence.reasons.retain(|(by, _)| *by != Some(fact));
+            }
         }
         self.stale.extend(symbols);
         self.guard(store);

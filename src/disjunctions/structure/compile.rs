@@ -1,74 +1,85 @@
 //! From statements to watchers.
 //!
-//! Whatever an alternative says of a node is posted under the ranks that lead to it. For an outermost disjunction, all
-//! that its alternatives say of one node becomes one covariation: the paper's controlling and controlled functions.
-//! Deeper down, and for rules, it is selections. Sharing outside any alternative is left to the graph where it can be.
+//! Whatever an alternative says of a node is posted under the ranks that lead to it. For an
+//! outermost disjunction, all that its alternatives say of one node becomes one covariation: the
+//! paper's controlling and controlled functions. Deeper down, and for rules, it is selections.
+//! Sharing outside any alternative is left to the graph where it can be.
 
 use super::Matrix;
-use super::atoms::{NIL, Shape, present};
-use super::names::Names;
+use super::atoms::{NIL, NodeShape, present};
+use super::names::NameUses;
 use super::nodes::ROOT;
 use super::sharing::Context;
-use crate::base::{Error, Result, deep};
-use crate::disjunctions::notation::{Choice, Claim, Path, Rule, Statement, Step, Term, Test};
+use crate::base::{Budget, Error, Result, deep};
+use crate::disjunctions::notation::{Choice, Claim, Path, Rule, Statement, Step, Term, Test, Text};
 use crate::features::Node;
-use crate::store::{Lit, Set, Store, Var};
+use crate::store::{Lit, Origin, Set, Store, Var};
 
-/// A column with more ranks than this for each that says something is posted as selections, which take less room.
+/// If fewer than one rank in this many restricts a node, selections take less room than a
+/// covariation.
 const SPARSE: usize = 8;
 
 /// Which missing arcs a statement may create.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Licence {
     None,
-    /// List cells, and features of a node that has none: a fact may bind an open value, but not misspell a feature.
+    /// List cells, and features of a node that has none: a fact may bind an open value, but not
+    /// misspell a feature.
     Bind,
     Any,
 }
 
-pub(crate) struct Compiler<'a> {
+pub(crate) struct MatrixCompiler<'a> {
     matrix: &'a mut Matrix,
-    pub store: &'a mut Store,
+    pub(super) store: &'a mut Store,
+    budget: &'a Budget,
     /// The names of the source at hand, and its first note.
-    names: Option<(&'a Names, u32)>,
+    names: Option<(&'a NameUses, u32)>,
     licence: Licence,
     /// The alternatives around the current term.
     ranks: Vec<(Var, u32)>,
     /// What each rank of the current outermost disjunction allows each node.
-    cells: Vec<(Node, u32, Set)>,
+    cells: Vec<Restriction>,
+}
+
+struct Restriction {
+    node: Node,
+    rank: u32,
+    values: Set,
 }
 
 impl Matrix {
     /// The values that a node with this value may have, whatever lies below it.
     pub(crate) fn head(&self, term: &Term) -> Set {
-        let atoms = |term| {
-            self.lexicon
-                .atoms(term)
-                .iter()
-                .map(|atom| self.atoms.value(atom))
-        };
+        let value = |atom: &Text| self.atoms.value(atom);
+        let atoms = |term| self.lexicon.atoms(term).iter().map(value);
         match term {
             Term::Any | Term::Share(_) | Term::Entry(_) => present(),
             Term::Word(_) | Term::Quoted(_) => atoms(term).collect(),
             Term::Among(members) => members.iter().flat_map(atoms).collect(),
             Term::Except(members) => &present() - &members.iter().flat_map(atoms).collect(),
-            Term::Arcs(arcs) => Shape::of_arcs(arcs).set(),
+            Term::Arcs(arcs) => NodeShape::of_arcs(arcs).set(),
             Term::Nil => Set::one(NIL),
             Term::Choice(_) => deep(|| Set::union(term.parts().map(|part| self.head(part)))),
             Term::All(parts) => deep(|| {
-                parts
-                    .iter()
-                    .fold(present(), |all, part| &all & &self.head(part))
+                let heads = parts.iter().map(|part| self.head(part));
+                heads.fold(present(), |all, head| &all & &head)
             }),
         }
     }
 }
 
-impl<'a> Compiler<'a> {
-    pub(crate) fn new(matrix: &'a mut Matrix, store: &'a mut Store, licence: Licence) -> Self {
+impl<'a> MatrixCompiler<'a> {
+    pub(crate) fn new(
+        matrix: &'a mut Matrix,
+        store: &'a mut Store,
+        budget: &'a Budget,
+        licence: Licence,
+    ) -> Self {
         Self {
             matrix,
             store,
+            budget,
             names: None,
             licence,
             ranks: Vec::new(),
@@ -76,19 +87,17 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    pub(super) fn declaring(self, names: &'a Names, first_note: u32) -> Self {
-        Self {
-            names: Some((names, first_note)),
-            ..self
-        }
+    pub(super) fn declaring(mut self, names: &'a NameUses, first_note: u32) -> Self {
+        self.names = Some((names, first_note));
+        self
     }
 
     pub(super) fn matrix(&self) -> &Matrix {
         self.matrix
     }
 
-    /// Joins in the graph the nodes that `statement` shares outright, if both are `fresh` or newer. This must come
-    /// before any statement is posted, while such nodes have no variables.
+    /// Joins in the graph the nodes that `statement` shares outright, if both are `fresh` or newer.
+    /// This must come before any statement is posted, while such nodes have no variables.
     pub(super) fn join(&mut self, statement: &Statement, fresh: Node) -> Result<()> {
         let Statement::Unify(path, term) = statement else {
             return Ok(());
@@ -101,39 +110,43 @@ impl<'a> Compiler<'a> {
     /// A shared node is called by the path that was named first, which should be the target's.
     fn name_target(&mut self, term: &Term) -> Result<()> {
         if let Term::Share(target) = term {
-            self.reach(target).map(drop)
-        } else {
-            Ok(())
+            self.reach(target)?;
         }
+        Ok(())
     }
 
     fn join_within(&mut self, node: Node, term: &Term, fresh: Node) -> Result<()> {
-        deep(|| match term {
+        match term {
             Term::Share(target) => {
-                let (target, graph) = (self.reach(target)?, &mut self.matrix.nodes.graph);
+                let target = self.reach(target)?;
                 if node.min(target) >= fresh {
                     // Atoms live in the store, so the graph has nothing that could clash.
-                    let joined = graph.unify(node, target);
+                    let joined = self.matrix.nodes.graph.unify(node, target);
                     debug_assert!(joined.is_ok());
                 }
-                Ok(())
             }
-            Term::Arcs(arcs) => arcs.iter().try_for_each(|(step, value)| {
-                self.name_target(value)?;
-                let daughter = self.daughter(node, step)?;
-                self.join_within(daughter, value, fresh)
-            }),
-            Term::All(parts) => parts
-                .iter()
-                .try_for_each(|part| self.join_within(node, part, fresh)),
-            _ => Ok(()),
-        })
+            Term::Arcs(arcs) => {
+                for (step, value) in arcs {
+                    self.name_target(value)?;
+                    let daughter = self.daughter(node, step)?;
+                    deep(|| self.join_within(daughter, value, fresh))?;
+                }
+            }
+            Term::All(parts) => {
+                for part in parts {
+                    deep(|| self.join_within(node, part, fresh))?;
+                }
+            }
+            _ => {}
+        }
+        Ok(())
     }
 
     pub(super) fn post(&mut self, statement: &Statement) -> Result<()> {
         match statement {
             Statement::Unify(path, term) => {
-                self.descend(path).and_then(|node| self.unify(node, term))
+                let node = self.descend(path)?;
+                self.unify(node, term)
             }
             Statement::Rule(rule) => self.rule(rule),
             Statement::Type(..) | Statement::Entry(..) => Ok(()),
@@ -142,82 +155,69 @@ impl<'a> Compiler<'a> {
 
     /// Completes the guards and the sharing. It must follow any posting, even one that failed.
     pub(crate) fn finish<T>(&mut self, outcome: Result<T>) -> Result<T> {
-        let Matrix {
-            nodes,
-            choices,
-            sharing,
-            limits,
-            ..
-        } = &mut *self.matrix;
-        choices.guard(self.store);
-        let closed = sharing.close(nodes, self.store, limits);
-        outcome.and_then(|value| closed.map(|()| value))
+        self.matrix.choices.guard(self.store);
+        let closed = self.close();
+        let value = outcome?;
+        closed.map(|()| value)
+    }
+
+    fn close(&mut self) -> Result<()> {
+        let Matrix { nodes, sharing, .. } = &mut *self.matrix;
+        sharing.close(nodes, self.store, self.budget)
     }
 
     /// Follows an arc, creating it if `licence` allows or sharing has promised it.
     #[inline]
     fn follow(&mut self, node: Node, step: &Step, licence: Licence) -> Result<Option<Node>> {
-        let (
-            Matrix {
-                nodes,
-                sharing,
-                limits,
-                ..
-            },
-            fact,
-        ) = (&mut *self.matrix, self.store.origin.fact);
-        let daughter = match nodes.get(node, step) {
-            Some(daughter) => daughter,
-            None => {
-                let is_bare = || {
-                    Shape::before(step) == Shape::Cell
-                        || nodes.arcs(node).all(|arc| nodes.is_leased(arc.1))
-                };
-                let is_allowed = licence == Licence::Any || (licence == Licence::Bind && is_bare());
-                if !is_allowed
-                    && !nodes
-                        .feature(step)
-                        .is_some_and(|feature| sharing.is_lent(node, feature))
-                {
-                    return Ok(None);
-                }
-                let feature = nodes.intern(step);
-                let daughter = if fact.is_some() {
-                    nodes.add_leased(node, feature, self.store)
-                } else {
-                    nodes.add(node, feature)
-                };
-                nodes.mention(daughter, fact);
-                sharing.grown(node, feature);
-                if !is_allowed {
-                    // The next step may need what the lender has below.
-                    sharing.close(nodes, self.store, limits)?;
-                }
-                return Ok(Some(daughter));
+        let Matrix { nodes, sharing, .. } = &mut *self.matrix;
+        let fact = self.store.origin.fact;
+        if let Some(daughter) = nodes.get(node, step) {
+            let was_leased = nodes.mention(daughter, fact);
+            if was_leased {
+                sharing.wake(daughter, nodes);
             }
+            return Ok(Some(daughter));
+        }
+        let is_bare = || nodes.arcs(node).all(|arc| nodes.is_leased(arc.1));
+        let is_allowed = match licence {
+            Licence::None => false,
+            Licence::Bind => NodeShape::before(step) == NodeShape::Cell || is_bare(),
+            Licence::Any => true,
         };
-        if nodes.mention(daughter, fact) {
-            sharing.wake(daughter, nodes);
+        let is_lent = |feature| sharing.is_lent(node, feature);
+        if !is_allowed && !nodes.feature(step).is_some_and(is_lent) {
+            return Ok(None);
+        }
+        let feature = nodes.intern(step);
+        let daughter = match fact {
+            Some(_) => nodes.add_leased(node, feature, self.store),
+            None => nodes.add(node, feature),
+        };
+        nodes.mention(daughter, fact);
+        sharing.grown(node, feature);
+        if !is_allowed {
+            // The next step may need what the lender has below.
+            self.close()?;
         }
         Ok(Some(daughter))
     }
 
     /// Follows an arc that a value spells out.
     fn daughter(&mut self, node: Node, step: &Step) -> Result<Node> {
-        self.follow(node, step, self.licence.max(Licence::Bind))?
-            .ok_or_else(|| {
-                let nodes = &self.matrix.nodes;
-                nodes.unknown(&nodes.path(node).join(&Path(vec![step.clone()])))
-            })
+        let found = self.follow(node, step, self.licence.max(Licence::Bind))?;
+        let nodes = &self.matrix.nodes;
+        found.ok_or_else(|| nodes.unknown(&nodes.path(node).join(&Path(vec![step.clone()]))))
     }
 
     #[inline]
     fn walk(&mut self, path: &Path, mut pass: impl FnMut(&mut Self, Node, &Step)) -> Result<Node> {
-        path.0.iter().try_fold(ROOT, |node, step| {
+        let mut node = ROOT;
+        for step in &path.0 {
             pass(self, node, step);
-            self.follow(node, step, self.licence)?
-                .ok_or_else(|| self.matrix.nodes.unknown(path))
-        })
+            let found = self.follow(node, step, self.licence)?;
+            node = found.ok_or_else(|| self.matrix.nodes.unknown(path))?;
+        }
+        Ok(node)
     }
 
     /// The node at `path`, which may be absent in some readings.
@@ -228,7 +228,7 @@ impl<'a> Compiler<'a> {
     /// The node at `path`, which the current alternatives need to be there.
     fn descend(&mut self, path: &Path) -> Result<Node> {
         self.walk(path, |compiler, node, step| {
-            compiler.restrict(node, Shape::before(step).set())
+            compiler.restrict(node, NodeShape::before(step).set())
         })
     }
 
@@ -236,33 +236,33 @@ impl<'a> Compiler<'a> {
         match term {
             Term::Any | Term::Entry(_) => {}
             Term::Arcs(arcs) => {
-                self.restrict(node, Shape::of_arcs(arcs).set());
+                self.restrict(node, NodeShape::of_arcs(arcs).set());
                 for (step, value) in arcs {
                     let daughter = self.daughter(node, step)?;
                     deep(|| self.unify(daughter, value))?;
                 }
             }
             Term::Share(path) => {
-                let (target, origin) = (self.descend(path)?, self.store.origin);
+                let target = self.descend(path)?;
                 if target != node {
                     let Matrix { nodes, sharing, .. } = &mut *self.matrix;
-                    sharing.link(
-                        [node, target],
-                        Context::new(&self.ranks, origin.fact),
-                        origin.note,
-                        nodes,
-                        self.store,
-                    );
+                    let Origin { fact, note, .. } = self.store.origin;
+                    let context = Context::new(&self.ranks, fact);
+                    sharing.link([node, target], context, note, nodes, self.store);
                 }
             }
             Term::Choice(choice) => {
-                // The column of the outermost disjunction can then narrow the node before this rank is known.
+                // The outer covariation can then narrow the node before this rank is known.
                 if self.ranks.len() == 1 {
                     self.restrict(node, self.matrix.head(term));
                 }
                 self.choose(node, choice)?;
             }
-            Term::All(parts) => deep(|| parts.iter().try_for_each(|part| self.unify(node, part)))?,
+            Term::All(parts) => {
+                for part in parts {
+                    deep(|| self.unify(node, part))?;
+                }
+            }
             _ => self.restrict(node, self.matrix.head(term)),
         }
         Ok(())
@@ -273,26 +273,29 @@ impl<'a> Compiler<'a> {
     fn restrict(&mut self, node: Node, values: Set) {
         let nodes = &mut self.matrix.nodes;
         let shape = nodes.shape(node);
-        if shape.map_or_else(
-            || values == present(),
-            |shape| values.contains(shape as u32),
-        ) {
+        let is_known = match shape {
+            Some(shape) => values.contains(shape as u32),
+            None => values == present(),
+        };
+        if is_known {
             return;
         }
-        if let ([(_, rank)], None) = (&self.ranks[..], shape) {
-            return self.cells.push((node, *rank, values));
+        if let [(_, rank)] = self.ranks[..]
+            && shape.is_none()
+        {
+            return self.cells.push(Restriction { node, rank, values });
         }
         let is_for_good =
             self.ranks.is_empty() && self.store.origin.fact.is_none() && shape.is_none();
-        let settled = Shape::of_values(&values).filter(|_| is_for_good);
+        let settled = NodeShape::of_values(&values).filter(|_| is_for_good);
         if settled.is_none() || nodes.var(node).is_some() {
             let then = nodes.among(node, values, self.store);
             self.store
                 .select(self.ranks.iter().map(|&(var, rank)| var.is(rank)), then);
         }
-        settled
-            .into_iter()
-            .for_each(|shape| nodes.set_shape(node, shape));
+        if let Some(shape) = settled {
+            nodes.set_shape(node, shape);
+        }
     }
 
     fn choose(&mut self, node: Node, choice: &Choice) -> Result<()> {
@@ -305,27 +308,31 @@ impl<'a> Compiler<'a> {
             self.ranks.pop();
         }
         if self.ranks.is_empty() {
-            self.post_columns(var, arity);
+            self.post_covariations(var, arity);
         }
         Ok(())
     }
 
-    fn post_columns(&mut self, var: Var, arity: u32) {
-        self.cells.sort_by_key(|(node, ..)| *node);
-        for column in self.cells.chunk_by(|a, b| a.0 == b.0) {
-            let value = self.matrix.nodes.declare(column[0].0, self.store);
+    fn post_covariations(&mut self, var: Var, arity: u32) {
+        self.cells.sort_by_key(|cell| cell.node);
+        for column in self.cells.chunk_by(|a, b| a.node == b.node) {
+            let value = self.matrix.nodes.declare(column[0].node, self.store);
             if column.len() * SPARSE < arity as usize {
-                for (_, rank, set) in column {
-                    self.store.select([var.is(*rank)], value.among(set.clone()));
+                for cell in column {
+                    let then = value.among(cell.values.clone());
+                    self.store.select([var.is(cell.rank)], then);
                 }
                 continue;
             }
-            let mut said = column.iter().peekable();
-            let cell = |rank| {
-                std::iter::from_fn(|| said.next_if(|cell| cell.1 == rank))
-                    .fold(Set::ANY, |all, cell| &all & &cell.2)
+            let mut in_rank_order = column.iter().peekable();
+            let allowed_at = |rank| {
+                let mut allowed = Set::ANY;
+                while let Some(cell) = in_rank_order.next_if(|cell| cell.rank == rank) {
+                    allowed = &allowed & &cell.values;
+                }
+                allowed
             };
-            self.store.covary(var, value, (1..=arity).map(cell));
+            self.store.covary(var, value, (1..=arity).map(allowed_at));
         }
         self.cells.clear();
     }
@@ -333,11 +340,8 @@ impl<'a> Compiler<'a> {
     fn weigh(&mut self, var: Var, weights: &[f64]) {
         let is_unweighed =
             || (1..=weights.len() as u32).all(|rank| self.store.log_weight(var, rank) == 0.0);
-        if !weights.is_empty()
-            && self.ranks.is_empty()
-            && self.store.origin.fact.is_none()
-            && is_unweighed()
-        {
+        let is_for_good = self.ranks.is_empty() && self.store.origin.fact.is_none();
+        if !weights.is_empty() && is_for_good && is_unweighed() {
             return self.store.weigh(var, weights.iter().copied());
         }
         for (rank, &weight) in (1..).zip(weights).filter(|(_, weight)| **weight != 1.0) {
@@ -353,34 +357,28 @@ impl<'a> Compiler<'a> {
         if let Some(named) = self.matrix.choices.get(name) {
             return Ok((named.var, named.arity));
         }
-        let usage = self
-            .names
-            .and_then(|(names, first_note)| Some((names.get(name)?, first_note)));
-        let (usage, first_note) = usage.ok_or_else(|| {
-            self.matrix
-                .unknown_name(name, self.names.map(|names| names.0))
-        })?;
-        Ok((
-            self.matrix
-                .choices
-                .declare(name, usage, first_note, self.store),
-            usage.arity,
-        ))
+        if let Some((names, first_note)) = self.names
+            && let Some(usage) = names.get(name)
+        {
+            let choices = &mut self.matrix.choices;
+            let var = choices.declare(name, usage, first_note, self.store);
+            return Ok((var, usage.arity));
+        }
+        let names = self.names.map(|(names, _)| names);
+        Err(self.matrix.unknown_name(name, names))
     }
 
     fn rule(&mut self, rule: &Rule) -> Result<()> {
-        let conditions = rule
-            .conditions
-            .iter()
-            .map(|test| self.test(test))
-            .collect::<Result<Vec<_>>>()?;
+        let mut conditions = Vec::with_capacity(rule.conditions.len());
+        for test in &rule.conditions {
+            conditions.push(self.test(test)?);
+        }
         let then = self.test(&rule.conclusion)?;
         match rule.weight {
             None => self.store.select(conditions, then),
             Some(weight) => {
-                let holds = self
-                    .store
-                    .any(conditions.into_iter().map(|lit| !lit).chain([then]));
+                let fails = conditions.into_iter().map(|lit| !lit);
+                let holds = self.store.any(fails.chain([then]));
                 self.store.prefer([holds], weight)
             }
         };
@@ -404,24 +402,21 @@ impl<'a> Compiler<'a> {
     fn has(&mut self, node: Node, term: &Term) -> Result<Lit> {
         let values = self.matrix.head(term);
         let head = self.matrix.nodes.among(node, values, self.store);
-        let below: Result<Vec<Lit>> = deep(|| match term {
-            Term::Arcs(arcs) => arcs
-                .iter()
-                .map(|(step, value)| {
-                    self.daughter(node, step)
-                        .and_then(|node| self.has(node, value))
-                })
-                .collect(),
-            Term::All(parts) => parts.iter().map(|part| self.has(node, part)).collect(),
-            _ => Ok(Vec::new()),
-        });
-        below.map(|below| {
-            if below.is_empty() {
-                head
-            } else {
-                self.store.all(below.into_iter().chain([head]))
+        let mut below = Vec::new();
+        if let Term::Arcs(arcs) = term {
+            for (step, value) in arcs {
+                let daughter = self.daughter(node, step)?;
+                below.push(deep(|| self.has(daughter, value))?);
             }
-        })
+        } else if let Term::All(parts) = term {
+            for part in parts {
+                below.push(deep(|| self.has(node, part))?);
+            }
+        }
+        if below.is_empty() {
+            return Ok(head);
+        }
+        Ok(self.store.all(below.into_iter().chain([head])))
     }
 }
 

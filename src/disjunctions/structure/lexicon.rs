@@ -1,15 +1,16 @@
 //! Types and lexical entries, and the expansion that leaves only named disjunctions to compile.
 //!
-//! A use of an entry becomes a copy of its body, with paths that start from the place of use and with fresh names.
-//! Fresh names come from that place: `D` in `w1 = den()` is `w1~D`, and an anonymous disjunction at `case` is `case~1`.
+//! A use of an entry becomes a copy of its body, with paths that start from the place of use and
+//! with fresh names. Fresh names come from that place: `D` in `w1 = den()` is `w1~D`, and an
+//! anonymous disjunction at `case` is `case~1`.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::atoms::Shape;
-use super::source::{Focus, Source};
+use super::atoms::NodeShape;
+use super::source::{Focus, Source, StatementIndex};
 use crate::base::{Error, Limits, Result, deep};
 use crate::disjunctions::notation::{
     Choice, Claim, Path, Rule, Statement, Step, Term, Test, Text, is_name_char,
@@ -19,16 +20,16 @@ use crate::disjunctions::notation::{
 const BYTES_PER_TERM: usize = 256;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Lexicon {
+pub(super) struct Lexicon {
     /// Each type's atoms, sorted.
     pub types: BTreeMap<Text, Vec<Text>>,
     /// The bare words that types have taken as atoms.
     members: HashSet<Text>,
-    entries: BTreeMap<Text, Arc<Entry>>,
+    entries: BTreeMap<Text, Arc<LexicalEntry>>,
 }
 
 #[derive(Debug)]
-struct Entry {
+struct LexicalEntry {
     body: Vec<Statement>,
     names: Vec<Text>,
     /// The terms in one full copy.
@@ -49,11 +50,12 @@ impl Lexicon {
         }
     }
 
-    /// Takes in a definition. It may use earlier ones only, so none is recursive, and it may repeat one exactly.
+    /// Takes in a definition. It may use earlier ones only, so none is recursive, and it may repeat
+    /// one exactly.
     pub(super) fn define(
         &mut self,
         source: &Source,
-        index: usize,
+        index: StatementIndex,
         is_atom: impl Fn(&str) -> bool,
     ) -> Result<()> {
         let refuse = |name: &str, cause: &str, hint: &str| {
@@ -62,30 +64,23 @@ impl Lexicon {
         };
         match &*source.statement(index) {
             Statement::Type(name, members) => {
-                let mut atoms: Vec<Text> = members
-                    .iter()
-                    .flat_map(|member| self.atoms(member))
-                    .cloned()
-                    .collect();
+                let atoms = members.iter().flat_map(|member| self.atoms(member));
+                let mut atoms: Vec<Text> = atoms.cloned().collect();
                 atoms.sort();
                 atoms.dedup();
                 match self.types.get(name) {
                     Some(known) if *known == atoms => {}
                     Some(_) => {
-                        return refuse(
-                            name,
-                            "is already a type with other atoms",
-                            "give this one another name",
-                        );
+                        let cause = "is already a type with other atoms";
+                        return refuse(name, cause, "give this one another name");
                     }
                     None if is_atom(name) || self.members.contains(name) => {
-                        return refuse(
-                            name,
-                            "has already been used as an atom",
-                            "define the type before that use",
-                        );
+                        let cause = "has already been used as an atom";
+                        return refuse(name, cause, "define the type before that use");
                     }
-                    None => drop(self.types.insert(name.clone(), atoms)),
+                    None => {
+                        self.types.insert(name.clone(), atoms);
+                    }
                 }
                 for member in members {
                     if let Term::Word(word) = member {
@@ -94,34 +89,20 @@ impl Lexicon {
                 }
             }
             statement @ Statement::Entry(name, body) => {
-                if self
-                    .entries
-                    .get(name)
-                    .is_some_and(|known| known.body != *body)
+                if let Some(known) = self.entries.get(name)
+                    && known.body != *body
                 {
-                    return refuse(
-                        name,
-                        "is already an entry",
-                        "join the two in one disjunction, or rename this one",
-                    );
+                    let hint = "join the two in one disjunction, or rename this one";
+                    return refuse(name, "is already an entry", hint);
                 }
-                let (size, mut names) = (self.size(source, index, statement)?, Vec::new());
-                statement.visit(&mut |term| match term {
-                    Term::Choice(choice) if !choice.name.is_empty() => {
-                        names.push(choice.name.clone())
-                    }
-                    _ => {}
-                });
+                let size = self.size(source, index, statement)?;
+                let names = statement.choices().map(|choice| choice.name.clone());
+                let mut names: Vec<_> = names.filter(|name| !name.is_empty()).collect();
                 names.sort();
                 names.dedup();
-                self.entries.insert(
-                    name.clone(),
-                    Arc::new(Entry {
-                        body: body.clone(),
-                        names,
-                        size,
-                    }),
-                );
+                let body = body.clone();
+                let entry = LexicalEntry { body, names, size };
+                self.entries.insert(name.clone(), Arc::new(entry));
             }
             Statement::Unify(..) | Statement::Rule(_) => {}
         }
@@ -129,8 +110,9 @@ impl Lexicon {
     }
 
     /// The terms in a statement once its entries, which must be known, are copied out.
-    fn size(&self, source: &Source, index: usize, statement: &Statement) -> Result<usize> {
-        let (mut size, mut unknown) = (1_usize, None);
+    fn size(&self, source: &Source, index: StatementIndex, statement: &Statement) -> Result<usize> {
+        let mut size = 1_usize;
+        let mut unknown = None;
         statement.visit(&mut |term| match term {
             Term::Entry(name) => match self.entries.get(name) {
                 Some(entry) => size = size.saturating_add(entry.size),
@@ -139,15 +121,30 @@ impl Lexicon {
             _ => size = size.saturating_add(1),
         });
         let Some(name) = unknown else { return Ok(size) };
+        let hint = format!("define it with `entry {name} = ...`, above any entry that uses it");
         let error = Error::unknown(format!("there is no entry `{name}`"))
-            .with_hint(format!(
-                "define it with `entry {name} = ...`, above any entry that uses it"
-            ))
+            .with_hint(hint)
             .suggesting(name, self.entries.keys());
         Err(source.blame(index, Focus::Word(name), error))
     }
 
-    /// Copies out entries and names the anonymous disjunctions. Fresh names avoid those that are `taken`.
+    fn check_copied_size(&self, source: &Source) -> Result<()> {
+        let mut terms = 0_usize;
+        for index in source.indices() {
+            if let statement @ Statement::Unify(..) = &*source.statement(index) {
+                terms = terms.saturating_add(self.size(source, index, statement)?);
+                if terms > source.limits.file_bytes / BYTES_PER_TERM {
+                    let cause = "the description is too large with its entries copied out";
+                    let error = Limits::passed("file-bytes", source.limits.file_bytes, cause);
+                    return Err(source.blame(index, Focus::Whole, error));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Copies out entries and names the anonymous disjunctions. Fresh names avoid those that are
+    /// `taken`.
     pub(super) fn expand(
         &self,
         source: &Arc<Source>,
@@ -156,37 +153,25 @@ impl Lexicon {
         if !source.uses_entries && !source.has_anonymous {
             return Ok(Arc::clone(source));
         }
-        let mut terms = 0_usize;
-        for index in (0..source.len()).filter(|_| source.uses_entries) {
-            if let statement @ Statement::Unify(..) = &*source.statement(index) {
-                terms = terms.saturating_add(self.size(source, index, statement)?);
-                if terms > source.limits.file_bytes / BYTES_PER_TERM {
-                    let cause = "the description is too large with its entries copied out";
-                    return Err(source.blame(
-                        index,
-                        Focus::Whole,
-                        Limits::passed("file-bytes", source.limits.file_bytes, cause),
-                    ));
-                }
-            }
+        if source.uses_entries {
+            self.check_copied_size(source)?;
         }
         let taken = |name: &str| taken(name) || source.names.get(name).is_some();
-        let (fresh, tried, path, ranks, rules) = Default::default();
-        let mut expansion = Expansion {
+        let mut expansion = Expander {
             lexicon: self,
             limits: &source.limits,
             taken: &taken,
-            fresh,
-            tried,
-            path,
-            ranks,
-            rules,
+            fresh: HashSet::new(),
+            tried: HashMap::new(),
+            path: Path::default(),
+            ranks: Vec::new(),
+            rules: Vec::new(),
         };
         let mut expanded = source.emptied();
         let needs_work = |term: &Term| {
             matches!(term, Term::Entry(_)) || matches!(term, Term::Choice(c) if c.name.is_empty())
         };
-        for index in 0..source.len() {
+        for index in source.indices() {
             match &*source.statement(index) {
                 Statement::Unify(path, term) if term.has(needs_work) => {
                     expansion.path.clone_from(path);
@@ -194,9 +179,9 @@ impl Lexicon {
                         .term(term, None, 0)
                         .map_err(|error| source.blame(index, Focus::Whole, error))?;
                     expanded.rewrite(source, index, Statement::Unify(path.clone(), term), false);
-                    expansion.rules.drain(..).for_each(|rule| {
-                        expanded.rewrite(source, index, Statement::Rule(rule), true)
-                    });
+                    for rule in expansion.rules.drain(..) {
+                        expanded.rewrite(source, index, Statement::Rule(rule), true);
+                    }
                 }
                 _ => expanded.copy(source, index),
             }
@@ -207,12 +192,12 @@ impl Lexicon {
 }
 
 /// One use of an entry: where it stands, and what its names have become.
-struct Scope<'a> {
+struct EntryUse<'a> {
     base: Path,
     names: HashMap<&'a Text, Text>,
 }
 
-impl Scope<'_> {
+impl EntryUse<'_> {
     fn name(&self, name: &Text) -> Text {
         self.names.get(name).unwrap_or(name).clone()
     }
@@ -227,7 +212,7 @@ impl Scope<'_> {
     }
 }
 
-struct Expansion<'a> {
+struct Expander<'a> {
     lexicon: &'a Lexicon,
     limits: &'a Limits,
     taken: &'a dyn Fn(&str) -> bool,
@@ -241,17 +226,17 @@ struct Expansion<'a> {
     rules: Vec<Rule>,
 }
 
-impl Expansion<'_> {
-    fn term(&mut self, term: &Term, scope: Option<&Scope<'_>>, depth: usize) -> Result<Term> {
+impl Expander<'_> {
+    fn term(&mut self, term: &Term, scope: Option<&EntryUse<'_>>, depth: usize) -> Result<Term> {
         deep(|| match term {
             Term::Arcs(arcs) => {
-                let arc = |(step, value): &(Step, Term)| {
+                let mut expanded = Vec::with_capacity(arcs.len());
+                for (step, value) in arcs {
                     self.path.0.push(step.clone());
-                    let value = self.term(value, scope, depth + 1)?;
+                    expanded.push((step.clone(), self.term(value, scope, depth + 1)?));
                     self.path.0.pop();
-                    Ok((step.clone(), value))
-                };
-                arcs.iter().map(arc).collect::<Result<_>>().map(Term::Arcs)
+                }
+                Ok(Term::Arcs(expanded))
             }
             Term::All(parts) => parts
                 .iter()
@@ -267,7 +252,12 @@ impl Expansion<'_> {
         })
     }
 
-    fn choice(&mut self, choice: &Choice, scope: Option<&Scope<'_>>, depth: usize) -> Result<Term> {
+    fn choice(
+        &mut self,
+        choice: &Choice,
+        scope: Option<&EntryUse<'_>>,
+        depth: usize,
+    ) -> Result<Term> {
         let name = match scope {
             _ if choice.name.is_empty() => self.fresh_name(""),
             Some(scope) => scope.name(&choice.name),
@@ -279,37 +269,28 @@ impl Expansion<'_> {
             alternatives.push(self.term(alternative, scope, depth + 1)?);
             self.ranks.pop();
         }
-        Ok(Choice {
-            at: choice.at.filter(|_| scope.is_none()),
-            ..choice.with(name, alternatives)
-        }
-        .into())
+        let mut named = choice.with(name, alternatives);
+        // The braces of an entry are not in the statement that uses it.
+        named.at = choice.at.filter(|_| scope.is_none());
+        Ok(named.into())
     }
 
     fn entry(&mut self, name: &Text, depth: usize) -> Result<Term> {
         self.limits.check_nesting(depth + 1)?;
         let entry = &self.lexicon.entries[name];
-        let names = entry
-            .names
-            .iter()
-            .map(|name| (name, self.fresh_name(name)))
-            .collect();
-        let (scope, mut parts) = (
-            Scope {
-                base: self.path.clone(),
-                names,
-            },
-            Vec::new(),
-        );
+        let mut names = HashMap::with_capacity(entry.names.len());
+        for name in &entry.names {
+            names.insert(name, self.fresh_name(name));
+        }
+        let base = self.path.clone();
+        let scope = EntryUse { base, names };
+        let mut parts = Vec::new();
         for statement in &entry.body {
             match statement {
                 Statement::Unify(path, term) => {
                     self.path = scope.base.join(path);
-                    match (
-                        parts.last_mut(),
-                        self.term(term, Some(&scope), depth + 1 + path.0.len())?
-                            .under(path),
-                    ) {
+                    let value = self.term(term, Some(&scope), depth + 1 + path.0.len())?;
+                    match (parts.last_mut(), value.under(path)) {
                         (Some(Term::Arcs(arcs)), Term::Arcs(more))
                             if are_features(arcs) && are_features(&more) =>
                         {
@@ -318,21 +299,13 @@ impl Expansion<'_> {
                         (_, part) => parts.push(part),
                     }
                 }
-                Statement::Rule(Rule {
-                    weight,
-                    conditions,
-                    conclusion,
-                }) => {
-                    let conditions = self
-                        .ranks
-                        .iter()
-                        .cloned()
-                        .chain(conditions.iter().map(|test| scope.test(test)));
-                    let (conditions, conclusion) = (conditions.collect(), scope.test(conclusion));
+                Statement::Rule(rule) => {
+                    let mut conditions = self.ranks.clone();
+                    conditions.extend(rule.conditions.iter().map(|test| scope.test(test)));
                     self.rules.push(Rule {
-                        weight: *weight,
+                        weight: rule.weight,
                         conditions,
-                        conclusion,
+                        conclusion: scope.test(&rule.conclusion),
                     });
                 }
                 Statement::Type(..) | Statement::Entry(..) => {}
@@ -343,12 +316,8 @@ impl Expansion<'_> {
     }
 
     fn fresh_name(&mut self, written: &str) -> Text {
-        let place = self
-            .path
-            .to_string()
-            .replace('<', ".")
-            .replace("..>", "+")
-            .replace(['>', '"'], "");
+        let place = self.path.to_string().replace('<', ".");
+        let place = place.replace("..>", "+").replace(['>', '"'], "");
         let stem: Text = place
             .chars()
             .map(|c| if is_name_char(c) { c } else { '_' })
@@ -363,7 +332,8 @@ impl Expansion<'_> {
                 (_, 1) => stem.clone(),
                 (_, number) => smol_str::format_smolstr!("{stem}~{number}"),
             };
-            if !(self.taken)(&name) && self.fresh.insert(name.clone()) {
+            if !(self.taken)(&name) && !self.fresh.contains(&name) {
+                self.fresh.insert(name.clone());
                 return name;
             }
         }
@@ -371,5 +341,5 @@ impl Expansion<'_> {
 }
 
 fn are_features(arcs: &[(Step, Term)]) -> bool {
-    Shape::of_arcs(arcs) == Shape::Structure
+    NodeShape::of_arcs(arcs) == NodeShape::Structure
 }

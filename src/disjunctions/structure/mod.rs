@@ -1,25 +1,28 @@
-//! Feature structures with controlled disjunctions, from Blache's *Disambiguating with Controlled Disjunctions*.
+//! Feature structures with controlled disjunctions.
 //!
-//! Each name is a rank variable and each node a value variable. In `head = {I: noun | adj}`, one covariation ties `I`
-//! to `head`; `spr = {I: <det> | <>}` ties `spr` to the same `I`; and `if head = noun then gender = masc` is a selection.
+//! Each name is a rank variable and each node a value variable. In `head = {I: noun | adj}`, one
+//! covariation ties `I` to `head`; `spr = {I: <det> | <>}` ties `spr` to the same `I`; and
+//! `if head = noun then gender = masc` is a selection.
 //!
-//! **Invariant.** The store holds what the statements say and nothing that was worked out from them. What an alternative
-//! says is posted under its ranks, so unifying two disjunctive structures never multiplies their alternatives.
+//! **Invariant.** The store holds what the statements say and nothing that was worked out from
+//! them. What an alternative says is posted under its ranks, so unifying two disjunctive structures
+//! never multiplies their alternatives.
 
 mod atoms;
 mod builder;
 mod choices;
 pub(super) mod compile;
+mod description;
 mod draw;
-mod embed;
+mod interface;
 mod lexicon;
 pub(super) mod names;
 pub(super) mod nodes;
 mod plan;
+mod residuation;
 pub(super) mod residue;
 mod sharing;
 pub(super) mod source;
-mod vocabulary;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -27,8 +30,9 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 pub use builder::{Choice, Condition, FeaturePath, Statement, Value};
-pub use embed::Description;
-pub(crate) use source::Source;
+pub use description::Description;
+pub(super) use source::Source;
+use source::StatementIndex;
 
 use super::notation;
 use crate::base::Limits;
@@ -37,18 +41,20 @@ use crate::store::FactKey;
 /// All the descriptions in one solver, as one attribute-value matrix.
 #[derive(Clone, Default)]
 pub(super) struct Matrix {
-    pub(crate) atoms: atoms::Atoms,
+    pub(super) atoms: atoms::AtomTable,
     lexicon: Arc<lexicon::Lexicon>,
-    pub(crate) nodes: nodes::Nodes,
+    pub(super) nodes: nodes::Nodes,
     choices: choices::Choices,
-    pub(crate) sharing: sharing::Sharing,
-    /// The descriptions, expanded. A statement's note is its source's number here plus its own index.
+    pub(super) sharing: sharing::Sharing,
+    /// The descriptions, expanded, each after its first note. A note is the number by which the
+    /// store's watchers cite a statement: that first note plus the statement's index.
     sources: Vec<(u32, Arc<Source>)>,
-    /// The live facts that say more than their text shows a reader, each with its turn.
+    /// The live facts that their text cannot rebuild, each with its number in the order of telling.
     told: HashMap<FactKey, (u64, Told)>,
     turns: u64,
     /// A parse shares the solver, and has the first claim on paths such as `w3.cat`.
     is_beside_parse: bool,
+    /// Those in force at the last description, for the two views that are given no budget.
     limits: Limits,
 }
 
@@ -60,25 +66,21 @@ enum Told {
 }
 
 /// Does work on scratch solvers, of which no trace should tell.
-pub(crate) fn untraced<T>(work: impl FnOnce() -> T) -> T {
+pub(super) fn untraced<T>(work: impl FnOnce() -> T) -> T {
     tracing::dispatcher::with_default(&tracing::Dispatch::none(), work)
 }
 
 impl Matrix {
     /// The source and the index of the statement behind a note.
-    fn noted(&self, note: u32) -> Option<(&Source, usize)> {
-        let at = self
-            .sources
-            .partition_point(|(first, _)| *first <= note)
-            .checked_sub(1)?;
-        let (first, source) = &self.sources[at];
-        Some((source, (note - first) as usize))
+    fn noted(&self, note: u32) -> Option<(&Source, StatementIndex)> {
+        let after = self.sources.partition_point(|(first, _)| *first <= note);
+        let (first, source) = self.sources[..after].last()?;
+        Some((source, StatementIndex(note - first)))
     }
 
     fn next_note(&self) -> u32 {
-        self.sources
-            .last()
-            .map_or(1, |(first, source)| first + source.len() as u32)
+        let last = self.sources.last();
+        last.map_or(1, |(first, source)| first + source.len() as u32)
     }
 
     /// The statements of the descriptions, and then those of the live unifications, oldest first.

@@ -2,36 +2,39 @@
 //!
 //! Built statements have not been through the reader, so what it would refuse is refused here too.
 
+use super::source::StatementIndex;
 use crate::base::{Error, Limits, Result, deep};
-use crate::disjunctions::notation::{Choice, Claim, Statement, Term, is_name_char, is_word_char};
+use crate::disjunctions::notation::{
+    Choice, Claim, Path, Statement, Step, Term, Text, is_name_char, is_word_char,
+};
 use crate::features::Symbols;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Names {
+pub(crate) struct NameUses {
     symbols: Symbols,
-    uses: Vec<Use>,
+    uses: Vec<NameUse>,
 }
 
 /// How a description uses one name.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Use {
+pub(crate) struct NameUse {
     pub arity: u32,
     /// The first statement that has it.
-    pub index: u32,
+    pub index: StatementIndex,
     /// It occurs outside any alternative, and so is never absent.
     pub is_outermost: bool,
 }
 
-pub(super) enum Fault {
+pub(super) enum Mistake {
     /// With the place of a brace, if one is at fault.
     Plain(Error, Option<u32>),
     /// The disjunction differs in length from the first use of its name.
-    Arity(Choice, Use),
+    Arity(Choice, NameUse),
 }
 
 /// What a statement holds.
 #[derive(Default)]
-pub(super) struct Seen {
+pub(super) struct Contents {
     pub shares: bool,
     pub shares_in_alternatives: bool,
     pub has_anonymous: bool,
@@ -39,44 +42,41 @@ pub(super) struct Seen {
 }
 
 struct Inspection<'a, 't> {
-    names: &'a mut Names,
-    index: u32,
+    names: &'a mut NameUses,
+    index: StatementIndex,
     limits: &'a Limits,
-    faults: &'a mut Vec<Fault>,
+    mistakes: &'a mut Vec<Mistake>,
     /// The names of the disjunctions around the current term.
     around: smallvec::SmallVec<[&'t str; 4]>,
-    seen: Seen,
+    seen: Contents,
 }
 
-impl Names {
-    pub(crate) fn get(&self, name: &str) -> Option<Use> {
-        self.symbols
-            .get(name)
-            .map(|symbol| self.uses[symbol as usize])
+impl NameUses {
+    pub(crate) fn get(&self, name: &str) -> Option<NameUse> {
+        Some(self.uses[self.symbols.get(name)? as usize])
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, Use)> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, NameUse)> {
         self.symbols.iter().zip(self.uses.iter().copied())
     }
 
     pub(super) fn inspect(
         &mut self,
         statement: &Statement,
-        index: u32,
+        index: StatementIndex,
         limits: &Limits,
-        faults: &mut Vec<Fault>,
-    ) -> Seen {
-        let (around, seen) = Default::default();
+        mistakes: &mut Vec<Mistake>,
+    ) -> Contents {
         let mut inspection = Inspection {
             names: self,
             index,
             limits,
-            faults,
-            around,
-            seen,
+            mistakes,
+            around: Default::default(),
+            seen: Contents::default(),
         };
         if let Err(error) = inspection.statement(statement) {
-            inspection.faults.push(Fault::Plain(error, None));
+            inspection.mistakes.push(Mistake::Plain(error, None));
         }
         inspection.seen
     }
@@ -85,10 +85,8 @@ impl Names {
 /// The error for a name whose occurrences differ in length.
 pub(super) fn two_arities(name: &str, here: u32, other: u32, elsewhere: &str) -> Error {
     let plural = if here == 1 { "" } else { "s" };
-    Error::invalid(format!(
-        "`{name}` has {here} alternative{plural} here, but {other} {elsewhere}"
-    ))
-    .with_hint(
+    let cause = format!("`{name}` has {here} alternative{plural} here, but {other} {elsewhere}");
+    Error::invalid(cause).with_hint(
         "disjunctions with one name covary rank by rank; fill a gap with `_`, or use another name",
     )
 }
@@ -112,33 +110,36 @@ fn check_name(name: &str, is_allowed: fn(char) -> bool) -> Result<()> {
 impl<'t> Inspection<'_, 't> {
     fn statement(&mut self, statement: &'t Statement) -> Result<()> {
         match statement {
-            Statement::Unify(path, term) => {
-                self.limits.check_nesting(path.0.len().saturating_sub(1))?;
-                self.term(term, 0)
-            }
+            Statement::Unify(path, term) => self.path(path).and_then(|()| self.term(term, 0)),
             Statement::Rule(rule) => {
-                rule.weight.into_iter().try_for_each(check_weight)?;
-                rule.tests().try_for_each(|test| match &test.claim {
-                    Claim::Value(path, term) => {
-                        self.limits.check_nesting(path.0.len().saturating_sub(1))?;
-                        self.term(term, 0)
+                if let Some(weight) = rule.weight {
+                    check_weight(weight)?;
+                }
+                for test in rule.tests() {
+                    if let Claim::Value(path, term) = &test.claim {
+                        self.path(path)?;
+                        self.term(term, 0)?;
                     }
-                    Claim::Rank(..) | Claim::Foreign(_) => Ok(()),
-                })
+                }
+                Ok(())
             }
             Statement::Type(name, atoms) => check_name(name, is_word_char).and(some_atom(atoms)),
             Statement::Entry(name, body) => {
-                let mut own = Names::default();
+                let mut local = NameUses::default();
                 for statement in body {
                     if matches!(statement, Statement::Type(..) | Statement::Entry(..)) {
                         return Err(Error::invalid("an entry cannot hold a definition")
                             .with_hint("put it before"));
                     }
-                    own.inspect(statement, self.index, self.limits, self.faults);
+                    local.inspect(statement, self.index, self.limits, self.mistakes);
                 }
                 check_name(name, is_word_char)
             }
         }
+    }
+
+    fn path(&self, path: &Path) -> Result<()> {
+        self.limits.check_nesting(path.0.len().saturating_sub(1))
     }
 
     fn term(&mut self, term: &'t Term, depth: usize) -> Result<()> {
@@ -147,12 +148,9 @@ impl<'t> Inspection<'_, 't> {
             Term::Among(atoms) | Term::Except(atoms) => some_atom(atoms)?,
             Term::Entry(_) => self.seen.uses_entries = true,
             Term::Share(path) => {
-                self.limits.check_nesting(path.0.len().saturating_sub(1))?;
-                *if self.around.is_empty() {
-                    &mut self.seen.shares
-                } else {
-                    &mut self.seen.shares_in_alternatives
-                } = true;
+                self.path(path)?;
+                self.seen.shares |= self.around.is_empty();
+                self.seen.shares_in_alternatives |= !self.around.is_empty();
             }
             Term::All(parts) => deep(|| parts.iter().try_for_each(|part| self.term(part, depth)))?,
             Term::Arcs(_) => self.inside(term, depth)?,
@@ -172,14 +170,10 @@ impl<'t> Inspection<'_, 't> {
     }
 
     fn choice(&mut self, choice: &Choice) -> Result<()> {
-        let Choice {
-            name,
-            alternatives,
-            weights,
-            at,
-        } = choice;
-        weights.iter().copied().try_for_each(check_weight)?;
-        if alternatives.is_empty() {
+        let name = &choice.name;
+        let arity = choice.alternatives.len() as u32;
+        choice.weights.iter().copied().try_for_each(check_weight)?;
+        if arity == 0 {
             return Err(Error::invalid("a disjunction has no alternatives")
                 .with_hint("give it at least one"));
         }
@@ -187,12 +181,9 @@ impl<'t> Inspection<'_, 't> {
             self.seen.has_anonymous = true;
             return Ok(());
         }
-        let (symbol, arity) = (
-            self.names.symbols.intern(name) as usize,
-            alternatives.len() as u32,
-        );
+        let symbol = self.names.symbols.intern(name) as usize;
         if symbol == self.names.uses.len() {
-            self.names.uses.push(Use {
+            self.names.uses.push(NameUse {
                 arity,
                 index: self.index,
                 is_outermost: false,
@@ -205,9 +196,9 @@ impl<'t> Inspection<'_, 't> {
             let error = Error::invalid(format!("`{name}` is embedded in itself")).with_hint(
                 "its rank is already chosen here; give the inner disjunction another name",
             );
-            self.faults.push(Fault::Plain(error, *at));
+            self.mistakes.push(Mistake::Plain(error, choice.at));
         } else if first.arity != arity {
-            self.faults.push(Fault::Arity(choice.clone(), *first));
+            self.mistakes.push(Mistake::Arity(choice.clone(), *first));
         }
         Ok(())
     }
@@ -215,8 +206,34 @@ impl<'t> Inspection<'_, 't> {
 
 fn some_atom(atoms: &[Term]) -> Result<()> {
     if atoms.is_empty() {
-        Err(Error::invalid("a set has no atoms").with_hint("give it at least one"))
-    } else {
-        Ok(())
+        return Err(Error::invalid("a set has no atoms").with_hint("give it at least one"));
+    }
+    Ok(())
+}
+
+impl Step {
+    /// The name of the feature, unless this is a step within a list.
+    pub(crate) fn name(&self) -> Option<&Text> {
+        match self {
+            Self::Feature(name) => Some(name),
+            Self::First | Self::Rest => None,
+        }
+    }
+}
+
+impl Statement {
+    /// Its disjunctions, embedded ones too, in the order of the text.
+    pub(crate) fn choices(&self) -> impl Iterator<Item = &Choice> {
+        let mut choices: Vec<&Choice> = Vec::new();
+        self.visit(&mut |term| {
+            if let Term::Choice(choice) = term {
+                choices.push(choice);
+            }
+        });
+        choices.into_iter()
+    }
+
+    pub(crate) fn choices_named(&self, name: &str) -> impl Iterator<Item = &Choice> {
+        self.choices().filter(move |choice| choice.name == name)
     }
 }

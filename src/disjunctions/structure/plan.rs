@@ -1,15 +1,16 @@
-//! Adding a description or a fact to the matrix: first every check that needs no store, then the posting.
+//! Adding a description or a fact to the matrix: first every check that needs no store, then the
+//! posting.
 
 use std::sync::Arc;
 
-use super::compile::{Compiler, Licence, check_rank, needs_parse};
+use super::compile::{Licence, MatrixCompiler, check_rank, needs_parse};
 use super::lexicon::Lexicon;
-use super::names::{Names, two_arities};
+use super::names::{NameUses, two_arities};
 use super::nodes::ROOT;
-use super::source::{Focus, Source};
+use super::source::{Focus, Source, StatementIndex};
 use super::{Matrix, Told};
-use crate::base::{Error, Result};
-use crate::disjunctions::notation::{Claim, Path, Statement, Term};
+use crate::base::{Budget, Error, Result};
+use crate::disjunctions::notation::{Claim, Path, Statement, Term, Test};
 use crate::features::Node;
 use crate::store::Store;
 
@@ -22,18 +23,13 @@ pub(crate) struct Plan {
 impl Matrix {
     /// Checks a description, and changes nothing. The list of errors is never empty.
     pub(crate) fn plan(&self, source: &Arc<Source>) -> Result<Plan, Vec<Error>> {
-        let (mut errors, mut lexicon) = (source.errors.clone(), Arc::clone(&self.lexicon));
+        let mut errors = source.errors.clone();
+        let mut lexicon = Arc::clone(&self.lexicon);
+        let is_atom = |word: &str| self.sources.iter().any(|(_, old)| old.has_word(word));
         for &index in &source.definitions {
-            let is_atom = |word: &str| {
-                self.sources
-                    .iter()
-                    .any(|(_, earlier)| earlier.has_word(word))
-            };
-            errors.extend(
-                Arc::make_mut(&mut lexicon)
-                    .define(source, index as usize, is_atom)
-                    .err(),
-            );
+            if let Err(error) = Arc::make_mut(&mut lexicon).define(source, index, is_atom) {
+                errors.push(error);
+            }
         }
         if !errors.is_empty() {
             return Err(errors);
@@ -43,69 +39,64 @@ impl Matrix {
             .map_err(|error| vec![error])?;
         errors.clone_from(&source.errors);
         for (name, usage) in source.names.iter() {
-            if let Some(known) = self
-                .choices
-                .get(name)
-                .filter(|known| known.arity != usage.arity)
+            if let Some(known) = self.choices.get(name)
+                && known.arity != usage.arity
             {
                 let error = two_arities(name, usage.arity, known.arity, "in the problem so far");
-                errors.push(source.blame(usage.index as usize, Focus::Word(name), error));
+                errors.push(source.blame(usage.index, Focus::Word(name), error));
             }
         }
-        for index in source.dependent.iter().map(|&index| index as usize) {
+        for &index in &source.dependent {
             let Statement::Rule(rule) = &*source.statement(index) else {
                 continue;
             };
-            errors.extend(rule.tests().find_map(|test| {
-                let (word, error) = self.check_claim(&test.claim, &source.names)?;
-                Some(source.blame(index, Focus::Word(word), error))
-            }));
+            let mut claims = rule.tests().map(|test| &test.claim);
+            if let Some((word, error)) = claims.find_map(|it| self.check_claim(it, &source.names)) {
+                errors.push(source.blame(index, Focus::Word(word), error));
+            }
         }
-        if errors.is_empty() {
-            Ok(Plan { lexicon, source })
-        } else {
-            Err(errors)
+        if !errors.is_empty() {
+            return Err(errors);
         }
+        Ok(Plan { lexicon, source })
     }
 
-    fn arity(&self, name: &str, names: &Names) -> Option<u32> {
-        names
-            .get(name)
-            .map(|usage| usage.arity)
-            .or(self.choices.get(name).map(|known| known.arity))
+    fn arity(&self, name: &str, names: &NameUses) -> Option<u32> {
+        let known = || Some(self.choices.get(name)?.arity);
+        names.get(name).map(|usage| usage.arity).or_else(known)
     }
 
     /// What is wrong with a claim, and the word to point at.
-    fn check_claim<'a>(&self, claim: &'a Claim, names: &Names) -> Option<(&'a str, Error)> {
+    fn check_claim<'a>(&self, claim: &'a Claim, names: &NameUses) -> Option<(&'a str, Error)> {
         match claim {
             Claim::Value(..) => None,
             Claim::Foreign(text) => (!self.is_beside_parse).then(|| (&**text, needs_parse(text))),
             Claim::Rank(name, rank) => match self.arity(name, names) {
-                Some(arity) => check_rank(name, *rank, arity)
-                    .err()
-                    .map(|error| (&**name, error)),
-                None => {
-                    (!self.is_beside_parse).then(|| (&**name, self.unknown_name(name, Some(names))))
-                }
+                Some(arity) => Some((name, check_rank(name, *rank, arity).err()?)),
+                None if self.is_beside_parse => None,
+                None => Some((name, self.unknown_name(name, Some(names)))),
             },
         }
     }
 
-    pub(super) fn unknown_name(&self, name: &str, more: Option<&Names>) -> Error {
+    pub(super) fn unknown_name(&self, name: &str, more: Option<&NameUses>) -> Error {
+        let names = self.choices.iter().map(|(name, _)| name);
         let more = more
             .into_iter()
-            .flat_map(|names| names.iter().map(|(name, _)| name));
+            .flat_map(NameUses::iter)
+            .map(|(name, _)| name);
         Error::unknown(format!("no disjunction is named `{name}`"))
             .with_hint("`rank` takes the name of a disjunction, and not a path")
-            .suggesting(name, self.choices.iter().map(|(name, _)| name).chain(more))
+            .suggesting(name, names.chain(more))
     }
 
-    /// Whether a path is for a parse to read: it starts with a word, such as `w3`, that no description has.
+    /// Whether a path is for a parse to read: it starts with a word, such as `w3`, that no
+    /// description has.
     pub(super) fn is_for_parse(&self, path: &Path) -> bool {
         self.is_beside_parse && path.is_about_a_word() && self.nodes.get(ROOT, &path.0[0]).is_none()
     }
 
-    pub(super) fn is_foreign(&self, claim: &Claim, names: &Names) -> bool {
+    pub(super) fn is_foreign(&self, claim: &Claim, names: &NameUses) -> bool {
         match claim {
             Claim::Value(path, _) => self.is_for_parse(path),
             Claim::Rank(name, _) => self.arity(name, names).is_none(),
@@ -113,34 +104,36 @@ impl Matrix {
         }
     }
 
-    /// Posts a description. The statements about a parse are left for the solver to post, and their indexes returned.
+    /// Posts a description. The statements about a parse are left for the solver to post, and their
+    /// indexes returned.
     pub(super) fn absorb(
         &mut self,
         Plan { lexicon, source }: &Plan,
         store: &mut Store,
-    ) -> Result<Vec<usize>> {
-        let (first_note, fresh) = (self.next_note(), Node(self.nodes.graph.len() as u32));
+        budget: &Budget,
+    ) -> Result<Vec<StatementIndex>> {
+        let first_note = self.next_note();
+        let fresh = Node(self.nodes.graph.len() as u32);
+        self.limits = budget.limits;
         self.lexicon = Arc::clone(lexicon);
         self.sources.push((first_note, Arc::clone(source)));
-        let mut compiler =
-            Compiler::new(self, store, Licence::Any).declaring(&source.names, first_note);
+        let mut compiler = MatrixCompiler::new(self, store, budget, Licence::Any)
+            .declaring(&source.names, first_note);
         for &index in &source.sharing {
-            compiler.join(&source.statement(index as usize), fresh)?;
+            compiler.join(&source.statement(index), fresh)?;
         }
         let mut foreign = Vec::new();
-        for (index, statement) in source.statements().enumerate() {
-            compiler.store.origin.note = first_note + index as u32;
-            match &*statement {
+        for index in source.indices() {
+            compiler.store.origin.note = first_note + index.0;
+            let matrix = compiler.matrix();
+            let is_foreign = |test: &Test| matrix.is_foreign(&test.claim, &source.names);
+            match &*source.statement(index) {
                 Statement::Unify(path, Term::Word(_) | Term::Quoted(_))
-                    if compiler.matrix().is_for_parse(path) =>
+                    if matrix.is_for_parse(path) =>
                 {
                     foreign.push(index);
                 }
-                Statement::Rule(rule)
-                    if rule
-                        .tests()
-                        .any(|test| compiler.matrix().is_foreign(&test.claim, &source.names)) =>
-                {
+                Statement::Rule(rule) if rule.tests().any(is_foreign) => {
                     for path in rule.paths() {
                         if !compiler.matrix().is_for_parse(path) {
                             compiler.reach(path)?;
@@ -151,11 +144,11 @@ impl Matrix {
                 statement => compiler.post(statement)?,
             }
         }
-        compiler
-            .finish(Ok(()))
-            .map_err(|error| source.filed(error))?;
+        let finished = compiler.finish(Ok(()));
+        finished.map_err(|error| source.filed(error))?;
         for node in (fresh.0..self.nodes.graph.len() as u32).map(Node) {
-            if self.nodes.graph.shorten(node) == node && self.nodes.shape(node).is_none() {
+            let representative = self.nodes.graph.shorten(node);
+            if representative == node && self.nodes.shape(node).is_none() {
                 self.nodes.declare(node, store);
             }
         }
@@ -163,31 +156,28 @@ impl Matrix {
     }
 
     /// Posts a statement for the fact that is being told.
-    pub(super) fn tell(&mut self, statement: Statement, store: &mut Store) -> Result<()> {
+    pub(super) fn tell(
+        &mut self,
+        statement: Statement,
+        store: &mut Store,
+        budget: &Budget,
+    ) -> Result<()> {
         if matches!(statement, Statement::Type(..) | Statement::Entry(..)) {
             return Err(Error::invalid("a definition cannot be a fact")
                 .with_hint("put it in a description"));
         }
-        let told = Arc::new(Source::of([statement], self.limits));
-        let source = self
-            .plan(&told)
-            .map_err(|mut errors| errors.swap_remove(0))?
-            .source;
-        let mut compiler = Compiler::new(self, store, Licence::None);
-        if let (Statement::Unify(path, _), true) = (&*told.statement(0), source.uses_entries) {
+        let told = Arc::new(Source::of([statement], budget.limits));
+        let plan = self.plan(&told).map_err(|mut all| all.swap_remove(0))?;
+        if !plan.source.uses_entries {
+            return self.tell_expanded(plan.source, Licence::None, store, budget);
+        }
+        if let Statement::Unify(path, _) = &*told.statement(StatementIndex(0)) {
+            let mut compiler = MatrixCompiler::new(self, store, budget, Licence::None);
             let found = compiler.reach(path);
             compiler.finish(found)?;
         }
         // What an entry says has been spelt out in a description, so it may add features.
-        self.tell_expanded(
-            Arc::clone(&source),
-            if source.uses_entries {
-                Licence::Any
-            } else {
-                Licence::None
-            },
-            store,
-        )
+        self.tell_expanded(plan.source, Licence::Any, store, budget)
     }
 
     pub(crate) fn tell_expanded(
@@ -195,8 +185,10 @@ impl Matrix {
         source: Arc<Source>,
         licence: Licence,
         store: &mut Store,
+        budget: &Budget,
     ) -> Result<()> {
-        let mut compiler = Compiler::new(self, store, licence).declaring(&source.names, 0);
+        let mut compiler =
+            MatrixCompiler::new(self, store, budget, licence).declaring(&source.names, 0);
         let posted = source
             .statements()
             .try_for_each(|statement| compiler.post(&statement));
@@ -207,7 +199,8 @@ impl Matrix {
 
     pub(super) fn remember(&mut self, told: Told, store: &Store) {
         self.turns += 1;
-        self.told
-            .extend(store.origin.fact.map(|fact| (fact, (self.turns, told))));
+        if let Some(fact) = store.origin.fact {
+            self.told.insert(fact, (self.turns, told));
+        }
     }
 }

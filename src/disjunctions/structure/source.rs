@@ -1,46 +1,55 @@
 //! The statements of one description, with their places.
 //!
-//! A statement that came from text is kept as its bytes and read again when it is wanted. Its tree would take several
-//! times the room, and a description may have millions of lines.
+//! A statement that came from text is kept as its bytes and read again when it is wanted. Its tree
+//! would take several times the room, and a description may have millions of lines.
 
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::names::{Fault, Names, two_arities};
+use super::names::{Mistake, NameUses, two_arities};
 use crate::base::{Error, Limits, Place, Result};
-use crate::disjunctions::notation::{Claim, Excerpt, Path, Reader, Statement, Term, is_name_char};
+use crate::disjunctions::notation::{
+    Claim, Excerpt, Path, Reader, Statement, Term, Test, is_name_char,
+};
 
 /// A statement is quoted in prose up to this many characters.
 const QUOTED: usize = 100;
-/// A statement with more terms than this is kept in pieces, so that looking at one part does not read it all.
+/// A statement with more terms than this is kept in pieces, so that looking at one part does not
+/// read it all.
 const LARGE: usize = 500;
+
+/// The position of a statement in its [`Source`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct StatementIndex(pub(super) u32);
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Source {
     pub file: Option<Arc<str>>,
     pub limits: Limits,
     text: Arc<String>,
-    lines: Vec<Line>,
-    pub(crate) names: Names,
+    lines: Vec<Stored>,
+    pub(crate) names: NameUses,
     /// Mistakes that a statement shows by itself or beside an earlier one.
     pub(crate) errors: Vec<Error>,
     /// The statements that unify two paths outside any disjunction.
-    pub(super) sharing: Vec<u32>,
-    pub(crate) definitions: Vec<u32>,
-    /// The rules that test a rank or a parse, and so name what another statement or structure must supply.
-    pub(crate) dependent: Vec<u32>,
+    pub(super) sharing: Vec<StatementIndex>,
+    pub(crate) definitions: Vec<StatementIndex>,
+    /// The rules that test a rank or a parse, and so name what another statement or structure must
+    /// supply.
+    pub(crate) dependent: Vec<StatementIndex>,
     pub(super) uses_entries: bool,
     pub(super) has_anonymous: bool,
     pub(super) shares_in_alternatives: bool,
 }
 
 #[derive(Clone, Debug)]
-struct Line {
+struct Stored {
     /// Empty for a statement that was built and not read.
     bytes: Range<u32>,
     number: u32,
-    /// A rule that an entry brought with it, or a piece of a large statement. The bytes are those of the whole.
+    /// A rule that an entry brought with it, or a piece of a large statement. The bytes are those
+    /// of the whole.
     is_implied: bool,
     /// What the statement is, where its bytes do not say.
     tree: Option<Arc<Statement>>,
@@ -57,11 +66,10 @@ pub(crate) enum Focus<'a> {
 
 impl Source {
     pub(crate) fn read(text: String, file: Option<Arc<str>>, limits: Limits) -> Result<Self> {
-        Limits {
-            file_bytes: limits.file_bytes.min(u32::MAX as usize),
-            ..limits
-        }
-        .check_file_bytes(text.len())?;
+        // Offsets are kept in 32 bits.
+        let mut capped = limits;
+        capped.file_bytes = limits.file_bytes.min(u32::MAX as usize);
+        capped.check_file_bytes(text.len())?;
         let text = Arc::new(text);
         let mut source = Self {
             file,
@@ -69,22 +77,21 @@ impl Source {
             text: Arc::clone(&text),
             ..Self::default()
         };
-        let (mut reader, mut counted, mut number) = (Reader::new(&text, &limits), 0, 1);
-        while let Some((statement, bytes)) = reader
-            .next_statement()
-            .map_err(|error| source.filed(error))?
-        {
+        let mut reader = Reader::new(&text, &limits);
+        let mut counted = 0;
+        let mut number = 1;
+        while let Some((statement, bytes)) = reader.next_statement().map_err(|e| source.filed(e))? {
             number +=
                 memchr::memchr_iter(b'\n', &text.as_bytes()[counted..bytes.start]).count() as u32;
             counted = bytes.start;
-            let line = Line {
+            let line = Stored {
                 bytes: bytes.start as u32..bytes.end as u32,
                 number,
                 is_implied: false,
                 tree: None,
             };
             if bytes.len() > LARGE && is_large(&statement) {
-                source.enter_in_pieces(&line, statement);
+                source.enter_in_pieces(line, statement);
             } else {
                 source.enter(line, &statement);
             }
@@ -108,23 +115,23 @@ impl Source {
             limits,
             ..Self::default()
         };
-        statements
-            .into_iter()
-            .for_each(|statement| source.enter_tree(source.next_line(), statement));
+        for statement in statements {
+            source.enter_tree(source.next_line(), statement);
+        }
         source
     }
 
     /// Adds a statement that has no text.
-    pub(crate) fn push(&mut self, statement: Statement) {
+    pub(super) fn push(&mut self, statement: Statement) {
         if is_large(&statement) {
-            self.enter_in_pieces(&self.next_line(), statement);
+            self.enter_in_pieces(self.next_line(), statement);
         } else {
             self.enter_tree(self.next_line(), statement);
         }
     }
 
-    fn next_line(&self) -> Line {
-        Line {
+    fn next_line(&self) -> Stored {
+        Stored {
             bytes: 0..0,
             number: self.lines.last().map_or(1, |last| last.number + 1),
             is_implied: false,
@@ -133,41 +140,32 @@ impl Source {
     }
 
     /// Adds a statement of the source that this one was [`emptied`](Self::emptied) from.
-    pub(crate) fn copy(&mut self, from: &Self, index: usize) {
-        self.enter(from.lines[index].clone(), &from.statement(index));
+    pub(crate) fn copy(&mut self, from: &Self, index: StatementIndex) {
+        self.enter(from.line(index).clone(), &from.statement(index));
     }
 
     /// Adds a statement in the place of one of those, or as `implied` by it.
     pub(crate) fn rewrite(
         &mut self,
         from: &Self,
-        index: usize,
+        index: StatementIndex,
         statement: Statement,
         is_implied: bool,
     ) {
-        let line = &from.lines[index];
-        self.enter_tree(
-            Line {
-                is_implied: is_implied || line.is_implied,
-                ..line.clone()
-            },
-            statement,
-        );
+        let mut line = from.line(index).clone();
+        line.is_implied |= is_implied;
+        self.enter_tree(line, statement);
     }
 
-    fn enter_tree(&mut self, line: Line, statement: Statement) {
+    fn enter_tree(&mut self, mut line: Stored, statement: Statement) {
         let tree = Arc::new(statement);
-        self.enter(
-            Line {
-                tree: Some(Arc::clone(&tree)),
-                ..line
-            },
-            &tree,
-        );
+        line.tree = Some(Arc::clone(&tree));
+        self.enter(line, &tree);
     }
 
     /// Enters a large structure as one statement for each feature.
-    fn enter_in_pieces(&mut self, line: &Line, statement: Statement) {
+    fn enter_in_pieces(&mut self, mut line: Stored, statement: Statement) {
+        line.is_implied = true;
         let mut pieces = vec![statement];
         while let Some(piece) = pieces.pop() {
             match (is_large(&piece), piece) {
@@ -178,79 +176,73 @@ impl Source {
                         |(step, value)| Statement::Unify(path.join(&Path(vec![step])), value);
                     pieces.extend(arcs.into_iter().rev().map(below));
                 }
-                (_, piece) => self.enter_tree(
-                    Line {
-                        is_implied: true,
-                        ..line.clone()
-                    },
-                    piece,
-                ),
+                (_, piece) => self.enter_tree(line.clone(), piece),
             }
         }
     }
 
-    fn enter(&mut self, line: Line, statement: &Statement) {
-        let index = self.lines.len() as u32;
+    fn enter(&mut self, line: Stored, statement: &Statement) {
+        let index = StatementIndex(self.lines.len() as u32);
         self.lines.push(line);
-        let mut faults = Vec::new();
+        let mut mistakes = Vec::new();
         let seen = self
             .names
-            .inspect(statement, index, &self.limits, &mut faults);
-        for fault in faults {
-            let (error, at) = match fault {
-                Fault::Plain(error, at) => (error, at),
-                Fault::Arity(choice, first) => {
-                    let (here, elsewhere) = (
-                        choice.alternatives.len() as u32,
-                        format!("in {}", self.label(first.index as usize)),
-                    );
-                    (
-                        two_arities(&choice.name, here, first.arity, &elsewhere),
-                        choice.at,
-                    )
+            .inspect(statement, index, &self.limits, &mut mistakes);
+        for mistake in mistakes {
+            let (error, at) = match mistake {
+                Mistake::Plain(error, at) => (error, at),
+                Mistake::Arity(choice, first) => {
+                    let arity = choice.alternatives.len() as u32;
+                    let elsewhere = format!("in {}", self.label(first.index));
+                    let error = two_arities(&choice.name, arity, first.arity, &elsewhere);
+                    (error, choice.at)
                 }
             };
-            self.errors
-                .push(self.blame(index as usize, Focus::Brace(at), error));
+            self.errors.push(self.blame(index, Focus::Brace(at), error));
         }
+        let tests_value = |test: &Test| matches!(test.claim, Claim::Value(..));
         match statement {
             Statement::Unify(..) => {
-                self.sharing.extend(seen.shares.then_some(index));
+                if seen.shares {
+                    self.sharing.push(index);
+                }
                 self.uses_entries |= seen.uses_entries;
                 self.has_anonymous |= seen.has_anonymous;
                 self.shares_in_alternatives |= seen.shares_in_alternatives;
             }
-            Statement::Rule(rule)
-                if rule
-                    .tests()
-                    .all(|test| matches!(test.claim, Claim::Value(..))) => {}
+            Statement::Rule(rule) if rule.tests().all(tests_value) => {}
             Statement::Rule(_) => self.dependent.push(index),
             Statement::Type(..) | Statement::Entry(..) => self.definitions.push(index),
         }
     }
 
-    pub(crate) fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.lines.len()
     }
 
-    fn written(&self, index: usize) -> &str {
-        let bytes = &self.lines[index].bytes;
+    pub(crate) fn indices(&self) -> impl Iterator<Item = StatementIndex> + use<> {
+        (0..self.len() as u32).map(StatementIndex)
+    }
+
+    fn line(&self, index: StatementIndex) -> &Stored {
+        &self.lines[index.0 as usize]
+    }
+
+    fn written(&self, index: StatementIndex) -> &str {
+        let bytes = &self.line(index).bytes;
         &self.text[bytes.start as usize..bytes.end as usize]
     }
 
-    pub(crate) fn statement(&self, index: usize) -> Cow<'_, Statement> {
-        match &self.lines[index].tree {
-            Some(tree) => Cow::Borrowed(tree),
-            None => Cow::Owned(
-                Reader::new(self.written(index), &self.limits)
-                    .statement()
-                    .expect("it was read before"),
-            ),
+    pub(crate) fn statement(&self, index: StatementIndex) -> Cow<'_, Statement> {
+        if let Some(tree) = &self.line(index).tree {
+            return Cow::Borrowed(tree);
         }
+        let mut reader = Reader::new(self.written(index), &self.limits);
+        Cow::Owned(reader.statement().expect("it was read before"))
     }
 
     pub(crate) fn statements(&self) -> impl Iterator<Item = Cow<'_, Statement>> {
-        (0..self.len()).map(|index| self.statement(index))
+        self.indices().map(|index| self.statement(index))
     }
 
     /// Whether any statement has `word` as a bare atom.
@@ -264,80 +256,76 @@ impl Source {
     }
 
     /// `line 4`, or `statement 4` for one that was built.
-    pub(super) fn label(&self, index: usize) -> String {
-        let line = &self.lines[index];
-        format!(
-            "{} {}",
-            if line.bytes.is_empty() {
-                "statement"
-            } else {
-                "line"
-            },
-            line.number
-        )
+    fn label(&self, index: StatementIndex) -> String {
+        match self.line(index) {
+            line if line.bytes.is_empty() => format!("statement {}", line.number),
+            line => format!("line {}", line.number),
+        }
     }
 
     /// A statement on one short line, as it was written, with its place.
-    pub(crate) fn cite(&self, index: usize) -> String {
-        let (written, mut quote) = (self.written(index), Excerpt::new(QUOTED));
-        if written.is_empty() || self.lines[index].is_implied {
+    pub(crate) fn cite(&self, index: StatementIndex) -> String {
+        let written = self.written(index);
+        let mut quote = Excerpt::new(QUOTED);
+        if written.is_empty() || self.line(index).is_implied {
             quote.add(self.statement(index));
         } else {
-            // The lines of a bracket are joined. A `#` among quotation marks may be no comment, and is left.
-            let bare = written.lines().map(|line| {
-                if line.contains('"') {
-                    line
-                } else {
-                    line.split('#').next().unwrap_or(line)
+            let lines = written.lines().map(without_comment);
+            for (at, line) in lines.filter(|line| !line.is_empty()).enumerate() {
+                let gap = if at == 0 { "" } else { " " };
+                let fits = quote.add(format_args!("{gap}{line}"));
+                if !fits {
+                    break;
                 }
-            });
-            let mut lines = bare
-                .map(str::trim)
-                .filter(|line| !line.is_empty())
-                .enumerate();
-            lines.all(|(at, line)| quote.add(if at == 0 { "" } else { " " }) && quote.add(line));
+            }
         }
         format!("{} (`{}`)", self.label(index), quote.text)
     }
 
     /// Places an error in a statement.
-    pub(crate) fn blame(&self, index: usize, focus: Focus<'_>, error: Error) -> Error {
-        let (line, written) = (&self.lines[index], self.written(index));
+    pub(crate) fn blame(&self, index: StatementIndex, focus: Focus<'_>, error: Error) -> Error {
+        let line = self.line(index);
+        let written = self.written(index);
         if written.is_empty() {
             return error;
         }
         let found = match focus {
             Focus::Whole => None,
             Focus::Word(word) => find_word(written, word),
-            Focus::Brace(at) => at.and_then(|at| {
-                let inside = written.get(at as usize..)?.strip_prefix('{')?;
-                let after = inside.trim_start_matches(is_name_char);
-                Some(
-                    at as usize
-                        ..written.len()
-                            - if after.starts_with(':') {
-                                after.len()
-                            } else {
-                                inside.len()
-                            },
-                )
-            }),
+            Focus::Brace(at) => at.and_then(|at| find_brace(written, at as usize)),
         };
-        // Counting lines from this one, and not from the top, keeps many findings in a long file cheap.
-        let top = self.text[..line.bytes.start as usize]
-            .rfind('\n')
-            .map_or(0, |at| at + 1);
-        let (range, shift) = (
-            found.unwrap_or(0..written.len()),
-            line.bytes.start as usize - top,
-        );
+        // Counting lines from this one, and not from the top, keeps many findings in a long file
+        // cheap.
+        let before = &self.text[..line.bytes.start as usize];
+        let top = before.rfind('\n').map_or(0, |at| at + 1);
+        let range = found.unwrap_or(0..written.len());
+        let shift = before.len() - top;
         let place = Place::within(&self.text[top..], range.start + shift..range.end + shift);
         self.filed(error.with_place(place.starting_on_line(line.number as usize)))
     }
 
     pub(crate) fn filed(&self, error: Error) -> Error {
-        self.file.iter().fold(error, Error::in_file)
+        match &self.file {
+            Some(file) => error.in_file(file),
+            None => error,
+        }
     }
+}
+
+/// A `#` among quotation marks may be no comment, and is left.
+fn without_comment(line: &str) -> &str {
+    match line.split_once('#') {
+        Some((code, _)) if !line.contains('"') => code.trim(),
+        _ => line.trim(),
+    }
+}
+
+/// The brace at `at`, with the name that follows it, if any.
+fn find_brace(text: &str, at: usize) -> Option<Range<usize>> {
+    let inside = text.get(at..)?.strip_prefix('{')?;
+    let after = inside.trim_start_matches(is_name_char);
+    let is_named = after.starts_with(':');
+    Some(at..text.len() - if is_named { after.len() } else { inside.len() })
 }
 
 /// The first place where `word` stands whole.
@@ -350,9 +338,13 @@ fn find_word(text: &str, word: &str) -> Option<Range<usize>> {
 }
 
 fn is_large(statement: &Statement) -> bool {
+    let Statement::Unify(_, term @ Term::Arcs(_)) = statement else {
+        return false;
+    };
+    // The search stops at the first term too many.
     let mut terms = 0;
-    matches!(statement, Statement::Unify(_, term @ Term::Arcs(_)) if term.has(|_| {
+    term.has(|_| {
         terms += 1;
         terms > LARGE
-    }))
+    })
 }

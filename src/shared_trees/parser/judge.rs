@@ -12,8 +12,8 @@ use fixedbitset::FixedBitSet;
 use super::class::Class;
 use super::dependencies::Dependencies;
 use super::{Entry, Fusion};
-use crate::base::{Budget, Limits, Result};
-use crate::readings::{Ranking, Readings, Survey};
+use crate::base::{Budget, Error, Limits, Result};
+use crate::readings::{Ranking, Readings, Stuck, Survey};
 use crate::shared_trees::structure::Law;
 use crate::store::{Domains, Rule, Stop, Store, Var, WatcherId};
 
@@ -56,15 +56,17 @@ impl Fusion {
         &self,
         words: &[&Entry],
         detail: Detail,
-        limits: &Limits,
+        budget: &Budget,
         fates: &mut Vec<Fate>,
     ) -> Result<()> {
-        limits.check_sentence_words(words.len())?;
+        budget.limits.check_sentence_words(words.len())?;
         let classes: Vec<&Class> = words.iter().map(|word| &*word.class).collect();
-        let budget = Budget::new(*limits);
-        let stuck = |_| {
+        let stuck = |why| {
+            if let Stuck::Interrupted = why {
+                return Error::interrupted();
+            }
             let cause = "the sentence is too entangled to count exactly";
-            Limits::passed("counting-steps", limits.counting_steps, cause)
+            Limits::passed("counting-steps", budget.limits.counting_steps, cause)
         };
         let mut loose = vec![false; words.len()];
         fates.clear();
@@ -93,11 +95,11 @@ impl Fusion {
                 Err(Stop::Fault(_)) => break,
                 Ok(()) => {
                     let mut readings = Readings::default();
-                    let survey = readings.survey(&store, &budget).map_err(stuck)?;
+                    let survey = readings.survey(&store, budget).map_err(stuck)?;
                     if survey.has_readings() {
                         let mut all = vars.fates(&loose, survey);
                         if detail.best
-                            && let Some(whole) = readings.whole(&store, &budget).map_err(stuck)?
+                            && let Some(whole) = readings.whole(&store, budget).map_err(stuck)?
                             && let Some(best) = Ranking::new(whole).next()
                         {
                             vars.mark_best(|var| best.rank(var), &mut all);

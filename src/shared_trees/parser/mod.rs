@@ -32,7 +32,7 @@ pub use quasi_tree::QuasiTree;
 use rules::Rules;
 use windows::Windows;
 
-use crate::base::{Budget, Finding, Limits, Result, text};
+use crate::base::{Budget, Finding, Result, text};
 use crate::sentence::{Parser, Sentence, unknown_word};
 use crate::shared_trees::structure::{SharedParse, Vocabulary};
 use crate::solver::Solver;
@@ -70,8 +70,8 @@ impl Fusion {
     }
 
     /// A solver that holds the shared tree of these words.
-    pub(crate) fn parse_entries(&self, words: &[&Entry], limits: &Limits) -> Result<Solver> {
-        self.parse_guessing(words, &[], &Budget::new(*limits))
+    pub(crate) fn parse_entries(&self, words: &[&Entry], budget: &Budget) -> Result<Solver> {
+        self.parse_guessing(words, &[], budget)
     }
 
     /// The same, where the `guessed` words are not in the lexicon. A wrong guess is the likeliest

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use super::patterns::Test;
 use super::rules::{Dependency, Listing, Projection, ProjectionKind, Root, Rules, Side, Spec};
 use super::{Cache, Fusion};
-use crate::base::{Error, Limits, Result};
+use crate::base::{Budget, Error, Result};
 use crate::shared_trees::structure::Vocabulary;
 use crate::solver::Solver;
 
@@ -126,7 +126,7 @@ impl Solver {
         for (tree, listings) in words.iter().zip(&listings) {
             entries.push(parser.listed(&mut cache, &tree.word, listings)?);
         }
-        parser.parse_entries(&entries.iter().collect::<Vec<_>>(), &Limits::default())
+        parser.parse_entries(&entries.iter().collect::<Vec<_>>(), &Budget::default())
     }
 }
 

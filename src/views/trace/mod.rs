@@ -17,6 +17,7 @@ use history::History;
 use read::Reader;
 pub(super) use values::ABSENT;
 
+use crate::base::decode::{decode_log, unmarked};
 use crate::base::{Error, Finding, Limits, Place, Result, text};
 use crate::solver::trace::event::{Event, VERSION};
 
@@ -45,13 +46,7 @@ impl Trace {
     /// If the file cannot be read, is not a trace, or is in a later version of the format.
     pub fn load(path: impl AsRef<Path>, limits: Limits) -> Result<Self> {
         let file = path.as_ref().display().to_string();
-        let decode = |bytes: Vec<u8>| match std::str::from_utf8(&bytes) {
-            _ if bytes.iter().take(4).any(|&byte| byte == 0) => text::decode(bytes),
-            // A crash may cut the last character in two, which does not make the rest Latin-1.
-            Err(bad) if bad.error_len().is_some() => text::decode(bytes),
-            _ => Ok(String::from_utf8_lossy(&bytes).into_owned()),
-        };
-        let text = text::read_bytes(path.as_ref(), &limits).and_then(decode);
+        let text = text::read_bytes(path.as_ref(), &limits).and_then(decode_log);
         text.and_then(|text| Self::read(text, Some(file.clone())))
             .map_err(|error| error.in_file(file))
     }
@@ -78,7 +73,7 @@ impl Trace {
         let numbered = trace
             .text
             .lines()
-            .map(|line| line.trim_start_matches('\u{feff}').trim())
+            .map(|line| unmarked(line).trim())
             .zip(1..);
         let mut lines = numbered.filter(|(line, _)| !line.is_empty()).peekable();
         let (mut flaw, mut is_whole, mut last_line) = (None, false, 0);

@@ -28,23 +28,14 @@ fn block(term: &Term) -> Vec<String> {
             bracketed(table(rows.collect()), SQUARE)
         }
         Term::Choice(choice) if term.to_string().width() > INLINE => {
-            let rows = choice
-                .alternatives
-                .iter()
-                .enumerate()
-                .map(|(at, alternative)| {
-                    let mut lines = block(alternative);
-                    lines[0].push_str(&choice.weight_text(at));
-                    (
-                        if at == 0 {
-                            format!("{}:", choice.name)
-                        } else {
-                            "|".into()
-                        },
-                        lines,
-                    )
-                });
-            bracketed(table(rows.collect()), CURLY)
+            let mut rows = Vec::new();
+            for (at, alternative) in choice.alternatives.iter().enumerate() {
+                let mut lines = block(alternative);
+                lines[0].push_str(&choice.weight_text(at));
+                rows.push(("|".into(), lines));
+            }
+            rows[0].0 = format!("{}:", choice.name);
+            bracketed(table(rows), CURLY)
         }
         Term::All(parts) => {
             let blocks: Vec<_> = parts.iter().map(block).collect();
@@ -52,12 +43,8 @@ fn block(term: &Term) -> Vec<String> {
             if blocks.iter().all(|block| block.len() == 1) && line.width() <= INLINE {
                 return vec![line];
             }
-            table(
-                (0..)
-                    .zip(blocks)
-                    .map(|(at, block)| (if at == 0 { "" } else { "&" }.into(), block))
-                    .collect(),
-            )
+            let signs = std::iter::once("").chain(std::iter::repeat("&"));
+            table(signs.map(String::from).zip(blocks).collect())
         }
         _ => vec![term.to_string()],
     })
@@ -68,29 +55,26 @@ fn padded(text: &str, width: usize) -> String {
 }
 
 fn widest<'a>(texts: impl Iterator<Item = &'a String>) -> usize {
-    texts
-        .map(|text| text.width())
-        .filter(|&width| width <= ALIGNED)
-        .max()
-        .unwrap_or(0)
+    let widths = texts.map(|text| text.width());
+    widths.filter(|&width| width <= ALIGNED).max().unwrap_or(0)
 }
 
 /// Blocks one under another, each beside its label.
 fn table(rows: Vec<(String, Vec<String>)>) -> Vec<String> {
-    let (width, mut lines) = (widest(rows.iter().map(|(label, _)| label)), Vec::new());
+    let width = widest(rows.iter().map(|(label, _)| label));
+    let mut lines = Vec::new();
     for (label, block) in rows {
         let labels = std::iter::once(&*label).chain(std::iter::repeat(""));
-        lines.extend(
-            labels
-                .zip(block)
-                .map(|(label, line)| format!("{} {line}", padded(label, width))),
-        );
+        for (label, line) in labels.zip(block) {
+            lines.push(format!("{} {line}", padded(label, width)));
+        }
     }
     lines
 }
 
 fn bracketed(lines: Vec<String>, [left, right]: [Bracket; 2]) -> Vec<String> {
-    let (width, last) = (widest(lines.iter()), lines.len() - 1);
+    let width = widest(lines.iter());
+    let last = lines.len() - 1;
     let piece = |at| match (at == 0, at == last) {
         (true, true) => 0,
         (true, false) => 1,
@@ -98,12 +82,8 @@ fn bracketed(lines: Vec<String>, [left, right]: [Bracket; 2]) -> Vec<String> {
         (false, true) => 3,
     };
     let framed = |(at, line): (usize, String)| {
-        format!(
-            "{} {} {}",
-            left[piece(at)],
-            padded(&line, width),
-            right[piece(at)]
-        )
+        let line = padded(&line, width);
+        format!("{} {line} {}", left[piece(at)], right[piece(at)])
     };
     lines.into_iter().enumerate().map(framed).collect()
 }

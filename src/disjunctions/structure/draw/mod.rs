@@ -1,4 +1,5 @@
-//! Showing a matrix: one reading on a line, the residue as text, and the picture that a trace carries.
+//! Showing a matrix: one reading on a line, the residue as text, and the picture that a trace
+//! carries.
 
 mod layout;
 mod outline;
@@ -8,7 +9,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::Matrix;
 use super::atoms::is_atom;
-use super::nodes::ROOT;
+use super::nodes::{ArcLabel, ROOT};
 use super::residue::Ranks;
 use crate::base::deep;
 use crate::disjunctions::notation::{Path, Statement, Step, Term};
@@ -23,8 +24,8 @@ const GONE: &str = "·";
 /// What the statements say outside any alternative.
 #[derive(Default)]
 struct Placement {
-    /// The arcs that they name, each with its turn.
-    turns: HashMap<(Node, u32), usize>,
+    /// The arcs that they name, numbered in the order of first mention.
+    turns: HashMap<(Node, ArcLabel), usize>,
     /// The disjunctions that they put at each node.
     open: HashMap<Node, Vec<Term>>,
     /// The nodes that they make the empty list.
@@ -37,10 +38,9 @@ impl Placement {
         for statement in matrix.statements() {
             match &*statement {
                 Statement::Unify(path, term) => {
-                    placement
-                        .walk(matrix, path)
-                        .into_iter()
-                        .for_each(|node| placement.put(matrix, node, &narrow(term)));
+                    if let Some(node) = placement.walk(matrix, path) {
+                        placement.put(matrix, node, &narrow(term));
+                    }
                 }
                 Statement::Rule(rule) => {
                     for path in rule.paths() {
@@ -54,30 +54,37 @@ impl Placement {
     }
 
     fn follow(&mut self, matrix: &Matrix, node: Node, step: &Step) -> Option<Node> {
-        let (feature, turn) = (matrix.nodes.feature(step)?, self.turns.len());
+        let feature = matrix.nodes.feature(step)?;
+        let turn = self.turns.len();
         self.turns.entry((node, feature)).or_insert(turn);
-        matrix.nodes.graph.get(node, feature)
+        matrix.nodes.daughter(node, feature)
     }
 
     fn walk(&mut self, matrix: &Matrix, path: &Path) -> Option<Node> {
-        path.0
-            .iter()
-            .try_fold(ROOT, |node, step| self.follow(matrix, node, step))
+        let mut node = ROOT;
+        for step in &path.0 {
+            node = self.follow(matrix, node, step)?;
+        }
+        Some(node)
     }
 
     fn put(&mut self, matrix: &Matrix, node: Node, term: &Term) {
         deep(|| match term {
             Term::Arcs(arcs) => {
                 for (step, value) in arcs {
-                    self.follow(matrix, node, step)
-                        .into_iter()
-                        .for_each(|daughter| self.put(matrix, daughter, value));
+                    if let Some(daughter) = self.follow(matrix, node, step) {
+                        self.put(matrix, daughter, value);
+                    }
                 }
             }
-            Term::All(parts) => parts.iter().for_each(|part| self.put(matrix, node, part)),
-            Term::Share(path) => drop(self.walk(matrix, path)),
+            Term::All(parts) => {
+                for part in parts {
+                    self.put(matrix, node, part);
+                }
+            }
+            Term::Share(path) => _ = self.walk(matrix, path),
             Term::Choice(_) => self.open.entry(node).or_default().push(term.clone()),
-            Term::Nil => drop(self.ends.insert(node)),
+            Term::Nil => _ = self.ends.insert(node),
             _ => {}
         });
     }
@@ -108,44 +115,37 @@ impl Matrix {
         let mut placement = Placement::new(self, |term| mark_gone(term, &ranks));
         let of_var = |var: Var| {
             let spread = survey.spread(var);
-            spread.open.map_or_else(
-                || spread.values.iter().map(|(value, _)| *value).collect(),
-                |_| survey.store().domain(var).clone(),
-            )
+            match spread.open {
+                Some(_) => survey.store().domain(var).clone(),
+                None => spread.values.iter().map(|(value, _)| *value).collect(),
+            }
         };
         let values = |node| -> Set { self.nodes.values(node, of_var) };
-        // A settled atom stands for its disjunction, unless the name is open and shows nowhere else.
+        // A settled atom stands for its disjunction, unless the name is open and shows nowhere
+        // else.
         let is_settled = |node: &Node| values(*node).single().is_some_and(is_atom);
-        let name = |term: &Term| {
-            if let Term::Choice(choice) = term {
-                Some(choice.name.clone())
-            } else {
-                None
-            }
+        let name = |term: &Term| match term {
+            Term::Choice(choice) => Some(choice.name.clone()),
+            _ => None,
         };
         let unsettled = placement.open.iter().filter(|(node, _)| !is_settled(node));
         let shown: HashSet<_> = unsettled
             .flat_map(|(_, terms)| terms)
             .filter_map(name)
             .collect();
-        for (_, terms) in placement
-            .open
-            .iter_mut()
-            .filter(|(node, _)| is_settled(node))
-        {
-            terms.retain(|term| name(term).is_none_or(|name| !shown.contains(&name)));
+        for (node, terms) in &mut placement.open {
+            if is_settled(node) {
+                terms.retain(|term| name(term).is_none_or(|name| !shown.contains(&name)));
+            }
         }
-        let mut outline = Outline::new(
-            self,
-            &values,
-            |var, rank| of_var(var).single() == Some(rank),
-            Some(&placement),
-        );
+        let holds = |var, rank| of_var(var).single() == Some(rank);
+        let mut outline = Outline::new(self, &values, holds, Some(&placement));
         layout::matrix(&outline.term_at(&Path::default()).unwrap_or(Term::Any))
     }
 }
 
-/// Replaces each decided disjunction by its alternative, and each alternative that no reading has by [`GONE`].
+/// Replaces each decided disjunction by its alternative, and each alternative that no reading has
+/// by [`GONE`].
 fn mark_gone(term: &Term, ranks: &Ranks<'_>) -> Term {
     term.map_choices(&mut |choice| match &ranks.left(&choice.name)[..] {
         [rank] => mark_gone(&choice.alternatives[*rank as usize - 1], ranks),
@@ -154,14 +154,13 @@ fn mark_gone(term: &Term, ranks: &Ranks<'_>) -> Term {
                 Ok(_) => mark_gone(alternative, ranks),
                 Err(_) => Term::Word(GONE.into()),
             };
-            let mut marked = choice.with(
-                choice.name.clone(),
-                (1..).zip(&choice.alternatives).map(shown).collect(),
-            );
-            (1..)
-                .zip(&mut marked.weights)
-                .filter(|(rank, _)| left.binary_search(rank).is_err())
-                .for_each(|gone| *gone.1 = 1.0);
+            let alternatives = (1..).zip(&choice.alternatives).map(shown).collect();
+            let mut marked = choice.with(choice.name.clone(), alternatives);
+            for (rank, weight) in (1..).zip(&mut marked.weights) {
+                if left.binary_search(&rank).is_err() {
+                    *weight = 1.0;
+                }
+            }
             marked.into()
         }
     })

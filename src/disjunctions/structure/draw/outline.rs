@@ -1,7 +1,7 @@
 //! Reading a term off the nodes, given what each may be.
 //!
-//! Nodes that a link in force makes one are a class. A class is spelt out once, at its nearest path, and is `@` that
-//! path elsewhere. So cycles end, and the term is no larger than the graph.
+//! Nodes that a link in force makes one are a class. A class is spelt out once, at its nearest
+//! path, and is `@` that path elsewhere. So cycles end, and the term is no larger than the graph.
 
 use std::collections::VecDeque;
 
@@ -11,31 +11,36 @@ use super::Placement;
 use crate::base::deep;
 use crate::disjunctions::notation::{Path, Step, Term};
 use crate::disjunctions::structure::Matrix;
-use crate::disjunctions::structure::atoms::{NIL, Shape, is_atom};
-use crate::disjunctions::structure::nodes::{FIRST, REST, ROOT};
+use crate::disjunctions::structure::atoms::{NodeShape, is_atom, is_leaf};
+use crate::disjunctions::structure::nodes::{ArcLabel, ROOT};
 use crate::features::Node;
 use crate::store::{ABSENT, Set, Var};
 
 pub(super) struct Outline<'a> {
     matrix: &'a Matrix,
     values: &'a dyn Fn(Node) -> Set,
-    /// Given for the residue. One reading has no disjunctions to show, and sorts its features by name.
+    /// Given for the residue. One reading has no disjunctions to show, and sorts its features by
+    /// name.
     placement: Option<&'a Placement>,
-    /// For a node that is not alone: a node nearer to the head of its class, and for a head the other members.
+    /// For a node that is not alone: a node nearer to the head of its class, and for a head the
+    /// other members.
     leaders: HashMap<Node, Node>,
     members: HashMap<Node, Vec<Node>>,
     /// The arc at which each class is spelt out.
-    homes: HashMap<Node, (Node, u32)>,
+    homes: HashMap<Node, (Node, ArcLabel)>,
     /// The class that the term is of, and its path.
     top: (Node, Path),
 }
 
-/// An arc of a class, with its turn if a statement names it.
-struct Arc {
-    feature: u32,
+/// An arc of a class, with its place among those that the statements name.
+struct ShownArc {
+    feature: ArcLabel,
     daughter: Node,
-    turn: Option<usize>,
+    turn: usize,
 }
+
+/// The turn of an arc that no statement names, which comes last.
+const UNNAMED: usize = usize::MAX;
 
 impl<'a> Outline<'a> {
     pub(super) fn new(
@@ -44,14 +49,13 @@ impl<'a> Outline<'a> {
         holds: impl Fn(Var, u32) -> bool,
         placement: Option<&'a Placement>,
     ) -> Self {
-        let (leaders, members, homes) = Default::default();
         let mut outline = Self {
             matrix,
             values,
             placement,
-            leaders,
-            members,
-            homes,
+            leaders: HashMap::new(),
+            members: HashMap::new(),
+            homes: HashMap::new(),
             top: (ROOT, Path::default()),
         };
         for (a, b) in matrix.sharing.pairs(holds) {
@@ -60,12 +64,9 @@ impl<'a> Outline<'a> {
             if let [small, large] = heads
                 && small != large
             {
-                let joining = outline.members.remove(&small).unwrap_or_default();
-                outline
-                    .members
-                    .entry(large)
-                    .or_default()
-                    .extend(joining.into_iter().chain([small]));
+                let mut joining = outline.members.remove(&small).unwrap_or_default();
+                joining.push(small);
+                outline.members.entry(large).or_default().extend(joining);
                 outline.leaders.insert(small, large);
             }
         }
@@ -79,41 +80,30 @@ impl<'a> Outline<'a> {
     }
 
     fn members(&self, class: Node) -> impl Iterator<Item = Node> {
-        self.members
-            .get(&class)
-            .into_iter()
-            .flatten()
-            .copied()
-            .chain([class])
+        let others = self.members.get(&class).map_or(&[][..], Vec::as_slice);
+        others.iter().copied().chain([class])
     }
 
     /// The arcs that a class is sure to have, in the order to show them.
-    fn arcs(&self, class: Node) -> Vec<Arc> {
-        let (nodes, shape) = (&self.matrix.nodes, Shape::of_values(&(self.values)(class)));
+    fn arcs(&self, class: Node) -> Vec<ShownArc> {
+        let nodes = &self.matrix.nodes;
+        let shape = NodeShape::of_values(&(self.values)(class));
+        let turn = |arc| self.placement?.turns.get(&arc).copied();
         let mut arcs = Vec::new();
-        for member in self.members(class).filter(|_| shape.is_some()) {
-            let fitting = nodes
-                .arcs(member)
-                .filter(|(feature, _)| (*feature >= FIRST) == (shape == Some(Shape::Cell)));
-            arcs.extend(fitting.map(|(feature, daughter)| {
-                let turn = self
-                    .placement
-                    .and_then(|placement| placement.turns.get(&(member, feature)).copied());
-                Arc {
-                    feature,
-                    daughter: self.class(daughter),
-                    turn,
+        for member in self.members(class) {
+            for (feature, daughter) in nodes.arcs(member) {
+                if shape == Some(feature.shape()) {
+                    arcs.push(ShownArc {
+                        feature,
+                        daughter: self.class(daughter),
+                        turn: turn((member, feature)).unwrap_or(UNNAMED),
+                    });
                 }
-            }));
+            }
         }
-        arcs.sort_by_key(|arc| (arc.feature, arc.turn.unwrap_or(usize::MAX)));
+        arcs.sort_by_key(|arc| (arc.feature, arc.turn));
         arcs.dedup_by_key(|arc| arc.feature);
-        arcs.sort_by_cached_key(|arc| {
-            (
-                arc.turn.unwrap_or(usize::MAX),
-                by_name(nodes.step(arc.feature)),
-            )
-        });
+        arcs.sort_by_cached_key(|arc| (arc.turn, by_name(nodes.step(arc.feature))));
         arcs
     }
 
@@ -128,12 +118,10 @@ impl<'a> Outline<'a> {
         self.top = (top, path.clone());
         let mut queue = VecDeque::from([top]);
         while let Some(class) = queue.pop_front() {
-            for Arc {
-                feature, daughter, ..
-            } in self.arcs(class)
-            {
-                if daughter != top && self.homes.try_insert(daughter, (class, feature)).is_ok() {
-                    queue.push_back(daughter);
+            for arc in self.arcs(class) {
+                if arc.daughter != top && !self.homes.contains_key(&arc.daughter) {
+                    self.homes.insert(arc.daughter, (class, arc.feature));
+                    queue.push_back(arc.daughter);
                 }
             }
         }
@@ -156,12 +144,8 @@ impl<'a> Outline<'a> {
         if let Some(placement) = self.placement {
             let mut members: Vec<Node> = self.members(class).collect();
             members.sort_unstable();
-            open.extend(
-                members
-                    .iter()
-                    .filter_map(|member| placement.open.get(member))
-                    .flatten(),
-            );
+            let terms = members.iter().filter_map(|node| placement.open.get(node));
+            open.extend(terms.flatten());
         }
         // Beside a disjunction, only what is settled adds anything.
         let is_news = |term: &Term| match term {
@@ -172,54 +156,45 @@ impl<'a> Outline<'a> {
         let mut arcs = Vec::new();
         for arc in self.arcs(class) {
             let value = deep(|| self.daughter(class, &arc));
-            if is_news(&value) || (arc.turn.is_some() && open.is_empty()) {
+            if is_news(&value) || (arc.turn != UNNAMED && open.is_empty()) {
                 arcs.push((self.matrix.nodes.step(arc.feature), value));
             }
         }
-        let own = match Shape::of_values(&values) {
+        let settled = match NodeShape::of_values(&values) {
             Some(_) if arcs.is_empty() && !open.is_empty() => Term::Any,
-            Some(Shape::Structure) => Term::Arcs(arcs),
-            Some(Shape::Cell) => {
-                let mut half = |feature| {
-                    let at = arcs
-                        .iter()
-                        .position(|(step, _)| self.matrix.nodes.feature(step) == Some(feature));
-                    at.map_or(Term::Any, |at| arcs.swap_remove(at).1)
-                };
-                Term::cell(half(FIRST), half(REST))
+            Some(NodeShape::Structure) => Term::Arcs(arcs),
+            Some(NodeShape::Cell) => {
+                let (mut first, mut rest) = (Term::Any, Term::Any);
+                for (step, value) in arcs {
+                    match step {
+                        Step::First => first = value,
+                        _ => rest = value,
+                    }
+                }
+                Term::cell(first, rest)
             }
             None => self.leaf(&values),
         };
-        Term::all(
-            Some(own)
-                .filter(is_news)
-                .into_iter()
-                .chain(open.iter().copied().cloned())
-                .collect(),
-        )
+        let mut parts = Vec::new();
+        if is_news(&settled) {
+            parts.push(settled);
+        }
+        parts.extend(open.into_iter().cloned());
+        Term::all(parts)
     }
 
-    fn daughter(&self, mother: Node, arc: &Arc) -> Term {
+    fn daughter(&self, mother: Node, arc: &ShownArc) -> Term {
         if self.homes.get(&arc.daughter) == Some(&(mother, arc.feature)) {
             return self.term(arc.daughter);
         }
-        let settled = (self.values)(arc.daughter)
-            .single()
-            .filter(|&value| is_atom(value) || value == NIL);
-        settled.map_or_else(
-            || Term::Share(self.home(arc.daughter)),
-            |value| self.matrix.term_of(value),
-        )
+        match (self.values)(arc.daughter).single() {
+            Some(value) if is_leaf(value) => self.matrix.term_of(value),
+            _ => Term::Share(self.home(arc.daughter)),
+        }
     }
 
     fn leaf(&self, values: &Set) -> Term {
-        let is_shown = |&value: &u32| {
-            if values.is_open() {
-                is_atom(value)
-            } else {
-                value != ABSENT
-            }
-        };
+        let is_shown = |&value: &u32| is_atom(value) || !(values.is_open() || value == ABSENT);
         let mut listed: Vec<Term> = values
             .listed()
             .filter(is_shown)
@@ -237,15 +212,7 @@ impl<'a> Outline<'a> {
 
 /// Orders features as a reader would, with `w2` before `w10`.
 fn by_name(step: Step) -> impl Ord {
-    let name = if let Step::Feature(name) = step {
-        name
-    } else {
-        "".into()
-    };
-    (
-        name.trim_end_matches(|c: char| c.is_ascii_digit())
-            .to_owned(),
-        name.len(),
-        name,
-    )
+    let name = step.name().cloned().unwrap_or_default();
+    let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    (stem.to_owned(), name.len(), name)
 }

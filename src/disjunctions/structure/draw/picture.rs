@@ -7,11 +7,11 @@ use crate::base::deep;
 use crate::base::picture::{Cell, Picture};
 use crate::disjunctions::notation::{Path, Step, Term};
 use crate::disjunctions::structure::Matrix;
-use crate::disjunctions::structure::atoms::Shape;
+use crate::disjunctions::structure::atoms::NodeShape;
 use crate::disjunctions::structure::nodes::{FIRST, REST, ROOT};
 use crate::features::Node;
 
-struct Drawing<'a> {
+struct CellTable<'a> {
     matrix: &'a Matrix,
     placement: Placement,
     cells: Vec<Cell>,
@@ -20,10 +20,9 @@ struct Drawing<'a> {
 
 impl Matrix {
     pub(in crate::disjunctions::structure) fn cells(&self) -> Picture {
-        let placement = Placement::new(self, Term::clone);
-        let mut drawing = Drawing {
+        let mut drawing = CellTable {
             matrix: self,
-            placement,
+            placement: Placement::new(self, Term::clone),
             cells: Vec::new(),
             drawn: HashMap::new(),
         };
@@ -38,7 +37,7 @@ fn label(step: &Step) -> String {
     Path(vec![step.clone()]).to_string()
 }
 
-impl Drawing<'_> {
+impl CellTable<'_> {
     fn add(&mut self, cell: Cell) -> u32 {
         self.cells.push(cell);
         self.cells.len() as u32 - 1
@@ -52,27 +51,25 @@ impl Drawing<'_> {
         let index = self.add(Cell::Atom { text: "_".into() });
         self.drawn.insert(node, index);
         let open = self.placement.open.remove(&node).unwrap_or_default();
-        let mut parts: Vec<Cell> = deep(|| self.own(node, &open)).into_iter().collect();
-        parts.extend(open.iter().map(|term| self.cell(term)).collect::<Vec<_>>());
-        if parts.len() > 1 {
-            parts = vec![Cell::All {
-                parts: parts.into_iter().map(|part| self.add(part)).collect(),
-            }];
+        let mut parts = Vec::from_iter(deep(|| self.settled(node, &open)));
+        for term in &open {
+            parts.push(self.cell(term));
         }
-        parts
-            .pop()
-            .into_iter()
-            .for_each(|cell| self.cells[index as usize] = cell);
+        if parts.len() > 1 {
+            let parts = parts.into_iter().map(|part| self.add(part)).collect();
+            self.cells[index as usize] = Cell::All { parts };
+        } else if let Some(only) = parts.pop() {
+            self.cells[index as usize] = only;
+        }
         index
     }
 
     /// What there is to draw of a node besides its `open` disjunctions.
-    fn own(&mut self, node: Node, open: &[Term]) -> Option<Cell> {
+    fn settled(&mut self, node: Node, open: &[Term]) -> Option<Cell> {
         let nodes = &self.matrix.nodes;
         if let Some(items) = self.items(node) {
-            return Some(Cell::List {
-                items: items.into_iter().map(|item| self.node(item)).collect(),
-            });
+            let items = items.into_iter().map(|item| self.node(item)).collect();
+            return Some(Cell::List { items });
         }
         let turn = |feature| self.placement.turns.get(&(node, feature)).copied();
         let mut arcs: Vec<_> = nodes
@@ -87,30 +84,29 @@ impl Drawing<'_> {
                     Term::Any | Term::Share(_) | Term::Among(_) | Term::Except(_)
                 )
             };
-            let needs_value = open.iter().all(|choice| choice.parts().any(is_vague));
-            return needs_value.then(|| {
-                nodes.var(node).map_or(
-                    Cell::Features {
-                        features: Vec::new(),
-                    },
-                    |var| Cell::Value { var: var.0 },
-                )
-            });
+            if !open.iter().all(|choice| choice.parts().any(is_vague)) {
+                return None;
+            }
+            if let Some(var) = nodes.var(node) {
+                return Some(Cell::Value { var: var.0 });
+            }
         }
-        let features = arcs
-            .into_iter()
-            .map(|(feature, daughter)| (label(&nodes.step(feature)), self.node(daughter)));
-        Some(Cell::Features {
-            features: features.collect(),
-        })
+        let mut features = Vec::new();
+        for (feature, daughter) in arcs {
+            features.push((label(&nodes.step(feature)), self.node(daughter)));
+        }
+        Some(Cell::Features { features })
     }
 
     /// The items of a list that the description spells out to its end.
     fn items(&self, mut node: Node) -> Option<Vec<Node>> {
-        let (nodes, mut items) = (&self.matrix.nodes, Vec::new());
-        while nodes.shape(node) == Some(Shape::Cell) && items.len() <= self.matrix.limits.nesting {
-            items.push(nodes.graph.get(node, FIRST)?);
-            node = nodes.graph.get(node, REST)?;
+        let nodes = &self.matrix.nodes;
+        let mut items = Vec::new();
+        while nodes.shape(node) == Some(NodeShape::Cell)
+            && items.len() <= self.matrix.limits.nesting
+        {
+            items.push(nodes.daughter(node, FIRST)?);
+            node = nodes.daughter(node, REST)?;
         }
         (!items.is_empty() && self.placement.ends.contains(&node)).then_some(items)
     }
@@ -136,19 +132,14 @@ impl Drawing<'_> {
             Term::All(parts) => Cell::All {
                 parts: parts.iter().map(|part| self.term(part)).collect(),
             },
-            Term::Choice(choice) => Cell::Disjunction {
-                name: choice.name.to_string(),
-                var: self
-                    .matrix
-                    .choices
-                    .get(&choice.name)
-                    .map_or(0, |named| named.var.0),
-                alternatives: choice
-                    .alternatives
-                    .iter()
-                    .map(|alternative| self.term(alternative))
-                    .collect(),
-            },
+            Term::Choice(choice) => {
+                let named = self.matrix.choices.get(&choice.name);
+                Cell::Disjunction {
+                    name: choice.name.to_string(),
+                    var: named.map_or(0, |named| named.var.0),
+                    alternatives: term.parts().map(|part| self.term(part)).collect(),
+                }
+            }
             _ => Cell::Atom {
                 text: term.to_string(),
             },

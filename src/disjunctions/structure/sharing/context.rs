@@ -22,12 +22,8 @@ impl Context {
     }
 
     pub(super) fn excludes(&self, other: &Self) -> bool {
-        self.ranks.iter().any(|&(var, rank)| {
-            other
-                .ranks
-                .iter()
-                .any(|&(same, at)| same == var && at != rank)
-        })
+        let mut ranks = self.ranks.iter();
+        ranks.any(|&(var, rank)| other.ranks.iter().any(|at| at.0 == var && at.1 != rank))
     }
 
     pub(super) fn implies(&self, other: &Self) -> bool {
@@ -36,21 +32,14 @@ impl Context {
     }
 
     pub(super) fn and(&self, other: &Self) -> Option<Self> {
-        let mut both = Some(self).filter(|_| !self.excludes(other))?.clone();
-        both.ranks.extend(
-            other
-                .ranks
-                .iter()
-                .copied()
-                .filter(|rank| !self.ranks.contains(rank)),
-        );
-        both.facts.extend(
-            other
-                .facts
-                .iter()
-                .copied()
-                .filter(|fact| !self.facts.contains(fact)),
-        );
+        if self.excludes(other) {
+            return None;
+        }
+        let mut both = self.clone();
+        let ranks = other.ranks.iter().filter(|rank| !self.ranks.contains(rank));
+        let facts = other.facts.iter().filter(|fact| !self.facts.contains(fact));
+        both.ranks.extend(ranks.copied());
+        both.facts.extend(facts.copied());
         both.ranks.sort_unstable();
         both.facts.sort_unstable();
         Some(both)

@@ -1,12 +1,13 @@
-//! Sharing that the graph cannot do by joining two nodes: it holds in some readings only, or a fact may take it back,
-//! or the nodes have variables already.
+//! Sharing that the graph cannot do by joining two nodes: it holds in some readings only, or a fact
+//! may take it back, or the nodes have variables already.
 //!
 //! A *link* says that two nodes are one in some context, and is an equality in the store.
 //!
-//! **Invariant.** After [`Sharing::close`], whatever arc one end of a link has, the other end has too, and the two
-//! daughters are linked. An end that lacked the arc gets a *mirror* node. Mirrors could go on for ever, as in
-//! `x = {@x.next | end}`, so where a feature comes round again the end gets a *loan* instead: "in this context, my
-//! `next` is that node". Loans make no nodes, so closing always ends, and they lose nothing.
+//! **Invariant.** After [`Sharing::close`], whatever arc one end of a link has, the other end has
+//! too, and the two daughters are linked. An end that lacked the arc gets a *mirror* node. Mirrors
+//! could go on for ever, as in `x = {@x.next | end}`, so where a feature comes round again the end
+//! gets a *loan* instead: "in this context, my `next` is that node". Loans make no nodes, so
+//! closing always ends, and they lose nothing.
 
 mod closing;
 mod context;
@@ -20,23 +21,23 @@ use smallvec::SmallVec;
 use closing::Closing;
 pub(super) use context::Context;
 
-use super::nodes::{Nodes, posting};
-use crate::base::{Limits, Result};
+use super::nodes::{ArcLabel, Nodes, posting};
+use crate::base::{Budget, Result};
 use crate::features::Node;
 use crate::store::{FactKey, Store, Var, WatcherId};
 
 /// In this context `from`, or for a loan its `feature`, is `to`.
 #[derive(Clone, Debug)]
-struct Link {
+struct SharingLink {
     from: Node,
-    feature: Option<u32>,
+    feature: Option<ArcLabel>,
     to: Node,
     context: Context,
     note: u32,
     watcher: Option<WatcherId>,
 }
 
-impl Link {
+impl SharingLink {
     fn other(&self, end: Node) -> Node {
         if end == self.from { self.to } else { self.from }
     }
@@ -46,13 +47,14 @@ impl Link {
 #[derive(Clone, Copy)]
 enum Task {
     Link(Key),
-    Arc(Node, u32),
+    Arc(Node, ArcLabel),
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Sharing {
-    table: SlotMap<Key, Link>,
-    /// Links by either end, loans by borrower, loans by the node lent, and both by the facts that they need.
+    table: SlotMap<Key, SharingLink>,
+    /// Links by either end, loans by borrower, loans by the node lent, and both by the facts that
+    /// they need.
     links: Index<Node>,
     loans: Index<Node>,
     lent: Index<Node>,
@@ -60,9 +62,9 @@ pub(crate) struct Sharing {
     /// Mirrors that were not passed along some link, since nothing constrains them in its context.
     withheld: HashSet<Node>,
     agenda: VecDeque<Task>,
-    steps: usize,
-    /// Some link has had a context. Until then there are no cases to multiply, and closing needs no limit.
-    pub has_contexts: bool,
+    /// Some link has had a context. Until then there are no cases to multiply, and closing needs no
+    /// limit.
+    pub(super) has_contexts: bool,
 }
 
 #[derive(Clone)]
@@ -85,10 +87,12 @@ impl<K: Copy + Eq + std::hash::Hash> Index<K> {
 
     fn remove(&mut self, by: K, key: Key) {
         if let Some(keys) = self.0.get_mut(&by) {
-            keys.iter()
-                .rposition(|&other| other == key)
-                .map(|at| keys.remove(at));
-            keys.is_empty().then(|| self.0.remove(&by));
+            if let Some(at) = keys.iter().rposition(|&other| other == key) {
+                keys.remove(at);
+            }
+            if keys.is_empty() {
+                self.0.remove(&by);
+            }
         }
     }
 
@@ -102,19 +106,15 @@ impl Sharing {
         !self.loans.0.is_empty()
     }
 
-    pub(super) fn is_lent(&self, node: Node, feature: u32) -> bool {
-        self.loans
-            .get(node)
-            .iter()
-            .any(|&key| self.table[key].feature == Some(feature))
+    pub(super) fn is_lent(&self, node: Node, feature: ArcLabel) -> bool {
+        let mut loans = self.loans.get(node).iter();
+        loans.any(|&key| self.table[key].feature == Some(feature))
     }
 
     /// The nodes that `node` is linked to in some context.
     pub(crate) fn partners(&self, node: Node) -> impl Iterator<Item = Node> {
-        self.links
-            .get(node)
-            .iter()
-            .map(move |&key| self.table[key].other(node))
+        let links = self.links.get(node).iter();
+        links.map(move |&key| self.table[key].other(node))
     }
 
     /// The pairs of nodes that are one, given which ranks hold.
@@ -122,22 +122,19 @@ impl Sharing {
         &self,
         holds: impl Fn(Var, u32) -> bool,
     ) -> impl Iterator<Item = (Node, Node)> {
-        let is_in_force = move |link: &&Link| {
-            link.context
-                .ranks
-                .iter()
-                .all(|&(var, rank)| holds(var, rank))
+        let is_in_force = move |link: &&SharingLink| {
+            let mut ranks = link.context.ranks.iter();
+            link.feature.is_none() && ranks.all(|&(var, rank)| holds(var, rank))
         };
         self.table
             .values()
-            .filter(|link| link.feature.is_none())
             .filter(is_in_force)
             .map(|link| (link.from, link.to))
     }
 
     /// Notes that `node` has a new arc.
     #[inline]
-    pub(super) fn grown(&mut self, node: Node, feature: u32) {
+    pub(super) fn grown(&mut self, node: Node, feature: ArcLabel) {
         if !self.table.is_empty() {
             self.agenda.push_back(Task::Arc(node, feature));
         }
@@ -145,16 +142,13 @@ impl Sharing {
 
     /// Notes that more is now said of `node`.
     pub(super) fn wake(&mut self, node: Node, nodes: &Nodes) {
-        if self.withheld.remove(&node) {
-            self.agenda.extend(
-                nodes
-                    .ancestry(node)
-                    .next()
-                    .map(|(mother, feature)| Task::Arc(mother, feature)),
-            );
+        let was_withheld = self.withheld.remove(&node);
+        if was_withheld && let Some((mother, feature)) = nodes.ancestry(node).next() {
+            self.agenda.push_back(Task::Arc(mother, feature));
         }
     }
 
+    /// Links two nodes, unless a link says so already. Returns how many links it had to search.
     pub(super) fn link(
         &mut self,
         [from, to]: [Node; 2],
@@ -162,48 +156,38 @@ impl Sharing {
         note: u32,
         nodes: &mut Nodes,
         store: &mut Store,
-    ) {
+    ) -> usize {
         let known =
             std::cmp::min_by_key(self.links.get(from), self.links.get(to), |keys| keys.len());
-        let says_so = |link: &Link| {
+        let says_so = |link: &SharingLink| {
             [[from, to], [to, from]].contains(&[link.from, link.to])
                 && context.implies(&link.context)
         };
-        self.steps += known.len() / 8;
+        let searched = known.len();
         if from == to || known.iter().any(|&key| says_so(&self.table[key])) {
-            return;
+            return searched;
         }
         // One fact owns the watcher, and any others switch it on.
         let owner = context.facts.first().copied();
-        let watcher = posting(
-            store,
-            owner,
-            if owner.is_some() { 0 } else { note },
-            |store| {
-                let switches: Vec<_> = context
-                    .facts
-                    .iter()
-                    .skip(1)
-                    .map(|&fact| store.switch(fact))
-                    .collect();
-                let conditions = context
-                    .ranks
-                    .iter()
-                    .map(|&(var, rank)| var.is(rank))
-                    .chain(switches);
-                let then = match (nodes.shape(from), nodes.shape(to)) {
-                    (Some(one), Some(other)) if one == other => return None,
-                    (Some(shape), _) => nodes.among(to, shape.set(), store),
-                    (_, Some(shape)) => nodes.among(from, shape.set(), store),
-                    (None, None) => {
-                        let [a, b] = [from, to].map(|node| nodes.declare(node, store));
-                        return Some(store.equate(conditions, a, b));
-                    }
-                };
-                Some(store.select(conditions, then))
-            },
-        );
-        let key = self.enter(Link {
+        let store_note = if owner.is_some() { 0 } else { note };
+        let watcher = posting(store, owner, store_note, |store| {
+            let mut conditions: SmallVec<[_; 2]> = SmallVec::new();
+            conditions.extend(context.ranks.iter().map(|&(var, rank)| var.is(rank)));
+            for &fact in context.facts.iter().skip(1) {
+                conditions.push(store.switch(fact));
+            }
+            let then = match (nodes.shape(from), nodes.shape(to)) {
+                (Some(one), Some(other)) if one == other => return None,
+                (Some(shape), _) => nodes.among(to, shape.set(), store),
+                (_, Some(shape)) => nodes.among(from, shape.set(), store),
+                (None, None) => {
+                    let [a, b] = [from, to].map(|node| nodes.declare(node, store));
+                    return Some(store.equate(conditions, a, b));
+                }
+            };
+            Some(store.select(conditions, then))
+        });
+        let key = self.enter(SharingLink {
             from,
             feature: None,
             to,
@@ -215,16 +199,15 @@ impl Sharing {
             self.links.add(end, key);
             self.wake(end, nodes);
         }
+        searched
     }
 
-    fn enter(&mut self, link: Link) -> Key {
+    fn enter(&mut self, link: SharingLink) -> Key {
         self.has_contexts |= !Context::default().implies(&link.context);
         let key = self.table.insert(link);
-        self.table[key]
-            .context
-            .facts
-            .iter()
-            .for_each(|&fact| self.by_fact.add(fact, key));
+        for &fact in &self.table[key].context.facts {
+            self.by_fact.add(fact, key);
+        }
         self.agenda.push_back(Task::Link(key));
         key
     }
@@ -234,50 +217,43 @@ impl Sharing {
         &mut self,
         nodes: &mut Nodes,
         store: &mut Store,
-        limits: &Limits,
+        budget: &Budget,
     ) -> Result<()> {
-        self.steps = 0;
-        while let Some(task) = self.agenda.pop_front() {
-            let mut closing = Closing {
-                sharing: self,
-                nodes,
-                store,
-                depth: limits.nesting,
-            };
-            match task {
-                Task::Link(key) => closing.link(key),
-                Task::Arc(node, feature) => closing.arc(node, feature),
-            }
-            if self.has_contexts && self.steps > limits.chart_items {
-                self.agenda.clear();
-                return Err(Limits::passed(
-                    "chart-items",
-                    limits.chart_items,
-                    "the sharing has too many cases",
-                ));
-            }
+        if self.agenda.is_empty() {
+            return Ok(());
         }
-        Ok(())
+        // An interrupted description is undone from a copy. A fact has no copy, so it runs on.
+        let meter = match store.origin.fact {
+            Some(_) => Budget::new(budget.limits).meter(),
+            None => budget.meter(),
+        };
+        let closing = Closing {
+            sharing: self,
+            nodes,
+            store,
+            meter,
+            depth: budget.limits.nesting,
+        };
+        closing.run()
     }
 
     /// Drops the links that need `fact`, and then the leased nodes that nothing needs.
     pub(super) fn forget(&mut self, fact: FactKey, nodes: &mut Nodes, store: &mut Store) {
         let mut suspects = nodes.forget(fact);
-        for link in self
-            .by_fact
-            .take(fact)
-            .into_iter()
-            .rev()
-            .filter_map(|key| self.remove(key))
-        {
-            // The fact's own watchers go with it.
-            link.watcher
-                .filter(|_| link.context.facts[0] != fact)
-                .into_iter()
-                .for_each(|id| store.withdraw(id));
+        for key in self.by_fact.take(fact).into_iter().rev() {
+            let Some(link) = self.remove(key) else {
+                continue;
+            };
+            // The watchers that the fact owns go with it.
+            if let Some(watcher) = link.watcher
+                && link.context.facts[0] != fact
+            {
+                store.withdraw(watcher);
+            }
             suspects.extend([link.from, link.to]);
         }
-        let (mut needed, mut unneeded) = (HashSet::new(), Vec::new());
+        let mut needed = HashSet::new();
+        let mut unneeded = Vec::new();
         let mut is_doomed = HashSet::new();
         while let Some(node) = suspects.pop() {
             if !nodes.is_mirror(node) || needed.contains(&node) || is_doomed.contains(&node) {
@@ -289,59 +265,58 @@ impl Sharing {
             if is_needed {
                 needed.extend(group);
             } else {
-                suspects.extend(
-                    group
-                        .iter()
-                        .flat_map(|&node| nodes.arcs(node))
-                        .map(|(_, daughter)| daughter),
-                );
-                is_doomed.extend(group.iter().copied());
+                for &member in &group {
+                    suspects.extend(nodes.arcs(member).map(|(_, daughter)| daughter));
+                    is_doomed.insert(member);
+                }
                 unneeded.extend(group);
             }
         }
         for &node in &unneeded {
-            let keys = [
-                self.links.take(node),
-                self.loans.take(node),
-                self.lent.take(node),
-            ];
-            keys.into_iter()
-                .flatten()
-                .for_each(|key| drop(self.remove(key)));
+            let mut keys = self.links.take(node);
+            keys.extend(self.loans.take(node));
+            keys.extend(self.lent.take(node));
+            for key in keys {
+                self.remove(key);
+            }
             self.withheld.remove(&node);
         }
-        unneeded
-            .into_iter()
-            .for_each(|node| nodes.remove(node, store));
+        for node in unneeded {
+            nodes.remove(node, store);
+        }
     }
 
     /// Nodes that links join to `node`: all of them, or those met before one that `is_needed`.
     fn group(&self, node: Node, is_needed: impl Fn(Node) -> bool) -> (Vec<Node>, bool) {
-        let (mut group, mut seen, mut next) = (vec![node], HashSet::<_>::from([node]), 0);
+        let mut group = vec![node];
+        let mut seen = HashSet::<_>::from([node]);
+        let mut next = 0;
         while let Some(&member) = group.get(next) {
             if self.partners(member).any(&is_needed) {
                 return (group, true);
             }
-            group.extend(self.partners(member).filter(|&other| seen.insert(other)));
+            for other in self.partners(member) {
+                if seen.insert(other) {
+                    group.push(other);
+                }
+            }
             next += 1;
         }
         (group, false)
     }
 
-    fn remove(&mut self, key: Key) -> Option<Link> {
+    fn remove(&mut self, key: Key) -> Option<SharingLink> {
         let link = self.table.remove(key)?;
         if link.feature.is_some() {
             self.loans.remove(link.from, key);
             self.lent.remove(link.to, key);
         } else {
-            [link.from, link.to]
-                .into_iter()
-                .for_each(|end| self.links.remove(end, key));
+            self.links.remove(link.from, key);
+            self.links.remove(link.to, key);
         }
-        link.context
-            .facts
-            .iter()
-            .for_each(|&fact| self.by_fact.remove(fact, key));
+        for &fact in &link.context.facts {
+            self.by_fact.remove(fact, key);
+        }
         Some(link)
     }
 }
