@@ -58,15 +58,6 @@ impl Limits {
         )
     }
 
-    pub(crate) fn check_chart_items(&self, used: usize) -> Result<()> {
-        check(
-            used,
-            self.chart_items,
-            "chart-items",
-            "the sentence takes too much work to parse",
-        )
-    }
-
     /// The error for passing the limit that the command line calls `name`.
     #[cold]
     pub(crate) fn passed(name: &str, limit: usize, cause: &str) -> Error {

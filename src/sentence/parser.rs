@@ -1,4 +1,5 @@
-//! What every kind of grammar can do. A parser builds a structure, and counts, filters and undoes nothing itself.
+//! What every kind of grammar can do. A parser builds a structure, and counts, filters and undoes
+//! nothing itself.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -13,8 +14,8 @@ pub(crate) trait Parser: Any + Send + Sync {
         sentence.split_whitespace().collect()
     }
 
-    /// A solver under this budget that holds the readings of `words`. Having none is no error, even for an unknown
-    /// word: the structure's diagnosis says why.
+    /// A solver under this budget that holds the readings of `words`. Having none is no error,
+    /// even for an unknown word: the structure's diagnosis says why.
     fn parse(self: Arc<Self>, words: &[&str], budget: &Budget) -> Result<Solver>;
 
     /// Mistakes in the grammar that did not stop it from loading.

@@ -144,12 +144,6 @@ impl Solver {
         &self.engine.budget
     }
 
-    pub(crate) fn with_limits(limits: Limits) -> Self {
-        let mut solver = Self::new();
-        solver.set_limits(limits);
-        solver
-    }
-
     pub(crate) fn store(&self) -> &Store {
         self.engine.store()
     }

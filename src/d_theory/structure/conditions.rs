@@ -8,21 +8,22 @@ use super::elementary::Role;
 use super::tour::{Map, Step};
 use super::{Link, TreeDescription};
 use crate::base::{Error, Result};
-use crate::sentence::{Claim, LocalTree, Subject};
+use crate::sentence::{Encoding, LocalTree, Subject};
 use crate::store::{Lit, Store};
 
 /// What a word has, as in `w3.cat`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Property {
+pub(super) enum WordPath {
     Category,
     Tree,
     Site,
 }
 
-pub(super) const PROPERTIES: [(&str, Property); 3] = [
-    ("cat", Property::Category),
-    ("tree", Property::Tree),
-    ("site", Property::Site),
+/// In the order of [`WordPath`].
+pub(super) const WORD_PATHS: [(&str, WordPath); 3] = [
+    ("cat", WordPath::Category),
+    ("tree", WordPath::Tree),
+    ("site", WordPath::Site),
 ];
 
 #[derive(Clone, PartialEq, Eq)]
@@ -40,53 +41,71 @@ pub(super) enum Relation {
     },
 }
 
+/// Where a climb from word to host stands, with respect to one word.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Climb {
+    /// It goes on to whatever the word attaches to, and need not have come to the word itself.
+    Leaving,
+    At,
+}
+
+impl Encoding for TreeDescription {
+    fn check_label(&self, label: &str) -> Result<()> {
+        known("label", label, &self.description.grammar.labels)
+    }
+
+    fn tree_literal(
+        &mut self,
+        text: &str,
+        nodes: Vec<LocalTree>,
+        store: &mut Store,
+    ) -> Result<Lit> {
+        Ok(self.relation_literal(text, Relation::Nodes(nodes), store))
+    }
+
+    fn arc_literal(
+        &mut self,
+        text: &str,
+        dependent: usize,
+        head: Option<usize>,
+        store: &mut Store,
+    ) -> Result<Lit> {
+        Ok(self.relation_literal(text, Relation::Depends { dependent, head }, store))
+    }
+
+    fn feature_literal(
+        &self,
+        subject: &Subject,
+        path: &str,
+        is_equal: bool,
+        value: &str,
+        store: &mut Store,
+    ) -> Result<Lit> {
+        let (word, property) = property(subject, path)?;
+        self.check_value(property, value)?;
+        let options = self.options(word, property).into_iter();
+        let named = options.filter(|(name, _)| name == value);
+        let lit = store.any(named.flat_map(|(_, lits)| lits));
+        Ok(if is_equal { lit } else { !lit })
+    }
+}
+
 impl TreeDescription {
     pub(super) fn read_condition(&mut self, text: &str, store: &mut Store) -> Result<Option<Lit>> {
-        let relation = match self.domination(text)? {
-            Some(relation) => relation,
-            None => match self.description.sentence.claim(text)? {
-                None => return Ok(None),
-                Some(Claim::Node(mother)) => Relation::Nodes(vec![LocalTree {
-                    mother,
-                    daughters: None,
-                }]),
-                Some(Claim::Tree(nodes)) => Relation::Nodes(nodes),
-                Some(Claim::Dependency { dependent, head }) => {
-                    Relation::Depends { dependent, head }
-                }
-                Some(Claim::Feature {
-                    subject,
-                    path,
-                    is_equal,
-                    value,
-                }) => {
-                    let (word, property) = property(subject, path)?;
-                    let value = value
-                        .strip_prefix('"')
-                        .and_then(|value| value.strip_suffix('"'))
-                        .unwrap_or(value);
-                    self.check_value(property, value)?;
-                    let lits = self
-                        .options(word, property)
-                        .into_iter()
-                        .filter(|(own, _)| own == value);
-                    let lit = store.any(lits.flat_map(|(_, lits)| lits));
-                    return Ok(Some(if is_equal { lit } else { !lit }));
-                }
-            },
-        };
-        if let Relation::Nodes(nodes) = &relation {
-            let labels = &self.description.grammar.labels;
-            nodes
-                .iter()
-                .filter_map(|node| node.mother.label.as_ref())
-                .try_for_each(|label| known("label", label, labels))?;
+        if let Some(relation) = self.domination(text)? {
+            return Ok(Some(self.relation_literal(text, relation, store)));
         }
-        Ok(Some(if self.description.has_failed() {
-            Lit::FALSE
-        } else {
-            self.define(text, relation, store)
-        }))
+        match self.description.sentence.claim(text)? {
+            Some(claim) => self.literal(text, claim, store).map(Some),
+            None => Ok(None),
+        }
+    }
+
+    fn relation_literal(&mut self, text: &str, relation: Relation, store: &mut Store) -> Lit {
+        if self.description.has_failed() {
+            return Lit::FALSE;
+        }
+        self.define(text, relation, store)
     }
 
     /// Reads `w1 dominates w3`.
@@ -112,32 +131,25 @@ impl TreeDescription {
         }))
     }
 
-    /// Finds a value that no sentence could give the property. One that only this word lacks is a conflict instead.
-    fn check_value(&self, property: Property, value: &str) -> Result<()> {
-        let (grammar, words) = (&self.description.grammar, &self.description.sentence.words);
+    /// A value that no sentence could give is an error. One that this word lacks is a conflict.
+    fn check_value(&self, property: WordPath, value: &str) -> Result<()> {
+        let grammar = &self.description.grammar;
         match property {
-            Property::Category => known("label", value, &grammar.labels),
-            Property::Tree => known(
-                "tree",
-                value,
-                &grammar.trees.iter().map(|tree| tree.name.clone()).collect(),
-            ),
-            Property::Site => {
+            WordPath::Category => self.check_label(value),
+            WordPath::Tree => {
+                let names = grammar.trees.iter().map(|tree| tree.name.clone());
+                known("tree", value, &names.collect())
+            }
+            WordPath::Site => {
                 let mut sites = BTreeSet::from(["root".to_owned(), "later".to_owned()]);
-                for (at, word) in words.iter().enumerate() {
-                    for tree in grammar
-                        .trees_of(word)
-                        .into_iter()
-                        .map(|(tree, _)| &grammar.trees[tree])
-                    {
-                        let is_site = |&node: &usize| {
-                            !matches!(tree.nodes[node].role, Role::Foot | Role::Anchor)
-                        };
-                        sites.extend(
-                            (0..tree.nodes.len())
-                                .filter(is_site)
-                                .map(|node| format!("w{at}.{}", tree.node_name(node))),
-                        );
+                for (at, word) in self.description.sentence.words.iter().enumerate() {
+                    for (tree, _) in grammar.trees_of(word) {
+                        let tree = &grammar.trees[tree];
+                        for node in 0..tree.nodes.len() {
+                            if !matches!(tree.nodes[node].role, Role::Foot | Role::Anchor) {
+                                sites.insert(format!("w{at}.{}", tree.node_name(node)));
+                            }
+                        }
                     }
                 }
                 known("site", value, &sites)
@@ -147,7 +159,7 @@ impl TreeDescription {
 
     /// The values that a property may have, each with the literals of which one holds when it does.
     /// A site in the tree of a later word is also `later`.
-    pub(super) fn options(&self, word: usize, property: Property) -> Vec<(String, Vec<Lit>)> {
+    pub(super) fn options(&self, word: usize, property: WordPath) -> Vec<(String, Vec<Lit>)> {
         if word >= self.words.len() {
             return Vec::new();
         }
@@ -159,11 +171,12 @@ impl TreeDescription {
                 .collect()
         };
         let all: Vec<(String, Lit)> = match property {
-            Property::Category => by_tree(|this, choice| &this.description.tree(choice).category),
-            Property::Tree => by_tree(|this, choice| &this.description.tree(choice).name),
-            Property::Site => {
-                let own = self.links.iter().filter(|link| link.dependent.word == word);
-                own.map(|link| (self.target_name(link.site), link.lit.clone()))
+            WordPath::Category => by_tree(|this, choice| &this.description.tree(choice).category),
+            WordPath::Tree => by_tree(|this, choice| &this.description.tree(choice).name),
+            WordPath::Site => {
+                let links = self.links.iter().filter(|link| link.dependent.word == word);
+                links
+                    .map(|link| (self.target_name(link.site), link.lit.clone()))
                     .chain([("later".into(), self.later(word))])
                     .collect()
             }
@@ -189,18 +202,20 @@ impl TreeDescription {
     }
 
     /// The links that pass a test, as steps from each word to its host.
-    fn climb(&self, test: impl Fn(&Link) -> bool) -> Vec<(usize, usize, Lit)> {
-        let step = |link: &Link| {
-            Some((
-                (link.dependent.word, link.host()?, link.lit.var),
-                link.lit.clone(),
-            ))
+    fn climb(&self, test: impl Fn(&Link) -> bool) -> Vec<Step<usize>> {
+        let keyed = |link: &Link| {
+            let key = (link.dependent.word, link.host()?, link.lit.var);
+            Some((key, link.lit.clone()))
         };
-        let steps = gathered(self.links.iter().filter(|link| test(link)).filter_map(step));
+        let links = self.links.iter().filter(|link| test(link));
+        let mut steps = Vec::new();
+        for ((from, to, _), lits) in gathered(links.filter_map(keyed)) {
+            for lit in lits {
+                let when = vec![lit];
+                steps.push(Step { from, to, when });
+            }
+        }
         steps
-            .into_iter()
-            .flat_map(|((from, to, _), lits)| lits.into_iter().map(move |lit| (from, to, lit)))
-            .collect()
     }
 
     fn dependency_bounds(
@@ -210,21 +225,9 @@ impl TreeDescription {
         parts: &mut Parts,
         store: &mut Store,
     ) -> Bounds {
-        let stacking = self.climb(|link| self.is_stacked(link));
-        let stacking = Map::new(
-            stacking
-                .into_iter()
-                .map(|(from, to, lit)| Step {
-                    from,
-                    to,
-                    when: vec![lit],
-                })
-                .collect(),
-        );
-        let last = self
-            .links
-            .iter()
-            .filter(|link| link.host() == head && !self.is_stacked(link));
+        let stacking = Map::new(self.climb(|link| self.is_stacked(link)));
+        let is_last = |link: &&Link| link.host() == head && !self.is_stacked(link);
+        let last = self.links.iter().filter(is_last);
         let last = gathered(last.map(|link| (link.dependent.word, link.lit.clone())));
         // A modifier that waits may yet stack on a later one, whatever that attaches to.
         let is_open =
@@ -240,12 +243,11 @@ impl TreeDescription {
             .chain(open.iter().copied());
         let reached = parts.reach(store, &stacking, vec![(dependent, Lit::TRUE)], goals);
         let mut ways = Vec::new();
-        for (word, lits) in last
-            .into_iter()
-            .filter(|(word, _)| reached.contains_key(word))
-        {
-            let attached = parts.any(store, lits);
-            ways.push(parts.all(store, [reached[&word].clone(), attached]));
+        for (word, lits) in last {
+            if let Some(come) = reached.get(&word) {
+                let attached = parts.any(store, lits);
+                ways.push(parts.all(store, [come.clone(), attached]));
+            }
         }
         let sure = parts.any(store, ways);
         let mut ways = vec![sure.clone()];
@@ -267,55 +269,39 @@ impl TreeDescription {
         parts: &mut Parts,
         store: &mut Store,
     ) -> Bounds {
-        // A point is a word, and whether the climb has come to that word or only to whatever it attaches to.
-        let mut steps: Vec<_> = (0..self.words.len())
-            .map(|word| Step {
-                from: (word, true),
-                to: (word, false),
-                when: vec![],
-            })
-            .collect();
-        let mut step = |from, to, lit| {
-            steps.push(Step {
-                from: (from, false),
-                to,
-                when: vec![lit],
-            })
-        };
-        self.climb(|_| true)
-            .into_iter()
-            .for_each(|(from, to, lit)| step(from, (to, true), lit));
+        use Climb::{At, Leaving};
+        let step = |from, to, when| Step { from, to, when };
+        let mut steps = Vec::new();
+        for word in 0..self.words.len() {
+            steps.push(step((word, At), (word, Leaving), Vec::new()));
+        }
+        for Step { from, to, when } in self.climb(|_| true) {
+            steps.push(step((from, Leaving), (to, At), when));
+        }
         let mut unknown = Vec::new();
         for (word, under, var) in self.unders().filter(|_| !self.is_finished) {
-            for (own, rank) in under.matches.iter().zip(1..) {
-                match own.target {
-                    _ if own.fills.is_none() && own.attaches.is_none() => {
-                        unknown.push((word, var.is(rank)))
+            for (way, rank) in under.matches.iter().zip(1..) {
+                let to = match way.target {
+                    _ if way.fills.is_none() && way.attaches.is_none() => {
+                        unknown.push(((word, Leaving), var.is(rank)));
+                        continue;
                     }
-                    Target::Slot(host, _) => step(word, (host.word, true), var.is(rank)),
-                    Target::Root(sister) => step(word, (sister.word, false), var.is(rank)),
-                    _ => {}
-                }
+                    Target::Slot(host, _) => (host.word, At),
+                    Target::Root(sister) => (sister.word, Leaving),
+                    _ => continue,
+                };
+                steps.push(step((word, Leaving), to, vec![var.is(rank)]));
             }
         }
-        let goals = unknown
-            .iter()
-            .map(|&(word, _)| (word, false))
-            .chain([(above, true)]);
-        let reached = parts.reach(
-            store,
-            &Map::new(steps),
-            vec![((below, false), Lit::TRUE)],
-            goals,
-        );
-        let sure = reached.get(&(above, true)).cloned().unwrap_or(Lit::FALSE);
+        let goals = unknown.iter().map(|(point, _)| *point).chain([(above, At)]);
+        let seeds = vec![((below, Leaving), Lit::TRUE)];
+        let reached = parts.reach(store, &Map::new(steps), seeds, goals);
+        let sure = reached.get(&(above, At)).cloned().unwrap_or(Lit::FALSE);
         let mut ways = vec![sure.clone()];
-        for (word, lit) in unknown {
-            ways.extend(
-                reached
-                    .get(&(word, false))
-                    .map(|come| parts.all(store, [come.clone(), lit])),
-            );
+        for (point, lit) in unknown {
+            if let Some(come) = reached.get(&point) {
+                ways.push(parts.all(store, [come.clone(), lit]));
+            }
         }
         Bounds {
             sure,
@@ -344,7 +330,8 @@ impl TreeDescription {
 pub(super) fn gathered<K: Clone + Eq + std::hash::Hash>(
     all: impl IntoIterator<Item = (K, Lit)>,
 ) -> Vec<(K, Vec<Lit>)> {
-    let (mut groups, mut positions) = (Vec::<(K, Vec<Lit>)>::new(), hashbrown::HashMap::new());
+    let mut groups: Vec<(K, Vec<Lit>)> = Vec::new();
+    let mut positions = hashbrown::HashMap::new();
     for (key, lit) in all {
         let at = *positions.entry(key.clone()).or_insert(groups.len());
         if at == groups.len() {
@@ -358,9 +345,9 @@ pub(super) fn gathered<K: Clone + Eq + std::hash::Hash>(
     groups
 }
 
-pub(super) fn property(subject: Subject, path: &str) -> Result<(usize, Property)> {
-    match (subject, PROPERTIES.iter().find(|(name, _)| *name == path)) {
-        (Subject::Word(word), Some(&(_, property))) => Ok((word, property)),
+pub(super) fn property(subject: &Subject, path: &str) -> Result<(usize, WordPath)> {
+    match (subject, WORD_PATHS.iter().find(|(name, _)| *name == path)) {
+        (Subject::Word(word), Some(&(_, property))) => Ok((*word, property)),
         (Subject::Word(_), None) => Err(Error::unknown(format!("a word has no `{path}`"))
             .with_hint("it has `cat`, `tree` and `site`")),
         (Subject::Node(_), _) => Err(Error::unknown("the nodes of this grammar have no features")
@@ -373,15 +360,10 @@ fn known(kind: &str, name: &str, names: &BTreeSet<String>) -> Result<()> {
         return Ok(());
     }
     let examples: Vec<&str> = names.iter().take(8).map(String::as_str).collect();
-    let hint = format!(
-        "there are {}{}",
-        examples.join(", "),
-        if names.len() > examples.len() {
-            ", …"
-        } else {
-            ""
-        }
-    );
+    let mut hint = format!("there are {}", examples.join(", "));
+    if names.len() > examples.len() {
+        hint += ", …";
+    }
     Err(Error::unknown(format!("there is no {kind} `{name}`"))
         .with_hint(hint)
         .suggesting(name, names))

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::conditions::{PROPERTIES, Property, property};
-use super::questions::{Answer, TOPICS};
+use super::conditions::{WORD_PATHS, property};
 use super::{TreeDescription, occurs};
 use crate::base::picture::Picture;
 use crate::base::{Budget, Result, Tree};
 use crate::readings::{Assignment, Survey};
+use crate::sentence::{Voice, WordQuestions};
 use crate::solver::{Candidate, Structure};
 use crate::store::{FactKey, Lit, Set, Store, Var};
 
@@ -16,12 +16,7 @@ impl Structure for TreeDescription {
         Arc::new(self.clone())
     }
 
-    fn condition(
-        &mut self,
-        text: &str,
-        store: &mut Store,
-        _budget: &Budget,
-    ) -> Result<Option<Lit>> {
+    fn condition(&mut self, text: &str, store: &mut Store, _: &Budget) -> Result<Option<Lit>> {
         self.read_condition(text, store)
     }
 
@@ -38,7 +33,7 @@ impl Structure for TreeDescription {
         self.words
             .get(word)?
             .in_order()
-            .find(|&var| self.var_name(var).is_some_and(|own| own == name))
+            .find(|&var| self.var_name(var).is_some_and(|other| other == name))
     }
 
     fn name(&self, var: Var) -> Option<String> {
@@ -67,7 +62,7 @@ impl Structure for TreeDescription {
     fn paths(&self) -> Vec<String> {
         let words = 0..self.description.sentence.words.len();
         words
-            .flat_map(|word| PROPERTIES.map(|(name, _)| format!("w{word}.{name}")))
+            .flat_map(|word| WORD_PATHS.map(|(name, _)| format!("w{word}.{name}")))
             .collect()
     }
 
@@ -75,30 +70,14 @@ impl Structure for TreeDescription {
         let Some((subject, path)) = self.description.sentence.path(path)? else {
             return Ok(None);
         };
-        let (word, property) = property(subject, path)?;
+        let (word, property) = property(&subject, path)?;
         let options = self.current_options(word, property).into_iter();
-        Ok(Some(
-            options
-                .filter(|(_, lits)| lits.iter().any(|lit| occurs(lit, survey)))
-                .map(|(value, _)| value)
-                .collect(),
-        ))
+        let live = options.filter(|(_, lits)| lits.iter().any(|lit| occurs(lit, survey)));
+        Ok(Some(live.map(|(value, _)| value).collect()))
     }
 
     fn settled(&self, survey: Survey<'_>) -> Vec<String> {
-        let live = self.live_links(survey);
-        let certain = |word, topic| {
-            let (_, first) = self
-                .live_answers(word, topic, &live, survey)
-                .into_iter()
-                .next()?;
-            survey.is_certain(&first.any_of).then_some(first.fact)
-        };
-        let attachment = |word| certain(word, None).or_else(|| certain(word, Some(Property::Site)));
-        (0..self.words.len())
-            .flat_map(|word| [certain(word, Some(Property::Category)), attachment(word)])
-            .flatten()
-            .collect()
+        self.settled_facts(survey)
     }
 
     fn sketch(&self, survey: Survey<'_>) -> Option<String> {
@@ -106,30 +85,13 @@ impl Structure for TreeDescription {
     }
 
     fn propose(&self, survey: Survey<'_>, candidates: &mut Vec<Candidate>) {
-        let live = self.live_links(survey);
-        for (kind, topic) in TOPICS.into_iter().enumerate() {
-            for word in 0..self.words.len() {
-                for (index, Answer { any_of, .. }) in self.live_answers(word, topic, &live, survey)
-                {
-                    let mass = any_of
-                        .iter()
-                        .filter_map(|lit| survey.spread(lit.var).mass(&lit.set))
-                        .sum();
-                    candidates.push(Candidate {
-                        any_of: any_of.into(),
-                        mass,
-                        key: [(word * TOPICS.len() + kind) as u32, index],
-                    });
-                }
-            }
-        }
+        candidates.extend(self.proposals(survey));
     }
 
-    fn ask(&self, [about, index]: [u32; 2]) -> (String, String) {
-        let (word, kind) = (about as usize / TOPICS.len(), about as usize % TOPICS.len());
-        let Answer { fact, prompt, .. } =
-            self.answers(word, TOPICS[kind]).swap_remove(index as usize);
-        (fact, prompt)
+    fn ask(&self, key: [u32; 2]) -> (String, String) {
+        let mention = |at: usize| format!("\"{}\" (w{at})", self.description.sentence.words[at]);
+        self.proposed(key)
+            .ask(Voice::Tag, |span| mention(span.start))
     }
 
     fn tree(&self, reading: &Assignment) -> Option<Tree> {
@@ -138,7 +100,7 @@ impl Structure for TreeDescription {
 
     fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {
         let (subject, path) = self.description.sentence.path(path).ok()??;
-        let (word, property) = property(subject, path).ok()?;
+        let (word, property) = property(&subject, path).ok()?;
         let holds = |(_, lits): &(String, Vec<Lit>)| lits.iter().any(|lit| lit.is_certain(reading));
         self.current_options(word, property)
             .into_iter()

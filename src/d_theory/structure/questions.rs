@@ -2,100 +2,94 @@
 
 use std::collections::BTreeSet;
 
-use super::conditions::{Property, gathered};
+use super::conditions::{WORD_PATHS, WordPath, gathered};
 use super::{Link, TreeDescription, occurs};
 use crate::readings::Survey;
+use crate::sentence::{Answer, Proposition, Subject, WordQuestions};
+use crate::solver::Candidate;
 use crate::store::Lit;
 
-/// What a question is about, the more readable first. `None` is a word's head.
-pub(super) const TOPICS: [Option<Property>; 4] = [
-    Some(Property::Category),
-    None,
-    Some(Property::Site),
-    Some(Property::Tree),
-];
+/// What a question about a word is about, the more readable first.
+#[derive(Clone, Copy)]
+pub(crate) enum Topic {
+    Category,
+    Head,
+    Site,
+    Tree,
+}
 
-/// A fact about one word.
-pub(super) struct Answer {
-    pub fact: String,
-    pub prompt: String,
-    pub any_of: Vec<Lit>,
-    /// The word that it says this one depends on.
-    head: Option<usize>,
+impl WordQuestions for TreeDescription {
+    type Topic = Topic;
+
+    fn topics(&self, _: usize) -> Vec<Topic> {
+        vec![Topic::Category, Topic::Head, Topic::Site, Topic::Tree]
+    }
+
+    fn answers(&self, word: usize, topic: Topic) -> Vec<Answer<'_>> {
+        let property = match topic {
+            Topic::Head => return self.arcs(word),
+            Topic::Category => WordPath::Category,
+            Topic::Site => WordPath::Site,
+            Topic::Tree => WordPath::Tree,
+        };
+        let answer = |(value, lits): (String, Vec<Lit>)| Answer {
+            proposition: Proposition::Feature {
+                subject: Subject::Word(word),
+                path: WORD_PATHS[property as usize].0,
+                value,
+                is_quoted: false,
+            },
+            any_of: lits.into(),
+        };
+        let options = self.options(word, property);
+        options.into_iter().map(answer).collect()
+    }
+}
+
+/// Whether a word's own links are the only way for this to hold, given its indirect heads.
+fn is_exact(proposition: &Proposition<'_>, indirect: Option<&BTreeSet<usize>>) -> bool {
+    let Proposition::Arc {
+        head: Some(head), ..
+    } = proposition
+    else {
+        return true;
+    };
+    indirect.is_some_and(|heads| !heads.contains(head))
 }
 
 impl TreeDescription {
-    pub(super) fn answers(&self, word: usize, topic: Option<Property>) -> Vec<Answer> {
-        let quoted =
-            |word: usize| format!("\"{}\" (w{word})", self.description.sentence.words[word]);
-        let own = quoted(word);
-        let Some(property) = topic else {
-            let links = self
-                .links
-                .iter()
-                .filter(|link| link.dependent.word == word && !self.is_stacked(link));
-            let answer = |(head, any_of): (Option<usize>, _)| {
-                let (fact, prompt) = match head {
-                    Some(head) => (
-                        format!("w{word} -> w{head}"),
-                        format!("does {own} depend on {}?", quoted(head)),
-                    ),
-                    None => (format!("w{word} -> root"), format!("is {own} the root?")),
-                };
-                Answer {
-                    fact,
-                    prompt,
-                    any_of,
-                    head,
-                }
-            };
-            return gathered(links.map(|link| (link.host(), link.lit.clone())))
-                .into_iter()
-                .map(answer)
-                .collect();
+    fn arcs(&self, dependent: usize) -> Vec<Answer<'_>> {
+        let is_direct = |link: &&Link| link.dependent.word == dependent && !self.is_stacked(link);
+        let links = self.links.iter().filter(is_direct);
+        let by_head = gathered(links.map(|link| (link.host(), link.lit.clone())));
+        let answer = |(head, lits): (_, Vec<Lit>)| Answer {
+            proposition: Proposition::Arc { dependent, head },
+            any_of: lits.into(),
         };
-        let answer = |(value, any_of): (String, _)| {
-            let (path, prompt) = match (property, &*value) {
-                (Property::Category, _) => ("cat", format!("is {own} of category {value}?")),
-                (Property::Tree, _) => ("tree", format!("does {own} anchor the tree {value}?")),
-                (Property::Site, "later") => {
-                    ("site", format!("does {own} attach to a later word?"))
-                }
-                (Property::Site, _) => ("site", format!("does {own} attach at {value}?")),
-            };
-            Answer {
-                fact: format!("w{word}.{path} = {value}"),
-                prompt,
-                any_of,
-                head: None,
-            }
-        };
-        self.options(word, property)
-            .into_iter()
-            .map(answer)
-            .collect()
+        by_head.into_iter().map(answer).collect()
     }
 
-    /// The words that `word` may depend on through a chain of stacked modifiers, so that its own links do not tell.
-    /// `None` if it may stack on a word still to come, and so depend on any.
+    /// The words that `word` may depend on through a chain of stacked modifiers, which its own
+    /// links do not show. `None` if it may stack on a word still to come, and so depend on any.
     fn indirect_heads(
         &self,
         word: usize,
         live: &[&Link],
         survey: Survey<'_>,
     ) -> Option<BTreeSet<usize>> {
-        let (mut agenda, mut seen, mut heads) = (vec![word], BTreeSet::new(), BTreeSet::new());
+        let mut agenda = vec![word];
+        let mut seen = BTreeSet::new();
+        let mut heads = BTreeSet::new();
         while let Some(next) = agenda.pop() {
             if self.may_wait_to_adjoin(next) && occurs(&self.waits(next), survey) {
                 return None;
             }
-            for (link, host) in live
-                .iter()
-                .filter(|link| link.dependent.word == next)
-                .filter_map(|link| Some((link, link.host()?)))
-            {
+            for link in live.iter().filter(|link| link.dependent.word == next) {
+                let Some(host) = link.host() else { continue };
                 if self.is_stacked(link) {
-                    agenda.extend(seen.insert(host).then_some(host));
+                    if seen.insert(host) {
+                        agenda.push(host);
+                    }
                 } else if next != word {
                     heads.insert(host);
                 }
@@ -104,47 +98,48 @@ impl TreeDescription {
         Some(heads)
     }
 
-    /// The answers on one topic that some reading gives, with their positions among all.
-    pub(super) fn live_answers(
-        &self,
-        word: usize,
-        topic: Option<Property>,
-        live: &[&Link],
-        survey: Survey<'_>,
-    ) -> Vec<(u32, Answer)> {
-        let indirect = if topic.is_none() {
-            self.indirect_heads(word, live, survey)
-        } else {
-            None
-        };
-        let is_exact = |answer: &Answer| {
-            answer.head.is_none_or(|head| {
-                indirect
-                    .as_ref()
-                    .is_some_and(|heads| !heads.contains(&head))
-            })
-        };
-        let answers = (0..).zip(self.answers(word, topic));
-        answers
-            .filter(|(_, own)| is_exact(own) && own.any_of.iter().any(|lit| occurs(lit, survey)))
-            .collect()
+    fn all_indirect_heads(&self, survey: Survey<'_>) -> Vec<Option<BTreeSet<usize>>> {
+        let is_live = |link: &&Link| occurs(&link.lit, survey);
+        let live: Vec<&Link> = self.links.iter().filter(is_live).collect();
+        let heads = |word| self.indirect_heads(word, &live, survey);
+        (0..self.words.len()).map(heads).collect()
     }
 
-    pub(super) fn live_links(&self, survey: Survey<'_>) -> Vec<&Link> {
-        self.links
-            .iter()
-            .filter(|link| occurs(&link.lit, survey))
-            .collect()
+    pub(super) fn proposals(&self, survey: Survey<'_>) -> Vec<Candidate> {
+        let indirect = self.all_indirect_heads(survey);
+        self.candidates(self.words.len(), survey, |word, topic, proposition| {
+            is_exact(proposition, indirect[word].as_ref()).then_some(topic as u8)
+        })
     }
 
-    /// The literals under which a property has a value, counting a site as `later` only until that word comes.
+    /// For each word its category, and its head or else its site, as far as they are decided.
+    pub(super) fn settled_facts(&self, survey: Survey<'_>) -> Vec<String> {
+        let mut facts = Vec::new();
+        for (word, indirect) in self.all_indirect_heads(survey).iter().enumerate() {
+            let certain = |topic| {
+                let first = self.answers(word, topic).into_iter().find(|answer| {
+                    is_exact(&answer.proposition, indirect.as_ref())
+                        && answer.any_of.iter().any(|lit| occurs(lit, survey))
+                })?;
+                let is_certain = survey.is_certain(&first.any_of);
+                is_certain.then(|| first.proposition.to_string())
+            };
+            facts.extend(certain(Topic::Category));
+            facts.extend(certain(Topic::Head).or_else(|| certain(Topic::Site)));
+        }
+        facts
+    }
+
+    /// As [`options`](Self::options), but a site is `later` only until that word comes.
     pub(super) fn current_options(
         &self,
         word: usize,
-        property: Property,
+        property: WordPath,
     ) -> Vec<(String, Vec<Lit>)> {
         let mut options = self.options(word, property);
-        if let Some((_, later)) = options.last_mut().filter(|_| property == Property::Site) {
+        if property == WordPath::Site
+            && let Some((_, later)) = options.last_mut()
+        {
             *later = vec![self.waits(word)];
         }
         options

@@ -1,6 +1,4 @@
-//! The description as text: for each word, what is left of its elementary representation, and its sites.
-
-use unicode_width::UnicodeWidthStr;
+//! The description as text: what is left of each word's elementary representation, and its sites.
 
 use super::description::Choice;
 use super::elementary::{Node, Role};
@@ -8,9 +6,12 @@ use super::expectations::distinct;
 use super::{TreeDescription, occurs};
 use crate::base::deep;
 use crate::readings::Survey;
+use crate::sentence::word_rows;
 
 /// A longer list of sites is cut.
 const SITES: usize = 5;
+/// A wider tree does not widen its column.
+const WIDEST: usize = 60;
 
 /// A node as the `.tag` format writes it.
 pub(super) fn marked(node: &Node) -> String {
@@ -24,35 +25,16 @@ pub(super) fn marked(node: &Node) -> String {
 
 impl TreeDescription {
     pub(super) fn draw(&self, survey: Survey<'_>) -> String {
-        let row = |word| {
+        if self.words.is_empty() {
+            return marked(&self.description.grammar.start);
+        }
+        let cells = |word| {
             let live = self.live_choices(word, survey);
-            [
-                format!("w{word}"),
-                self.bracketed(&live, 0, live.len()).unwrap_or_default(),
-                self.sites(word, survey),
-            ]
+            let tree = self.bracketed(&live, 0, live.len()).unwrap_or_default();
+            (tree, self.sites(word, survey))
         };
-        let rows: Vec<[String; 3]> = (0..self.words.len()).map(row).collect();
-        let widths = [0, 1].map(|column| {
-            rows.iter()
-                .map(|row| row[column].width())
-                .filter(|&width| width <= 60)
-                .max()
-        });
-        let padded = |row: &[String; 3], column: usize| {
-            row[column].clone()
-                + &" ".repeat(
-                    widths[column]
-                        .unwrap_or(0)
-                        .saturating_sub(row[column].width()),
-                )
-        };
-        let lines = rows
-            .iter()
-            .map(|row| format!("{}  {}  {}", padded(row, 0), padded(row, 1), row[2]));
-        lines
-            .reduce(|above, line| above + "\n" + &line)
-            .unwrap_or_else(|| marked(&self.description.grammar.start))
+        let words: Vec<_> = (0..self.words.len()).map(cells).collect();
+        word_rows(&words, "  ", WIDEST).join("\n")
     }
 
     pub(super) fn live_choices(&self, word: usize, survey: Survey<'_>) -> Vec<Choice> {
@@ -65,11 +47,8 @@ impl TreeDescription {
     /// The nodes that a shared node is in some of a word's trees.
     pub(super) fn members(&self, live: &[Choice], shared: usize) -> Vec<(Choice, usize)> {
         let member = |&choice: &Choice| {
-            Some((
-                choice,
-                self.description.entries[choice.word].representation.nodes[shared].members
-                    [choice.index]?,
-            ))
+            let representation = &self.description.entries[choice.word].representation;
+            Some((choice, representation.nodes[shared].members[choice.index]?))
         };
         live.iter().filter_map(member).collect()
     }
@@ -84,7 +63,7 @@ impl TreeDescription {
         let members = self.members(live, shared);
         let daughters = representation.nodes[shared].daughters.iter();
         let daughters: Vec<_> = daughters
-            .filter_map(|&own| deep(|| self.bracketed(live, own, members.len())))
+            .filter_map(|&daughter| deep(|| self.bracketed(live, daughter, members.len())))
             .collect();
         if members.is_empty() {
             return daughters.into_iter().next();
@@ -109,21 +88,24 @@ impl TreeDescription {
 
     /// Where a word may attach, lowest first, each with its case of section 5.2.
     fn sites(&self, word: usize, survey: Survey<'_>) -> String {
-        let mut own: Vec<_> = self
+        let mut links: Vec<_> = self
             .links
             .iter()
             .filter(|link| link.dependent.word == word && occurs(&link.lit, survey))
             .collect();
-        own.sort_by_key(|link| (link.lit.var, link.lit.set.single()));
+        links.sort_by_key(|link| (link.lit.var, link.lit.set.single()));
         let mut sites = distinct(
-            own.iter()
+            links
+                .iter()
                 .map(|link| format!("{} ({})", self.target_name(link.site), self.case(link))),
         );
         if sites.len() > SITES {
             let more = sites.len() - (SITES - 1);
             sites.splice(SITES - 1.., [format!("{more} more")]);
         }
-        sites.extend(occurs(&self.waits(word), survey).then(|| "later (3)".into()));
+        if occurs(&self.waits(word), survey) {
+            sites.push("later (3)".into());
+        }
         format!("at {}", sites.join(" | "))
     }
 }

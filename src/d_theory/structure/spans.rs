@@ -1,9 +1,10 @@
 //! Facts about the nodes of the derived tree.
 //!
-//! A node ends at a gap when the walk from that gap's opening passes the point after it. It starts at one when the walk
-//! from the point before it comes to that gap's closing. Both walks stay inside the node, so they do not depend on where
-//! a tree that still waits will attach. Only the nodes that end rightly start the second walk: truth then flows from
-//! later words to earlier ones, the way that counting goes, and costs it little.
+//! A node ends at a gap when the walk from that gap's opening passes the point after it. It starts
+//! at one when the walk from the point before it comes to that gap's closing. Both walks stay
+//! inside the node, so they do not depend on where a tree that still waits will attach. Only the
+//! nodes that end rightly start the second walk: truth then flows from later words to earlier ones,
+//! the way that counting goes, and costs it little.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +17,7 @@ use crate::sentence::LocalTree;
 use crate::store::{Lit, Store};
 
 /// A node that may be the one that a fact names.
-struct Candidate {
+struct Contender {
     start: Point,
     /// Each gap that it or a daughter must end at, with the point after that.
     ends: Vec<(usize, Point)>,
@@ -31,62 +32,48 @@ impl TreeDescription {
     ) -> Bounds {
         let tour = self.tour();
         let judged: Vec<&LocalTree> = nodes.iter().filter(|node| self.can_judge(node)).collect();
-        let mut gaps = BTreeMap::new();
-        let mut may_be_in = |gap, point| {
-            gaps.entry(gap)
-                .or_insert_with(|| tour.beyond([Point::Opening(gap)]))
-                .contains(&point)
-        };
-        let mut candidates: Vec<Vec<Candidate>> =
-            judged.iter().map(|node| self.candidates(node)).collect();
+        // For each gap, the points that a walk from its opening may pass.
+        let mut passed = BTreeMap::new();
         let mut goals: BTreeMap<usize, Vec<Point>> = BTreeMap::new();
-        for (node, own) in judged.iter().zip(&mut candidates) {
-            let closing = Point::Closing(node.mother.span.start);
-            own.retain(|candidate| {
-                candidate
-                    .ends
-                    .iter()
-                    .all(|&(gap, point)| may_be_in(gap, point))
-            });
-            let leading = tour.between(own.iter().map(|candidate| candidate.start), [closing]);
-            own.retain(|candidate| leading.contains(&candidate.start));
-            for &(gap, point) in own.iter().flat_map(|candidate| &candidate.ends) {
+        let mut contenders = Vec::new();
+        for node in &judged {
+            let mut fitting = self.contenders(node);
+            for &(gap, _) in fitting.iter().flat_map(|contender| &contender.ends) {
+                let walk = || tour.beyond([Point::Opening(gap)]);
+                passed.entry(gap).or_insert_with(walk);
+            }
+            let may_end = |(gap, point): &(usize, Point)| passed[gap].contains(point);
+            fitting.retain(|contender| contender.ends.iter().all(may_end));
+            let starts = fitting.iter().map(|contender| contender.start);
+            let leading = tour.between(starts, [Point::Closing(node.mother.span.start)]);
+            fitting.retain(|contender| leading.contains(&contender.start));
+            for &(gap, point) in fitting.iter().flat_map(|contender| &contender.ends) {
                 goals.entry(gap).or_default().push(point);
             }
+            contenders.push(fitting);
         }
-        let walk = |(gap, goals)| {
-            (
-                gap,
-                parts.reach(store, &tour, vec![(Point::Opening(gap), Lit::TRUE)], goals),
-            )
-        };
-        let walks: BTreeMap<_, _> = goals.into_iter().map(walk).collect();
+        let mut walks = BTreeMap::new();
+        for (gap, goals) in goals {
+            let seeds = vec![(Point::Opening(gap), Lit::TRUE)];
+            walks.insert(gap, parts.reach(store, &tour, seeds, goals));
+        }
 
-        let (mut sure, mut possible) = (Vec::new(), Vec::new());
-        for (node, candidates) in judged.iter().zip(candidates) {
-            let seed = |Candidate { start, ends }| {
-                (
-                    start,
-                    parts.all(
-                        store,
-                        ends.iter().map(|(gap, point)| walks[gap][point].clone()),
-                    ),
-                )
-            };
-            let (seeds, closing) = (
-                candidates.into_iter().map(seed).collect(),
-                Point::Closing(node.mother.span.start),
-            );
-            let exists = parts
-                .reach(store, &tour, seeds, [closing])
-                .remove(&closing)
-                .unwrap_or(Lit::FALSE);
+        let mut sure = Vec::new();
+        let mut possible = Vec::new();
+        for (node, fitting) in judged.iter().zip(contenders) {
+            let mut seeds = Vec::new();
+            for Contender { start, ends } in fitting {
+                let ends = ends.iter().map(|(gap, point)| walks[gap][point].clone());
+                seeds.push((start, parts.all(store, ends)));
+            }
+            let closing = Point::Closing(node.mother.span.start);
+            let reached = parts.reach(store, &tour, seeds, [closing]);
+            let exists = reached.get(&closing).cloned().unwrap_or(Lit::FALSE);
             let may_grow = !self.is_finished && node.mother.span.end == self.words.len();
             sure.push(if may_grow { Lit::FALSE } else { exists.clone() });
-            possible.extend(
-                (self.is_finished || !self.description.grammar.has_left_offshoots)
-                    .then_some(exists),
-            );
+            if self.is_finished || !self.description.grammar.has_left_offshoots {
+                possible.push(exists);
+            }
         }
         let sure = if judged.len() == nodes.len() {
             parts.all(store, sure)
@@ -105,8 +92,8 @@ impl TreeDescription {
         }
     }
 
-    /// Whether the walks can tell yet. They cannot place an empty node, or pass a slot that a tree may wrap words
-    /// into, until the sentence ends.
+    /// Whether the walks can tell yet. They cannot place an empty node, or pass a slot that a tree
+    /// may wrap words into, until the sentence ends.
     fn can_judge(&self, node: &LocalTree) -> bool {
         let description = &self.description;
         let may_be_wrapped = |choice| {
@@ -116,55 +103,47 @@ impl TreeDescription {
                     || (slot.side == Side::Left && !socket.strays.is_empty())
             })
         };
-        let is_empty = node
-            .daughters
-            .iter()
-            .flatten()
-            .chain([&node.mother])
-            .any(|own| own.span.is_empty());
+        let mut members = node.daughters.iter().flatten().chain([&node.mother]);
+        let is_empty = members.any(|member| member.span.is_empty());
         self.is_finished || !(is_empty || description.all_choices().any(may_be_wrapped))
     }
 
-    /// The bottom quasi-nodes that could be `wanted`. Any other node has the label and span of some bottom one.
-    fn candidates(&self, wanted: &LocalTree) -> Vec<Candidate> {
+    /// The bottom quasi-nodes that could be `wanted`. Any other has the label and span of one.
+    fn contenders(&self, wanted: &LocalTree) -> Vec<Contender> {
         let nodes =
             |choice| (0..self.description.tree(choice).nodes.len()).map(move |node| (choice, node));
         let all = self.description.all_choices().flat_map(nodes);
-        all.filter_map(|(choice, node)| self.candidate(choice, node, wanted))
+        all.filter_map(|(choice, node)| self.contender(choice, node, wanted))
             .collect()
     }
 
-    fn candidate(
+    fn contender(
         &self,
         choice: Choice,
         node: usize,
         LocalTree { mother, daughters }: &LocalTree,
-    ) -> Option<Candidate> {
+    ) -> Option<Contender> {
         let tree = self.description.tree(choice);
-        let (own, [start, end]) = (&tree.nodes[node], tree.extents[node].bottom);
-        if own.role != Role::Interior
-            || mother
-                .label
-                .as_ref()
-                .is_some_and(|label| *label != own.label)
-            || daughters
-                .as_ref()
-                .is_some_and(|daughters| daughters.len() != own.daughters.len())
+        let [start, end] = tree.extents[node].bottom;
+        let node = &tree.nodes[node];
+        let label = mother.label.as_ref();
+        let wanted = daughters.as_ref();
+        if node.role != Role::Interior
+            || label.is_some_and(|label| *label != node.label)
+            || wanted.is_some_and(|wanted| wanted.len() != node.daughters.len())
         {
             return None;
         }
         let mut ends = vec![(mother.span.end, Point::In(choice, end))];
-        for (wanted, &daughter) in daughters.iter().flatten().zip(&own.daughters) {
+        for (wanted, &daughter) in daughters.iter().flatten().zip(&node.daughters) {
             let is_word = matches!(tree.nodes[daughter].role, Role::Anchor | Role::Word);
             if wanted.label.as_ref() != (!is_word).then_some(&tree.nodes[daughter].label) {
                 return None;
             }
-            ends.push((
-                wanted.span.end,
-                Point::In(choice, tree.extents[daughter].top[1]),
-            ));
+            let [_, end] = tree.extents[daughter].top;
+            ends.push((wanted.span.end, Point::In(choice, end)));
         }
-        Some(Candidate {
+        Some(Contender {
             start: Point::In(choice, start),
             ends,
         })

@@ -35,12 +35,8 @@ pub(super) enum Note {
 impl TreeDescription {
     /// Stamps what is posted next.
     pub(super) fn note(&mut self, store: &mut Store, note: Note) {
-        let known = self
-            .notes
-            .iter()
-            .rev()
-            .take(4)
-            .position(|&known| known == note);
+        let mut recent = self.notes.iter().rev().take(4);
+        let known = recent.position(|&known| known == note);
         if known.is_none() {
             self.notes.push(note);
         }
@@ -54,24 +50,18 @@ impl TreeDescription {
                 format!("the elementary representation of {}", self.word_name(word))
             }
             Note::Host(var, word) => {
-                format!(
-                    "{} can match only what the tree of {} has",
-                    name(var),
-                    self.word_name(word)
-                )
+                let host = self.word_name(word);
+                format!("{} can match only what the tree of {host} has", name(var))
             }
             Note::Crossing(a, b) => {
-                format!(
-                    "{} and {} may not cross, share a node, or disagree on a tree",
-                    name(b),
-                    name(a)
-                )
+                let [a, b] = [a, b].map(name);
+                format!("{b} and {a} may not cross, share a node, or disagree on a tree")
             }
             Note::Passing(var, need) => {
+                let need = self.need_name(need);
                 format!(
-                    "{} may not pass over {} while it is obligatory",
-                    name(var),
-                    self.need_name(need)
+                    "{} may not pass over {need} while it is obligatory",
+                    name(var)
                 )
             }
             Note::Obligation(Need::Host(word)) => {
@@ -116,30 +106,21 @@ impl TreeDescription {
             return is_defined.then(|| (value != ABSENT).to_string());
         };
         let index = (value as usize).checked_sub(1)?;
+        let description = &self.description;
+        let tree_of = |word| Some(description.tree(description.choices(word).nth(index)?));
         match meaning {
-            Meaning::Tree(word) => Some(
-                self.description
-                    .tree(self.description.choices(word).nth(index)?)
-                    .name
-                    .clone(),
-            ),
-            Meaning::Category(word) => Some(
-                self.description
-                    .tree(self.description.choices(word).nth(index)?)
-                    .category
-                    .clone(),
-            ),
+            Meaning::Tree(word) => Some(tree_of(word)?.name.clone()),
+            Meaning::Category(word) => Some(tree_of(word)?.category.clone()),
             Meaning::LeftExpectation(word, at) => {
-                let target = self.description.entries[word].attachments[at]
-                    .matches
-                    .get(index)?
-                    .target;
-                let choice = target
-                    .choice()
-                    .filter(|choice| self.description.entries[choice.word].trees.len() > 1);
-                let tree =
-                    choice.map(|choice| format!(" in {}", self.description.tree(choice).name));
-                Some(self.target_name(target) + &tree.unwrap_or_default())
+                let matches = &description.entries[word].attachments[at].matches;
+                let target = matches.get(index)?.target;
+                let mut name = self.target_name(target);
+                if let Some(choice) = target.choice()
+                    && description.entries[choice.word].trees.len() > 1
+                {
+                    name += &format!(" in {}", description.tree(choice).name);
+                }
+                Some(name)
             }
             Meaning::Met(_) => Some("found".into()),
         }
@@ -154,13 +135,9 @@ impl TreeDescription {
         match target {
             Target::Start => "root".into(),
             Target::Slot(host, slot) => {
-                format!(
-                    "w{}.{}",
-                    host.word,
-                    self.description
-                        .tree(host)
-                        .node_name(self.description.slot(host, slot).node)
-                )
+                let node = self.description.slot(host, slot).node;
+                let name = self.description.tree(host).node_name(node);
+                format!("w{}.{name}", host.word)
             }
             Target::Root(choice) => format!("w{}", choice.word),
             Target::Later => "later".into(),
@@ -181,34 +158,25 @@ impl TreeDescription {
             return format!("the root {}", self.description.grammar.start.label);
         };
         let mut labels: Vec<&str> = Vec::new();
-        for (index, member) in self.description.entries[word].representation.nodes[shared]
-            .members
-            .iter()
-            .enumerate()
-        {
-            let node =
-                member.map(|node| &self.description.tree(Choice { word, index }).nodes[node]);
-            labels.extend(
-                node.filter(|node| node.is_obligatory && !labels.contains(&&*node.label))
-                    .map(|node| &*node.label),
-            );
+        let members = &self.description.entries[word].representation.nodes[shared].members;
+        for (index, member) in members.iter().enumerate() {
+            let Some(node) = *member else { continue };
+            let node = &self.description.tree(Choice { word, index }).nodes[node];
+            if node.is_obligatory && !labels.contains(&&*node.label) {
+                labels.push(&node.label);
+            }
         }
-        format!(
-            "the {} of {}",
-            text::list(&labels, "or"),
-            self.word_name(word)
-        )
+        let labels = text::list(&labels, "or");
+        format!("the {labels} of {}", self.word_name(word))
     }
 
-    /// Which case of section 5.2 a link is. The paper goes by the expectation of the later of the two words.
+    /// Which case of section 5.2 a link is. The paper goes by the later word's expectation.
     pub(super) fn case(&self, link: &Link) -> &'static str {
         let Target::Slot(host, slot) = link.site else {
             return "2b";
         };
-        let (tree, node) = (
-            self.description.tree(host),
-            self.description.slot(host, slot).node,
-        );
+        let tree = self.description.tree(host);
+        let node = self.description.slot(host, slot).node;
         let has_foot_first =
             self.description.tree(link.dependent).anchor_side() == Some(Side::Right);
         match (link.dependent.word < host.word, tree.nodes[node].role) {

@@ -5,12 +5,12 @@ use std::ops::Range;
 use super::nodes::TOP;
 use super::{Attachment, Law, Phrase, SharedParse};
 use crate::base::{Error, Result, text};
-use crate::sentence::{Claim, Constituent, LocalTree, Subject};
+use crate::sentence::{Constituent, Encoding, LocalTree, Subject};
 use crate::store::{ABSENT, Lit, Set, Store};
 
 /// What a path says about a word.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Property {
+pub(crate) enum Property {
     Category,
     Lemma,
     Head,
@@ -25,82 +25,68 @@ pub(super) const PROPERTIES: [(&str, Property); 4] = [
     ("role", Property::Role),
 ];
 
-impl SharedParse {
-    pub(super) fn literal(&self, claim: &Claim<'_>, store: &mut Store) -> Result<Lit> {
-        let note = std::mem::replace(&mut store.origin.note, Law::Span.note());
-        let lit = self.translate(claim, store);
-        store.origin.note = note;
-        lit
+impl Encoding for SharedParse {
+    fn check_label(&self, label: &str) -> Result<()> {
+        self.check_name(label, "label")
     }
 
-    fn translate(&self, claim: &Claim<'_>, store: &mut Store) -> Result<Lit> {
-        let (lit, law) = match claim {
-            Claim::Dependency { dependent, head } => {
-                let lit = self
-                    .words
-                    .get(*dependent)
-                    .map(|word| word.attached(|way| way.head() == *head));
-                (
-                    lit.unwrap_or(Lit::FALSE),
-                    if head.is_some() {
-                        Law::NoLink
-                    } else {
-                        Law::Search
-                    },
-                )
-            }
-            Claim::Node(node) => {
-                self.check_label(node)?;
-                (self.node(node, store), Law::NoNode)
-            }
-            Claim::Tree(locals) => {
-                locals
-                    .iter()
-                    .try_for_each(|local| self.check_label(&local.mother))?;
-                let lits: Vec<Lit> = locals
-                    .iter()
-                    .map(|local| self.local_tree(local, store))
-                    .collect();
-                (all(lits, store), Law::NoNode)
-            }
-            Claim::Feature {
-                subject,
-                path,
-                is_equal,
-                value,
-            } => {
-                let (property, value) = (self.property(path)?, unquote(value));
-                self.check_value(property, value)?;
-                let has = |word| {
-                    Some(self.has(word, property, value))
-                        .map(|lit| if *is_equal { lit } else { !lit })
-                };
-                match subject {
-                    Subject::Word(word) if *word < self.words.len() => {
-                        return Ok(has(*word).unwrap_or(Lit::FALSE));
-                    }
-                    Subject::Word(_) => return Ok(Lit::FALSE),
-                    Subject::Node(node) => {
-                        self.check_label(node)?;
-                        (
-                            self.either(node, store, |phrase, _| {
-                                has(phrase.word).into_iter().collect()
-                            }),
-                            Law::NoNode,
-                        )
-                    }
-                }
-            }
+    fn tree_literal(&mut self, _: &str, nodes: Vec<LocalTree>, store: &mut Store) -> Result<Lit> {
+        let mut lits = Vec::new();
+        for node in &nodes {
+            lits.push(self.local_tree(node, store));
+        }
+        Ok(self.or_blame(all(lits, store), Law::NoNode, store))
+    }
+
+    fn node_literal(&mut self, _: &str, node: Constituent, store: &mut Store) -> Result<Lit> {
+        Ok(self.or_blame(self.node(&node, store), Law::NoNode, store))
+    }
+
+    fn arc_literal(
+        &mut self,
+        _: &str,
+        dependent: usize,
+        head: Option<usize>,
+        store: &mut Store,
+    ) -> Result<Lit> {
+        let word = self.words.get(dependent);
+        let lit = word.map_or(Lit::FALSE, |word| word.attached(|way| way.head() == head));
+        let law = head.map_or(Law::Search, |_| Law::NoLink);
+        Ok(self.or_blame(lit, law, store))
+    }
+
+    fn feature_literal(
+        &self,
+        subject: &Subject,
+        path: &str,
+        is_equal: bool,
+        value: &str,
+        store: &mut Store,
+    ) -> Result<Lit> {
+        let property = self.property(path)?;
+        self.check_value(property, value)?;
+        let meets = |word| {
+            let lit = self.has(word, property, value);
+            if is_equal { lit } else { !lit }
         };
-        Ok(if lit.set.is_empty() {
-            self.never(law, store)
-        } else {
-            lit
+        Ok(match subject {
+            Subject::Word(word) if *word < self.words.len() => meets(*word),
+            Subject::Word(_) => Lit::FALSE,
+            Subject::Node(node) => {
+                self.check_node(node)?;
+                let lit = self.either(node, store, |phrase, _| vec![meets(phrase.word)]);
+                self.or_blame(lit, Law::NoNode, store)
+            }
         })
     }
+}
 
-    /// A condition that fails, with `law` on record as the reason.
-    fn never(&self, law: Law, store: &mut Store) -> Lit {
+impl SharedParse {
+    /// `lit`, or if it can never hold, a condition that fails with `law` on record as the reason.
+    fn or_blame(&self, lit: Lit, law: Law, store: &mut Store) -> Lit {
+        if !lit.set.is_empty() {
+            return lit;
+        }
         let Some(word) = self.words.first() else {
             return Lit::FALSE;
         };
@@ -108,26 +94,12 @@ impl SharedParse {
         store.any([word.analysis.is(ABSENT), word.head.is(ABSENT)])
     }
 
-    pub(super) fn check_label(&self, node: &Constituent) -> Result<()> {
-        node.label
-            .as_deref()
-            .map_or(Ok(()), |label| self.check_name(label, "label"))
-    }
-
     fn check_name(&self, name: &str, kind: &str) -> Result<()> {
-        let own = self
-            .words
-            .iter()
-            .flat_map(|word| &word.uqt.levels)
-            .map(|level| &level.label);
+        let levels = self.words.iter().flat_map(|word| &word.uqt.levels);
         let top = self.vocabulary.is_chunked.then_some(TOP);
-        let known = self
-            .vocabulary
-            .labels
-            .iter()
-            .chain(own)
-            .map(|label| &**label)
-            .chain(top);
+        let labels = self.vocabulary.labels.iter();
+        let labels = labels.chain(levels.map(|level| &level.label));
+        let known = labels.map(|label| &**label).chain(top);
         if known.clone().any(|label| label == name) {
             return Ok(());
         }
@@ -141,30 +113,28 @@ impl SharedParse {
     pub(super) fn property(&self, path: &str) -> Result<Property> {
         let features = (0..)
             .zip(&self.vocabulary.features)
-            .map(|(at, own)| (&*own.name, Property::Feature(at)));
+            .map(|(at, feature)| (&*feature.name, Property::Feature(at)));
         let known = PROPERTIES.into_iter().chain(features);
-        known
-            .clone()
-            .find(|(name, _)| *name == path)
-            .map(|(_, property)| property)
-            .ok_or_else(|| {
-                let names: Vec<&str> = known.map(|(name, _)| name).collect();
-                Error::unknown(format!("the grammar has no feature `{path}`"))
-                    .with_hint(format!("a word has {}", text::list(&names, "and")))
-                    .suggesting(path, names)
-            })
+        if let Some((_, property)) = known.clone().find(|(name, _)| *name == path) {
+            return Ok(property);
+        }
+        let names: Vec<&str> = known.map(|(name, _)| name).collect();
+        Err(
+            Error::unknown(format!("the grammar has no feature `{path}`"))
+                .with_hint(format!("a word has {}", text::list(&names, "and")))
+                .suggesting(path, names),
+        )
     }
 
     fn check_value(&self, property: Property, value: &str) -> Result<()> {
         let (name, known) = match property {
             Property::Category => return self.check_name(value, "category"),
             Property::Lemma => return Ok(()),
-            Property::Head
-                if (0..=self.sentence.words.len()).any(|at| self.head_name(at) == value) =>
-            {
-                return Ok(());
-            }
             Property::Head => {
+                let mut heads = (0..self.sentence.words.len()).map(Some).chain([None]);
+                if heads.any(|head| head_name(head) == value) {
+                    return Ok(());
+                }
                 return Err(Error::unknown(format!("there is no word `{value}`"))
                     .with_hint("a head is a word such as `w1`, or `root`"));
             }
@@ -174,7 +144,7 @@ impl SharedParse {
                 (&*feature.name, &feature.values)
             }
         };
-        if known.iter().any(|own| own == value) {
+        if known.iter().any(|known| known == value) {
             return Ok(());
         }
         let hint = if known.is_empty() {
@@ -183,15 +153,6 @@ impl SharedParse {
             format!("it has {}", text::list(known, "and"))
         };
         Err(Error::unknown(format!("the grammar has no {name} `{value}`")).with_hint(hint))
-    }
-
-    /// `w3`, or `root` for the place past the last word.
-    fn head_name(&self, word: usize) -> String {
-        if word < self.sentence.words.len() {
-            format!("w{word}")
-        } else {
-            "root".into()
-        }
     }
 
     /// Each value that a word's property may have, with the literal that says so.
@@ -217,28 +178,22 @@ impl SharedParse {
                 .zip(&word.lemmas)
                 .map(|(rank, lemma)| (lemma.clone(), word.analysis.is(rank)))
                 .collect(),
-            Property::Head => {
-                of_attachments(&|way| Some(self.head_name(way.head().unwrap_or(usize::MAX))))
-            }
+            Property::Head => of_attachments(&|way| Some(head_name(way.head()))),
             Property::Role => {
                 of_attachments(&|way| Some(self.vocabulary.roles[way.site?.role? as usize].clone()))
             }
             Property::Feature(feature) => {
                 let values = (1..).zip(&self.vocabulary.features[feature as usize].values);
-                let var = word
-                    .features
-                    .iter()
-                    .find(|own| own.0 == feature)
-                    .map(|own| own.1);
+                let found = word.features.iter().find(|(other, _)| *other == feature);
                 values
-                    .filter_map(|(value, name)| Some((name.clone(), var?.is(value))))
+                    .filter_map(|(value, name)| Some((name.clone(), found?.1.is(value))))
                     .collect()
             }
         };
         let mut merged: Vec<(String, Lit)> = Vec::new();
         for (name, lit) in named {
-            match merged.iter_mut().find(|own| own.0 == name) {
-                Some((_, own)) => own.set = &own.set | &lit.set,
+            match merged.iter_mut().find(|(other, _)| *other == name) {
+                Some((_, kept)) => kept.set = &kept.set | &lit.set,
                 None => merged.push((name, lit)),
             }
         }
@@ -246,35 +201,30 @@ impl SharedParse {
     }
 
     fn has(&self, word: usize, property: Property, value: &str) -> Lit {
-        if let Some(lit) = self
-            .category(word, value)
-            .filter(|_| property == Property::Category)
+        if property == Property::Category
+            && let Some(lit) = self.category(word, value)
         {
             return lit;
         }
-        self.alternatives(word, property)
-            .into_iter()
-            .find(|own| own.0 == value)
-            .map_or(Lit::FALSE, |own| own.1)
+        let mut alternatives = self.alternatives(word, property).into_iter();
+        let found = alternatives.find(|(name, _)| name == value);
+        found.map_or(Lit::FALSE, |(_, lit)| lit)
     }
 
     /// The phrases that could be `node`.
-    pub(super) fn candidates(&self, node: &Constituent) -> Vec<Phrase> {
+    pub(super) fn phrases_for(&self, node: &Constituent) -> Vec<Phrase> {
         let words = node.span.clone().filter(|&word| word < self.words.len());
         let phrases = words.flat_map(|word| {
             (0..self.words[word].uqt.levels.len() as u32).map(move |level| Phrase { word, level })
         });
+        let label = node.label.as_deref();
         phrases
-            .filter(|&phrase| {
-                node.label
-                    .as_ref()
-                    .is_none_or(|label| **label == *self.level(phrase).label)
-            })
+            .filter(|&phrase| label.is_none_or(|label| *label == *self.level(phrase).label))
             .collect()
     }
 
-    /// What must all hold for a phrase to cover exactly `span`: every other word there attaches within it, and no word
-    /// outside does.
+    /// What must all hold for a phrase to cover exactly `span`: every other word there attaches
+    /// within it, and no word outside does.
     pub(super) fn covers(&self, phrase: Phrase, span: &Range<usize>) -> Vec<Lit> {
         let anchor = &self.words[phrase.word];
         let is_within = |way: &Attachment| {
@@ -283,11 +233,8 @@ impl SharedParse {
                 false => span.contains(&site.word),
             })
         };
-        let others = self
-            .words
-            .iter()
-            .enumerate()
-            .filter(|(at, _)| *at != phrase.word);
+        let words = self.words.iter().enumerate();
+        let others = words.filter(|(at, _)| *at != phrase.word);
         let needs = others.filter_map(|(at, word)| {
             let lit = word.attached(|way| is_within(way) == span.contains(&at));
             (lit.set != Set::ranks(word.attachments.len() as u32)).then_some(lit)
@@ -318,7 +265,7 @@ impl SharedParse {
         more: impl Fn(Phrase, &mut Store) -> Vec<Lit>,
     ) -> Lit {
         let mut cases = Vec::new();
-        for phrase in self.candidates(node) {
+        for phrase in self.phrases_for(node) {
             let mut lits = self.covers(phrase, &node.span);
             if lits.iter().all(|lit| !lit.set.is_empty()) {
                 lits.extend(more(phrase, store));
@@ -332,11 +279,12 @@ impl SharedParse {
         let Some(daughters) = daughters else {
             return self.node(mother, store);
         };
-        let under = |mother: Option<Phrase>, store: &mut Store| -> Vec<Lit> {
-            daughters
-                .iter()
-                .map(|daughter| self.daughter(daughter, mother, store))
-                .collect()
+        let under = |mother: Option<Phrase>, store: &mut Store| {
+            let mut lits = Vec::new();
+            for daughter in daughters {
+                lits.push(self.daughter(daughter, mother, store));
+            }
+            lits
         };
         let plain = self.either(mother, store, |phrase, store| {
             match (self.level(phrase).below, &daughters[..]) {
@@ -359,19 +307,15 @@ impl SharedParse {
         }
         self.either(node, store, |Phrase { word, level }, _| match mother {
             Some(mother) if mother.word == word => {
-                let is_below = self
-                    .level(mother)
-                    .below
-                    .is_some_and(|below| below.0 == level);
+                let below = self.level(mother).below;
+                let is_below = below.is_some_and(|below| below.0 == level);
                 vec![if is_below { Lit::TRUE } else { Lit::FALSE }]
             }
-            _ => vec![self.words[word].attached(|way| {
-                way.top == level
-                    && way.site.map(|site| Phrase {
-                        word: site.word,
-                        level: site.level,
-                    }) == mother
-            })],
+            Some(mother) => vec![
+                self.words[word]
+                    .attached(|way| way.top == level && way.is_in(mother.word, mother.level)),
+            ],
+            None => vec![self.words[word].attached(|way| way.top == level && way.site.is_none())],
         })
     }
 }
@@ -384,22 +328,6 @@ fn all(lits: Vec<Lit>, store: &mut Store) -> Lit {
     }
 }
 
-fn unquote(value: &str) -> &str {
-    value
-        .strip_prefix('"')
-        .and_then(|rest| rest.strip_suffix('"'))
-        .unwrap_or(value)
-}
-
-/// A value as a fact would spell it.
-pub(super) fn quote(value: &str) -> String {
-    let is_plain = !value.is_empty()
-        && value
-            .chars()
-            .all(|c| c.is_alphanumeric() || "_-+'".contains(c));
-    if is_plain {
-        value.into()
-    } else {
-        format!("\"{value}\"")
-    }
+fn head_name(head: Option<usize>) -> String {
+    head.map_or("root".into(), |word| format!("w{word}"))
 }

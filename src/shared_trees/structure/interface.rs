@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::tree::NEUTRAL;
-use super::{NO_VALUE, Named, SharedParse};
+use super::{Law, NO_VALUE, Named, SharedParse};
 use crate::base::picture::Picture;
 use crate::base::{Budget, Result, Tree};
 use crate::readings::{Assignment, Survey};
-use crate::sentence::Subject;
+use crate::sentence::{Encoding, Subject, Voice, WordQuestions};
 use crate::solver::{Candidate, Structure};
 use crate::store::{Lit, Set, Store, Var};
 
@@ -16,16 +16,14 @@ impl Structure for SharedParse {
         Arc::new(self.clone())
     }
 
-    fn condition(
-        &mut self,
-        text: &str,
-        store: &mut Store,
-        _budget: &Budget,
-    ) -> Result<Option<Lit>> {
-        self.sentence
-            .claim(text)?
-            .map(|claim| self.literal(&claim, store))
-            .transpose()
+    fn condition(&mut self, text: &str, store: &mut Store, _: &Budget) -> Result<Option<Lit>> {
+        let Some(claim) = self.sentence.claim(text)? else {
+            return Ok(None);
+        };
+        let note = std::mem::replace(&mut store.origin.note, Law::Span.note());
+        let lit = self.literal(text, claim, store);
+        store.origin.note = note;
+        lit.map(Some)
     }
 
     fn examples(&self) -> &'static str {
@@ -54,10 +52,9 @@ impl Structure for SharedParse {
                 .value_name(value)
                 .map(Into::into),
             Named::Node(node) => {
-                let own = self.tree.nodes[node]
-                    .values
-                    .get((value as usize).checked_sub(1)?);
-                Some(own.map_or(NEUTRAL, |own| &own.label).into())
+                let values = &self.tree.nodes[node].values;
+                let value = values.get((value as usize).checked_sub(1)?);
+                Some(value.map_or(NEUTRAL, |value| &value.label).into())
             }
         }
     }
@@ -71,20 +68,14 @@ impl Structure for SharedParse {
         };
         Some(match *self.names.get(&var)? {
             Named::Head(word) => (self.mention(word), self.attachments_in_prose(word, values)),
-            Named::Feature(word, feature) => (
-                format!(
-                    "the {} of {}",
-                    self.vocabulary.features[feature as usize].name,
-                    self.mention(word)
-                ),
-                names(),
-            ),
+            Named::Feature(word, feature) => {
+                let feature = &self.vocabulary.features[feature as usize].name;
+                (format!("the {feature} of {}", self.mention(word)), names())
+            }
             Named::Node(node) if node >= self.words.len() => {
                 let node = &self.tree.nodes[node];
-                (
-                    format!("the node {node} over {}", self.sentence.quote(node.span())),
-                    names(),
-                )
+                let words = self.sentence.quote(node.span());
+                (format!("the node {node} over {words}"), names())
             }
             Named::Analysis(word) | Named::Node(word) => (self.mention(word), names()),
         })
@@ -96,9 +87,8 @@ impl Structure for SharedParse {
 
     fn paths(&self) -> Vec<String> {
         let of = |word| {
-            self.properties(word)
-                .into_iter()
-                .map(move |own| format!("w{word}.{}", self.property_name(own)))
+            let properties = self.topics(word).into_iter();
+            properties.map(move |property| format!("w{word}.{}", self.property_name(property)))
         };
         (0..self.words.len()).flat_map(of).collect()
     }
@@ -108,7 +98,7 @@ impl Structure for SharedParse {
             return Ok(None);
         };
         if let Subject::Node(node) = &subject {
-            self.check_label(node)?;
+            self.check_node(node)?;
         }
         self.left_of(&subject, self.property(path)?, survey)
             .map(Some)
@@ -123,11 +113,17 @@ impl Structure for SharedParse {
     }
 
     fn propose(&self, survey: Survey<'_>, candidates: &mut Vec<Candidate>) {
-        self.add_candidates(survey, candidates);
+        candidates.extend(self.proposals(survey));
     }
 
     fn ask(&self, key: [u32; 2]) -> (String, String) {
-        self.question(key)
+        let voice = if self.vocabulary.is_chunked {
+            Voice::Chunks
+        } else {
+            Voice::Tree
+        };
+        self.proposed(key)
+            .ask(voice, |span| self.mention(span.start))
     }
 
     fn tree(&self, reading: &Assignment) -> Option<Tree> {

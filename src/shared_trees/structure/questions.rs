@@ -2,36 +2,43 @@
 
 use smallvec::smallvec;
 
-use super::conditions::{PROPERTIES, Property, quote};
+use super::conditions::{PROPERTIES, Property};
 use super::{Phrase, SharedParse};
 use crate::base::Result;
 use crate::readings::{Assignment, Survey};
-use crate::sentence::Subject;
+use crate::sentence::{Answer, Proposition, Subject, WordQuestions};
 use crate::solver::Candidate;
 use crate::store::{Domains, Lit};
 
-impl SharedParse {
-    /// The properties of a word, the most readable first.
-    pub(super) fn properties(&self, word: usize) -> Vec<Property> {
-        let features = self.words[word]
-            .features
-            .iter()
-            .map(|own| Property::Feature(own.0));
-        [Property::Category, Property::Head]
-            .into_iter()
-            .chain(features)
-            .chain([Property::Lemma, Property::Role])
-            .collect()
+impl WordQuestions for SharedParse {
+    type Topic = Property;
+
+    /// The most readable first.
+    fn topics(&self, word: usize) -> Vec<Property> {
+        let features = self.words[word].features.iter();
+        let mut topics = vec![Property::Category, Property::Head];
+        topics.extend(features.map(|&(feature, _)| Property::Feature(feature)));
+        topics.extend([Property::Lemma, Property::Role]);
+        topics
     }
 
+    fn answers(&self, word: usize, property: Property) -> Vec<Answer<'_>> {
+        let answer = |(value, lit)| Answer {
+            proposition: self.proposition(word, property, value, &lit),
+            any_of: smallvec![lit],
+        };
+        let alternatives = self.alternatives(word, property);
+        alternatives.into_iter().map(answer).collect()
+    }
+}
+
+impl SharedParse {
     pub(super) fn property_name(&self, property: Property) -> &str {
-        match property {
-            Property::Feature(feature) => &self.vocabulary.features[feature as usize].name,
-            _ => PROPERTIES
-                .iter()
-                .find(|own| own.1 == property)
-                .map_or("", |own| own.0),
+        if let Property::Feature(feature) = property {
+            return &self.vocabulary.features[feature as usize].name;
         }
+        let found = PROPERTIES.iter().find(|(_, other)| *other == property);
+        found.map_or("", |(name, _)| name)
     }
 
     /// The values that a word's property has in some reading.
@@ -57,16 +64,13 @@ impl SharedParse {
     ) -> Result<Vec<String>> {
         let node = match subject {
             Subject::Word(word) => {
-                return Ok(self
-                    .left(*word, property, survey)
-                    .into_iter()
-                    .map(|own| own.0)
-                    .collect());
+                let left = self.left(*word, property, survey);
+                return Ok(left.into_iter().map(|(value, _)| value).collect());
             }
             Subject::Node(node) => node,
         };
         let mut values = Vec::new();
-        for phrase in self.candidates(node) {
+        for phrase in self.phrases_for(node) {
             let covers = self.covers(phrase, &node.span);
             for (value, lit) in self.left(phrase.word, property, survey) {
                 if !values.contains(&value) && survey.allows(covers.iter().chain([&lit]))? {
@@ -77,7 +81,7 @@ impl SharedParse {
         Ok(values)
     }
 
-    /// A property in one reading. A feature that it leaves undecided gives its values with `|` between them.
+    /// A property in one reading. An undecided feature gives its values with `|` between them.
     pub(super) fn value_of(
         &self,
         subject: &Subject,
@@ -92,7 +96,7 @@ impl SharedParse {
                         .iter()
                         .all(|lit| lit.is_certain(reading))
                 };
-                self.candidates(node).into_iter().find(is_there)?.word
+                self.phrases_for(node).into_iter().find(is_there)?.word
             }
         };
         let alternatives = self.alternatives(word, property).into_iter();
@@ -100,121 +104,77 @@ impl SharedParse {
         held.map(|(name, _)| name).reduce(|a, b| format!("{a}|{b}"))
     }
 
-    /// Every dependency that is decided, and whatever else the lexicon had left open and the readings do not.
+    /// Every dependency that is decided, and whatever else the lexicon left open and is so no more.
     pub(super) fn settled_facts(&self, survey: Survey<'_>) -> Vec<String> {
         let mut facts = Vec::new();
         for word in 0..self.words.len() {
-            for property in self
-                .properties(word)
-                .into_iter()
-                .filter(|&own| own != Property::Role)
-            {
+            for property in self.topics(word) {
+                if property == Property::Role {
+                    continue;
+                }
                 let [(value, lit)] = &self.left(word, property, survey)[..] else {
                     continue;
                 };
                 let is_news = property == Property::Head
                     || !survey.store().declared_domain(lit.var).is_subset(&lit.set);
                 if is_news && survey.spread(lit.var).mass(&!&lit.set).is_none() {
-                    facts.push(self.fact(word, property, value));
+                    let settled = self.proposition(word, property, value.clone(), lit);
+                    facts.push(settled.to_string());
                 }
             }
         }
         facts
     }
 
-    fn fact(&self, word: usize, property: Property, value: &str) -> String {
-        match property {
-            Property::Head => format!("w{word} -> {value}"),
-            _ => format!(
-                "w{word}.{} = {}",
-                self.property_name(property),
-                quote(value)
-            ),
-        }
-    }
-
-    /// A candidate's key is its word, and its place among these.
-    fn askable(&self, word: usize) -> Vec<(Property, String, Lit)> {
-        let of = |property| {
-            self.alternatives(word, property)
-                .into_iter()
-                .map(move |(name, lit)| (property, name, lit))
-        };
-        self.properties(word).into_iter().flat_map(of).collect()
-    }
-
-    pub(super) fn add_candidates(&self, survey: Survey<'_>, candidates: &mut Vec<Candidate>) {
-        let mut found = Vec::new();
-        for (at, word) in self.words.iter().enumerate() {
-            let analyses = survey.spread(word.analysis);
-            // A feature that an analysis leaves open splits no readings: some would meet both answers.
-            let is_decided = |feature| {
-                analyses.values.iter().all(|(rank, _)| {
-                    word.uqt.analyses[*rank as usize - 1]
-                        .cell(feature)
-                        .is_single()
-                })
+    /// One of a word's [`alternatives`](Self::alternatives).
+    fn proposition(
+        &self,
+        word: usize,
+        property: Property,
+        value: String,
+        lit: &Lit,
+    ) -> Proposition<'_> {
+        if property == Property::Head {
+            let rank = lit.set.listed().next();
+            let head = rank.and_then(|rank| self.words[word].attachment(rank)?.head());
+            return Proposition::Arc {
+                dependent: word,
+                head,
             };
-            for (key, (property, name, lit)) in (0..).zip(self.askable(at)) {
-                let Some(mass) = survey.spread(lit.var).mass(&lit.set) else {
-                    continue;
-                };
-                let readability = match property {
-                    Property::Category => 0,
-                    Property::Head if name == "root" => 2,
-                    Property::Head => 1,
-                    Property::Feature(feature) if !is_decided(feature) => continue,
-                    _ => 3,
-                };
-                found.push((
-                    readability,
-                    Candidate {
-                        any_of: smallvec![lit],
-                        mass,
-                        key: [at as u32, key],
-                    },
-                ));
-            }
         }
-        found.sort_by_key(|(readability, _)| *readability);
-        candidates.extend(found.into_iter().map(|(_, candidate)| candidate));
+        let is_plain = |c: char| c.is_alphanumeric() || "_-+'".contains(c);
+        Proposition::Feature {
+            subject: Subject::Word(word),
+            path: self.property_name(property),
+            is_quoted: value.is_empty() || !value.chars().all(is_plain),
+            value,
+        }
     }
 
-    pub(super) fn question(&self, [word, key]: [u32; 2]) -> (String, String) {
-        let word = word as usize;
-        let (property, value, lit) = self.askable(word).swap_remove(key as usize);
-        let own = self.mention(word);
-        let prompt = match property {
-            Property::Category => format!("is {own} read as {value}?"),
-            Property::Head => match self.words[word]
-                .among(&lit.set)
-                .first()
-                .and_then(|way| way.head())
-            {
-                Some(head) => format!("does {own} attach to {}?", self.mention(head)),
-                None if self.vocabulary.is_chunked => format!("does {own} head a chunk?"),
-                None => format!("does {own} head the sentence?"),
-            },
-            Property::Lemma => format!("is {own} a form of '{value}'?"),
-            _ => format!(
-                "does {own} have the {} {value}?",
-                self.property_name(property)
-            ),
+    pub(super) fn proposals(&self, survey: Survey<'_>) -> Vec<Candidate> {
+        // A feature that an analysis leaves open splits no readings: some would meet both answers.
+        let is_decided = |word: usize, feature| {
+            let word = &self.words[word];
+            let analysis = |&(rank, _): &(u32, f64)| &word.uqt.analyses[rank as usize - 1];
+            let live = survey.spread(word.analysis).values;
+            live.iter()
+                .all(|value| analysis(value).cell(feature).is_single())
         };
-        (self.fact(word, property, &value), prompt)
+        let order = |word, property, proposition: &Proposition<'_>| match (property, proposition) {
+            (Property::Category, _) => Some(0),
+            (_, Proposition::Arc { head: Some(_), .. }) => Some(1),
+            (Property::Head, _) => Some(2),
+            (Property::Feature(feature), _) if !is_decided(word, feature) => None,
+            _ => Some(3),
+        };
+        self.candidates(self.words.len(), survey, order)
     }
 
     /// A word in quotation marks, with its number if the sentence has it twice.
     pub(super) fn mention(&self, word: usize) -> String {
         let form = &self.sentence.words[word];
-        let is_repeated = self
-            .sentence
-            .words
-            .iter()
-            .filter(|other| *other == form)
-            .count()
-            > 1;
-        if is_repeated {
+        let uses = self.sentence.words.iter().filter(|other| *other == form);
+        if uses.count() > 1 {
             format!("'{form}' (w{word})")
         } else {
             format!("'{form}'")

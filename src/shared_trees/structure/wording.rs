@@ -1,6 +1,6 @@
 //! A shared tree's variables and their values in words.
 
-use super::{Named, SharedParse};
+use super::{Named, SharedParse, Site};
 use crate::store::Set;
 
 impl SharedParse {
@@ -8,25 +8,23 @@ impl SharedParse {
         match named {
             Named::Analysis(word) => format!("w{word}"),
             Named::Head(word) => format!("w{word}.head"),
-            Named::Feature(word, feature) => format!(
-                "w{word}.{}",
-                self.vocabulary.features[feature as usize].name
-            ),
+            Named::Feature(word, feature) => {
+                let feature = &self.vocabulary.features[feature as usize];
+                format!("w{word}.{}", feature.name)
+            }
             Named::Node(word) if word < self.words.len() => format!("w{word}.cat"),
             Named::Node(node) => format!("n{node}"),
         }
     }
 
-    /// An analysis as a grammar would write it, with only what sets it apart from the word's others.
+    /// An analysis as a grammar would write it, with only what sets it apart from its rivals.
     pub(super) fn analysis_name(&self, word: usize, rank: u32) -> Option<String> {
-        let (word, at) = (&self.words[word], (rank as usize).checked_sub(1)?);
+        let word = &self.words[word];
+        let at = (rank as usize).checked_sub(1)?;
         let analysis = word.uqt.analyses.get(at)?;
         let rivals = || {
-            word.uqt
-                .analyses
-                .iter()
-                .zip(&word.lemmas)
-                .filter(|own| own.0.category == analysis.category)
+            let all = word.uqt.analyses.iter().zip(&word.lemmas);
+            all.filter(|(rival, _)| rival.category == analysis.category)
         };
         let mut details = Vec::new();
         if rivals().any(|(_, lemma)| *lemma != word.lemmas[at]) {
@@ -42,44 +40,43 @@ impl SharedParse {
                 details.push(format!("{}={}", feature.name, names.join("|")));
             }
         }
-        let details = if details.is_empty() {
-            String::new()
-        } else {
-            format!("[{}]", details.join(", "))
-        };
-        Some(format!("{}{details}", analysis.category))
+        if details.is_empty() {
+            return Some(analysis.category.to_string());
+        }
+        Some(format!("{}[{}]", analysis.category, details.join(", ")))
     }
 
-    /// Some of a word's attachments: by their head alone where they are all those to it, and otherwise in full.
+    /// Some of a word's attachments: by their head alone if they are all those to it, else in full.
     pub(super) fn attachments_in_prose(&self, at: usize, ranks: &Set) -> Vec<String> {
-        let (word, mut phrases) = (&self.words[at], Vec::new());
-        for (rank, way) in ranks
-            .listed()
-            .filter_map(|rank| Some((rank, word.attachment(rank)?)))
-        {
-            let phrase = match way.head() {
-                _ if !word
-                    .attached(|other| other.head() == way.head())
-                    .set
-                    .is_subset(ranks) =>
-                {
-                    self.attachment_name(at, rank).unwrap_or_default()
-                }
-                Some(head) => format!("attached to {}", self.mention(head)),
-                None => "a root".into(),
+        let word = &self.words[at];
+        let mut phrases = Vec::new();
+        for rank in ranks.listed() {
+            let Some(way) = word.attachment(rank) else {
+                continue;
             };
-            phrases.extend((!phrases.contains(&phrase)).then_some(phrase));
+            let to_same_head = word.attached(|other| other.head() == way.head());
+            let phrase = if !to_same_head.set.is_subset(ranks) {
+                self.attachment_name(at, rank).unwrap_or_default()
+            } else if let Some(head) = way.head() {
+                format!("attached to {}", self.mention(head))
+            } else {
+                "a root".into()
+            };
+            if !phrases.contains(&phrase) {
+                phrases.push(phrase);
+            }
         }
         phrases
     }
 
-    /// A level's label, with its category if another of the word's categories projects that label too.
+    /// A level's label, with its category if another of the word's categories projects it too.
     fn level_name(&self, word: usize, level: u32) -> String {
         let uqt = &self.words[word].uqt;
-        let (label, category) = (&uqt.level(level).label, uqt.category(level));
+        let label = &uqt.level(level).label;
+        let category = uqt.category(level);
         let has_twin = (0..)
             .zip(&uqt.levels)
-            .any(|(at, own)| own.label == *label && uqt.category(at) != category);
+            .any(|(at, other)| other.label == *label && uqt.category(at) != category);
         if has_twin {
             format!("{label}[cat={}]", uqt.level(category).label)
         } else {
@@ -94,13 +91,14 @@ impl SharedParse {
             return Some(format!("{top} as a root"));
         };
         let mother = self.level_name(site.word, site.level);
-        let role = site
-            .role
-            .map(|role| format!(" as {}", self.vocabulary.roles[role as usize]))
-            .unwrap_or_default();
-        Some(format!(
-            "{top}{role} in the {mother} of {}",
-            self.mention(site.word)
-        ))
+        let role = self.as_role(site);
+        let head = self.mention(site.word);
+        Some(format!("{top}{role} in the {mother} of {head}"))
+    }
+
+    /// ` as subject`, or nothing if the site has no role.
+    pub(super) fn as_role(&self, site: Site) -> String {
+        let name = |role| format!(" as {}", self.vocabulary.roles[role as usize]);
+        site.role.map(name).unwrap_or_default()
     }
 }

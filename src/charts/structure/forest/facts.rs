@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use super::{Daughter, Forest};
+use super::{Daughter, Forest, Helper};
 use crate::base::{Error, Result, Tree};
-use crate::sentence::{Claim, Constituent, ELLIPSES, Sentence, Subject, TRACE};
-use crate::store::{Lit, Store};
+use crate::sentence::{
+    Claim, Constituent, ELLIPSES, Encoding, LocalTree, Sentence, Subject, TRACE,
+};
+use crate::store::{Lit, Store, Var};
 
 /// The note on the watchers that rule out whatever crosses a told constituent.
 pub(super) const NO_CROSSING: u32 = u32::MAX;
@@ -23,10 +25,9 @@ pub(super) const WORD_FEATURES: [WordFeature; 2] = [WordFeature::Category, WordF
 
 impl WordFeature {
     pub(super) fn name(self) -> &'static str {
-        if self == Self::Category {
-            "cat"
-        } else {
-            "word"
+        match self {
+            Self::Category => "cat",
+            Self::Text => "word",
         }
     }
 }
@@ -40,18 +41,52 @@ pub(crate) struct Leaf {
 }
 
 pub(super) fn word_feature(subject: &Subject, path: &str) -> Result<(u32, WordFeature)> {
-    match (
-        subject,
-        WORD_FEATURES
-            .into_iter()
-            .find(|feature| feature.name() == path),
-    ) {
+    let feature = WORD_FEATURES.into_iter().find(|known| known.name() == path);
+    match (subject, feature) {
         (Subject::Word(at), Some(feature)) => Ok((*at as u32, feature)),
         _ => Err(
             Error::unknown(format!("this grammar has no feature `{path}` here")).with_hint(
                 "a word has a category, as in `w3.cat = N`, and a spelling, as in `w3.word = man`",
             ),
         ),
+    }
+}
+
+impl Encoding for Forest {
+    fn check_label(&self, label: &str) -> Result<()> {
+        self.label_number(label).map(drop)
+    }
+
+    fn tree_literal(
+        &mut self,
+        text: &str,
+        nodes: Vec<LocalTree>,
+        store: &mut Store,
+    ) -> Result<Lit> {
+        let lits = self.tree_literals(text, &nodes, store)?;
+        Ok(store.all(lits))
+    }
+
+    fn node_literal(&mut self, _: &str, node: Constituent, store: &mut Store) -> Result<Lit> {
+        let nodes = self.nodes_for(&node)?;
+        Ok(store.any(nodes.iter().map(|&node| self.var(node).present())))
+    }
+
+    fn feature_literal(
+        &self,
+        subject: &Subject,
+        path: &str,
+        is_equal: bool,
+        value: &str,
+        store: &mut Store,
+    ) -> Result<Lit> {
+        let (at, feature) = word_feature(subject, path)?;
+        if feature == WordFeature::Category {
+            self.check_label(value)?;
+        }
+        let meets = |leaf: &&Leaf| (self.value_of(leaf, feature) == value) == is_equal;
+        let leaves = self.leaves_at(at).iter().filter(meets);
+        Ok(store.any(leaves.map(|leaf| self.leaf_lit(leaf))))
     }
 }
 
@@ -70,15 +105,11 @@ impl Forest {
                     ..
                 },
             ) => self.place(node, &path),
-            Some(Claim::Tree(nodes)) => nodes
-                .iter_mut()
-                .flat_map(|node| {
-                    node.daughters
-                        .iter_mut()
-                        .flatten()
-                        .chain([&mut node.mother])
-                })
-                .for_each(|node| self.place(node, &path)),
+            Some(Claim::Tree(nodes)) => {
+                for node in nodes.iter_mut().flat_map(LocalTree::members_mut) {
+                    self.place(node, &path);
+                }
+            }
             _ => {}
         }
         Ok(claim)
@@ -96,48 +127,41 @@ impl Forest {
         Ok(read)
     }
 
-    /// In a lattice with several paths, the words by which a tree or a quoted span says where it is.
+    /// In a lattice with several paths, the words by which a tree or a quoted span is placed.
     pub(super) fn spelt_path(&self, text: &str) -> Result<Option<Vec<u32>>> {
         let lattice = self.lattice();
         if lattice.is_sentence() {
             Ok(None)
         } else if text.starts_with('(') {
             let tree = Tree::parse(text)?;
-            let (mut words, mut stack) = (Vec::new(), vec![&tree]);
+            let mut words = Vec::new();
+            let mut stack = vec![&tree];
             while let Some(tree) = stack.pop() {
-                words.extend(tree.is_word().then_some(tree.label()));
-                stack.extend(
-                    tree.children()
-                        .iter()
-                        .rev()
-                        .filter(|child| child.label() != TRACE),
-                );
+                if tree.is_word() {
+                    words.push(tree.label());
+                }
+                let children = tree.children().iter().rev();
+                stack.extend(children.filter(|child| child.label() != TRACE));
             }
             let is_in_lattice = |text: &str| lattice.words().iter().any(|word| *word.text == *text);
             words.retain(|&word| !ELLIPSES.contains(&word) || is_in_lattice(word));
             lattice.locate(&words).map(Some)
+        } else if let Some((label, rest)) = text.split_once('[')
+            && !label.contains([' ', '=', '.'])
+            && let Some(quoted) = rest.strip_prefix('"')
+            && let Some((phrase, _)) = quoted.split_once("\"]")
+        {
+            let words: Vec<&str> = phrase.split_whitespace().collect();
+            lattice.locate(&words).map(Some)
         } else {
-            let inside = text
-                .split_once('[')
-                .filter(|(label, _)| !label.contains([' ', '=', '.']));
-            let Some((phrase, _)) =
-                inside.and_then(|(_, rest)| rest.strip_prefix('"')?.split_once("\"]"))
-            else {
-                return Ok(None);
-            };
-            lattice
-                .locate(&phrase.split_whitespace().collect::<Vec<_>>())
-                .map(Some)
+            Ok(None)
         }
     }
 
     fn sentence_along(&self, path: &[u32]) -> Sentence {
-        Sentence {
-            words: path
-                .iter()
-                .map(|&word| self.lattice().word(word).text.to_string())
-                .collect(),
-        }
+        let text = |&word: &u32| self.lattice().word(word).text.to_string();
+        let words = path.iter().map(text).collect();
+        Sentence { words }
     }
 
     /// Turns a span of `path` into a span of the lattice.
@@ -159,18 +183,14 @@ impl Forest {
                 .filter(|&node| !packed.node(node).is_part)
                 .collect();
             nodes.sort_unstable_by_key(|&id| {
-                (
-                    packed.node(id).start,
-                    packed.node(id).end,
-                    packed.node(id).label,
-                    id,
-                )
+                let node = packed.node(id);
+                (node.start, node.end, node.label, id)
             });
             nodes
         })
     }
 
-    /// The nodes that a fact means by a label and a span. A label that the grammar lacks is an error.
+    /// The nodes with a label and a span. A label that the grammar lacks is an error.
     pub(crate) fn nodes_for(&self, Constituent { label, span }: &Constituent) -> Result<&[u32]> {
         let label = label
             .as_deref()
@@ -178,16 +198,12 @@ impl Forest {
             .transpose()?;
         let order = |&node: &u32| {
             let node = self.packed().node(node);
-            (
-                node.span().start,
-                node.span().end,
-                label.map(|_| node.label),
-            )
-                .cmp(&(span.start, span.end, label))
+            let Range { start, end } = node.span();
+            (start, end, label.map(|_| node.label)).cmp(&(span.start, span.end, label))
         };
         let nodes = self.constituents();
-        Ok(&nodes[nodes.partition_point(|node| order(node).is_lt())
-            ..nodes.partition_point(|node| order(node).is_le())])
+        let first = nodes.partition_point(|node| order(node).is_lt());
+        Ok(&nodes[first..nodes.partition_point(|node| order(node).is_le())])
     }
 
     fn label_number(&self, label: &str) -> Result<u32> {
@@ -202,15 +218,15 @@ impl Forest {
     /// Every use of a word, sorted by word.
     pub(super) fn leaves(&self) -> &[Leaf] {
         self.shared.leaves.get_or_init(|| {
-            let (packed, mut leaves) = (self.packed(), Vec::new());
+            let packed = self.packed();
+            let mut leaves = Vec::new();
             for node in packed.ids() {
                 for (rank, alternative) in (1..).zip(packed.alternatives(node)) {
-                    leaves.extend(packed.daughters(alternative).iter().filter_map(|daughter| {
-                        match *daughter {
-                            Daughter::Word(word) => Some(Leaf { word, node, rank }),
-                            Daughter::Node(_) => None,
+                    for daughter in packed.daughters(alternative) {
+                        if let Daughter::Word(word) = *daughter {
+                            leaves.push(Leaf { word, node, rank });
                         }
-                    }));
+                    }
                 }
             }
             leaves.sort_by_key(|leaf| leaf.word);
@@ -220,7 +236,8 @@ impl Forest {
 
     /// The uses of the words that start at `position`.
     pub(crate) fn leaves_at(&self, position: u32) -> &[Leaf] {
-        let (leaves, words) = (self.leaves(), self.lattice().leaving(position));
+        let leaves = self.leaves();
+        let words = self.lattice().leaving(position);
         let before = |word| leaves.partition_point(|leaf| leaf.word < word);
         &leaves[before(words.start)..before(words.end)]
     }
@@ -236,107 +253,56 @@ impl Forest {
         }
     }
 
-    pub(super) fn literal(&self, text: &str, store: &mut Store) -> Result<Option<Lit>> {
-        Ok(Some(match self.claim(text)? {
-            None => return Ok(None),
-            Some(Claim::Node(node)) => self.some_node(&node, store)?,
-            Some(Claim::Tree(nodes)) => {
-                let lits = self.tree_literals(text, &nodes, store)?;
-                store.all(lits)
-            }
-            Some(Claim::Feature {
-                subject,
-                path,
-                is_equal,
-                value,
-            }) => {
-                let (at, feature) = word_feature(&subject, path)?;
-                let value = value
-                    .strip_prefix('"')
-                    .and_then(|inner| inner.strip_suffix('"'))
-                    .unwrap_or(value);
-                if feature == WordFeature::Category {
-                    self.label_number(value)?;
-                }
-                let leaves = self
-                    .leaves_at(at)
-                    .iter()
-                    .filter(|leaf| (self.value_of(leaf, feature) == value) == is_equal);
-                store.any(leaves.map(|leaf| self.leaf_lit(leaf)))
-            }
-            Some(Claim::Dependency { .. }) => {
-                return Err(Error::unknown(
-                    "this grammar has no heads, so no word depends on another",
-                )
-                .with_hint("name the phrase instead, as in `NP[2..7]`"));
-            }
-        }))
-    }
-
-    fn some_node(&self, node: &Constituent, store: &mut Store) -> Result<Lit> {
-        Ok(store.any(
-            self.nodes_for(node)?
-                .iter()
-                .map(|&node| self.var(node).present()),
-        ))
-    }
-
-    /// Posts a constituent or a tree that is told outright, and rules out every node that crosses it. Counting would
-    /// find that for itself, but this way propagation does, and so traces and explanations can show it.
+    /// Posts a constituent or a tree that is told outright, and rules out every node that crosses
+    /// it. Counting would find that for itself, but this way propagation does, and so traces and
+    /// explanations can show it.
     pub(super) fn assert(&mut self, text: &str, store: &mut Store) -> Result<bool> {
-        let (lits, spans): (_, Vec<Range<usize>>) = match self.claim(text) {
-            Ok(Some(Claim::Node(node))) => (vec![self.some_node(&node, store)?], vec![node.span]),
-            Ok(Some(Claim::Tree(nodes))) => (
-                self.tree_literals(text, &nodes, store)?,
-                nodes.into_iter().map(|node| node.mother.span).collect(),
-            ),
+        let mut spans = Vec::new();
+        let (lits, whole, piece) = match self.claim(text) {
+            Ok(Some(Claim::Node(node))) => {
+                spans.push(node.span.clone());
+                (vec![self.node_literal(text, node, store)?], text, text)
+            }
+            Ok(Some(Claim::Tree(nodes))) => {
+                spans.extend(nodes.iter().map(|node| node.mother.span.clone()));
+                let lits = self.tree_literals(text, &nodes, store)?;
+                (lits, "the tree", "a piece of the tree")
+            }
             _ => return Ok(false),
-        };
-        let subject = if text.starts_with('(') {
-            "the tree"
-        } else {
-            text
         };
         for lit in lits {
             let lit = store.any([lit]);
-            self.remember(
-                &lit,
-                if subject == text {
-                    text
-                } else {
-                    "a piece of the tree"
-                }
-                .into(),
-                store,
-            );
+            self.remember(lit.var, piece.into(), store);
             store.require(lit);
         }
         let cross = |a: &Range<usize>, b: &Range<usize>| {
             a.start < b.start && b.start < a.end && a.end < b.end
         };
         let crossing = self.packed().ids().filter(|&node| {
-            let own = self.packed().node(node).span();
+            let span = self.packed().node(node).span();
             spans
                 .iter()
-                .any(|span| cross(span, &own) || cross(&own, span))
+                .any(|told| cross(told, &span) || cross(&span, told))
         });
         let note = std::mem::replace(&mut store.origin.note, NO_CROSSING);
         let crossed = store.any(crossing.map(|node| self.var(node).present()));
         store.origin.note = note;
         if crossed != Lit::FALSE {
-            self.remember(&crossed, format!("\"something crosses {subject}\""), store);
+            self.remember(crossed.var, format!("\"something crosses {whole}\""), store);
             store.require(!crossed);
         }
         Ok(true)
     }
 
-    fn remember(&mut self, lit: &Lit, meaning: String, store: &Store) {
-        self.helpers.extend(
-            store
-                .origin
-                .fact
-                .filter(|_| store.is_helper(lit.var))
-                .map(|fact| (fact, lit.var, meaning)),
-        );
+    fn remember(&mut self, var: Var, meaning: String, store: &Store) {
+        if let Some(owner) = store.origin.fact
+            && store.is_helper(var)
+        {
+            self.helpers.push(Helper {
+                owner,
+                var,
+                meaning,
+            });
+        }
     }
 }

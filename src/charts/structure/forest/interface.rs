@@ -6,7 +6,7 @@ use super::{Forest, facts};
 use crate::base::picture::Picture;
 use crate::base::{Budget, Finding, Result, Tree};
 use crate::readings::{Assignment, Survey};
-use crate::sentence::Subject;
+use crate::sentence::Encoding;
 use crate::solver::{Candidate, Structure};
 use crate::store::{FactKey, Lit, Set, Store, Var};
 
@@ -15,21 +15,19 @@ impl Structure for Forest {
         Arc::new(self.clone())
     }
 
-    fn condition(
-        &mut self,
-        text: &str,
-        store: &mut Store,
-        _budget: &Budget,
-    ) -> Result<Option<Lit>> {
-        self.literal(text, store)
+    fn condition(&mut self, text: &str, store: &mut Store, _: &Budget) -> Result<Option<Lit>> {
+        match self.claim(text)? {
+            Some(claim) => self.literal(text, claim, store).map(Some),
+            None => Ok(None),
+        }
     }
 
-    fn statement(&mut self, text: &str, store: &mut Store, _budget: &Budget) -> Result<bool> {
+    fn statement(&mut self, text: &str, store: &mut Store, _: &Budget) -> Result<bool> {
         self.assert(text, store)
     }
 
     fn forget(&mut self, fact: FactKey, _store: &mut Store) {
-        self.helpers.retain(|helper| helper.0 != fact);
+        self.helpers.retain(|helper| helper.owner != fact);
     }
 
     fn examples(&self) -> &'static str {
@@ -41,15 +39,11 @@ impl Structure for Forest {
     }
 
     fn name(&self, var: Var) -> Option<String> {
-        let helper = || {
-            self.helpers
-                .iter()
-                .find(|helper| helper.1 == var)
-                .map(|helper| helper.2.clone())
-        };
-        self.node_of(var)
-            .map(|node| self.node_name(node).to_owned())
-            .or_else(helper)
+        if let Some(node) = self.node_of(var) {
+            return Some(self.node_name(node).to_owned());
+        }
+        let helper = self.helpers.iter().find(|helper| helper.var == var)?;
+        Some(helper.meaning.clone())
     }
 
     fn value_name(&self, var: Var, value: u32) -> Option<String> {
@@ -58,13 +52,8 @@ impl Structure for Forest {
 
     fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
         let node = self.node_of(var)?;
-        Some((
-            self.node_name(node).to_owned(),
-            values
-                .listed()
-                .map(|rank| self.predicate(node, rank))
-                .collect(),
-        ))
+        let predicates = values.listed().map(|rank| self.predicate(node, rank));
+        Some((self.node_name(node).to_owned(), predicates.collect()))
     }
 
     fn rule(&self, note: u32) -> Option<String> {
@@ -72,15 +61,15 @@ impl Structure for Forest {
     }
 
     fn paths(&self) -> Vec<String> {
-        let features = &facts::WORD_FEATURES[..if self.lattice().is_sentence() { 1 } else { 2 }];
-        let starts = (0..self.lattice().end()).filter(|&at| !self.lattice().leaving(at).is_empty());
-        starts
-            .flat_map(|at| {
-                features
-                    .iter()
-                    .map(move |feature| format!("w{at}.{}", feature.name()))
-            })
-            .collect()
+        let lattice = self.lattice();
+        let mut paths = Vec::new();
+        for at in (0..lattice.end()).filter(|&at| !lattice.leaving(at).is_empty()) {
+            paths.push(format!("w{at}.cat"));
+            if !lattice.is_sentence() {
+                paths.push(format!("w{at}.word"));
+            }
+        }
+        paths
     }
 
     fn values(&self, path: &str, survey: Survey<'_>) -> Result<Option<Vec<String>>> {
@@ -88,14 +77,13 @@ impl Structure for Forest {
             return Ok(None);
         };
         let (at, feature) = facts::word_feature(&subject, path)?;
-        let live = self
-            .leaves_at(at)
-            .iter()
-            .filter(|leaf| self.mass(leaf, survey).is_some());
-        Ok(Some(
-            live.map(|leaf| self.value_of(leaf, feature).to_owned())
-                .collect(),
-        ))
+        let is_live = |leaf: &&facts::Leaf| {
+            let spread = survey.spread(self.var(leaf.node));
+            spread.mass(&Set::one(leaf.rank)).is_some()
+        };
+        let live = self.leaves_at(at).iter().filter(is_live);
+        let values = live.map(|leaf| self.value_of(leaf, feature).to_owned());
+        Ok(Some(values.collect()))
     }
 
     fn settled(&self, survey: Survey<'_>) -> Vec<String> {
@@ -107,7 +95,7 @@ impl Structure for Forest {
     }
 
     fn ask(&self, key: [u32; 2]) -> (String, String) {
-        (self.fact(key), self.prompt(key))
+        self.question(key)
     }
 
     fn tree(&self, reading: &Assignment) -> Option<Tree> {
@@ -115,9 +103,7 @@ impl Structure for Forest {
     }
 
     fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {
-        let (subject @ Subject::Word(_), path) = self.path(path).ok()?? else {
-            return None;
-        };
+        let (subject, path) = self.path(path).ok()??;
         let (at, feature) = facts::word_feature(&subject, path).ok()?;
         let leaf = self
             .leaves_at(at)

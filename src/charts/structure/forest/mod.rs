@@ -1,8 +1,9 @@
 //! Parse forests, whichever chart parser made them.
 //!
-//! A parser reads a [`Lattice`] and describes what it found to a [`Builder`]. That gives a [`Packed`] forest, which is
-//! the grammar specialised to the input in Dymetman's *Charts, Interaction-Free Grammars, and the Compact
-//! Representation of Ambiguity*. A [`Forest`] is a packed forest planted in the store, with the words to talk about it.
+//! A parser reads a [`Lattice`] and describes what it found to a [`Builder`]. That gives a
+//! [`Packed`] forest, which is the grammar specialised to the input in Dymetman's *Charts,
+//! Interaction-Free Grammars, and the Compact Representation of Ambiguity*. A [`Forest`] is a
+//! packed forest planted in the store, with the words to talk about it.
 //!
 //! **Invariant.** Node `i` is the variable `first + i`, and its alternative `k` is rank `k + 1`.
 
@@ -48,7 +49,7 @@ pub(crate) struct Parse {
 }
 
 /// A parse, and indexes that are built when first needed, since most forests are only counted.
-struct Shared {
+struct IndexedParse {
     parse: Parse,
     sentence: OnceLock<Sentence>,
     constituents: OnceLock<Vec<u32>>,
@@ -60,10 +61,17 @@ struct Shared {
 /// A packed forest in the store. It is cheap to clone.
 #[derive(Clone)]
 pub(crate) struct Forest {
-    shared: Arc<Shared>,
+    shared: Arc<IndexedParse>,
     first: Var,
     /// What the variables that live facts have added stand for.
-    helpers: Vec<(FactKey, Var, String)>,
+    helpers: Vec<Helper>,
+}
+
+#[derive(Clone)]
+struct Helper {
+    owner: FactKey,
+    var: Var,
+    meaning: String,
 }
 
 impl Forest {
@@ -74,27 +82,20 @@ impl Forest {
             store.require(Lit::FALSE);
         } else {
             let daughters = |alternative| {
-                packed
-                    .daughters(alternative)
-                    .iter()
-                    .filter_map(|daughter| daughter.node())
+                let daughters = packed.daughters(alternative).iter();
+                daughters.filter_map(|daughter| daughter.node())
             };
-            first = store.plant(
-                packed
-                    .ids()
-                    .map(|node| packed.alternatives(node).iter().map(daughters)),
-            );
+            let alternatives = |node| packed.alternatives(node).iter().map(daughters);
+            first = store.plant(packed.ids().map(alternatives));
         }
         for node in packed.ids() {
-            let weights = packed
-                .alternatives(node)
-                .iter()
-                .map(|alternative| alternative.weight);
+            let alternatives = packed.alternatives(node).iter();
+            let weights = alternatives.map(|alternative| alternative.weight);
             if weights.clone().any(|weight| weight != 1.0) {
                 store.weigh(Var(first.0 + node), weights);
             }
         }
-        let shared = Shared {
+        let shared = IndexedParse {
             parse,
             sentence: OnceLock::new(),
             constituents: OnceLock::new(),
@@ -142,10 +143,13 @@ impl Forest {
             .get(reading.rank(self.var(node)).checked_sub(1)? as usize)
     }
 
-    /// A forest of exactly the trees that the facts leave, in which a node's `origin` is a node of this forest. Weights
-    /// are probabilities: those of a node's alternatives sum to 1, and a tree's product is its share of the mass.
+    /// A forest of exactly the trees that the facts leave, in which a node's `origin` is a node of
+    /// this forest. Weights are probabilities: those of a node's alternatives sum to 1, and a
+    /// tree's product is its share of the mass.
     pub(crate) fn narrowed(&self, survey: Survey<'_>, budget: &Budget) -> Result<Packed> {
-        let (packed, mut narrowed) = (self.packed(), Packed::default());
+        let packed = self.packed();
+        let mut narrowed = Packed::default();
+
         let Some(root) = packed.root() else {
             return Ok(narrowed);
         };

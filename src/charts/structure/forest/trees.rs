@@ -1,7 +1,7 @@
 //! Trees: the tree of a reading, and a tree as a fact.
 //!
-//! A tree fact is matched against the forest from the top down. It is not enough that each of its local trees occurs
-//! somewhere: `(S (E) (E (F)))` and `(S (E (F)) (E))` have the same ones.
+//! A tree fact is matched against the forest from the top down. It is not enough that each of its
+//! local trees occurs somewhere: `(S (E) (E (F)))` and `(S (E (F)) (E))` have the same ones.
 
 use hashbrown::HashMap;
 
@@ -14,14 +14,15 @@ use crate::store::{Lit, Store};
 /// Literals that must all hold.
 type All = Vec<Lit>;
 
-struct Matcher<'a> {
+struct TreeMatcher<'a> {
     forest: &'a Forest,
     store: &'a mut Store,
     pattern: &'a [LocalTree],
     /// For each local tree, the forest's nodes with its label and span.
     nodes: Vec<&'a [u32]>,
-    /// For each daughter of each local tree, its own local tree, unless it is a word.
+    /// For each daughter of each local tree, the local tree that it heads, unless it is a word.
     below: Vec<Vec<Option<usize>>>,
+    /// The answers of [`stretch`](Self::stretch), by its arguments.
     known: HashMap<(u32, usize, usize), Vec<(usize, All)>>,
 }
 
@@ -45,10 +46,8 @@ impl Forest {
         into: &mut Vec<Tree>,
     ) {
         let opened = into.len();
-        for daughter in self
-            .chosen(node, reading)
-            .map_or(&[][..], |chosen| self.packed().daughters(chosen))
-        {
+        let chosen = self.chosen(node, reading);
+        for daughter in chosen.map_or(&[][..], |chosen| self.packed().daughters(chosen)) {
             match *daughter {
                 Daughter::Node(daughter) => deep(|| self.grow(daughter, reading, label, into)),
                 Daughter::Word(word) => into.push(Tree::word(&*self.lattice().word(word).text)),
@@ -60,7 +59,7 @@ impl Forest {
         }
     }
 
-    /// Literals that all hold exactly in the readings that contain the tree `text`, whose nodes are `pattern`.
+    /// Literals that all hold exactly in the readings with the tree `text`, read as `pattern`.
     pub(super) fn tree_literals(
         &self,
         text: &str,
@@ -73,14 +72,12 @@ impl Forest {
             .collect::<Result<_>>()?;
         let mut all = All::new();
         for word in self.spelt_path(text)?.unwrap_or_default() {
-            let leaves = self
-                .leaves_at(self.lattice().word(word).start)
-                .iter()
-                .filter(|leaf| leaf.word == word);
+            let rivals = self.leaves_at(self.lattice().word(word).start);
+            let leaves = rivals.iter().filter(|leaf| leaf.word == word);
             all.push(store.any(leaves.map(|leaf| self.leaf_lit(leaf))));
         }
         let below = vec![Vec::new(); pattern.len()];
-        let mut matcher = Matcher {
+        let mut matcher = TreeMatcher {
             forest: self,
             store,
             pattern,
@@ -100,16 +97,17 @@ impl Forest {
     }
 }
 
-impl Matcher<'_> {
+impl TreeMatcher<'_> {
     /// Finds the local trees under `local`, which follow it in order, and returns the last.
     fn link(&mut self, local: usize, is_daughter: &mut [bool]) -> usize {
-        let (pattern, mut last) = (self.pattern, local);
+        let pattern = self.pattern;
+        let mut last = local;
         for daughter in pattern[local].daughters.iter().flatten() {
-            let own = (last + 1..pattern.len()).find(|&other| pattern[other].mother == *daughter);
-            self.below[local].push(own);
-            if let Some(own) = own {
-                is_daughter[own] = true;
-                last = self.link(own, is_daughter);
+            let inner = (last + 1..pattern.len()).find(|&other| pattern[other].mother == *daughter);
+            self.below[local].push(inner);
+            if let Some(inner) = inner {
+                is_daughter[inner] = true;
+                last = self.link(inner, is_daughter);
             }
         }
         last
@@ -118,10 +116,10 @@ impl Matcher<'_> {
     fn anywhere(&mut self, local: usize) -> All {
         let mut ways = Vec::new();
         for &node in self.nodes[local] {
-            ways.extend(self.constituent(node, local).map(|mut all| {
+            if let Some(mut all) = self.constituent(node, local) {
                 all.push(self.forest.var(node).present());
-                all
-            }));
+                ways.push(all);
+            }
         }
         self.either(ways)
     }
@@ -130,15 +128,14 @@ impl Matcher<'_> {
         if ways.len() == 1 {
             return ways.swap_remove(0);
         }
-        let one = |mut all: All| {
-            if all.len() == 1 {
-                all.swap_remove(0)
-            } else {
-                self.store.all(all)
-            }
-        };
-        let ways: Vec<Lit> = ways.into_iter().map(one).collect();
-        vec![self.store.any(ways)]
+        let mut lits = Vec::new();
+        for mut all in ways {
+            lits.push(match all.len() {
+                1 => all.swap_remove(0),
+                _ => self.store.all(all),
+            });
+        }
+        vec![self.store.any(lits)]
     }
 
     /// What it takes for `node`, if it is present, to be the local tree and all that is below it.
@@ -152,15 +149,19 @@ impl Matcher<'_> {
             .map(|(_, all)| all)
     }
 
-    /// How far the daughters of `node` can match those of `local`, beginning with daughter `from`, and what it takes.
+    /// How far the daughters of `node` can match those of `local`, beginning with daughter `from`,
+    /// and what it takes.
     fn stretch(&mut self, node: u32, local: usize, from: usize) -> Vec<(usize, All)> {
         if let Some(known) = self.known.get(&(node, local, from)) {
             return known.clone();
         }
-        let (alternatives, mut ways) = (self.forest.packed().alternatives(node), Vec::new());
+        let alternatives = self.forest.packed().alternatives(node);
+        let mut ways = Vec::new();
         for (rank, alternative) in (1..).zip(alternatives) {
             for (end, mut all) in deep(|| self.alternative(alternative, local, from)) {
-                all.extend((alternatives.len() > 1).then(|| self.forest.var(node).is(rank)));
+                if alternatives.len() > 1 {
+                    all.push(self.forest.var(node).is(rank));
+                }
                 ways.push((end, all));
             }
         }
@@ -188,19 +189,16 @@ impl Matcher<'_> {
     }
 
     fn step(&mut self, daughter: Daughter, local: usize, at: usize) -> Vec<(usize, All)> {
-        let wanted = self.pattern[local]
-            .daughters
-            .as_ref()
-            .and_then(|daughters| daughters.get(at));
-        let matched = match (
-            daughter,
-            wanted.map(|wanted| (wanted, self.below[local][at])),
-        ) {
+        let daughters = self.pattern[local].daughters.as_deref().unwrap_or_default();
+        let wanted = daughters
+            .get(at)
+            .map(|wanted| (wanted, self.below[local][at]));
+        let matched = match (daughter, wanted) {
             (Daughter::Node(part), _) if self.forest.packed().node(part).is_part => {
                 return self.stretch(part, local, at);
             }
-            (Daughter::Node(node), Some((_, Some(own)))) if self.nodes[own].contains(&node) => {
-                self.constituent(node, own)
+            (Daughter::Node(node), Some((_, Some(inner)))) if self.nodes[inner].contains(&node) => {
+                self.constituent(node, inner)
             }
             (Daughter::Word(word), Some((Constituent { span, .. }, None))) => {
                 (self.forest.lattice().word(word).end as usize == span.end).then(All::new)
@@ -213,16 +211,12 @@ impl Matcher<'_> {
     /// Joins the ways that match equally far.
     fn by_end(&mut self, mut ways: Vec<(usize, All)>) -> Vec<(usize, All)> {
         ways.sort_by_key(|(end, _)| *end);
-        let join = |same: &mut [(usize, All)]| {
-            (
-                same[0].0,
-                self.either(
-                    same.iter_mut()
-                        .map(|(_, all)| std::mem::take(all))
-                        .collect(),
-                ),
-            )
-        };
-        ways.chunk_by_mut(|a, b| a.0 == b.0).map(join).collect()
+        let mut joined = Vec::new();
+        for same in ways.chunk_by_mut(|a, b| a.0 == b.0) {
+            let rivals = same.iter_mut().map(|(_, all)| std::mem::take(all));
+            let either = self.either(rivals.collect());
+            joined.push((same[0].0, either));
+        }
+        joined
     }
 }

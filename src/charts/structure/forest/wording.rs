@@ -1,7 +1,8 @@
 //! Names for nodes and alternatives, and the forest as a picture.
 //!
-//! A constituent is named as in a fact, `NP[2..7]`. A part also lists the daughters that it packs, `VP:V+NP[1..4]`.
-//! Where several nodes would share a name, those after the first get `~2`, `~3` and so on, from the root down.
+//! A constituent is named as in a fact, `NP[2..7]`. A part also lists the daughters that it packs,
+//! `VP:V+NP[1..4]`. Where several nodes would share a name, those after the first get `~2`, `~3`
+//! and so on, from the root down.
 
 use hashbrown::HashMap;
 
@@ -16,22 +17,18 @@ impl Forest {
     /// The root's name is number 0.
     fn node_names(&self) -> &Symbols {
         self.shared.node_names.get_or_init(|| {
-            let (mut names, mut copies) = (Symbols::default(), HashMap::new());
+            let mut names = Symbols::default();
+            let mut copies = HashMap::new();
             for node in self.packed().ids().rev() {
-                let (mut name, span) =
-                    (self.label(node).to_owned(), self.packed().node(node).span());
+                let mut name = self.label(node).to_owned();
                 if self.packed().node(node).is_part {
                     name = format!("{name}:{}", self.packed_symbols(node).join("+"));
                 }
-                name = format!("{name}[{span:?}]");
+                name = format!("{name}[{:?}]", self.packed().node(node).span());
                 if let Some(first) = names.get(&name) {
-                    name = format!(
-                        "{name}~{}",
-                        copies
-                            .entry(first)
-                            .and_modify(|copies| *copies += 1)
-                            .or_insert(2)
-                    );
+                    let copy = copies.entry(first).or_insert(1);
+                    *copy += 1;
+                    name = format!("{name}~{copy}");
                 }
                 names.intern(&name);
             }
@@ -40,9 +37,12 @@ impl Forest {
     }
 
     fn packed_symbols(&self, part: u32) -> Vec<&str> {
-        let (packed, mut symbols, mut stack) =
-            (self.packed(), Vec::new(), vec![Daughter::Node(part)]);
-        while let Some(daughter) = stack.pop().filter(|_| symbols.len() < NAMED_DAUGHTERS) {
+        let packed = self.packed();
+        let mut symbols = Vec::new();
+        let mut stack = vec![Daughter::Node(part)];
+        while symbols.len() < NAMED_DAUGHTERS
+            && let Some(daughter) = stack.pop()
+        {
             match daughter {
                 Daughter::Node(node) if packed.node(node).is_part => {
                     stack.extend(packed.daughters(&packed.alternatives(node)[0]));
@@ -51,11 +51,8 @@ impl Forest {
                 // A name must read back as a name, which a word with a bracket in it would not.
                 Daughter::Word(word) => {
                     let text = &*self.lattice().word(word).text;
-                    symbols.push(if text.chars().all(char::is_alphanumeric) {
-                        text
-                    } else {
-                        "_"
-                    });
+                    let is_plain = text.chars().all(char::is_alphanumeric);
+                    symbols.push(if is_plain { text } else { "_" });
                 }
             }
         }
@@ -80,11 +77,8 @@ impl Forest {
 
     /// An alternative as a rule, such as `PP -> "with" NP[5..7]`.
     pub(super) fn rewriting(&self, node: u32, rank: u32) -> Option<String> {
-        Some(format!(
-            "{} ->{}",
-            self.label(node),
-            self.right_side(node, rank)?
-        ))
+        let right_side = self.right_side(node, rank)?;
+        Some(format!("{} ->{right_side}", self.label(node)))
     }
 
     /// What a rank says of its node, to follow "is" or "must be".
@@ -98,41 +92,32 @@ impl Forest {
 
     /// The daughters of a rank, each after a space.
     fn right_side(&self, node: u32, rank: u32) -> Option<String> {
-        let alternative = self
-            .packed()
-            .alternatives(node)
-            .get(rank.checked_sub(1)? as usize)?;
-        let daughters =
-            self.packed()
-                .daughters(alternative)
-                .iter()
-                .map(|daughter| match *daughter {
-                    Daughter::Node(node) => format!(" {}", self.node_name(node)),
-                    Daughter::Word(word) => format!(" \"{}\"", self.lattice().word(word).text),
-                });
-        Some(daughters.collect())
+        let alternatives = self.packed().alternatives(node);
+        let alternative = alternatives.get(rank.checked_sub(1)? as usize)?;
+        let name = |daughter: &Daughter| match *daughter {
+            Daughter::Node(node) => format!(" {}", self.node_name(node)),
+            Daughter::Word(word) => format!(" \"{}\"", self.lattice().word(word).text),
+        };
+        let daughters = self.packed().daughters(alternative);
+        Some(daughters.iter().map(name).collect())
     }
 
     pub(super) fn drawing(&self) -> Picture {
         let packed = self.packed();
         let daughters = |alternative| {
-            let nodes = packed
-                .daughters(alternative)
-                .iter()
-                .filter_map(|daughter| daughter.node());
+            let daughters = packed.daughters(alternative).iter();
+            let nodes = daughters.filter_map(|daughter| daughter.node());
             nodes.map(|node| self.reversed(node)).collect()
         };
-        let draw = |node| ForestNode {
-            var: self.var(node).0,
-            label: if packed.node(node).is_part {
-                ""
-            } else {
-                self.label(node)
+        let draw = |id| {
+            let node = packed.node(id);
+            ForestNode {
+                var: self.var(id).0,
+                label: if node.is_part { "" } else { self.label(id) }.to_owned(),
+                start: node.start,
+                end: node.end,
+                alternatives: packed.alternatives(id).iter().map(daughters).collect(),
             }
-            .to_owned(),
-            start: packed.node(node).start,
-            end: packed.node(node).end,
-            alternatives: packed.alternatives(node).iter().map(daughters).collect(),
         };
         Picture::Forest {
             words: self.sentence().words.clone(),

@@ -1,0 +1,295 @@
+//! Reading a fact about a parse, in the same way whichever parser made it.
+
+use std::ops::Range;
+
+use super::Sentence;
+use crate::base::{Error, Result, Tree, deep};
+
+/// As the first daughter in a tree fact, either leaves the inside of that node open.
+pub(crate) const ELLIPSES: [&str; 2] = ["...", "…"];
+/// The label of a treebank's traces, which are not words of the sentence.
+pub(crate) const TRACE: &str = "-NONE-";
+
+/// A node by its span, and by its label if one is given.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Constituent {
+    pub label: Option<String>,
+    pub span: Range<usize>,
+}
+
+/// What a path starts from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Subject {
+    Node(Constituent),
+    Word(usize),
+}
+
+/// A node of a tree fact.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct LocalTree {
+    pub mother: Constituent,
+    /// Exactly its daughters, with no label for a bare word. `None` if the fact leaves them open.
+    pub daughters: Option<Vec<Constituent>>,
+}
+
+/// A condition as it was typed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Claim<'a> {
+    /// `NP[2..7]`, `[2..7]` or `NP["a man"]`.
+    Node(Constituent),
+    /// `w3.cat = N` or `NP[0..2].AGR.num != sg`. The path and the value are slices of the fact.
+    Feature {
+        subject: Subject,
+        path: &'a str,
+        is_equal: bool,
+        value: &'a str,
+    },
+    /// `w4 -> w1`, or `w1 -> root`.
+    Dependency {
+        dependent: usize,
+        head: Option<usize>,
+    },
+    /// A tree in Penn brackets, as its nodes, mothers first.
+    Tree(Vec<LocalTree>),
+}
+
+impl Constituent {
+    /// An empty label stands for any.
+    pub(crate) fn new(label: &str, span: Range<usize>) -> Self {
+        let label = (!label.is_empty()).then(|| label.to_owned());
+        Self { label, span }
+    }
+}
+
+impl LocalTree {
+    /// The daughters and the mother.
+    pub(crate) fn members_mut(&mut self) -> impl Iterator<Item = &mut Constituent> {
+        let daughters = self.daughters.iter_mut().flatten();
+        daughters.chain([&mut self.mother])
+    }
+}
+
+impl Sentence {
+    /// Reads one condition, or gives `None` if it is not about a parse. Spans are checked here,
+    /// and labels are not.
+    pub(crate) fn claim<'a>(&self, text: &'a str) -> Result<Option<Claim<'a>>> {
+        if text.starts_with('(') {
+            return Ok(Some(Claim::Tree(self.local_trees(&Tree::parse(text)?)?)));
+        }
+        let Some((subject, rest)) = self.subject(text)? else {
+            return Ok(None);
+        };
+        let malformed = |cause, hint| {
+            let place = text.len() - rest.len()..text.len();
+            Error::syntax(cause).at(text, place).with_hint(hint)
+        };
+        if let Subject::Word(dependent) = subject
+            && let Some(head) = rest.trim_start().strip_prefix("->")
+        {
+            let head = head.trim_start();
+            let at_head = |error: Error| error.at(text, text.len() - head.len()..text.len());
+            let head = match self.subject(head).map_err(at_head)? {
+                Some((Subject::Word(head), "")) => Some(head),
+                _ if head == "root" => None,
+                _ => {
+                    let cause = "a word depends on another word, or on `root`";
+                    return Err(malformed(cause, "write it as in `w4 -> w1`"));
+                }
+            };
+            return Ok(Some(Claim::Dependency { dependent, head }));
+        }
+        let equation = rest.strip_prefix('.').and_then(|rest| rest.split_once('='));
+        match (subject, equation) {
+            (Subject::Node(node), _) if rest.is_empty() => Ok(Some(Claim::Node(node))),
+            (subject, Some((path, value))) if !value.trim().is_empty() => {
+                Ok(Some(Claim::Feature {
+                    subject,
+                    path: path.trim_end_matches('!').trim_end(),
+                    is_equal: !path.ends_with('!'),
+                    value: value.trim(),
+                }))
+            }
+            _ => Err(malformed(
+                "expected a feature and its value",
+                "write it as in `w3.cat = N`",
+            )),
+        }
+    }
+
+    /// Reads a path such as `w3.cat` or `NP[0..2].AGR.num`, unless it is not about a parse.
+    pub(crate) fn path<'a>(&self, text: &'a str) -> Result<Option<(Subject, &'a str)>> {
+        let read = self.subject(text)?;
+        Ok(read.and_then(|(subject, rest)| Some((subject, rest.strip_prefix('.')?))))
+    }
+
+    /// The word or node that `text` starts with, and the rest.
+    fn subject<'a>(&self, text: &'a str) -> Result<Option<(Subject, &'a str)>> {
+        let end = text.find(|c: char| c.is_whitespace() || "[.=!".contains(c));
+        let (name, rest) = text.split_at(end.unwrap_or(text.len()));
+        let Some(inside) = rest.strip_prefix('[') else {
+            let name = name.split("->").next().unwrap_or(name);
+            let Some(digits) = name.strip_prefix('w').filter(|digits| is_number(digits)) else {
+                return Ok(None);
+            };
+            return match digits.parse() {
+                Ok(word) if word < self.words.len() => {
+                    Ok(Some((Subject::Word(word), &text[name.len()..])))
+                }
+                _ => Err(self
+                    .past_the_end(format!("there is no word `{name}`"))
+                    .at(text, 0..name.len())),
+            };
+        };
+        let (span, rest) = self
+            .span(inside)
+            .map_err(|error| error.at(text, name.len()..text.len()))?;
+        Ok(Some((Subject::Node(Constituent::new(name, span)), rest)))
+    }
+
+    /// The span that follows a `[`, and what follows its `]`.
+    fn span<'a>(&self, text: &'a str) -> Result<(Range<usize>, &'a str)> {
+        let malformed = || {
+            Error::syntax("expected a span")
+                .with_hint(r#"write `[2..7]` for words 2 to 6, or `["a man"]`"#)
+        };
+        if let Some(quoted) = text.strip_prefix('"') {
+            let (words, rest) = quoted.split_once("\"]").ok_or_else(malformed)?;
+            let words: Vec<&str> = words.split_whitespace().collect();
+            return Ok((self.locate(&words)?, rest));
+        }
+        let (inside, rest) = text.split_once(']').ok_or_else(malformed)?;
+        let (start, end) = inside.split_once("..").ok_or_else(malformed)?;
+        let ends = [start.trim(), end.trim()];
+        if !ends.into_iter().all(is_number) {
+            return Err(malformed());
+        }
+        match ends.map(str::parse) {
+            [Ok(start), Ok(end)] if start > end => {
+                Err(Error::invalid("this span ends before it starts")
+                    .with_hint("swap the two numbers"))
+            }
+            [Ok(start), Ok(end)] if end <= self.words.len() => Ok((start..end, rest)),
+            _ => Err(self.past_the_end(format!(
+                "the span [{inside}] runs past the end of the sentence"
+            ))),
+        }
+    }
+
+    fn local_trees(&self, tree: &Tree) -> Result<Vec<LocalTree>> {
+        let (mut words, mut nodes) = (Vec::new(), Vec::new());
+        self.gather(tree, &mut words, &mut nodes);
+        let offset = self.locate(&words)?.start;
+        for Constituent { span, .. } in nodes.iter_mut().flat_map(LocalTree::members_mut) {
+            *span = span.start + offset..span.end + offset;
+        }
+        Ok(nodes)
+    }
+
+    /// Adds the words and the nodes of `tree`, and returns its top.
+    fn gather<'a>(
+        &self,
+        tree: &'a Tree,
+        words: &mut Vec<&'a str>,
+        nodes: &mut Vec<LocalTree>,
+    ) -> Constituent {
+        let start = words.len();
+        if tree.is_word() {
+            words.push(tree.label());
+            return Constituent::new("", start..start + 1);
+        }
+        let is_ellipsis =
+            |text: &str| ELLIPSES.contains(&text) && !self.words.iter().any(|word| word == text);
+        let (is_open, children) = match tree.children() {
+            [first, rest @ ..] if first.is_word() && is_ellipsis(first.label()) => (true, rest),
+            children => (false, children),
+        };
+        let at = nodes.len();
+        let mut daughters = Vec::new();
+        for child in children.iter().filter(|child| child.label() != TRACE) {
+            daughters.push(deep(|| self.gather(child, words, nodes)));
+        }
+        let mother = Constituent::new(tree.label(), start..words.len());
+        let local = LocalTree {
+            mother: mother.clone(),
+            daughters: (!is_open).then_some(daughters),
+        };
+        nodes.insert(at, local);
+        mother
+    }
+}
+
+fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::ErrorKind;
+
+    fn sentence() -> Sentence {
+        Sentence::new(&["I", "saw", "a", "man", "with", "a", "telescope"])
+    }
+
+    fn node(label: &str, span: Range<usize>) -> Constituent {
+        Constituent::new(label, span)
+    }
+
+    #[test]
+    fn each_kind_of_claim_is_read() {
+        let claim = |text| sentence().claim(text).unwrap();
+        assert_eq!(claim("NP[2..7]"), Some(Claim::Node(node("NP", 2..7))));
+        assert_eq!(claim("[\"a man\"]"), Some(Claim::Node(node("", 2..4))));
+        assert_eq!(claim("w1[0..1]"), Some(Claim::Node(node("w1", 0..1))));
+        assert_eq!(
+            claim("w4->w1"),
+            Some(Claim::Dependency {
+                dependent: 4,
+                head: Some(1)
+            })
+        );
+        let subject = Subject::Node(node("NP", 0..1));
+        assert_eq!(
+            claim("NP[0..1].AGR.num != sg"),
+            Some(Claim::Feature {
+                subject,
+                path: "AGR.num",
+                is_equal: false,
+                value: "sg"
+            })
+        );
+        assert_eq!(claim("topic = [w1: a]"), None);
+    }
+
+    #[test]
+    fn a_partial_tree_is_placed_by_its_words() {
+        let Ok(Some(Claim::Tree(nodes))) = sentence().claim("(PP with (NP ... a telescope))")
+        else {
+            panic!("not a tree")
+        };
+        assert_eq!(
+            nodes[0],
+            LocalTree {
+                mother: node("PP", 4..7),
+                daughters: Some(vec![node("", 4..5), node("NP", 5..7)])
+            }
+        );
+        assert_eq!(
+            nodes[1],
+            LocalTree {
+                mother: node("NP", 5..7),
+                daughters: None
+            }
+        );
+    }
+
+    #[test]
+    fn bad_spans_are_errors() {
+        let kind = |text| sentence().claim(text).unwrap_err().kind();
+        assert_eq!(kind("NP[2..8]"), ErrorKind::Unknown);
+        assert_eq!(kind("w7.cat = N"), ErrorKind::Unknown);
+        assert_eq!(kind("NP[3..2]"), ErrorKind::Invalid);
+        assert_eq!(kind("NP[\"a\"]"), ErrorKind::Invalid);
+        assert_eq!(kind("NP[2-7]"), ErrorKind::Syntax);
+    }
+}
