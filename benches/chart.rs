@@ -1,13 +1,15 @@
-//! The chart parser, from loading a grammar to exact counts, and a treebanker's steps on the most ambiguous sentences.
+//! The chart parser, from loading a grammar to exact counts, and a treebanker's steps on the most
+//! ambiguous sentences.
 //!
 //! ```sh
 //! cargo bench --bench chart                                   # a generated grammar, at one and ten times the size
 //! cargo bench --bench chart -- GRAMMAR SENTENCES [--times 10] [--peer 'perl marpa.pl']...
 //! ```
 //!
-//! A line of SENTENCES is `COUNT : words`, as in NLTK's large grammars, and a wrong count fails the run. A peer is
-//! given the same two files, and prints `load_s=` and `parse_s=`. `--times` runs again on that many copies of the
-//! grammar under one start symbol. Times are CPU time, and the median of several runs.
+//! A line of SENTENCES is `COUNT : words`, as in NLTK's large grammars, and a wrong count fails the
+//! run. A peer is given the same two files, and prints `load_s=` and `parse_s=`. `--times` runs
+//! again on that many copies of the grammar under one start symbol. Times are CPU time, and the
+//! median of several runs.
 
 mod support;
 
@@ -151,8 +153,8 @@ fn compare(peer: &str, files: &[String], parse_s: f64, whole_s: f64) -> Result<(
     Ok(())
 }
 
-/// Answers the best question about each of the most ambiguous sentences, yes and no in turn, until one reading is left.
-/// A step is a tell, the new count and three questions.
+/// Answers the best question about each of the most ambiguous sentences, yes and no in turn, until
+/// one reading is left. A step is a tell, the new count and three questions.
 fn treebank(grammar: &Grammar, cases: &[Case]) -> Result<()> {
     let mut solvers = Vec::new();
     for (sentence, _) in cases {
@@ -199,8 +201,8 @@ fn answer_all(mut solver: Solver) -> Result<Vec<f64>> {
     Ok(times)
 }
 
-/// Copies of a grammar that share their words, so that every sentence has that many times the work and the readings.
-/// Words must hold no spaces.
+/// Copies of a grammar that share their words, so that every sentence has that many times the work
+/// and the readings. Words must hold no spaces.
 fn copies(text: &str, times: usize) -> String {
     let lines = || text.lines().filter(|line| !line.starts_with(['#', '%']));
     let named = text

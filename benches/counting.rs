@@ -1,4 +1,5 @@
-//! Exact answers on an agreement network, through the public interface: the first count, then tells and retractions.
+//! Exact answers on an agreement network, through the public interface: the first count, then tells
+//! and retractions.
 //!
 //! `cargo bench --bench counting -- [FOLDER | WORDS] [PEER COMMAND...]`
 

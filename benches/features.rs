@@ -5,8 +5,9 @@
 //! cargo bench --bench features -- GRAMMAR SENTENCES [PEER COMMAND...]    # such as the Alvey grammar
 //! ```
 //!
-//! A line of SENTENCES is `COUNT: words`, as in NLTK's large grammars. Each count that differs is printed. Times are CPU
-//! time, and the median of several runs, each of which loads the grammar afresh.
+//! A line of SENTENCES is `COUNT: words`, as in NLTK's large grammars. Each count that differs is
+//! printed. Times are CPU time, and the median of several runs, each of which loads the grammar
+//! afresh.
 
 mod support;
 

@@ -2,8 +2,8 @@
 //!
 //! `cargo bench --bench filter -- [STREAM] [PEER COMMAND...]`
 //!
-//! The peer, such as `cg-proc -w fra-cat.rlx.bin`, gets the stream on its standard input. Whole runs are timed as
-//! processes by the wall clock, grammar loading included, and the fastest counts.
+//! The peer, such as `cg-proc -w fra-cat.rlx.bin`, gets the stream on its standard input. Whole
+//! runs are timed as processes by the wall clock, grammar loading included, and the fastest counts.
 
 mod support;
 

@@ -1,4 +1,5 @@
-//! Parses "I saw a man" followed by k times "with a telescope", and counts its Catalan(k + 1) readings.
+//! Parses "I saw a man" followed by k times "with a telescope", and counts its Catalan(k + 1)
+//! readings.
 //!
 //! `cargo bench --bench fusion [-- K ...]`
 

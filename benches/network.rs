@@ -2,7 +2,8 @@
 //!
 //! `cargo bench --bench network -- [FOLDER | WORDS] [PEER COMMAND...]`
 //!
-//! Every removal records its reason, and every fact can be retracted. `live` is the sum of the rank domains.
+//! Every removal records its reason, and every fact can be retracted. `live` is the sum of the rank
+//! domains.
 
 // The store is private to the crate and depends on no other layer, so the benchmark compiles it in.
 #[allow(dead_code, unused_imports, reason = "only part of the store is timed")]

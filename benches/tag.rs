@@ -1,6 +1,7 @@
 //! The D-theory parser: a chain of prepositional phrases, ordinary sentences, and aⁿbⁿcⁿdⁿ.
 //!
-//! Files given as arguments replace the ordinary sentences. They hold one `english-tag` sentence on each line.
+//! Files given as arguments replace the ordinary sentences. They hold one `english-tag` sentence on
+//! each line.
 
 mod support;
 

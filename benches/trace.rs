@@ -1,9 +1,11 @@
-//! What tracing costs: off, filtered out, for the facts alone and in full. Then how long a trace takes to open.
+//! What tracing costs: off, filtered out, for the facts alone and in full. Then how long a trace
+//! takes to open.
 //!
 //! `cargo bench --bench trace -- [WORDS]`
 //!
-//! The work is to tell and retract one small fact for each word of a chain, which is where a hook weighs most. Add
-//! `--features tracing/max_level_off` for the baseline, in which the hooks are compiled out.
+//! The work is to tell and retract one small fact for each word of a chain, which is where a hook
+//! weighs most. Add `--features tracing/max_level_off` for the baseline, in which the hooks are
+//! compiled out.
 
 mod support;
 

@@ -1,4 +1,5 @@
-//! The lexical entries of Blache's *Disambiguating with Controlled Disjunctions*, built without any text.
+//! The lexical entries of Blache's *Disambiguating with Controlled Disjunctions*, built without any
+//! text.
 
 use covary::{Choice, Description, FeaturePath, Result, Statement, Value};
 

@@ -1,4 +1,5 @@
-//! Narrows a sentence of a feature grammar down to one meaning, and then sees why another sentence has none.
+//! Narrows a sentence of a feature grammar down to one meaning, and then sees why another sentence
+//! has none.
 //!
 //! `cargo run --example meanings`
 

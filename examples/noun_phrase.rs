@@ -1,4 +1,5 @@
-//! A German noun phrase narrows as its words arrive: *der alten Frau zufolge*, "according to the old woman".
+//! A German noun phrase narrows as its words arrive: *der alten Frau zufolge*, "according to the
+//! old woman".
 
 use covary::{Description, FeaturePath, Result, Value};
 
@@ -13,7 +14,8 @@ fn main() -> Result<()> {
     let mut solver = Description::from_text(LEXICON)?.solver()?;
     let phrase = FeaturePath::new("phrase");
     for word in ["der", "alten", "Frau", "zufolge"] {
-        // Each word agrees with the whole phrase. Its disjunctions are tied to the others, and never multiplied by them.
+        // Each word agrees with the whole phrase. Its disjunctions are tied to the others, and
+        // never multiplied by them.
         solver.add(&Description::from_iter(
             [phrase.unifies(Value::entry(word))],
         ))?;

@@ -1,8 +1,10 @@
-//! Resolving the overloaded calls in `let n = scale(parse(text), 2) + width`, with no search and no linguistics.
+//! Resolving the overloaded calls in `let n = scale(parse(text), 2) + width`, with no search and no
+//! linguistics.
 
 use covary::{Choice, Description, FeaturePath, Result, Value};
 
-/// One disjunction for a call, whose rank is the overload. Each column of the signatures is one operand's type.
+/// One disjunction for a call, whose rank is the overload. Each column of the signatures is one
+/// operand's type.
 fn call<const N: usize>(
     program: &mut Description,
     name: &str,
@@ -43,7 +45,8 @@ fn main() -> Result<()> {
     program.push(n.unifies(Value::any()));
     let mut solver = program.solver()?;
 
-    // `+` has no table of overloads. This function waits until the types of both operands are known.
+    // `+` has no table of overloads. This function waits until the types of both operands are
+    // known.
     solver.tell_function("sum", [&scaled, &width], &n, |[left, right]| {
         let wider = if bits(left)? >= bits(right)? {
             left

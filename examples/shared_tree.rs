@@ -1,6 +1,8 @@
-//! Builds the shared tree of *la belle* from two unary quasi-trees, looks inside it, and narrows it with facts.
+//! Builds the shared tree of *la belle* from two unary quasi-trees, looks inside it, and narrows it
+//! with facts.
 //!
-//! This is figure 11 of Philippe Blache, "Shared Trees: Representing a Parse Forest with a Single Tree".
+//! This is figure 11 of Philippe Blache, "Shared Trees: Representing a Parse Forest with a Single
+//! Tree".
 
 use covary::{Dominance, QuasiTree, Result, Solver};
 

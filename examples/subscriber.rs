@@ -1,4 +1,5 @@
-//! Your own subscriber hears what a solver does. This one prints each fact, and each value as it goes.
+//! Your own subscriber hears what a solver does. This one prints each fact, and each value as it
+//! goes.
 //!
 //! `cargo run --example subscriber`
 

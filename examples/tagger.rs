@@ -1,4 +1,5 @@
-//! An outside tagger feeds hard and soft facts about *la belle ferme*. One is wrong, and is retracted.
+//! An outside tagger feeds hard and soft facts about *la belle ferme*. One is wrong, and is
+//! retracted.
 
 use covary::{Description, FeaturePath, Result, Solver};
 

@@ -1,4 +1,5 @@
-//! Treebanking by questions: a few answers pick one tree out of many, and they outlive a change to the grammar.
+//! Treebanking by questions: a few answers pick one tree out of many, and they outlive a change to
+//! the grammar.
 //!
 //! Run it with `cargo run --example treebank`.
 
@@ -8,7 +9,8 @@ const GRAMMAR: &str = include_str!("grammars/harbour.pcfg");
 const SENTENCE: &str =
     "the tug tows the barge and the ferry with the lights from the lock to the quay near the crane";
 
-/// Stands in for the person who answers: the phrases of the intended reading that are longer than two words.
+/// Stands in for the person who answers: the phrases of the intended reading that are longer than
+/// two words.
 const INTENDED: [&str; 11] = [
     "VP[2..20]",
     "VP[2..14]",

@@ -1,4 +1,5 @@
-//! Reads a sentence one word at a time, commits to the default reading after each, and is led up the garden path.
+//! Reads a sentence one word at a time, commits to the default reading after each, and is led up
+//! the garden path.
 //!
 //! Run it with `cargo run --example word_by_word`, or give it a sentence of your own.
 

@@ -70,8 +70,8 @@ pub struct Grammar {
 }
 
 impl Grammar {
-    /// Loads a file, in the [`Notation`] that its extension names, or a built-in grammar: `english`, `french` or
-    /// `english-tag`.
+    /// Loads a file, in the [`Notation`] that its extension names, or a built-in grammar:
+    /// `english`, `french` or `english-tag`.
     ///
     /// # Errors
     /// If the file cannot be read or is malformed.
@@ -142,14 +142,15 @@ impl Grammar {
         self.budget.limits = limits;
     }
 
-    /// While `flag` is set, parsing stops with [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted), and so does
-    /// any search in the solvers that it gives. The caller clears it.
+    /// While `flag` is set, parsing stops with
+    /// [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted), and so does any search in the
+    /// solvers that it gives. The caller clears it.
     pub fn interrupt_on(&mut self, flag: Arc<AtomicBool>) {
         self.budget.interrupt = Some(flag);
     }
 
-    /// Parses a sentence, and returns a solver that holds all its readings. A sentence with none is not an error:
-    /// the count is 0, and [`Solver::diagnosis`] says why.
+    /// Parses a sentence, and returns a solver that holds all its readings. A sentence with none is
+    /// not an error: the count is 0, and [`Solver::diagnosis`] says why.
     ///
     /// # Errors
     /// If the sentence passes one of the [`Limits`].
@@ -174,8 +175,9 @@ impl Grammar {
         Arc::clone(&self.parser).parse(words, &self.budget)
     }
 
-    /// Parses every path of a lattice at once. A reading is a path with a tree over it, and the weights of its words
-    /// multiply its own. A fact such as `w2.word = flies` chooses among the words that start at a position.
+    /// Parses every path of a lattice at once. A reading is a path with a tree over it, and the
+    /// weights of its words multiply its own. A fact such as `w2.word = flies` chooses among the
+    /// words that start at a position.
     ///
     /// # Errors
     /// Unless the grammar is a `.cfg`, `.pcfg` or `.fcfg`, and as for [`parse`](Self::parse).
@@ -193,12 +195,13 @@ impl Grammar {
         )
     }
 
-    /// Whether any rules of this grammar may be combined without a clash, so that its readings can be built with no
-    /// backtracking. That holds of a `.cfg` or `.pcfg`, and of a [specialised](crate::Solver::specialised_grammar)
-    /// grammar. It holds of an `.fcfg` if no variable can bring two different values together.
+    /// Whether any rules of this grammar may be combined without a clash, so that its readings can
+    /// be built with no backtracking. That holds of a `.cfg` or `.pcfg`, and of a
+    /// [specialised](crate::Solver::specialised_grammar) grammar. It holds of an `.fcfg` if no
+    /// variable can bring two different values together.
     ///
-    /// The test looks at the rules and not at sentences. It errs only towards `false`, which is also the answer for
-    /// the other notations.
+    /// The test looks at the rules and not at sentences. It errs only towards `false`, which is
+    /// also the answer for the other notations.
     ///
     /// ```
     /// use covary::{Grammar, Notation};
@@ -216,8 +219,8 @@ impl Grammar {
             .map_or(is_context_free, |parser| parser.rules.is_interaction_free())
     }
 
-    /// Starts a sentence, to be given one word at a time with [`Solver::push_word`] and ended with [`Solver::finish`].
-    /// Facts and questions work between words.
+    /// Starts a sentence, to be given one word at a time with [`Solver::push_word`] and ended with
+    /// [`Solver::finish`]. Facts and questions work between words.
     ///
     /// ```
     /// use covary::{Commitment, Grammar};
@@ -241,7 +244,8 @@ impl Grammar {
         Ok(d_theory::begin(grammar, commitment, self.limits()))
     }
 
-    /// Looks for mistakes that did not stop the grammar from loading, such as undefined or unreachable symbols.
+    /// Looks for mistakes that did not stop the grammar from loading, such as undefined or
+    /// unreachable symbols.
     pub fn check(&self) -> Vec<Finding> {
         let findings = self.parser.check().into_iter();
         findings

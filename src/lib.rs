@@ -1,7 +1,8 @@
 //! A constraint-propagation engine that keeps ambiguity packed until facts decide it.
 //!
-//! A [`Solver`] holds every reading of a sentence or a feature description in one small structure. You tell it facts,
-//! retract any of them, and ask exact questions. It never guesses, and never expands the readings.
+//! A [`Solver`] holds every reading of a sentence or a feature description in one small structure.
+//! You tell it facts, retract any of them, and ask exact questions. It never guesses, and never
+//! expands the readings.
 //!
 //! ```
 //! use covary::Description;

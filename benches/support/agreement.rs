@@ -1,5 +1,5 @@
-//! Agreement networks: each word is one disjunction of analyses, the words of a phrase agree, and selection rules link
-//! neighbouring phrases.
+//! Agreement networks: each word is one disjunction of analyses, the words of a phrase agree, and
+//! selection rules link neighbouring phrases.
 
 use std::fmt::{self, Write};
 use std::io::BufReader;
@@ -57,7 +57,8 @@ pub struct Network {
 }
 
 impl Network {
-    /// Reads `network.json` from a folder. A number, or nothing, generates a network of that many words.
+    /// Reads `network.json` from a folder. A number, or nothing, generates a network of that many
+    /// words.
     pub fn from_argument(argument: Option<&String>) -> Self {
         let folder = argument.map_or("100000", String::as_str);
         if let Some(words) = folder.parse().ok().filter(|_| !Path::new(folder).is_dir()) {

@@ -12,7 +12,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct FactId {
     pub(crate) number: u64,
     pub(crate) key: slotmap::KeyData,
-    /// Unique in the process, so that another solver's id is stale here even when its key and number match.
+    /// Unique in the process, so that another solver's id is stale here even when its key and
+    /// number match.
     stamp: u64,
 }
 
@@ -26,7 +27,8 @@ impl FactId {
         }
     }
 
-    /// The number that traces and messages show. Accepted facts count from 1, and no number is used twice.
+    /// The number that traces and messages show. Accepted facts count from 1, and no number is used
+    /// twice.
     pub fn number(self) -> u64 {
         self.number
     }
@@ -262,8 +264,8 @@ impl Error {
         self.0.place.as_ref()
     }
 
-    /// For a [conflict](ErrorKind::Conflict), a minimal set of live facts that exclude the refused one, oldest first.
-    /// It is empty when the problem alone excludes it.
+    /// For a [conflict](ErrorKind::Conflict), a minimal set of live facts that exclude the refused
+    /// one, oldest first. It is empty when the problem alone excludes it.
     pub fn conflict(&self) -> &[FactId] {
         &self.0.conflict
     }

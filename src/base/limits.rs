@@ -2,7 +2,8 @@
 
 use super::{Error, ErrorKind, Result};
 
-/// Bounds on size and work, set above real use. Past one, the error has the kind [`ErrorKind::Limit`] and names it.
+/// Bounds on size and work, set above real use. Past one, the error has the kind
+/// [`ErrorKind::Limit`] and names it.
 ///
 /// ```
 /// let mut limits = covary::Limits::default();

@@ -1,4 +1,5 @@
-//! The one work meter. Every loop whose length follows the input spends on it, so it is also where work is stopped.
+//! The one work meter. Every loop whose length follows the input spends on it, so it is also where
+//! work is stopped.
 //!
 //! **Invariant.** The same input spends the same amount on every run: work is counted, never timed.
 
@@ -14,7 +15,8 @@ pub(crate) struct Budget {
     pub interrupt: Option<Arc<AtomicBool>>,
 }
 
-/// The kinds of work that count against the limit `chart-items`. The number is the price, in sixteenths of an item.
+/// The kinds of work that count against the limit `chart-items`. The number is the price, in
+/// sixteenths of an item.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Work {
     /// An attempt at a step, which may come to nothing.
@@ -29,8 +31,8 @@ pub(crate) enum Work {
     Transition = 256,
 }
 
-/// Work that is worth only a part of the limit `chart-items`, since there is an answer without it. The number divides
-/// the limit.
+/// Work that is worth only a part of the limit `chart-items`, since there is an answer without it.
+/// The number divides the limit.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Share {
     /// Looking for a rule that builds ever larger categories.
@@ -110,7 +112,8 @@ impl Meter {
         self.check()
     }
 
-    /// Records work in a loop that is too tight to stop. A later [`check`](Self::check) must follow.
+    /// Records work in a loop that is too tight to stop. A later [`check`](Self::check) must
+    /// follow.
     #[inline]
     pub(crate) fn record(&mut self, work: Work, amount: usize) {
         self.spent = self.spent.saturating_add(price(work, amount));

@@ -21,7 +21,8 @@ pub(crate) use meter::{Budget, Halt, Meter, Share, Work};
 pub use text::printable;
 pub use tree::Tree;
 
-/// Runs one level of a recursion whose depth follows the input, on a fresh stack if this one is nearly used up.
+/// Runs one level of a recursion whose depth follows the input, on a fresh stack if this one is
+/// nearly used up.
 #[inline]
 pub(crate) fn deep<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, level)

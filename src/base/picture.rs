@@ -1,6 +1,7 @@
 //! A structure as the papers draw it, in a form that a trace can carry.
 //!
-//! A picture holds every alternative, each tied to store values by a [`When`], so a view can grey it out as they go.
+//! A picture holds every alternative, each tied to store values by a [`When`], so a view can grey
+//! it out as they go.
 
 use serde::{Deserialize, Serialize};
 
@@ -108,7 +109,8 @@ impl Picture {
     }
 }
 
-/// A value in a matrix. Cells refer to each other by index; one that is reached twice is drawn once, with a tag.
+/// A value in a matrix. Cells refer to each other by index; one that is reached twice is drawn
+/// once, with a tag.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "cell", rename_all = "snake_case")]
 pub(crate) enum Cell {
@@ -153,8 +155,8 @@ impl Cell {
     }
 }
 
-/// A rank variable of a forest. `alternatives[i]` lists the daughters of rank `i + 1`, as indexes of nodes; the words
-/// of the span that no daughter covers hang from the node itself.
+/// A rank variable of a forest. `alternatives[i]` lists the daughters of rank `i + 1`, as indexes
+/// of nodes; the words of the span that no daughter covers hang from the node itself.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct ForestNode {
     pub var: u32,
@@ -165,7 +167,8 @@ pub(crate) struct ForestNode {
     pub alternatives: Vec<Vec<u32>>,
 }
 
-/// Nodes over words. `Solid` and `Dashed` links form a tree or trees, with daughters in the order of the links.
+/// Nodes over words. `Solid` and `Dashed` links form a tree or trees, with daughters in the order
+/// of the links.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Diagram {
     pub words: Vec<String>,

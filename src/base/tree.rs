@@ -118,7 +118,8 @@ impl fmt::Display for Tree {
             return write_escaped(f, &self.label);
         };
         f.write_str("(")?;
-        // A category's own brackets show where it ends, and escapes would make its features unreadable.
+        // A category's own brackets show where it ends, and escapes would make its features
+        // unreadable.
         if self.label.contains('[') {
             f.write_str(&self.label)?
         } else {

@@ -10,7 +10,8 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::output::{Outcome, Status};
 
-/// Runs `work` on each item, on `jobs` threads or on every core. An answer is printed as soon as those before it are.
+/// Runs `work` on each item, on `jobs` threads or on every core. An answer is printed as soon as
+/// those before it are.
 pub fn run<T: Send>(
     items: impl Iterator<Item = T> + Send,
     jobs: Option<usize>,

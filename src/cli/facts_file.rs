@@ -1,7 +1,8 @@
 //! Facts files: saved decisions, one fact to a line.
 //!
-//! A bracket may run over several lines, and `#` starts a comment. A line `#> WORDS` says that the facts below it, up
-//! to the next such line, are about that sentence only, so one file can hold the decisions of a whole treebank.
+//! A bracket may run over several lines, and `#` starts a comment. A line `#> WORDS` says that the
+//! facts below it, up to the next such line, are about that sentence only, so one file can hold the
+//! decisions of a whole treebank.
 
 use std::fmt::Write;
 use std::path::Path;
@@ -57,7 +58,8 @@ impl FactsFile {
         Ok(Self { name, sections })
     }
 
-    /// Tells each fact that is about `sentence`, whatever becomes of the others. Errors are placed in the file.
+    /// Tells each fact that is about `sentence`, whatever becomes of the others. Errors are placed
+    /// in the file.
     pub fn replay(&self, solver: &mut Solver, sentence: Option<&str>) -> Vec<Result<FactId>> {
         let mut outcomes = Vec::new();
         for section in &self.sections {
@@ -83,7 +85,8 @@ impl FactsFile {
         })
     }
 
-    /// A warning about decisions whose sentences never came up. One sentence is expected to use only its own.
+    /// A warning about decisions whose sentences never came up. One sentence is expected to use
+    /// only its own.
     pub fn unused(&self, is_batch: bool) -> Option<Error> {
         let unused: Vec<_> = self.sections[1..]
             .iter()

@@ -21,7 +21,8 @@ pub struct Args {
     /// Read the stream from a file, and not from standard input
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
-    /// Drop analyses with less than this share of their word's probability mass [default: the grammar's, or 0]
+    /// Drop analyses with less than this share of their word's probability mass [default: the
+    /// grammar's, or 0]
     #[arg(long, value_name = "SHARE", group = "keep")]
     threshold: Option<f64>,
     /// Keep only the likeliest analysis of each word

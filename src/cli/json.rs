@@ -1,4 +1,5 @@
-//! Answers as JSON, for `--json` and the shell alike. Counts are decimal strings, since they are unbounded.
+//! Answers as JSON, for `--json` and the shell alike. Counts are decimal strings, since they are
+//! unbounded.
 
 use covary::{
     Change, Error, ErrorKind, Explanation, Fact, FactId, GardenPath, Question, Reading, Verdict,

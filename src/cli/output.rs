@@ -39,12 +39,14 @@ impl From<Status> for ExitCode {
     }
 }
 
-/// The user's text, made safe and then styled. [`print`] drops the style for a pipe, or under `NO_COLOR`.
+/// The user's text, made safe and then styled. [`print`] drops the style for a pipe, or under
+/// `NO_COLOR`.
 pub fn styled(style: Style, text: impl Display) -> String {
     format!("{style}{}{style:#}", printable(&text.to_string()))
 }
 
-/// Writes to standard output and flushes. The user's text in it must have been through [`printable`].
+/// Writes to standard output and flushes. The user's text in it must have been through
+/// [`printable`].
 pub fn print(text: &str) -> Result<()> {
     let write = |out: &mut dyn Write| out.write_all(text.as_bytes()).and_then(|()| out.flush());
     // Stripping styles goes piece by piece, which plain text need not pay for.
@@ -56,7 +58,8 @@ pub fn print(text: &str) -> Result<()> {
     written.map_err(write_failure)
 }
 
-/// The error for a failed write to standard output. A reader that has seen enough ends the run quietly.
+/// The error for a failed write to standard output. A reader that has seen enough ends the run
+/// quietly.
 pub fn write_failure(error: io::Error) -> Error {
     if error.kind() == io::ErrorKind::BrokenPipe {
         std::process::exit(0);

@@ -22,8 +22,8 @@ Examples:
 pub struct Args {
     /// A .cfg, .pcfg, .fcfg, .uqt or .tag file, or one of english, french and english-tag
     grammar: PathBuf,
-    /// The sentence. Without one, each line of the input is a sentence. With a .uqt grammar, either may be an
-    /// Apertium or CG stream
+    /// The sentence. Without one, each line of the input is a sentence. With a .uqt grammar, either
+    /// may be an Apertium or CG stream
     sentence: Option<String>,
     /// Read the sentences from a file, and not from standard input
     #[arg(long, value_name = "FILE", conflicts_with = "sentence")]
@@ -37,7 +37,8 @@ pub struct Args {
     /// Print the grammar specialised to the sentence and narrowed by the facts (NLTK grammars)
     #[arg(long)]
     export: bool,
-    /// After each word, show the description, the expectations and the standard referent (.tag grammars)
+    /// After each word, show the description, the expectations and the standard referent (.tag
+    /// grammars)
     #[arg(long)]
     steps: bool,
     /// Commit to the standard referent after each word, and report garden paths (.tag grammars)
@@ -94,7 +95,8 @@ impl Job<'_> {
         StreamFormat::detect(start).filter(|_| self.grammar.notation() == Notation::Uqt)
     }
 
-    /// Reads until the input shows itself to be a stream or plain sentences, however it is cut up on its way.
+    /// Reads until the input shows itself to be a stream or plain sentences, however it is cut up
+    /// on its way.
     fn sniff(&self, reader: &mut Reader) -> io::Result<Vec<u8>> {
         const FURTHEST: usize = 256 << 10;
         let is_sentence = |line: &[u8]| {

@@ -59,7 +59,8 @@ pub struct Args {
 }
 
 impl Args {
-    /// Refuses to write a trace or a picture over a facts file, or over one of the command's other `inputs`.
+    /// Refuses to write a trace or a picture over a facts file, or over one of the command's other
+    /// `inputs`.
     pub fn protect_inputs<'a>(
         &'a self,
         inputs: impl IntoIterator<Item = &'a PathBuf>,

@@ -10,7 +10,8 @@ use tracing_subscriber::layer::SubscriberExt;
 /// The process has one subscriber, and so at most one recording.
 static RECORDING: OnceLock<(TraceLayer, String)> = OnceLock::new();
 
-/// Runs `work`, and records what its solvers do if there is a path. The trace is closed even when the work fails.
+/// Runs `work`, and records what its solvers do if there is a path. The trace is closed even when
+/// the work fails.
 pub fn record<T>(path: Option<&Path>, work: impl FnOnce() -> Result<T>) -> Result<T> {
     let Some(path) = path else { return work() };
     let file = File::create(path).map_err(|error| Error::from(error).in_file(path.display()))?;

@@ -30,7 +30,8 @@ pub struct Args {
     /// Also show each watcher that ran and went on waiting
     #[arg(long)]
     waiting: bool,
-    /// Say why something is gone or still here: a removal's number, `NAME`, `NAME = VALUE` or `reading NUMBER`
+    /// Say why something is gone or still here: a removal's number, `NAME`, `NAME = VALUE` or
+    /// `reading NUMBER`
     #[arg(long, value_name = "WHAT", group = "view")]
     why: Option<String>,
     /// List the best readings that are left, and earlier ones that are gone

@@ -1,7 +1,8 @@
 //! The readings in order of weight, found only as they are asked for.
 //!
-//! This is the lazy algorithm of Huang and Chiang's *Better k-best Parsing*. A node's next best derivation is either
-//! the best of an edge not yet used, or one already found with a single child moved to its own next best.
+//! This is the lazy algorithm of Huang and Chiang's *Better k-best Parsing*. A node's next best
+//! derivation is either the best of an edge not yet used, or one already found with a single child
+//! moved to its own next best.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -94,7 +95,8 @@ impl Ranking {
         });
         while frontier.found.len() <= place as usize {
             for last in &frontier.found[frontier.followed..] {
-                // Moving only the last moved child or a later one reaches each derivation exactly once.
+                // Moving only the last moved child or a later one reaches each derivation exactly
+                // once.
                 let last_moved = last.places.iter().rposition(|&place| place > 0);
                 for moved in last_moved.unwrap_or(0)..last.places.len() {
                     let mut next = last.clone();

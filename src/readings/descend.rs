@@ -1,9 +1,9 @@
 //! Compiling a forest, with the watchers that reach into it through markers.
 //!
-//! A forest is interaction-free already, so a node that no marker concerns is copied as it is, once. A marker travels
-//! down only into the daughters that can reach it. It becomes present at an alternative that it names, and absent when
-//! no pending node can reach it any more. So only the nodes between linked markers are split, and only by the values
-//! that cross them.
+//! A forest is interaction-free already, so a node that no marker concerns is copied as it is,
+//! once. A marker travels down only into the daughters that can reach it. It becomes present at an
+//! alternative that it names, and absent when no pending node can reach it any more. So only the
+//! nodes between linked markers are split, and only by the values that cross them.
 
 use std::ops::Range;
 
@@ -284,8 +284,8 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// An undecided marker under a later pending node that watchers link to one under the first. Deciding those
-    /// parts the nodes, where expanding both would multiply their alternatives.
+    /// An undecided marker under a later pending node that watchers link to one under the first.
+    /// Deciding those parts the nodes, where expanding both would multiply their alternatives.
     fn crossing_marker(&self, Pending { nodes, marks }: Pending<'_>) -> Option<Var> {
         let (first, later) = nodes.split_first().filter(|(_, later)| !later.is_empty())?;
         let (watchers, view) = (self.store.watchers(), self.view());
@@ -318,7 +318,8 @@ impl Search<'_> {
         None
     }
 
-    /// Copies a node that no marker concerns. Propagation has left only alternatives whose daughters have readings.
+    /// Copies a node that no marker concerns. Propagation has left only alternatives whose
+    /// daughters have readings.
     fn plain(&mut self, node: Var) -> NodeId {
         if let Some(copy) = self.marks.plain[node.index()] {
             return copy;

@@ -2,8 +2,9 @@
 //!
 //! A node is an OR of edges. An edge settles some variables, and is an AND of child nodes.
 //!
-//! **Invariants.** A node's edges have no reading in common. An edge's children have no variable in common. Every
-//! node has a reading, so no walk backtracks. Children come before their parents, and the root comes last.
+//! **Invariants.** A node's edges have no reading in common. An edge's children have no variable in
+//! common. Every node has a reading, so no walk backtracks. Children come before their parents, and
+//! the root comes last.
 
 use std::sync::OnceLock;
 
@@ -204,7 +205,8 @@ pub(super) struct Begun {
     children: usize,
 }
 
-/// Builds a graph depth first. Unfinished nodes wait on stacks, so that a finished node's edges lie together.
+/// Builds a graph depth first. Unfinished nodes wait on stacks, so that a finished node's edges lie
+/// together.
 #[derive(Default)]
 pub(super) struct Builder {
     graph: Graph,
@@ -298,8 +300,9 @@ impl Builder {
         self.commit(begun)
     }
 
-    /// Merges the cases of a node over value variables into one reading, since values multiply no count. Each
-    /// variable keeps the values of every case, and the weight is the best case's. Nodes below have one edge each.
+    /// Merges the cases of a node over value variables into one reading, since values multiply no
+    /// count. Each variable keeps the values of every case, and the weight is the best case's.
+    /// Nodes below have one edge each.
     pub(super) fn collapse(&mut self, node: NodeId) -> NodeId {
         let graph = &self.graph;
         let mut values: HashMap<Var, Vec<Set>> = HashMap::new();

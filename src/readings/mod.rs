@@ -1,11 +1,12 @@
 //! Exact answers about a store's readings, without expanding them.
 //!
-//! What propagation leaves open, the *residue*, falls into parts that no waiting watcher links. Each part is compiled
-//! to an AND/OR [`Graph`] in which no two siblings constrain each other, as in Dymetman's *Charts, Interaction-Free
-//! Grammars, and the Compact Representation of Ambiguity*. Every answer is then one pass over those graphs.
+//! What propagation leaves open, the *residue*, falls into parts that no waiting watcher links.
+//! Each part is compiled to an AND/OR [`Graph`] in which no two siblings constrain each other, as
+//! in Dymetman's *Charts, Interaction-Free Grammars, and the Compact Representation of Ambiguity*.
+//! Every answer is then one pass over those graphs.
 //!
-//! **Invariant.** A cached part is valid until one of its variables, or a watcher on one, changes. The owner of the
-//! store reports each change through [`Readings::notice`].
+//! **Invariant.** A cached part is valid until one of its variables, or a watcher on one, changes.
+//! The owner of the store reports each change through [`Readings::notice`].
 
 mod best;
 mod count;
@@ -50,7 +51,8 @@ impl From<Fault> for Stuck {
     }
 }
 
-/// What is known so far about the readings of one store. Every method needs that store to be at a fixpoint.
+/// What is known so far about the readings of one store. Every method needs that store to be at a
+/// fixpoint.
 #[derive(Clone, Default)]
 pub(crate) struct Readings {
     residue: Residue,
@@ -69,7 +71,8 @@ impl Readings {
         }
     }
 
-    /// Whether a reading is left. Mending the last known reading usually settles it without compiling anything.
+    /// Whether a reading is left. Mending the last known reading usually settles it without
+    /// compiling anything.
     pub(crate) fn exist(&mut self, store: &Store, budget: &Budget) -> Result<bool, Stuck> {
         // A forest compiles in linear time, where a search for one reading could thrash.
         if !store.forest().roots().is_empty() {

@@ -1,9 +1,9 @@
 //! The order in which to branch.
 //!
-//! A front end's suggestion comes first. The rest is a minimum-degree elimination order, reversed. In a large part
-//! each round eliminates many variables that are not neighbours, so a chain loses a fixed share of its length in every
-//! round, and the search cuts it in the middle. The order is fixed before the search, so that every branch cuts in the
-//! same places and meets the same pieces.
+//! A front end's suggestion comes first. The rest is a minimum-degree elimination order, reversed.
+//! In a large part each round eliminates many variables that are not neighbours, so a chain loses a
+//! fixed share of its length in every round, and the search cuts it in the middle. The order is
+//! fixed before the search, so that every branch cuts in the same places and meets the same pieces.
 
 use std::cmp::Reverse;
 
@@ -32,7 +32,8 @@ pub(super) fn arrange(store: &Store, splitter: &mut Splitter, part: &Piece) {
     }
 }
 
-/// The graph that joins variables which share a watcher. A wide watcher joins each to the next only.
+/// The graph that joins variables which share a watcher. A wide watcher joins each to the next
+/// only.
 fn neighbours(store: &Store, splitter: &Splitter, part: &Piece) -> Vec<Neighbours> {
     let vars = splitter.vars(part);
     let mut graph = vec![Neighbours::new(); vars.len()];

@@ -1,4 +1,5 @@
-//! Trial narrowings laid over the store's domains. A search propagates here, and leaves the store as it was.
+//! Trial narrowings laid over the store's domains. A search propagates here, and leaves the store
+//! as it was.
 
 use crate::store::{Domains, Fault, Lit, Set, Store, Var, WatcherId};
 
@@ -82,7 +83,8 @@ impl Overlay {
         }
     }
 
-    /// Narrows by `lits` and propagates through the watchers that `heed` accepts. False if a domain empties.
+    /// Narrows by `lits` and propagates through the watchers that `heed` accepts. False if a domain
+    /// empties.
     pub(super) fn assume(
         &mut self,
         store: &Store,

@@ -32,7 +32,8 @@ impl Domains for Assignment {
     }
 }
 
-/// All the readings of a store at one moment. It does not borrow the store, and does not follow its changes.
+/// All the readings of a store at one moment. It does not borrow the store, and does not follow its
+/// changes.
 pub(crate) struct Whole {
     pub(super) graph: Arc<Graph>,
     /// What all readings share.
@@ -81,7 +82,8 @@ impl Whole {
         }
     }
 
-    /// Walks down from the root. `choose` takes a node and its state, and gives an edge and a state for each child.
+    /// Walks down from the root. `choose` takes a node and its state, and gives an edge and a state
+    /// for each child.
     pub(super) fn walk<S>(
         &self,
         start: S,
@@ -111,7 +113,8 @@ impl Whole {
         self.walk_by(|node| self.graph.first_edge(node))
     }
 
-    /// Reading number `index`, from 0. The index is a numeral whose digits are the choices, the last child's lowest.
+    /// Reading number `index`, from 0. The index is a numeral whose digits are the choices, the
+    /// last child's lowest.
     pub(crate) fn nth(&self, Count(index): &Count) -> Option<Assignment> {
         let (graph, counts) = (&*self.graph, self.graph.counts());
         let choose = |node, mut index: UBig, stack: &mut Vec<_>| {

@@ -84,7 +84,8 @@ impl Residue {
         self.changed.add(var);
     }
 
-    /// The part of a variable. One with a single value has none, nor has a value that nothing watches.
+    /// The part of a variable. One with a single value has none, nor has a value that nothing
+    /// watches.
     #[inline]
     pub(super) fn part(&self, store: &Store, var: Var) -> Option<(PartKey, &Part)> {
         let key = if store.kind(var) == Kind::Node {
@@ -170,7 +171,8 @@ impl Residue {
                 Kind::Node | Kind::Marker => self.forest,
                 _ => self.owners[var.index()],
             });
-            // A change may make a watcher link, or stop linking, variables that did not change themselves.
+            // A change may make a watcher link, or stop linking, variables that did not change
+            // themselves.
             for id in store.watchers_of(var) {
                 if is_forest_guard(store, id) {
                     continue;
@@ -202,7 +204,8 @@ impl Residue {
         let is_marker = |&var: &Var| store.kind(var) == Kind::Marker;
         let markers: Vec<Var> = store.variables().filter(is_marker).collect();
         let waits = |id| !is_forest_guard(store, id) && store.watchers().is_waiting(id, store);
-        // Propagation has enforced the absent ones in full, and one that nothing watches constrains nothing.
+        // Propagation has enforced the absent ones in full, and one that nothing watches constrains
+        // nothing.
         let (mut mattering, mut undecided) = (Vec::new(), Vec::new());
         for &marker in &markers {
             match store.domain(marker).single() {

@@ -1,10 +1,11 @@
 //! Compiling one part of the residue to a graph.
 //!
-//! Branch on a variable, propagate, drop the watchers that are now satisfied, and split what is left into pieces that
-//! no watcher links. A piece that comes up again is compiled once, which is what makes the result a graph.
+//! Branch on a variable, propagate, drop the watchers that are now satisfied, and split what is
+//! left into pieces that no watcher links. A piece that comes up again is compiled once, which is
+//! what makes the result a graph.
 //!
-//! Readings differ only in ranks, so a branch must separate ranks: it is on a rank variable, or on a value that a
-//! rank decides. A piece with neither is one reading, if some values satisfy it.
+//! Readings differ only in ranks, so a branch must separate ranks: it is on a rank variable, or on
+//! a value that a rank decides. A piece with neither is one reading, if some values satisfy it.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -71,7 +72,8 @@ impl Memo {
     }
 
     fn clear(&mut self) {
-        // Emptying a table takes time that follows its capacity, which the next small part should not pay.
+        // Emptying a table takes time that follows its capacity, which the next small part should
+        // not pay.
         if self.table.capacity() > 4096 {
             *self = Self::default();
         }
@@ -92,7 +94,8 @@ pub(super) struct Search<'a> {
     root: Piece,
 }
 
-/// Compiles `part`, which the workspace's splitter has just found, together with the forest if `markers` is given.
+/// Compiles `part`, which the workspace's splitter has just found, together with the forest if
+/// `markers` is given.
 pub(super) fn compile(
     store: &Store,
     workspace: &mut Workspace,
@@ -178,13 +181,15 @@ impl<'a> Search<'a> {
             || ids.any(|id| watchers[id].is_live && decides(&watchers[id].rule))
     }
 
-    /// Compiles a piece of value variables to a single reading that keeps each variable's possible values.
+    /// Compiles a piece of value variables to a single reading that keeps each variable's possible
+    /// values.
     fn satisfy(&mut self, piece: &Piece) -> Compiled {
         let view = self.overlay.over(self.store);
         let vars = self.splitter.vars(piece);
 
         let Some(cases) = vars.iter().find_map(|&var| self.cases_of(var)) else {
-            // Only plain equalities are left, whose variables have equal domains, and functions of open values.
+            // Only plain equalities are left, whose variables have equal domains, and functions of
+            // open values.
             let fill = |leaf: &mut Builder| {
                 for &var in vars {
                     leaf.settle_among(var.among(view.get(var).clone()));
@@ -226,8 +231,9 @@ impl<'a> Search<'a> {
         None
     }
 
-    /// Adds an edge to the open node for the readings of `piece` and `pending` in which `decisions` hold, if there are
-    /// any. `chosen` is a node of the forest and the rank that this edge gives it.
+    /// Adds an edge to the open node for the readings of `piece` and `pending` in which `decisions`
+    /// hold, if there are any. `chosen` is a node of the forest and the rank that this edge gives
+    /// it.
     pub(super) fn edge(
         &mut self,
         piece: &Piece,

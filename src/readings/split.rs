@@ -1,8 +1,9 @@
 //! Splitting variables into pieces that no waiting watcher links, and naming each piece by a key.
 //!
-//! A key lists a piece's first variable and then only what differs from the store: narrowed domains, watchers that
-//! have stopped waiting, and variables cut off from a watcher. The walk could be replayed from that, so equal keys mean
-//! equal pieces, and half of a long chain still has a short key.
+//! A key lists a piece's first variable and then only what differs from the store: narrowed
+//! domains, watchers that have stopped waiting, and variables cut off from a watcher. The walk
+//! could be replayed from that, so equal keys mean equal pieces, and half of a long chain still has
+//! a short key.
 
 use std::ops::Range;
 
@@ -164,7 +165,8 @@ impl Splitter {
         }
     }
 
-    /// Splits what is still open of `parent`, and reports each of its variables that now has one value.
+    /// Splits what is still open of `parent`, and reports each of its variables that now has one
+    /// value.
     #[inline]
     pub(super) fn split(
         &mut self,
@@ -220,8 +222,8 @@ impl Splitter {
         }
     }
 
-    /// Leaves in `frontier` all that waiting watchers link to `seed`, and pushes its key and its soft watchers.
-    /// Returns whether there is any such watcher.
+    /// Leaves in `frontier` all that waiting watchers link to `seed`, and pushes its key and its
+    /// soft watchers. Returns whether there is any such watcher.
     fn flood<const IN_STORE: bool>(&mut self, store: &Store, overlay: &Overlay, seed: Var) -> bool {
         let (watchers, view) = (store.watchers(), overlay.over(store));
         let walk = self.walk;
@@ -281,7 +283,8 @@ impl Splitter {
                         reach(other, frontier);
                     } else if overlay.has_narrowed(other) {
                         keys.extend([CUT_OFF | other.0, id.0]);
-                        // A literal that is cut off has only one way to be so, but these read the value itself.
+                        // A literal that is cut off has only one way to be so, but these read the
+                        // value itself.
                         if matches!(rule, Rule::Equal { pair, .. } if pair.contains(&other))
                             || matches!(rule, Rule::Function(_) | Rule::Affinity { .. })
                         {

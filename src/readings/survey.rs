@@ -13,8 +13,8 @@ use crate::store::{Domains, Kind, Lit, Origin, Set, Store, Var};
 /// The values that one variable has in some reading.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Spread {
-    /// In order of value, each with the probability mass of the readings in which it can be the value.
-    /// A node of a forest lists its ranks only, and not its absence.
+    /// In order of value, each with the probability mass of the readings in which it can be the
+    /// value. A node of a forest lists its ranks only, and not its absence.
     pub values: SmallVec<[(u32, f64); 4]>,
     /// The mass of the readings that leave the variable open, if any does.
     pub open: Option<f64>,
@@ -71,7 +71,8 @@ fn tally(graph: &Graph) -> Tally {
     tally
 }
 
-/// Exact answers about the present readings. A literal on a forest's node must name ranks, not absence.
+/// Exact answers about the present readings. A literal on a forest's node must name ranks, not
+/// absence.
 #[derive(Clone, Copy)]
 pub(crate) struct Survey<'a> {
     store: &'a Store,
@@ -142,7 +143,8 @@ impl<'a> Survey<'a> {
             .is_none_or(|events| events.iter().any(PartEvent::is_certain))
     }
 
-    /// Whether some reading meets all of the literals. The graph does not show that, so it is tried on a copy.
+    /// Whether some reading meets all of the literals. The graph does not show that, so it is tried
+    /// on a copy.
     pub(crate) fn allows<'l>(&self, all_of: impl Iterator<Item = &'l Lit> + Clone) -> Result<bool> {
         if !self.has_readings() || !all_of.clone().all(|lit| lit.is_possible(self.store)) {
             return Ok(false);
@@ -181,7 +183,8 @@ impl<'a> Survey<'a> {
         (Count(total - missing), mass)
     }
 
-    /// Sorts the literals by part. `None` if one outside every part holds, as it then does in every reading.
+    /// Sorts the literals by part. `None` if one outside every part holds, as it then does in every
+    /// reading.
     fn events(&self, any_of: &[Lit]) -> Option<Vec<PartEvent<'a>>> {
         let Some(residue) = self.residue else {
             return Some(Vec::new());

@@ -1,8 +1,8 @@
 //! One known reading, kept to prove cheaply that a new fact leaves some.
 //!
-//! **Invariant.** The witness satisfies every watcher that has no variable in the backlog. Mending is a complete
-//! depth-first search that keeps old values wherever it can and looks only where something changed, so its cost
-//! follows what a fact touched and not the size of the part.
+//! **Invariant.** The witness satisfies every watcher that has no variable in the backlog. Mending
+//! is a complete depth-first search that keeps old values wherever it can and looks only where
+//! something changed, so its cost follows what a fact touched and not the size of the part.
 
 use super::Assignment;
 use super::overlay::{Overlay, View};
@@ -12,7 +12,8 @@ use crate::store::{ABSENT, Lit, Rule, Set, Store, Var, WatcherId};
 
 /// An atom that nothing mentions. One is enough, since no watcher asks two variables to differ.
 const UNMENTIONED: u32 = u32::MAX;
-/// Backtracking without a cache can thrash. After this many failures with no progress, compiling takes over.
+/// Backtracking without a cache can thrash. After this many failures with no progress, compiling
+/// takes over.
 const PATIENCE: usize = 2_000;
 
 #[derive(Clone, Default)]
@@ -22,7 +23,8 @@ pub(super) struct Witness {
     agenda: Vec<Var>,
 }
 
-/// A choice whose other side is untried, with the overlay's depth and the place on the agenda when it was made.
+/// A choice whose other side is untried, with the overlay's depth and the place on the agenda when
+/// it was made.
 struct Decision {
     lit: Lit,
     depth: usize,
@@ -34,7 +36,8 @@ impl Witness {
         self.backlog.add(var);
     }
 
-    /// Takes the ranks of a true reading as the values to keep. Its open values are still to be found.
+    /// Takes the ranks of a true reading as the values to keep. Its open values are still to be
+    /// found.
     pub(super) fn adopt(&mut self, reading: &Assignment) {
         self.values = reading.domains().iter().map(any_value).collect();
         self.backlog = Backlog::default();
@@ -152,7 +155,8 @@ impl Witness {
         }
     }
 
-    /// What to try for a broken rule: keeping an old value, or else some value, or else making a literal true.
+    /// What to try for a broken rule: keeping an old value, or else some value, or else making a
+    /// literal true.
     fn choose(&self, rule: &Rule, view: View<'_>) -> Option<Lit> {
         let mut open = rule.variables();
         open.retain(|&mut var| rule.links(var, &view) && self.value(var, view) != UNMENTIONED);

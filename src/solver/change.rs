@@ -31,7 +31,8 @@ impl Change {
         &self.restored
     }
 
-    /// The values that survive propagation. [`Solver::values`] says which of them occur in a reading.
+    /// The values that survive propagation. [`Solver::values`] says which of them occur in a
+    /// reading.
     pub fn left(&self) -> &[String] {
         &self.left
     }

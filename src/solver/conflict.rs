@@ -1,7 +1,8 @@
 //! Minimal conflicts.
 //!
-//! The reasons on record show some facts that suffice for a failure, but not that each is needed, and a failure that
-//! only search finds has no reasons at all. So subsets of the facts are tried, on a copy, by suspending the others.
+//! The reasons on record show some facts that suffice for a failure, but not that each is needed,
+//! and a failure that only search finds has no reasons at all. So subsets of the facts are tried,
+//! on a copy, by suspending the others.
 
 use std::collections::VecDeque;
 
@@ -12,7 +13,8 @@ use crate::base::{Error, ErrorKind, text};
 use crate::readings::Stuck;
 use crate::store::{FactKey, Lit, Store, irreducible};
 
-/// The facts to blame, and an engine in which they and the refused fact are the only relevant ones in force.
+/// The facts to blame, and an engine in which they and the refused fact are the only relevant ones
+/// in force.
 pub(super) struct Blame {
     /// Oldest first.
     pub facts: Vec<FactKey>,

@@ -1,4 +1,5 @@
-//! A store together with what is known of its readings, kept in step and shared between clones until one changes.
+//! A store together with what is known of its readings, kept in step and shared between clones
+//! until one changes.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -45,7 +46,8 @@ impl Engine {
         self.stop.as_ref()
     }
 
-    /// Propagates, and leaves in `touched` what has changed since the last call, with the domains before.
+    /// Propagates, and leaves in `touched` what has changed since the last call, with the domains
+    /// before.
     pub(super) fn settle(&mut self, touched: &mut Vec<(Var, Set)>) {
         let store = Arc::make_mut(&mut self.store);
         self.stop = store.propagate().err();

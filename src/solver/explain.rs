@@ -1,7 +1,8 @@
 //! Why a fact must hold, cannot hold, or is still open.
 //!
-//! The fact and its negation are each tried on a copy. Where one fails, the minimal conflict says which facts matter,
-//! and the reasons on record *with only those facts in force* give the steps from them.
+//! The fact and its negation are each tried on a copy. Where one fails, the minimal conflict says
+//! which facts matter, and the reasons on record *with only those facts in force* give the steps
+//! from them.
 
 use std::fmt;
 
@@ -30,8 +31,8 @@ pub enum Verdict {
     Forced,
     /// No reading meets it.
     Excluded,
-    /// Some reading meets it and some does not. A unification has no negation to try, so it counts as open whenever it
-    /// can hold and has not been told.
+    /// Some reading meets it and some does not. A unification has no negation to try, so it counts
+    /// as open whenever it can hold and has not been told.
     Open,
 }
 
@@ -44,7 +45,8 @@ pub struct Inference {
     fact: Option<FactId>,
     premises: Vec<usize>,
     prose: String,
-    /// False for a step that would tell a reader nothing, such as one about a variable that nobody named.
+    /// False for a step that would tell a reader nothing, such as one about a variable that nobody
+    /// named.
     is_telling: bool,
 }
 
@@ -59,7 +61,8 @@ impl Inference {
         &self.removed
     }
 
-    /// The kind of watcher: `fact`, `given`, `controlling`, `controlled`, `selection`, `guard`, `equality` or `function`.
+    /// The kind of watcher: `fact`, `given`, `controlling`, `controlled`, `selection`, `guard`,
+    /// `equality` or `function`.
     pub fn watcher(&self) -> &str {
         self.watcher
     }
@@ -98,7 +101,8 @@ impl Explanation {
         self.verdict
     }
 
-    /// A minimal set of live facts that force or exclude it, oldest first. Empty if the problem alone does.
+    /// A minimal set of live facts that force or exclude it, oldest first. Empty if the problem
+    /// alone does.
     pub fn facts(&self) -> &[FactId] {
         &self.facts
     }
@@ -114,7 +118,8 @@ impl Explanation {
         self.example.as_ref()
     }
 
-    /// For an open fact, the best reading that does not. A unification has no negation, and so none.
+    /// For an open fact, the best reading that does not. A unification has no negation, and so
+    /// none.
     pub fn counterexample(&self) -> Option<&Reading> {
         self.counterexample.as_ref()
     }
@@ -146,7 +151,8 @@ impl Solver {
     /// Says why a fact must hold, why it cannot, or else gives a reading on each side.
     ///
     /// # Errors
-    /// If the fact is malformed or names something that the problem lacks, and as for [`count`](Self::count).
+    /// If the fact is malformed or names something that the problem lacks, and as for
+    /// [`count`](Self::count).
     pub fn why(&self, fact: &str) -> Result<Explanation> {
         let fact = &*text::normalise(fact.trim());
         let mut base = self.clone();

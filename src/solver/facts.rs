@@ -52,18 +52,21 @@ impl fmt::Display for Fact {
 }
 
 impl Solver {
-    /// Tells a fact, such as `gender = fem`, `not NP[2..7]`, `if w4 -> w1 then topic = instrument`, or the soft fact
-    /// `prefer 3: w2.cat = N`. Each call makes a fact of its own, even when the text repeats.
+    /// Tells a fact, such as `gender = fem`, `not NP[2..7]`, `if w4 -> w1 then topic = instrument`,
+    /// or the soft fact `prefer 3: w2.cat = N`. Each call makes a fact of its own, even when the
+    /// text repeats.
     ///
     /// # Errors
-    /// The fact is refused, with [`ErrorKind::Conflict`], exactly when no reading would remain. [`Error::conflict`] then
-    /// lists a minimal set of earlier facts: with all of them this one is impossible, and without any one it is not.
-    /// It is also an error if the text is malformed, or names something that the problem lacks.
+    /// The fact is refused, with [`ErrorKind::Conflict`], exactly when no reading would remain.
+    /// [`Error::conflict`] then lists a minimal set of earlier facts: with all of them this one is
+    /// impossible, and without any one it is not. It is also an error if the text is malformed, or
+    /// names something that the problem lacks.
     pub fn tell(&mut self, fact: &str) -> Result<FactId> {
         self.tell_text(fact, None)
     }
 
-    /// Tells a fact and notes where it came from. Conflicts, explanations and traces name the source.
+    /// Tells a fact and notes where it came from. Conflicts, explanations and traces name the
+    /// source.
     ///
     /// # Errors
     /// As for [`tell`](Self::tell).
@@ -152,7 +155,8 @@ impl Solver {
         (key, post(&mut self.compiler(origin)))
     }
 
-    /// Takes back any live fact, in place. The cost follows what the fact touched, not how many came after it.
+    /// Takes back any live fact, in place. The cost follows what the fact touched, not how many
+    /// came after it.
     ///
     /// # Errors
     /// [`ErrorKind::Stale`] if the fact was retracted already.
@@ -187,8 +191,8 @@ impl Solver {
         ledger.facts.remove(key);
     }
 
-    /// Numbers later facts above `number`, so that a program which goes from one problem to the next never shows one
-    /// number for two facts.
+    /// Numbers later facts above `number`, so that a program which goes from one problem to the
+    /// next never shows one number for two facts.
     pub fn number_facts_after(&mut self, number: u64) {
         let accepted = &mut Arc::make_mut(&mut self.ledger).accepted;
         *accepted = number.min(u64::MAX / 2).max(*accepted);

@@ -1,4 +1,5 @@
-//! What a problem that grows needs of the solver: the facts that growth has contradicted, and a default reading.
+//! What a problem that grows needs of the solver: the facts that growth has contradicted, and a
+//! default reading.
 
 use super::{Fact, Reading, Solver};
 use crate::base::Result;
@@ -20,8 +21,8 @@ impl Solver {
         matches!(self.engine.has_readings(), Ok(false))
     }
 
-    /// A minimal set of live facts that leaves no reading, oldest first. It is empty if there is a reading, and if the
-    /// problem alone has none.
+    /// A minimal set of live facts that leaves no reading, oldest first. It is empty if there is a
+    /// reading, and if the problem alone has none.
     pub(crate) fn contradicted_facts(&self) -> Vec<Fact> {
         if self.ledger.facts.is_empty() || !self.is_known_empty() {
             return Vec::new();
@@ -36,8 +37,8 @@ impl Solver {
         blamed.map(|&key| self.ledger.facts[key].clone()).collect()
     }
 
-    /// Of the heaviest readings, the one with the lowest rank for the first variable of `order`, then the second, and
-    /// so on.
+    /// Of the heaviest readings, the one with the lowest rank for the first variable of `order`,
+    /// then the second, and so on.
     pub(crate) fn first_best(&self, order: &[Var]) -> Result<Option<Reading>> {
         let Some(mut best) = self.best()?.next() else {
             return Ok(None);

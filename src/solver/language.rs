@@ -174,7 +174,8 @@ impl Compiler<'_> {
         lit
     }
 
-    /// Offers part of a fact to each structure in turn. If none takes it, the first complaint stands.
+    /// Offers part of a fact to each structure in turn. If none takes it, the first complaint
+    /// stands.
     fn offer<T>(
         &mut self,
         text: &str,
@@ -273,7 +274,8 @@ fn after_keyword<'a>(text: &'a str, keyword: &str) -> Option<&'a str> {
     (!rest.starts_with('=') && !rest.starts_with("!=")).then_some(rest)
 }
 
-/// The first `and` or `then` that stands alone, outside brackets and quotes, and is not an atom after `=`.
+/// The first `and` or `then` that stands alone, outside brackets and quotes, and is not an atom
+/// after `=`.
 fn next_keyword(text: &str) -> Option<(usize, &'static str)> {
     let mut brackets = Brackets::new(Setting::Told, 0);
     for (at, c) in text.char_indices() {

@@ -1,7 +1,8 @@
 //! The solver: the public face of the store and its readings.
 //!
-//! It holds [`Structure`]s, which put variables and watchers in the store and lend their vocabulary. Facts, conflicts,
-//! questions and explanations are written once, here, and so work for every front end.
+//! It holds [`Structure`]s, which put variables and watchers in the store and lend their
+//! vocabulary. Facts, conflicts, questions and explanations are written once, here, and so work for
+//! every front end.
 
 mod change;
 mod conflict;
@@ -42,10 +43,11 @@ use crate::store::{FactKey, Lit, Origin, Set, Store, Var};
 
 /// One ambiguous problem, with all its readings packed, and the facts told about it so far.
 ///
-/// What it answers depends on the set of live facts, never on their order. A method that fails changes nothing.
+/// What it answers depends on the set of live facts, never on their order. A method that fails
+/// changes nothing.
 ///
-/// Cloning takes constant time: clones share everything until one of them changes, and that one then copies the
-/// store's flat arrays. Grammars and compiled readings stay shared.
+/// Cloning takes constant time: clones share everything until one of them changes, and that one
+/// then copies the store's flat arrays. Grammars and compiled readings stay shared.
 #[derive(Clone, Default)]
 pub struct Solver {
     engine: Engine,
@@ -61,7 +63,8 @@ pub struct Solver {
 struct Ledger {
     facts: SecondaryMap<FactKey, Fact>,
     accepted: u64,
-    /// For a variable that stands for a condition: the literal that says it holds, and the condition as typed.
+    /// For a variable that stands for a condition: the literal that says it holds, and the
+    /// condition as typed.
     conditions: HashMap<Var, (Lit, String)>,
 }
 
@@ -128,8 +131,8 @@ impl Solver {
         self.engine.budget.limits = limits;
     }
 
-    /// While `flag` is set, any search stops with [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted).
-    /// The caller clears it.
+    /// While `flag` is set, any search stops with
+    /// [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted). The caller clears it.
     pub fn interrupt_on(&mut self, flag: Arc<AtomicBool>) {
         self.engine.budget.interrupt = Some(flag);
     }
@@ -155,7 +158,8 @@ impl Solver {
             .find_map(|structure| (structure as &dyn Any).downcast_ref())
     }
 
-    /// Adds a structure, which `compile` puts in the store. It may leave the problem with no reading.
+    /// Adds a structure, which `compile` puts in the store. It may leave the problem with no
+    /// reading.
     pub(crate) fn add_structure<S: Structure>(&mut self, compile: impl FnOnce(&mut Store) -> S) {
         self.trace(Moment::Start);
         let store = self.engine.store_mut();
@@ -169,8 +173,8 @@ impl Solver {
         self.trace(Moment::Grown);
     }
 
-    /// Lets the first structure of type `S` add to the problem itself. Nothing undoes that, so `grow` must find its
-    /// errors before it posts. `None` if there is no such structure.
+    /// Lets the first structure of type `S` add to the problem itself. Nothing undoes that, so
+    /// `grow` must find its errors before it posts. `None` if there is no such structure.
     pub(crate) fn grow<S: Structure, T>(
         &mut self,
         grow: impl FnOnce(&mut S, &mut Store) -> T,
@@ -184,7 +188,8 @@ impl Solver {
         Some(grown)
     }
 
-    /// Adds a rule in the language of facts to the problem itself, as the work of the first structure of type `S`.
+    /// Adds a rule in the language of facts to the problem itself, as the work of the first
+    /// structure of type `S`.
     pub(crate) fn add_rule<S: Structure>(&mut self, text: &str, note: u32) -> Result<()> {
         let author = self.structures.position::<S>().unwrap_or_default() as u16;
         self.trace(Moment::Start);

@@ -11,8 +11,9 @@ impl Solver {
     /// The exact number of readings. After a fact, only the part that it touched is counted again.
     ///
     /// # Errors
-    /// [`ErrorKind::Limit`](crate::ErrorKind::Limit), naming the entangled variables, if the counting budget runs out:
-    /// a count is never an estimate. Also if the search is interrupted, or a residuating function fails.
+    /// [`ErrorKind::Limit`](crate::ErrorKind::Limit), naming the entangled variables, if the
+    /// counting budget runs out: a count is never an estimate. Also if the search is interrupted,
+    /// or a residuating function fails.
     pub fn count(&self) -> Result<Count> {
         Ok(self.query(Readings::count)?.unwrap_or_default())
     }
@@ -57,8 +58,9 @@ impl Solver {
         })
     }
 
-    /// The packed problem with its open choices, drawn as text: an attribute-value matrix, a shared tree or a tree
-    /// description. `None` for a forest, which has no compact drawing, and when there is no reading.
+    /// The packed problem with its open choices, drawn as text: an attribute-value matrix, a shared
+    /// tree or a tree description. `None` for a forest, which has no compact drawing, and when
+    /// there is no reading.
     ///
     /// # Errors
     /// As for [`count`](Self::count).
@@ -94,7 +96,8 @@ impl Solver {
         texts
     }
 
-    /// Why a sentence has no reading, such as a word that the grammar lacks. `None` if nothing is known to be wrong.
+    /// Why a sentence has no reading, such as a word that the grammar lacks. `None` if nothing is
+    /// known to be wrong.
     pub fn diagnosis(&self) -> Option<String> {
         self.structures.iter().find_map(Structure::diagnosis)
     }

@@ -1,7 +1,8 @@
 //! Choosing what to ask next.
 //!
-//! Structures propose candidates, with masses from one pass over the graph. The best are those nearest to half the
-//! mass, since either answer then removes the most. Only the few that are chosen are counted exactly.
+//! Structures propose candidates, with masses from one pass over the graph. The best are those
+//! nearest to half the mass, since either answer then removes the most. Only the few that are
+//! chosen are counted exactly.
 
 use std::fmt;
 
@@ -71,8 +72,9 @@ fn imbalance(mass: f64) -> u64 {
 }
 
 impl Solver {
-    /// Up to `limit` questions, the one that splits the probability mass most evenly first. Questions that would
-    /// split the readings in the same way are asked once. While two readings remain there is a question.
+    /// Up to `limit` questions, the one that splits the probability mass most evenly first.
+    /// Questions that would split the readings in the same way are asked once. While two readings
+    /// remain there is a question.
     ///
     /// # Errors
     /// As for [`count`](Self::count).

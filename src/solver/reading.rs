@@ -27,7 +27,8 @@ impl Reading {
             .find(|it| it.value_in(path, &self.assignment))
     }
 
-    /// The natural logarithm of the product of its weights: those of its alternatives and of the soft facts it meets.
+    /// The natural logarithm of the product of its weights: those of its alternatives and of the
+    /// soft facts it meets.
     pub fn log_weight(&self) -> f64 {
         self.assignment.log_weight
     }
@@ -59,7 +60,8 @@ impl fmt::Debug for Reading {
 }
 
 impl Solver {
-    /// Every reading, one at a time and without backtracking. Later facts do not affect the iterator.
+    /// Every reading, one at a time and without backtracking. Later facts do not affect the
+    /// iterator.
     ///
     /// # Errors
     /// As for [`count`](Self::count).
@@ -67,7 +69,8 @@ impl Solver {
         self.pick(|whole| (0..).map_while(move |index| whole.nth(&Count::from(index))))
     }
 
-    /// The reading at `index` in the order of [`readings`](Self::readings), from 0, without visiting those before it.
+    /// The reading at `index` in the order of [`readings`](Self::readings), from 0, without
+    /// visiting those before it.
     ///
     /// # Errors
     /// As for [`count`](Self::count).
@@ -75,7 +78,8 @@ impl Solver {
         Ok(self.pick(|whole| whole.nth(index).into_iter())?.next())
     }
 
-    /// The readings, heaviest first, each found only when asked for: `best()?.take(k)` gives the k best.
+    /// The readings, heaviest first, each found only when asked for: `best()?.take(k)` gives the k
+    /// best.
     ///
     /// # Errors
     /// As for [`count`](Self::count).
@@ -83,7 +87,8 @@ impl Solver {
         self.pick(Ranking::new)
     }
 
-    /// Endless independent draws, each reading with its probability. The same seed gives the same draws.
+    /// Endless independent draws, each reading with its probability. The same seed gives the same
+    /// draws.
     ///
     /// # Errors
     /// As for [`count`](Self::count).

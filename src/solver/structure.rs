@@ -23,23 +23,26 @@ pub(crate) struct Candidate {
 
 /// A packed ambiguous thing that has been compiled to the store.
 ///
-/// It counts, filters and undoes nothing itself. Methods that take a variable or a text answer `None` for what is not
-/// theirs, since several structures may share one solver.
+/// It counts, filters and undoes nothing itself. Methods that take a variable or a text answer
+/// `None` for what is not theirs, since several structures may share one solver.
 pub(crate) trait Structure: Any + Send + Sync {
     /// A copy, made before a shared structure is changed. Keep what is large behind an `Arc`.
     fn duplicate(&self) -> Arc<dyn Structure>;
 
-    /// The literal for one condition, such as `NP[2..7]` or `case != nom`. The solver has already dealt with `if`,
-    /// `and`, `then`, `not`, `prefer` and `rank`. Whatever is posted belongs to the fact being told, if there is one,
-    /// and must only define new variables. Place an error within `text`.
+    /// The literal for one condition, such as `NP[2..7]` or `case != nom`. The solver has already
+    /// dealt with `if`, `and`, `then`, `not`, `prefer` and `rank`. Whatever is posted belongs to
+    /// the fact being told, if there is one, and must only define new variables. Place an error
+    /// within `text`.
     fn condition(&mut self, text: &str, store: &mut Store, budget: &Budget) -> Result<Option<Lit>>;
 
-    /// Posts a whole fact that is more than its condition, such as a unification. False leaves it to `condition`.
+    /// Posts a whole fact that is more than its condition, such as a unification. False leaves it
+    /// to `condition`.
     fn statement(&mut self, _text: &str, _store: &mut Store, _budget: &Budget) -> Result<bool> {
         Ok(false)
     }
 
-    /// A fact is about to go, with all that it owns in the store: it was retracted, refused or malformed.
+    /// A fact is about to go, with all that it owns in the store: it was retracted, refused or
+    /// malformed.
     fn forget(&mut self, _fact: FactKey, _store: &mut Store) {}
 
     /// Some conditions of each kind that this structure reads, for a hint.
@@ -48,13 +51,15 @@ pub(crate) trait Structure: Any + Send + Sync {
     /// The rank variable that `rank NAME` means.
     fn choice(&self, name: &str) -> Option<Var>;
 
-    /// A value variable's path, or the name of a rank variable that [`choice`](Self::choice) accepts.
+    /// A value variable's path, or the name of a rank variable that [`choice`](Self::choice)
+    /// accepts.
     fn name(&self, var: Var) -> Option<String>;
 
     /// An atom, or what an alternative comes to, such as `NP -> Det N`.
     fn value_name(&self, var: Var, value: u32) -> Option<String>;
 
-    /// A subject for `var` and what `values` say of it, where its names would read badly in an explanation.
+    /// A subject for `var` and what `values` say of it, where its names would read badly in an
+    /// explanation.
     fn in_prose(&self, _var: Var, _values: &Set) -> Option<(String, Vec<String>)> {
         None
     }

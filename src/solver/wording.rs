@@ -66,11 +66,13 @@ impl Solver {
         }
     }
 
-    /// A literal as a clause of prose, such as `gender is not fem`. `verb` is the affirmed and the denied form.
+    /// A literal as a clause of prose, such as `gender is not fem`. `verb` is the affirmed and the
+    /// denied form.
     pub(super) fn clause(&self, Lit { var, set }: &Lit, [is, is_not]: [&str; 2]) -> String {
         let declared = self.store().declared_domain(*var);
         let (mut inside, outside) = (&declared & set, &declared - set);
-        // A path under a disjunction may be absent, which says nothing about the atoms that it can have.
+        // A path under a disjunction may be absent, which says nothing about the atoms that it can
+        // have.
         if self.store().kind(*var) == Kind::Value && !inside.is_single() && !inside.is_open() {
             inside = &inside - &Set::one(ABSENT);
         }

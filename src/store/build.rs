@@ -1,6 +1,7 @@
 //! Declaring variables and posting watchers. Nothing runs until [`Store::propagate`].
 //!
-//! What is posted must hold under any set of facts, so no method here simplifies by looking at current domains.
+//! What is posted must hold under any set of facts, so no method here simplifies by looking at
+//! current domains.
 
 use std::sync::Arc;
 
@@ -15,7 +16,8 @@ impl Store {
         self.declare(Kind::Rank, Set::ranks(arity))
     }
 
-    /// A name that may be [`ABSENT`]. Without a [`guard`](Self::guard), absence counts as one more alternative.
+    /// A name that may be [`ABSENT`]. Without a [`guard`](Self::guard), absence counts as one more
+    /// alternative.
     pub(crate) fn optional_rank(&mut self, arity: u32) -> Var {
         self.declare(Kind::Rank, &Set::ranks(arity) | &Set::one(ABSENT))
     }
@@ -85,8 +87,8 @@ impl Store {
         self.post(Rule::Equal { pair, unless })
     }
 
-    /// Once every argument has one value, `result` must lie in what `body` returns. A test has no result, and
-    /// returns [`Set::ANY`] or [`Set::EMPTY`].
+    /// Once every argument has one value, `result` must lie in what `body` returns. A test has no
+    /// result, and returns [`Set::ANY`] or [`Set::EMPTY`].
     pub(crate) fn function(
         &mut self,
         arguments: Vec<Var>,
@@ -115,8 +117,9 @@ impl Store {
         self.post(Rule::Prefer { all_of, log_weight })
     }
 
-    /// Every soft selection between two names as one watcher: the logarithm of a weight for each pair of ranks, in
-    /// a row of `columns` for each rank of `a`. Both names must always be present.
+    /// Every soft selection between two names as one watcher: the logarithm of a weight for each
+    /// pair of ranks, in a row of `columns` for each rank of `a`. Both names must always be
+    /// present.
     pub(crate) fn prefer_by_ranks(
         &mut self,
         a: Var,
@@ -133,7 +136,8 @@ impl Store {
         })
     }
 
-    /// Gives every alternative of a rank variable its weight, from rank 1, for as long as the variable lives.
+    /// Gives every alternative of a rank variable its weight, from rank 1, for as long as the
+    /// variable lives.
     pub(crate) fn weigh(&mut self, var: Var, weights: impl IntoIterator<Item = f64>) {
         self.weigh_by_logs(var, weights.into_iter().map(log));
     }
@@ -187,7 +191,8 @@ impl Store {
         var.present()
     }
 
-    /// Counting relies on markers being the only watchers on a forest's nodes, besides the forest's own guards.
+    /// Counting relies on markers being the only watchers on a forest's nodes, besides the forest's
+    /// own guards.
     fn off_forest(&mut self, lit: Lit) -> Lit {
         match self.kind(lit.var) {
             Kind::Node if lit.set.contains(ABSENT) => {
@@ -238,7 +243,8 @@ impl Store {
             is_helper: false,
             touched: true,
         };
-        // Only a fact's own variables fill gaps, so a structure may count on consecutive ids for the rest.
+        // Only a fact's own variables fill gaps, so a structure may count on consecutive ids for
+        // the rest.
         let var = if self.origin.fact.is_some()
             && let Some(var) = self.free_slots.pop()
         {
@@ -292,7 +298,8 @@ impl Store {
     }
 }
 
-/// A logarithm, rounded so that sums of them are exact: equal weights then tie in whatever order they were added.
+/// A logarithm, rounded so that sums of them are exact: equal weights then tie in whatever order
+/// they were added.
 fn log(weight: f64) -> f64 {
     const GRID: f64 = (1_u64 << 42) as f64;
     (weight.ln() * GRID).round() / GRID

@@ -1,8 +1,8 @@
 //! Forests: rank variables whose guards form an interaction-free AND/OR graph.
 //!
-//! A node is present exactly when a chosen alternative has it as a daughter, and that is an ordinary guard. What a
-//! forest adds is its builder's promise that **no reading uses a node twice**. Siblings then cannot constrain each
-//! other, and counting is one pass.
+//! A node is present exactly when a chosen alternative has it as a daughter, and that is an
+//! ordinary guard. What a forest adds is its builder's promise that **no reading uses a node
+//! twice**. Siblings then cannot constrain each other, and counting is one pass.
 
 use super::{ABSENT, Kind, Lit, Rule, Set, Store, Var};
 
@@ -43,8 +43,9 @@ impl AndOrGraph {
 }
 
 impl Store {
-    /// Adds a forest to the problem. Each node lists its alternatives, and each of those its daughters, as positions
-    /// of earlier nodes. The last node is the root. Node `i` becomes the variable `first + i`; this returns `first`.
+    /// Adds a forest to the problem. Each node lists its alternatives, and each of those its
+    /// daughters, as positions of earlier nodes. The last node is the root. Node `i` becomes the
+    /// variable `first + i`; this returns `first`.
     pub(crate) fn plant<A, D>(&mut self, nodes: impl IntoIterator<Item = A>) -> Var
     where
         A: IntoIterator<Item = D>,

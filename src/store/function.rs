@@ -6,7 +6,8 @@ use smallvec::SmallVec;
 
 use super::{Set, Var, WatcherId};
 
-/// A user's closure: from the values of its arguments to the values left for its result, or a failure.
+/// A user's closure: from the values of its arguments to the values left for its result, or a
+/// failure.
 pub(super) type Body = dyn Fn(&[u32]) -> Result<Set, String> + Send + Sync;
 
 pub(crate) struct Function {
@@ -36,7 +37,8 @@ impl Function {
             };
             values.push(known);
         }
-        // The closure sees only a copy of its arguments, so a panic cannot leave the store half changed.
+        // The closure sees only a copy of its arguments, so a panic cannot leave the store half
+        // changed.
         let message = match catch_unwind(AssertUnwindSafe(|| (self.body)(&values))) {
             Ok(Ok(allowed)) => return Ok(Some(allowed)),
             Ok(Err(message)) => message,

@@ -1,11 +1,13 @@
-//! The propagation store: variables, watchers, facts, and a reason for every removal. It knows nothing of language.
+//! The propagation store: variables, watchers, facts, and a reason for every removal. It knows
+//! nothing of language.
 //!
-//! This is section 4 of Blache's *Disambiguating with Controlled Disjunctions*. A disjunction's name is a rank
-//! variable, and watchers tie it to values and to other ranks.
+//! This is section 4 of Blache's *Disambiguating with Controlled Disjunctions*. A disjunction's
+//! name is a rank variable, and watchers tie it to values and to other ranks.
 //!
-//! **Invariant.** After [`Store::propagate`] succeeds, no watcher can remove anything more, and every value that is
-//! gone has a [`Removal`] that follows from one watcher and from earlier removals. Watchers are monotone, so this
-//! fixpoint depends only on which watchers are live. A value that survives need not occur in a reading.
+//! **Invariant.** After [`Store::propagate`] succeeds, no watcher can remove anything more, and
+//! every value that is gone has a [`Removal`] that follows from one watcher and from earlier
+//! removals. Watchers are monotone, so this fixpoint depends only on which watchers are live. A
+//! value that survives need not occur in a reading.
 
 mod build;
 mod forest;
@@ -59,7 +61,8 @@ pub(crate) struct Origin {
 struct Holdings {
     watchers: SmallVec<[WatcherId; 2]>,
     variables: SmallVec<[Var; 2]>,
-    /// A variable that is present while the fact holds, and the watcher that turns it off otherwise.
+    /// A variable that is present while the fact holds, and the watcher that turns it off
+    /// otherwise.
     switch: Option<(Var, WatcherId)>,
 }
 
@@ -67,7 +70,8 @@ struct Holdings {
 #[derive(Clone, Debug)]
 struct Slot {
     domain: Set,
-    /// The first `wakeful` of these wake when the domain narrows. The rest only require a literal, which then stays true.
+    /// The first `wakeful` of these wake when the domain narrows. The rest only require a literal,
+    /// which then stays true.
     watchers: SmallVec<[WatcherId; 6]>,
     wakeful: u32,
     /// The newest entry of its list in [`Removals`].
@@ -93,7 +97,8 @@ pub(crate) struct Store {
     log_weights: Vec<f64>,
     priorities: Vec<u32>,
     suggested: u32,
-    /// Watchers that have never run. Each runs only when `woken` is empty, so that its cascade stays in cache.
+    /// Watchers that have never run. Each runs only when `woken` is empty, so that its cascade
+    /// stays in cache.
     fresh: VecDeque<WatcherId>,
     woken: VecDeque<WatcherId>,
     /// A buffer for what one watcher needs.
@@ -101,7 +106,8 @@ pub(crate) struct Store {
     /// Counts the runs of watchers, and so dates each removal.
     clock: u64,
     touched: Vec<(Var, Set)>,
-    /// Variables from this index on are new since `touched` was last taken, and are not listed in it.
+    /// Variables from this index on are new since `touched` was last taken, and are not listed in
+    /// it.
     first_new: usize,
     journal: Option<Vec<Step>>,
 }
@@ -151,7 +157,8 @@ impl Store {
         self.slots[var.index()].kind
     }
 
-    /// Whether `var` stands for a condition on other variables, as those made by [`any`](Self::any) do.
+    /// Whether `var` stands for a condition on other variables, as those made by [`any`](Self::any)
+    /// do.
     pub(crate) fn is_helper(&self, var: Var) -> bool {
         self.slots[var.index()].is_helper
     }
@@ -195,7 +202,8 @@ impl Store {
             .filter(|&priority| priority != NIL)
     }
 
-    /// Hands over each older variable whose domain or watchers have changed since the last call, with the domain it had.
+    /// Hands over each older variable whose domain or watchers have changed since the last call,
+    /// with the domain it had.
     pub(crate) fn take_touched(&mut self, into: &mut Vec<(Var, Set)>) {
         for (var, _) in &self.touched {
             self.slots[var.index()].touched = false;

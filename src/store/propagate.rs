@@ -2,7 +2,8 @@
 
 use super::{Domains, Fault, Lit, Removal, Rule, Set, Store, Var, WatcherId};
 
-/// Why propagation stopped short. The watcher stays queued, so the store stops there until something is retracted.
+/// Why propagation stopped short. The watcher stays queued, so the store stops there until
+/// something is retracted.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
     /// The watcher needs a literal that is impossible, so no reading is left.
@@ -55,7 +56,8 @@ impl Store {
         Ok(())
     }
 
-    /// A short cut for the commonest run: a table over one-word domains that does not fail. False if this is not one.
+    /// A short cut for the commonest run: a table over one-word domains that does not fail. False
+    /// if this is not one.
     #[inline(always)]
     fn run_small_table(&mut self, id: WatcherId) -> bool {
         let watcher = &self.watchers[id];
@@ -131,7 +133,8 @@ impl Store {
         }
     }
 
-    /// The steps since the last call. Ids are used again, so read them before posting or withdrawing more.
+    /// The steps since the last call. Ids are used again, so read them before posting or
+    /// withdrawing more.
     pub(crate) fn take_journal(&mut self) -> Vec<Step> {
         match &mut self.journal {
             Some(journal) => std::mem::take(journal),

@@ -1,7 +1,7 @@
 //! Reasons: which watcher removed a value, and which earlier removals it relied on.
 //!
-//! Only the watcher and the time are stored. The rest is found on demand, by running the watcher again on the
-//! domains as they were.
+//! Only the watcher and the time are stored. The rest is found on demand, by running the watcher
+//! again on the domains as they were.
 
 use std::convert::Infallible;
 
@@ -206,8 +206,9 @@ impl Store {
     }
 }
 
-/// A subset of `items` that `suffices` and has no item to spare, by Junker's QuickXplain. All of `items` must
-/// suffice, and so must any superset of a set that does. Earlier items are preferred, and their order is kept.
+/// A subset of `items` that `suffices` and has no item to spare, by Junker's QuickXplain. All of
+/// `items` must suffice, and so must any superset of a set that does. Earlier items are preferred,
+/// and their order is kept.
 pub(crate) fn irreducible<T: Clone, E>(
     items: &[T],
     mut suffices: impl FnMut(&[T]) -> Result<bool, E>,

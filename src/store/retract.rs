@@ -1,9 +1,10 @@
 //! Facts, and their retraction in place.
 //!
-//! Switching a watcher off puts back what it removed. That may undermine later removals, so each watcher of a
-//! restored variable is replayed on the domains as they stood *before* each of its runs, and whatever no longer
-//! follows is put back too. Judging by time keeps two removals from justifying each other. The watchers concerned
-//! are then queued, since a value may be gone for a second reason. The cost follows what the fact touched.
+//! Switching a watcher off puts back what it removed. That may undermine later removals, so each
+//! watcher of a restored variable is replayed on the domains as they stood *before* each of its
+//! runs, and whatever no longer follows is put back too. Judging by time keeps two removals from
+//! justifying each other. The watchers concerned are then queued, since a value may be gone for a
+//! second reason. The cost follows what the fact touched.
 
 use std::collections::VecDeque;
 
@@ -41,7 +42,8 @@ impl Store {
         posted
     }
 
-    /// A literal that holds exactly while `fact` does, and outlives it. It lets a fact make a name present.
+    /// A literal that holds exactly while `fact` does, and outlives it. It lets a fact make a name
+    /// present.
     pub(crate) fn switch(&mut self, fact: FactKey) -> Lit {
         if let Some((var, _)) = self.facts[fact].switch {
             return var.present();
@@ -82,8 +84,9 @@ impl Store {
         }
     }
 
-    /// Parts someone else's watcher from a variable that is going. A guard goes on as if the variable were absent,
-    /// since the variable that it defines would otherwise become a free choice.
+    /// Parts someone else's watcher from a variable that is going. A guard goes on as if the
+    /// variable were absent, since the variable that it defines would otherwise become a free
+    /// choice.
     fn cut_loose(&mut self, id: WatcherId, gone: Var) {
         let Watcher { rule, origin, .. } = self.watchers[id].clone();
         self.withdraw(id);
@@ -113,7 +116,8 @@ impl Store {
         self.remove_watchers(&[watcher]);
     }
 
-    /// Sets facts aside or takes them up again, to try subsets of them. Guards only define, so they stay.
+    /// Sets facts aside or takes them up again, to try subsets of them. Guards only define, so they
+    /// stay.
     pub(crate) fn set_suspended(
         &mut self,
         facts: impl IntoIterator<Item = FactKey>,
@@ -184,7 +188,8 @@ impl Store {
         }
     }
 
-    /// The removals by `watcher` that no longer follow from those before them, by variable and time.
+    /// The removals by `watcher` that no longer follow from those before them, by variable and
+    /// time.
     fn unfounded(&self, watcher: WatcherId) -> SmallVec<[(Var, u64); 4]> {
         let mut made: SmallVec<[_; 4]> = SmallVec::new();
         for var in self.scope(watcher) {

@@ -19,7 +19,8 @@ pub(crate) enum Rule {
         cells: Cells,
         role: Role,
     },
-    /// At least one literal holds. "If A and B then C" is `[not A, not B, C]`, so the contrapositive comes free.
+    /// At least one literal holds. "If A and B then C" is `[not A, not B, C]`, so the
+    /// contrapositive comes free.
     Selection(Box<[Lit]>),
     /// `var` is present exactly when one of the literals holds.
     Guard {
@@ -38,8 +39,8 @@ pub(crate) enum Rule {
         all_of: Box<[Lit]>,
         log_weight: f64,
     },
-    /// All the soft selections between two names that are always present: a row of `columns` log weights for each
-    /// rank of the first.
+    /// All the soft selections between two names that are always present: a row of `columns` log
+    /// weights for each rank of the first.
     Affinity {
         pair: [Var; 2],
         columns: u32,

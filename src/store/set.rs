@@ -1,6 +1,7 @@
 //! Sets of values: finite, or *open*, which is everything but a finite set.
 //!
-//! An open set stands for "any atom, even one never mentioned", so naming a new atom changes no domain.
+//! An open set stands for "any atom, even one never mentioned", so naming a new atom changes no
+//! domain.
 
 use std::fmt;
 use std::ops::{BitAnd, BitOr, Not, Sub};

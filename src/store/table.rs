@@ -1,4 +1,5 @@
-//! Tables: what each rank allows of another variable. One table is the paper's *controlling* and *controlled* together.
+//! Tables: what each rank allows of another variable. One table is the paper's *controlling* and
+//! *controlled* together.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,7 +9,8 @@ use super::{Set, Watchers};
 /// Which of the paper's relations a table stands for. They propagate alike.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
-    /// The pair of *controlling* (the value narrows the rank) and *controlled* (the rank narrows the value).
+    /// The pair of *controlling* (the value narrows the rank) and *controlled* (the rank narrows
+    /// the value).
     Covariation,
     /// All the *selections* from one variable to another.
     Selection,
@@ -17,7 +19,8 @@ pub(crate) enum Role {
 /// The values that each rank of a table allows.
 #[derive(Clone, Debug)]
 pub(crate) enum Cells {
-    /// The commonest case, held in place to save a cache miss: one small atom for each rank, or [`ANY_ATOM`].
+    /// The commonest case, held in place to save a cache miss: one small atom for each rank, or
+    /// [`ANY_ATOM`].
     Atoms([u8; INLINE_CELLS]),
     /// A range of [`Watchers::words`].
     Words(Range<u32>),
@@ -73,8 +76,9 @@ impl Watchers {
         }
     }
 
-    /// The ranks that some value supports, and the values that those ranks allow. A value that stands at several
-    /// ranks keeps them all: the paper's listing commits to the first, which loses readings.
+    /// The ranks that some value supports, and the values that those ranks allow. A value that
+    /// stands at several ranks keeps them all: the paper's listing commits to the first, which
+    /// loses readings.
     #[inline]
     pub(super) fn supports(&self, cells: &Cells, ranks: &Set, values: &Set) -> (Set, Set) {
         if let Some([kept, allowed]) = self.word_supports(cells, ranks, values) {

@@ -1,7 +1,8 @@
 //! What each kind of watcher means.
 //!
-//! A watcher is a pure function from domains to narrowings. It keeps no state, so the same code serves the store,
-//! the search for readings, and the replay that checks a reason. One run reaches the watcher's own fixpoint.
+//! A watcher is a pure function from domains to narrowings. It keeps no state, so the same code
+//! serves the store, the search for readings, and the replay that checks a reason. One run reaches
+//! the watcher's own fixpoint.
 
 use std::collections::VecDeque;
 use std::ops::{Index, IndexMut};
@@ -91,7 +92,8 @@ impl Watchers {
         }
     }
 
-    /// Pushes literals that must hold and are not yet certain. One that is impossible means that no reading is left.
+    /// Pushes literals that must hold and are not yet certain. One that is impossible means that no
+    /// reading is left.
     #[inline]
     pub(crate) fn revise(
         &self,

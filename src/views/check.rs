@@ -1,9 +1,10 @@
 //! The checker. It uses nothing of the store: not its sets, its watchers or its queue.
 //!
-//! It does not propagate either. For a removal it takes the declared domains, strikes out only what the stated premises
-//! removed, gives the variable the removed values, and confirms that nothing can then meet the watcher's constraint.
-//! A failure is the same with no values given. Premises are older than what they support, so by induction every
-//! removal follows from the problem and the facts in force.
+//! It does not propagate either. For a removal it takes the declared domains, strikes out only what
+//! the stated premises removed, gives the variable the removed values, and confirms that nothing
+//! can then meet the watcher's constraint. A failure is the same with no values given. Premises are
+//! older than what they support, so by induction every removal follows from the problem and the
+//! facts in force.
 
 use std::fmt;
 
@@ -19,7 +20,8 @@ use crate::solver::trace::event::{Constraint, Test, Values};
 /// A report names this many faults at most.
 const MOST_FINDINGS: usize = 20;
 
-/// What [`Trace::check`] found. It prints as a summary of what was confirmed, and of what was taken as recorded.
+/// What [`Trace::check`] found. It prints as a summary of what was confirmed, and of what was taken
+/// as recorded.
 #[derive(Clone, Debug, Default)]
 pub struct TraceReport {
     findings: Vec<Finding>,
@@ -37,7 +39,8 @@ struct Tally {
 }
 
 impl TraceReport {
-    /// Whether no finding is an error. A trace that is cut short passes if all that it has is sound.
+    /// Whether no finding is an error. A trace that is cut short passes if all that it has is
+    /// sound.
     pub fn passed(&self) -> bool {
         self.findings
             .iter()
@@ -75,8 +78,9 @@ impl fmt::Display for TraceReport {
 }
 
 impl Trace {
-    /// Confirms that every removal and failure follows from its stated reason, that only what lost its reason was
-    /// restored, and that nothing outlived its reason. The checker shares no code with the solver's propagation.
+    /// Confirms that every removal and failure follows from its stated reason, that only what lost
+    /// its reason was restored, and that nothing outlived its reason. The checker shares no code
+    /// with the solver's propagation.
     pub fn check(&self) -> TraceReport {
         let (mut tally, mut faults) = (Tally::default(), Vec::new());
         for history in &self.solvers {
@@ -202,13 +206,15 @@ impl Checker<'_> {
         }
     }
 
-    /// Whether something that lasts `until` then is still there when the step in which its support went has settled.
+    /// Whether something that lasts `until` then is still there when the step in which its support
+    /// went has settled.
     fn outlives(&self, until: Moment, support: Life) -> bool {
         let step = self.history.steps.get(self.history.step_of(support.until));
         step.is_some_and(|step| step.outcome.is_some() && until >= step.entries.end)
     }
 
-    /// Whether the watcher cannot be met under these premises, with a variable confined to the `supposed` values.
+    /// Whether the watcher cannot be met under these premises, with a variable confined to the
+    /// `supposed` values.
     fn rules_out(
         &mut self,
         watcher: u32,

@@ -1,6 +1,7 @@
 //! Views of traces and pictures: text, SVG, a page, and an independent checker.
 //!
-//! A view of a trace reads only the file. It never runs a solver, so it shows what happened and not what would now.
+//! A view of a trace reads only the file. It never runs a solver, so it shows what happened and not
+//! what would now.
 
 mod check;
 mod page;

@@ -1,4 +1,5 @@
-//! The entries of a history in the user's own names and words. The text and the page say the same things.
+//! The entries of a history in the user's own names and words. The text and the page say the same
+//! things.
 
 use super::trace::ABSENT;
 use super::trace::history::{Action, Fact, Failure, History, Removal, Step, Verdict};
@@ -59,7 +60,8 @@ impl History {
         brief(values.listed().iter().map(label), conjunction)
     }
 
-    /// For a condition, whether it holds when it has these values. A nameless choice of one alternative counts as one.
+    /// For a condition, whether it holds when it has these values. A nameless choice of one
+    /// alternative counts as one.
     fn truth(&self, id: u32, values: &Values) -> Option<bool> {
         let variable = self.variable(id);
         match variable.kind {

@@ -1,4 +1,5 @@
-//! Runs every `console` block of the README and the manual, and compares the output. A line `...` matches any lines.
+//! Runs every `console` block of the README and the manual, and compares the output. A line `...`
+//! matches any lines.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -17,7 +18,8 @@ fn pages() -> Vec<PathBuf> {
     pages.chain([Path::new(ROOT).join("README.md")]).collect()
 }
 
-/// Each command with the lines that it should print. A command goes on over lines that start with `> `.
+/// Each command with the lines that it should print. A command goes on over lines that start with
+/// `> `.
 fn commands(page: &str) -> Vec<(String, Vec<&str>)> {
     let mut commands: Vec<(String, Vec<&str>)> = Vec::new();
     for block in page.split("```console\n").skip(1) {

@@ -1,7 +1,8 @@
-//! Apertium and CG-3 streams, through `Grammar::filter`, `Grammar::read_stream` and `covary filter`.
+//! Apertium and CG-3 streams, through `Grammar::filter`, `Grammar::read_stream` and
+//! `covary filter`.
 //!
-//! `french.apertium` is `french.txt` as analysed by `lt-proc -w` with the Apertium contributors' apertium-fra-cat,
-//! and `french.cg` is that through `cg-conv -a -C`.
+//! `french.apertium` is `french.txt` as analysed by `lt-proc -w` with the Apertium contributors'
+//! apertium-fra-cat, and `french.cg` is that through `cg-conv -a -C`.
 
 mod apertium;
 mod cg;

@@ -1,4 +1,5 @@
-//! The oracle: random tree-adjoining grammars, and all their short derivations, made by substitution and adjunction.
+//! The oracle: random tree-adjoining grammars, and all their short derivations, made by
+//! substitution and adjunction.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +17,8 @@ enum Node {
     },
     Substitution(&'static str),
     Foot(&'static str),
-    /// A word, with its tree and the address of that tree in the derivation: the site of each step down to it.
+    /// A word, with its tree and the address of that tree in the derivation: the site of each step
+    /// down to it.
     Word {
         text: &'static str,
         tree: usize,
@@ -278,7 +280,8 @@ impl Model {
         derived.map(|(node, words)| (node, words + 1)).collect()
     }
 
-    /// All that `node` can become with at most `most` more words. `number` is different for each node of a tree.
+    /// All that `node` can become with at most `most` more words. `number` is different for each
+    /// node of a tree.
     fn expand(
         &self,
         node: &Node,

@@ -128,7 +128,8 @@ fn an_ambiguous_attachment_is_one_rank_variable_lowest_site_first() {
 
 #[test]
 fn the_newest_link_is_made_shortest_first() {
-    // Both adverbs cannot be on "left" itself. The newer one is as low as it can be, which is on the older.
+    // Both adverbs cannot be on "left" itself. The newer one is as low as it can be, which is on
+    // the older.
     let mut solver = small("John said Mary left today today");
     let site = |solver: &Solver, path| {
         solver

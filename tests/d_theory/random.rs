@@ -13,7 +13,8 @@ const MOST_WORDS: usize = 5;
 struct Case {
     text: String,
     grammar: Grammar,
-    /// Some sentences of the language, and some strings that may not be, each with all its derivations.
+    /// Some sentences of the language, and some strings that may not be, each with all its
+    /// derivations.
     sentences: Vec<(Vec<&'static str>, Vec<Derivation>)>,
     random: Rng,
 }
@@ -123,7 +124,8 @@ fn claim(all: &[Derivation], words: usize, is_finished: bool, random: &mut Rng) 
             Box::new(move |own| own.tree == some.tree),
         ),
     };
-    // A tree fact cannot tell apart nodes with one label and span, so it may hold of more than its own tree.
+    // A tree fact cannot tell apart nodes with one label and span, so it may hold of more than its
+    // own tree.
     let has_twins =
         |own: &Derivation| (1..own.spans.len()).any(|at| own.spans[..at].contains(&own.spans[at]));
     if text.starts_with('(') && all.iter().any(has_twins) {

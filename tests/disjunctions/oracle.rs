@@ -1,4 +1,5 @@
-//! The meaning of a description, the plain way: expand every disjunction, then unify. It shares no code with covary.
+//! The meaning of a description, the plain way: expand every disjunction, then unify. It shares no
+//! code with covary.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -237,7 +238,8 @@ impl Graph {
         Some(graph)
     }
 
-    /// Whether some values meet the rules too. Whatever is still open can be an atom that nothing mentions.
+    /// Whether some values meet the rules too. Whatever is still open can be an atom that nothing
+    /// mentions.
     fn satisfies(mut self, rules: &[&Vec<Test>], ranks: &Ranks) -> bool {
         let holds = |(node, path, atom): &(usize, Path, &str)| {
             let end = path.iter().try_fold(*node, |node, feature| {

@@ -1,4 +1,5 @@
-//! Every reading of a sentence, found by trying every choice that "What a grammar means" in docs/shared-trees.md lists.
+//! Every reading of a sentence, found by trying every choice that "What a grammar means" in
+//! docs/shared-trees.md lists.
 
 use std::ops::Range;
 
@@ -97,7 +98,8 @@ fn spines(
     longer.chain(may_stop.then(|| start.clone())).collect()
 }
 
-/// The weight that the rules between nearby words give these analyses, or `None` if they forbid them.
+/// The weight that the rules between nearby words give these analyses, or `None` if they forbid
+/// them.
 fn nearby(model: &Model, sentence: &[usize], words: &[Choice<'_>]) -> Option<f64> {
     let word_meets =
         |test: &Test, own: Option<&Analysis>| meets(test, own.map(|own| (own.category, own)));
@@ -198,7 +200,8 @@ impl Attempt<'_> {
         (word, self.words[word].spine.len() - 1)
     }
 
-    /// Writes out a node, and adds its words to `covered`. `None` if a phrase under it breaks a rule.
+    /// Writes out a node, and adds its words to `covered`. `None` if a phrase under it breaks a
+    /// rule.
     fn write(
         &self,
         (word, height): Node,
@@ -267,7 +270,8 @@ impl Attempt<'_> {
             })
     }
 
-    /// For each word, the values of `g` in some way to give each word one, or `None` if there is no such way.
+    /// For each word, the values of `g` in some way to give each word one, or `None` if there is no
+    /// such way.
     fn agree(&self) -> Option<Vec<Vec<&'static str>>> {
         let choices = |word: &Choice<'_>| {
             if word.analysis.values.is_empty() {

@@ -1,4 +1,5 @@
-//! On random grammars and sentences, the parser agrees with the oracle: on readings, on facts, and on masses.
+//! On random grammars and sentences, the parser agrees with the oracle: on readings, on facts, and
+//! on masses.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;

@@ -1,5 +1,5 @@
-//! traces/README.md gives the command behind each file in traces/ and each picture in docs/. They must still agree.
-//! Run with `COVARY_BLESS=1` to write the files afresh.
+//! traces/README.md gives the command behind each file in traces/ and each picture in docs/. They
+//! must still agree. Run with `COVARY_BLESS=1` to write the files afresh.
 
 use std::collections::BTreeSet;
 use std::fs;

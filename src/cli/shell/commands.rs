@@ -310,7 +310,8 @@ impl Shell<'_> {
         Ok(())
     }
 
-    /// Stops at a word that leaves no reading, and takes it back, so that a slip does not cost the sentence.
+    /// Stops at a word that leaves no reading, and takes it back, so that a slip does not cost the
+    /// sentence.
     fn push(&mut self, words: &str) -> Result<()> {
         for word in words.split_whitespace() {
             let before = self.session.clone();

@@ -1,4 +1,5 @@
-//! The state of a shell: the grammar, the problem, and what can be undone. A method that fails changes nothing.
+//! The state of a shell: the grammar, the problem, and what can be undone. A method that fails
+//! changes nothing.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -216,7 +217,8 @@ impl Session {
         Ok(())
     }
 
-    /// Reverses the last tell or retraction that is not undone yet, and returns the action that did so.
+    /// Reverses the last tell or retraction that is not undone yet, and returns the action that did
+    /// so.
     pub fn undo(&mut self) -> Result<Action> {
         let nothing = || missing("fact or retraction to undo", "`facts` lists the live facts");
         match self.history.last().ok_or_else(nothing)? {

@@ -32,7 +32,8 @@ fn history_file() -> Option<PathBuf> {
 }
 
 impl Console {
-    /// The next line, or `None` at the end of the input. Ctrl-C gives an [`ErrorKind::Interrupted`].
+    /// The next line, or `None` at the end of the input. Ctrl-C gives an
+    /// [`ErrorKind::Interrupted`].
     pub fn read(&mut self, prompt: &str) -> Result<Option<String>> {
         match self {
             Self::Piped(lines) => lines.next().map(|(_, line)| line).transpose(),

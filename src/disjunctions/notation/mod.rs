@@ -1,4 +1,5 @@
-//! What a description says, as a tree. The reader and the builder both make it, and it prints as `.cd` text.
+//! What a description says, as a tree. The reader and the builder both make it, and it prints as
+//! `.cd` text.
 
 mod load;
 mod read;
@@ -162,7 +163,8 @@ impl Term {
         !self.has(|term| matches!(term, Self::Share(_) | Self::Choice(_) | Self::Entry(_)))
     }
 
-    /// The same term with each disjunction, outermost first, replaced by what `replace` makes of it.
+    /// The same term with each disjunction, outermost first, replaced by what `replace` makes of
+    /// it.
     pub(crate) fn map_choices(&self, replace: &mut dyn FnMut(&Choice) -> Self) -> Self {
         deep(|| match self {
             Self::Choice(choice) => replace(choice),

@@ -192,7 +192,8 @@ impl Reader<'_> {
         }
     }
 
-    /// Takes a condition on a parse, which starts as `NP[`, `[`, `(` or `w4 ->` does and runs to the next keyword.
+    /// Takes a condition on a parse, which starts as `NP[`, `[`, `(` or `w4 ->` does and runs to
+    /// the next keyword.
     fn foreign(&mut self) -> Result<Option<Text>> {
         self.ahead();
         if !starts_foreign(self.scan) {

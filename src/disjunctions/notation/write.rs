@@ -6,7 +6,8 @@ use super::tokens::is_word_char;
 use super::{Choice, Claim, Path, Rule, Statement, Step, Term, Test};
 use crate::base::deep;
 
-/// The start of a text, which ends in `…` if there was more. Writing stops there, however large the rest.
+/// The start of a text, which ends in `…` if there was more. Writing stops there, however large the
+/// rest.
 pub(crate) struct Excerpt {
     pub text: String,
     /// The characters that may still come, or `None` once it has been cut.

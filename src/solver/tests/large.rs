@@ -1,4 +1,5 @@
-//! Shapes that random small stores never reach: long chains, wide domains, hard parts and failing functions.
+//! Shapes that random small stores never reach: long chains, wide domains, hard parts and failing
+//! functions.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};

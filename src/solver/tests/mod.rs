@@ -18,7 +18,8 @@ use crate::store::{Domains, Set};
 use model::{ATOMS, Constraint, Model, Posted, constraint, model, tell};
 use oracle::{Expected, OTHER, Ranks};
 
-/// Checks a law on seeded cases. It returns whether a case was interesting, and at least `share` of them must be.
+/// Checks a law on seeded cases. It returns whether a case was interesting, and at least `share` of
+/// them must be.
 fn check<S: Strategy>(cases: u32, share: f64, strategy: S, law: impl Fn(S::Value) -> bool) {
     let cases = std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap());
     let config = Config {

@@ -106,7 +106,8 @@ pub fn constraint() -> impl Strategy<Value = Constraint> {
     ]
 }
 
-/// Two nodes for each span of a few words, with some of the alternatives that a chart could give them.
+/// Two nodes for each span of a few words, with some of the alternatives that a chart could give
+/// them.
 fn forest(seed: u64) -> Vec<Vec<(u8, Vec<u32>)>> {
     let mut random = fastrand::Rng::with_seed(seed);
     let words = [0, 0, 0, 2, 3, 3, 4][random.usize(..7)];
@@ -284,7 +285,8 @@ impl Posted {
             }
             Constraint::Equate(_) => store.equate(conditions, values[0], values[1]),
             Constraint::Function(name) => {
-                // A function never fires on an open value, which the oracle's one spare atom could not imitate.
+                // A function never fires on an open value, which the oracle's one spare atom could
+                // not imitate.
                 store.require(values[0].among(atoms(0b0111)));
                 store.function(vec![names[*name], values[0]], Some(values[1]), |given| {
                     Ok(atoms(function(given[0], given[1])))

@@ -85,7 +85,8 @@ fn standing<'a>(
     standing
 }
 
-/// The trace with one more step, well formed in every way, that holds `forged` and leaves so many `removals`.
+/// The trace with one more step, well formed in every way, that holds `forged` and leaves so many
+/// `removals`.
 fn with_step(events: &[Value], mut forged: Value, removals: usize) -> Vec<Value> {
     forged["solver"] = json!(1);
     let settle = json!({"event": "settle", "solver": 1, "removals": removals});

@@ -1,7 +1,9 @@
-//! The events of a trace. This one list is what a solver emits and what a view reads; docs/traces.md describes it.
+//! The events of a trace. This one list is what a solver emits and what a view reads;
+//! docs/traces.md describes it.
 //!
-//! **Invariant.** Within a version nothing here changes its meaning. Events and fields may be added, and a reader
-//! skips those that it does not know. Ids count from 0 in each solver and are never used twice.
+//! **Invariant.** Within a version nothing here changes its meaning. Events and fields may be
+//! added, and a reader skips those that it does not know. Ids count from 0 in each solver and are
+//! never used twice.
 
 use std::fmt;
 
@@ -134,8 +136,8 @@ pub(crate) enum Constraint {
     Preference { variables: Vec<u32> },
 }
 
-/// How a field reaches a subscriber: as a number, a truth value or a string, or else as JSON that is written only if
-/// the subscriber asks for it.
+/// How a field reaches a subscriber: as a number, a truth value or a string, or else as JSON that
+/// is written only if the subscriber asks for it.
 trait Field {
     fn field(&self) -> impl Value;
 }

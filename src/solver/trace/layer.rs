@@ -12,10 +12,12 @@ use tracing_subscriber::layer::{Context, Layer};
 use super::event::TARGET;
 use crate::base::{Error, ErrorKind, Result};
 
-/// A layer that writes what solvers do as a trace, one JSON object a line. It ignores every other event.
+/// A layer that writes what solvers do as a trace, one JSON object a line. It ignores every other
+/// event.
 ///
-/// A clone is a handle to the same output, so keep one to [`finish`](Self::finish) the trace. Output is buffered, and
-/// written out after each fact. Solvers are numbered from 1 as they appear, and nothing depends on the time.
+/// A clone is a handle to the same output, so keep one to [`finish`](Self::finish) the trace.
+/// Output is buffered, and written out after each fact. Solvers are numbered from 1 as they appear,
+/// and nothing depends on the time.
 ///
 /// ```
 /// use tracing_subscriber::layer::SubscriberExt;
@@ -37,7 +39,8 @@ pub struct TraceLayer {
 
 struct Output {
     writer: BufWriter<Box<dyn Write + Send>>,
-    /// The first failure. Nothing is written after it, since a trace with a hole in it would mislead.
+    /// The first failure. Nothing is written after it, since a trace with a hole in it would
+    /// mislead.
     error: Option<io::Error>,
     /// The number in this file of each solver, by its number in the process.
     solvers: HashMap<u64, u64>,
@@ -75,8 +78,8 @@ impl TraceLayer {
         output.error.as_ref().map_or(Ok(()), failed)
     }
 
-    /// Writes the line that marks the trace as whole, and flushes. Dropping the last handle does the same, but cannot
-    /// report a failure, and a global subscriber is never dropped.
+    /// Writes the line that marks the trace as whole, and flushes. Dropping the last handle does
+    /// the same, but cannot report a failure, and a global subscriber is never dropped.
     ///
     /// # Errors
     /// As for [`flush`](Self::flush).

@@ -1,8 +1,9 @@
 //! Turns what a solver does into `tracing` events.
 //!
-//! **Invariant.** Whoever hears a solver at the level `TRACE` has heard all that its later events cite. A solver that
-//! is cloned, or meets a new subscriber, therefore begins again under a new number, and first describes its whole
-//! state. With no subscriber, a change costs one look at an atomic.
+//! **Invariant.** Whoever hears a solver at the level `TRACE` has heard all that its later events
+//! cite. A solver that is cloned, or meets a new subscriber, therefore begins again under a new
+//! number, and first describes its whole state. With no subscriber, a change costs one look at an
+//! atomic.
 
 pub(crate) mod event;
 mod layer;
@@ -67,7 +68,8 @@ struct Stream {
 /// The current subscriber, and how much it wants.
 struct Listener {
     subscriber: WeakDispatch,
-    /// `tracing` cannot compare subscribers, but nearly all are built on a registry, and that has an address.
+    /// `tracing` cannot compare subscribers, but nearly all are built on a registry, and that has
+    /// an address.
     registry: Option<usize>,
     wants_cascade: bool,
 }
@@ -95,7 +97,8 @@ impl Tracer {
 
 impl Listener {
     fn current() -> Option<Self> {
-        // `tracing` caches the first answer, so a thread with no subscriber must not be the one to ask.
+        // `tracing` caches the first answer, so a thread with no subscriber must not be the one to
+        // ask.
         let is_unheard = dispatcher::get_default(|dispatch| dispatch.is::<NoSubscriber>());
         if is_unheard || !tracing::event_enabled!(target: TARGET, Level::DEBUG) {
             return None;

@@ -1,7 +1,7 @@
 //! The close of a step: the count, the best readings and the picture.
 //!
-//! None of these is needed to check a trace, and each can cost far more than the step did. So each is left out where
-//! it would be dear, by rules that look at sizes and never at a clock.
+//! None of these is needed to check a trace, and each can cost far more than the step did. So each
+//! is left out where it would be dear, by rules that look at sizes and never at a clock.
 
 use hashbrown::HashMap;
 
@@ -15,7 +15,8 @@ use crate::store::{ABSENT, Domains, Kind, Set, Var};
 
 /// The most that a count for the trace may spend on one part.
 const COUNTING_STEPS: usize = 200_000;
-/// A step lists this many readings, or fewer if together they would name more than [`CHOICES`] variables.
+/// A step lists this many readings, or fewer if together they would name more than [`CHOICES`]
+/// variables.
 const READINGS: usize = 12;
 const CHOICES: usize = 2_400;
 /// A problem is small up to this many variables, not counting a forest's nodes.
@@ -26,8 +27,8 @@ type Listed = (String, Vec<(u32, u32)>, Vec<(u32, u32)>);
 
 #[derive(Default)]
 pub(super) struct Outlook {
-    /// After a count that was too large or too costly, this many steps go uncounted. It doubles each time, up to
-    /// a length that keeps the cost of trying in proportion to the problem.
+    /// After a count that was too large or too costly, this many steps go uncounted. It doubles
+    /// each time, up to a length that keeps the cost of trying in proportion to the problem.
     pause: usize,
     pause_left: usize,
     readings: HashMap<Listed, u32>,

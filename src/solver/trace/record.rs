@@ -1,9 +1,11 @@
 //! From the store's journal to events.
 //!
-//! The store uses its ids again and a trace never does, so a record maps the one to the other. It reports the net
-//! effect of a stretch of journal in a fixed order: what went, what came, and then what propagation did.
+//! The store uses its ids again and a trace never does, so a record maps the one to the other. It
+//! reports the net effect of a stretch of journal in a fixed order: what went, what came, and then
+//! what propagation did.
 //!
-//! **Invariant.** At the end of a step, the watcher and the stated premises of every standing removal stand too.
+//! **Invariant.** At the end of a step, the watcher and the stated premises of every standing
+//! removal stand too.
 
 use hashbrown::HashMap;
 
@@ -365,7 +367,8 @@ impl Record {
         because
     }
 
-    /// The watcher rules out what the variable has left, and earlier removals took what would have suited it.
+    /// The watcher rules out what the variable has left, and earlier removals took what would have
+    /// suited it.
     fn fail(&mut self, solver: &Solver, id: WatcherId, Lit { var, set }: &Lit) {
         let store = solver.store();
         let rest = Removal::new(store.domain(*var).clone(), id, u64::MAX);

@@ -1,14 +1,16 @@
 //! A trace as one page that needs nothing else: no network, and no build step.
 //!
-//! The page gets each history with its wording done, and each picture but a forest already drawn. Its script only
-//! looks things up as of a moment. Text from the trace travels as JSON, and enters the page only as text nodes.
+//! The page gets each history with its wording done, and each picture but a forest already drawn.
+//! Its script only looks things up as of a moment. Text from the trace travels as JSON, and enters
+//! the page only as text nodes.
 
 mod data;
 
 use super::Trace;
 use super::svg::canvas::{STYLE, escape};
 
-/// The modules of the script, each after those that it imports. They become one, without their `import` lines.
+/// The modules of the script, each after those that it imports. They become one, without their
+/// `import` lines.
 const SCRIPTS: [&str; 7] = [
     include_str!("history.js"),
     include_str!("dom.js"),
@@ -20,8 +22,8 @@ const SCRIPTS: [&str; 7] = [
 ];
 
 impl Trace {
-    /// A self-contained HTML page: a timeline to step through, the problem drawn with its alternatives greying out,
-    /// and the chain of reasons behind whatever is clicked.
+    /// A self-contained HTML page: a timeline to step through, the problem drawn with its
+    /// alternatives greying out, and the chain of reasons behind whatever is clicked.
     pub fn html(&self) -> String {
         let script = SCRIPTS
             .iter()

@@ -78,7 +78,8 @@ impl Block {
         }
     }
 
-    /// One line of text, of which a very long one is cut. It is centred, so that an error in its width is shared.
+    /// One line of text, of which a very long one is cut. It is centred, so that an error in its
+    /// width is shared.
     pub(super) fn text(text: &str, class: &str) -> Self {
         const LONGEST: usize = 120;
         let cut = text
@@ -145,7 +146,8 @@ impl Block {
         fenced
     }
 
-    /// The block as something that stands or goes with `when`. In the page, its whole area can be clicked.
+    /// The block as something that stands or goes with `when`. In the page, its whole area can be
+    /// clicked.
     pub(super) fn marked(self, mark: Mark, when: &[When]) -> Self {
         let markup = match mark {
             Mark::Gone => format!("<g class=\"gone\">{}</g>", self.markup),

@@ -258,8 +258,8 @@ impl Layout {
         Self { spots, first_word }
     }
 
-    /// Gives a node its depth and its strip, and keeps the daughters that no other mother has taken.
-    /// Returns the first word under it, or a number past them all.
+    /// Gives a node its depth and its strip, and keeps the daughters that no other mother has
+    /// taken. Returns the first word under it, or a number past them all.
     fn measure(&mut self, id: usize, depth: usize) -> usize {
         self.spots[id].is_placed = true;
         self.spots[id].depth = depth;
@@ -267,7 +267,8 @@ impl Layout {
         for daughter in std::mem::take(&mut self.spots[id].daughters) {
             if !self.spots[daughter].is_placed {
                 let first = deep(|| self.measure(daughter, depth + 1));
-                // A node's own word comes last in the list, and belongs before the daughters that follow it.
+                // A node's own word comes last in the list, and belongs before the daughters that
+                // follow it.
                 let is_word = daughter >= self.first_word;
                 let at = daughters
                     .iter()

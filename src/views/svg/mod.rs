@@ -39,8 +39,9 @@ fn document(drawings: Vec<(Block, &str)>) -> Result<String> {
 }
 
 impl Solver {
-    /// The packed problem as an SVG document: an attribute-value matrix, a shared tree or a tree description, with
-    /// the alternatives that no reading has struck out. A forest is drawn as its best reading.
+    /// The packed problem as an SVG document: an attribute-value matrix, a shared tree or a tree
+    /// description, with the alternatives that no reading has struck out. A forest is drawn as its
+    /// best reading.
     ///
     /// # Errors
     /// If there is nothing to draw, and as for [`count`](Self::count).

@@ -1,4 +1,5 @@
-//! A trace as text: each fact with its cascade beneath it. Nothing from the trace reaches a terminal raw.
+//! A trace as text: each fact with its cascade beneath it. Nothing from the trace reaches a
+//! terminal raw.
 
 mod summary;
 mod why;
@@ -16,7 +17,8 @@ const DEEPEST: usize = 12;
 /// A step names this many of the readings that it took.
 const LOST_READINGS: usize = 3;
 
-/// Which part of a trace [`Trace::cascade`] shows. By default that is all but the watchers that only waited.
+/// Which part of a trace [`Trace::cascade`] shows. By default that is all but the watchers that
+/// only waited.
 ///
 /// An entry is shown if it meets every kind of filter that is set, and any one of each kind.
 #[derive(Clone, Debug, Default)]
@@ -28,7 +30,8 @@ pub struct TraceFilter {
 }
 
 impl TraceFilter {
-    /// Keeps what happened to a path or name, or to the paths and spans under it: `agr` takes in `agr.num`.
+    /// Keeps what happened to a path or name, or to the paths and spans under it: `agr` takes in
+    /// `agr.num`.
     #[must_use]
     pub fn variable(mut self, name: &str) -> Self {
         self.variables
@@ -36,7 +39,8 @@ impl TraceFilter {
         self
     }
 
-    /// Keeps the work of the watchers of one kind, such as `selection`, or whose rule contains this text.
+    /// Keeps the work of the watchers of one kind, such as `selection`, or whose rule contains this
+    /// text.
     #[must_use]
     pub fn watcher(mut self, text: &str) -> Self {
         self.watchers
@@ -233,7 +237,8 @@ impl History {
         }
     }
 
-    /// Puts each act beneath the latest of its premises. Gives depths and positions, in the order to print them.
+    /// Puts each act beneath the latest of its premises. Gives depths and positions, in the order
+    /// to print them.
     pub(super) fn nest(&self, acts: &[(Moment, Act)]) -> Vec<(usize, usize)> {
         let (mut positions, mut roots) = (HashMap::new(), Vec::new());
         let mut children = vec![Vec::new(); acts.len()];

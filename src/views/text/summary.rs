@@ -10,8 +10,8 @@ use crate::views::trace::history::{Action, History};
 use crate::views::wording::counted;
 
 impl Trace {
-    /// The size of the trace, then the `most` rules that fired most and the first `most` that never did.
-    /// The watchers of one rule count together, across all solvers.
+    /// The size of the trace, then the `most` rules that fired most and the first `most` that never
+    /// did. The watchers of one rule count together, across all solvers.
     pub fn summary(&self, most: usize) -> String {
         let mut firings: BTreeMap<String, usize> = BTreeMap::new();
         for history in &self.solvers {

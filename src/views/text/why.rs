@@ -14,8 +14,9 @@ use crate::views::trace::{ABSENT, Fate};
 const WATCHERS: usize = 6;
 
 impl Trace {
-    /// The causal slice behind a removal (`#12`), or why something is gone or still there at the end of the trace:
-    /// a value (`gender = masc`), each value of a variable (`gender`), or a listed reading (`reading 2`).
+    /// The causal slice behind a removal (`#12`), or why something is gone or still there at the
+    /// end of the trace: a value (`gender = masc`), each value of a variable (`gender`), or a
+    /// listed reading (`reading 2`).
     ///
     /// # Errors
     /// If the trace has no such thing.
@@ -41,7 +42,8 @@ impl Trace {
         Err(no_variable(name, &self.solvers))
     }
 
-    /// The readings that the trace lists at its end: the best that are left, and earlier ones that are gone.
+    /// The readings that the trace lists at its end: the best that are left, and earlier ones that
+    /// are gone.
     pub fn readings(&self) -> String {
         self.each_solver("the trace lists no reading", |history, lines| {
             let fates = history.fates().pop().unwrap_or_default();

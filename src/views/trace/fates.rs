@@ -17,7 +17,8 @@ pub(in crate::views) enum Fate {
 }
 
 impl History {
-    /// For each step, the readings that it lists, and then those listed earlier that are known to be gone.
+    /// For each step, the readings that it lists, and then those listed earlier that are known to
+    /// be gone.
     pub(in crate::views) fn fates(&self) -> Vec<Vec<(u32, Fate)>> {
         let mut all: Vec<Vec<(u32, Fate)>> = Vec::with_capacity(self.steps.len());
         for (index, step) in self.steps.iter().enumerate() {

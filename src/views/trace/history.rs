@@ -1,10 +1,10 @@
 //! All that happened in one solver, in a form that can be looked at as of any moment.
 //!
-//! A moment is an index of [`History::entries`], and stands for the state just after that entry. Everything that comes
-//! and goes has a [`Life`], so no view replays anything.
+//! A moment is an index of [`History::entries`], and stands for the state just after that entry.
+//! Everything that comes and goes has a [`Life`], so no view replays anything.
 //!
-//! **Invariant.** Every id in a history is in range, and each premise is older than what it supports. Whether the
-//! steps are sound is for the checker to say.
+//! **Invariant.** Every id in a history is in range, and each premise is older than what it
+//! supports. Whether the steps are sound is for the checker to say.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -212,7 +212,8 @@ impl History {
             .partition_point(|step| step.entries.end <= moment)
     }
 
-    /// What a step did, without the undoing of a refused fact, or what growth undid only to do it again.
+    /// What a step did, without the undoing of a refused fact, or what growth undid only to do it
+    /// again.
     pub(in crate::views) fn acts(&self, step: &Step) -> impl Iterator<Item = (Moment, Act)> {
         let acts = step
             .entries

@@ -39,8 +39,8 @@ struct Address {
 }
 
 impl Trace {
-    /// Reads a trace from a file. One that was cut short, or that contradicts itself, opens up to that line, and
-    /// [`findings`](Self::findings) says so.
+    /// Reads a trace from a file. One that was cut short, or that contradicts itself, opens up to
+    /// that line, and [`findings`](Self::findings) says so.
     ///
     /// # Errors
     /// If the file cannot be read, is not a trace, or is in a later version of the format.
@@ -100,7 +100,8 @@ impl Trace {
                 }
                 (_, None) => Err("this event names no solver".into()),
                 (Event::Begin { copy_of, .. }, Some(solver)) => {
-                    // Numbering afresh keeps apart the solvers of traces that were joined end to end.
+                    // Numbering afresh keeps apart the solvers of traces that were joined end to
+                    // end.
                     let copy_of = copy_of
                         .and_then(|original| current.get(&original))
                         .map(|&at| at as u64 + 1);
@@ -146,8 +147,8 @@ impl Trace {
         Ok(trace)
     }
 
-    /// What stopped the reading early: a warning if the trace is cut short, and an error if an event cites something
-    /// that does not stand, such as a fact that was never told.
+    /// What stopped the reading early: a warning if the trace is cut short, and an error if an
+    /// event cites something that does not stand, such as a fact that was never told.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
     }

@@ -1,4 +1,5 @@
-//! Sets of values as sorted lists. This is slower than the store's sets, and shares nothing with them.
+//! Sets of values as sorted lists. This is slower than the store's sets, and shares nothing with
+//! them.
 
 use crate::solver::trace::event::{Constraint, Test, Values};
 

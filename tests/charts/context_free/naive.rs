@@ -1,4 +1,5 @@
-//! The oracle: list every tree by trying every rule on every split, and test each fact on each tree.
+//! The oracle: list every tree by trying every rule on every split, and test each fact on each
+//! tree.
 
 use std::fmt::Write;
 use std::ops::Range;

@@ -11,7 +11,8 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use super::naive::{Enumerator, Fact, LABELS, Rule, Tree, WORDS, Word};
 use super::{count, trees, without_spans};
 
-/// Rules that every grammar has, so that most sentences have a reading: `S -> A B`, `A -> 'x'` and so on.
+/// Rules that every grammar has, so that most sentences have a reading: `S -> A B`, `A -> 'x'` and
+/// so on.
 const COMMON: [(usize, &[usize]); 7] = [
     (0, &[1, 2]),
     (1, &[4]),

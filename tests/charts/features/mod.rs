@@ -25,7 +25,8 @@ const ATTACHMENTS: &str = "
     NP[NUM=pl, SEM=reed] -> 'reeds'
     V[NUM=sg, SEM=follow] -> 'follows'";
 
-/// A sentence of [`ATTACHMENTS`] with `catalan(attachments + 1)` readings, and `3 + 2 * attachments` words.
+/// A sentence of [`ATTACHMENTS`] with `catalan(attachments + 1)` readings, and
+/// `3 + 2 * attachments` words.
 fn attached(attachments: usize) -> String {
     format!("fish follows fish{}", " among reeds".repeat(attachments))
 }

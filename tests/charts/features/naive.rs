@@ -5,7 +5,8 @@ use std::fmt;
 
 use fastrand::Rng;
 
-/// A daughter has a later label than its mother, unless a sister of it covers a word. Only the last can be empty.
+/// A daughter has a later label than its mother, unless a sister of it covers a word. Only the last
+/// can be empty.
 pub const LABELS: [&str; 4] = ["S", "A", "B", "E"];
 const EMPTY: usize = 3;
 pub const FEATURES: [&str; 3] = ["f", "g", "h"];
@@ -96,7 +97,8 @@ impl Rules {
         Self(rules)
     }
 
-    /// The readings of `words` times the word `w`, and how many derivations failed. `None` if they are too many.
+    /// The readings of `words` times the word `w`, and how many derivations failed. `None` if they
+    /// are too many.
     pub fn readings(&self, words: usize) -> Option<(Vec<Reading>, usize)> {
         let derivations = self.derive(0, 0, words)?;
         let resolve = |derivation: &Derivation| {

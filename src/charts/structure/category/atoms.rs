@@ -32,7 +32,8 @@ pub(crate) enum Atom {
     },
 }
 
-/// Texts have the even numbers and the rest the odd. A table may extend another, which it leaves as it is.
+/// Texts have the even numbers and the rest the odd. A table may extend another, which it leaves as
+/// it is.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Atoms {
     base: Option<Arc<Atoms>>,
@@ -82,7 +83,8 @@ impl Atoms {
         self.other(Atom::Integer(digits.into()))
     }
 
-    /// Terms that differ only in the names of their variables get one number, and the first one's names.
+    /// Terms that differ only in the names of their variables get one number, and the first one's
+    /// names.
     pub(super) fn other(&mut self, atom: Atom) -> u32 {
         if let Some(&known) = self.base.as_ref().and_then(|base| base.numbers.get(&atom)) {
             return known;
@@ -120,7 +122,8 @@ impl Atoms {
         self.flags.insert(feature);
     }
 
-    /// Whether the grammar gives this feature truth values, so that 1 and 0 are shown as `+f` and `-f`.
+    /// Whether the grammar gives this feature truth values, so that 1 and 0 are shown as `+f` and
+    /// `-f`.
     pub(super) fn is_flag(&self, feature: u32) -> bool {
         self.base
             .as_deref()

@@ -1,7 +1,9 @@
-//! Evaluating formulas: filling the holes of a logic term and reducing it, and splicing tuples and sets.
+//! Evaluating formulas: filling the holes of a logic term and reducing it, and splicing tuples and
+//! sets.
 //!
-//! **Invariant.** Evaluation never fails a derivation, so every counted reading can be built. A value that cannot
-//! enter a term stays in its hole, and a formula that would grow too large stays as it was written.
+//! **Invariant.** Evaluation never fails a derivation, so every counted reading can be built. A
+//! value that cannot enter a term stays in its hole, and a formula that would grow too large stays
+//! as it was written.
 
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
@@ -12,8 +14,8 @@ use crate::base::deep;
 use crate::features::{Content, Node};
 
 impl Workspace {
-    /// Evaluates, in place, every formula that `roots` lead to. Returns the size of what that built, or `None` if a
-    /// formula had to be left as it was.
+    /// Evaluates, in place, every formula that `roots` lead to. Returns the size of what that
+    /// built, or `None` if a formula had to be left as it was.
     pub(crate) fn evaluate(&mut self, roots: &[Node]) -> Option<usize> {
         if !self.graph.has_formulas() {
             return Some(0);
@@ -68,7 +70,8 @@ impl Workspace {
 
     /// The normal form of `term` with these arguments, and what is in the holes that it still has.
     fn fill(&self, term: &LogicTerm, arguments: &[Node]) -> Option<(LogicTerm, Vec<Node>)> {
-        // Until the end a hole holds a node's own number, so that the holes of different terms stay apart.
+        // Until the end a hole holds a node's own number, so that the holes of different terms stay
+        // apart.
         let mut tokens = Vec::new();
         for &token in &term.0 {
             let Token::Hole(position, hint) = token else {

@@ -1,10 +1,13 @@
-//! The categories of NLTK's feature grammars, as values of the shared feature graph, and their notation.
+//! The categories of NLTK's feature grammars, as values of the shared feature graph, and their
+//! notation.
 //!
-//! A category is a structure whose name and slash are two more features. A list is a structure whose features are its
-//! positions. Logic terms, tuples and sets are formulas, which are evaluated when their rule is complete.
+//! A category is a structure whose name and slash are two more features. A list is a structure
+//! whose features are its positions. Logic terms, tuples and sets are formulas, which are evaluated
+//! when their rule is complete.
 //!
-//! **Invariant.** Every structure has a [`SLASH`]: a category, or [`FALSE`] for none, or the length of a list. So
-//! `A` clashes with `A/NP`, and a list with anything but a list of its length, by plain unification.
+//! **Invariant.** Every structure has a [`SLASH`]: a category, or [`FALSE`] for none, or the length
+//! of a list. So `A` clashes with `A/NP`, and a list with anything but a list of its length, by
+//! plain unification.
 
 mod atoms;
 mod evaluate;
@@ -21,7 +24,8 @@ pub(crate) use write::{Style, Writer};
 
 use crate::features::{Freezer, Frozen, Graph, Node, Paths};
 
-/// A graph to unify in, with the atoms that its numbers stand for. What it freezes may hold atoms that it made itself.
+/// A graph to unify in, with the atoms that its numbers stand for. What it freezes may hold atoms
+/// that it made itself.
 #[derive(Clone)]
 pub(crate) struct Workspace {
     pub graph: Graph,

@@ -10,11 +10,13 @@ use crate::base::scan::Scanner;
 use crate::base::{Error, Limits, Result, deep};
 use crate::features::Node;
 
-/// Reads values into a workspace. All that one reader reads shares its variables, as the categories of a rule do.
+/// Reads values into a workspace. All that one reader reads shares its variables, as the categories
+/// of a rule do.
 pub(crate) struct Reader<'a, 'b> {
     scan: Scanner<'a>,
 
-    /// In a fact, `_` is an open value, and a term may apply anything, since reduction can lead to that.
+    /// In a fact, `_` is an open value, and a term may apply anything, since reduction can lead to
+    /// that.
     pub is_fact: bool,
     space: &'b mut Workspace,
     limits: &'b Limits,

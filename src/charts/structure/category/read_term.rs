@@ -43,7 +43,8 @@ fn classify(text: &str) -> LexemeKind {
     }
 }
 
-/// One letter and then digits. A capital stands for a function, and any other letter for an individual or an event.
+/// One letter and then digits. A capital stands for a function, and any other letter for an
+/// individual or an event.
 fn is_variable(name: &str) -> bool {
     matches!(name.as_bytes(), [letter, digits @ ..] if letter.is_ascii_alphabetic() && digits.iter().all(u8::is_ascii_digit))
 }

@@ -1,7 +1,8 @@
 //! Logic terms, and their beta reduction.
 //!
-//! A term is its tokens in prefix order, and a bound variable counts the binders between it and its own (de Bruijn's
-//! indexes). So terms that differ only by renaming are equal, substitution captures nothing, and nothing here recurses.
+//! A term is its tokens in prefix order, and a bound variable counts the binders between it and its
+//! own (de Bruijn's indexes). So terms that differ only by renaming are equal, substitution
+//! captures nothing, and nothing here recurses.
 
 use std::hash::{Hash, Hasher};
 
@@ -90,7 +91,8 @@ fn with_depths(tokens: &[Token]) -> impl Iterator<Item = (Token, u32)> {
 }
 
 impl LogicTerm {
-    /// The normal form, found leftmost first. `None` if the term grows too large or does not come to rest.
+    /// The normal form, found leftmost first. `None` if the term grows too large or does not come
+    /// to rest.
     pub(super) fn reduced(mut self) -> Option<Self> {
         let tokens = &mut self.0;
         let mut from = 0;

@@ -1,7 +1,8 @@
 use super::*;
 use crate::base::{Limits, Result};
 
-/// Reads a value, binds its variables as the structure `bindings` says, and writes what it comes to.
+/// Reads a value, binds its variables as the structure `bindings` says, and writes what it comes
+/// to.
 fn evaluated(text: &str, bindings: &str, style: Style) -> Result<String> {
     let mut space = Workspace::new(Atoms::new());
     let limits = Limits::default();

@@ -11,7 +11,8 @@ use crate::base::deep;
 use crate::base::scan::Scanner;
 use crate::features::{Content, Graph, Node};
 
-/// Shared formulas can be exponentially long when written out, so a text is cut with `…` at this many bytes.
+/// Shared formulas can be exponentially long when written out, so a text is cut with `…` at this
+/// many bytes.
 const LONGEST: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -86,7 +87,8 @@ impl<'a> Writer<'a> {
         self.whole(node, |writer| writer.write(node))
     }
 
-    /// The value of `feature` as a fact gives it: `_` if it is open, a truth value by name, and a word with no quotes.
+    /// The value of `feature` as a fact gives it: `_` if it is open, a truth value by name, and a
+    /// word with no quotes.
     pub(crate) fn value_of(&mut self, feature: u32, node: Node) -> String {
         let is_word = |text: &str| {
             let unsigned = text.strip_prefix('-').unwrap_or(text);

@@ -1,4 +1,5 @@
-//! Builds one solver's history from its events, and refuses any event that cites what does not stand.
+//! Builds one solver's history from its events, and refuses any event that cites what does not
+//! stand.
 
 /// Refuses the event unless the condition holds.
 macro_rules! require {
@@ -341,7 +342,8 @@ impl Reader {
             in_order(values)?;
         }
         self.step().outcome = Some(outcome);
-        // A problem that was put together piece by piece is shown as one step, unless the pieces are words.
+        // A problem that was put together piece by piece is shown as one step, unless the pieces
+        // are words.
         if let [.., before, last] = &self.history.steps[..]
             && (matches!(before.action, Action::Build | Action::Grow)
                 && last.action == Action::Grow)
