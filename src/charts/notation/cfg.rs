@@ -14,7 +14,8 @@ use crate::charts::parser::context_free::{Backbone, Draft, Symbol};
 
 /// The ASCII characters that may follow the first of a label.
 const IN_LABEL: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0_u8);
+    let mut table = [false; 256];
+    let mut byte = 0_u8;
     while byte < 128 {
         table[byte as usize] =
             byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'/' | b'^' | b'<' | b'>' | b'-');
@@ -128,7 +129,8 @@ fn no_arrow(scan: &Scanner<'_>, label: &str) -> Error {
         Some('[') => "a grammar with features needs the extension .fcfg",
         Some(next) if scan.at == label.len() && !"→=:".contains(next) => return no_label(scan),
         _ => {
-            "a rule is one label, an arrow and its daughters, as in `S -> NP VP`; end a line with `\\` to continue it"
+            "a rule is one label, an arrow and its daughters, as in `S -> NP VP`; \
+             end a line with `\\` to continue it"
         }
     };
     scan.refuse(scan.up_to_space(), "expected `->`", hint)
@@ -140,6 +142,9 @@ fn no_label(scan: &Scanner<'_>) -> Error {
         Some(b'#') => "a comment takes a whole line, and cannot stand within a continued rule",
         Some(b'\'' | b'"') => "only the right side of a rule may have words",
         _ if scan.sees("->") => "a rule has one label before its arrow, and a line to itself",
-        _ => "a label is letters, digits, `_` and `/`, with `^ < > -` after the first; put a word in quotes",
+        _ => {
+            "a label is letters, digits, `_` and `/`, with `^ < > -` after the first; \
+             put a word in quotes"
+        }
     })
 }

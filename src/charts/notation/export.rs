@@ -10,19 +10,21 @@ use crate::charts::structure::feature_forest::FeatureForest;
 use crate::charts::structure::forest::{Alternative, Daughter, Forest, Packed};
 use crate::solver::Solver;
 
-/// A long rule can split in exponentially many ways. If spelling them out would add more rules than this, parts keep
-/// symbols of their own.
+/// A long rule can split in exponentially many ways. If spelling them out would add more rules than
+/// this, parts keep symbols of their own.
 const MOST_EXPANSIONS: f64 = 100_000.0;
 
 impl Solver {
-    /// The grammar specialised to this sentence or lattice and narrowed by the live facts, in the notation of the
-    /// grammar that parsed it. covary and NLTK both load it, and it gives exactly the readings that are left.
+    /// The grammar specialised to this sentence or lattice and narrowed by the live facts, in the
+    /// notation of the grammar that parsed it. covary and NLTK both load it, and it gives exactly
+    /// the readings that are left.
     ///
-    /// Each label carries its span, as in `NP<2-7>`, or `NP_2_7` in an `.fcfg`. In a `.pcfg`, each reading keeps its
-    /// [`probability`](crate::Reading::probability).
+    /// Each label carries its span, as in `NP<2-7>`, or `NP_2_7` in an `.fcfg`. In a `.pcfg`, each
+    /// reading keeps its [`probability`](crate::Reading::probability).
     ///
     /// # Errors
-    /// If there is no reading, unless an NLTK grammar made the problem, and as for [`count`](Self::count).
+    /// If there is no reading, unless an NLTK grammar made the problem, and as for
+    /// [`count`](Self::count).
     pub fn specialised_grammar(&self) -> Result<String> {
         if let Some(forest) = self.structure::<Forest>() {
             return Ok(write(forest, &self.narrowed(forest)?));
@@ -105,14 +107,12 @@ fn write(forest: &Forest, narrowed: &Packed) -> String {
 
 /// How many more right sides there are with the parts spelt out.
 fn added_rules(forest: &Packed) -> f64 {
-    let (mut ways, mut added) = (Vec::new(), 0.0);
+    let mut ways = Vec::new();
+    let mut added = 0.0;
     for node in forest.ids() {
         let spellings = |alternative| {
-            let nodes = forest
-                .daughters(alternative)
-                .iter()
-                .filter_map(|daughter| daughter.node());
-            nodes
+            forest
+                .daughter_nodes(alternative)
                 .filter(|&node| forest.node(node).is_part)
                 .map(|part| ways[part as usize])
                 .product::<f64>()
@@ -135,7 +135,8 @@ fn concatenations(firsts: &[RightSide], seconds: &[RightSide]) -> Vec<RightSide>
         .collect()
 }
 
-/// A symbol for each node: `NP<2-7>`, then `NP<2-7-2>` and so on for its copies, and `NP<2-5-part>` for a part.
+/// A symbol for each node: `NP<2-7>`, then `NP<2-7-2>` and so on for its copies, and `NP<2-5-part>`
+/// for a part.
 fn symbols(forest: &Forest, narrowed: &Packed) -> Vec<String> {
     let mut copies = HashMap::new();
     let mut symbols = vec![String::new(); narrowed.ids().count()];

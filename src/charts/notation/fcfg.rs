@@ -25,19 +25,19 @@ struct FcfgReader<'a> {
     words: Symbols,
     /// Where each label first stands in the source.
     mentions: Vec<usize>,
-    /// The size of the rules. Each alternative has a left side of its own, so this can outgrow the source.
+    /// The size of the rules. Each alternative has a left side of its own, so this can outgrow the
+    /// source.
     size: usize,
 }
 
 pub(crate) fn read(source: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
-    let (rules, labels, words, mentions) = Default::default();
     let mut grammar = FcfgReader {
         limits,
         space: Workspace::new(Atoms::new()),
-        rules,
-        labels,
-        words,
-        mentions,
+        rules: Vec::new(),
+        labels: Symbols::default(),
+        words: Symbols::default(),
+        mentions: Vec::new(),
         size: 0,
     };
     let mut first = None;
@@ -81,7 +81,8 @@ fn category(reader: &mut Reader<'_, '_>) -> Result<PlacedCategory> {
 }
 
 impl FcfgReader<'_> {
-    /// Adds a rule for each alternative. They share no variables, so each reads the left side again.
+    /// Adds a rule for each alternative. They share no variables, so each reads the left side
+    /// again.
     fn alternatives(&mut self, line: &Line<'_>) -> Result<()> {
         let mut resume = None;
         loop {
@@ -95,7 +96,8 @@ impl FcfgReader<'_> {
                     }
                     Some(b'[') => "remove the space before `[`",
                     _ => {
-                        "a rule is one category, an arrow and its daughters; end a line with `\\` to continue it"
+                        "a rule is one category, an arrow and its daughters; \
+                         end a line with `\\` to continue it"
                     }
                 };
                 return Err(reader.refuse(reader.up_to_space(), "expected `->`", hint));
@@ -176,7 +178,8 @@ impl FcfgReader<'_> {
         Ok(())
     }
 
-    /// A category with no name, or a variable for one, only matches another that is written the same way.
+    /// A category with no name, or a variable for one, only matches another that is written the
+    /// same way.
     fn label(&mut self, line: &Line<'_>, (category, range): &PlacedCategory) -> u32 {
         let Workspace { graph, atoms, .. } = &self.space;
         let text = &line.text[range.clone()];

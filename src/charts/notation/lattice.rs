@@ -64,7 +64,8 @@ fn fault(scan: &Scanner<'_>, cause: &str) -> Error {
 
 /// A word's span and weight, in either order.
 fn brackets(scan: &mut Scanner<'_>, unstated: Range<usize>) -> Result<(Range<usize>, f64)> {
-    let (mut span, mut weight) = (None, None);
+    let mut span = None;
+    let mut weight = None;
     while scan.sees("[") {
         let start = *scan;
         let malformed = || fault(&start, "expected one span or one weight");

@@ -17,7 +17,8 @@ pub(super) const WORD: Quotes = Quotes {
     )
 };
 
-/// A rule, or the argument of `%start`, with its continuation lines joined on. It is trimmed and never empty.
+/// A rule, or the argument of `%start`, with its continuation lines joined on. It is trimmed and
+/// never empty.
 pub(super) struct Line<'a> {
     pub text: Cow<'a, str>,
     /// Whether `text` follows `%start`. The last such line wins.

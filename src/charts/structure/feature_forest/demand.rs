@@ -1,8 +1,10 @@
 //! What one query needs to know of each node of the forest.
 //!
-//! The value at a path is whatever is written on the wires that touch it. So a query follows those wires from its own
-//! nodes, down into daughters and up into mothers, and notes each path that it passes. It stops where the grammar's
-//! [flow](super::flow) shows that nothing is written. Every other feature of every node stays factored.
+//! A rule [wires] two paths together where they share a value, as through a variable. The value at
+//! a path is whatever is written on the paths wired to it. So a query follows the wires from its
+//! own nodes, down into daughters and up into mothers, and notes each path that it passes. It stops
+//! where the grammar's [flow](super::flow) shows that nothing is written. Every other feature of
+//! every node stays factored.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
@@ -14,21 +16,31 @@ use super::rules::{MOTHER, Rules, position};
 use super::split::Query;
 use super::wires::{self, LONGEST_PATH, Path};
 use crate::base::{Meter, Work};
-use crate::charts::structure::forest::{Alternative, Lists, Packed};
+use crate::charts::structure::forest::{Alternative, Daughter, Lists, Packed};
 use crate::features::{Graph, Paths};
 
-/// A search that takes this many steps for each use of a node in the forest is taken to be going in circles.
+/// A search that takes this many steps for each use of a node in the forest is taken to be going in
+/// circles.
 const STEPS_PER_USE: usize = 64;
 
 /// A forest, indexed for queries.
 pub(super) struct Scope<'a> {
     pub rules: &'a Rules,
     pub packed: &'a Packed,
-    /// For each node, its mothers, each with the index of the alternative and of the daughter.
-    mothers: Lists<[u32; 3]>,
+    /// For each node, where it is a daughter.
+    mothers: Lists<Use>,
+    /// The total length of those lists.
     uses: usize,
     /// The nodes that the queries may leave out.
     is_excluded: Vec<bool>,
+}
+
+/// A place among the daughters of `mother`, by two indexes.
+#[derive(Clone, Copy)]
+struct Use {
+    mother: u32,
+    alternative: u32,
+    daughter: u32,
 }
 
 /// What is needed of one node.
@@ -48,19 +60,24 @@ impl<'a> Scope<'a> {
         let cross = |a: &Range<usize>, b: &Range<usize>| {
             a.start < b.start && b.start < a.end && a.end < b.end
         };
-        let crosses = |own: Range<usize>| {
+        let crosses = |node: Range<usize>| {
             spans
                 .iter()
-                .any(|span| cross(span, &own) || cross(&own, span))
+                .any(|span| cross(span, &node) || cross(&node, span))
         };
         let mut uses = Vec::new();
-        for node in packed.ids() {
-            for (index, alternative) in (0..).zip(packed.alternatives(node)) {
-                let daughters = (0..).zip(packed.daughters(alternative));
-                uses.extend(
-                    daughters
-                        .filter_map(|(at, daughter)| Some((daughter.node()?, [node, index, at]))),
-                );
+        for mother in packed.ids() {
+            for (index, alternative) in (0..).zip(packed.alternatives(mother)) {
+                for (at, daughter) in (0..).zip(packed.daughters(alternative)) {
+                    if let Some(node) = daughter.node() {
+                        let used = Use {
+                            mother,
+                            alternative: index,
+                            daughter: at,
+                        };
+                        uses.push((node, used));
+                    }
+                }
             }
         }
         let is_excluded = packed
@@ -77,19 +94,14 @@ impl<'a> Scope<'a> {
     }
 
     pub(super) fn admits(&self, node: u32, alternative: &Alternative) -> bool {
-        let daughters = self
-            .packed
-            .daughters(alternative)
-            .iter()
-            .filter_map(|daughter| daughter.node());
-        !daughters
-            .chain([node])
-            .any(|node| self.is_excluded[node as usize])
+        let mut nodes = self.packed.daughter_nodes(alternative).chain([node]);
+        !nodes.any(|node| self.is_excluded[node as usize])
     }
 
     /// What it takes to answer `query`. `None` if finding out is more than `meter` allows.
     pub(super) fn demand(&self, query: &Query, meter: &mut Meter) -> Option<Demand> {
-        // Cyclic values lead a search along endless paths. It then asks for the whole of shorter ones, which is safe.
+        // Cyclic values lead a search along endless paths. It then asks for the whole of shorter
+        // ones, which is safe.
         let attempts = [
             (false, LONGEST_PATH),
             (true, LONGEST_PATH),
@@ -127,7 +139,8 @@ struct Search<'a> {
     /// Paths are cut to this length.
     longest: usize,
 
-    /// A node, the side on which to look for values, and the path. A part's paths start with a position.
+    /// A node, the side on which to look for values, and the path. A part's paths start with a
+    /// position.
     seen: HashSet<(u32, Side, Path)>,
     queue: VecDeque<(u32, Side, Path)>,
     /// Where a rule leads a path.
@@ -137,29 +150,21 @@ struct Search<'a> {
 impl Search<'_> {
     /// `None` if the work runs out, or if a path has been cut short and is not wanted whole.
     fn run(&mut self, Query { nodes, path, .. }: &Query, meter: &mut Meter) -> Option<Demand> {
-        let Scope {
-            rules,
-            packed,
-            mothers,
-            ..
-        } = self.scope;
+        let Scope { rules, packed, .. } = self.scope;
         let mut demand: Demand = nodes.iter().map(|&node| (node, Need::default())).collect();
         for &node in nodes {
             self.send(node, Side::Inside, path);
-            if rules
-                .flow
-                .may_fix(Side::Outside, packed.node(node).label, path)
-            {
+            let label = packed.node(node).label;
+            if rules.flow.may_fix(Side::Outside, label, path) {
                 self.send(node, Side::Outside, path);
             }
         }
         while let Some((node, side, path)) = self.queue.pop_front() {
             let is_cut =
                 path.len() == usize::from(packed.node(node).is_part) || path.len() == self.longest;
-            let steps = 1 + if side == Side::Inside {
-                packed.alternatives(node).len()
-            } else {
-                mothers[node].len()
+            let steps = 1 + match side {
+                Side::Inside => packed.alternatives(node).len(),
+                Side::Outside => self.scope.mothers[node].len(),
             };
             if is_cut && !self.is_whole {
                 return None;
@@ -178,50 +183,50 @@ impl Search<'_> {
             .filter(|(_, need)| need.is_waiting)
             .map(|(node, _)| *node)
             .collect();
-        for [mother, ..] in waiting.into_iter().flat_map(|node| &mothers[node]) {
-            demand.entry(*mother).or_default();
+        for used in waiting
+            .into_iter()
+            .flat_map(|node| &self.scope.mothers[node])
+        {
+            demand.entry(used.mother).or_default();
         }
         Some(demand)
     }
 
+    /// Queues a visit, unless an earlier one covers it.
     fn send(&mut self, node: u32, side: Side, path: &[u32]) {
         let path = &path[..path.len().min(self.longest)];
-        let token = |len: usize| (node, side, Path::from_slice(&path[..len]));
+        let visit = |len: usize| (node, side, Path::from_slice(&path[..len]));
         let is_covered =
-            self.is_whole && (0..path.len()).any(|len| self.seen.contains(&token(len)));
-        if !is_covered && self.seen.insert(token(path.len())) {
-            self.queue.push_back(token(path.len()));
+            self.is_whole && (0..path.len()).any(|len| self.seen.contains(&visit(len)));
+        if is_covered {
+            return;
+        }
+        let is_new = self.seen.insert(visit(path.len()));
+        if is_new {
+            self.queue.push_back(visit(path.len()));
         }
     }
 
     fn descend(&mut self, node: u32, path: &[u32]) {
         let packed = self.scope.packed;
-        let position = Some(MOTHER).filter(|_| !packed.node(node).is_part);
+        let position = (!packed.node(node).is_part).then_some(MOTHER);
         let path: Path = position.into_iter().chain(path.iter().copied()).collect();
-        packed
-            .alternatives(node)
-            .iter()
-            .for_each(|alternative| self.enter(node, alternative, &path));
+        for alternative in packed.alternatives(node) {
+            self.enter(node, alternative, &path);
+        }
     }
 
     fn ascend(&mut self, node: u32, path: &[u32]) {
-        let Scope {
-            packed, mothers, ..
-        } = self.scope;
-        for &[mother, index, at] in &mothers[node] {
-            let alternative = &packed.alternatives(mother)[index as usize];
+        let packed = self.scope.packed;
+        for used in &self.scope.mothers[node] {
+            let alternative = &packed.alternatives(used.mother)[used.alternative as usize];
             if packed.node(node).is_part {
-                self.leave(mother, alternative, path);
+                self.leave(used.mother, alternative, path);
             } else {
-                let position = position(
-                    alternative,
-                    packed.daughters(alternative).len() - 1 - at as usize,
-                );
-                self.enter(
-                    mother,
-                    alternative,
-                    &[position].into_iter().chain(path.iter().copied()).collect(),
-                );
+                let following = packed.daughters(alternative).len() - 1 - used.daughter as usize;
+                let position = position(alternative, following);
+                let path = [position].into_iter().chain(path.iter().copied()).collect();
+                self.enter(used.mother, alternative, &path);
             }
         }
     }
@@ -229,63 +234,56 @@ impl Search<'_> {
     /// Follows a path into the rule, which lies at the bottom of the alternative's parts.
     fn enter(&mut self, node: u32, alternative: &Alternative, path: &Path) {
         let Scope { packed, rules, .. } = self.scope;
-        let first = packed
-            .daughters(alternative)
-            .first()
-            .and_then(|daughter| daughter.node());
-        match first.filter(|&first| packed.node(first).is_part) {
-            _ if !self.scope.admits(node, alternative) => {}
-            Some(part) => self.send(part, Side::Inside, path),
-            None => {
-                let known = self.wired.entry((alternative.rule, path.clone()));
-                for exit in known
-                    .or_insert_with(|| exits(rules, alternative.rule, path, self.is_whole))
-                    .clone()
-                {
-                    self.leave(node, alternative, &exit);
-                }
-            }
+        if !self.scope.admits(node, alternative) {
+            return;
+        }
+        if let Some(&Daughter::Node(first)) = packed.daughters(alternative).first()
+            && packed.node(first).is_part
+        {
+            return self.send(first, Side::Inside, path);
+        }
+        let known = self.wired.entry((alternative.rule, path.clone()));
+        let exits = known.or_insert_with(|| exits(rules, alternative.rule, path, self.is_whole));
+        for exit in exits.clone() {
+            self.leave(node, alternative, &exit);
         }
     }
 
     /// Follows a path out of the rule, to the category at its position.
     fn leave(&mut self, node: u32, alternative: &Alternative, path: &[u32]) {
-        let (packed, position) = (self.scope.packed, path[0]);
-        let daughters = packed.daughters(alternative);
-        match alternative
-            .payload
-            .checked_sub(position)
-            .filter(|_| position != MOTHER)
-        {
-            _ if !self.scope.admits(node, alternative) => {}
-            Some(following) => {
-                let daughter = daughters
-                    .iter()
-                    .rev()
-                    .nth(following as usize)
-                    .and_then(|daughter| daughter.node());
-                // An earlier daughter was reached on the way out of the part that holds it.
-                daughter
-                    .filter(|&daughter| !packed.node(daughter).is_part)
-                    .into_iter()
-                    .for_each(|daughter| {
-                        self.send(daughter, Side::Inside, &path[1..]);
-                    });
+        if !self.scope.admits(node, alternative) {
+            return;
+        }
+        let packed = self.scope.packed;
+        let position = path[0];
+        if position != MOTHER && position <= alternative.payload {
+            let following = (alternative.payload - position) as usize;
+            let daughter = packed.daughters(alternative).iter().nth_back(following);
+            // An earlier daughter was reached on the way out of the part that holds it.
+            if let Some(&Daughter::Node(daughter)) = daughter
+                && !packed.node(daughter).is_part
+            {
+                self.send(daughter, Side::Inside, &path[1..]);
             }
-            None if packed.node(node).is_part => self.send(node, Side::Outside, path),
-            None => self.send(node, Side::Outside, &path[1..]),
+        } else if packed.node(node).is_part {
+            self.send(node, Side::Outside, path);
+        } else {
+            self.send(node, Side::Outside, &path[1..]);
         }
     }
 }
 
-/// The paths of a rule that are wired to `path`, or below it if `is_whole`, and at which something may be written.
+/// The paths of a rule that are wired to `path`, or below it if `is_whole`, and at which something
+/// may be written.
 fn exits(rules: &Rules, number: u32, path: &[u32], is_whole: bool) -> Vec<Path> {
-    let (rule, mut graph) = (rules.rule(number), Graph::default());
+    let rule = rules.rule(number);
+    let mut graph = Graph::default();
     let occurrences = wires::occurrences(rule, &mut graph);
     let Some(wires) = occurrences
         .as_ref()
         .and_then(|occurrences| wires::wires(occurrences, &graph))
     else {
+        // With too many wires to follow, the path may lead anywhere.
         let positions = (MOTHER..=rule.daughters.len() as u32)
             .filter(|&position| rule.label(position).is_some());
         return positions
@@ -300,9 +298,10 @@ fn exits(rules: &Rules, number: u32, path: &[u32], is_whole: bool) -> Vec<Path> 
             _ => continue,
         };
         let exit: Path = to.path.iter().chain(rest).copied().collect();
-        if rule
-            .label(exit[0])
-            .is_some_and(|label| rules.flow.may_fix(Side::of(exit[0])[1], label, &exit[1..]))
+        if let Some(label) = rule.label(exit[0])
+            && rules
+                .flow
+                .may_fix(Side::read_at(exit[0]), label, &exit[1..])
         {
             exits.push(exit);
         }

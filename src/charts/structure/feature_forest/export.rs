@@ -1,8 +1,9 @@
 //! Writing the forest as Dymetman's specialised, interaction-free grammar.
 //!
-//! Each node is copied for each way in which its context resolves its interacting features, and each copy becomes a
-//! category of its own. Those features are then constants. They are written on the copy's rules, and dropped from the
-//! daughters that ask for them. The other features keep their variables, and stay factored.
+//! Each node is copied for each way in which its context resolves its interacting features, and
+//! each copy becomes a category of its own. Those features are then constants. They are written on
+//! the copy's rules, and dropped from the daughters that ask for them. The other features keep
+//! their variables, and stay factored.
 //!
 //! **Invariant.** Whatever rules are chosen, two values that meet are the same.
 
@@ -12,13 +13,14 @@ use super::FeatureForest;
 use super::rules::{MOTHER, Rules};
 use crate::base::{Budget, Meter, Result, Work};
 use crate::charts::structure::category::{NAME, SLASH, Style, Workspace};
-use crate::charts::structure::forest::{Daughter, Forest, Packed};
+use crate::charts::structure::forest::{Daughter, Packed};
 use crate::features::{Content, Frozen, Graph, Node, Symbols};
 
 /// A rule with all its daughters, the parts spelt out.
 type Expansion = (u32, Vec<Daughter>);
 
-/// A node with its interacting features as resolved over the whole reading, and the name that the two get.
+/// A node with its interacting features as resolved over the whole reading, and the name that the
+/// two get.
 #[derive(Clone)]
 struct Instance {
     node: u32,
@@ -40,58 +42,55 @@ struct Exporter<'a> {
 }
 
 impl FeatureForest {
-    pub(crate) fn forest(&self) -> &Forest {
-        &self.forest
-    }
-
     /// The grammar of `narrowed`, which has a tree, as an `.fcfg` file.
     pub(crate) fn specialise(&self, narrowed: &Packed, budget: &Budget) -> Result<String> {
-        let (rules, expansions) = (&*self.rules, expand(narrowed, &mut budget.meter())?);
-        let (inside, copies, known, names, stems) = Default::default();
+        let expansions = expand(narrowed, &mut budget.meter())?;
         let mut exporter = Exporter {
-            rules,
+            rules: &self.rules,
             packed: narrowed,
-            space: rules.workspace(),
-            inside,
-            copies,
-            known,
-            names,
-            stems,
+            space: self.rules.workspace(),
+            inside: Vec::new(),
+            copies: Vec::new(),
+            known: HashMap::new(),
+            names: Symbols::default(),
+            stems: HashMap::new(),
         };
         for node in narrowed.ids() {
-            let category = (!narrowed.node(node).is_part)
-                .then(|| exporter.resolve(&expansions[node as usize][0], None));
-            exporter.inside.push(
-                category
-                    .map(|mut resolved| resolved.swap_remove(0))
-                    .unwrap_or_default(),
-            );
+            let inside = if narrowed.node(node).is_part {
+                Frozen::default()
+            } else {
+                exporter
+                    .resolve(&expansions[node as usize][0], None)
+                    .swap_remove(0)
+            };
+            exporter.inside.push(inside);
         }
         // The roots share a name, so that no node has to be added above them.
         let start = exporter.name(narrowed.ids().end - 1);
         for expansion @ (_, daughters) in expansions.last().into_iter().flatten() {
             let resolved = exporter.resolve(expansion, None).swap_remove(1);
-            exporter
-                .copies
-                .extend(daughters[0].node().map(|node| Instance {
+            if let Some(node) = daughters[0].node() {
+                exporter.copies.push(Instance {
                     node,
                     resolved,
                     name: start,
-                }));
+                });
+            }
         }
-        let (mut text, mut lines) = (format!("%start {}", exporter.start(start)), HashSet::new());
+        let mut text = format!("%start {}", exporter.start(start));
+        let mut lines = HashSet::new();
         let mut next = 0;
         while let Some(mother) = exporter.copies.get(next).cloned() {
             next += 1;
             for expansion in &expansions[mother.node as usize] {
                 // Two derivations can come to one text, which would count once.
-                let mut variants = (1..).map(|variant| exporter.line(&mother, expansion, variant));
-                text.extend([
-                    "\n",
-                    &variants
-                        .find(|line| lines.insert(line.clone()))
-                        .unwrap_or_default(),
-                ]);
+                for variant in 1.. {
+                    let line = exporter.line(&mother, expansion, variant);
+                    if lines.insert(line.clone()) {
+                        text.extend(["\n", &line]);
+                        break;
+                    }
+                }
                 budget.limits.check_file_bytes(text.len())?;
             }
         }
@@ -105,14 +104,13 @@ fn expand(packed: &Packed, meter: &mut Meter) -> Result<Vec<Vec<Expansion>>> {
     for node in packed.ids() {
         let mut expansions = Vec::new();
         for alternative in packed.alternatives(node) {
-            let (daughters, first) = (packed.daughters(alternative), expansions.len());
+            let daughters = packed.daughters(alternative);
+            let first = expansions.len();
             match daughters.split_first() {
                 Some((&Daughter::Node(part), rest)) if packed.node(part).is_part => {
-                    expansions.extend(
-                        all[part as usize]
-                            .iter()
-                            .map(|(rule, before)| (*rule, [before, rest].concat())),
-                    );
+                    for (rule, before) in &all[part as usize] {
+                        expansions.push((*rule, [before, rest].concat()));
+                    }
                 }
                 _ => expansions.push((alternative.rule, daughters.to_vec())),
             }
@@ -137,11 +135,8 @@ impl Exporter<'_> {
             node.end
         );
         loop {
-            let count = self
-                .stems
-                .entry_ref(&stem)
-                .and_modify(|count| *count += 1)
-                .or_insert(1);
+            let count = self.stems.entry_ref(&stem).or_insert(0);
+            *count += 1;
             let name = if *count == 1 {
                 stem.clone()
             } else {
@@ -153,9 +148,11 @@ impl Exporter<'_> {
         }
     }
 
-    /// The interacting features of the mother and of each daughter, by position, when the mother's are `context`.
+    /// The interacting features of the mother and of each daughter, by position, when the mother's
+    /// are `context`.
     fn resolve(&mut self, (rule, daughters): &Expansion, context: Option<&Frozen>) -> Vec<Frozen> {
-        let (rule, space) = (self.rules.rule(*rule), &mut self.space);
+        let rule = self.rules.rule(*rule);
+        let space = &mut self.space;
         space.graph.clear();
         let categories = rule.thaw(&mut space.graph);
         let category = |position| {
@@ -201,7 +198,8 @@ impl Exporter<'_> {
         self.copies[self.known[&key]].clone()
     }
 
-    /// The start category under its new name. Its features are kept, since they resolve those of the root.
+    /// The start category under its new name. Its features are kept, since they resolve those of
+    /// the root.
     fn start(&mut self, name: u32) -> String {
         self.space.graph.clear();
         let categories = self
@@ -231,10 +229,10 @@ impl Exporter<'_> {
             let daughter = position
                 .checked_sub(1)
                 .and_then(|at| daughters[at as usize].node());
-            let copy = daughter.map_or_else(
-                || mother.clone(),
-                |node| self.copy(node, resolved[position as usize].clone()),
-            );
+            let copy = match daughter {
+                Some(node) => self.copy(node, resolved[position as usize].clone()),
+                None => mother.clone(),
+            };
             for (feature, value) in self.constants(&copy.resolved) {
                 let graph = &mut self.space.graph;
                 match graph.get(category, feature) {
@@ -247,10 +245,8 @@ impl Exporter<'_> {
             }
             self.rename(category, copy.name);
             if position == MOTHER && variant > 1 {
-                let (feature, value) = (
-                    self.space.atoms.text("_variant"),
-                    self.space.atoms.text(&format!("v{variant}")),
-                );
+                let feature = self.space.atoms.text("_variant");
+                let value = self.space.atoms.text(&format!("v{variant}"));
                 self.set(category, feature, value);
             }
         }
@@ -260,7 +256,8 @@ impl Exporter<'_> {
     /// The features of a category that have nothing left to vary.
     fn constants(&mut self, category: &Frozen) -> Vec<(u32, Node)> {
         let category = category.thaw(&mut self.space.graph)[0];
-        let (graph, mut arcs) = (&self.space.graph, self.space.graph.arcs(category).to_vec());
+        let graph = &self.space.graph;
+        let mut arcs = graph.arcs(category).to_vec();
         arcs.retain(|&(feature, value)| {
             feature != NAME && feature != SLASH && is_constant(graph, value)
         });
@@ -282,12 +279,16 @@ impl Exporter<'_> {
 
 /// Whether a value is an atom, or a formula of such values.
 fn is_constant(graph: &Graph, value: Node) -> bool {
-    let (mut seen, mut stack) = (HashSet::new(), vec![value]);
+    let mut seen = HashSet::new();
+    let mut stack = vec![value];
     while let Some(node) = stack.pop() {
         match graph.content(node) {
             Content::Atom(_) => {}
-            Content::Formula(_, parts) if seen.insert(node) => {
-                stack.extend(parts.iter().map(|part| part.1))
+            Content::Formula(_, parts) => {
+                if !seen.insert(node) {
+                    return false;
+                }
+                stack.extend(parts.iter().map(|part| part.1));
             }
             _ => return false,
         }

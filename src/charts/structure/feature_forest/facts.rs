@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::FeatureForest;
 use super::demand::Scope;
-use super::rules::{Found, follow};
+use super::rules::{Found, MOTHER, follow};
 use super::split::{Query, Split, is_simple, show};
 use crate::base::{Budget, Error, Meter, Result};
 use crate::charts::structure::category::{NAME, Reader, SLASH, Style};
 use crate::charts::structure::forest::Packed;
-use crate::features::Content;
+use crate::features::{Content, Graph};
 use crate::readings::{Assignment, Survey};
 use crate::sentence::{Claim, Subject, TRACE};
 use crate::solver::Structure;
@@ -17,6 +17,13 @@ use crate::store::{Lit, Store};
 
 /// Paths, each with the key of the value that it must have.
 type Features = Vec<(Vec<u32>, String)>;
+
+/// A tree fact, with the features taken off its labels.
+pub(super) struct StrippedTree {
+    pub bare: String,
+    /// For each labelled node, from the top down.
+    features: Vec<Features>,
+}
 
 /// Whether the forest itself knows this path, as it does `w3.cat`.
 pub(super) fn is_plain(subject: &Subject, path: &str) -> bool {
@@ -31,10 +38,8 @@ impl FeatureForest {
             // A word has the features of the constituent that holds it and no other word.
             Subject::Word(at) => {
                 let leaves = self.forest.leaves_at(*at as u32).iter().filter(|leaf| {
-                    let (node, word) = (
-                        packed.node(leaf.node),
-                        self.forest.lattice().word(leaf.word),
-                    );
+                    let node = packed.node(leaf.node);
+                    let word = self.forest.lattice().word(leaf.word);
                     !node.is_part && (node.start, node.end) == (word.start, word.end)
                 });
                 leaves.map(|leaf| leaf.node).collect()
@@ -82,31 +87,30 @@ impl FeatureForest {
         store: &mut Store,
         budget: &Budget,
     ) -> Result<Lit> {
-        let query = self.query(subject, self.rules.read_path(path, &self.limits)?)?;
-        let (key, packed) = (self.key(&query.path, value)?, self.forest.packed());
-        let query = Query {
-            is_whole: !is_simple(&key),
-            ..query
-        };
+        let mut query = self.query(subject, self.rules.read_path(path, &self.limits)?)?;
+        let key = self.key(&query.path, value)?;
+        query.is_whole = !is_simple(&key);
+        let packed = self.forest.packed();
         let scope = Scope::new(&self.rules, packed, &[]);
         let split = self.split(&scope, &query, &mut self.budget_for(budget).meter())?;
-        let wanted = split.keys.get(&key);
-        let has_value = split.literal(|value| Some(value) == wanted, &self.forest, store);
+        let has_value = split.literal(&key, &self.forest, store);
         if is_equal {
             return Ok(has_value);
         }
-        let exists = query.nodes.iter().flat_map(|&node| {
-            let alternatives = (1..).zip(packed.alternatives(node));
-            let query = &query;
-            alternatives
-                .filter(move |(_, own)| query.concerns(packed, node, own))
-                .map(move |(rank, _)| self.forest.var(node).is(rank))
-        });
-        let exists = store.any(exists);
+        let mut ways = Vec::new();
+        for &node in &query.nodes {
+            for (rank, alternative) in (1..).zip(packed.alternatives(node)) {
+                if query.concerns(packed, node, alternative) {
+                    ways.push(self.forest.var(node).is(rank));
+                }
+            }
+        }
+        let exists = store.any(ways);
         Ok(store.all([exists, !has_value]))
     }
 
-    /// A value as typed, in [`Style::Key`]. A word needs no quotes, and `+` and `-` are the truth values.
+    /// A value as typed, in [`Style::Key`]. A word needs no quotes, and `+` and `-` are the truth
+    /// values.
     pub(super) fn key(&self, path: &[u32], text: &str) -> Result<String> {
         let mut space = self.rules.workspace();
         let text = match text {
@@ -138,6 +142,37 @@ impl FeatureForest {
         Ok(show(&space, path, Some(value), Style::Key))
     }
 
+    /// Paths are endless, so this lists only the features that each constituent's rules give it.
+    pub(super) fn feature_paths(&self) -> Vec<String> {
+        let packed = self.forest.packed();
+        let mut graph = Graph::default();
+        let mut paths = Vec::new();
+        for node in packed.ids().filter(|&node| !packed.node(node).is_part) {
+            let label = self.forest.label(node);
+            let span = packed.node(node).span();
+            let alternatives = packed.alternatives(node).iter();
+            let mut rules: Vec<u32> = alternatives.map(|alternative| alternative.rule).collect();
+            rules.sort_unstable();
+            rules.dedup();
+            for rule in rules {
+                graph.clear();
+                let categories = self.rules.rule(rule).thaw(&mut graph);
+                let Some(mother) = graph.get(categories, MOTHER) else {
+                    continue;
+                };
+                for &(feature, _) in graph.arcs(mother) {
+                    if feature != NAME && feature != SLASH {
+                        let name = self.rules.feature_name(feature);
+                        paths.push(format!("{label}[{span:?}].{name}"));
+                    }
+                }
+            }
+        }
+        paths.sort();
+        paths.dedup();
+        paths
+    }
+
     pub(super) fn feature_values(
         &self,
         subject: &Subject,
@@ -159,18 +194,15 @@ impl FeatureForest {
         path: &str,
         reading: &Assignment,
     ) -> Option<String> {
-        let query = self
-            .query(subject, self.rules.read_path(path, &self.limits).ok()?)
-            .ok()?;
+        let path = self.rules.read_path(path, &self.limits).ok()?;
+        let query = self.query(subject, path).ok()?;
         let is_meant = |&node: &u32| {
             self.forest
                 .chosen(node, reading)
                 .is_some_and(|chosen| query.concerns(self.forest.packed(), node, chosen))
         };
-        let (node, resolved) = (
-            query.nodes.iter().copied().rfind(is_meant)?,
-            self.resolve(reading),
-        );
+        let node = query.nodes.iter().copied().rfind(is_meant)?;
+        let resolved = self.resolve(reading);
         let value = match follow(&resolved.space.graph, resolved.category(node)?, &query.path) {
             Found::Value(value) => Some(value),
             Found::Open => None,
@@ -179,56 +211,55 @@ impl FeatureForest {
         Some(show(&resolved.space, &query.path, value, Style::Value))
     }
 
-    /// Takes the features off the labels of a tree. Gives the bare tree, and for each labelled node, from the top
-    /// down, the features that it had. `None` if no label has any.
-    pub(super) fn strip(&self, tree: &str) -> Result<Option<(String, Vec<Features>)>> {
-        let (mut bare, mut nodes, mut rest, mut has_features) =
-            (String::new(), Vec::new(), tree, false);
+    /// `None` unless the fact is a tree in which some label has features.
+    pub(super) fn strip(&self, tree: &str) -> Result<Option<StrippedTree>> {
+        if !tree.starts_with('(') {
+            return Ok(None);
+        }
+        let mut bare = String::new();
+        let mut features = Vec::new();
+        let mut has_features = false;
+        let mut rest = tree;
         while let Some(at) = rest.find(['(', '\\']) {
-            let skipped = if rest[at..].starts_with('(') {
-                1
-            } else {
-                rest[at..].chars().take(2).map(char::len_utf8).sum()
-            };
-            let (before, after) = rest.split_at(at + skipped);
-            bare.push_str(before);
-            rest = after;
-            if !before[at..].starts_with('(') {
+            // A backslash takes the next character with it, which may be a bracket.
+            let is_escape = rest[at..].starts_with('\\');
+            let taken = rest[at..].chars().take(if is_escape { 2 } else { 1 });
+            let end = at + taken.map(char::len_utf8).sum::<usize>();
+            bare.push_str(&rest[..end]);
+            rest = &rest[end..];
+            if is_escape {
                 continue;
             }
             rest = rest.trim_start();
-            let (label, after) = rest.split_at(
-                rest.find(|c: char| c.is_whitespace() || "[/()".contains(c))
-                    .unwrap_or(rest.len()),
-            );
+            let label_end = rest.find(|c: char| c.is_whitespace() || "[/()".contains(c));
+            let (label, after) = rest.split_at(label_end.unwrap_or(rest.len()));
             if after.starts_with(['[', '/']) && !label.is_empty() {
-                let (features, end) = self.label_features(tree, tree.len() - rest.len())?;
-                nodes.push(features);
+                let (written, end) = self.label_features(tree, tree.len() - rest.len())?;
+                features.push(written);
                 bare.extend([label, " "]);
-                (rest, has_features) = (&tree[end..], true);
+                rest = &tree[end..];
+                has_features = true;
             } else if !matches!(label, "" | TRACE) {
-                nodes.push(Features::new());
+                features.push(Features::new());
             }
         }
         bare.push_str(rest);
-        Ok(has_features.then_some((bare, nodes)))
+        Ok(has_features.then_some(StrippedTree { bare, features }))
     }
 
-    /// What the category at `at` says, and where it ends. A variable says nothing, and a slash only gives a name.
+    /// What the category at `at` says, and where it ends. A variable says nothing, and a slash only
+    /// gives a name.
     fn label_features(&self, tree: &str, at: usize) -> Result<(Features, usize)> {
         let mut space = self.rules.workspace();
         let mut reader = Reader::new(tree, at, &mut space, &self.limits);
         reader.is_fact = true;
-        let (category, end) = (reader.category()?, reader.at);
+        let category = reader.category()?;
+        let end = reader.at;
         space.evaluate(&[category]);
         let mut features = Features::new();
-        for &(feature, _) in space
-            .graph
-            .arcs(category)
-            .iter()
-            .filter(|arc| arc.0 != NAME)
-        {
+        for &(feature, _) in space.graph.arcs(category) {
             let path = match feature {
+                NAME => continue,
                 SLASH => vec![SLASH, NAME],
                 feature => self
                     .rules
@@ -244,26 +275,22 @@ impl FeatureForest {
         Ok((features, end))
     }
 
-    /// Literals that, given the tree `bare`, all hold exactly when its nodes have these features.
+    /// Literals that, given the bare tree, all hold exactly when its nodes have their features.
     pub(super) fn tree_features(
         &self,
-        bare: &str,
-        features: &[Features],
+        tree: &StrippedTree,
         store: &mut Store,
         budget: &Budget,
     ) -> Result<Vec<Lit>> {
-        let Some(Claim::Tree(nodes)) = self.forest.claim(bare)? else {
+        let Some(Claim::Tree(nodes)) = self.forest.claim(&tree.bare)? else {
             return Ok(Vec::new());
         };
         let spans: Vec<Range<usize>> = nodes.iter().map(|node| node.mother.span.clone()).collect();
         let scope = Scope::new(&self.rules, self.forest.packed(), &spans);
         let mut meter = self.budget_for(budget).meter();
         let mut lits = Vec::new();
-        for (node, features) in nodes
-            .into_iter()
-            .filter(|node| node.mother.label.is_some())
-            .zip(features)
-        {
+        let labelled = nodes.into_iter().filter(|node| node.mother.label.is_some());
+        for (node, features) in labelled.zip(&tree.features) {
             let subject = Subject::Node(node.mother);
             for (path, key) in features {
                 let query = Query {
@@ -271,8 +298,7 @@ impl FeatureForest {
                     ..self.query(&subject, path.clone())?
                 };
                 let split = self.split(&scope, &query, &mut meter)?;
-                let wanted = split.keys.get(key);
-                lits.push(split.literal(|value| Some(value) == wanted, &self.forest, store));
+                lits.push(split.literal(key, &self.forest, store));
             }
         }
         Ok(lits)
@@ -280,15 +306,14 @@ impl FeatureForest {
 
     pub(super) fn tree_literal(
         &mut self,
-        bare: &str,
-        features: &[Features],
+        tree: &StrippedTree,
         store: &mut Store,
         budget: &Budget,
     ) -> Result<Option<Lit>> {
-        let Some(shape) = self.forest.condition(bare, store, budget)? else {
+        let Some(shape) = self.forest.condition(&tree.bare, store, budget)? else {
             return Ok(None);
         };
-        let features = self.tree_features(bare, features, store, budget)?;
+        let features = self.tree_features(tree, store, budget)?;
         Ok(Some(store.all(features.into_iter().chain([shape]))))
     }
 }

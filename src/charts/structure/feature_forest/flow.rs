@@ -1,14 +1,17 @@
 //! Which features can interact: found once for a grammar, before any sentence.
 //!
-//! Dymetman evaluates a daughter only where it can interact with its siblings. A clash needs two different values that
-//! meet, and variables only carry values from one path to another. So for each label and path this finds what may be
-//! written there from inside the constituent, and what from outside. The path *interacts* if the two can differ.
+//! Dymetman evaluates a daughter only where it can interact with its siblings. A clash needs two
+//! different values that meet, and variables only carry values from one path to another. So for
+//! each label and path this finds what may be written there from inside the constituent, and what
+//! from outside. The path *interacts* if the two can differ.
 //!
-//! In `S[SEM=[of=?s]] -> NP[NUM=?n, SEM=?s] VP[NUM=?n]`, `NP.NUM` is written from both sides, but `NP.SEM` only from
-//! inside. The chart packs on `NUM`, and `SEM` stays factored however many values it has.
+//! In `S[SEM=[of=?s]] -> NP[NUM=?n, SEM=?s] VP[NUM=?n]`, `NP.NUM` is written from both sides, but
+//! `NP.SEM` only from inside. The chart packs on `NUM`, and `SEM` stays factored however many
+//! values it has.
 //!
-//! **Invariant.** Both values travel the whole way between the two places where they are written, so every path on the
-//! way to a clash interacts. A derivation therefore succeeds exactly when it does with the other paths erased.
+//! **Invariant.** Both values travel the whole way between the two places where they are written,
+//! so every path on the way to a clash interacts. A derivation therefore succeeds exactly when it
+//! does with the other paths erased.
 
 use hashbrown::HashMap;
 
@@ -21,6 +24,8 @@ const MOST_WORK: usize = 50_000_000;
 /// What it costs to add a place, in visits.
 const PLACE_COST: usize = 50;
 const FINER_DEPTHS: [usize; 3] = [0, 2, 4];
+/// The number of every path that the grammar does not spell out.
+const UNSPELT: usize = usize::MAX;
 
 /// Where a value comes from, as seen from a constituent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,16 +35,24 @@ pub(super) enum Side {
 }
 
 impl Side {
-    /// The side from which a rule writes on its category at `position`, and the side from which it reads.
-    pub(super) fn of(position: u32) -> [Self; 2] {
-        if position == MOTHER {
-            [Self::Inside, Self::Outside]
-        } else {
-            [Self::Outside, Self::Inside]
+    /// The side from which a rule writes on its category at `position`.
+    fn written_at(position: u32) -> Self {
+        match position {
+            MOTHER => Self::Inside,
+            _ => Self::Outside,
+        }
+    }
+
+    /// The side from which values come to a rule's category at `position`.
+    pub(super) fn read_at(position: u32) -> Self {
+        match position {
+            MOTHER => Self::Outside,
+            _ => Self::Inside,
         }
     }
 }
 
+/// What may be written at a path: nothing, one kind of value, or values that differ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Written {
     #[default]
@@ -78,14 +91,24 @@ struct Place {
     depth: usize,
 }
 
-/// One end of a wire.
+/// A place, and one of its sides.
 type End = (usize, Side);
+
+/// A [wire](wires) of some rule, along which values pass between two places.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Link {
+    from: End,
+    to: End,
+    /// Whether `from` is an argument of a formula.
+    is_argument: bool,
+}
 
 #[derive(Default)]
 pub(crate) struct Flow {
     /// Empty if the grammar was beyond the analysis.
     places: Vec<Place>,
-    /// The paths that the grammar spells out. Longer than `depth`, only they get places, which keeps recursion finite.
+    /// The paths that the grammar spells out. Longer than `depth`, only they get places, which
+    /// keeps recursion finite.
     paths: HashMap<(usize, u32), usize>,
     depth: usize,
     /// For each label.
@@ -95,7 +118,8 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
-    /// Whether no two different values can meet. Where the usual analysis cannot tell, finer ones are tried.
+    /// Whether no two different values can meet. Where the usual analysis cannot tell, finer ones
+    /// are tried.
     pub(super) fn is_interaction_free(rules: &[Rule], labels: usize) -> bool {
         let mut flows = FINER_DEPTHS
             .into_iter()
@@ -127,7 +151,8 @@ impl Flow {
         self.interacting.get(label as usize).unwrap_or(Paths::ALL)
     }
 
-    /// Whether anything on `side` can give a value to `path`, or to a path below it, or can cut it short.
+    /// Whether anything on `side` can give a value to `path`, or to a path below it, or can cut it
+    /// short.
     pub(super) fn may_fix(&self, side: Side, label: u32, path: &[u32]) -> bool {
         let mut at = label as usize;
         for &feature in path {
@@ -147,8 +172,10 @@ impl Flow {
         self.places.is_empty() || self.total((at, side)) != Written::Nothing
     }
 
-    fn solve(&mut self, rules: &[Rule]) -> Option<()> {
-        let (mut graph, mut links) = (Graph::default(), Vec::new());
+    /// Writes the values that the rules state, and lists their links. `None` if they are too many.
+    fn read_rules(&mut self, rules: &[Rule]) -> Option<Vec<Link>> {
+        let mut graph = Graph::default();
+        let mut links = Vec::new();
         for rule in rules {
             let occurrences = wires::occurrences(rule, &mut graph)?;
             for one in occurrences.iter().filter(|one| !one.is_argument) {
@@ -159,27 +186,31 @@ impl Flow {
                     Content::Formula(..) => Written::Several,
                 };
                 let place = self.place(rule, one)?;
-                self.write((place, Side::of(one.path[0])[0]), written, Written::Nothing);
+                let side = Side::written_at(one.path[0]);
+                self.write((place, side), written, Written::Nothing);
             }
             for (from, to) in wires::wires(&occurrences, &graph)? {
-                let ([_, reads], [writes, _]) = (Side::of(from.path[0]), Side::of(to.path[0]));
-                links.push((
-                    (self.place(rule, from)?, reads),
-                    (self.place(rule, to)?, writes),
-                    from.is_argument,
-                ));
+                links.push(Link {
+                    from: (self.place(rule, from)?, Side::read_at(from.path[0])),
+                    to: (self.place(rule, to)?, Side::written_at(to.path[0])),
+                    is_argument: from.is_argument,
+                });
             }
         }
         links.sort_unstable();
         links.dedup();
-        while std::mem::take(&mut self.has_changed) {
-            for &(from, to, is_argument) in &links {
-                let above =
-                    std::iter::successors(self.places[from.0].parent, |&at| self.places[at].parent);
-                let inherited = above.fold(Written::Nothing, |all, at| {
-                    all.or(self.places[at].below[from.1 as usize])
-                });
-                if !is_argument {
+        Some(links)
+    }
+
+    /// Passes values along the links until nothing changes. `None` if that is too much work.
+    fn solve(&mut self, rules: &[Rule]) -> Option<()> {
+        let mut links = self.read_rules(rules)?;
+        while self.has_changed {
+            self.has_changed = false;
+            for link in &links {
+                let Link { from, to, .. } = *link;
+                let inherited = self.inherited(from);
+                if !link.is_argument {
                     self.copy(from, inherited, to);
                 } else if inherited.or(self.total(from)) != Written::Nothing {
                     // A formula that may be compared needs the whole of its arguments.
@@ -198,14 +229,15 @@ impl Flow {
     fn place(&mut self, rule: &Rule, occurrence: &Occurrence) -> Option<usize> {
         let mut at = rule.label(occurrence.path[0])? as usize;
         for &feature in &occurrence.path[1..] {
-            at = self.child(at, feature).unwrap_or_else(|index| {
-                let fresh = self.paths.len() + 1;
-                let path = *self
-                    .paths
-                    .entry((self.places[at].path, feature))
-                    .or_insert(fresh);
-                self.add_child(at, index, feature, path)
-            });
+            at = match self.child(at, feature) {
+                Ok(child) => child,
+                Err(index) => {
+                    let fresh = self.paths.len() + 1;
+                    let step = (self.places[at].path, feature);
+                    let path = *self.paths.entry(step).or_insert(fresh);
+                    self.add_child(at, index, feature, path)
+                }
+            };
         }
         Some(at)
     }
@@ -237,25 +269,32 @@ impl Flow {
             (&mut place.here[side as usize], here),
             (&mut place.below[side as usize], below),
         ] {
-            self.has_changed |= std::mem::replace(old, old.or(new)) != *old;
+            let joined = old.or(new);
+            self.has_changed |= joined != *old;
+            *old = joined;
         }
         self.work += 1;
     }
 
-    /// All that may be written at a place or below it.
-    fn total(&self, (at, side): End) -> Written {
-        let Place {
-            here,
-            below,
-            children,
-            ..
-        } = &self.places[at];
-        children.iter().fold(
-            here[side as usize].or(below[side as usize]),
-            |all, child| all.or(self.total((child.1, side))),
-        )
+    /// What the places above say may be written anywhere below them.
+    fn inherited(&self, (at, side): End) -> Written {
+        let above = std::iter::successors(self.places[at].parent, |&at| self.places[at].parent);
+        above.fold(Written::Nothing, |all, at| {
+            all.or(self.places[at].below[side as usize])
+        })
     }
 
+    /// All that may be written at a place or below it.
+    fn total(&self, (at, side): End) -> Written {
+        let place = &self.places[at];
+        let mut all = place.here[side as usize].or(place.below[side as usize]);
+        for &(_, child) in &place.children {
+            all = all.or(self.total((child, side)));
+        }
+        all
+    }
+
+    /// Writes at `to` and below it whatever may be written at `from` and below it.
     fn copy(&mut self, (from, side): End, inherited: Written, to: End) {
         let Place { here, below, .. } = self.places[from];
         self.write(
@@ -265,44 +304,44 @@ impl Flow {
         );
         for index in 0..self.places[from].children.len() {
             let (feature, child) = self.places[from].children[index];
-            let target = self.child(to.0, feature).or_else(|index| {
-                let total = self.total((child, side));
-                let unspelt = (self.places[to.0].depth < self.depth && self.work < MOST_WORK)
-                    .then_some(usize::MAX);
-                match self
-                    .paths
-                    .get(&(self.places[to.0].path, feature))
-                    .copied()
-                    .or(unspelt)
-                {
-                    Some(path) if total != Written::Nothing => {
-                        Ok(self.add_child(to.0, index, feature, path))
+            let target = match self.child(to.0, feature) {
+                Ok(target) => target,
+                Err(slot) => {
+                    let total = self.total((child, side));
+                    if total != Written::Nothing
+                        && let Some(path) = self.path_below(to.0, feature)
+                    {
+                        self.add_child(to.0, slot, feature, path)
+                    } else {
+                        self.write(to, Written::Nothing, total);
+                        continue;
                     }
-                    _ => Err(total),
                 }
-            });
-            match target {
-                Ok(target) => self.copy((child, side), Written::Nothing, (target, to.1)),
-                Err(total) => self.write(to, Written::Nothing, total),
-            }
+            };
+            self.copy((child, side), Written::Nothing, (target, to.1));
         }
     }
 
+    /// The number of the path one feature below `at`, if that path may have a place.
+    fn path_below(&self, at: usize, feature: u32) -> Option<usize> {
+        let place = &self.places[at];
+        let spelt = self.paths.get(&(place.path, feature)).copied();
+        let is_affordable = place.depth < self.depth && self.work < MOST_WORK;
+        spelt.or(is_affordable.then_some(UNSPELT))
+    }
+
+    /// Adds to `paths` those that interact at or below the place `at`, whose path is `path`.
     fn gather(&self, at: usize, inherited: [Written; 2], path: &mut Vec<u32>, paths: &mut Paths) {
-        let Place {
-            here,
-            below,
-            children,
-            ..
-        } = &self.places[at];
-        let [here, below] =
-            [here, below].map(|own| [own[0].or(inherited[0]), own[1].or(inherited[1])]);
+        let place = &self.places[at];
+        let inherit = |sides: [Written; 2]| [sides[0].or(inherited[0]), sides[1].or(inherited[1])];
+        let here = inherit(place.here);
+        let below = inherit(place.below);
         if Written::may_clash(below) {
             return paths.insert(path, true);
         } else if Written::may_clash(here) {
             paths.insert(path, false);
         }
-        for &(feature, child) in children {
+        for &(feature, child) in &place.children {
             path.push(feature);
             self.gather(child, below, path, paths);
             path.pop();

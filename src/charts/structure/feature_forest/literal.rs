@@ -1,11 +1,12 @@
-//! From a [`Split`] to the store: "some node has this value", as a condition on the ranks of the forest.
+//! From a [`Split`] to the store: "some node has this value", as a condition on the ranks of the
+//! forest.
 //!
-//! Only the states that lead to the value get a literal. Where a daughter's state makes no difference, it is not
-//! mentioned, so that most facts come to a plain list of alternatives.
+//! Only the states that lead to the value get a literal. Where a daughter's state makes no
+//! difference, it is not mentioned, so that most facts come to a plain list of alternatives.
 
 use hashbrown::HashMap;
 
-use super::split::{Branch, Split, Transition};
+use super::split::{Split, Transition};
 use crate::base::deep;
 use crate::charts::structure::forest::Forest;
 use crate::store::{Lit, Store};
@@ -21,26 +22,22 @@ struct Encoder<'a> {
 }
 
 impl Split {
-    /// The literal that holds in the readings that yield a value that `is_wanted`.
-    pub(super) fn literal(
-        &self,
-        is_wanted: impl Fn(u32) -> bool,
-        forest: &Forest,
-        store: &mut Store,
-    ) -> Lit {
+    /// The literal that holds in the readings that yield the value with this key.
+    pub(super) fn literal(&self, key: &str, forest: &Forest, store: &mut Store) -> Lit {
         let mut encoder = Encoder {
             split: self,
             forest,
             store,
             known: HashMap::new(),
         };
-        let yields =
-            |transition: &Transition| transition.yields.iter().any(|&value| is_wanted(value));
-        let ways = self
-            .nodes
-            .iter()
-            .flat_map(|split| encoder.ways(split.node, yields, true))
-            .collect();
+        let wanted = self.keys.get(key);
+        let yields = |transition: &Transition| {
+            wanted.is_some_and(|value| transition.yields.contains(&value))
+        };
+        let mut ways = Vec::new();
+        for split in &self.nodes {
+            ways.extend(encoder.ways(split.node, yields, true));
+        }
         let all = encoder.either(ways);
         encoder.one(all)
     }
@@ -63,7 +60,8 @@ impl Encoder<'_> {
         vec![self.store.any(ways)]
     }
 
-    /// The ways for `node` to take a transition that `is_wanted`. Unless `needs_presence`, it is known to be present.
+    /// The ways for `node` to take a transition that `is_wanted`. Unless `needs_presence`, it is
+    /// known to be present.
     fn ways(
         &mut self,
         node: u32,
@@ -72,32 +70,31 @@ impl Encoder<'_> {
     ) -> Vec<All> {
         let is_choice = needs_presence || self.forest.packed().alternatives(node).len() > 1;
         let mut ways = Vec::new();
-        for Branch {
-            rank,
-            inputs,
-            transitions,
-        } in &self.split.of(node).branches
-        {
-            let wanted: Vec<&[u32]> = transitions
+        for branch in &self.split.of(node).branches {
+            let wanted: Vec<&[u32]> = branch
+                .transitions
                 .iter()
                 .filter(|one| is_wanted(one))
                 .map(|one| &one.from[..])
                 .collect();
             if !wanted.is_empty() {
-                let mut all = self.combinations(inputs, &wanted);
-                all.extend(is_choice.then(|| self.forest.var(node).is(*rank)));
+                let mut all = self.combinations(&branch.inputs, &wanted);
+                if is_choice {
+                    all.push(self.forest.var(node).is(branch.rank));
+                }
                 ways.push(all);
             }
         }
         ways
     }
 
-    /// What it takes for `inputs` to be in one of the `wanted` combinations of states, which are sorted.
+    /// What it takes for `inputs` to be in one of the `wanted` combinations of states, which are
+    /// sorted.
     fn combinations(&mut self, inputs: &[u32], wanted: &[&[u32]]) -> All {
         let Some((&first, others)) = inputs.split_first() else {
             return All::new();
         };
-        // States of the first input that leave the same wishes for the others go together.
+        // States of the first input that combine with the same states of the others go together.
         let mut rows: Vec<(Vec<&[u32]>, u32)> = wanted
             .chunk_by(|a, b| a[0] == b[0])
             .map(|same| (same.iter().map(|states| &states[1..]).collect(), same[0][0]))
@@ -121,13 +118,8 @@ impl Encoder<'_> {
         if let Some(known) = self.known.get(&key) {
             return known.clone();
         }
-        let ways = deep(|| {
-            self.ways(
-                node,
-                |transition| key.1.binary_search(&transition.to).is_ok(),
-                false,
-            )
-        });
+        let arrives = |transition: &Transition| key.1.binary_search(&transition.to).is_ok();
+        let ways = deep(|| self.ways(node, arrives, false));
         let all = self.either(ways);
         self.known.insert(key, all.clone());
         all

@@ -1,23 +1,24 @@
 //! The features that the readings agree on, and those that are worth a question.
 //!
-//! A forest has too many features to split it by each. So a few readings are built whole, and compared. They only
-//! suggest where to look: whatever is then said of a feature comes from its [`Split`], and is exact.
+//! A forest has too many features to split it by each. So a few readings are built whole, and
+//! compared. They only suggest where to look: whatever is then said of a feature comes from its
+//! [`Split`], and is exact.
 
 use std::collections::BTreeMap;
+use std::sync::PoisonError;
 
 use hashbrown::{HashMap, HashSet};
-use smallvec::SmallVec;
 
 use super::FeatureForest;
 use super::demand::Scope;
 use super::reading::Resolved;
-use super::split::{Branch, Query, Split, Transition, is_simple, show};
+use super::split::{Query, Split, is_simple, show};
 use crate::base::{Budget, Meter, Share};
-use crate::charts::structure::category::{FALSE, NAME, SLASH, Style};
+use crate::charts::structure::category::{FALSE, NAME, SLASH, Style, Workspace};
 use crate::charts::structure::forest::Packed;
-use crate::features::Content;
+use crate::features::{Content, Node, Symbols};
 use crate::readings::Survey;
-use crate::sentence::Constituent;
+use crate::sentence::{Constituent, Proposition, Subject, Voice, candidate};
 use crate::solver::Candidate;
 use crate::store::{Lit, Set};
 
@@ -30,10 +31,22 @@ const DEEPEST: usize = 4;
 /// The first half of the key of a question about a feature. The forest's own keys are lower.
 pub(super) const FEATURE: u32 = u32::MAX;
 
-/// The length of a span, its start and a label: the order in which constituents are asked about.
-type Subject = (u32, u32, u32);
+/// The questions proposed so far. The second half of a key is an index into both lists.
+#[derive(Default)]
+pub(super) struct Asked {
+    facts: Symbols,
+    prompts: Vec<String>,
+}
 
-/// What the samples show of one constituent.
+/// A label over a span. Phrases are asked about in the order of these fields.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Phrase {
+    len: u32,
+    start: u32,
+    label: u32,
+}
+
+/// What the samples show of one phrase.
 #[derive(Default)]
 struct Seen {
     /// How many categories it had.
@@ -42,80 +55,85 @@ struct Seen {
     paths: BTreeMap<Vec<u32>, (String, usize)>,
 }
 
+impl Seen {
+    /// Counts a category, and its values at paths of up to `depth` features.
+    fn add(&mut self, space: &Workspace, category: Node, depth: usize) {
+        self.count += 1;
+        let mut stack = vec![(Vec::new(), category)];
+        while let Some((path, value)) = stack.pop() {
+            match space.graph.content(value) {
+                Content::Open => {}
+                Content::Structure(arcs) if path.len() < depth => {
+                    for &(feature, value) in arcs {
+                        stack.push(([&path[..], &[feature]].concat(), value));
+                    }
+                }
+                Content::Structure(_) if depth > 1 => {}
+                _ if path == [NAME] => {}
+                Content::Atom(atom)
+                    if path.last() == Some(&SLASH) && (atom == FALSE || path.len() > 1) => {}
+                _ => {
+                    let text = show(space, &path, Some(value), Style::Value);
+                    let (first, same) = self.paths.entry(path).or_insert_with(|| (text.clone(), 0));
+                    *same += usize::from(*first == text);
+                }
+            }
+        }
+    }
+}
+
 impl FeatureForest {
-    /// The first and the last reading, and some in between.
-    fn compare(&self, narrowed: &Packed, samples: usize, depth: usize) -> BTreeMap<Subject, Seen> {
-        let (mut all, mut random) = (
-            BTreeMap::<Subject, Seen>::new(),
-            fastrand::Rng::with_seed(0),
-        );
+    /// Builds the first reading, the last, and then random ones.
+    fn compare(&self, narrowed: &Packed, samples: usize, depth: usize) -> BTreeMap<Phrase, Seen> {
+        let mut all = BTreeMap::<Phrase, Seen>::new();
+        let mut random = fastrand::Rng::with_seed(0);
         for sample in 0..samples {
             let Resolved { space, categories } = Resolved::new(&self.rules, narrowed, |node| {
-                match narrowed.alternatives(node) {
-                    alternatives if sample == 0 => alternatives.first(),
-                    alternatives if sample == 1 => alternatives.last(),
-                    alternatives => {
-                        alternatives.get(random.u32(..alternatives.len() as u32) as usize)
-                    }
+                let alternatives = narrowed.alternatives(node);
+                match sample {
+                    0 => alternatives.first(),
+                    1 => alternatives.last(),
+                    _ => alternatives.get(random.u32(..alternatives.len() as u32) as usize),
                 }
             });
             for (node, category) in categories {
                 let node = narrowed.node(node);
-                let seen = all
-                    .entry((node.end - node.start, node.start, node.label))
-                    .or_default();
-                seen.count += 1;
-                let mut stack = vec![(Vec::new(), category)];
-                while let Some((path, value)) = stack.pop() {
-                    match space.graph.content(value) {
-                        Content::Open => {}
-                        Content::Structure(arcs) if path.len() < depth => {
-                            stack.extend(arcs.iter().map(|&(feature, value)| {
-                                ([&path[..], &[feature]].concat(), value)
-                            }));
-                        }
-                        Content::Structure(_) if depth > 1 => {}
-                        _ if path == [NAME] => {}
-                        Content::Atom(atom)
-                            if path.last() == Some(&SLASH) && (atom == FALSE || path.len() > 1) => {
-                        }
-                        _ => {
-                            let text = show(&space, &path, Some(value), Style::Value);
-                            let (first, count) =
-                                seen.paths.entry(path).or_insert_with(|| (text.clone(), 0));
-                            *count += usize::from(*first == text);
-                        }
-                    }
-                }
+                let phrase = Phrase {
+                    len: node.end - node.start,
+                    start: node.start,
+                    label: node.label,
+                };
+                all.entry(phrase).or_default().add(&space, category, depth);
             }
         }
         all
     }
 
-    fn query_for(
-        &self,
-        (len, start, label): Subject,
-        path: Vec<u32>,
-        example: &str,
-    ) -> (String, Query) {
-        let (label, span) = (
-            self.rules.labels.text(label),
-            start as usize..(start + len) as usize,
-        );
-        let name = format!("{label}[{span:?}].{}", self.rules.path_text(&path));
-        let nodes = self.forest.nodes_for(&Constituent {
-            label: Some(label.into()),
-            span,
-        });
-        (
-            name,
-            Query {
-                nodes: nodes.unwrap_or_default().to_vec(),
-                is_lexical: false,
-                path,
-                is_whole: !is_simple(example),
-            },
-        )
+    fn constituent(&self, Phrase { len, start, label }: Phrase) -> Constituent {
+        Constituent {
+            label: Some(self.rules.labels.text(label).into()),
+            span: start as usize..(start + len) as usize,
+        }
+    }
+
+    /// The query for a path at which some reading has the value `example`.
+    fn query_for(&self, phrase: Phrase, path: Vec<u32>, example: &str) -> Query {
+        let nodes = self.forest.nodes_for(&self.constituent(phrase));
+        Query {
+            nodes: nodes.unwrap_or_default().to_vec(),
+            is_lexical: false,
+            path,
+            is_whole: !is_simple(example),
+        }
+    }
+
+    fn proposition<'a>(&self, phrase: Phrase, path: &'a str, value: &str) -> Proposition<'a> {
+        Proposition::Feature {
+            subject: Subject::Node(self.constituent(phrase)),
+            path,
+            value: value.to_owned(),
+            is_quoted: false,
+        }
     }
 
     /// Splits within one feature's share of the work that is left.
@@ -129,34 +147,37 @@ impl FeatureForest {
         left.lend(share.items_left(), |meter| Split::new(scope, query, meter))
     }
 
-    /// The features of the root that every reading has. They hold what the sentence as a whole means.
+    /// The features of the root that every reading has. They hold what the sentence as a whole
+    /// means.
     pub(super) fn settled_features(&self, survey: Survey<'_>) -> Vec<String> {
         let budget = Budget::new(self.limits);
         let Ok(narrowed) = self.forest.narrowed(survey, &budget) else {
             return Vec::new();
         };
         let samples = if survey.count() == 1 { 1 } else { 2 };
-        let root = (
-            self.forest.lattice().end(),
-            0,
-            self.rules.rule(self.rules.start_rule()).mother,
-        );
+        let root = Phrase {
+            len: self.forest.lattice().end(),
+            start: 0,
+            label: self.rules.rule(self.rules.start_rule()).mother,
+        };
         let Some(Seen { count, paths }) = self.compare(&narrowed, samples, 1).remove(&root) else {
             return Vec::new();
         };
-        let (scope, mut left) = (Scope::new(&self.rules, &narrowed, &[]), budget.meter());
+        let scope = Scope::new(&self.rules, &narrowed, &[]);
+        let mut left = budget.meter();
         let mut facts = Vec::new();
         for (path, (value, _)) in paths.into_iter().filter(|(_, (_, same))| *same == count) {
-            let (name, query) = self.query_for(root, path, &value);
-            let is_only_value = |split: Split| split.values.len() == 1;
-            // The root is a structure in every reading, so each yields a value for one of its own features.
-            if samples == 1
-                || self
-                    .affordable_split(&scope, &query.among_copies(&narrowed), &mut left)
-                    .is_some_and(is_only_value)
-            {
-                facts.push(format!("{name} = {value}"));
+            let query = self.query_for(root, path, &value);
+            if samples > 1 {
+                // The root is a structure in every reading, so no reading is left out of the split.
+                let split =
+                    self.affordable_split(&scope, &query.among_copies(&narrowed), &mut left);
+                if split.is_none_or(|split| split.values.len() != 1) {
+                    continue;
+                }
             }
+            let path = self.rules.path_text(&query.path);
+            facts.push(self.proposition(root, &path, &value).to_string());
         }
         facts.sort();
         facts
@@ -168,57 +189,58 @@ impl FeatureForest {
         let Ok(narrowed) = self.forest.narrowed(survey, &budget) else {
             return;
         };
-        let varying = self
-            .compare(&narrowed, SAMPLES, DEEPEST)
-            .into_iter()
-            .flat_map(|(subject, Seen { count, paths })| {
-                paths
-                    .into_iter()
-                    .filter(move |(_, (_, same))| *same < count)
-                    .map(move |(path, (value, _))| (subject, path, value))
-            });
-        // A question must be a fact that can be told, so it is split over the whole forest, as the fact would be.
-        let (scope, mut left) = (
-            Scope::new(&self.rules, self.forest.packed(), &[]),
-            budget.meter_for(Share::Advice),
-        );
-        for (subject @ (len, start, label), path, example) in varying.take(MOST_ASKED) {
-            let (name, query) = self.query_for(subject, path, &example);
+        let samples = self.compare(&narrowed, SAMPLES, DEEPEST);
+        let varying = samples.into_iter().flat_map(|(phrase, seen)| {
+            let paths = seen.paths.into_iter();
+            let paths = paths.filter(move |(_, (_, same))| *same < seen.count);
+            paths.map(move |(path, (example, _))| (phrase, path, example))
+        });
+        // A question must be a fact that can be told, so it is split over the whole forest, as the
+        // fact would be.
+        let scope = Scope::new(&self.rules, self.forest.packed(), &[]);
+        let mut left = budget.meter_for(Share::Advice);
+        for (phrase, path, example) in varying.take(MOST_ASKED) {
+            let query = self.query_for(phrase, path, &example);
             let Some(split) = self.affordable_split(&scope, &query, &mut left) else {
                 continue;
             };
-            let (words, label) = (
-                self.forest.lattice().quote(start..start + len),
-                self.rules.labels.text(label),
-            );
-            let phrase = if len == 0 {
-                format!("the empty {label} at {start}")
-            } else {
-                format!("the {label} {words}")
-            };
-            for (value, (any_of, mass)) in self.plain_values(&split, survey) {
-                let (value, path) = (
-                    &split.values[value as usize],
-                    self.rules.path_text(&query.path),
-                );
-                let prompt = match value.as_str() {
-                    "_" => format!("does {phrase} leave {path} open?"),
-                    _ => format!("does {phrase} have {path} = {value}?"),
-                };
-                if (query.is_whole || is_simple(value))
-                    && self.reads_back(&name, &query.path, value, &split)
-                {
-                    candidates.push(Candidate {
-                        any_of,
-                        mass,
-                        key: [FEATURE, self.remember(format!("{name} = {value}"), prompt)],
-                    });
+            let path = self.rules.path_text(&query.path);
+            let name = format!("{}.{path}", self.constituent(phrase));
+            let words = self
+                .forest
+                .lattice()
+                .quote(phrase.start..phrase.start + phrase.len);
+            for (value, any_of) in self.plain_values(&split, survey) {
+                let value = &split.values[value as usize];
+                let is_exact = query.is_whole || is_simple(value);
+                if is_exact && self.reads_back(&name, &query.path, value, &split) {
+                    let proposition = self.proposition(phrase, &path, value);
+                    let (fact, prompt) = proposition.ask(Voice::Chart, |_| words.clone());
+                    let number = self.remember(&fact, prompt);
+                    candidates.extend(candidate(any_of, [FEATURE, number], survey));
                 }
             }
         }
     }
 
-    /// Whether a fact with this subject and value would mean them. A grammar can build values that it could not spell.
+    fn remember(&self, fact: &str, prompt: String) -> u32 {
+        let mut asked = self.asked.lock().unwrap_or_else(PoisonError::into_inner);
+        let number = asked.facts.intern(fact);
+        if number as usize == asked.prompts.len() {
+            asked.prompts.push(prompt);
+        }
+        number
+    }
+
+    /// The fact and the prompt that were remembered under `number`.
+    pub(super) fn question(&self, number: u32) -> (String, String) {
+        let asked = self.asked.lock().unwrap_or_else(PoisonError::into_inner);
+        let fact = asked.facts.text(number).to_owned();
+        (fact, asked.prompts[number as usize].clone())
+    }
+
+    /// Whether a fact with this subject and value would mean them. A grammar can build values that
+    /// it could not spell.
     fn reads_back(&self, name: &str, path: &[u32], value: &str, split: &Split) -> bool {
         let is_same_path = |text| {
             self.rules
@@ -233,49 +255,39 @@ impl FeatureForest {
             && number.is_some_and(|number| split.values[number as usize] == value)
     }
 
-    /// The values that, in the present readings, follow from single alternatives: each with those and their mass.
-    fn plain_values(
-        &self,
-        split: &Split,
-        survey: Survey<'_>,
-    ) -> BTreeMap<u32, (SmallVec<[Lit; 1]>, f64)> {
-        let (mut plain, mut mixed) = (
-            BTreeMap::<u32, (SmallVec<[Lit; 1]>, f64)>::new(),
-            HashSet::new(),
-        );
+    /// The values that, in the present readings, follow from single alternatives whatever their
+    /// daughters choose. Each comes with those alternatives.
+    fn plain_values(&self, split: &Split, survey: Survey<'_>) -> BTreeMap<u32, Vec<Lit>> {
+        let mut plain = BTreeMap::<u32, Vec<Lit>>::new();
+        // The values that some alternative yields with only some states of its daughters.
+        let mut mixed = HashSet::new();
         let mut live_states = HashSet::new();
         for node in &split.nodes {
             let var = self.forest.var(node.node);
             let spread = survey.spread(var);
-            for Branch {
-                rank,
-                inputs,
-                transitions,
-            } in &node.branches
-            {
-                let Some(mass) = spread.mass(&Set::one(*rank)) else {
+            for branch in &node.branches {
+                if spread.mass(&Set::one(branch.rank)).is_none() {
                     continue;
-                };
-                let is_live = |one: &&Transition| {
-                    inputs
-                        .iter()
-                        .zip(&one.from)
-                        .all(|(&input, &state)| live_states.contains(&(input, state)))
-                };
-                let live: Vec<&Transition> = transitions.iter().filter(is_live).collect();
+                }
+                let mut live = 0;
                 let mut counts = HashMap::<u32, usize>::new();
-                for transition in &live {
+                for transition in &branch.transitions {
+                    let mut inputs = branch.inputs.iter().zip(&transition.from);
+                    if !inputs.all(|(&input, &state)| live_states.contains(&(input, state))) {
+                        continue;
+                    }
+                    live += 1;
                     live_states.insert((node.node, transition.to));
                     let values: HashSet<u32> = transition.yields.iter().copied().collect();
-                    values
-                        .into_iter()
-                        .for_each(|value| *counts.entry(value).or_default() += 1);
+                    for value in values {
+                        *counts.entry(value).or_default() += 1;
+                    }
                 }
                 for (value, count) in counts {
-                    let (any_of, total) = plain.entry(value).or_default();
-                    any_of.push(var.is(*rank));
-                    *total += mass;
-                    mixed.extend((count < live.len()).then_some(value));
+                    plain.entry(value).or_default().push(var.is(branch.rank));
+                    if count < live {
+                        mixed.insert(value);
+                    }
                 }
             }
         }

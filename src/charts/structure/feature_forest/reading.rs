@@ -8,16 +8,20 @@ use crate::charts::structure::category::Workspace;
 use crate::charts::structure::forest::{Alternative, Daughter, Packed};
 use crate::features::Node;
 
-/// The value of a node under one of its alternatives, given the values of its daughters where they matter.
-/// A constituent's value is its category. A part's is a structure with its rule's categories, by position.
+/// The value of a node under one of its alternatives, given the values of its daughters where they
+/// matter. A constituent's value is its category. A part's is a structure with its rule's
+/// categories, by position.
 pub(super) fn replay(
     rules: &Rules,
-    (packed, node, alternative): (&Packed, u32, &Alternative),
+    packed: &Packed,
+    node: u32,
+    alternative: &Alternative,
     space: &mut Workspace,
     mut value_of: impl FnMut(&mut Workspace, u32) -> Option<Node>,
 ) -> Node {
     let daughters = packed.daughters(alternative);
-    let (mut categories, mut values) = (None, Vec::with_capacity(daughters.len()));
+    let mut categories = None;
+    let mut values = Vec::with_capacity(daughters.len());
     for (at, daughter) in daughters.iter().enumerate() {
         match *daughter {
             Daughter::Node(part) if packed.node(part).is_part => {
@@ -25,7 +29,9 @@ pub(super) fn replay(
             }
             Daughter::Node(daughter) => {
                 let position = position(alternative, daughters.len() - 1 - at);
-                values.extend(value_of(space, daughter).map(|value| (position, value)));
+                if let Some(value) = value_of(space, daughter) {
+                    values.push((position, value));
+                }
             }
             Daughter::Word(_) => {}
         }
@@ -33,11 +39,9 @@ pub(super) fn replay(
     let categories =
         categories.unwrap_or_else(|| rules.rule(alternative.rule).thaw(&mut space.graph));
     for (position, value) in values {
-        space
-            .graph
-            .get(categories, position)
-            .into_iter()
-            .for_each(|wanted| space.graph.force(wanted, value));
+        if let Some(wanted) = space.graph.get(categories, position) {
+            space.graph.force(wanted, value);
+        }
     }
     if packed.node(node).is_part {
         return categories;
@@ -62,8 +66,9 @@ impl Resolved {
         packed: &'a Packed,
         mut choose: impl FnMut(u32) -> Option<&'a Alternative>,
     ) -> Self {
-        let (mut space, mut categories) = (rules.workspace(), Vec::new());
-        packed.root().and_then(|root| {
+        let mut space = rules.workspace();
+        let mut categories = Vec::new();
+        if let Some(root) = packed.root() {
             build(
                 rules,
                 packed,
@@ -71,15 +76,11 @@ impl Resolved {
                 &mut choose,
                 &mut space,
                 &mut categories,
-            )
-        });
-        // A formula that no mother took up may still have had its arguments fixed from above.
-        space.evaluate(
-            &categories
-                .iter()
-                .map(|(_, category)| *category)
-                .collect::<Vec<_>>(),
-        );
+            );
+        }
+        // A formula that no mother uses may still have had its arguments fixed from above.
+        let all: Vec<Node> = categories.iter().map(|&(_, category)| category).collect();
+        space.evaluate(&all);
         categories.sort_unstable();
         Self { space, categories }
     }
@@ -104,7 +105,7 @@ fn build<'a>(
     let below = |space: &mut Workspace, daughter| {
         deep(|| build(rules, packed, daughter, choose, space, categories))
     };
-    let value = replay(rules, (packed, node, alternative), space, below);
+    let value = replay(rules, packed, node, alternative, space, below);
     if !packed.node(node).is_part {
         space.evaluate(&[value]);
         categories.push((node, value));

@@ -16,7 +16,8 @@ use crate::features::{Content, Frozen, Graph, Node, Symbols};
 pub(crate) const MOTHER: u32 = 0;
 /// In a message, a rule that is longer than this is shown without its features.
 const LONGEST_SHOWN: usize = 160;
-/// What a fact calls a category's name and its slash, unless the grammar has features of these names.
+/// What a fact calls a category's name and its slash, unless the grammar has features of these
+/// names.
 const SPECIAL_FEATURES: [(&str, u32); 2] = [("cat", NAME), ("slash", SLASH)];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,7 +30,8 @@ pub(crate) enum Symbol {
 pub(crate) struct Rule {
     pub mother: u32,
     pub daughters: Box<[Symbol]>,
-    /// Two structures: one has the rule's categories by position, and the other its variables by name.
+    /// Two structures: one has the rule's categories by position, and the other its variables by
+    /// name.
     pub categories: Frozen,
     /// Where the source has it.
     pub range: Range<usize>,
@@ -82,16 +84,12 @@ impl Rules {
         source: &str,
         has_start_line: bool,
     ) -> Self {
-        let (flow, labels, atoms) = (
-            Flow::of(&rules, labels.len(), 0),
-            Arc::new(labels),
-            Arc::new(atoms),
-        );
+        let flow = Flow::of(&rules, labels.len(), 0);
         Self {
             rules,
-            labels,
+            labels: Arc::new(labels),
             words,
-            atoms,
+            atoms: Arc::new(atoms),
             flow,
             has_start_line,
             source: source.into(),
@@ -142,7 +140,8 @@ impl Rules {
         self.join(rule, |_, label| format!("{}[…]", self.labels.text(label)))
     }
 
-    /// A rule with these categories in place of its own, and with its variables under their own names.
+    /// A rule with these categories in place of its own, and with its variables under their own
+    /// names.
     pub(super) fn write(
         &self,
         rule: u32,
@@ -151,11 +150,9 @@ impl Rules {
         variables: Node,
     ) -> String {
         let mut writer = space.writer(Style::Category);
-        space
-            .graph
-            .arcs(variables)
-            .iter()
-            .for_each(|&(name, node)| writer.suggest(node, space.atoms.name(name)));
+        for &(name, node) in space.graph.arcs(variables) {
+            writer.suggest(node, space.atoms.name(name));
+        }
         self.join(rule, |position, _| {
             space
                 .graph
@@ -188,7 +185,8 @@ impl Rules {
     /// Every feature that some category has, at any depth, sorted.
     fn features(&self) -> &[u32] {
         self.features.get_or_init(|| {
-            let (mut graph, mut features) = (Graph::default(), HashSet::new());
+            let mut graph = Graph::default();
+            let mut features = HashSet::new();
             for rule in &self.rules {
                 graph.clear();
                 let outer = rule.categories.thaw(&mut graph);
@@ -204,21 +202,19 @@ impl Rules {
     }
 
     fn feature(&self, name: &str) -> Option<u32> {
-        let own = self
-            .atoms
-            .find_text(name)
-            .filter(|feature| self.features().binary_search(feature).is_ok());
-        own.or_else(|| {
-            SPECIAL_FEATURES
-                .iter()
-                .find(|special| special.0 == name)
-                .map(|special| special.1)
-        })
+        if let Some(feature) = self.atoms.find_text(name)
+            && self.features().binary_search(&feature).is_ok()
+        {
+            return Some(feature);
+        }
+        let special = SPECIAL_FEATURES.iter().find(|special| special.0 == name)?;
+        Some(special.1)
     }
 
     /// Reads a path such as `AGR.num`. A feature's own name may hold dots too.
     pub(super) fn read_path(&self, text: &str, limits: &Limits) -> Result<Vec<u32>> {
-        let (mut path, mut rest) = (Vec::new(), text);
+        let mut path = Vec::new();
+        let mut rest = text;
         loop {
             limits.check_nesting(path.len())?;
             let mut ends = rest
@@ -230,15 +226,14 @@ impl Rules {
                 ends.find_map(|end| Some((end, self.feature(&rest[..end])?)))
             else {
                 let name = rest.split('.').next().unwrap_or(rest);
+                let known = self
+                    .features()
+                    .iter()
+                    .map(|&known| self.feature_name(known));
                 return Err(
                     Error::unknown(format!("the grammar has no feature `{name}`"))
                         .with_hint("name a feature of the category, as in `NP[0..2].AGR.num`")
-                        .suggesting(
-                            name,
-                            self.features()
-                                .iter()
-                                .map(|&feature| self.feature_name(feature)),
-                        ),
+                        .suggesting(name, known),
                 );
             };
             path.push(feature);
@@ -274,8 +269,7 @@ pub(crate) enum Found {
     Nowhere,
 }
 
-pub(crate) fn follow(graph: &Graph, node: Node, path: &[u32]) -> Found {
-    let mut node = node;
+pub(crate) fn follow(graph: &Graph, mut node: Node, path: &[u32]) -> Found {
     for &feature in path {
         match (graph.get(node, feature), graph.content(node)) {
             (Some(next), _) => node = next,

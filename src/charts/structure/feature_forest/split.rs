@@ -1,16 +1,18 @@
 //! The values of one feature of one constituent, over all readings at once.
 //!
-//! Each node that the query [demands](super::demand) is split by the values of the paths demanded of it, and by nothing
-//! else. This gives a deterministic automaton over the forest: an alternative and a state for each of its daughters
-//! lead to a state of the mother. The queried category travels up inside the states, as a *probe*, until no context
-//! can add to it. The transition at which that happens yields its value.
+//! Each node that the query [demands](super::demand) is split by the values of the paths demanded
+//! of it, and by nothing else. This gives a deterministic automaton over the forest: an alternative
+//! and a state for each of its daughters lead to a state of the mother. The queried category
+//! travels up inside the states, as a *probe*, until no context can add to it. The transition at
+//! which that happens yields its value.
 //!
-//! **Invariant.** A reading has the constituent with a value exactly when it takes a transition that yields that value.
+//! **Invariant.** A reading has the constituent with a value exactly when it takes a transition
+//! that yields that value.
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use super::demand::{Need, Scope};
+use super::demand::{Demand, Need, Scope};
 use super::reading::replay;
 use super::rules::{Found, follow};
 use super::wires::LONGEST_PATH;
@@ -26,7 +28,8 @@ pub(super) struct Query {
     /// Whether the query is about a word, so that only the alternatives that hold a word count.
     pub is_lexical: bool,
     pub path: Vec<u32>,
-    /// Unless this is set, only [simple](is_simple) values are exact: what lies inside the others stays factored.
+    /// Unless this is set, only [simple](is_simple) values are exact: what lies inside the others
+    /// stays factored.
     pub is_whole: bool,
 }
 
@@ -102,40 +105,7 @@ impl Split {
             meter,
         };
         for (&node, need) in &demand {
-            let (mut states, mut branches) = (HashMap::new(), Vec::new());
-            for (rank, alternative) in (1..).zip(scope.packed.alternatives(node)) {
-                let daughters = scope
-                    .packed
-                    .daughters(alternative)
-                    .iter()
-                    .filter_map(|daughter| daughter.node());
-                let inputs: SmallVec<[u32; 4]> = daughters
-                    .filter(|daughter| {
-                        demand
-                            .get(daughter)
-                            .is_some_and(|need| !need.paths.is_empty())
-                    })
-                    .collect();
-                let matters =
-                    !need.paths.is_empty() || inputs.iter().any(|input| demand[input].is_waiting);
-                if matters && scope.admits(node, alternative) {
-                    let transitions =
-                        splitter.transitions((node, need), alternative, &inputs, &mut states)?;
-                    branches.push(Branch {
-                        rank,
-                        inputs,
-                        transitions,
-                    });
-                }
-            }
-            let mut states: Vec<_> = states.into_iter().collect();
-            states.sort_unstable_by_key(|(_, number)| *number);
-            let states = states.into_iter().map(|(state, _)| state).collect();
-            splitter.split.nodes.push(SplitNode {
-                node,
-                states,
-                branches,
-            });
+            splitter.add_node(node, need, &demand)?;
         }
         Some(splitter.split)
     }
@@ -147,9 +117,49 @@ impl Split {
 }
 
 impl Splitter<'_> {
+    /// Splits a node whose daughters are split already.
+    fn add_node(&mut self, node: u32, need: &Need, demand: &Demand) -> Option<()> {
+        let packed = self.scope.packed;
+        let is_input = |daughter: &u32| {
+            demand
+                .get(daughter)
+                .is_some_and(|need| !need.paths.is_empty())
+        };
+        let mut states = HashMap::new();
+        let mut branches = Vec::new();
+        for (rank, alternative) in (1..).zip(packed.alternatives(node)) {
+            let inputs: SmallVec<_> = packed
+                .daughter_nodes(alternative)
+                .filter(is_input)
+                .collect();
+            let matters =
+                !need.paths.is_empty() || inputs.iter().any(|input| demand[input].is_waiting);
+            if matters && self.scope.admits(node, alternative) {
+                let transitions =
+                    self.transitions(node, need, alternative, &inputs, &mut states)?;
+                branches.push(Branch {
+                    rank,
+                    inputs,
+                    transitions,
+                });
+            }
+        }
+        let mut states: Vec<_> = states.into_iter().collect();
+        states.sort_unstable_by_key(|(_, number)| *number);
+        let states = states.into_iter().map(|(state, _)| state).collect();
+        self.split.nodes.push(SplitNode {
+            node,
+            states,
+            branches,
+        });
+        Some(())
+    }
+
+    /// One transition for each way to give the inputs states. New states are numbered in `states`.
     fn transitions(
         &mut self,
-        (node, need): (u32, &Need),
+        node: u32,
+        need: &Need,
         alternative: &Alternative,
         inputs: &[u32],
         states: &mut HashMap<Frozen, u32>,
@@ -164,18 +174,18 @@ impl Splitter<'_> {
         // Even with no limit, the price must be a number.
         ways.checked_mul(Work::Transition as usize)?;
         self.meter.afford(Work::Transition, ways).ok()?;
-        let (mut transitions, mut from) = (
-            Vec::with_capacity(ways),
-            SmallVec::from_elem(0, inputs.len()),
-        );
+        let mut transitions = Vec::with_capacity(ways);
+        let mut from = SmallVec::from_elem(0, inputs.len());
         for _ in 0..ways {
-            let (state, yields) = self.step((node, need), alternative, inputs, &from)?;
+            let (state, yields) = self.step(node, need, alternative, inputs, &from)?;
             let fresh = states.len() as u32;
+            let to = *states.entry(state).or_insert(fresh);
             transitions.push(Transition {
                 from: from.clone(),
-                to: *states.entry(state).or_insert(fresh),
+                to,
                 yields,
             });
+            // Go to the next combination, as an odometer does.
             for (state, &count) in from.iter_mut().zip(&counts).rev() {
                 *state = (*state + 1) % count;
                 if *state > 0 {
@@ -186,37 +196,42 @@ impl Splitter<'_> {
         Some(transitions)
     }
 
+    /// The state that `node` reaches when its inputs are in the states `from`, and the values
+    /// yielded.
     fn step(
         &mut self,
-        (node, need): (u32, &Need),
+        node: u32,
+        need: &Need,
         alternative: &Alternative,
         inputs: &[u32],
         from: &[u32],
     ) -> Option<(Frozen, SmallVec<[u32; 2]>)> {
-        let (Scope { rules, packed, .. }, mut probes) = (self.scope, SmallVec::<[Node; 4]>::new());
+        let Scope { rules, packed, .. } = self.scope;
+        let mut probes = SmallVec::<[Node; 4]>::new();
         self.space.graph.clear();
+        let thaw_input = |space: &mut Workspace, daughter| {
+            let at = inputs.iter().position(|&input| input == daughter)?;
+            let thawed = self.split.of(daughter).states[from[at] as usize].thaw(&mut space.graph);
+            probes.extend_from_slice(&thawed[1..]);
+            Some(thawed[0])
+        };
         let value = replay(
             rules,
-            (packed, node, alternative),
+            packed,
+            node,
+            alternative,
             &mut self.space,
-            |space, daughter| {
-                let at = inputs.iter().position(|&input| input == daughter)?;
-                let thawed =
-                    self.split.of(daughter).states[from[at] as usize].thaw(&mut space.graph);
-                probes.extend_from_slice(&thawed[1..]);
-                Some(thawed[0])
-            },
+            thaw_input,
         );
-        probes.extend(
-            self.query
-                .concerns(packed, node, alternative)
-                .then_some(value),
-        );
+        if self.query.concerns(packed, node, alternative) {
+            probes.push(value);
+        }
         let mut size = 0;
         if !packed.node(node).is_part {
             size += self.space.evaluate(&[value]).unwrap_or_default();
         }
-        let (mut waiting, mut yields) = (SmallVec::<[Node; 4]>::new(), SmallVec::new());
+        let mut waiting = SmallVec::<[Node; 4]>::new();
+        let mut yields = SmallVec::new();
         for probe in probes {
             match follow(&self.space.graph, probe, &self.query.path) {
                 Found::Nowhere => {}
@@ -243,7 +258,10 @@ impl Splitter<'_> {
 
     fn intern(&mut self, value: Option<Node>) -> Option<u32> {
         let text = |style| show(&self.space, &self.query.path, value, style);
-        let key = Some(text(Style::Key)).filter(|key| !Writer::is_cut(key))?;
+        let key = text(Style::Key);
+        if Writer::is_cut(&key) {
+            return None;
+        }
         self.meter.afford(Work::Item, key.len() / 2).ok()?;
         let number = self.split.keys.intern(&key);
         if number as usize == self.split.values.len() {

@@ -1,4 +1,4 @@
-//! The wiring of a rule: which paths of its categories are one node.
+//! Which paths of a rule's categories share a value. Each pair of them is a *wire*.
 
 use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
@@ -19,11 +19,13 @@ pub(super) type Path = SmallVec<[u32; 4]>;
 pub(super) struct Occurrence {
     pub node: Node,
     pub path: Path,
-    /// The path ends at a formula, and the node lies within that. Values flow into a formula, and never out.
+    /// The path ends at a formula, and the node lies within that. Values flow into a formula, and
+    /// never out.
     pub is_argument: bool,
 }
 
-/// Thaws a rule into `graph` and lists every path of its categories. `None` if reentrance makes them too many.
+/// Thaws a rule into `graph` and lists every path of its categories. `None` if reentrance makes
+/// them too many.
 pub(super) fn occurrences(rule: &Rule, graph: &mut Graph) -> Option<Vec<Occurrence>> {
     graph.clear();
     let categories = rule.thaw(graph);
@@ -35,31 +37,28 @@ pub(super) fn occurrences(rule: &Rule, graph: &mut Graph) -> Option<Vec<Occurren
     let mut all = Vec::with_capacity(graph.len());
     all.extend(graph.arcs(categories).iter().map(root));
     let mut next = 0;
-    while let Some(Occurrence {
-        node,
-        path,
-        is_argument,
-    }) = all.get(next)
-    {
+    while let Some(occurrence) = all.get(next) {
         next += 1;
-        match graph.content(*node) {
-            _ if path.len() > LONGEST_PATH || all.len() > 1000 + 16 * rule.categories.len() => {
-                return None;
-            }
-            Content::Structure(arcs) if !is_argument => {
-                let path = path.clone();
-                all.extend(arcs.iter().map(|&(feature, node)| {
+        if occurrence.path.len() > LONGEST_PATH || all.len() > 1000 + 16 * rule.categories.len() {
+            return None;
+        }
+        match graph.content(occurrence.node) {
+            Content::Structure(arcs) if !occurrence.is_argument => {
+                let path = occurrence.path.clone();
+                for &(feature, node) in arcs {
                     let mut path = path.clone();
                     path.push(feature);
-                    Occurrence {
+                    all.push(Occurrence {
                         node,
                         path,
                         is_argument: false,
-                    }
-                }));
+                    });
+                }
             }
-            Content::Formula(_, parts) if !is_argument => {
-                let (path, mut seen, mut stack) = (path.clone(), HashSet::new(), parts.to_vec());
+            Content::Formula(_, parts) if !occurrence.is_argument => {
+                let path = occurrence.path.clone();
+                let mut seen = HashSet::new();
+                let mut stack = parts.to_vec();
                 while let Some((_, node)) = stack.pop() {
                     if seen.insert(node) {
                         stack.extend(graph.parts(node));
@@ -77,8 +76,8 @@ pub(super) fn occurrences(rule: &Rule, graph: &mut Graph) -> Option<Vec<Occurren
     Some(all)
 }
 
-/// The pairs `(from, to)` of occurrences such that what is said of `from` holds of `to`, or is needed to evaluate it.
-/// `None` if they are too many.
+/// The pairs `(from, to)` of occurrences such that what is said of `from` holds of `to`, or is
+/// needed to evaluate it. `None` if they are too many.
 pub(super) fn wires<'a>(
     occurrences: &'a [Occurrence],
     graph: &Graph,

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::{Alternative, Daughter, Lattice, Node, Packed, unfold};
 use crate::base::{Budget, Result};
 
-/// A chart's nodes and alternatives, in any order. It may hold cycles, nodes that are in no tree, and empty
-/// constituents that one tree uses twice: [`finish`](Self::finish) deals with all three.
+/// A chart's nodes and alternatives, in any order. It may hold cycles, nodes that are in no tree,
+/// and empty constituents that one tree uses twice: [`finish`](Self::finish) deals with all three.
 #[derive(Default)]
 pub(crate) struct Builder {
     pub(super) nodes: Vec<Node>,
@@ -16,13 +16,14 @@ pub(crate) struct Builder {
 }
 
 impl Builder {
-    /// Adds a constituent. Nodes and parts are numbered together from 0. Several may share a label and a span.
+    /// Adds a constituent. Nodes and parts are numbered together from 0. Several may share a label
+    /// and a span.
     pub(crate) fn node(&mut self, label: u32, span: Range<u32>) -> u32 {
         self.add(label, span, false)
     }
 
-    /// Adds a node that packs consecutive daughters of a constituent labelled `label`, and shows in no tree.
-    /// As the root, a part chooses among several roots, one in each alternative.
+    /// Adds a node that packs consecutive daughters of a constituent labelled `label`, and shows in
+    /// no tree. As the root, a part chooses among several roots, one in each alternative.
     pub(crate) fn part(&mut self, label: u32, span: Range<u32>) -> u32 {
         self.add(label, span, true)
     }
@@ -39,7 +40,8 @@ impl Builder {
         origin
     }
 
-    /// Adds a way to build `node`, from daughters that cover its span from left to right. See [`Alternative`].
+    /// Adds a way to build `node`, from daughters that cover its span from left to right. See
+    /// [`Alternative`].
     #[inline]
     pub(crate) fn alternative(
         &mut self,
@@ -55,10 +57,8 @@ impl Builder {
             weight,
             daughters: [0; 2],
         };
-        self.alternatives.push((
-            node,
-            bare.over(daughters.iter().copied(), &mut self.daughters),
-        ));
+        let alternative = bare.over(daughters.iter().copied(), &mut self.daughters);
+        self.alternatives.push((node, alternative));
     }
 
     /// The trees under `root`.

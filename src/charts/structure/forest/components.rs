@@ -1,4 +1,4 @@
-//! Finding cycles, by Tarjan's algorithm with a stack of its own.
+//! Finding cycles, by Tarjan's algorithm without recursion.
 
 use super::Lists;
 
@@ -16,9 +16,12 @@ impl Components {
         let mut leaders = vec![UNSEEN; vertices];
         // For a vertex on `open`, the lowest position there that it is known to reach.
         let mut lowest = vec![UNSEEN; vertices];
-        let (mut open, mut path) = (Vec::new(), Vec::new());
+        // The vertices that are seen and have no component yet.
+        let mut open = Vec::new();
+        // The search's stack: a vertex, its position on `open`, and the successors that are left.
+        let mut path = Vec::new();
         for start in 0..vertices as u32 {
-            let mut entering = Some(start).filter(|&start| lowest[start as usize] == UNSEEN);
+            let mut entering = (lowest[start as usize] == UNSEEN).then_some(start);
             loop {
                 if let Some(vertex) = entering.take() {
                     lowest[vertex as usize] = open.len() as u32;
@@ -28,20 +31,21 @@ impl Components {
                 let Some((vertex, position, left)) = path.last_mut() else {
                     break;
                 };
-                let own = *vertex as usize;
+                let at = *vertex as usize;
                 match left.split_first() {
                     // The edge stays, to be looked at again on the way back.
                     Some((&next, _)) if lowest[next as usize] == UNSEEN => entering = Some(next),
                     Some((&next, rest)) => {
                         if leaders[next as usize] == UNSEEN {
-                            lowest[own] = lowest[own].min(lowest[next as usize]);
+                            lowest[at] = lowest[at].min(lowest[next as usize]);
                         }
                         *left = rest;
                     }
                     None => {
-                        if lowest[own] as usize == *position {
-                            open.drain(*position..)
-                                .for_each(|member| leaders[member as usize] = *vertex);
+                        if lowest[at] as usize == *position {
+                            for member in open.drain(*position..) {
+                                leaders[member as usize] = *vertex;
+                            }
                         }
                         path.pop();
                     }
@@ -51,7 +55,8 @@ impl Components {
         Self { leaders }
     }
 
-    /// The same number for vertices that reach each other. An edge lies on a cycle exactly when its ends agree.
+    /// The same number for vertices that reach each other. An edge lies on a cycle exactly when its
+    /// ends agree.
     #[inline]
     pub(crate) fn of(&self, vertex: u32) -> u32 {
         self.leaders[vertex as usize]

@@ -19,25 +19,21 @@ pub(crate) fn unknown_words<'a>(
     known: impl Iterator<Item = &'a str> + Clone,
 ) -> Option<String> {
     let mut seen = HashSet::new();
-    let mut unknown = lattice
-        .words()
-        .iter()
-        .filter(|word| !is_known(&word.text) && seen.insert(&word.text));
-    let mut lines: Vec<_> = unknown
-        .by_ref()
-        .take(SHOWN)
-        .map(|word| unknown_word(&word.text, known.clone()))
-        .collect();
-    lines.extend(
-        Some(unknown.count())
-            .filter(|&more| more > 0)
-            .map(|more| format!("and it lacks {more} more")),
-    );
+    let mut lines = Vec::new();
+    for word in lattice.words().iter().filter(|word| !is_known(&word.text)) {
+        let is_new = seen.insert(&word.text);
+        if is_new && lines.len() < SHOWN {
+            lines.push(unknown_word(&word.text, known.clone()));
+        }
+    }
+    if seen.len() > SHOWN {
+        lines.push(format!("and it lacks {} more", seen.len() - SHOWN));
+    }
     (!lines.is_empty()).then(|| lines.join("\n"))
 }
 
-/// Names the start symbol, and covers the input with as few of the constituents `found` as it can. Of several over
-/// one span, the last is shown: a bottom-up parser finds the highest last.
+/// Names the start symbol, and covers the input with as few of the constituents `found` as it can.
+/// Of several over one span, the last is shown: a bottom-up parser finds the highest last.
 pub(crate) fn largest_pieces(
     lattice: &Lattice,
     start: &str,
@@ -67,7 +63,8 @@ pub(crate) fn largest_pieces(
             .min_by_key(|&(pieces, end, _)| (pieces, Reverse(end)))
             .unwrap_or(best[at as usize]);
     }
-    let (mut at, mut pieces) = (0, Vec::new());
+    let mut pieces = Vec::new();
+    let mut at = 0;
     while at < lattice.end() && pieces.len() < SHOWN {
         let (_, end, label) = best[at as usize];
         let words = lattice.quote(at..end);
@@ -77,7 +74,9 @@ pub(crate) fn largest_pieces(
         ));
         at = end;
     }
-    pieces.extend((at < lattice.end()).then(|| format!("{} more", best[at as usize].0)));
+    if at < lattice.end() {
+        pieces.push(format!("{} more", best[at as usize].0));
+    }
     match &pieces[..] {
         [] => format!("there are no words, and the start symbol `{start}` cannot be empty"),
         [only] => format!("the words do not form the start symbol `{start}`, but only {only}"),
@@ -95,7 +94,9 @@ pub(crate) fn cycle_warning(rules: &[u32], rule_text: impl Fn(u32) -> String) ->
         .take(SHOWN)
         .map(|&rule| format!("`{}`", rule_text(rule)))
         .collect();
-    shown.extend((rules.len() > SHOWN).then(|| format!("{} more", rules.len() - SHOWN)));
+    if rules.len() > SHOWN {
+        shown.push(format!("{} more", rules.len() - SHOWN));
+    }
     let cause = match &shown[..] {
         [only] => format!("the rule {only} is a cycle"),
         _ => format!("the rules {} form a cycle", text::list(&shown, "and")),

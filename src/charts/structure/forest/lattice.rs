@@ -1,4 +1,5 @@
-//! A parser's input: an automaton without loops, as in Dymetman's paper. A sentence is the case with one path.
+//! A parser's input: an automaton without loops, as in Dymetman's paper. A sentence is the case
+//! with one path.
 
 use std::ops::Range;
 
@@ -9,11 +10,12 @@ use crate::sentence::Sentence;
 
 /// Alternative words and alternative tokenisations, with weights.
 ///
-/// Each word lies between two numbered positions. A path runs from position 0 to the highest, and a reading is a path
-/// with a tree over it. Spans in facts refer to these positions.
+/// Each word lies between two numbered positions. A path runs from position 0 to the highest, and a
+/// reading is a path with a tree over it. Spans in facts refer to these positions.
 ///
-/// As text, a lattice is a sentence in which `|` separates alternatives, `[0.2]` gives a word a weight, and `[2..4]`
-/// gives it a span. A word without a span takes one step from the end of the word before.
+/// As text, a lattice is a sentence in which `|` separates alternatives, `[0.2]` gives a word a
+/// weight, and `[2..4]` gives it a span. A word without a span takes one step from the end of the
+/// word before.
 ///
 /// ```
 /// use covary::Lattice;
@@ -49,7 +51,8 @@ impl Lattice {
     /// A lattice from the span, the text and the weight of each word, in any order.
     ///
     /// # Errors
-    /// If a span is empty, a weight is negative or not finite, a word is given twice, or a word lies on no path.
+    /// If a span is empty, a weight is negative or not finite, a word is given twice, or a word
+    /// lies on no path.
     pub fn new<S: AsRef<str>>(
         words: impl IntoIterator<Item = (Range<usize>, S, f64)>,
     ) -> Result<Self> {
@@ -196,10 +199,8 @@ impl Lattice {
             let Some((rest, _)) = best[(word.end - span.start) as usize] else {
                 continue;
             };
-            let (total, slot) = (
-                rest + word.weight.ln(),
-                &mut best[(word.start - span.start) as usize],
-            );
+            let total = rest + word.weight.ln();
+            let slot = &mut best[(word.start - span.start) as usize];
             if slot.is_none_or(|(other, _)| total >= other) {
                 *slot = Some((total, Some(word)));
             }

@@ -11,11 +11,16 @@ pub(crate) struct Lists<T> {
 }
 
 impl<T: Copy> Lists<T> {
-    /// Sorts items by their keys, which are below `keys`, in linear time. Each list keeps the order of `pairs`.
+    /// Sorts items by their keys, which are below `keys`, in linear time. Each list keeps the order
+    /// of `pairs`.
     pub(crate) fn group(keys: usize, pairs: &[(u32, T)]) -> Self {
         let mut starts = vec![0; keys + 1];
-        pairs.iter().for_each(|(key, _)| starts[*key as usize] += 1);
-        (0..keys).for_each(|key| starts[key + 1] += starts[key]);
+        for &(key, _) in pairs {
+            starts[key as usize] += 1;
+        }
+        for key in 0..keys {
+            starts[key + 1] += starts[key];
+        }
         let mut items: Vec<T> = pairs.iter().map(|(_, item)| *item).collect();
         for &(key, item) in pairs.iter().rev() {
             starts[key as usize] -= 1;

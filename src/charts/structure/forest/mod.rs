@@ -81,10 +81,7 @@ impl Forest {
         if packed.is_empty() {
             store.require(Lit::FALSE);
         } else {
-            let daughters = |alternative| {
-                let daughters = packed.daughters(alternative).iter();
-                daughters.filter_map(|daughter| daughter.node())
-            };
+            let daughters = |alternative| packed.daughter_nodes(alternative);
             let alternatives = |node| packed.alternatives(node).iter().map(daughters);
             first = store.plant(packed.ids().map(alternatives));
         }
@@ -161,8 +158,10 @@ impl Forest {
             for rewriting in copy.alternatives {
                 let alternative = &packed.alternatives(origin)[rewriting.rank as usize - 1];
                 let mut copies = rewriting.daughters.into_iter().map(Daughter::Node);
-                let follow =
-                    |&old: &Daughter| old.node().and_then(|_| copies.next()).unwrap_or(old);
+                let follow = |&old: &Daughter| match old {
+                    Daughter::Node(_) => copies.next().unwrap_or(old),
+                    Daughter::Word(_) => old,
+                };
                 let copy = alternative.over(
                     packed.daughters(alternative).iter().map(follow),
                     &mut narrowed.daughters,

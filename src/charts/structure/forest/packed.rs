@@ -1,7 +1,7 @@
 //! A forest as plain data.
 //!
-//! **Invariant.** Daughters come before their mothers, and the root is last. Every node and alternative lies in some
-//! tree, and no tree uses a node twice.
+//! **Invariant.** Daughters come before their mothers, and the root is last. Every node and
+//! alternative lies in some tree, and no tree uses a node twice.
 
 use std::ops::Range;
 
@@ -15,7 +15,8 @@ pub(crate) struct Node {
     pub label: u32,
     pub start: u32,
     pub end: u32,
-    /// A part only packs the ways to cover a stretch of a rule, and hands its daughters up to its mother.
+    /// A part only packs the ways to cover a stretch of a rule, and hands its daughters up to its
+    /// mother.
     pub is_part: bool,
     /// The builder's node of which this is a copy.
     pub origin: u32,
@@ -31,7 +32,8 @@ pub(crate) enum Daughter {
 /// One way to build a node.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Alternative {
-    /// The grammar's number for the rule. No rule builds a constituent inside another that it built on the same node.
+    /// The grammar's number for the rule. No rule builds a constituent inside another that it built
+    /// on the same node.
     pub rule: u32,
     /// Whatever else the parser wants to remember.
     pub payload: u32,
@@ -50,7 +52,8 @@ pub(crate) struct Packed {
     pub(super) daughters: Vec<Daughter>,
     /// The rules that could have recurred over one span, sorted.
     pub(super) cyclic_rules: Vec<u32>,
-    /// If cycles were too tangled to follow in full, the most constituents of one cycle that a tree may stack.
+    /// If cycles were too tangled to follow in full, the most constituents of one cycle that a tree
+    /// may stack.
     pub(super) tallest_stack: Option<usize>,
 }
 
@@ -124,21 +127,29 @@ impl Packed {
         alternative.among(&self.daughters)
     }
 
+    /// The daughters that are not words.
+    #[inline]
+    pub(crate) fn daughter_nodes(&self, alternative: &Alternative) -> impl Iterator<Item = u32> {
+        let daughters = self.daughters(alternative).iter();
+        daughters.filter_map(|daughter| daughter.node())
+    }
+
     pub(crate) fn first_cyclic_rule(&self) -> Option<u32> {
         self.cyclic_rules.first().copied()
     }
 
     /// Says which rules form a cycle over this input, if any do, and how it was cut.
     pub(crate) fn cycle_warning(&self, rule_text: impl Fn(u32) -> String) -> Option<Error> {
-        let warning = self
-            .first_cyclic_rule()
-            .map(|_| cycle_warning(&self.cyclic_rules, rule_text))?;
+        if self.cyclic_rules.is_empty() {
+            return None;
+        }
+        let warning = cycle_warning(&self.cyclic_rules, rule_text);
         let Some(tallest) = self.tallest_stack else {
             return Some(warning);
         };
         Some(warning.with_hint(format!(
-            "it is too tangled to follow in full, so no reading stacks more than {tallest} of its constituents over \
-             the same words; a higher --max-chart-items allows more"
+            "it is too tangled to follow in full, so no reading stacks more than {tallest} of its \
+             constituents over the same words; a higher --max-chart-items allows more"
         )))
     }
 
@@ -155,13 +166,11 @@ impl Packed {
         is_used[root as usize] = true;
         for node in (0..=root).rev() {
             if is_used[node as usize] {
-                let daughters = self
-                    .alternatives(node)
-                    .iter()
-                    .flat_map(|alternative| self.daughters(alternative));
-                daughters
-                    .filter_map(|daughter| daughter.node())
-                    .for_each(|daughter| is_used[daughter as usize] = true);
+                for alternative in self.alternatives(node) {
+                    for daughter in self.daughter_nodes(alternative) {
+                        is_used[daughter as usize] = true;
+                    }
+                }
             }
         }
         if self.root() == Some(root) && !is_used.contains(&false) {

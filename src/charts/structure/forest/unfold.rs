@@ -1,12 +1,14 @@
-//! From a chart to a forest in which no tree uses a node twice, which is what lets the store count in one pass.
+//! From a chart to a forest in which no tree uses a node twice, which is what lets the store count
+//! in one pass.
 //!
 //! Two things break that in a chart, and copying mends both.
 //!
-//! - **Empty constituents.** In `S -> E E`, both daughters are the node `E[0..0]`, yet each chooses for itself. So an
-//!   empty node is copied for each *seat*: a place among the daughters of one mother. Alternatives exclude each other,
-//!   so they share their seats.
-//! - **Cycles.** With `S -> S | 'a'`, `S[0..1]` is its own daughter. As in NLTK, a rule may not recur inside itself over
-//!   the same span, so a node on a cycle is copied for each set of the cycle's rules that stand above it.
+//! - **Empty constituents.** In `S -> E E`, both daughters are the node `E[0..0]`, yet each chooses
+//!   for itself. So an empty node is copied for each *seat*: a place among the daughters of one
+//!   mother. Alternatives exclude each other, so they share their seats.
+//! - **Cycles.** With `S -> S | 'a'`, `S[0..1]` is its own daughter. As in NLTK, a rule may not
+//!   recur inside itself over the same span, so a node on a cycle is copied for each set of the
+//!   cycle's rules that stand above it.
 
 use hashbrown::HashMap;
 
@@ -14,9 +16,13 @@ use super::lattice::Word;
 use super::{Alternative, Builder, Components, Daughter, Lattice, Lists, Packed};
 use crate::base::{Budget, Error, Halt, Meter, Result, Share, Work, deep};
 
-/// The sets of rules can be exponentially many, as in a grammar read off a treebank. Where they are, trees may stack
-/// only this many constituents of one cycle: the first of these numbers that is affordable.
+/// The sets of rules can be exponentially many, as in a grammar read off a treebank. Where they
+/// are, trees may stack only this many constituents of one cycle: the first of these numbers that
+/// is affordable.
 const TALLEST_STACKS: [Option<usize>; 5] = [None, Some(4), Some(3), Some(2), Some(1)];
+
+/// Seats count from 1. A node that covers some words needs none.
+const NO_SEAT: u32 = 0;
 
 /// A rule, and the node on which it was used.
 type Use = (u32, u32);
@@ -33,7 +39,8 @@ struct Unfolding<'a> {
     components: &'a Components,
     lattice: &'a Lattice,
 
-    /// The copy of each node that has no seat and no rule above it, once made. Most nodes have no other.
+    /// The copy of each node that has no seat and no rule above it, once made. Most nodes have no
+    /// other.
     plain: Vec<Option<Option<u32>>>,
     special: HashMap<(u32, u32, Vec<Use>), Option<u32>>,
     seats: HashMap<(u32, usize), u32>,
@@ -41,7 +48,8 @@ struct Unfolding<'a> {
     meter: Meter,
     /// Counts only the copies within cycles.
     cycle_meter: Meter,
-    /// The alternatives of the nodes that are being copied, and the daughters of the alternatives that are.
+    /// The alternatives of the nodes that are being copied, and the daughters of the alternatives
+    /// that are.
     open_alternatives: Vec<Alternative>,
     open_daughters: Vec<Daughter>,
     forest: Packed,
@@ -56,15 +64,13 @@ pub(super) fn unfold(
     let mut same_span = Vec::new();
     for (mother, alternative) in &chart.alternatives {
         let span = chart.nodes[*mother as usize].span();
-        let daughters = alternative
-            .among(&chart.daughters)
-            .iter()
-            .filter_map(|daughter| daughter.node());
-        same_span.extend(
-            daughters
-                .filter(|&at| chart.nodes[at as usize].span() == span)
-                .map(|at| (*mother, at)),
-        );
+        for daughter in alternative.among(&chart.daughters) {
+            if let Some(daughter) = daughter.node()
+                && chart.nodes[daughter as usize].span() == span
+            {
+                same_span.push((*mother, daughter));
+            }
+        }
     }
     let components = &Components::new(chart.nodes.len(), &same_span);
     let alternatives = &Lists::group(chart.nodes.len(), &chart.alternatives);
@@ -79,7 +85,7 @@ pub(super) fn unfold(
             plain: vec![None; chart.nodes.len()],
             special: HashMap::new(),
             seats: HashMap::new(),
-            last_seat: 0,
+            last_seat: NO_SEAT,
             meter: budget.meter(),
             cycle_meter,
             open_alternatives: Vec::new(),
@@ -89,7 +95,7 @@ pub(super) fn unfold(
                 ..Packed::default()
             },
         };
-        match unfolding.copy(root, 0, &[]) {
+        match unfolding.copy(root, NO_SEAT, &[]) {
             Ok(Some(root)) => {
                 let mut forest = unfolding.forest;
                 forest.cyclic_rules.sort_unstable();
@@ -106,7 +112,8 @@ pub(super) fn unfold(
     Err(halt.because("the grammar's cycles take too much work to cut"))
 }
 
-/// Brings in the weight of a word. A product that cannot be represented would rank the readings wrongly.
+/// Brings in the weight of a word. A product that cannot be represented would rank the readings
+/// wrongly.
 fn times(weight: f64, word: &Word) -> Result<f64> {
     let product = weight * word.weight;
     if product.is_finite() && (product > 0.0 || weight == 0.0 || word.weight == 0.0) {
@@ -123,12 +130,13 @@ impl Unfolding<'_> {
     /// The copy of `node` for this seat and under these rules, or `None` if it has no tree there.
     #[inline]
     fn copy(&mut self, node: u32, seat: u32, above: &[Use]) -> Result<Option<u32>, Setback> {
-        if seat == 0 && above.is_empty() {
+        if seat == NO_SEAT && above.is_empty() {
             if let Some(known) = self.plain[node as usize] {
                 return Ok(known);
             }
             let copy = deep(|| self.make(node, seat, above))?;
-            return Ok(*self.plain[node as usize].insert(copy));
+            self.plain[node as usize] = Some(copy);
+            return Ok(copy);
         }
         let key = (node, seat, above.to_vec());
         if let Some(known) = self.special.get(&key) {
@@ -140,12 +148,11 @@ impl Unfolding<'_> {
     }
 
     fn make(&mut self, node: u32, mut seat: u32, above: &[Use]) -> Result<Option<u32>, Setback> {
-        let (original, alternatives) = (self.chart.nodes[node as usize], &self.alternatives[node]);
+        let original = self.chart.nodes[node as usize];
+        let alternatives = &self.alternatives[node];
         if !original.is_part
-            && self
-                .forest
-                .tallest_stack
-                .is_some_and(|tallest| above.len() >= tallest)
+            && let Some(tallest) = self.forest.tallest_stack
+            && above.len() >= tallest
         {
             return Ok(None);
         }
@@ -158,7 +165,7 @@ impl Unfolding<'_> {
         self.meter
             .spend(Work::Item, work)
             .map_err(|halt| Setback::Failed(halt.into()))?;
-        if seat == 0 {
+        if seat == NO_SEAT {
             self.last_seat += 1;
             seat = self.last_seat;
         }
@@ -184,11 +191,10 @@ impl Unfolding<'_> {
         seat: u32,
         above: &[Use],
     ) -> Result<(), Setback> {
-        let (mother, daughters) = (
-            &self.chart.nodes[node as usize],
-            alternative.among(&self.chart.daughters),
-        );
-        let (opened, mut weight) = (self.open_daughters.len(), alternative.weight);
+        let mother = &self.chart.nodes[node as usize];
+        let daughters = alternative.among(&self.chart.daughters);
+        let opened = self.open_daughters.len();
+        let mut weight = alternative.weight;
         for (place, &daughter) in daughters.iter().enumerate() {
             let daughter = match daughter {
                 Daughter::Node(daughter) => daughter,
@@ -199,7 +205,7 @@ impl Unfolding<'_> {
                 }
             };
             let seat = match daughters.len() {
-                _ if !self.chart.nodes[daughter as usize].span().is_empty() => 0,
+                _ if !self.chart.nodes[daughter as usize].span().is_empty() => NO_SEAT,
                 1 => seat,
                 _ => *self.seats.entry((seat, place)).or_insert_with(|| {
                     self.last_seat += 1;
@@ -210,10 +216,8 @@ impl Unfolding<'_> {
             if self.components.of(daughter) == self.components.of(node) {
                 uses.extend_from_slice(above);
                 if !mother.is_part {
-                    uses.insert(
-                        above.partition_point(|&used| used < (alternative.rule, node)),
-                        (alternative.rule, node),
-                    );
+                    let used = (alternative.rule, node);
+                    uses.insert(above.partition_point(|&other| other < used), used);
                     self.forest.cyclic_rules.push(alternative.rule);
                 }
             }
