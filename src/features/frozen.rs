@@ -1,20 +1,22 @@
 //! Feature structures outside any graph: flat, immutable, and cut down to the paths that matter.
 //!
-//! **Invariant.** The encoding is canonical. Structures with the same values and the same sharing freeze to equal words,
-//! whatever their nodes were called, so a chart can pack on them by hashing.
+//! **Invariant.** The encoding is canonical. Structures with the same values and the same sharing
+//! freeze to equal words, whatever their nodes were called, so a chart can pack on them by hashing.
 
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
 use super::graph::Cell;
-use super::{Graph, Node};
+use super::{Feature, Graph, Node};
 use crate::base::deep;
 
-/// The low bits of a word say what it starts. The rest is an atom, a node's number, or a count of parts.
+/// The low bits of a word say what it starts. The rest is an atom, a node's number, or a count of
+/// parts.
 const TAG_BITS: u32 = 3;
 const ATOM: u32 = 0;
 const OPEN: u32 = 1;
+/// A node that was written before, by its number.
 const AGAIN: u32 = 2;
 /// Each feature and its value follow.
 const STRUCTURE: u32 = 3;
@@ -31,7 +33,7 @@ pub(crate) struct Paths {
     /// Every path below this one belongs too.
     is_whole: bool,
     /// Sorted by feature.
-    next: Vec<(u32, Paths)>,
+    next: Vec<(Feature, Paths)>,
 }
 
 impl Paths {
@@ -45,7 +47,7 @@ impl Paths {
     }
 
     /// Adds `path`, and all that lies below it if `is_whole`.
-    pub(crate) fn insert(&mut self, path: &[u32], is_whole: bool) {
+    pub(crate) fn insert(&mut self, path: &[Feature], is_whole: bool) {
         let mut here = self;
         for &feature in path {
             let at = here.next.partition_point(|next| next.0 < feature);
@@ -58,23 +60,17 @@ impl Paths {
     }
 
     /// The features that the listed paths start with.
-    pub(crate) fn features(&self) -> impl Iterator<Item = u32> {
+    pub(crate) fn features(&self) -> impl Iterator<Item = Feature> {
         self.next.iter().map(|next| next.0)
     }
 
     /// What is left of the paths that start with `feature`, if any does.
-    pub(crate) fn after(&self, feature: u32) -> Option<&Self> {
-        let listed = || {
-            self.next
-                .binary_search_by_key(&feature, |next| next.0)
-                .ok()
-                .map(|at| &self.next[at].1)
-        };
+    pub(crate) fn after(&self, feature: Feature) -> Option<&Self> {
         if self.is_whole {
-            Some(Self::ALL)
-        } else {
-            listed()
+            return Some(Self::ALL);
         }
+        let at = self.next.binary_search_by_key(&feature, |next| next.0);
+        Some(&self.next[at.ok()?].1)
     }
 }
 
@@ -91,7 +87,11 @@ impl Frozen {
             graph,
             numbered: SmallVec::new(),
         };
-        std::iter::from_fn(|| (thaw.words.len() > 0).then(|| thaw.value())).collect()
+        let mut values = SmallVec::new();
+        while thaw.words.len() > 0 {
+            values.push(thaw.value());
+        }
+        values
     }
 }
 
@@ -132,12 +132,14 @@ impl Thaw<'_> {
         let first = self.graph.arcs.len();
         self.graph.arcs.resize(first + len as usize, (0, node));
         for at in first..first + len as usize {
-            let arc = (self.word(), self.value());
-            self.graph.arcs[at] = arc;
+            let feature = self.word();
+            let value = self.value();
+            self.graph.arcs[at] = (feature, value);
         }
         node
     }
 
+    /// Adds a node that a later [`AGAIN`] may refer to.
     #[inline]
     fn number(&mut self, cell: Cell) -> Node {
         let node = self.graph.add(cell);
@@ -166,8 +168,9 @@ pub(crate) struct Freezer {
 }
 
 impl Freezer {
-    /// Freezes each root with the arcs that lie on its paths. A shared node keeps the arcs of every path to it.
-    /// A feature whose value is open and shared with nothing says nothing, and is left out.
+    /// Freezes each root with the arcs that lie on its paths. A shared node keeps the arcs of every
+    /// path to it. A feature whose value is open and shared with nothing says nothing, and is left
+    /// out.
     pub(crate) fn freeze<'a>(
         &mut self,
         graph: &Graph,
@@ -186,10 +189,13 @@ impl Freezer {
             self.visits[root.0 as usize].uses += 1;
             self.keep(graph, root, paths);
         }
-        roots.for_each(|(root, _)| self.write(graph, root));
+        for (root, _) in roots {
+            self.write(graph, root);
+        }
         Frozen(self.words.as_slice().into())
     }
 
+    /// The first pass: marks the arcs on `paths`, and counts the uses of each node.
     #[inline]
     fn keep(&mut self, graph: &Graph, node: Node, paths: &Paths) {
         let (arcs, paths) = match graph.cells[node.0 as usize] {
@@ -218,12 +224,15 @@ impl Freezer {
                 _ => continue,
             };
             let value = graph.find(value);
-            self.visits[value.0 as usize].uses +=
-                u32::from(!std::mem::replace(&mut self.is_kept[at], true));
+            if !self.is_kept[at] {
+                self.is_kept[at] = true;
+                self.visits[value.0 as usize].uses += 1;
+            }
             self.keep(graph, value, below);
         }
     }
 
+    /// The second pass: writes a node and its marked arcs.
     #[inline]
     fn write(&mut self, graph: &Graph, node: Node) {
         let visit = &mut self.visits[node.0 as usize];
@@ -253,7 +262,8 @@ impl Freezer {
             self.words.push(graph.arcs[start as usize - 1].0);
         }
         for at in start as usize..(start + len) as usize {
-            let (feature, value) = (graph.arcs[at].0, graph.find(graph.arcs[at].1));
+            let (feature, value) = graph.arcs[at];
+            let value = graph.find(value);
             let is_idle = matches!(graph.cells[value.0 as usize], Cell::Open)
                 && self.visits[value.0 as usize].uses == 1;
             if self.is_kept[at] && !(is_idle && tag == STRUCTURE) {
@@ -276,9 +286,9 @@ mod tests {
         let shared = graph.structure(&[(0, a), (1, b), (2, c), (3, idle)]);
         let root = graph.structure(&[(0, shared), (1, shared), (2, c)]);
         let mut paths = Paths::default();
-        [[0, 0], [1, 1], [1, 3]]
-            .iter()
-            .for_each(|path| paths.insert(path, false));
+        for path in [[0, 0], [1, 1], [1, 3]] {
+            paths.insert(&path, false);
+        }
         let frozen = freezer.freeze(&graph, [(root, &paths)]);
 
         let copy = frozen.thaw(&mut graph)[0];

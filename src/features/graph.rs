@@ -1,9 +1,11 @@
 //! The feature graph and its unification.
 //!
-//! **Invariant.** Unified nodes form a class, and only its representative has content. A structure's arcs are sorted
-//! by feature. Two nodes are joined before their arcs are, so a cycle ends the walk like any other sharing.
+//! **Invariant.** Unified nodes form a class, and only its representative has content. A
+//! structure's arcs are sorted by feature. Two nodes are joined before their arcs are, so a cycle
+//! ends the walk like any other sharing.
 
 use hashbrown::HashSet;
+use smallvec::SmallVec;
 
 use crate::base::deep;
 
@@ -11,8 +13,11 @@ use crate::base::deep;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Node(pub u32);
 
+/// The number of a feature. The caller keeps its name.
+pub(crate) type Feature = u32;
+
 /// A feature and its value.
-pub(crate) type Arc = (u32, Node);
+pub(crate) type Arc = (Feature, Node);
 
 /// Fills the room after the arcs of a structure that may grow.
 const VACANT: Arc = (u32::MAX, Node(u32::MAX));
@@ -23,23 +28,33 @@ pub(crate) enum Content<'a> {
     Open,
     Atom(u32),
     Structure(&'a [Arc]),
-    /// An operator and its arguments, such as a tuple. It is compared whole: unifying it binds nothing inside.
+    /// An operator and its arguments, such as a tuple. It is compared whole: unifying it binds
+    /// nothing inside.
     Formula(u32, &'a [Arc]),
 }
 
+/// How a node is stored. `start` and `len` locate its arcs in [`Graph::arcs`]. For a formula, the
+/// arc at `start` holds the operator, and `len` arguments follow it.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Cell {
     Open,
     Atom(u32),
-    Structure { start: u32, len: u32 },
-    Formula { start: u32, len: u32 },
+    Structure {
+        start: u32,
+        len: u32,
+    },
+    Formula {
+        start: u32,
+        len: u32,
+    },
+    /// Unified with this node, which is nearer to the representative.
     Forward(Node),
 }
 
 /// Two values that do not unify, and the features that lead to them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Clash {
-    pub path: Vec<u32>,
+    pub path: Vec<Feature>,
     pub values: [Node; 2],
 }
 
@@ -154,15 +169,16 @@ impl Graph {
     }
 
     #[inline]
-    pub(crate) fn get(&self, node: Node, feature: u32) -> Option<Node> {
+    pub(crate) fn get(&self, node: Node, feature: Feature) -> Option<Node> {
         let arcs = self.arcs(node);
         arcs.binary_search_by_key(&feature, |arc| arc.0)
             .ok()
             .map(|at| self.find(arcs[at].1))
     }
 
-    /// Gives a node that is no atom a feature that it lacks. Room doubles, so a wide structure grows in linear time.
-    pub(crate) fn insert(&mut self, node: Node, feature: u32, value: Node) {
+    /// Gives a node that is no atom a feature that it lacks. Room doubles, so a wide structure
+    /// grows in linear time.
+    pub(crate) fn insert(&mut self, node: Node, feature: Feature, value: Node) {
         let cell = self.find(node).0 as usize;
         let (mut start, len) = match self.cells[cell] {
             Cell::Structure { start, len } => (start as usize, len as usize),
@@ -185,7 +201,7 @@ impl Graph {
     }
 
     /// Takes a feature from a structure, if it has it.
-    pub(crate) fn remove(&mut self, node: Node, feature: u32) {
+    pub(crate) fn remove(&mut self, node: Node, feature: Feature) {
         let cell = self.find(node).0 as usize;
         let Cell::Structure { start, len } = &mut self.cells[cell] else {
             return;
@@ -203,8 +219,9 @@ impl Graph {
         self.join::<false>(a, b)
     }
 
-    /// Makes two nodes one, and passes over any clash. This is for replaying a unification that is known to succeed,
-    /// on parts of its operands: a formula may then lack the arguments that made it equal to another.
+    /// Makes two nodes one, and passes over any clash. This is for replaying a unification that is
+    /// known to succeed, on parts of its operands: a formula may then lack the arguments that made
+    /// it equal to another.
     pub(crate) fn force(&mut self, a: Node, b: Node) {
         let _ = self.join::<true>(a, b);
     }
@@ -235,44 +252,45 @@ impl Graph {
         Ok(())
     }
 
+    /// Joins two structures. The features of the narrower one are moved into the wider.
     fn merge<const FORCE: bool>(&mut self, kept: Node, gone: Node) -> Result<(), Clash> {
         if self.arcs(kept).len() < self.arcs(gone).len() {
             self.cells.swap(kept.0 as usize, gone.0 as usize);
         }
-        let mut pairs = smallvec::SmallVec::<[_; 8]>::new();
-        for (feature, value) in smallvec::SmallVec::<[Arc; 8]>::from_slice(self.arcs(gone)) {
+        let mut pairs = SmallVec::<[_; 8]>::new();
+        for (feature, value) in SmallVec::<[Arc; 8]>::from_slice(self.arcs(gone)) {
             match self.get(kept, feature) {
-                Some(own) => pairs.push((feature, own, value)),
+                Some(kept_value) => pairs.push((feature, kept_value, value)),
                 None => self.insert(kept, feature, value),
             }
         }
         self.cells[gone.0 as usize] = Cell::Forward(kept);
-        pairs.into_iter().try_for_each(|(feature, own, value)| {
-            deep(|| self.join::<FORCE>(own, value)).map_err(|mut clash| {
+        for (feature, kept_value, value) in pairs {
+            if let Err(mut clash) = deep(|| self.join::<FORCE>(kept_value, value)) {
                 clash.path.insert(0, feature);
-                clash
-            })
-        })
+                return Err(clash);
+            }
+        }
+        Ok(())
     }
 
     /// Whether two values are equal as they stand. An open node equals only itself.
     pub(crate) fn is_same(&self, a: Node, b: Node) -> bool {
-        let (mut pairs, mut seen) = (vec![(a, b)], HashSet::new());
+        let mut pairs = vec![(a, b)];
+        let mut seen = HashSet::new();
         while let Some((a, b)) = pairs.pop() {
+            let (a, b) = (self.find(a), self.find(b));
+            if a == b || !seen.insert((a, b)) {
+                continue;
+            }
             let (one, other) = match (self.content(a), self.content(b)) {
-                _ if self.find(a) == self.find(b) || !seen.insert((self.find(a), self.find(b))) => {
-                    continue;
-                }
                 (Content::Atom(one), Content::Atom(other)) if one == other => continue,
                 (Content::Structure(one), Content::Structure(other)) => (one, other),
                 (Content::Formula(f, one), Content::Formula(g, other)) if f == g => (one, other),
                 _ => return false,
             };
-            if !one
-                .iter()
-                .map(|arc| arc.0)
-                .eq(other.iter().map(|arc| arc.0))
-            {
+            let feature = |&(feature, _): &Arc| feature;
+            if !one.iter().map(feature).eq(other.iter().map(feature)) {
                 return false;
             }
             pairs.extend(one.iter().zip(other).map(|(one, other)| (one.1, other.1)));

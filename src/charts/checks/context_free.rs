@@ -18,104 +18,106 @@ pub(crate) fn report<T>(
     let mut culprits = culprits.into_iter();
     let mut errors: Vec<Error> = culprits.by_ref().take(MOST).map(describe).collect();
     let more = culprits.count();
-    errors.extend((more > 0).then(|| Error::invalid(format!("there are {more} more {kind}"))));
+    if more > 0 {
+        errors.push(Error::invalid(format!("there are {more} more {kind}")));
+    }
     errors.into_iter().map(Finding::warning).collect()
 }
 
+/// Makes an error of `cause`, which says why the start symbol covers nothing.
+fn no_readings(cause: &Error) -> Finding {
+    let message = cause.message();
+    let mut error = Error::invalid(format!(
+        "no sentence has a reading, since the start symbol {message}"
+    ));
+    if let Some(place) = cause.place() {
+        error = error.with_place(place.clone());
+    }
+    if let Some(hint) = cause.hint() {
+        error = error.with_hint(hint);
+    }
+    Finding::error(error)
+}
+
 impl Backbone {
-    /// Undefined, unproductive and unreachable symbols. It is an error if the start symbol covers nothing.
+    /// Undefined, unproductive and unreachable symbols. It is an error if the start symbol covers
+    /// nothing.
     pub(crate) fn check_symbols(&self) -> Vec<Finding> {
         let pairs: Vec<_> = self
             .numbered()
             .map(|(number, rule)| (rule.mother, number))
             .collect();
         let rules = Lists::group(self.labels.len(), &pairs);
-        let (productive, reachable) = (self.productive(), self.reachable(&rules));
+        let productive = self.productive();
+        let reachable = self.reachable(&rules);
         let labels = 0..self.labels.len() as u32;
-        let defined = labels.clone().filter(|&label| !rules[label].is_empty());
-        let name = |label| self.labels.text(label);
-
-        let undefined = |label: u32| {
-            let error = Error::unknown(format!("`{}` is undefined: it has no rule", name(label)))
-                .with_hint("give it one or, if it is a word, put it in quotes");
-            let is_word = self.words.get(name(label)).is_some();
-            let error = if is_word {
-                error
-            } else {
-                error.suggesting(name(label), defined.clone().map(name))
-            };
-            self.blame(error, label, self.mentions[label as usize])
-        };
-        let unproductive = |label: u32| {
-            let first = rules[label][0];
-            let mut needs = self
-                .daughters(first)
-                .iter()
-                .filter_map(|symbol| symbol.label());
-            let culprit = needs
-                .find(|&daughter| !productive[daughter as usize])
-                .unwrap_or(label);
-            let error = Error::invalid(format!(
-                "`{}` is unproductive: it can cover no words",
-                name(label)
-            ));
-            let hint = format!(
-                "each of its rules needs a symbol that covers none; the first needs `{}`",
-                name(culprit)
-            );
-            self.blame_rule(error.with_hint(hint), first)
-        };
-        let unreachable = |label: u32| {
-            let cause = format!(
-                "`{}` is unreachable from the start symbol `{}`",
-                name(label),
-                name(self.start)
-            );
-            let error = Error::invalid(cause)
-                .with_hint("use it in a rule, or name another start symbol with `%start`");
-            self.blame_rule(error, rules[label][0])
-        };
+        let is_defined = |label: u32| !rules[label].is_empty();
+        let defined = labels.clone().filter(|&label| is_defined(label));
+        let undefined = |label| self.undefined(label, defined.clone());
+        let unproductive = |label: u32| self.unproductive(rules[label][0], &productive);
+        let unreachable = |label: u32| self.unreachable(rules[label][0]);
 
         let mut findings = Vec::new();
         if !productive[self.start as usize] {
-            let cause = if rules[self.start].is_empty() {
-                undefined(self.start)
-            } else {
+            let cause = if is_defined(self.start) {
                 unproductive(self.start)
+            } else {
+                undefined(self.start)
             };
-            let mut error = Error::invalid(format!(
-                "no sentence has a reading, since the start symbol {}",
-                cause.message()
-            ));
-            error = cause
-                .place()
-                .cloned()
-                .into_iter()
-                .fold(error, Error::with_place);
-            findings.push(Finding::error(
-                cause.hint().into_iter().fold(error, Error::with_hint),
-            ));
+            findings.push(no_readings(&cause));
         }
         let dead = labels.filter(|&label| label != self.start && !productive[label as usize]);
-        let (without_rules, with_rules): (Vec<_>, Vec<_>) =
-            dead.partition(|&label| rules[label].is_empty());
+        let (with_rules, without_rules): (Vec<_>, Vec<_>) =
+            dead.partition(|&label| is_defined(label));
         findings.extend(report(without_rules, "undefined symbols", undefined));
         findings.extend(report(with_rules, "unproductive symbols", unproductive));
-        let unused = defined.clone().filter(|&label| !reachable[label as usize]);
+        let unused = defined.filter(|&label| !reachable[label as usize]);
         findings.extend(report(unused, "unreachable symbols", unreachable));
         findings
     }
 
+    fn undefined(&self, label: u32, defined: impl Iterator<Item = u32>) -> Error {
+        let name = self.labels.text(label);
+        let mut error = Error::unknown(format!("`{name}` is undefined: it has no rule"))
+            .with_hint("give it one or, if it is a word, put it in quotes");
+        if self.words.get(name).is_none() {
+            error = error.suggesting(name, defined.map(|label| self.labels.text(label)));
+        }
+        self.blame(error, label, self.mentions[label as usize])
+    }
+
+    fn unproductive(&self, first_rule: u32, productive: &[bool]) -> Error {
+        let label = self.rules[first_rule as usize].mother;
+        let culprit = self
+            .daughters(first_rule)
+            .iter()
+            .filter_map(|symbol| symbol.label())
+            .find(|&daughter| !productive[daughter as usize]);
+        let name = self.labels.text(label);
+        let error = Error::invalid(format!("`{name}` is unproductive: it can cover no words"));
+        let hint = format!(
+            "each of its rules needs a symbol that covers none; the first needs `{}`",
+            self.labels.text(culprit.unwrap_or(label))
+        );
+        self.blame_rule(error.with_hint(hint), first_rule)
+    }
+
+    fn unreachable(&self, first_rule: u32) -> Error {
+        let name = self.labels.text(self.rules[first_rule as usize].mother);
+        let start = self.labels.text(self.start);
+        let cause = format!("`{name}` is unreachable from the start symbol `{start}`");
+        let hint = "use it in a rule, or name another start symbol with `%start`";
+        self.blame_rule(Error::invalid(cause).with_hint(hint), first_rule)
+    }
+
     fn reachable(&self, rules: &Lists<u32>) -> Vec<bool> {
-        let (mut reachable, mut stack) = (vec![false; self.labels.len()], vec![self.start]);
+        let mut reachable = vec![false; self.labels.len()];
+        let mut stack = vec![self.start];
         while let Some(label) = stack.pop() {
-            if !std::mem::replace(&mut reachable[label as usize], true) {
-                stack.extend(
-                    rules[label]
-                        .iter()
-                        .flat_map(|&rule| self.daughters(rule))
-                        .filter_map(|one| one.label()),
-                );
+            if !reachable[label as usize] {
+                reachable[label as usize] = true;
+                let daughters = rules[label].iter().flat_map(|&rule| self.daughters(rule));
+                stack.extend(daughters.filter_map(|symbol| symbol.label()));
             }
         }
         reachable
@@ -124,16 +126,18 @@ impl Backbone {
     /// Groups of rules by which a symbol can stand above itself over the same words.
     pub(crate) fn check_cycles(&self) -> Vec<Finding> {
         let nullable = self.nullable();
-        let is_solid =
+        let needs_words =
             |symbol: &&Symbol| symbol.label().is_none_or(|label| !nullable[label as usize]);
-        let (mut edges, mut rules) = (Vec::new(), Vec::new());
+        let mut edges = Vec::new();
+        // The rule behind each edge.
+        let mut rules = Vec::new();
         for (number, rule) in self.numbered() {
-            let solid = self.daughters(number).iter().filter(is_solid).count();
+            let nonempty = self.daughters(number).iter().filter(needs_words).count();
             // A daughter can cover all of its mother's words when the others can be empty.
             let alone = self
                 .daughters(number)
                 .iter()
-                .filter(|symbol| solid == usize::from(is_solid(symbol)));
+                .filter(|symbol| nonempty == usize::from(needs_words(symbol)));
             edges.extend(alone.filter_map(|symbol| Some((rule.mother, symbol.label()?))));
             rules.resize(edges.len(), number);
         }
@@ -154,24 +158,26 @@ impl Backbone {
 
     pub(crate) fn check_repeats(&self) -> Vec<Finding> {
         let mut seen = HashSet::new();
-        let repeats = self
-            .numbered()
-            .filter(|(number, rule)| !seen.insert((rule.mother, self.daughters(*number))));
-        report(repeats, "repeated rules", |(rule, _)| {
+        let mut repeats = Vec::new();
+        for (number, rule) in self.numbered() {
+            let is_new = seen.insert((rule.mother, self.daughters(number)));
+            if !is_new {
+                repeats.push(number);
+            }
+        }
+        report(repeats, "repeated rules", |rule| {
             let error = Error::invalid(format!("the rule `{}` is repeated", self.rule_text(rule)));
-            self.blame_rule(
-                error.with_hint("it counts once, and weights are not added: the highest holds"),
-                rule,
-            )
+            let hint = "it counts once, and weights are not added: the highest holds";
+            self.blame_rule(error.with_hint(hint), rule)
         })
     }
 
     /// As in NLTK, the probabilities of each left side must come close to 1, and are not rescaled.
     pub(crate) fn check_probabilities(&self) -> Result<()> {
         let mut sums = vec![0.0; self.labels.len()];
-        self.rules
-            .iter()
-            .for_each(|rule| sums[rule.mother as usize] += rule.weight);
+        for rule in &self.rules {
+            sums[rule.mother as usize] += rule.weight;
+        }
         let is_off = |sum: f64| sum <= 0.99 || sum >= 1.01;
         let Some((number, rule)) = self
             .numbered()
@@ -180,8 +186,10 @@ impl Backbone {
             return Ok(());
         };
         let sum = (sums[rule.mother as usize] * 1e6).round() / 1e6;
-        let error = Error::invalid(format!("the probabilities of `{}` sum to {sum}", self.labels.text(rule.mother)))
-            .with_hint("make them sum to 1, give or take 0.01; an alternative without one, such as [0.5], has 0");
-        Err(self.blame_rule(error, number))
+        let name = self.labels.text(rule.mother);
+        let error = Error::invalid(format!("the probabilities of `{name}` sum to {sum}"));
+        let hint = "make them sum to 1, give or take 0.01; \
+                    an alternative without one, such as [0.5], has 0";
+        Err(self.blame_rule(error.with_hint(hint), number))
     }
 }

@@ -30,7 +30,8 @@ pub(crate) struct Rule {
     daughters_end: usize,
 }
 
-/// Numbered symbols and rules, with their places in the source. Rules are numbered from 0 in the order given.
+/// Numbered symbols and rules, with their places in the source. Rules are numbered from 0 in the
+/// order given.
 pub(crate) struct Backbone {
     pub(crate) labels: Arc<Symbols>,
     pub(crate) words: Symbols,
@@ -87,20 +88,13 @@ impl Draft {
 
     /// `None` if there is no rule. Without `start`, the first left side is the start symbol.
     pub(crate) fn finish(self, start: Option<u32>, source: &str) -> Option<Backbone> {
-        let Self {
-            labels,
-            words,
-            rules,
-            daughters,
-            mentions,
-        } = self;
-        let start = start.unwrap_or(rules.first()?.mother);
+        let start = start.unwrap_or(self.rules.first()?.mother);
         Some(Backbone {
-            labels: Arc::new(labels),
-            words,
-            rules,
-            daughters,
-            mentions,
+            labels: Arc::new(self.labels),
+            words: self.words,
+            rules: self.rules,
+            daughters: self.daughters,
+            mentions: self.mentions,
             start,
             source: source.into(),
         })
@@ -131,7 +125,8 @@ impl Backbone {
         self.derivable(true)
     }
 
-    /// The labels that have a tree, with or without words. Each rule counts down the daughters that it still lacks.
+    /// The labels that have a tree, with or without words. Each rule counts down the daughters that
+    /// it still lacks.
     fn derivable(&self, with_words: bool) -> Vec<bool> {
         let lacks = |rule| {
             self.daughters(rule)
@@ -154,16 +149,18 @@ impl Backbone {
                 .iter()
                 .filter_map(move |symbol| Some((symbol.label()?, rule)))
         };
-        let uses = Lists::group(
-            self.labels.len(),
-            &self.numbered().flat_map(uses).collect::<Vec<_>>(),
-        );
+        let uses: Vec<_> = self.numbered().flat_map(uses).collect();
+        let uses = Lists::group(self.labels.len(), &uses);
         while let Some(rule) = ready.pop() {
             let mother = self.rules[rule as usize].mother;
-            if !std::mem::replace(&mut derivable[mother as usize], true) {
-                for &user in &uses[mother] {
-                    lacking[user as usize] -= 1;
-                    ready.extend((lacking[user as usize] == 0).then_some(user));
+            if derivable[mother as usize] {
+                continue;
+            }
+            derivable[mother as usize] = true;
+            for &user in &uses[mother] {
+                lacking[user as usize] -= 1;
+                if lacking[user as usize] == 0 {
+                    ready.push(user);
                 }
             }
         }

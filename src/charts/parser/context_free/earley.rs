@@ -1,18 +1,24 @@
 //! Earley's algorithm over [`Tries`], looking one word ahead.
 //!
-//! An *item* says that a stretch of the input leads from the root of a trie to a state. It *waits* for each label that
-//! may come next, but only if that label can begin with the next word. The first item to wait for a label at a position
-//! predicts it there. A label that can be empty is also stepped over at once, so an empty constituent wakes nobody.
+//! An *item* says that a stretch of the input leads from the root of a trie to a state. It *waits*
+//! for each label that may come next, but only if that label can begin with the next word. The
+//! first item to wait for a label at a position predicts it there. A label that can be empty is
+//! also stepped over at once, so an empty constituent wakes nobody.
 //!
-//! **Invariant.** There is one item for a state and a span, and one constituent for a label and a span. Each way to
-//! reach an item is one [`Link`].
+//! **Invariant.** There is one item for a state and a span, and one constituent for a label and a
+//! span. Each way to reach an item is one [`Link`].
 
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
-use super::trie::{Labels, Tries};
+use super::trie::{Labels, StateId, Tries};
 use crate::base::{Budget, Meter, Result, Work};
 use crate::charts::structure::forest::{Daughter, Lattice};
+
+/// An index into [`Chart::items`].
+pub(super) type ItemId = u32;
+/// An index into [`Chart::constituents`].
+pub(super) type ConstituentId = u32;
 
 /// Ends a list, and stands for the item at the root of a trie, which has no daughters.
 pub(super) const NONE: u32 = u32::MAX;
@@ -23,18 +29,19 @@ const BATCH: usize = 1024;
 
 #[derive(Clone, Copy)]
 pub(super) struct Item {
-    pub state: u32,
+    pub state: StateId,
     pub start: u32,
     pub end: u32,
+    /// The head of its list of links.
     links: u32,
     /// The next item that completes the same constituent.
-    sibling: u32,
+    sibling: ItemId,
 }
 
 /// A shorter item, and the daughter that follows it.
 #[derive(Clone, Copy)]
 pub(super) struct Link {
-    pub before: u32,
+    pub before: ItemId,
     pub last: Daughter,
     next: u32,
 }
@@ -44,15 +51,16 @@ pub(super) struct Constituent {
     pub label: u32,
     pub start: u32,
     pub end: u32,
-    items: u32,
+    /// The head of the list of items that complete it.
+    items: ItemId,
 }
 
 /// What follows when the daughter that an item waits for turns up.
 #[derive(Clone, Copy)]
 struct Move {
-    before: u32,
+    before: ItemId,
     start: u32,
-    state: u32,
+    state: StateId,
 }
 
 /// Where a parse may begin.
@@ -73,14 +81,14 @@ pub(super) struct Chart {
 }
 
 impl Chart {
-    pub(super) fn links(&self, item: u32) -> impl Iterator<Item = &Link> {
+    pub(super) fn links(&self, item: ItemId) -> impl Iterator<Item = &Link> {
         let first = self.links.get(self.items[item as usize].links as usize);
         std::iter::successors(first, |link| self.links.get(link.next as usize))
     }
 
     /// The items that complete a constituent, one for each rule.
-    pub(super) fn completions(&self, constituent: u32) -> impl Iterator<Item = u32> {
-        let real = |item: u32| Some(item).filter(|&item| item != NONE);
+    pub(super) fn completions(&self, constituent: ConstituentId) -> impl Iterator<Item = ItemId> {
+        let real = |item: ItemId| Some(item).filter(|&item| item != NONE);
         let first = real(self.constituents[constituent as usize].items);
         std::iter::successors(first, move |&item| real(self.items[item as usize].sibling))
     }
@@ -92,10 +100,12 @@ struct Parser<'a> {
     chart: Chart,
     /// For a position and a label, the head of a list in `waiters`.
     waiting: HashMap<(u32, u32), u32>,
+    /// Each move, with the index of the next in its list.
     waiters: Vec<(Move, u32)>,
     /// For each position, the moves over the words that end there.
     scanned: Vec<Vec<(Move, Daughter)>>,
-    /// Moves over words so far, and a share of the failed tries, which are many only in a very wide lattice.
+    /// Moves over words so far, and a share of the failed tries, which are many only in a very wide
+    /// lattice.
     scans: usize,
     meter: Meter,
     /// How many of the items made the meter has been told of.
@@ -103,10 +113,11 @@ struct Parser<'a> {
     here: u32,
     /// The words that start here, as their index in the lattice and their number in the grammar.
     ahead: Vec<(u32, u32)>,
+    /// The labels that can begin with one of those words, or be empty.
     viable: Labels,
     /// What ends here, by its start and its state or label.
-    items: HashMap<(u32, u32), u32>,
-    constituents: HashMap<(u32, u32), u32>,
+    items: HashMap<(u32, StateId), ItemId>,
+    constituents: HashMap<(u32, u32), ConstituentId>,
     agenda: Vec<(Move, Daughter)>,
     predicted: Vec<u32>,
 }
@@ -163,7 +174,8 @@ pub(super) fn parse(
 
 impl Parser<'_> {
     fn arrive(&mut self, here: u32, words: &[Option<u32>]) {
-        (self.here, self.chart.furthest) = (here, here);
+        self.here = here;
+        self.chart.furthest = here;
         self.ahead.clear();
         self.ahead.extend(
             self.lattice
@@ -197,6 +209,7 @@ impl Parser<'_> {
         }
     }
 
+    /// The work done so far, in items.
     fn made(&self) -> usize {
         self.chart.links.len() + self.waiters.len() + self.scans
     }
@@ -207,21 +220,19 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Makes a move over the daughter `last`. The item that it reaches goes on only if it is new.
     #[inline]
-    fn advance(
-        &mut self,
-        Move {
+    fn advance(&mut self, step: Move, last: Daughter) {
+        let Move {
             before,
             start,
             state,
-        }: Move,
-        last: Daughter,
-    ) {
+        } = step;
         let link = self.chart.links.len() as u32;
         match self.items.entry((start, state)) {
             Entry::Occupied(item) => {
-                let next =
-                    std::mem::replace(&mut self.chart.items[*item.get() as usize].links, link);
+                let item = &mut self.chart.items[*item.get() as usize];
+                let next = std::mem::replace(&mut item.links, link);
                 self.chart.links.push(Link { before, last, next });
             }
             Entry::Vacant(slot) => {
@@ -231,7 +242,8 @@ impl Parser<'_> {
                     last,
                     next: NONE,
                 });
-                let (item, reached) = (self.add_item(state, start, link), self.tries.state(state));
+                let item = self.add_item(state, start, link);
+                let reached = self.tries.state(state);
                 if reached.rule.is_some() {
                     self.complete(item, reached.mother, start);
                 }
@@ -240,7 +252,7 @@ impl Parser<'_> {
         }
     }
 
-    fn add_item(&mut self, state: u32, start: u32, links: u32) -> u32 {
+    fn add_item(&mut self, state: StateId, start: u32, links: u32) -> ItemId {
         self.chart.items.push(Item {
             state,
             start,
@@ -251,51 +263,57 @@ impl Parser<'_> {
         self.chart.items.len() as u32 - 1
     }
 
-    fn complete(&mut self, item: u32, label: u32, start: u32) {
-        let constituent = self.constituent(label, start) as usize;
-        self.chart.items[item as usize].sibling =
-            std::mem::replace(&mut self.chart.constituents[constituent].items, item);
+    fn complete(&mut self, item: ItemId, label: u32, start: u32) {
+        let constituent = self.constituent(label, start);
+        let head = &mut self.chart.constituents[constituent as usize].items;
+        self.chart.items[item as usize].sibling = *head;
+        *head = item;
     }
 
     /// The constituent that ends here. A new one wakes whatever waits for it.
-    fn constituent(&mut self, label: u32, start: u32) -> u32 {
-        *self.constituents.entry((start, label)).or_insert_with(|| {
-            let constituent = self.chart.constituents.len() as u32;
-            self.chart.constituents.push(Constituent {
-                label,
-                start,
-                end: self.here,
-                items: NONE,
-            });
-            let mut waiter = if start < self.here {
-                self.waiting[&(start, label)]
-            } else {
-                NONE
-            };
+    fn constituent(&mut self, label: u32, start: u32) -> ConstituentId {
+        let slot = match self.constituents.entry((start, label)) {
+            Entry::Occupied(known) => return *known.get(),
+            Entry::Vacant(slot) => slot,
+        };
+        let constituent = self.chart.constituents.len() as ConstituentId;
+        slot.insert(constituent);
+        self.chart.constituents.push(Constituent {
+            label,
+            start,
+            end: self.here,
+            items: NONE,
+        });
+        if start < self.here {
+            let mut waiter = self.waiting[&(start, label)];
             while let Some(&(step, next)) = self.waiters.get(waiter as usize) {
                 self.agenda.push((step, Daughter::Node(constituent)));
                 waiter = next;
             }
-            constituent
-        })
+        }
+        constituent
     }
 
     /// Lets the item `before`, which is in `state`, look for its next daughter.
     #[inline]
-    fn wait(&mut self, before: u32, start: u32, state: u32) {
+    fn wait(&mut self, before: ItemId, start: u32, state: StateId) {
+        let move_to = |state| Move {
+            before,
+            start,
+            state,
+        };
         for &(label, state) in &self.tries.over_labels[state] {
             if !self.viable.contains(label) {
                 continue;
             }
-            let step = Move {
-                before,
-                start,
-                state,
+            let step = move_to(state);
+            let head = match self.waiting.entry((self.here, label)) {
+                Entry::Occupied(head) => head.into_mut(),
+                Entry::Vacant(slot) => {
+                    self.predicted.push(label);
+                    slot.insert(NONE)
+                }
             };
-            let head = self.waiting.entry((self.here, label)).or_insert_with(|| {
-                self.predicted.push(label);
-                NONE
-            });
             let next = std::mem::replace(head, self.waiters.len() as u32);
             self.waiters.push((step, next));
             if self.tries.nullable.contains(label) {
@@ -308,14 +326,7 @@ impl Parser<'_> {
             if let Some(state) = self.tries.over_word(state, word) {
                 self.scans += 1;
                 let end = self.lattice.word(index).end as usize;
-                self.scanned[end].push((
-                    Move {
-                        before,
-                        start,
-                        state,
-                    },
-                    Daughter::Word(index),
-                ));
+                self.scanned[end].push((move_to(state), Daughter::Word(index)));
             }
         }
     }

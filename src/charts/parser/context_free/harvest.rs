@@ -1,17 +1,18 @@
 //! The part of a chart that lies under one constituent, as a forest.
 //!
-//! An item that was reached in only one way is no choice, so its daughters go straight into the alternatives that use
-//! it. Any other item that does not end a rule becomes a part.
+//! An item that was reached in only one way is no choice, so its daughters go straight into the
+//! alternatives that use it. Any other item that does not end a rule becomes a *part*: a node for
+//! the first few daughters of a rule.
 
 use super::backbone::Backbone;
-use super::earley::{Chart, Link, NONE};
+use super::earley::{Chart, ConstituentId, ItemId, Link, NONE};
 use super::trie::Tries;
 use crate::charts::structure::forest::{Builder, Daughter};
 
 #[derive(Clone, Copy)]
 enum Source {
-    Constituent(u32),
-    Item(u32),
+    Constituent(ConstituentId),
+    Item(ItemId),
 }
 
 struct Harvest<'a> {
@@ -27,7 +28,12 @@ struct Harvest<'a> {
 }
 
 /// Node 0 of the result is `root`. Alternatives come in the order of their rules in the grammar.
-pub(super) fn harvest(chart: &Chart, root: u32, grammar: &Backbone, tries: &Tries) -> Builder {
+pub(super) fn harvest(
+    chart: &Chart,
+    root: ConstituentId,
+    grammar: &Backbone,
+    tries: &Tries,
+) -> Builder {
     let mut harvest = Harvest {
         chart,
         tries,
@@ -43,8 +49,9 @@ pub(super) fn harvest(chart: &Chart, root: u32, grammar: &Backbone, tries: &Trie
         match source {
             Source::Item(item) => harvest.alternatives(node, item, NONE, 1.0),
             Source::Constituent(constituent) => {
-                let rule_of =
-                    |item: u32| Some((tries.state(chart.items[item as usize].state).rule?, item));
+                let rule_of = |item: ItemId| {
+                    Some((tries.state(chart.items[item as usize].state).rule?, item))
+                };
                 rules.extend(chart.completions(constituent).filter_map(rule_of));
                 rules.sort_unstable();
                 for (rule, item) in rules.drain(..) {
@@ -79,7 +86,7 @@ impl Harvest<'_> {
         Daughter::Node(*known)
     }
 
-    fn alternatives(&mut self, node: u32, item: u32, rule: u32, weight: f64) {
+    fn alternatives(&mut self, node: u32, item: ItemId, rule: u32, weight: f64) {
         let mut links = self.chart.links(item).peekable();
         if links.peek().is_none() {
             self.builder.alternative(node, &[], rule, 0, weight);
@@ -94,20 +101,23 @@ impl Harvest<'_> {
     /// Leaves the daughters that end with `link` in `self.daughters`.
     fn gather(&mut self, link: &Link) {
         self.daughters.clear();
-        let mut next = Some(link);
-        while let Some(&Link { before, last, .. }) = next.take() {
-            let last = last.node().map_or(last, |constituent| {
-                self.node(Source::Constituent(constituent))
-            });
+        let mut link = link;
+        loop {
+            let last = match link.last {
+                Daughter::Node(constituent) => self.node(Source::Constituent(constituent)),
+                word => word,
+            };
             self.daughters.push(last);
-            if before != NONE {
-                let mut links = self.chart.links(before);
-                next = links.next().filter(|_| links.next().is_none());
-                if next.is_none() {
-                    let part = self.node(Source::Item(before));
-                    self.daughters.push(part);
-                }
+            if link.before == NONE {
+                break;
             }
+            let mut links = self.chart.links(link.before);
+            let (Some(only), None) = (links.next(), links.next()) else {
+                let part = self.node(Source::Item(link.before));
+                self.daughters.push(part);
+                break;
+            };
+            link = only;
         }
         self.daughters.reverse();
     }

@@ -1,6 +1,7 @@
 //! The chart parser for context-free grammars, with empty rules, unary chains and cycles.
 //!
-//! The chart is built outside the store. Only what lies under the root is harvested, and planted as a forest.
+//! The chart is built outside the store. Only what lies under the root is copied out, and goes into
+//! the store as a forest.
 
 mod backbone;
 mod earley;
@@ -13,7 +14,8 @@ pub(crate) use backbone::{Backbone, Draft, Symbol, terminal};
 use earley::{Chart, Goal};
 use trie::Tries;
 
-use crate::base::{Budget, Error, Finding, Result};
+use super::unknown_words_warning;
+use crate::base::{Budget, Finding, Result};
 use crate::charts::structure::forest::{
     Forest, Lattice, Packed, Parse, largest_pieces, unknown_words,
 };
@@ -41,31 +43,25 @@ impl ContextFree {
         lattice: Lattice,
         budget: &Budget,
     ) -> Result<Solver> {
-        let (grammar, words) = (&self.grammar, self.numbers(&lattice));
+        let grammar = &self.grammar;
+        let words = self.numbers(&lattice);
         let has_unknown = words.contains(&None);
-        let (mut packed, mut furthest, mut warnings) = (Packed::default(), 0, Vec::new());
+        let mut packed = Packed::default();
+        let mut furthest = 0;
         if !(has_unknown && lattice.is_sentence()) {
-            let chart = earley::parse(
-                &self.tries,
-                &lattice,
-                &words,
-                Goal::Start(grammar.start),
-                budget,
-            )?;
+            let goal = Goal::Start(grammar.start);
+            let chart = earley::parse(&self.tries, &lattice, &words, goal, budget)?;
             furthest = chart.furthest;
             packed = self.forest(chart, &lattice, budget)?;
         }
-        if let Some((rule, cycle)) = packed
-            .first_cyclic_rule()
-            .zip(packed.cycle_warning(|rule| grammar.rule_text(rule)))
+        let mut warnings = Vec::new();
+        if let Some(rule) = packed.first_cyclic_rule()
+            && let Some(cycle) = packed.cycle_warning(|rule| grammar.rule_text(rule))
         {
             warnings.push(Finding::warning(grammar.blame_rule(cycle, rule)));
         }
         if has_unknown && !packed.is_empty() {
-            let warn = |unknown| {
-                Error::unknown(unknown).with_hint("no reading takes a path through such a word")
-            };
-            warnings.extend(self.unknown(&lattice).map(warn).map(Finding::warning));
+            warnings.extend(self.unknown(&lattice).map(unknown_words_warning));
         }
         let labels = Arc::clone(&grammar.labels);
         let is_probabilistic = self.is_probabilistic;
@@ -110,25 +106,24 @@ impl ContextFree {
     }
 
     fn unknown(&self, lattice: &Lattice) -> Option<String> {
-        unknown_words(
-            lattice,
-            |word| self.grammar.words.get(word).is_some(),
-            self.grammar.words.iter(),
-        )
+        let known = &self.grammar.words;
+        unknown_words(lattice, |word| known.get(word).is_some(), known.iter())
     }
 
-    /// Parses again, for anything anywhere. The first parse got no further than position `furthest`.
+    /// Parses again, for anything anywhere. The first parse got no further than position
+    /// `furthest`.
     fn diagnose(&self, lattice: &Lattice, furthest: u32, budget: &Budget) -> String {
-        let (labels, unknown) = (&self.grammar.labels, self.unknown(lattice));
-        if let Some(unknown) = unknown.as_ref().filter(|_| lattice.is_sentence()) {
-            return unknown.clone();
-        }
-        let (start, goal) = (
-            labels.text(self.grammar.start),
-            Goal::Pieces(labels.len() as u32),
-        );
-        let pieces = match earley::parse(&self.tries, lattice, &self.numbers(lattice), goal, budget)
+        let unknown = self.unknown(lattice);
+        if lattice.is_sentence()
+            && let Some(unknown) = unknown
         {
+            return unknown;
+        }
+        let labels = &self.grammar.labels;
+        let start = labels.text(self.grammar.start);
+        let words = self.numbers(lattice);
+        let goal = Goal::Pieces(labels.len() as u32);
+        let pieces = match earley::parse(&self.tries, lattice, &words, goal, budget) {
             Ok(chart) => {
                 let found = chart
                     .constituents
@@ -138,17 +133,13 @@ impl ContextFree {
             }
             Err(_) => format!("the words do not form the start symbol `{start}`"),
         };
-        let dead_end = (lattice.is_sentence() && furthest < lattice.end()).then(|| {
-            format!(
-                "no `{start}` begins with {}",
-                lattice.quote(0..furthest + 1)
-            )
-        });
-        [Some(pieces), dead_end, unknown]
-            .into_iter()
-            .flatten()
-            .collect::<Vec<_>>()
-            .join("\n")
+        let mut lines = vec![pieces];
+        if lattice.is_sentence() && furthest < lattice.end() {
+            let dead_end = lattice.quote(0..furthest + 1);
+            lines.push(format!("no `{start}` begins with {dead_end}"));
+        }
+        lines.extend(unknown);
+        lines.join("\n")
     }
 }
 

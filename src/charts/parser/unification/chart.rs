@@ -1,25 +1,30 @@
 //! The chart: bottom-up, from left to right, and packed on the interacting features.
 //!
-//! **Invariant.** An entry is a state or a category of the [`Table`] over a span, and is made once. Each way to make it
-//! is a link. Entries that pack together cannot be told apart by any later unification.
+//! **Invariant.** An entry is a state or a category of the [`Table`] over a span, and is made once.
+//! Each way to make it is a link. Entries that pack together cannot be told apart by any later
+//! unification.
 
 use std::ops::Range;
 
 use hashbrown::HashMap;
 
 use super::Unification;
-use super::table::{Outcome, Step, Table};
+use super::table::{CategoryId, Outcome, StateId, Step, Table, UNEVALUATED};
 use crate::base::{Budget, Error, Halt, Limits, Meter, Result, Work};
 use crate::charts::structure::feature_forest::{Rules, Symbol};
 use crate::charts::structure::forest::{Daughter, Lattice};
 
-/// Empty constituents are everywhere, so a clash with one is seldom the cause, and counts this much more.
+/// Empty constituents are everywhere, so a clash with one is seldom the cause, and counts this much
+/// more.
 const EMPTY_SURCHARGE: u8 = 2;
+
+/// An index into [`Chart::entries`].
+pub(super) type EntryId = u32;
 
 pub(super) struct Entry {
     pub outcome: Outcome,
     pub span: Range<u32>,
-    /// How many clashes were forgiven within it.
+    /// How many clashes were forgiven within it: a diagnosis lets some failed unifications pass.
     pub clashes: u8,
     /// How many constituents its first link stacks over its span.
     height: u32,
@@ -27,15 +32,30 @@ pub(super) struct Entry {
     last_link: u32,
 }
 
-/// A step from `state`, which `before` reached unless it is a rule's first, over the daughter `last`.
+/// A step from `state` over the daughter `last`. `before` is the entry that holds `state`, unless
+/// that is the first state of its rule.
 #[derive(Clone, Copy)]
 pub(super) struct Link {
-    pub state: u32,
-    pub before: Option<u32>,
+    pub state: StateId,
+    pub before: Option<EntryId>,
     pub last: Option<Daughter>,
     pub is_forgiven: bool,
     /// The entry's next link, or 0.
     next: u32,
+}
+
+/// An entry whose rule needs more daughters.
+#[derive(Clone, Copy)]
+pub(super) struct Active {
+    pub entry: EntryId,
+    pub state: StateId,
+}
+
+/// An entry that is a whole constituent.
+#[derive(Clone, Copy)]
+struct Passive {
+    entry: EntryId,
+    category: CategoryId,
 }
 
 pub(super) struct Chart<'a> {
@@ -46,24 +66,26 @@ pub(super) struct Chart<'a> {
     pub rules: &'a Rules,
     grammar: &'a Unification,
     meter: Meter,
-    /// The items that the meter allowed at first, and the limit `nesting`.
+    /// How many items the meter allowed at first.
     allowance: usize,
+    /// The limit on constituents stacked over one span.
     nesting: usize,
     /// How many clashes an entry may hold. Only a diagnosis allows any.
     tolerance: u8,
     links: Vec<Link>,
-    /// The states that wait at a position for a symbol, each after its entry.
-    waiting: HashMap<(u32, Symbol), Vec<(u32, u32)>>,
+    /// The entries that wait at a position for a symbol.
+    waiting: HashMap<(u32, Symbol), Vec<Active>>,
     /// The position being filled. The rest concerns the entries that end there.
     end: u32,
-    numbers: HashMap<(Outcome, u32, u8), u32>,
-    agenda: Vec<u32>,
-    /// The empty constituents, each with its category, by label.
-    empties: HashMap<u32, Vec<(u32, u32)>>,
+    /// The entries by outcome, start and clashes.
+    numbers: HashMap<(Outcome, u32, u8), EntryId>,
+    agenda: Vec<EntryId>,
+    /// The empty constituents, by label.
+    empties: HashMap<u32, Vec<Passive>>,
 }
 
 impl Link {
-    pub(super) fn new(state: u32, before: Option<u32>, last: Option<Daughter>) -> Self {
+    pub(super) fn new(state: StateId, before: Option<EntryId>, last: Option<Daughter>) -> Self {
         Self {
             state,
             before,
@@ -74,7 +96,7 @@ impl Link {
     }
 
     /// The entries that it is made of.
-    pub(super) fn parts(&self) -> impl Iterator<Item = u32> + use<> {
+    pub(super) fn parts(&self) -> impl Iterator<Item = EntryId> + use<> {
         self.before
             .into_iter()
             .chain(self.last.and_then(Daughter::node))
@@ -117,9 +139,9 @@ impl<'a> Chart<'a> {
             chart.numbers.clear();
             chart.empties.clear();
             for &(index, word) in ending {
-                rules.words.get(&word.text).map_or(Ok(()), |known| {
-                    chart.scan(index, Symbol::Word(known), word.start)
-                })?;
+                if let Some(known) = rules.words.get(&word.text) {
+                    chart.scan(index, Symbol::Word(known), word.start)?;
+                }
             }
             chart.fill()?;
         }
@@ -127,9 +149,17 @@ impl<'a> Chart<'a> {
         Ok(chart)
     }
 
-    pub(super) fn links(&self, entry: u32) -> impl Iterator<Item = &Link> {
-        let first = &self.links[self.entries[entry as usize].first_link as usize];
-        std::iter::successors(Some(first), |link| {
+    #[inline]
+    pub(super) fn entry(&self, entry: EntryId) -> &Entry {
+        &self.entries[entry as usize]
+    }
+
+    fn first_link(&self, entry: EntryId) -> &Link {
+        &self.links[self.entry(entry).first_link as usize]
+    }
+
+    pub(super) fn links(&self, entry: EntryId) -> impl Iterator<Item = &Link> {
+        std::iter::successors(Some(self.first_link(entry)), |link| {
             (link.next > 0).then(|| &self.links[link.next as usize])
         })
     }
@@ -138,181 +168,176 @@ impl<'a> Chart<'a> {
         self.table.states[link.state as usize].rule
     }
 
-    /// The states that wait at `position` for `symbol`, each after its entry.
-    pub(super) fn waiting_for(&self, position: u32, symbol: Symbol) -> &[(u32, u32)] {
+    /// The entries that wait at `position` for `symbol`.
+    pub(super) fn waiting_for(&self, position: u32, symbol: Symbol) -> &[Active] {
         self.waiting
             .get(&(position, symbol))
             .map_or(&[], Vec::as_slice)
     }
 
+    /// Steps over the word at `index` in the lattice, which ends here.
     fn scan(&mut self, index: u32, word: Symbol, start: u32) -> Result<()> {
         let last = Some(Daughter::Word(index));
         for &rule in self.grammar.rules_starting_with(Some(word)) {
             let state = self.table.first(self.rules, rule);
             self.take(Link::new(state, None, last), start)?;
         }
-        for (before, state) in self.waiting_for(start, word).to_vec() {
-            self.take(
-                Link::new(state, Some(before), last),
-                self.entries[before as usize].span.start,
-            )?;
+        for Active { entry, state } in self.waiting_for(start, word).to_vec() {
+            let start = self.entry(entry).span.start;
+            self.take(Link::new(state, Some(entry), last), start)?;
         }
         Ok(())
     }
 
     /// Takes a step that has no category to unify with.
     fn take(&mut self, link: Link, start: u32) -> Result<()> {
-        let clashes = link
-            .before
-            .map_or(0, |before| self.entries[before as usize].clashes);
-        self.table
-            .step(self.rules, link.state, None)
-            .map_or(Ok(()), |step| self.add(step, start, clashes, link))
+        let clashes = link.before.map_or(0, |before| self.entry(before).clashes);
+        match self.table.step(self.rules, link.state, None) {
+            Some(step) => self.add(step, start, clashes, link),
+            None => Ok(()),
+        }
     }
 
-    /// Makes every entry that ends here. The newest goes first, so that a rule that never stops is soon found out.
+    /// Makes every entry that ends here. The newest goes first, so that a rule that never stops is
+    /// soon found out.
     fn fill(&mut self) -> Result<()> {
         for &rule in self.grammar.rules_starting_with(None) {
             let state = self.table.first(self.rules, rule);
             self.take(Link::new(state, None, None), self.end)?;
         }
         while let Some(entry) = self.agenda.pop() {
-            match self.entries[entry as usize].outcome {
+            match self.entry(entry).outcome {
                 Outcome::State(state) => self.wait(entry, state)?,
-                Outcome::Category(category) => self.offer(entry, category)?,
+                Outcome::Category(category) => self.offer(Passive { entry, category })?,
             }
         }
         Ok(())
     }
 
-    fn wait(&mut self, entry: u32, state: u32) -> Result<()> {
+    /// Lets an entry wait for its next daughter, and tries the empty constituents found so far.
+    fn wait(&mut self, entry: EntryId, state: StateId) -> Result<()> {
         let Some(next) = self.table.states[state as usize].next else {
             return Ok(());
         };
         self.waiting
             .entry((self.end, next))
             .or_default()
-            .push((entry, state));
+            .push(Active { entry, state });
         let Symbol::Label(label) = next else {
             return Ok(());
         };
-        let Some(empties) = self.empties.get_mut(&label).map(std::mem::take) else {
-            return Ok(());
-        };
-        empties
-            .iter()
-            .try_for_each(|&empty| self.combine((Some(entry), state), empty))?;
-        self.empties.insert(label, empties);
+        if let Some(empties) = self.empties.get_mut(&label) {
+            // The list is taken out while the chart changes, and then put back.
+            let empties = std::mem::take(empties);
+            for &empty in &empties {
+                self.combine(Some(entry), state, empty)?;
+            }
+            self.empties.insert(label, empties);
+        }
         Ok(())
     }
 
-    fn offer(&mut self, entry: u32, category: u32) -> Result<()> {
-        let (label, Entry { span, clashes, .. }) = (
-            self.table.categories[category as usize].label,
-            &self.entries[entry as usize],
-        );
-        let (start, clashes, candidates) = (
-            span.start,
-            *clashes,
-            self.grammar.rules_starting_with(Some(Symbol::Label(label))),
-        );
+    /// Offers a constituent to the rules that it can begin, and to the entries that wait for it.
+    fn offer(&mut self, found: Passive) -> Result<()> {
+        let label = self.table.label(found.category);
+        let start = self.entry(found.entry).span.start;
+        let clashes = self.entry(found.entry).clashes;
+        let candidates = self.grammar.rules_starting_with(Some(Symbol::Label(label)));
         if start == self.end {
-            self.empties
-                .entry(label)
-                .or_default()
-                .push((entry, category));
+            self.empties.entry(label).or_default().push(found);
         }
         if clashes < self.tolerance {
             for &rule in candidates {
                 let state = self.table.first(self.rules, rule);
-                self.combine((None, state), (entry, category))?;
+                self.combine(None, state, found)?;
             }
         } else {
             self.meter.record(Work::Attempt, candidates.len());
-            for at in self.table.begin(self.rules, category, candidates) {
+            for at in self.table.begin(self.rules, found.category, candidates) {
                 let (state, step) = self.table.begun[at];
-                self.add(
-                    step,
-                    start,
-                    clashes,
-                    Link::new(state, None, Some(Daughter::Node(entry))),
-                )?;
+                let link = Link::new(state, None, Some(Daughter::Node(found.entry)));
+                self.add(step, start, clashes, link)?;
             }
         }
         let key = (start, Symbol::Label(label));
-        let Some(waiting) = self.waiting.get_mut(&key).map(std::mem::take) else {
-            return Ok(());
-        };
-        waiting.iter().try_for_each(|&(before, state)| {
-            self.combine((Some(before), state), (entry, category))
-        })?;
-        self.waiting.insert(key, waiting);
-        Ok(self.meter.check()?)
+        if let Some(waiting) = self.waiting.get_mut(&key) {
+            let waiting = std::mem::take(waiting);
+            for &Active { entry, state } in &waiting {
+                self.combine(Some(entry), state, found)?;
+            }
+            self.waiting.insert(key, waiting);
+            self.meter.check()?;
+        }
+        Ok(())
     }
 
+    /// Steps from `state` over `daughter`, if they unify or their clash can be forgiven.
     #[inline]
     fn combine(
         &mut self,
-        (before, state): (Option<u32>, u32),
-        (daughter, category): (u32, u32),
+        before: Option<EntryId>,
+        state: StateId,
+        daughter: Passive,
     ) -> Result<()> {
+        let Passive { entry, category } = daughter;
         self.meter.record(Work::Attempt, 1);
-        let step = self.table.step(self.rules, state, Some(category));
+        let mut step = self.table.step(self.rules, state, Some(category));
         if step.is_none() && self.tolerance == 0 {
             return Ok(());
         }
         let link = Link {
             is_forgiven: step.is_none(),
-            ..Link::new(state, before, Some(Daughter::Node(daughter)))
+            ..Link::new(state, before, Some(Daughter::Node(entry)))
         };
         let clashes = self.clashes(&link, category);
-        let start = self.entries[before.unwrap_or(daughter) as usize].span.start;
+        let start = self.entry(before.unwrap_or(entry)).span.start;
         if clashes > self.tolerance {
             return Ok(());
         }
-        step.or_else(|| self.table.skip(self.rules, state))
-            .map_or(Ok(()), |step| self.add(step, start, clashes, link))
+        if link.is_forgiven {
+            step = self.table.skip(self.rules, state);
+        }
+        match step {
+            Some(step) => self.add(step, start, clashes, link),
+            None => Ok(()),
+        }
     }
 
     /// How many clashes a link over `category` has forgiven, within its parts and in itself.
-    pub(super) fn clashes(&self, link: &Link, category: u32) -> u8 {
+    pub(super) fn clashes(&self, link: &Link, category: CategoryId) -> u8 {
         let is_empty = link
             .parts()
             .last()
-            .is_some_and(|daughter| self.entries[daughter as usize].span.is_empty());
+            .is_some_and(|daughter| self.entry(daughter).span.is_empty());
         let surcharge = if is_empty { EMPTY_SURCHARGE } else { 0 };
-        let own = if link.is_forgiven {
+        let in_itself = if link.is_forgiven {
             self.table.clashes(link.state, category).max(1) + surcharge
         } else {
             0
         };
-        link.parts().fold(own, |all, part| {
-            all.saturating_add(self.entries[part as usize].clashes)
+        link.parts().fold(in_itself, |all, part| {
+            all.saturating_add(self.entry(part).clashes)
         })
     }
 
-    fn add(
-        &mut self,
-        Step { outcome, size }: Step,
-        start: u32,
-        clashes: u8,
-        link: Link,
-    ) -> Result<()> {
-        let (number, fresh) = (self.links.len() as u32, self.entries.len() as u32);
+    /// Adds `link` to the entry that `step` leads to. A new entry goes on the agenda.
+    fn add(&mut self, step: Step, start: u32, clashes: u8, link: Link) -> Result<()> {
+        let Step { outcome, size } = step;
+        let number = self.links.len() as u32;
+        let fresh = self.entries.len() as EntryId;
         self.links.push(link);
         self.meter.record(Work::Item, 1);
-        let entry = *self
-            .numbers
-            .entry((outcome, start, clashes))
-            .or_insert(fresh);
+        let key = (outcome, start, clashes);
+        let entry = *self.numbers.entry(key).or_insert(fresh);
         if let Some(known) = self.entries.get_mut(entry as usize) {
-            self.links[std::mem::replace(&mut known.last_link, number) as usize].next = number;
+            self.links[known.last_link as usize].next = number;
+            known.last_link = number;
             return Ok(());
         }
         let span = start..self.end;
         let below = self
             .below(&link, &span)
-            .map_or(0, |below| self.entries[below as usize].height);
+            .map_or(0, |below| self.entry(below).height);
         let height = below + u32::from(matches!(outcome, Outcome::Category(_)));
         self.entries.push(Entry {
             outcome,
@@ -326,56 +351,42 @@ impl<'a> Chart<'a> {
         self.meter.record(Work::Word, size as usize);
         // A stack is no sign of growth until its labels must repeat.
         let is_too_high = (height as usize).saturating_sub(self.rules.labels.len()) > self.nesting;
-        if is_too_high || size == u32::MAX || self.meter.check().is_err() {
-            return Err(self.refusal(entry, is_too_high, size == u32::MAX));
+        let is_unevaluated = size == UNEVALUATED;
+        if is_too_high || is_unevaluated || self.meter.check().is_err() {
+            return Err(self.refusal(entry, is_too_high, is_unevaluated));
         }
         Ok(())
     }
 
     /// The highest of a link's parts that cover all of `span`.
-    fn below(&self, link: &Link, span: &Range<u32>) -> Option<u32> {
-        let covering = link
-            .parts()
-            .filter(|&part| self.entries[part as usize].span == *span);
-        covering.max_by_key(|&part| self.entries[part as usize].height)
+    fn below(&self, link: &Link, span: &Range<u32>) -> Option<EntryId> {
+        let covering = link.parts().filter(|&part| self.entry(part).span == *span);
+        covering.max_by_key(|&part| self.entry(part).height)
     }
 
     /// Says which limit `entry` has passed, and names the rule that is stacked most often below it.
     #[cold]
-    fn refusal(&self, entry: u32, is_too_high: bool, is_unevaluated: bool) -> Error {
+    fn refusal(&self, entry: EntryId, is_too_high: bool, is_unevaluated: bool) -> Error {
         /// A rule that is stacked this often over one span is taken for the cause of any limit.
         const SUSPECT: usize = 8;
         let halt = self.meter.halt();
         if halt == Halt::Interrupted {
             return halt.into();
         }
-        let span = &self.entries[entry as usize].span;
-        let first_link = |entry: u32| &self.links[self.entries[entry as usize].first_link as usize];
-        let stack =
-            std::iter::successors(Some(entry), |&entry| self.below(first_link(entry), span));
-        let stack = stack
-            .filter(|&entry| matches!(self.entries[entry as usize].outcome, Outcome::Category(_)));
-        let mut rules: Vec<u32> = stack.map(|entry| self.rule_of(first_link(entry))).collect();
-        rules.sort_unstable();
-        let most = rules
-            .chunk_by(u32::eq)
-            .rev()
-            .max_by_key(|same| same.len())
-            .filter(|same| is_too_high || same.len() >= SUSPECT);
-        let (rule, cause, hint) = match most {
-            Some(same) => (
-                same[0],
+        let suspect = self
+            .most_stacked(entry)
+            .filter(|&(_, times)| is_too_high || times >= SUSPECT);
+        let (rule, cause, hint) = match suspect {
+            Some((rule, _)) => (
+                rule,
                 "builds ever larger categories over the same words",
                 "make it take in a word each time",
             ),
-            None if is_unevaluated => {
-                let rule = self.rule_of(first_link(entry));
-                (
-                    rule,
-                    "builds a value that is too large or has no normal form",
-                    "only a value that is compared must be built",
-                )
-            }
+            None if is_unevaluated => (
+                self.rule_of(self.first_link(entry)),
+                "builds a value that is too large or has no normal form",
+                "only a value that is compared must be built",
+            ),
             None => return halt.into(),
         };
         let cause = format!("the rule `{}` {cause}", self.rules.text(rule));
@@ -387,28 +398,33 @@ impl<'a> Chart<'a> {
         error.with_place(self.rules.place(rule)).with_hint(hint)
     }
 
+    /// The rule that is used most often from `top` down over the same span, and how often.
+    fn most_stacked(&self, top: EntryId) -> Option<(u32, usize)> {
+        let span = &self.entry(top).span;
+        let below = |&entry: &EntryId| self.below(self.first_link(entry), span);
+        let mut rules: Vec<u32> = std::iter::successors(Some(top), below)
+            .filter(|&entry| matches!(self.entry(entry).outcome, Outcome::Category(_)))
+            .map(|entry| self.rule_of(self.first_link(entry)))
+            .collect();
+        rules.sort_unstable();
+        let counts = rules.chunk_by(u32::eq).map(|same| (same[0], same.len()));
+        counts.rev().max_by_key(|&(_, times)| times)
+    }
+
+    /// Applies the start rule to each constituent that covers the whole input.
     fn find_roots(&mut self) {
         let state = self.table.first(self.rules, self.rules.start_rule());
-        for entry in 0..self.entries.len() as u32 {
-            if let Entry {
-                outcome: Outcome::Category(category),
-                ref span,
-                ..
-            } = self.entries[entry as usize]
-                && *span == (0..self.end)
-                && self.table.states[state as usize].next
-                    == Some(Symbol::Label(
-                        self.table.categories[category as usize].label,
-                    ))
+        let wanted = self.table.states[state as usize].next;
+        for entry in 0..self.entries.len() as EntryId {
+            if let Outcome::Category(category) = self.entry(entry).outcome
+                && self.entry(entry).span == (0..self.end)
+                && wanted == Some(Symbol::Label(self.table.label(category)))
             {
-                let is_forgiven = self.table.step(self.rules, state, Some(category)).is_none();
-                let link = Link {
-                    is_forgiven,
-                    ..Link::new(state, None, Some(Daughter::Node(entry)))
-                };
-                self.roots.extend(
-                    Some(link).filter(|link| self.clashes(link, category) <= self.tolerance),
-                );
+                let mut link = Link::new(state, None, Some(Daughter::Node(entry)));
+                link.is_forgiven = self.table.step(self.rules, state, Some(category)).is_none();
+                if self.clashes(&link, category) <= self.tolerance {
+                    self.roots.push(link);
+                }
             }
         }
     }

@@ -1,84 +1,99 @@
 //! Saying why an input has no reading.
 //!
-//! Most unifications that fail belong to no sensible analysis. So the input is parsed again, forgiving ever more
-//! clashes, until it has a tree. The clashes of that tree are what stands between it and a reading.
+//! Most unifications that fail belong to no sensible analysis. So the input is parsed again,
+//! forgiving ever more clashes, until it has a tree. The clashes of that tree are what stands
+//! between it and a reading.
 
 use std::ops::Range;
 
 use hashbrown::HashSet;
 
 use super::Unification;
-use super::chart::{Chart, Link};
-use super::table::{Outcome, State};
-use crate::base::{Budget, Share};
+use super::chart::{Active, Chart, EntryId, Link};
+use super::table::{CategoryId, Outcome, Table};
+use crate::base::{Budget, Result, Share};
 use crate::charts::structure::category::{FALSE, NAME, SLASH, Style};
 use crate::charts::structure::feature_forest::{Found, Symbol, follow};
 use crate::charts::structure::forest::{Daughter, Lattice, largest_pieces};
 use crate::features::{Clash, Content, Node};
 
+/// How many clashes each attempt forgives.
 const TOLERANCES: [u8; 5] = [1, 2, 4, 8, 32];
 
 impl Unification {
     pub(super) fn diagnose(&self, lattice: &Lattice, budget: &Budget) -> String {
         let unknown = self.unknown(lattice);
-        if let Some(unknown) = unknown.as_ref().filter(|_| lattice.is_sentence()) {
-            return unknown.clone();
+        if lattice.is_sentence()
+            && let Some(unknown) = unknown
+        {
+            return unknown;
         }
         let mut table = self.new_table();
-        let mut attempts = TOLERANCES.into_iter().map(|tolerance| {
-            let meter = budget.meter_for(Share::Advice);
-            Chart::parse(self, &mut table, lattice, tolerance, budget, meter)
-                .map(|mut chart| chart.clash(lattice))
-        });
-        let lines = match attempts.find_map(Result::transpose) {
-            Some(Ok(clash)) => [Some(clash), None],
-            // Either no tree fits even the names of the categories, or the search for one has been given up.
-            outcome => {
-                let mut chart =
-                    Chart::parse(self, &mut table, lattice, 0, budget, budget.meter()).ok();
-                let found: Vec<_> = chart.iter().flat_map(Chart::constituents).collect();
-                let name = |label| self.rules.labels.text(label);
-                let found: Vec<_> = found
-                    .into_iter()
-                    .map(|(_, label, span)| (name(label), span))
-                    .collect();
-                let pieces = largest_pieces(
-                    lattice,
-                    name(self.rules.rule(self.rules.start_rule()).mother),
-                    &found,
-                );
-                let clash = chart
-                    .as_mut()
-                    .filter(|_| outcome.is_some())
-                    .and_then(|chart| chart.widest_clash(lattice));
-                [
-                    Some(pieces),
-                    clash.map(|clash| format!("the widest clash is in {clash}")),
-                ]
-            }
+        let mut lines = match self.forgiven_clash(&mut table, lattice, budget) {
+            Ok(Some(clash)) => vec![clash],
+            // No tree fits even the names of the categories, so no clash is to blame.
+            Ok(None) => self.pieces(&mut table, lattice, budget, false),
+            // The search for a tree was given up.
+            Err(_) => self.pieces(&mut table, lattice, budget, true),
         };
+        lines.extend(unknown);
+        lines.join("\n")
+    }
+
+    /// A clash in a tree that is found by forgiving as few as possible.
+    fn forgiven_clash(
+        &self,
+        table: &mut Table,
+        lattice: &Lattice,
+        budget: &Budget,
+    ) -> Result<Option<String>> {
+        for tolerance in TOLERANCES {
+            let meter = budget.meter_for(Share::Advice);
+            let mut chart = Chart::parse(self, table, lattice, tolerance, budget, meter)?;
+            if let Some(clash) = chart.clash(lattice) {
+                return Ok(Some(clash));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A line on the largest constituents, and perhaps one on the widest clash between them.
+    fn pieces(
+        &self,
+        table: &mut Table,
+        lattice: &Lattice,
+        budget: &Budget,
+        with_clash: bool,
+    ) -> Vec<String> {
+        let chart = Chart::parse(self, table, lattice, 0, budget, budget.meter()).ok();
+        let name = |label| self.rules.labels.text(label);
+        let found: Vec<_> = chart
+            .iter()
+            .flat_map(Chart::constituents)
+            .map(|(_, label, span)| (name(label), span))
+            .collect();
+        let start = name(self.rules.rule(self.rules.start_rule()).mother);
+        let mut lines = vec![largest_pieces(lattice, start, &found)];
+        if with_clash
+            && let Some(mut chart) = chart
+            && let Some(clash) = chart.widest_clash(lattice)
+        {
+            lines.push(format!("the widest clash is in {clash}"));
+        }
         lines
-            .into_iter()
-            .chain([unknown])
-            .flatten()
-            .collect::<Vec<_>>()
-            .join("\n")
     }
 }
 
 impl Chart<'_> {
     /// Each constituent's entry, label and span.
-    fn constituents(&self) -> impl Iterator<Item = (u32, u32, Range<u32>)> {
-        (0..)
-            .zip(&self.entries)
-            .filter_map(|(number, entry)| match entry.outcome {
-                Outcome::Category(category) => Some((
-                    number,
-                    self.table.categories[category as usize].label,
-                    entry.span.clone(),
-                )),
-                Outcome::State(_) => None,
-            })
+    fn constituents(&self) -> impl Iterator<Item = (EntryId, u32, Range<u32>)> {
+        let entries = (0..).zip(&self.entries);
+        entries.filter_map(|(id, entry)| match entry.outcome {
+            Outcome::Category(category) => {
+                Some((id, self.table.label(category), entry.span.clone()))
+            }
+            Outcome::State(_) => None,
+        })
     }
 
     /// Of the clashes between sisters in a single feature, one that covers the most words.
@@ -86,10 +101,10 @@ impl Chart<'_> {
         let links = self
             .constituents()
             .filter(|(.., span)| !span.is_empty())
-            .flat_map(|(entry, label, span)| {
+            .flat_map(|(found, label, span)| {
                 let waiting = self.waiting_for(span.start, Symbol::Label(label)).iter();
-                waiting.map(move |&(before, state)| {
-                    Link::new(state, Some(before), Some(Daughter::Node(entry)))
+                waiting.map(move |&Active { entry, state }| {
+                    Link::new(state, Some(entry), Some(Daughter::Node(found)))
                 })
             });
         let is_narrow = |link: &Link| {
@@ -102,9 +117,9 @@ impl Chart<'_> {
         self.describe(&link, lattice)
     }
 
-    /// The entry and the category that a link takes in.
-    fn daughter(&self, link: &Link) -> Option<(&Range<u32>, u32)> {
-        let entry = &self.entries[link.last.and_then(Daughter::node)? as usize];
+    /// The span and the category of the constituent that a link takes in.
+    fn daughter(&self, link: &Link) -> Option<(&Range<u32>, CategoryId)> {
+        let entry = self.entry(link.last.and_then(Daughter::node)?);
         if let Outcome::Category(category) = entry.outcome {
             Some((&entry.span, category))
         } else {
@@ -115,12 +130,14 @@ impl Chart<'_> {
     /// The words that a link has taken in.
     fn span(&self, link: &Link) -> Range<u32> {
         let last = self.daughter(link).map_or(0..0, |(span, _)| span.clone());
-        link.before.map_or(last.start, |before| {
-            self.entries[before as usize].span.start
-        })..last.end
+        match link.before {
+            Some(before) => self.entry(before).span.start..last.end,
+            None => last,
+        }
     }
 
-    /// A clash in a tree that has the fewest. One between sisters says the most, and then one over few words.
+    /// A clash in a tree that has the fewest. One between sisters says the most, and then one over
+    /// few words.
     fn clash(&mut self, lattice: &Lattice) -> Option<String> {
         let clashes = |link: &Link| {
             self.daughter(link)
@@ -133,14 +150,14 @@ impl Chart<'_> {
             .filter(|root| clashes(root) == fewest)
             .copied()
             .collect();
-        let (mut seen, mut next) = (HashSet::new(), 0);
+        let mut seen = HashSet::new();
+        let mut next = 0;
         while let Some(link) = links.get(next).copied() {
             next += 1;
-            for part in link
-                .parts()
-                .filter(|&part| self.entries[part as usize].clashes > 0 && seen.insert(part))
-            {
-                links.extend(self.links(part));
+            for part in link.parts() {
+                if self.entry(part).clashes > 0 && seen.insert(part) {
+                    links.extend(self.links(part));
+                }
             }
         }
         let forgiven = links.into_iter().filter(|link| link.is_forgiven);
@@ -151,29 +168,30 @@ impl Chart<'_> {
         self.describe(&link, lattice)
     }
 
+    /// Repeats the unification that fails in `link`, and says which values clash.
     fn describe(&mut self, link: &Link, lattice: &Lattice) -> Option<String> {
-        let (rules, span) = (self.rules, self.span(link));
-        let (daughter_span, category) = self
-            .daughter(link)
-            .map(|(span, category)| (span.clone(), category))?;
-        let (
-            State {
-                rule, categories, ..
-            },
-            found,
-        ) = (
-            &self.table.states[link.state as usize],
-            &self.table.categories[category as usize],
-        );
+        let rules = self.rules;
+        let rule = self.rule_of(link);
+        let words = lattice.quote(self.span(link));
+        let (daughter_span, category) = self.daughter(link)?;
+        let label = rules.labels.text(self.table.label(category));
+        let daughter = if daughter_span.is_empty() {
+            format!("an empty {label}")
+        } else {
+            format!("the {label} {}", lattice.quote(daughter_span.clone()))
+        };
+
+        let state = &self.table.states[link.state as usize];
+        let found = &self.table.categories[category as usize];
         let space = &mut self.table.space;
         let mut thaw = || {
-            [
-                categories.thaw(&mut space.graph)[1],
-                found.features.thaw(&mut space.graph)[0],
-            ]
+            let wanted = state.categories.thaw(&mut space.graph)[1];
+            let given = found.features.thaw(&mut space.graph)[0];
+            [wanted, given]
         };
+        let [wanted, given] = thaw();
         // Unifying blurs which value came from where, so a second pair is kept as it was.
-        let ([wanted, given], intact) = (thaw(), thaw());
+        let intact = thaw();
         let Clash { path, values } = space.graph.unify(wanted, given).err()?;
         let values = match intact.map(|category| follow(&space.graph, category, &path)) {
             [Found::Value(wanted), Found::Value(given)] => [wanted, given],
@@ -183,32 +201,19 @@ impl Chart<'_> {
         let show = |value: Node| match space.graph.content(value) {
             Content::Atom(FALSE) if feature == SLASH => "no gap".into(),
             // Only its interacting features are at hand, so it is not spelt out.
-            Content::Structure(_) => if feature == SLASH {
-                "a gap"
-            } else {
-                "a structure"
-            }
-            .into(),
+            Content::Structure(_) if feature == SLASH => "a gap".into(),
+            Content::Structure(_) => "a structure".into(),
             _ => space.writer(Style::Value).value_of(feature, value),
         };
-        let ([wanted, given], path, words) = (
-            values.map(show),
-            rules.path_text(&path),
-            lattice.quote(span),
-        );
-        let label = rules.labels.text(found.label);
-        let daughter = if daughter_span.is_empty() {
-            format!("an empty {label}")
-        } else {
-            format!("the {label} {}", lattice.quote(daughter_span))
-        };
-        let source = match *rule == rules.start_rule() {
-            true => format!("the start category, `{}`", rules.text(*rule)),
-            false => format!("the rule `{}`", rules.text(*rule)),
+        let [wanted, given] = values.map(show);
+        let path = rules.path_text(&path);
+        let source = match rule == rules.start_rule() {
+            true => format!("the start category, `{}`", rules.text(rule)),
+            false => format!("the rule `{}`", rules.text(rule)),
         };
         Some(format!(
             "{words}: {path} is {wanted} against {given} in {daughter}, by {source} on line {}",
-            rules.line(*rule)
+            rules.line(rule)
         ))
     }
 }

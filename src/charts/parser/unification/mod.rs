@@ -1,13 +1,15 @@
 //! The chart parser for NLTK's feature grammars.
 //!
-//! It unifies only the features that can interact, and packs on those. That is the transformation of Dymetman's
-//! *Charts, Interaction-Free Grammars, and the Compact Representation of Ambiguity*, done while the chart is built.
+//! It unifies only the features that can interact, and packs on those. That is the transformation
+//! of Dymetman's *Charts, Interaction-Free Grammars, and the Compact Representation of Ambiguity*,
+//! done while the chart is built.
 
 mod chart;
 mod clash;
 mod harvest;
 mod table;
 
+use std::cmp::Reverse;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use hashbrown::{HashMap, HashSet};
@@ -15,9 +17,11 @@ use hashbrown::{HashMap, HashSet};
 use chart::Chart;
 use table::Table;
 
+use super::unknown_words_warning;
 use crate::base::{Budget, Error, Finding, Result, Share};
 use crate::charts::structure::feature_forest::{FeatureForest, Rules, Symbol};
 use crate::charts::structure::forest::{Forest, Lattice, Lists, Packed, Parse, unknown_words};
+use crate::features::Feature;
 use crate::sentence::Parser;
 use crate::solver::Solver;
 
@@ -31,50 +35,47 @@ pub(crate) struct Unification {
     pub(crate) mentions: Vec<usize>,
     /// The rules that repeat earlier ones, and so take no part.
     pub(crate) repeated: Vec<u32>,
-    /// The others, by their first daughters.
-    beginning: Lists<u32>,
-    /// The features that interact for the most labels come first.
-    slots: Vec<u32>,
+    /// The other rules, by their first daughters.
+    by_first_daughter: Lists<u32>,
+    /// The features that interact. Those that do so for the most labels come first.
+    interacting: Vec<Feature>,
     /// The tables that no thread is using.
     tables: Mutex<Vec<Table>>,
 }
 
 impl Unification {
     pub(crate) fn new(rules: Rules, mentions: Vec<usize>) -> Self {
-        let (mut seen, mut repeated, mut beginning) = (HashSet::new(), Vec::new(), Vec::new());
+        let mut seen = HashSet::new();
+        let mut repeated = Vec::new();
+        let mut keyed = Vec::new();
         for (number, rule) in (0..rules.start_rule()).zip(&rules.rules) {
-            match seen.insert((rule.mother, &rule.daughters, &rule.categories)) {
-                true => beginning.push((key(&rules, rule.daughters.first().copied()), number)),
-                false => repeated.push(number),
+            let is_new = seen.insert((rule.mother, &rule.daughters, &rule.categories));
+            if is_new {
+                let first = rule.daughters.first().copied();
+                keyed.push((first_daughter_key(&rules, first), number));
+            } else {
+                repeated.push(number);
             }
         }
         drop(seen);
-        let beginning = Lists::group(1 + rules.labels.len() + rules.words.len(), &beginning);
-        let mut uses = HashMap::<u32, isize>::new();
-        for feature in (0..rules.labels.len() as u32)
-            .flat_map(|label| rules.flow.interacting(label).features())
-        {
-            *uses.entry(feature).or_default() += 1;
-        }
-        let mut slots: Vec<u32> = uses.keys().copied().collect();
-        slots.sort_unstable_by_key(|feature| (-uses[feature], *feature));
+        let keys = 1 + rules.labels.len() + rules.words.len();
         Self {
+            by_first_daughter: Lists::group(keys, &keyed),
+            interacting: interacting_features(&rules),
             rules: Arc::new(rules),
             mentions,
             repeated,
-            beginning,
-            slots,
             tables: Mutex::default(),
         }
     }
 
     /// The rules whose first daughter is `symbol`, or else the empty rules.
     fn rules_starting_with(&self, symbol: Option<Symbol>) -> &[u32] {
-        &self.beginning[key(&self.rules, symbol)]
+        &self.by_first_daughter[first_daughter_key(&self.rules, symbol)]
     }
 
     fn new_table(&self) -> Table {
-        Table::new(&self.rules, &self.slots, false)
+        Table::new(&self.rules, &self.interacting, false)
     }
 
     pub(crate) fn parse_lattice(
@@ -82,31 +83,23 @@ impl Unification {
         lattice: Lattice,
         budget: &Budget,
     ) -> Result<Solver> {
-        let (rules, has_unknown) = (
-            Arc::clone(&self.rules),
-            lattice
-                .words()
-                .iter()
-                .any(|word| self.rules.words.get(&word.text).is_none()),
-        );
+        let rules = Arc::clone(&self.rules);
+        let mut words = lattice.words().iter();
+        let has_unknown = words.any(|word| rules.words.get(&word.text).is_none());
         let packed = if has_unknown && lattice.is_sentence() {
             Packed::default()
         } else {
             self.forest(&lattice, budget)?
         };
         let mut warnings = Vec::new();
-        if let Some((rule, cycle)) = packed
-            .first_cyclic_rule()
-            .zip(packed.cycle_warning(|rule| rules.text(rule)))
+        if let Some(rule) = packed.first_cyclic_rule()
+            && let Some(cycle) = packed.cycle_warning(|rule| rules.text(rule))
         {
             self.refuse_growth(&lattice, budget)?;
             warnings.push(Finding::warning(cycle.with_place(rules.place(rule))));
         }
         if has_unknown && !packed.is_empty() {
-            let warn = |unknown| {
-                Error::unknown(unknown).with_hint("no reading takes a path through such a word")
-            };
-            warnings.extend(self.unknown(&lattice).map(warn).map(Finding::warning));
+            warnings.extend(self.unknown(&lattice).map(unknown_words_warning));
         }
         let labels = Arc::clone(&rules.labels);
         // The diagnosis is kept, so no interruption may cut it short.
@@ -140,29 +133,41 @@ impl Unification {
         builder.finish(0, lattice, budget)
     }
 
-    /// What looks like a cycle may be growth in a feature that stays factored. Parsing with every feature shows it.
+    /// What looks like a cycle may be endless growth in a feature that the chart leaves out.
+    /// Parsing with every feature shows it.
     fn refuse_growth(&self, lattice: &Lattice, budget: &Budget) -> Result<()> {
-        let mut table = Table::new(&self.rules, &self.slots, true);
+        let mut table = Table::new(&self.rules, &self.interacting, true);
         let meter = budget.meter_for(Share::Growth);
         match Chart::parse(self, &mut table, lattice, 0, budget, meter) {
             Err(_) if budget.is_interrupted() => Err(Error::interrupted()),
-            // Only an error that names a rule has a place. Any other means that the whole categories are too many.
+            // Only an error that names a rule has a place. Any other means that the whole
+            // categories are too many.
             Err(error) if error.place().is_some() => Err(error),
             _ => Ok(()),
         }
     }
 
     fn unknown(&self, lattice: &Lattice) -> Option<String> {
-        unknown_words(
-            lattice,
-            |word| self.rules.words.get(word).is_some(),
-            self.rules.words.iter(),
-        )
+        let known = &self.rules.words;
+        unknown_words(lattice, |word| known.get(word).is_some(), known.iter())
     }
 }
 
-/// Numbers the first daughters of rules.
-fn key(rules: &Rules, symbol: Option<Symbol>) -> u32 {
+/// The features that interact for some label, from the most labels to the fewest.
+fn interacting_features(rules: &Rules) -> Vec<Feature> {
+    let mut uses = HashMap::<Feature, usize>::new();
+    for label in 0..rules.labels.len() as u32 {
+        for feature in rules.flow.interacting(label).features() {
+            *uses.entry(feature).or_default() += 1;
+        }
+    }
+    let mut features: Vec<Feature> = uses.keys().copied().collect();
+    features.sort_unstable_by_key(|feature| (Reverse(uses[feature]), *feature));
+    features
+}
+
+/// One numbering for all that a rule can start with: nothing, a label or a word.
+fn first_daughter_key(rules: &Rules, symbol: Option<Symbol>) -> u32 {
     match symbol {
         None => 0,
         Some(Symbol::Label(label)) => 1 + label,
