@@ -293,10 +293,11 @@ fn next_keyword(text: &str) -> Option<(usize, &'static str)> {
 
 /// How deep round brackets go.
 fn deepest(text: &str) -> usize {
-    let (mut depth, mut deepest) = (0_usize, 0);
-    for byte in text.bytes() {
-        depth = (depth + usize::from(byte == b'(')).saturating_sub(usize::from(byte == b')'));
-        deepest = deepest.max(depth);
+    let mut brackets = Brackets::new(Setting::TreeLine, 0);
+    let mut deepest = 0;
+    for (at, c) in text.char_indices() {
+        brackets.pass(c, &text[at..]);
+        deepest = deepest.max(brackets.depth);
     }
     deepest
 }

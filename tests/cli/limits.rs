@@ -132,3 +132,20 @@ fn a_full_disk_is_an_error() {
         assert!(String::from_utf8_lossy(&output.stderr).contains("No space left"));
     }
 }
+
+#[test]
+fn links_and_their_clashes_each_have_the_whole_limit() {
+    let sentence = "I saw a man with a telescope";
+    let count = |limit| {
+        let arguments = [
+            "parse",
+            "english",
+            sentence,
+            "--count",
+            "--max-chart-items",
+            limit,
+        ];
+        Folder::new().run(&arguments, "").out
+    };
+    assert_eq!([count("20"), count("5")], ["2\n", "?\n"]);
+}

@@ -79,6 +79,8 @@ impl Fusion {
         let is_loose = |word: usize| loose.get(word) == Some(&true);
         // For each word, its nearest possible head on the left.
         let mut nearest: Vec<Option<usize>> = vec![None; words.len()];
+        // Finding links and posting them are two tasks, and each has the whole limit.
+        let mut posting = meter.clone();
         for last in (0..words.len()).filter(|&word| !is_loose(word)) {
             let mut start_by = last;
             for first in (0..last).rev().take_while(|&word| !is_loose(word)) {
@@ -115,7 +117,7 @@ impl Fusion {
                 .filter(|later| word.meets(later, self.vocabulary.is_chunked))
                 .map(|later| later.attachments.len())
                 .sum();
-            meter.spend(Work::Pair, word.attachments.len().saturating_mul(rivals))?;
+            posting.spend(Work::Pair, word.attachments.len().saturating_mul(rivals))?;
         }
         self.prune(&mut links);
         Ok(links)

@@ -51,7 +51,12 @@ impl Closing<'_> {
         let searched = self
             .sharing
             .link(ends, context, note, self.nodes, self.store);
-        self.meter.record(Work::Pair, searched);
+        self.pay_for_search(searched);
+    }
+
+    /// A search of a few links is covered by the price of the task that makes it.
+    fn pay_for_search(&mut self, links: usize) {
+        self.meter.record(Work::Item, links / 8);
     }
 
     fn follow_link(&mut self, key: Key) {
@@ -127,8 +132,8 @@ impl Closing<'_> {
             let mirror = self.nodes.add_leased(node, feature, self.store);
             return self.link([mirror, to], context, note);
         }
+        self.pay_for_search(self.sharing.loans.get(node).len());
         let loans = self.sharing.loans.get(node);
-        self.meter.record(Work::Pair, loans.len());
         let says_so = |loan: &SharingLink| {
             loan.feature == Some(feature) && loan.to == to && context.implies(&loan.context)
         };
