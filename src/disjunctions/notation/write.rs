@@ -72,13 +72,16 @@ fn before(position: usize, separator: &str) -> &str {
     if position == 0 { "" } else { separator }
 }
 
-fn joined<T: Display>(items: &[T], separator: &'static str) -> impl Display {
-    fmt::from_fn(move |f| {
-        for (at, item) in items.iter().enumerate() {
-            write!(f, "{}{item}", before(at, separator))?;
+/// Items with a separator between them, written one by one so that an [`Excerpt`] can stop early.
+struct Joined<'a, T>(&'a [T], &'static str);
+
+impl<T: Display> Display for Joined<'_, T> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for (at, item) in self.0.iter().enumerate() {
+            write!(f, "{}{item}", before(at, self.1))?;
         }
         Ok(())
-    })
+    }
 }
 
 impl Display for Path {
@@ -133,9 +136,9 @@ impl Display for Term {
             Self::Any => f.write_str("_"),
             Self::Word(word) => Spelt(word).fmt(f),
             Self::Quoted(text) => quoted(f, text),
-            Self::Among(atoms) => write!(f, "({})", joined(atoms, " | ")),
+            Self::Among(atoms) => write!(f, "({})", Joined(atoms, " | ")),
             Self::Except(atoms) if atoms.len() == 1 => write!(f, "!{}", atoms[0]),
-            Self::Except(atoms) => write!(f, "!({})", joined(atoms, " | ")),
+            Self::Except(atoms) => write!(f, "!({})", Joined(atoms, " | ")),
             Self::Arcs(_) if self.as_cell().is_some() => self.write_list(f),
             Self::Arcs(arcs) => {
                 f.write_str("[")?;
@@ -149,7 +152,7 @@ impl Display for Term {
             Self::Nil => f.write_str("<>"),
             Self::Share(path) => write!(f, "@{path}"),
             Self::Choice(choice) => choice.fmt(f),
-            Self::All(parts) => joined(parts, " & ").fmt(f),
+            Self::All(parts) => Joined(parts, " & ").fmt(f),
             Self::Entry(name) => write!(f, "{name}()"),
         })
     }
@@ -199,7 +202,7 @@ impl Display for Rule {
             write!(f, "prefer {weight}: ")?;
         }
         if !self.conditions.is_empty() {
-            write!(f, "if {} then ", joined(&self.conditions, " and "))?;
+            write!(f, "if {} then ", Joined(&self.conditions, " and "))?;
         }
         self.conclusion.fmt(f)
     }
@@ -210,12 +213,12 @@ impl Display for Statement {
         match self {
             Self::Unify(path, term) => write!(f, "{path} = {term}"),
             Self::Rule(rule) => rule.fmt(f),
-            Self::Type(name, atoms) => write!(f, "type {name} = {}", joined(atoms, " | ")),
+            Self::Type(name, atoms) => write!(f, "type {name} = {}", Joined(atoms, " | ")),
             Self::Entry(name, body) => match &body[..] {
                 [Self::Unify(path, term)] if path.0.is_empty() => {
                     write!(f, "entry {name} = {term}")
                 }
-                _ => write!(f, "entry {name} {{\n  {}\n}}", joined(body, "\n  ")),
+                _ => write!(f, "entry {name} {{\n  {}\n}}", Joined(body, "\n  ")),
             },
         }
     }
