@@ -89,6 +89,7 @@ pub fn explanation(why: &Explanation) -> Value {
             "text": step.to_string(),
         })
     };
+    let [example, counterexample] = why.illustrations();
     json!({
         "verdict": match why.verdict() {
             Verdict::Forced => "forced",
@@ -97,8 +98,8 @@ pub fn explanation(why: &Explanation) -> Value {
         },
         "facts": numbers(why.facts()),
         "steps": why.steps().iter().map(step).collect::<Value>(),
-        "example": why.example().map(Reading::to_string),
-        "counterexample": why.counterexample().map(Reading::to_string),
+        "example": example,
+        "counterexample": counterexample,
         "text": why.to_string(),
     })
 }

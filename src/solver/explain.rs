@@ -8,7 +8,7 @@ use std::fmt;
 
 use hashbrown::HashMap;
 
-use super::language::Compiler;
+use super::language::{self, Compiler};
 use super::{Fact, Reading, Solver};
 use crate::base::{FactId, Result, text};
 use crate::readings::Count;
@@ -123,6 +123,12 @@ impl Explanation {
     pub fn counterexample(&self) -> Option<&Reading> {
         self.counterexample.as_ref()
     }
+
+    /// The example and the counterexample as the prose shows them: [in full](Reading::full) if they
+    /// would otherwise look alike.
+    pub fn illustrations(&self) -> [Option<String>; 2] {
+        told_apart([self.example(), self.counterexample()])
+    }
 }
 
 impl fmt::Display for Explanation {
@@ -166,7 +172,7 @@ impl Solver {
         };
         let holding = match &lit {
             Ok(lit) => suppose_lit(lit.clone())?,
-            Err(error) if fact.starts_with("prefer") => return Err(error.clone()),
+            Err(error) if language::is_soft(fact) => return Err(error.clone()),
             Err(_) => base.suppose(fact, None, |compiler| compiler.post(fact))?,
         };
         if holding.count == 0 {
@@ -211,6 +217,23 @@ impl Solver {
         })
     }
 
+    /// Why the problem alone gives `fact` this verdict, in its structures' words. A rule is
+    /// excluded
+    /// only if each of its conditions goes against it, and forced if any goes its way.
+    fn grounds(&self, fact: &str, verdict: Verdict) -> Option<String> {
+        let is_forced = verdict == Verdict::Forced;
+        let grounds_of = |(condition, is_wanted): (&str, bool)| {
+            let holds = is_wanted == is_forced;
+            self.structures
+                .find(|it| it.grounds(condition, holds, self.store(), self.budget()))
+        };
+        let each = language::disjuncts(fact).into_iter().map(grounds_of);
+        if is_forced {
+            return each.flatten().next();
+        }
+        Some(each.collect::<Option<Vec<_>>>()?.join("\n"))
+    }
+
     /// The removals nearest to `last` that it relies on, oldest first.
     fn chain(&self, mut last: Vec<(Var, Removal)>) -> Vec<Link> {
         last.truncate(MOST_STEPS);
@@ -242,20 +265,19 @@ impl Solver {
         let step = |link: &Link| {
             let (var, removal) = (link.var, &link.removal);
             let fact = store.watchers()[removal.watcher].origin.fact;
-            let effect = self.clause(
-                &!var.among(removal.values.clone()),
-                ["must be", "cannot be"],
-            );
+            let effect = self.effect(var, removal);
             let mut prose = format!("{effect}: {}", self.cause(var, removal, supposed));
             let is_failure = removal.time == FAILURE;
             if is_failure {
                 prose += ". That is a contradiction.";
             }
             // That a told condition holds goes without saying, if some step follows from it.
+            let is_told = link.premises.is_empty() && fact.is_some();
+            // So does a condition that only renames a node.
+            let is_renamed = |&(_, premise): &(u64, Var)| self.name(premise) == self.name(var);
             let is_restated = store.is_helper(var)
-                && link.premises.is_empty()
                 && chain.len() > 1
-                && fact.is_some();
+                && (is_told || link.premises.iter().any(is_renamed));
             let told = fact.filter(|&key| key != supposed);
             let shown = link.premises.iter().filter_map(|key| positions.get(key));
             Inference {
@@ -273,16 +295,12 @@ impl Solver {
 }
 
 impl Supposition {
-    /// The best reading that is left, which is also added to `prose`.
-    fn illustrate(&self, verb: &str, prose: &mut String) -> Result<Option<Reading>> {
-        let best = self.solver.best()?.next();
-        if let Some(reading) = &best {
-            *prose += &match &self.count {
-                count if *count == 1 => format!("\n  It {verb} in 1 reading: {reading}"),
-                count => format!("\n  It {verb} in {count} readings, such as: {reading}"),
-            };
+    /// A line of prose on the readings that are left, of which `best` is one.
+    fn illustrate(&self, verb: &str, best: &str) -> String {
+        match &self.count {
+            count if *count == 1 => format!("\n  It {verb} in 1 reading: {best}"),
+            count => format!("\n  It {verb} in {count} readings, such as: {best}"),
         }
-        Ok(best)
     }
 
     /// Explains why this leaves no reading.
@@ -303,10 +321,10 @@ impl Supposition {
             Verdict::Forced => ("must", "Suppose that it did not:"),
             _ => ("cannot", "Suppose that it did:"),
         };
-        let (steps, lead) = if let Some(lit) = lit
+        let (steps, lead) = if let Some(lit) = &lit
             && !lit.is_possible(direct.store())
         {
-            (direct.derive(gone(direct.store(), &lit), key), None)
+            (direct.derive(gone(direct.store(), lit), key), None)
         } else if let Some(Stop::Failed { watcher, needs }) = solver.engine.stop() {
             let refused = &solver.store().declared_domain(needs.var) - &needs.set;
             let mut last = vec![(needs.var, Removal::new(refused, *watcher, FAILURE))];
@@ -324,12 +342,16 @@ impl Supposition {
         };
         let fact = solver.ledger.facts[key].text();
         let mut lines = vec![format!("`{fact}` {modal} hold, {grounds}.")];
-        match solver.diagnosis() {
-            Some(diagnosis) => lines.push(format!("There is no reading at all: {diagnosis}")),
-            None if steps.is_empty() && lead.is_none() => {
-                lines.push("The problem never offered anything else.".into())
-            }
-            None => lines.extend(lead.map(String::from).into_iter().chain(numbered(&steps))),
+        if let Some(diagnosis) = solver.diagnosis() {
+            lines.push(format!("There is no reading at all: {diagnosis}"));
+        } else if blame.facts.is_empty()
+            && let Some(grounds) = direct.grounds(fact, verdict)
+        {
+            lines.push(grounds);
+        } else if let Some(lit) = lit.filter(|_| steps.is_empty() && lead.is_none()) {
+            lines.push(solver.never_offered(&lit));
+        } else {
+            lines.extend(lead.map(String::from).into_iter().chain(numbered(&steps)));
         }
         Ok(Explanation {
             verdict,
@@ -363,16 +385,32 @@ fn numbered(steps: &[Inference]) -> Vec<String> {
     lines
 }
 
+/// Two readings as they print, or in full if they would look alike.
+fn told_apart(readings: [Option<&Reading>; 2]) -> [Option<String>; 2] {
+    let plain = readings.map(|reading| reading.map(Reading::to_string));
+    if plain[0] == plain[1] {
+        return readings.map(|reading| reading.map(Reading::full));
+    }
+    plain
+}
+
 fn open(fact: &str, holding: &Supposition, failing: Option<&Supposition>) -> Result<Explanation> {
     let mut prose = match failing {
         Some(_) => format!("`{fact}` is still open: no fact decides it."),
         None => format!("`{fact}` can hold."),
     };
-    let example = holding.illustrate("holds", &mut prose)?;
+    let example = holding.solver.best()?.next();
     let counterexample = match failing {
-        Some(failing) => failing.illustrate("fails", &mut prose)?,
+        Some(failing) => failing.solver.best()?.next(),
         None => None,
     };
+    let [for_it, against_it] = told_apart([example.as_ref(), counterexample.as_ref()]);
+    if let Some(best) = for_it {
+        prose += &holding.illustrate("holds", &best);
+    }
+    if let Some((failing, best)) = failing.zip(against_it) {
+        prose += &failing.illustrate("fails", &best);
+    }
     Ok(Explanation {
         verdict: Verdict::Open,
         facts: Vec::new(),

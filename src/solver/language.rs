@@ -97,12 +97,8 @@ impl Compiler<'_> {
     }
 
     fn condition(&mut self, text: &str, mut span: Range<usize>) -> Result<Lit> {
-        let mut is_negated = false;
-        while let Some(rest) = after_keyword(&text[span.clone()], "not") {
-            is_negated = !is_negated;
-            span.start = span.end - rest.len();
-        }
-        let part = &text[span.clone()];
+        let (part, mut is_negated) = without_nots(&text[span.clone()]);
+        span.start = span.end - part.len();
         if part.starts_with('(') {
             self.budget
                 .limits
@@ -185,8 +181,10 @@ impl Compiler<'_> {
         let origin = self.store.origin;
         let mut outcome = Ok(None);
         for author in 0..self.structures.0.len() {
-            if origin.note == 0 {
+            // A note means something only to its author, and each structure writes its own.
+            if author != usize::from(origin.author) {
                 self.store.origin.author = author as u16;
+                self.store.origin.note = 0;
             }
             let offered = read(
                 self.structures.get_mut(author),
@@ -255,6 +253,34 @@ impl FactParts {
             conclusion: scan.at..scan.text.len(),
         })
     }
+}
+
+/// Whether the fact starts with the keyword `prefer`.
+pub(super) fn is_soft(text: &str) -> bool {
+    after_keyword(text.trim_start(), "prefer").is_some()
+}
+
+/// The conditions of a fact, each with the truth value that would make the fact hold.
+pub(super) fn disjuncts(text: &str) -> Vec<(&str, bool)> {
+    let Ok(parts) = FactParts::of(text) else {
+        return Vec::new();
+    };
+    let conditions = parts
+        .conditions
+        .into_iter()
+        .map(|span| without_nots(&text[span]));
+    let (conclusion, is_negated) = without_nots(&text[parts.conclusion]);
+    conditions.chain([(conclusion, !is_negated)]).collect()
+}
+
+/// What follows any number of `not`s, and whether they negate it.
+fn without_nots(mut text: &str) -> (&str, bool) {
+    let mut is_negated = false;
+    while let Some(rest) = after_keyword(text, "not") {
+        is_negated = !is_negated;
+        text = rest;
+    }
+    (text, is_negated)
 }
 
 fn eat_keyword(scan: &mut Scanner<'_>, keyword: &str) -> bool {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Solver, Structures};
+use super::{Solver, Structure, Structures};
 use crate::base::{Result, Tree};
 use crate::readings::{Assignment, Count, Ranking, Readings, Whole};
 
@@ -38,6 +38,18 @@ impl Reading {
         self.probability
     }
 
+    /// The reading on one line, with enough detail that no other reading of the problem looks the
+    /// same: the features, roles or rules that its plain form leaves out.
+    pub fn full(&self) -> String {
+        self.joined(|structure| structure.full_text(&self.assignment))
+    }
+
+    fn joined(&self, text_of: impl Fn(&dyn Structure) -> String) -> String {
+        let texts = self.structures.iter().map(text_of);
+        let texts: Vec<_> = texts.filter(|text| !text.is_empty()).collect();
+        texts.join(" ")
+    }
+
     pub(crate) fn assignment(&self) -> &Assignment {
         &self.assignment
     }
@@ -45,9 +57,7 @@ impl Reading {
 
 impl fmt::Display for Reading {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let texts = self.structures.iter().map(|it| it.text(&self.assignment));
-        let texts: Vec<_> = texts.filter(|text| !text.is_empty()).collect();
-        f.write_str(&texts.join(" "))
+        f.write_str(&self.joined(|structure| structure.text(&self.assignment)))
     }
 }
 

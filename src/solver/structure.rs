@@ -69,6 +69,19 @@ pub(crate) trait Structure: Any + Send + Sync {
         None
     }
 
+    /// Why the problem alone makes `condition` hold, or fail, where propagation has nothing to show
+    /// because the other case was never offered: the missing rule, or the rule, path and values that
+    /// clash. Whole sentences, and `None` unless the problem alone does settle it that way.
+    fn grounds(
+        &self,
+        _condition: &str,
+        _holds: bool,
+        _store: &Store,
+        _budget: &Budget,
+    ) -> Option<String> {
+        None
+    }
+
     /// What [`values`](Self::values) accepts, for completion and suggestions.
     fn paths(&self) -> Vec<String>;
 
@@ -99,6 +112,11 @@ pub(crate) trait Structure: Any + Send + Sync {
         self.tree(reading)
             .map(|tree| tree.to_string())
             .unwrap_or_default()
+    }
+
+    /// The same with enough detail that no two readings are alike.
+    fn full_text(&self, reading: &Assignment) -> String {
+        self.text(reading)
     }
 
     /// The value of `path` in one reading.

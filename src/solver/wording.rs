@@ -9,6 +9,8 @@ use crate::store::{
 
 /// Long lists in prose are cut to this many items.
 const LISTED: usize = 6;
+/// A variable with no name is spelt out through this many others.
+const DEEPEST: usize = 2;
 
 /// Joins items as prose, and counts those past the first few.
 pub(super) fn brief(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
@@ -34,8 +36,22 @@ impl Solver {
         match self.given_name(var) {
             Some(name) => name,
             None if var == Lit::TRUE.var => "the problem".into(),
-            None => "a condition".into(),
+            None => format!("whether {}", self.clause(&var.present(), ["is", "is not"])),
         }
+    }
+
+    /// The literals of which one holds exactly when the helper `var` is present.
+    fn definition(&self, var: Var) -> Option<&[Lit]> {
+        let store = self.store();
+        store
+            .watchers_of(var)
+            .find_map(|id| match &store.watchers()[id].rule {
+                Rule::Guard {
+                    var: guarded,
+                    any_of,
+                } if *guarded == var => Some(&**any_of),
+                _ => None,
+            })
     }
 
     /// An atom, a truth value, or a rank with what it comes to.
@@ -68,7 +84,38 @@ impl Solver {
 
     /// A literal as a clause of prose, such as `gender is not fem`. `verb` is the affirmed and the
     /// denied form.
-    pub(super) fn clause(&self, Lit { var, set }: &Lit, [is, is_not]: [&str; 2]) -> String {
+    pub(super) fn clause(&self, lit: &Lit, verb: [&str; 2]) -> String {
+        self.spelt_out(lit, verb, DEEPEST)
+    }
+
+    /// The same, where a variable with no name is put as what it stands for, to this depth.
+    fn spelt_out(&self, lit: &Lit, verb: [&str; 2], depth: usize) -> String {
+        if lit.var == Lit::TRUE.var || self.given_name(lit.var).is_some() {
+            return self.named_clause(lit, verb);
+        }
+        let Some(any_of) = self
+            .definition(lit.var)
+            .filter(|any_of| depth > 0 && !any_of.is_empty())
+        else {
+            return format!(
+                "some other choice {} made",
+                verb[usize::from(lit.set.contains(ABSENT))]
+            );
+        };
+        let says = |lit: &Lit| self.spelt_out(lit, verb, depth - 1);
+        let whole = if lit.set.contains(ABSENT) {
+            brief(any_of.iter().map(|lit| says(&!lit)), "and")
+        } else {
+            brief(any_of.iter().map(says), "or")
+        };
+        if depth < DEEPEST && any_of.len() > 1 {
+            format!("({whole})")
+        } else {
+            whole
+        }
+    }
+
+    fn named_clause(&self, Lit { var, set }: &Lit, [is, is_not]: [&str; 2]) -> String {
         let declared = self.store().declared_domain(*var);
         let (mut inside, outside) = (&declared & set, &declared - set);
         // A path under a disjunction may be absent, which says nothing about the atoms that it can
@@ -83,12 +130,7 @@ impl Solver {
                 set.listed().count()
             }
         };
-        let says = |verb: &str, set: &Set| {
-            let prose = self.structures.find(|it| it.in_prose(*var, set));
-            let (name, values) =
-                prose.unwrap_or_else(|| (self.name(*var), self.value_names(*var, set)));
-            format!("{name} {verb} {}", brief(values, "or"))
-        };
+        let says = |verb, set| self.says(*var, verb, set);
         let is_ranked = matches!(self.store().kind(*var), Kind::Rank | Kind::Node);
         match size(&inside) {
             _ if is_ranked && outside.single() == Some(ABSENT) => {
@@ -97,6 +139,46 @@ impl Solver {
             some if some > 0 && (some <= size(&outside) || outside.is_empty()) => says(is, &inside),
             _ => says(is_not, &outside),
         }
+    }
+
+    fn says(&self, var: Var, verb: &str, set: &Set) -> String {
+        let prose = self.structures.find(|it| it.in_prose(var, set));
+        let (name, values) = prose.unwrap_or_else(|| (self.name(var), self.value_names(var, set)));
+        format!("{name} {verb} {}", brief(values, "or"))
+    }
+
+    /// What a removal comes to. Its [`cause`](Self::cause) may speak of the values that went, and
+    /// then so must this.
+    pub(super) fn effect(&self, var: Var, removal: &Removal) -> String {
+        let store = self.store();
+        let rule = &store.watchers()[removal.watcher].rule;
+        let is_excluded = matches!(rule, Rule::Guard { .. })
+            && rule
+                .literal_on(var)
+                .is_some_and(|lit| lit.set.intersects(&removal.values));
+        let is_ranked = matches!(store.kind(var), Kind::Rank | Kind::Node);
+        if !is_excluded || !is_ranked || self.given_name(var).is_none() {
+            return self.clause(
+                &!var.among(removal.values.clone()),
+                ["must be", "cannot be"],
+            );
+        }
+        if (&store.declared_domain(var) - &removal.values).single() == Some(ABSENT) {
+            return format!("{} cannot be present", self.name(var));
+        }
+        self.says(var, "cannot be", &removal.values)
+    }
+
+    /// Why `lit` fails when no value of it was ever removed.
+    pub(super) fn never_offered(&self, lit: &Lit) -> String {
+        let declared = self.store().declared_domain(lit.var);
+        if self.given_name(lit.var).is_none() || declared.is_open() {
+            return "No rule allows it to be otherwise.".into();
+        }
+        format!(
+            "From the start, {}.",
+            self.says(lit.var, "can only be", &declared)
+        )
     }
 
     pub(super) fn cite(&self, key: FactKey) -> String {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use covary::{Description, Error, ErrorKind, Place, Result, Solver};
+use covary::{Description, Error, ErrorKind, Place, Reading, Result, Solver};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -50,6 +50,8 @@ enum Request {
     Readings {
         #[serde(default = "ten")]
         limit: usize,
+        #[serde(default)]
+        full: bool,
     },
     Best {
         #[serde(default = "ten")]
@@ -167,13 +169,15 @@ fn answer(session: &mut Session, request: Request) -> Result<Value> {
         }
         Request::Count {} => json!({ "count": session.solver()?.count()?.to_string() }),
         Request::Values { path } => json!({ "values": session.solver()?.values(&path)? }),
-        Request::Readings { limit } => {
+        Request::Readings { limit, full } => {
             let solver = session.solver()?;
             let readings = solver.readings()?.take(listable(limit, solver)?);
-            list(
-                "readings",
-                readings.map(|reading| reading.to_string().into()),
-            )
+            let text = if full {
+                Reading::full
+            } else {
+                Reading::to_string
+            };
+            list("readings", readings.map(|reading| text(&reading).into()))
         }
         Request::Best { limit } => {
             let solver = session.solver()?;

@@ -19,6 +19,8 @@ pub(super) struct Record {
     solver: u64,
     variables: Ids,
     watchers: Ids,
+    /// What each variable was called when it was declared. A condition may be spelt in several ways.
+    names: Vec<Option<String>>,
     /// The removals that stand, each with its id.
     standing: HashMap<Var, Vec<(Removal, u32)>>,
     standing_count: u64,
@@ -242,10 +244,12 @@ impl Record {
     fn declare(&mut self, solver: &Solver, var: Var, fact: Option<u64>) -> u32 {
         let variable = self.variables.assign(var.index());
         let domain = solver.store().declared_domain(var);
+        let name = solver.given_name(var);
+        self.names.push(name.clone());
         self.emit(Event::Declare {
             variable,
             kind: solver.variable_kind(var),
-            name: solver.given_name(var),
+            name,
             values: values(&domain),
             labels: solver.labels(var, &domain),
             fact,
@@ -318,10 +322,12 @@ impl Record {
 
     fn remove(&mut self, solver: &Solver, var: Var, removal: &Removal) {
         let (id, watcher) = (self.removals, self.watcher(solver, removal.watcher));
+        let variable = self.variable(solver, var);
+        let declared_name = self.names[variable as usize].clone();
         let event = Event::Remove {
             removal: id,
-            variable: self.variable(solver, var),
-            name: solver.given_name(var),
+            variable,
+            name: declared_name.or_else(|| solver.given_name(var)),
             values: values(&removal.values),
             labels: solver.labels(var, &removal.values),
             watcher,

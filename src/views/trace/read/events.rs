@@ -1,7 +1,7 @@
 //! What each kind of event must meet, and what it adds to the history.
 
 use super::{Checked, Reader, in_order, is_next};
-use crate::solver::trace::event::Event;
+use crate::solver::trace::event::{Event, VariableKind};
 use crate::views::trace::history::{
     Act, Action, Failure, Life, Outcome, Reading, Removal, Verdict, Watcher,
 };
@@ -107,9 +107,11 @@ impl Reader {
             } => {
                 is_next("removal", removal, self.history.removals.len())?;
                 self.reason(watcher, fact, variable, &because)?;
-                let declared = &self.history.variable(variable).name;
+                let declared = self.history.variable(variable);
+                // A condition has many spellings, and stored traces use more than one.
+                let is_condition = declared.kind == VariableKind::Condition;
                 require!(
-                    declared.is_none() || *declared == name,
+                    is_condition || declared.name.is_none() || declared.name == name,
                     "variable {variable} has another name"
                 );
                 in_order(&values)?;
