@@ -4,7 +4,8 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use covary::{
-    Error, ErrorKind, FilterOptions, Finding, Grammar, Keep, Limits, Result, Severity, StreamFormat,
+    Error, ErrorKind, FilterOptions, FilterSummary, Finding, Grammar, Keep, Limits, Result,
+    Severity, StreamFormat, printable,
 };
 
 use crate::output::{self, Status};
@@ -44,14 +45,14 @@ pub struct Args {
     phrases: bool,
     /// Answer each block that ends in a NUL at once
     #[arg(long, short = 'z')]
-    null_flush: bool,
+    pub null_flush: bool,
     /// Give lemmas the capitals of their surface forms, as `cg-proc -w` does
     #[arg(long, short = 'w')]
     surface_case: bool,
     /// The stream's format [default: detected]
     #[arg(long, value_enum)]
     format: Option<Format>,
-    /// At the end, say on standard error how much was removed
+    /// At the end, say on standard error how much was removed, and which rules never matched
     #[arg(long)]
     summary: bool,
 }
@@ -100,8 +101,13 @@ pub fn run(args: Args, limits: Limits) -> Result<Status> {
         });
     };
     let mut stdout = Stdout::default();
-    let filtered = grammar.filter(reader, &mut stdout, args.options(), report);
-    let summary = filtered.map_err(|error| match error.kind() {
+    let filtered = if args.summary {
+        grammar.filter_with_unmatched(reader, &mut stdout, args.options(), report)
+    } else {
+        let filtered = grammar.filter(reader, &mut stdout, args.options(), report);
+        filtered.map(|summary| (summary, Vec::new()))
+    };
+    let (summary, unmatched) = filtered.map_err(|error| match error.kind() {
         ErrorKind::Invalid => error,
         _ => stdout.failure.unwrap_or_else(|| error.in_file(&name)),
     })?;
@@ -112,10 +118,18 @@ pub fn run(args: Args, limits: Limits) -> Result<Status> {
         output::complain(&diagnostics::warning(&warning.in_file(&name)));
     }
     if args.summary {
-        let (words, analyses, removed) = (summary.words, summary.analyses, summary.removed);
+        let FilterSummary {
+            words,
+            analyses,
+            removed,
+            ..
+        } = summary;
         output::complain(&format!(
             "words: {words}, analyses: {analyses}, removed: {removed}\n"
         ));
+    }
+    for rule in unmatched {
+        output::complain(&format!("never matched: {}\n", printable(&rule)));
     }
     Ok(match summary.passed_over {
         0 => Status::Success,

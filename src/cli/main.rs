@@ -23,7 +23,7 @@ mod trace;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use covary::Result;
+use covary::{Error, ErrorKind, Result};
 
 use output::Status;
 
@@ -33,6 +33,9 @@ use output::Status;
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// The same as `filter -z`. Apertium puts it straight after each program's name
+    #[arg(short = 'z', long, hide = true, overrides_with = "null_flush")]
+    null_flush: bool,
     #[command(flatten)]
     limits: limits::Args,
 }
@@ -76,8 +79,21 @@ fn main() -> ExitCode {
     status.into()
 }
 
-fn run(Cli { command, limits }: Cli) -> Result<Status> {
+fn run(
+    Cli {
+        mut command,
+        null_flush,
+        limits,
+    }: Cli,
+) -> Result<Status> {
     let limits = limits.into();
+    if null_flush {
+        let Command::Filter(args) = &mut command else {
+            let error = Error::new(ErrorKind::Invalid, "only `covary filter` takes `-z`");
+            return Err(error.with_hint("leave it out"));
+        };
+        args.null_flush = true;
+    }
     match command {
         Command::Solve(args) => solve::run(&args, limits),
         Command::Parse(args) => parse::run(&args, limits),

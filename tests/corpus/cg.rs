@@ -88,3 +88,30 @@ fn a_broken_line_is_text_unless_the_stream_stops_in_it() {
     line 7, column 1: the stream ends before the `"` of this reading (hint: it may be cut short)
     "#);
 }
+
+#[test]
+fn a_lemma_may_end_in_a_backslash() {
+    for lemma in [r"\\", r"a\\\\", r"\"] {
+        let line = |tag| format!("\t\"{lemma}\" {tag} \"<{lemma}>\"\n");
+        removes(&format!("{LA}\"<{lemma}>\"\n{}⟦{}⟧", line("n"), line("v")));
+    }
+}
+
+#[test]
+fn text_that_looks_like_a_lexical_unit_does_not_hide_the_cohorts() {
+    for text in [
+        "# 2^n/3$",
+        "# ^a/a<n>$",
+        "<s id=\"^a/b$\">",
+        "^a/b$",
+        ": ^x/*x$",
+    ] {
+        let marked = format!("{text}\n{LA}{A_AS_NOUN}");
+        removes(&marked);
+        assert_eq!(
+            StreamFormat::detect(marked.as_bytes()),
+            Some(StreamFormat::Cg)
+        );
+    }
+    removes("# ^la/la<det>$ ^a/a<n>⟦/a<v>⟧$\n");
+}

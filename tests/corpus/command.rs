@@ -36,6 +36,24 @@ fn it_takes_cg_procs_flags() {
 }
 
 #[test]
+fn null_flush_may_follow_the_programs_name() {
+    let status = |arguments: &[&str]| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_covary"));
+        command.args(arguments).output().unwrap().status.code()
+    };
+    assert_eq!(status(&["-z", "filter", "-w", "french"]), Some(0));
+    assert_eq!(status(&["-z", "-z", "filter", "-z", "french"]), Some(0));
+    assert_eq!(status(&["-z", "parse", "french", "la tour"]), Some(2));
+}
+
+#[test]
+fn the_summary_names_the_rules_that_never_matched() {
+    let (_, _, message) = run(&["french", "--summary"], INPUT);
+    let start = "words: 2, analyses: 3, removed: 1\nnever matched: line ";
+    assert!(message.starts_with(start), "{message}");
+}
+
+#[test]
 fn a_truncated_stream_is_written_up_to_the_error() {
     let (status, output, message) = run(&["french"], &format!("{INPUT}^de/de<p"));
     assert_eq!((status, &*output), (Some(2), OUTPUT));

@@ -12,6 +12,8 @@ mod french;
 mod laws;
 mod options;
 mod saved;
+mod scans;
+mod statements;
 
 use covary::{Error, FilterOptions, FilterSummary, Grammar, Notation};
 
@@ -29,8 +31,12 @@ remove N if -1 [lemma=été|a/b]
 prefer 0.25: Adj
 ";
 
+fn uqt(text: &str) -> Grammar {
+    Grammar::from_text(text, Notation::Uqt).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
 fn toy() -> Grammar {
-    Grammar::from_text(TOY, Notation::Uqt).unwrap()
+    uqt(TOY)
 }
 
 fn options(change: impl FnOnce(&mut FilterOptions)) -> FilterOptions {
@@ -79,13 +85,16 @@ fn filtered(grammar: &Grammar, input: &str, options: FilterOptions) -> String {
 /// Checks the toy grammar on a stream in which `⟦this⟧` is what must go.
 #[track_caller]
 fn removes(marked: &str) {
+    removes_by(TOY, marked);
+}
+
+/// The same for any grammar.
+#[track_caller]
+fn removes_by(grammar: &str, marked: &str) {
     let expected: String = marked.split(['⟦', '⟧']).step_by(2).collect();
+    let input = marked.replace(['⟦', '⟧'], "");
     assert_eq!(
-        filtered(
-            &toy(),
-            &marked.replace(['⟦', '⟧'], ""),
-            FilterOptions::default()
-        ),
+        filtered(&uqt(grammar), &input, FilterOptions::default()),
         expected
     );
 }

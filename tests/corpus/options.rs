@@ -105,6 +105,24 @@ fn surface_case_follows_cg_proc() {
 }
 
 #[test]
+fn surface_case_skips_digits_tags_and_escapes() {
+    let surface_case = options(|options| options.surface_case = true);
+    for (form, analysis, cased) in [
+        ("4G", "4g<x>", "4G<x>"),
+        ("4G", "ab<x>", "ab<x>"),
+        ("'T", "'t<x>", "'T<x>"),
+        ("FUSS", "fuß<x>", "FUSS<x>"),
+        ("Ab", "<px>b<x>", "<px>B<x>"),
+        ("Ab", "<px>+b<x>", "<px>+b<x>"),
+        ("AB", r"a\<b<x><@>n>", r"A\<B<x><@>n>"),
+        ("AB字", "ab<x>", "Ab<x>"),
+    ] {
+        let output = filtered(&toy(), &format!("^{form}/{analysis}$"), surface_case);
+        assert_eq!(output, format!("^{form}/{cased}$"));
+    }
+}
+
+#[test]
 fn a_sentence_past_a_limit_passes_through_and_the_rest_go_on() {
     let (pair, pruned) = ("^la/la<det>$ ^a/a<n>/a<v>$ ", "^la/la<det>$ ^a/a<n>$ ");
     let huge = format!("{pair}^{}/x<n>$", "x".repeat(200));

@@ -31,6 +31,10 @@ chunk NP | VP weight 0.1
 remove V if -1 _+Det and 1 edge
 select Noun if -1 only Prep+Det agreeing gender
 prefer 3: V if -2 cannot _
+prefer 2: last(Det) if not *1 can V agreeing gender barrier part(-2, <<x>>)
+delimiter can "et"
+compound first if <cmp>
+weights <W> scale 0.5
 threshold 0.1
 shallow
 "##;
@@ -93,6 +97,23 @@ fn each_kind_of_test_holds_of_the_right_words() {
 }
 
 #[test]
+fn a_name_may_be_a_later_keyword_or_start_with_any() {
+    let keywords = "not barrier first last any part scale delimiter compound weights";
+    let longer = "iffy android canal only-x cannot_ weighty agreeing2 before' edges headless+x";
+    for name in keywords.split(' ').chain(longer.split(' ')) {
+        let text = format!(
+            "word {name} | B: a\n  delimiter Big\nproject B -> X\nattach {name} before X as {name}\n\
+             remove {name} if -1 {name} and 0 can({name})\nchunk {name} | X"
+        );
+        assert_eq!(
+            grammar(&text).parse("a Big").unwrap().count().unwrap(),
+            4,
+            "{name}"
+        );
+    }
+}
+
+#[test]
 fn repeated_lines_count_once() {
     let text = "word A: a\nword B: b\nproject B -> X\nattach A before X\nroot X\n";
     assert_eq!(
@@ -124,6 +145,11 @@ fn mistakes_are_placed_and_hinted() {
         "attach A before B as det\nonce dte",
         "attach A before B within 2 within 3",
         "remove V if -12 Det",
+        "remove V if *0 Det",
+        "remove V if -1 Det barrier N",
+        "remove part(0, N)",
+        "compound head",
+        "weights <W:0>",
         "remove [form=a*b]",
         "ending verb -er -e: V\ninflect verb: finir",
     ];

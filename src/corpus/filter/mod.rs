@@ -7,6 +7,7 @@
 //! **Invariant.** The output is the input with whole analyses taken out, unless an option asks for
 //! more. Every word keeps at least one.
 
+mod casing;
 mod options;
 mod ruling;
 mod write;
@@ -20,6 +21,7 @@ use write::Editor;
 use crate::base::{ErrorKind, Finding, Result};
 use crate::corpus::stream::Sentences;
 use crate::grammar::Grammar;
+use crate::shared_trees::parser::Unmatched;
 
 impl Grammar {
     /// Copies an Apertium or CG-3 stream from `input` to `output`, leaving out the analyses that
@@ -51,7 +53,47 @@ impl Grammar {
         input: impl Read,
         output: impl Write,
         options: FilterOptions,
+        report: impl FnMut(Finding),
+    ) -> Result<FilterSummary> {
+        self.run_filter(input, output, options, report, None)
+    }
+
+    /// Does what [`filter`](Self::filter) does, and also lists the `remove`, `select` and `prefer`
+    /// rules whose conditions no words of the stream could meet, each after its line's number.
+    ///
+    /// ```
+    /// use covary::{FilterOptions, Grammar, Notation};
+    ///
+    /// let grammar = Grammar::from_text("remove <v> if -1 <dett>", Notation::Uqt)?;
+    /// let input = "^la/le<det>$ ^porte/porte<n>/porter<v>$".as_bytes();
+    /// let options = FilterOptions::default();
+    /// let (_, unmatched) = grammar.filter_with_unmatched(input, Vec::new(), options, |_| {})?;
+    /// assert_eq!(unmatched, ["line 1: remove <v> if -1 <dett>"]);
+    /// # Ok::<(), covary::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for `filter`.
+    pub fn filter_with_unmatched(
+        &self,
+        input: impl Read,
+        output: impl Write,
+        options: FilterOptions,
+        report: impl FnMut(Finding),
+    ) -> Result<(FilterSummary, Vec<String>)> {
+        let fusion = self.fusion()?;
+        let mut unmatched = Unmatched::new(&fusion);
+        let summary = self.run_filter(input, output, options, report, Some(&mut unmatched))?;
+        Ok((summary, unmatched.citations()))
+    }
+
+    fn run_filter(
+        &self,
+        input: impl Read,
+        output: impl Write,
+        options: FilterOptions,
         mut report: impl FnMut(Finding),
+        mut unmatched: Option<&mut Unmatched<'_>>,
     ) -> Result<FilterSummary> {
         let fusion = self.fusion()?;
         let mut judge = Judge::new(&fusion, options)?;
@@ -66,6 +108,11 @@ impl Grammar {
                 Err(error) => break Err(error),
             };
             let sentence = &stretch.sentence;
+            if let Some(unmatched) = &mut unmatched
+                && let Ok(entries) = sentence.entries()
+            {
+                unmatched.see(&entries);
+            }
             let rulings = match judge.rulings(sentence) {
                 Ok(rulings) => rulings,
                 Err(error) if error.kind() == ErrorKind::Interrupted => break Err(error),

@@ -3,9 +3,10 @@
 
 use std::borrow::Cow;
 
+use super::casing::Casing;
 use super::ruling::Ruling;
 use super::{FilterOptions, FilterSummary, Keep};
-use crate::base::decode::{characters, latin_1_byte};
+use crate::base::decode::latin_1_byte;
 use crate::corpus::stream::{AnalysedSentence, AnalysedWord};
 use crate::shared_trees::parser::Fusion;
 
@@ -42,8 +43,7 @@ impl<'a> Editor<'a> {
     ) -> &[u8] {
         let bytes = &sentence.bytes;
         self.is_apertium = is_apertium;
-        self.is_latin_1 |=
-            (self.options.reasons || self.options.surface_case) && str::from_utf8(bytes).is_err();
+        self.is_latin_1 |= self.options.reasons && str::from_utf8(bytes).is_err();
         self.edited.clear();
         let is_rewriting = self.options.annotate || self.options.surface_case;
         let mut copied = 0;
@@ -79,11 +79,16 @@ impl<'a> Editor<'a> {
             copied = range.end;
             if stays || self.options.reasons {
                 let middle = removable.tags_end.unwrap_or(range.start);
-                self.open(&bytes[range.start..middle], stays, &word.form);
+                let mut casing = Casing::Nothing;
+                if self.options.surface_case && self.is_apertium {
+                    casing = Casing::of(&word.form);
+                }
+                let body = self.open(&bytes[range.start..middle], stays);
+                casing.copy(body, &mut self.edited);
                 if removable.tags_end.is_some() {
                     self.mark(ruling);
                 }
-                self.text(&bytes[middle..range.end], &word.form, false);
+                casing.copy(&bytes[middle..range.end], &mut self.edited);
             }
         }
         self.edited.extend_from_slice(&bytes[copied..]);
@@ -138,38 +143,15 @@ impl<'a> Editor<'a> {
         }
     }
 
-    /// Starts an analysis. One that is removed stands behind `¬` in Apertium's format, and behind
-    /// `;` in CG-3's.
-    fn open(&mut self, body: &[u8], stays: bool, form: &str) {
+    /// Starts an analysis, and returns the rest of it. One that is removed stands behind `¬` in
+    /// Apertium's format, and behind `;` in CG-3's.
+    fn open<'b>(&mut self, body: &'b [u8], stays: bool) -> &'b [u8] {
         let (slash, body) = body.split_at(if self.is_apertium { 1 } else { 0 });
         self.edited.extend_from_slice(slash);
         if !stays {
             self.add(if self.is_apertium { "¬" } else { ";" });
         }
-        self.text(body, form, true);
-    }
-
-    /// Copies a stretch of an analysis, in the case of the surface form if that is wanted.
-    fn text(&mut self, bytes: &[u8], form: &str, is_start: bool) {
-        if !(self.options.surface_case && self.is_apertium && form.starts_with(char::is_uppercase))
-        {
-            return self.edited.extend_from_slice(bytes);
-        }
-        let is_upper =
-            !form.contains(char::is_lowercase) && form.matches(char::is_uppercase).nth(1).is_some();
-        let text = characters(bytes);
-        let is_latin_1 = text.len() != bytes.len();
-        let mut is_in_tag = false;
-        for (at, c) in text.char_indices() {
-            is_in_tag = (is_in_tag || c == '<') && c != '>';
-            let is_capital = !is_in_tag && (is_upper || (is_start && at == 0));
-            let c = if is_capital {
-                capital(c, is_latin_1)
-            } else {
-                c
-            };
-            push(&mut self.edited, c, is_latin_1);
-        }
+        body
     }
 
     /// Adds a tag that no reader of either format can take for anything else.
@@ -192,24 +174,11 @@ impl<'a> Editor<'a> {
 
     fn add(&mut self, text: &str) {
         for c in text.chars() {
-            push(&mut self.edited, c, self.is_latin_1);
+            if self.is_latin_1 {
+                self.edited.push(latin_1_byte(c).unwrap_or(b'?'));
+            } else {
+                self.edited.extend(c.encode_utf8(&mut [0; 4]).bytes());
+            }
         }
-    }
-}
-
-/// The capital of `c`, if that is one character and the encoding has it. Otherwise `c`.
-fn capital(c: char, is_latin_1: bool) -> char {
-    let mut capitals = c.to_uppercase();
-    match (capitals.next(), capitals.next()) {
-        (Some(only), None) if !is_latin_1 || latin_1_byte(only).is_some() => only,
-        _ => c,
-    }
-}
-
-fn push(bytes: &mut Vec<u8>, c: char, is_latin_1: bool) {
-    if is_latin_1 {
-        bytes.push(latin_1_byte(c).unwrap_or(b'?'));
-    } else {
-        bytes.extend(c.encode_utf8(&mut [0; 4]).bytes());
     }
 }

@@ -99,21 +99,39 @@ impl ApertiumCutter {
     }
 }
 
-/// Where the first unit that has an analysis or a tag ends.
-pub(super) fn first_word(bytes: &[u8]) -> Option<usize> {
+/// How well a unit shows that a stream is Apertium's.
+pub(super) enum Evidence {
+    /// It has a tag or a star, and no prose comes before it.
+    Sure,
+    /// It may be some text in a CG-3 stream.
+    Doubtful,
+}
+
+/// What the first unit with an analysis or a tag shows.
+pub(super) fn first_word(bytes: &[u8]) -> Option<Evidence> {
     let mut cutter = ApertiumCutter::default();
     let mut at = 0;
+    let mut follows_prose = false;
     loop {
-        match cutter.next(&bytes[at..], false) {
+        let length = match cutter.next(&bytes[at..], false) {
             Ok(Some(StreamPiece::Word(length))) if is_analysed(&bytes[at..at + length]) => {
-                return Some(at + length);
+                let is_marked = memchr::memchr2(b'>', b'*', &bytes[at..at + length]).is_some();
+                return Some(if is_marked && !follows_prose {
+                    Evidence::Sure
+                } else {
+                    Evidence::Doubtful
+                });
             }
             Ok(Some(
                 StreamPiece::Text(length) | StreamPiece::Word(length) | StreamPiece::Flush(length),
-            )) => at += length,
+            )) => length,
             Ok(_) => return None,
-            Err(flaw) => at += flaw.range.end.max(1),
-        }
+            Err(flaw) => flaw.range.end.max(1),
+        };
+        // An analyser leaves no letters between units, and these signs start CG-3's text lines.
+        let is_prose = |byte: &u8| byte.is_ascii_alphanumeric() || b"#:;<".contains(byte);
+        follows_prose |= bytes[at] != b'[' && bytes[at..at + length].iter().any(is_prose);
+        at += length;
     }
 }
 
@@ -125,17 +143,19 @@ fn is_analysed(unit: &[u8]) -> bool {
 pub(super) fn read(bytes: &[u8]) -> Result<Unit<'_>, Flaw> {
     let inner = &bytes[..bytes.len() - 1];
     let speller = Speller::new(bytes, true);
-    let field_end = |from| find(inner, from, |byte| byte == b'/').unwrap_or(inner.len());
+
     let mut unit = Unit::default();
-    let mut slash = field_end(1);
-    let (first, tags_end) = field(&inner[..slash], 1, speller)?;
+    let mut slash = field_end(inner, 1);
+    let (mut first, tags_end) = field(&inner[..slash], 1, speller)?;
     unit.form = first.parts[0].lemma.clone();
     // A tagger leaves no surface form, and the one field is the analysis.
     if slash == inner.len() && !first.parts[0].tags.is_empty() {
         unit.push(first, 0..slash, tags_end);
+    } else {
+        unit.static_tags.extend(first.parts[0].tags.drain(..));
     }
     while slash < inner.len() {
-        let end = field_end(slash + 1);
+        let end = field_end(inner, slash + 1);
         if is_live(&inner[slash + 1..end]) {
             let (analysis, tags_end) = field(&inner[..end], slash + 1, speller)?;
             unit.push(analysis, slash..end, tags_end);
@@ -143,6 +163,33 @@ pub(super) fn read(bytes: &[u8]) -> Result<Unit<'_>, Flaw> {
         slash = end;
     }
     Ok(unit)
+}
+
+/// The slash that ends a field, or the end of `bytes`. cg-conv leaves one bare in `<Sem/Hum>`.
+fn field_end(bytes: &[u8], mut at: usize) -> usize {
+    while let Ok(next) = find(bytes, at, |byte| matches!(byte, b'/' | b'<')) {
+        if bytes[next] == b'/' {
+            return next;
+        }
+        at = match find(bytes, next + 1, |byte| matches!(byte, b'<' | b'>')) {
+            Ok(close) if bytes[close] == b'>' => close + 1,
+            _ => next + 1,
+        };
+    }
+    bytes.len()
+}
+
+/// The `>` of the tag that opens at `open` in a field. cg-conv escapes nothing in a tag, and so
+/// writes `<@<OBJ>`, `<@SUBJ>>` and `<<vdic>>`.
+pub(crate) fn tag_close(field: &[u8], open: usize) -> Option<usize> {
+    let mut close = find(field, open + 1, |byte| byte == b'>').ok()?;
+    while let Ok(next) = find(field, close + 1, |byte| {
+        matches!(byte, b'>' | b'<' | b'+' | b'#')
+    }) && field[next] == b'>'
+    {
+        close = next;
+    }
+    Some(close)
 }
 
 /// Traced output keeps removed analyses behind `¬`. The sign's own analysis has nothing between it
@@ -174,11 +221,10 @@ fn field<'a>(
             match bytes.get(at) {
                 None | Some(b'+') => break,
                 Some(b'<') => {
-                    let end = until(at + 1, b'>');
-                    if bytes.get(end) != Some(&b'>') {
+                    let Some(end) = tag_close(bytes, at) else {
                         let hint = "in a form or a lemma, write `\\<`";
-                        return Err(Flaw::new(at..end, "this tag has no `>`", hint));
-                    }
+                        return Err(Flaw::new(at..bytes.len(), "this tag has no `>`", hint));
+                    };
                     part.tags.push(speller.spell(at + 1..end));
                     at = end + 1;
                     tags_end = at;

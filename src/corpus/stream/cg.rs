@@ -38,9 +38,16 @@ impl LineKind {
                 None => Self::Unclosed,
             },
             [b'"', after @ ..] if indent > 0 => {
-                let close = quotes(indent + 1)
-                    .find(|&at| line[at - 1] != b'\\')
-                    .or_else(|| quotes(indent + 1).next());
+                let first = quotes(indent + 1).next();
+                // HFST may leave a lemma's backslash bare, and end the line with `"<form>"`.
+
+                let close = match first {
+                    Some(quote) if is_escaped(line, quote) => quotes(quote)
+                        .find(|&at| !is_escaped(line, at))
+                        .filter(|&at| line[at - 1] != b'>')
+                        .or(first),
+                    _ => first,
+                };
                 // cg-conv puts a blank such as ` "` or ` " "` on a line of its own.
                 let has_word = after.iter().any(u8::is_ascii_alphanumeric);
                 match close {
@@ -56,6 +63,28 @@ impl LineKind {
             _ => Self::Text,
         }
     }
+}
+
+/// Whether an odd number of backslashes stands before `at`.
+fn is_escaped(line: &[u8], at: usize) -> bool {
+    line[..at]
+        .iter()
+        .rev()
+        .take_while(|&&byte| byte == b'\\')
+        .count()
+        % 2
+        == 1
+}
+
+/// Where each tag stands in a line, from `at` on.
+fn tags(line: &[u8], mut at: usize) -> impl Iterator<Item = Range<usize>> {
+    std::iter::from_fn(move || {
+        let start = at + spaces(&line[at..]);
+        at = (start..line.len())
+            .find(|&end| spaces(&line[end..]) > 0)
+            .unwrap_or(line.len());
+        (start < at).then_some(start..at)
+    })
 }
 
 /// How many bytes of white space `bytes` start with. As in CG-3, a no-break space is one.
@@ -217,17 +246,14 @@ pub(super) fn read(bytes: &[u8], is_left_to_right: bool) -> Unit<'_> {
         let line = &bytes[range.clone()];
         let spell = |within: Range<usize>| speller.spell(start + within.start..start + within.end);
         match LineKind::of(line) {
-            LineKind::Cohort { form } => unit.form = spell(form),
+            LineKind::Cohort { form } => {
+                unit.static_tags.extend(tags(line, form.end + 2).map(spell));
+                unit.form = spell(form);
+            }
             LineKind::Reading { indent, lemma } => {
-                let mut at = lemma.end + 1;
-                let mut part = JoinedWord::new(spell(lemma));
-                at += spaces(&line[at..]);
-                while at < line.len() {
-                    let end = (at..line.len())
-                        .find(|&end| spaces(&line[end..]) > 0)
-                        .unwrap_or(line.len());
-                    part.tags.push(spell(at..end));
-                    at = end + spaces(&line[end..]);
+                let mut part = JoinedWord::new(spell(lemma.clone()));
+                for tag in tags(line, lemma.end + 1) {
+                    part.tags.push(spell(tag));
                 }
                 if indent > main_indent
                     && let Some(main) = unit.analyses.last_mut()

@@ -15,6 +15,8 @@ mod sentences;
 mod unit;
 mod words;
 
+use apertium::Evidence;
+pub(super) use apertium::tag_close;
 pub use sentences::{AnalysedSentence, Sentences};
 pub(super) use words::AnalysedWord;
 
@@ -52,15 +54,21 @@ impl StreamFormat {
         Self::of_first_word(&window, true).or_else(|| Self::of_fragment(&window))
     }
 
+    /// The format of the first word that leaves no doubt, if there is one.
     fn of_first_word(window: &[u8], is_all: bool) -> Option<Self> {
-        let cg = cg::first_word(window, is_all);
-        apertium::first_word(&window[..cg.unwrap_or(window.len())])
-            .map(|_| Self::Apertium)
-            .or(cg.map(|_| Self::Cg))
+        let cohort = cg::first_word(window, is_all);
+        match apertium::first_word(&window[..cohort.unwrap_or(window.len())]) {
+            Some(Evidence::Sure) => Some(Self::Apertium),
+            _ => cohort.map(|_| Self::Cg),
+        }
     }
 
-    /// The format of bytes that hold no whole word, but start like one.
+    /// The format of bytes with no such word, once no more will come: they may hold a doubtful
+    /// one, or start like one.
     fn of_fragment(window: &[u8]) -> Option<Self> {
+        if apertium::first_word(window).is_some() {
+            return Some(Self::Apertium);
+        }
         match window[mark_length(window)..].trim_ascii_start() {
             [b'^', ..] => Some(Self::Apertium),
             [b'"', b'<', ..] => Some(Self::Cg),

@@ -106,8 +106,10 @@ fn detect(rest: &[u8], is_all: bool) -> Result<StreamFormat, Option<StreamPiece>
     if let Some(format) = StreamFormat::of_first_word(block, is_whole) {
         return Ok(format);
     }
+    if rest.is_empty() || !(is_whole || is_long) {
+        return Err(None);
+    }
     match StreamFormat::of_fragment(block) {
-        _ if rest.is_empty() || !(is_whole || is_long) => Err(None),
         _ if block.is_empty() => Err(Some(StreamPiece::Flush(1))),
         Some(format) => Ok(format),
         // A unit that is cut short, or a superblank that is still going on.

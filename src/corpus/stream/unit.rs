@@ -58,6 +58,8 @@ impl<'a> Speller<'a> {
 #[derive(Debug, Default)]
 pub(super) struct Unit<'a> {
     pub form: Cow<'a, str>,
+    /// Those that stand by the form, and so belong to every analysis.
+    pub static_tags: Vec<Cow<'a, str>>,
     pub analyses: Vec<UnitAnalysis<'a>>,
     /// In the order of the bytes.
     pub removables: Vec<Removable>,
@@ -101,8 +103,8 @@ impl<'a> Unit<'a> {
         self.analyses.push(analysis);
     }
 
-    /// Apertium tags the end of a sentence `sent`. Other analysers may not, so the usual marks
-    /// count too.
+    /// For a grammar with no `delimiter` line. Apertium tags the end of a sentence `sent`. Other
+    /// analysers may not, so the usual marks count too.
     pub(super) fn ends_sentence(&self) -> bool {
         let is_end = |analysis: &UnitAnalysis<'_>| analysis.tags().any(|tag| tag == "sent");
         matches!(&*self.form, "." | "!" | "?")
@@ -124,15 +126,20 @@ impl<'a> JoinedWord<'a> {
 }
 
 impl UnitAnalysis<'_> {
-    fn tags(&self) -> impl Iterator<Item = &str> {
+    pub(super) fn tags(&self) -> impl Iterator<Item = &str> {
         self.parts.iter().flat_map(JoinedWord::tags)
     }
 
-    /// Whether this is the analyser's mark for a word that it lacks: `*xyz`, with at most a weight
-    /// for a tag.
+    /// Whether this is the analyser's mark for a word that it lacks: Apertium's `*xyz`, with at most
+    /// a weight for a tag, or the `"xyz" ?` of HFST and GiellaLT.
     pub(super) fn is_unknown(&self) -> bool {
-        let is_starred = |part: &JoinedWord<'_>| part.lemma.starts_with('*');
-        self.parts.first().is_some_and(is_starred) && self.tags().all(|tag| tag.contains(':'))
+        let Some(first) = self.parts.first() else {
+            return false;
+        };
+        match self.tags().find(|tag| !tag.contains(':')) {
+            None => first.lemma.starts_with('*'),
+            Some(tag) => tag == "?" && first.lemma != "?" && self.parts.len() == 1,
+        }
     }
 
     /// A number that is cheap to work out, and equal where [`identity`](Self::identity) is.

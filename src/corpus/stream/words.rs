@@ -94,17 +94,26 @@ impl Words {
                 alternatives.push(parts.collect());
             }
         }
-        let given = if is_unknown { &[] } else { &alternatives[..] };
+        let mut static_tags: Vec<&str> = unit.static_tags.iter().map(AsRef::as_ref).collect();
+        let mut given = &alternatives[..];
+        if is_unknown {
+            // The grammar's guesses take the place of the mark, but a rule can still test its tags.
+            static_tags.extend(unit.analyses.iter().flat_map(UnitAnalysis::tags));
+            given = &[];
+        }
         let entry = match self.admit(length, alternatives.len()) {
-            Ok(()) => self.fusion.entry(&mut self.cache, &unit.form, given),
+            Ok(()) => self
+                .fusion
+                .entry(&mut self.cache, &unit.form, &static_tags, given),
             Err(error) => Err(error),
         };
+        let is_delimiter = self.fusion.is_delimiter(entry.as_ref().ok());
         AnalysedWord {
             form: unit.form.as_ref().into(),
             length,
             alternatives: alternatives.len(),
             is_unknown,
-            ends_sentence: unit.ends_sentence(),
+            ends_sentence: is_delimiter.unwrap_or_else(|| unit.ends_sentence()),
             entry,
             removables: unit.removables,
             alternative_of: numbers,

@@ -4,7 +4,7 @@
 //! test   = factor { "&" factor } { "|" factor { "&" factor } }
 //! factor = "!" factor | piece { piece }
 //! piece  = NAME | "<" TAG ">" | "[" NAME ( "=" | "!=" ) VALUE { "|" VALUE } { "," ... } "]"
-//!        | QUOTED | "(" test ")"
+//!        | QUOTED | "(" test ")" | ( "first(" | "last(" | "any(" | "part(" NUMBER "," ) test ")"
 //! ```
 
 use std::ops::Range;
@@ -14,7 +14,7 @@ use super::names::Symbol;
 use super::tokens::{Cursor, Identifier};
 use crate::base::scan::Lexeme;
 use crate::base::{Error, Result, deep};
-use crate::shared_trees::parser::patterns::{Field, Pattern, Shape, Test, TestId};
+use crate::shared_trees::parser::patterns::{Field, Pattern, Shape, Test, TestId, WhichPart};
 
 const SHAPES: [(&str, Shape); 5] = [
     ("lower", Shape::Lower),
@@ -22,6 +22,11 @@ const SHAPES: [(&str, Shape); 5] = [
     ("upper", Shape::Upper),
     ("number", Shape::Number),
     ("other", Shape::Other),
+];
+
+pub(super) const ENDS: [(&str, WhichPart); 2] = [
+    ("first", WhichPart::FromStart(0)),
+    ("last", WhichPart::FromEnd(0)),
 ];
 
 /// One item between square brackets.
@@ -48,11 +53,40 @@ pub(super) fn feature_values<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<FeatureV
     Ok(items)
 }
 
-/// A tag, after its `<`.
+/// A tag, after its `<`. In `<<vdic>>` the inner brackets are a part of it, as CG-3 has them.
 pub(super) fn tag(cursor: &mut Cursor<'_>) -> Result<String> {
-    let tag = cursor.text("a tag", "<>")?.text;
-    cursor.expect(">", "write a tag as in `<pl>`")?;
+    let has_brackets = cursor.eat("<");
+    let mut tag = cursor.text("a tag", "<>")?.text;
+    if has_brackets {
+        cursor.expect(">", "write such a tag as in `<<vdic>>`")?;
+        tag = format!("<{tag}>");
+    }
+    let hint = r#"write a tag as in `<pl>`, and quote an odd one, as in `<"@<OBJ">`"#;
+    cursor.expect(">", hint)?;
     Ok(tag)
+}
+
+/// The opening of a test on a part. Its bracket touches the keyword, as none may touch a name, so
+/// `last` alone can still be a category.
+fn which_part(cursor: &mut Cursor<'_>) -> Result<Option<WhichPart>> {
+    let named = ENDS.into_iter().chain([("any", WhichPart::Any)]);
+    for (keyword, which) in named {
+        if cursor.opening(keyword) {
+            return Ok(Some(which));
+        }
+    }
+    if !cursor.opening("part") {
+        return Ok(None);
+    }
+    let what = "a part's number, from 1 for the first or -1 for the last";
+    let number = cursor.number(what, |&number: &i32| number != 0)?;
+    cursor.expect(",", "write it as in `part(2, N)`")?;
+    let index = number.unsigned_abs() as usize - 1;
+    Ok(Some(if number > 0 {
+        WhichPart::FromStart(index)
+    } else {
+        WhichPart::FromEnd(index)
+    }))
 }
 
 impl Reader {
@@ -92,13 +126,21 @@ impl Reader {
         })
     }
 
+    /// A test and its `)`.
+    fn bracketed(&mut self, cursor: &mut Cursor<'_>, depth: usize) -> Result<TestId> {
+        self.limits
+            .check_nesting(depth + 1)
+            .map_err(|error| error.with_place(cursor.place()))?;
+        let test = deep(|| self.nested_test(cursor, depth + 1))?;
+        cursor.expect(")", "close the bracket")?;
+        Ok(test)
+    }
+
     fn piece(&mut self, cursor: &mut Cursor<'_>, depth: usize) -> Result<TestId> {
         let test = if cursor.eat("(") {
-            self.limits
-                .check_nesting(depth + 1)
-                .map_err(|error| error.with_place(cursor.place()))?;
-            let test = deep(|| self.nested_test(cursor, depth + 1))?;
-            return cursor.expect(")", "close the bracket").map(|()| test);
+            return self.bracketed(cursor, depth);
+        } else if let Some(which) = which_part(cursor)? {
+            Test::Part(which, self.bracketed(cursor, depth)?)
         } else if cursor.eat("<") {
             Test::Tag(tag(cursor)?)
         } else if cursor.eat("[") {

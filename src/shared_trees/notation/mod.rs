@@ -5,6 +5,7 @@ mod conditions;
 mod names;
 mod phrases;
 mod selections;
+mod streams;
 mod tokens;
 mod words;
 
@@ -43,6 +44,14 @@ const STATEMENTS: [(&str, ReadStatement); 19] = [
     ("shallow", Reader::shallow),
 ];
 
+/// Statements about an analyser's output. A line of a list of words may start with one of these
+/// keywords, whatever follows it.
+const STREAM_STATEMENTS: [(&str, ReadStatement); 3] = [
+    ("delimiter", Reader::delimiter),
+    ("compound", Reader::compound),
+    ("weights", Reader::weights),
+];
+
 /// A grammar, as far as it has been read.
 #[derive(Default)]
 struct Reader {
@@ -66,8 +75,9 @@ pub(crate) fn read(text: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
     }
     for mut cursor in statements {
         let keyword = cursor.name("a statement")?;
-        let Some((_, statement)) = STATEMENTS.iter().find(|(name, _)| *name == keyword.text) else {
-            let known = STATEMENTS.map(|(name, _)| name);
+        let kinds = || STATEMENTS.iter().chain(&STREAM_STATEMENTS);
+        let Some((_, statement)) = kinds().find(|(name, _)| *name == keyword.text) else {
+            let known: Vec<&str> = kinds().map(|(name, _)| *name).collect();
             let cause = format!("`{}` does not start a statement", keyword.text);
             let hint = format!(
                 "indent a line that goes on from the last, or start with one of: {}",

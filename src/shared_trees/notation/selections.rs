@@ -4,13 +4,21 @@ use super::Reader;
 use super::tokens::Cursor;
 use crate::base::{Error, Result};
 use crate::shared_trees::parser::patterns::{Test, TestId};
-use crate::shared_trees::parser::rules::{Agreement, Condition, Quantifier, Selection};
+use crate::shared_trees::parser::rules::{
+    Agreement, Condition, Quantifier, Scan, Search, Selection,
+};
 
-const QUANTIFIERS: [(&str, Quantifier); 3] = [
+pub(super) const QUANTIFIERS: [(&str, Quantifier); 3] = [
     ("can", Quantifier::Some),
     ("cannot", Quantifier::None),
     ("only", Quantifier::All),
 ];
+
+/// What stands after `if` or `and`.
+enum Context {
+    Fixed(Condition),
+    Scan(Scan),
+}
 
 /// A condition on the word that the rule applies to.
 fn on_target(quantifier: Quantifier, test: TestId) -> Condition {
@@ -59,25 +67,73 @@ impl Reader {
         log_weight: Option<f64>,
         cursor: &mut Cursor<'_>,
     ) -> Result<()> {
+        let mut scans = Vec::new();
         let mut has_more = cursor.keyword("if");
         while has_more {
-            conditions.push(self.condition(cursor)?);
+            match self.context(cursor)? {
+                Context::Fixed(condition) => conditions.push(condition),
+                Context::Scan(scan) => scans.push(scan),
+            }
             has_more = cursor.keyword("and");
         }
         let note = self.note(cursor);
         self.rules.selections.push(Selection {
             conditions,
+            scans,
             log_weight,
             note,
         });
         Ok(())
     }
 
-    fn condition(&mut self, cursor: &mut Cursor<'_>) -> Result<Condition> {
+    fn context(&mut self, cursor: &mut Cursor<'_>) -> Result<Context> {
+        let is_negated = cursor.keyword("not");
+        let start = cursor.ahead().at;
+        let has_star = cursor.eat("*");
         let offset = cursor.number(
             "an offset from -9 to 9, as in `-1 Det`",
             |offset: &isize| (-9..=9).contains(offset),
         )?;
+        // CG-3 takes the star on either side.
+        let is_far = has_star || cursor.scan.eat("*");
+        let position = start..cursor.scan.at;
+        if is_far && offset == 0 {
+            let hint = "write one rule with `*-1` and one with `*1`";
+            return Err(cursor
+                .scan
+                .error(position, "a scan needs a direction", hint));
+        }
+        let goal = self.condition(cursor)?;
+        let barrier = match (is_far, cursor.keyword("barrier")) {
+            (true, true) => Some(self.condition(cursor)?),
+            (true, false) => None,
+            (false, true) => {
+                let hint = "put a star before the offset, as in `*-1 Det barrier N`";
+                return Err(cursor
+                    .scan
+                    .error(position, "only a scan has a barrier", hint));
+            }
+            // A negated condition is a scan that must fail at its first word.
+            (false, false) if is_negated => Some(on_target(
+                Quantifier::Chosen,
+                self.rules.tests.add(Test::Word),
+            )),
+            (false, false) => return Ok(Context::Fixed(Condition { offset, ..goal })),
+        };
+        let direction = if offset < 0 { -1 } else { 1 };
+        Ok(Context::Scan(Scan {
+            offset,
+            search: Search {
+                direction,
+                goal,
+                barrier,
+            },
+            succeeds: !is_negated,
+        }))
+    }
+
+    /// What a condition asks of a word, at the offset 0.
+    fn condition(&mut self, cursor: &mut Cursor<'_>) -> Result<Condition> {
         let quantifier = cursor.one_of(&QUANTIFIERS).unwrap_or(Quantifier::Chosen);
         let test = self.test(cursor)?;
         let mut agreement = None;
@@ -86,7 +142,7 @@ impl Reader {
             agreement = Some(Agreement { features, agrees });
         }
         Ok(Condition {
-            offset,
+            offset: 0,
             quantifier,
             test,
             agreement,

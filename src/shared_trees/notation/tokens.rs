@@ -120,6 +120,16 @@ impl<'a> Cursor<'a> {
         leading_name(self.ahead().rest()) == keyword && self.eat(keyword)
     }
 
+    /// Takes a keyword together with a `(` that touches it.
+    pub(super) fn opening(&mut self, keyword: &str) -> bool {
+        let mut ahead = self.ahead();
+        let is_next = ahead.eat(keyword) && ahead.eat("(");
+        if is_next {
+            self.scan = ahead;
+        }
+        is_next
+    }
+
     /// Takes whichever of some keywords is next, and gives its meaning.
     pub(super) fn one_of<T: Copy>(&mut self, keywords: &[(&str, T)]) -> Option<T> {
         let name = leading_name(self.ahead().rest());

@@ -15,7 +15,7 @@ use super::{Entry, Fusion};
 use crate::base::{Budget, Error, Limits, Result};
 use crate::readings::{Ranking, Readings, Stuck, Survey};
 use crate::shared_trees::structure::Law;
-use crate::store::{Domains, Rule, Stop, Store, Var, WatcherId};
+use crate::store::{Domains, Rule, Stop, Store, Var, Watcher, WatcherId};
 
 /// Up to this many words, counting from left to right beats finding an order that cuts chains in
 /// the middle.
@@ -185,7 +185,7 @@ impl Dependencies<'_> {
     }
 
     /// Where each word's fates start, and where the last word's end.
-    fn starts(&self) -> Vec<usize> {
+    pub(super) fn starts(&self) -> Vec<usize> {
         let mut starts = vec![0];
         for (word, class) in self.classes.iter().enumerate() {
             starts.push(starts[word] + class.profiles.len());
@@ -201,55 +201,16 @@ impl Dependencies<'_> {
         }
     }
 
-    fn blame(&self, fates: &mut [Fate]) {
-        let starts = self.starts();
-        let mass = |fate: &Fate| match fate {
-            Fate::Kept { mass, .. } => *mass,
-            _ => 0.0,
-        };
-        let likeliest = |bounds: &[usize]| {
-            let ranked = (1..).zip(&fates[bounds[0]..bounds[1]]);
-            let best = ranked.max_by(|(_, a), (_, b)| mass(a).total_cmp(&mass(b)));
-            best.map_or(1, |(rank, _)| rank)
-        };
-        let likeliest: Vec<u32> = starts.windows(2).map(likeliest).collect();
-        // For each analysis, what each rule gives it beyond what it gives the likeliest.
-        let mut gains: Vec<Vec<(u32, f64)>> = vec![Vec::new(); fates.len()];
-        self.parser.each_case(self.classes, false, |_, rule, case| {
-            for (word, ranks) in case {
-                let others_hold = case
-                    .iter()
-                    .all(|(other, ranks)| other == word || ranks.contains(likeliest[*other]));
-                let Some(weight) = rule.log_weight.filter(|_| others_hold) else {
-                    continue;
-                };
-                let gets = |rank| if ranks.contains(rank) { weight } else { 0.0 };
-                for (rank, by_rule) in (1..).zip(&mut gains[starts[*word]..starts[word + 1]]) {
-                    let gain = gets(rank) - gets(likeliest[*word]);
-                    match by_rule.iter_mut().find(|(note, _)| *note == rule.note) {
-                        Some((_, earlier)) => *earlier += gain,
-                        None => by_rule.push((rule.note, gain)),
-                    }
-                }
-            }
-        });
-        for (fate, gains) in fates.iter_mut().zip(gains) {
-            if let Fate::Kept { against, .. } = fate {
-                let losses = gains.iter().filter(|(_, gain)| *gain < 0.0);
-                let worst = losses.min_by(|(_, a), (_, b)| a.total_cmp(b));
-                *against = worst.map(|(note, _)| *note);
-            }
-        }
-    }
-
     /// Sets loose the words that hard watchers link to the `suspects`. A variable with one value
     /// links nothing. Returns whether any of them was not loose already.
     fn loosen(&self, mut suspects: Vec<WatcherId>, store: &Store, loose: &mut [bool]) -> bool {
         let mut seen = FixedBitSet::with_capacity(store.variables().len());
         let mut loosened_any = false;
         while let Some(id) = suspects.pop() {
-            let rule = &store.watchers()[id].rule;
-            if matches!(rule, Rule::Prefer { .. } | Rule::Affinity { .. }) {
+            let Watcher { rule, origin, .. } = &store.watchers()[id];
+            // The links that only soft rules read have no note.
+            let is_soft_link = matches!(rule, Rule::Guard { .. }) && origin.note == 0;
+            if is_soft_link || matches!(rule, Rule::Prefer { .. } | Rule::Affinity { .. }) {
                 continue;
             }
             let is_open = |var: &Var| {

@@ -10,10 +10,10 @@ use smallvec::SmallVec;
 
 use super::Fusion;
 use super::class::{Class, Profile};
-use super::patterns::{Field, Shape, Subject, TestId};
-use super::rules::{Listing, Spec, overwrite};
+
+use super::profiles::{Profiles, Source, Spelling};
+use super::rules::Listing;
 use crate::base::{Error, ErrorKind, Result};
-use crate::shared_trees::structure::{Analysis, Name};
 
 /// The category of a word that the analyser lacks and no `guess` covers.
 pub(crate) const UNKNOWN: &str = "Unknown";
@@ -44,19 +44,26 @@ pub(crate) struct Entry {
 /// What one grammar has made of the analyses met so far.
 #[derive(Default)]
 pub(crate) struct Cache {
-    profiles: HashMap<Vec<u8>, Arc<Profile>>,
+    profiles: Profiles,
     classes: HashMap<Vec<u32>, Arc<Class>>,
-    key: Vec<u8>,
-    /// The patterns on spelling that the word at hand matches: by its form, and then by one lemma.
-    spellings: Vec<TestId>,
+    /// Of the word at hand. It is kept for its buffer.
+    spelling: Spelling,
 }
 
-/// Where an analysis comes from, with its lemma.
+/// What all the analyses of a word share.
 #[derive(Clone, Copy)]
-enum Source<'a> {
-    Analyser(&'a [Part<'a>]),
-    Grammar(u32, &'a str),
-    Unknown(&'a str),
+struct Surface<'a> {
+    form: &'a str,
+    static_tags: &'a [&'a str],
+}
+
+impl<'a> Surface<'a> {
+    fn plain(form: &'a str) -> Self {
+        Self {
+            form,
+            static_tags: &[],
+        }
+    }
 }
 
 impl Entry {
@@ -77,25 +84,43 @@ impl Fusion {
         &self,
         cache: &mut Cache,
         form: &str,
+        static_tags: &[&str],
         analyses: &[Vec<Part<'_>>],
     ) -> Result<Entry> {
+        let surface = Surface { form, static_tags };
         if !analyses.is_empty() {
             let sources = analyses.iter().map(|parts| Source::Analyser(parts));
-            let mut entry = self.assemble(cache, form, sources)?;
+            let mut entry = self.assemble(cache, surface, sources)?;
             entry.is_analysed = true;
             return Ok(entry);
         }
-        match self.guess(cache, form)? {
+        match self.guess(cache, surface)? {
             Some(entry) => Ok(entry),
-            None => self.assemble(cache, form, [Source::Unknown(form)].into_iter()),
+            None => self.assemble(cache, surface, [Source::Unknown(form)].into_iter()),
         }
+    }
+
+    /// Whether a word ends a sentence of a stream, if the grammar says what does.
+    pub(crate) fn is_delimiter(&self, entry: Option<&Entry>) -> Option<bool> {
+        let delimiters = &self.rules.delimiters;
+        if delimiters.is_empty() {
+            return None;
+        }
+        let Some(entry) = entry else {
+            return Some(false);
+        };
+        let profiles = &entry.class.profiles;
+        Some(delimiters.iter().any(|&(quantifier, test)| {
+            let meeting = profiles.iter().filter(|profile| profile.passes.has(test));
+            quantifier.accepts(meeting.count(), profiles.len())
+        }))
     }
 
     /// The entry of a word of a plain sentence, if the grammar lists it or can guess.
     pub(crate) fn look_up(&self, cache: &mut Cache, form: &str) -> Result<Option<Entry>> {
         match self.listings(form) {
             Some(listings) => self.listed(cache, form, listings).map(Some),
-            None => self.guess(cache, form),
+            None => self.guess(cache, Surface::plain(form)),
         }
     }
 
@@ -108,7 +133,7 @@ impl Fusion {
         let sources = listings
             .iter()
             .map(|listing| Source::Grammar(listing.spec, &listing.lemma));
-        self.assemble(cache, form, sources)
+        self.assemble(cache, Surface::plain(form), sources)
     }
 
     pub(super) fn listings(&self, form: &str) -> Option<&Vec<Listing>> {
@@ -117,8 +142,9 @@ impl Fusion {
         lexicon.get(form).or_else(folded)
     }
 
-    fn guess(&self, cache: &mut Cache, form: &str) -> Result<Option<Entry>> {
-        let unknown = self.assemble(cache, form, [Source::Unknown(form)].into_iter())?;
+    fn guess(&self, cache: &mut Cache, surface: Surface<'_>) -> Result<Option<Entry>> {
+        let form = surface.form;
+        let unknown = self.assemble(cache, surface, [Source::Unknown(form)].into_iter())?;
         let passes = &unknown.class.profiles[0].passes;
         let Some((_, specs)) = self.rules.guesses.iter().find(|(id, _)| passes.has(*id)) else {
             return Ok(None);
@@ -127,14 +153,14 @@ impl Fusion {
             let lemma = self.rules.specs[spec as usize].lemma.as_deref();
             Source::Grammar(spec, lemma.unwrap_or(form))
         };
-        self.assemble(cache, form, specs.iter().map(source))
+        self.assemble(cache, surface, specs.iter().map(source))
             .map(Some)
     }
 
     fn assemble<'a>(
         &self,
         cache: &mut Cache,
-        form: &str,
+        Surface { form, static_tags }: Surface<'_>,
         sources: impl ExactSizeIterator<Item = Source<'a>>,
     ) -> Result<Entry> {
         if sources.len() > MOST_ANALYSES {
@@ -151,10 +177,7 @@ impl Fusion {
         let mut ends = SmallVec::from_elem(text.len() as u32, 1);
         let mut profiles: SmallVec<[Arc<Profile>; 8]> = SmallVec::new();
         let patterns = &self.rules.tests;
-        cache.spellings.clear();
-        patterns.find_spellings(Field::Form, form, &mut cache.spellings);
-        let by_form = cache.spellings.len();
-        let shape = Shape::of(form);
+        cache.spelling.start_word(patterns, form, static_tags);
         for source in sources {
             let start = text.len();
             match source {
@@ -165,9 +188,8 @@ impl Fusion {
                 Source::Grammar(_, lemma) | Source::Unknown(lemma) => text.push_str(lemma),
             }
             ends.push(text.len() as u32);
-            cache.spellings.truncate(by_form);
-            patterns.find_spellings(Field::Lemma, &text[start..], &mut cache.spellings);
-            profiles.push(self.profile(cache, source, shape));
+            cache.spelling.set_lemma(patterns, &text[start..]);
+            profiles.push(self.profile(&mut cache.profiles, source, &cache.spelling));
         }
         let ids: SmallVec<[u32; 8]> = profiles.iter().map(|profile| profile.id).collect();
         let class = cache.classes.entry_ref(&ids[..]).or_insert_with(|| {
@@ -184,91 +206,6 @@ impl Fusion {
             class: class.clone(),
             is_analysed: false,
         })
-    }
-
-    fn profile(&self, cache: &mut Cache, source: Source<'_>, shape: Shape) -> Arc<Profile> {
-        let key = &mut cache.key;
-        key.clear();
-        key.extend((cache.spellings.len() as u32).to_le_bytes());
-        key.extend(cache.spellings.iter().flat_map(|id| id.0.to_le_bytes()));
-        key.push(shape as u8);
-        // No text holds the bytes from 0xFD up, so they keep the keys apart.
-        match source {
-            Source::Analyser(parts) => {
-                for part in parts {
-                    key.push(0xFD);
-                    for tag in &part.tags {
-                        key.extend_from_slice(tag.as_bytes());
-                        key.push(0xFE);
-                    }
-                }
-            }
-            Source::Grammar(spec, _) => key.extend([0xFF].into_iter().chain(spec.to_le_bytes())),
-            Source::Unknown(_) => {}
-        }
-        if let Some(known) = cache.profiles.get(key) {
-            return known.clone();
-        }
-        let mut tags: Vec<&str> = Vec::new();
-        let (analysis, log_weight) = match source {
-            Source::Analyser(parts) => {
-                tags.extend(parts.iter().flat_map(|part| &part.tags));
-                let parts = parts.iter().map(|part| (None, &part.tags[..]));
-                (self.analysis(parts), 0.0)
-            }
-            Source::Grammar(spec, _) => {
-                let spec = &self.rules.specs[spec as usize];
-                let written = spec.parts.iter().flat_map(|part| &part.tags);
-                tags.extend(written.map(String::as_str));
-                (self.resolve(spec), spec.log_weight)
-            }
-            Source::Unknown(_) => (self.resolve(&Spec::bare(UNKNOWN)), 0.0),
-        };
-        let passes = self.rules.tests.run(Some(&Subject {
-            analysis: &analysis,
-            tags: &tags,
-            spellings: &cache.spellings,
-            shape,
-        }));
-        let profile = Arc::new(Profile {
-            id: cache.profiles.len() as u32,
-            window: self.windows.of_analysis(&passes),
-            analysis,
-            log_weight,
-            passes,
-        });
-        cache.profiles.insert(key.clone(), profile.clone());
-        profile
-    }
-
-    fn resolve(&self, spec: &Spec) -> Analysis {
-        let parts = spec.parts.iter();
-        let mut analysis =
-            self.analysis(parts.map(|part| (part.category.as_ref(), &part.tags[..])));
-        overwrite(&mut analysis.features, &spec.features);
-        analysis
-    }
-
-    /// Maps the tags of each part, after any category that it is given outright.
-    fn analysis<'a, T: AsRef<str> + 'a>(
-        &self,
-        parts: impl Iterator<Item = (Option<&'a Name>, &'a [T])>,
-    ) -> Analysis {
-        let (mut categories, mut features) = (Vec::new(), Vec::new());
-        for (mut category, tags) in parts {
-            for tag in tags {
-                if let Some(meaning) = self.rules.tags.get(tag.as_ref()) {
-                    overwrite(&mut features, &meaning.features);
-                    category = category.or(meaning.category.as_ref());
-                }
-            }
-            let first_tag = tags.first().map_or(UNKNOWN, T::as_ref);
-            categories.push(category.map_or(first_tag, |name| &**name));
-        }
-        Analysis {
-            category: categories.join("+").into(),
-            features,
-        }
     }
 
     /// Takes off a token's ends any piece with a mark in it that the lexicon has, such as `.`, `l'`

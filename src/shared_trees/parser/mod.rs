@@ -9,6 +9,7 @@
 //! **Invariant.** No step chooses a reading or keeps a table of spans: there are two variables for
 //! each word, and one for each node.
 
+mod blame;
 mod class;
 mod dependencies;
 mod diagnosis;
@@ -16,11 +17,14 @@ mod judge;
 mod lexicon;
 mod links;
 pub(crate) mod patterns;
+mod profiles;
 mod prune;
 mod quasi_tree;
 pub(crate) mod rules;
+mod scans;
 mod selections;
 mod spines;
+mod unmatched;
 mod windows;
 
 use std::sync::Arc;
@@ -30,6 +34,7 @@ pub(crate) use judge::{Detail, Fate};
 pub(crate) use lexicon::{Cache, Entry, Part, UNKNOWN};
 pub use quasi_tree::QuasiTree;
 use rules::Rules;
+pub(crate) use unmatched::Unmatched;
 use windows::Windows;
 
 use crate::base::{Budget, Finding, Result, text};

@@ -34,17 +34,28 @@ pub(crate) enum Test {
     /// The field matches one of the globs.
     Spelling(Field, Vec<Pattern>),
     Shape(Shape),
+    /// A part of a joined analysis matches. Any other analysis is its own only part.
+    Part(WhichPart, TestId),
     Not(TestId),
     All(Vec<TestId>),
     Any(Vec<TestId>),
 }
 
+/// Parts count from 0, in the order of the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum WhichPart {
+    FromStart(usize),
+    FromEnd(usize),
+    Any,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Shape {
     Lower,
     Capital,
     Upper,
     Number,
+    #[default]
     Other,
 }
 
@@ -66,7 +77,7 @@ pub(crate) enum Pattern {
 pub(super) struct Subject<'a> {
     pub analysis: &'a Analysis,
     pub tags: &'a [&'a str],
-    /// The patterns on spelling that its form or its lemma matches.
+    /// The patterns that its form, its lemma or a static tag of its word matches.
     pub spellings: &'a [TestId],
     pub shape: Shape,
 }
@@ -89,6 +100,7 @@ pub(crate) struct Tests {
     compound: Vec<TestId>,
     /// The patterns that can tell a phrase from its anchor, in order.
     labelled: Vec<TestId>,
+    has_parts: bool,
 }
 
 /// Which of a grammar's patterns match.
@@ -99,6 +111,20 @@ impl Passes {
     #[inline]
     pub(super) fn has(&self, test: TestId) -> bool {
         self.0[test]
+    }
+}
+
+impl WhichPart {
+    /// Those of `parts` that are meant.
+    pub(super) fn of<T>(self, parts: &[T]) -> &[T] {
+        let index = match self {
+            Self::FromStart(index) => Some(index),
+            Self::FromEnd(index) => parts.len().checked_sub(index + 1),
+            Self::Any => return parts,
+        };
+        index
+            .and_then(|index| parts.get(index..=index))
+            .unwrap_or_default()
     }
 }
 
@@ -152,6 +178,10 @@ impl Tests {
         }
         match &test {
             Test::Not(_) | Test::Anchor(_) | Test::All(_) | Test::Any(_) => self.compound.push(id),
+            Test::Part(..) => {
+                self.compound.push(id);
+                self.has_parts = true;
+            }
             Test::Spelling(field, globs) => self.spellings[*field as usize].add(globs, id),
             Test::Coordination => {}
             _ => self.plain.push(id),
@@ -159,6 +189,16 @@ impl Tests {
         self.table.push(test.clone());
         self.ids.insert(test, id);
         id
+    }
+
+    /// Whether some pattern looks at one part of a joined analysis.
+    pub(super) fn has_parts(&self) -> bool {
+        self.has_parts
+    }
+
+    /// The pattern that asks for this tag, if there is one.
+    pub(super) fn find_tag(&self, tag: &str) -> Option<TestId> {
+        self.ids.get(&Test::Tag(tag.into())).copied()
     }
 
     /// Adds the patterns on a field that `text` matches, in any letter case.
@@ -186,17 +226,30 @@ impl Tests {
     pub(super) fn run(&self, subject: Option<&Subject<'_>>) -> Passes {
         let mut passes = Passes(vec![false; self.table.len()].into());
         if let Some(subject) = subject {
-            for &id in subject.spellings {
-                passes.0[id] = true;
-            }
             for &id in &self.plain {
                 passes.0[id] = self.table[id].holds_of(subject);
             }
+            for &id in subject.spellings {
+                passes.0[id] = true;
+            }
         }
-        for &id in &self.compound {
-            passes.0[id] = self.table[id].follows(&passes);
-        }
+        self.combine(&[], &mut passes);
         passes
+    }
+
+    /// Decides the patterns that are made of others, given the outcomes for each of the `parts` of
+    /// a joined analysis.
+    pub(super) fn combine(&self, parts: &[Passes], passes: &mut Passes) {
+        for &id in &self.compound {
+            passes.0[id] = match &self.table[id] {
+                Test::Part(which, test) => {
+                    let whole = std::slice::from_ref(&*passes);
+                    let parts = if parts.is_empty() { whole } else { parts };
+                    which.of(parts).iter().any(|part| part.has(*test))
+                }
+                test => test.follows(passes),
+            };
+        }
     }
 
     /// Turns the outcomes for a word into those for a phrase that it anchors.

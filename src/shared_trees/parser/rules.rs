@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::patterns::{TestId, Tests};
+use super::patterns::{TestId, Tests, WhichPart};
 use crate::base::{Finding, Place};
 use crate::shared_trees::structure::{Dominance, Name};
 use crate::store::Set;
@@ -15,6 +15,11 @@ pub(crate) struct Rules {
     /// Each with its analyses, as indexes of `specs`.
     pub guesses: Vec<(TestId, Vec<u32>)>,
     pub tags: HashMap<String, TagMeaning>,
+    /// The part that stands for a joined analysis, if the whole meets the test.
+    pub compounds: Vec<(WhichPart, TestId)>,
+    pub weight_tags: Vec<WeightTag>,
+    /// A word that meets one of these ends a sentence of a stream.
+    pub delimiters: Vec<(Quantifier, TestId)>,
     pub projections: Vec<Projection>,
     pub dependencies: Vec<Dependency>,
     /// For each role that `once` names, that line's note.
@@ -56,6 +61,13 @@ pub(crate) struct Listing {
 pub(crate) struct TagMeaning {
     pub category: Option<Name>,
     pub features: Vec<(u32, Set)>,
+}
+
+/// A tag such as `<W:1.5>`, whose number is a cost: a negative log weight.
+#[derive(Clone, Debug)]
+pub(crate) struct WeightTag {
+    pub name: String,
+    pub scale: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -108,17 +120,36 @@ pub(crate) struct Root {
     pub log_weight: f64,
 }
 
-/// A rule between nearby words. It weighs, or forbids, the readings in which all its conditions
+/// A rule between words. It weighs, or forbids, the readings in which all its conditions and scans
 /// hold.
 #[derive(Clone, Debug)]
 pub(crate) struct Selection {
     pub conditions: Vec<Condition>,
+    pub scans: Vec<Scan>,
     /// `None` forbids.
     pub log_weight: Option<f64>,
     pub note: u32,
 }
 
+/// That a search which starts at an offset from the rule's own word succeeds, or that it fails.
 #[derive(Clone, Debug)]
+pub(crate) struct Scan {
+    pub offset: isize,
+    pub search: Search,
+    pub succeeds: bool,
+}
+
+/// A walk along the sentence, which succeeds at a word that meets the goal, and otherwise fails at
+/// one that meets the barrier. Both conditions have the offset 0.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Search {
+    /// 1 or -1.
+    pub direction: isize,
+    pub goal: Condition,
+    pub barrier: Option<Condition>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Condition {
     pub offset: isize,
     pub quantifier: Quantifier,
@@ -127,7 +158,7 @@ pub(crate) struct Condition {
 }
 
 /// Which of a word's analyses must meet a condition.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Quantifier {
     Chosen,
     Some,
@@ -136,10 +167,27 @@ pub(crate) enum Quantifier {
 }
 
 /// That an analysis agrees, or does not, with that of the rule's own word.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Agreement {
     pub features: Vec<u32>,
     pub agrees: bool,
+}
+
+impl Selection {
+    /// Whether it compares other words' features with those of its own word.
+    #[inline]
+    pub(super) fn has_agreement(&self) -> bool {
+        let compares = |condition: &Condition| condition.agreement.is_some();
+        let mut searches = self.scans.iter().map(|scan| &scan.search);
+        self.conditions.iter().any(compares)
+            || searches.any(|search| search.conditions().any(compares))
+    }
+}
+
+impl Search {
+    pub(super) fn conditions(&self) -> impl Iterator<Item = &Condition> {
+        std::iter::once(&self.goal).chain(&self.barrier)
+    }
 }
 
 impl Dependency {

@@ -6,6 +6,9 @@
 use smallvec::SmallVec;
 
 use super::dependencies::Dependencies;
+use super::rules::Selection;
+use super::scans::Chains;
+use super::windows::Scope;
 use crate::store::{ABSENT, Lit, Set, Store};
 
 /// The log weights of the pairs of analyses of two words, in a row for each analysis of the first.
@@ -28,7 +31,24 @@ impl Dependencies<'_> {
         }
         let is_loose = |(position, _): &(usize, Set)| loose.get(*position) == Some(&true);
         let lit = |(position, ranks): &(usize, Set)| self.analyses[*position].among(ranks.clone());
-        self.parser.each_case(words, is_strict, |at, rule, case| {
+        let mut chains = Chains::new(self, loose);
+        let scope = if is_strict {
+            Scope::All
+        } else {
+            Scope::Undecided
+        };
+        self.parser.each_case(words, scope, |at, rule, case| {
+            if rule.log_weight.is_none() && case.iter().any(is_loose) {
+                return;
+            }
+            if !rule.scans.is_empty() {
+                let Some(scanned) = chains.literals(rule, at, case, store) else {
+                    return;
+                };
+                if !scanned.is_empty() {
+                    return post(rule, case.iter().map(lit).chain(scanned), store);
+                }
+            }
             match (rule.log_weight, &case[..]) {
                 (_, []) if !is_strict => {}
                 (Some(weight), []) => {
@@ -58,23 +78,15 @@ impl Dependencies<'_> {
                         }
                     }
                 }
-                (Some(weight), _) => {
+                // With nothing left open, the word's own analyses are what fails.
+                (None, []) => {
                     store.origin.note = rule.note;
-                    store.prefer(case.iter().map(lit), weight.exp());
+                    store.require(self.analyses[at].is(ABSENT));
                 }
-                (None, _) if case.iter().any(is_loose) => {}
-                (None, _) => {
-                    store.origin.note = rule.note;
-                    // With nothing left open, the word's own analyses are what fails.
-                    let otherwise = if case.is_empty() {
-                        self.analyses[at].is(ABSENT)
-                    } else {
-                        Lit::FALSE
-                    };
-                    store.select(case.iter().map(lit), otherwise);
-                }
+                _ => post(rule, case.iter().map(lit), store),
             }
         });
+        chains.suggest_order(store);
         store.origin.note = 0;
         for pair in pairs {
             let [a, b] = pair.words.map(|word| self.analyses[word]);
@@ -88,4 +100,13 @@ impl Dependencies<'_> {
             }
         }
     }
+}
+
+/// One watcher that weighs, or forbids, the readings in which all of `conditions` hold.
+fn post(rule: &Selection, conditions: impl Iterator<Item = Lit>, store: &mut Store) {
+    store.origin.note = rule.note;
+    match rule.log_weight {
+        Some(weight) => store.prefer(conditions, weight.exp()),
+        None => store.select(conditions, Lit::FALSE),
+    };
 }

@@ -19,6 +19,16 @@ use crate::store::Set;
 /// ranks that would do.
 pub(super) type Case = SmallVec<[(usize, Set); 4]>;
 
+/// Which rules to look for.
+#[derive(Clone, Copy)]
+pub(super) enum Scope<'a> {
+    All,
+    /// Those that may concern an ambiguous word.
+    Undecided,
+    /// Those whose bit is set, in a row like a window's.
+    Among(&'a [u64]),
+}
+
 /// The layout of a grammar's windows.
 pub(super) struct Windows {
     /// One for each row.
@@ -31,8 +41,10 @@ pub(super) struct Windows {
     quantified: Vec<(Quantifier, Bit)>,
     /// Set where a rule has a condition on the chosen analysis.
     concerns: Vec<u64>,
+    /// One row, set where a rule has a scan, and so may concern any word.
+    scanning: Vec<u64>,
     /// What holds of the place beyond either end of a sentence.
-    edge: Passes,
+    pub edge: Passes,
     edge_window: Vec<u64>,
 }
 
@@ -60,7 +72,9 @@ impl Windows {
         let width = rules.selections.len().div_ceil(64);
         let (mut chosen, mut quantified) = (Vec::new(), Vec::new());
         let mut concerns = vec![0; offsets.len() * width];
+        let mut scanning = vec![0; width];
         for (at, rule) in rules.selections.iter().enumerate() {
+            scanning[at / 64] |= u64::from(!rule.scans.is_empty()) << (at % 64);
             for condition in &rule.conditions {
                 let row = offsets.partition_point(|&offset| offset < condition.offset);
                 let index = row * width + at / 64;
@@ -85,6 +99,7 @@ impl Windows {
             chosen,
             quantified,
             concerns,
+            scanning,
             edge: rules.tests.run(None),
             edge_window: Vec::new(),
         };
@@ -128,7 +143,7 @@ impl Windows {
 impl Quantifier {
     /// Whether a condition can hold of a word, `meeting` of whose analyses meet it.
     #[inline]
-    fn accepts(self, meeting: usize, all: usize) -> bool {
+    pub(super) fn accepts(self, meeting: usize, all: usize) -> bool {
         match self {
             Self::Chosen | Self::Some => meeting > 0,
             Self::None => meeting == 0,
@@ -148,17 +163,36 @@ impl Condition {
         let holds = |wanted: &Agreement| wanted.features.iter().all(is_shared) == wanted.agrees;
         profile.passes.has(self.test) && self.agreement.as_ref().is_none_or(holds)
     }
+
+    /// The ranks of a word under which the condition holds of it.
+    pub(super) fn ranks(&self, word: &Class, target: &Analysis) -> Set {
+        let meeting = ranks_where(&word.profiles, |profile| self.is_met(profile, target));
+        match self.quantifier {
+            Quantifier::Chosen => meeting,
+            quantifier if quantifier.accepts(meeting.listed().count(), word.profiles.len()) => {
+                word.every_analysis()
+            }
+            _ => Set::EMPTY,
+        }
+    }
+
+    /// The edge has no features, so it agrees with everything.
+    #[inline]
+    pub(super) fn holds_at(&self, edge: &Passes) -> bool {
+        let agrees = self.agreement.as_ref().is_none_or(|wanted| wanted.agrees);
+        let is_met = edge.has(self.test) && agrees;
+        self.quantifier.accepts(is_met.into(), 1)
+    }
 }
 
 impl Fusion {
     /// Visits each way in which a rule may apply, with the rule's own word. The cases of one rule
-    /// there are disjoint. Unless `is_strict`, a rule is passed over where it concerns no ambiguous
-    /// word.
-    pub(super) fn each_case(
-        &self,
+    /// there are disjoint. Its scans are left to the visitor.
+    pub(super) fn each_case<'a>(
+        &'a self,
         words: &[&Class],
-        is_strict: bool,
-        mut visit: impl FnMut(usize, &Selection, &Case),
+        scope: Scope<'_>,
+        mut visit: impl FnMut(usize, &'a Selection, &Case),
     ) {
         let windows = &self.windows;
         let mut rows: SmallVec<[(&[u64], bool); 8]> = SmallVec::new();
@@ -173,7 +207,12 @@ impl Fusion {
             }
             for (column, rules) in self.rules.selections.chunks(64).enumerate() {
                 let mut possible = !0_u64 >> (64 - rules.len());
-                let mut open = if is_strict { !0 } else { 0 };
+                let mut open = !0;
+                match scope {
+                    Scope::All => {}
+                    Scope::Undecided => open = windows.scanning[column],
+                    Scope::Among(wanted) => possible &= wanted[column],
+                }
                 for (index, (window, is_ambiguous)) in (column..).step_by(windows.width).zip(&rows)
                 {
                     possible &= window[index];
@@ -184,8 +223,7 @@ impl Fusion {
                     let rule = &rules[bits.trailing_zeros() as usize];
                     bits &= bits - 1;
                     // Agreement depends on the word's own analysis, so each of those is a case.
-                    let mut conditions = rule.conditions.iter();
-                    let ranks = if conditions.any(|condition| condition.agreement.is_some()) {
+                    let ranks = if rule.has_agreement() {
                         1..=word.profiles.len() as u32
                     } else {
                         0..=0
@@ -227,12 +265,7 @@ fn find_case(
         let agreement = condition.agreement.as_ref();
         let is_met = |profile: &Arc<Profile>| condition.is_met(profile, &target.analysis);
         let holds = match near(words, at, condition.offset) {
-            // The edge has no features, so it agrees with everything.
-            None => {
-                let agrees = agreement.is_none_or(|agreement| agreement.agrees);
-                let is_met = edge.has(condition.test) && agrees;
-                condition.quantifier.accepts(is_met.into(), 1)
-            }
+            None => condition.holds_at(edge),
             Some((_, word)) if agreement.is_none() && (!is_chosen || word.profiles.len() == 1) => {
                 true
             }
