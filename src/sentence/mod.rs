@@ -5,6 +5,7 @@
 //! and as a prompt. Words count from 0, and spans are half-open.
 
 mod claim;
+mod cutting;
 mod encoding;
 mod parser;
 mod proposition;
@@ -13,6 +14,7 @@ mod sketch;
 mod words;
 
 pub(crate) use claim::{Claim, Constituent, ELLIPSES, LocalTree, Subject, TRACE};
+pub(crate) use cutting::{Lexicon, cut};
 pub(crate) use encoding::Encoding;
 pub(crate) use parser::Parser;
 pub(crate) use proposition::{Proposition, Voice};

@@ -260,3 +260,28 @@ fn what_the_sentence_lacks_is_an_error_and_not_a_conflict() {
     }
     assert_eq!(kind("w0 dominates left"), ErrorKind::Syntax);
 }
+
+#[test]
+fn a_sentence_parses_as_people_type_it() {
+    let grammar = crate::english();
+    let count = |sentence| crate::count(&grammar.parse(sentence).unwrap());
+    for (typed, plain) in [
+        (
+            "“The cat saw a dog in the park.”",
+            "the cat saw a dog in the park",
+        ),
+        ("'Yesterday, Sue left!'", "yesterday Sue left"),
+        (
+            "Sue said, \"Tom didn’t leave...\"",
+            "Sue said Tom did not leave",
+        ),
+        (
+            "We're happy; Tom’s old dog slept.",
+            "we are happy and the old dog slept",
+        ),
+    ] {
+        assert!(count(plain) > 0, "{plain}");
+        assert_eq!(count(typed), count(plain), "{typed}");
+    }
+    assert_eq!(count("?"), 0);
+}

@@ -7,6 +7,7 @@ mod model;
 mod oracle;
 mod paper;
 mod random;
+mod typed;
 
 use covary::{Grammar, Notation, Solver};
 

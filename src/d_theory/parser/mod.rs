@@ -19,10 +19,20 @@ use crate::base::{Budget, Finding, Result};
 use crate::d_theory::structure::TreeDescription;
 use crate::d_theory::structure::description::Underspecified;
 use crate::d_theory::structure::tag::Tag;
-use crate::sentence::Parser;
+use crate::sentence::{Lexicon, Parser, cut};
 use crate::solver::Solver;
 
+impl Lexicon for Tag {
+    fn lists(&self, form: &str) -> bool {
+        self.families_of(form).is_some()
+    }
+}
+
 impl Parser for Tag {
+    fn words<'a>(&self, sentence: &'a str) -> Vec<&'a str> {
+        cut(sentence, self)
+    }
+
     fn parse(self: Arc<Self>, words: &[&str], budget: &Budget) -> Result<Solver> {
         let mut description = Underspecified::new(self);
         for word in words {

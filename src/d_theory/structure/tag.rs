@@ -233,11 +233,18 @@ impl Tag {
         dependent.slots.iter().any(in_dependent) || host.slots.iter().any(in_host)
     }
 
+    /// What the lexicon gives a word as it is written, or else in lower case with straight
+    /// apostrophes.
+    pub(crate) fn families_of(&self, word: &str) -> Option<&Vec<Family>> {
+        let lower = || self.lexicon.get(&word.to_lowercase());
+        let straight = || self.lexicon.get(&word.to_lowercase().replace('’', "'"));
+        self.lexicon.get(word).or_else(lower).or_else(straight)
+    }
+
     /// The trees that `word` anchors, with their weights. One that is listed twice counts once, as
     /// first listed.
     pub(crate) fn trees_of(&self, word: &str) -> Vec<(TreeId, f64)> {
-        let lower = || self.lexicon.get(&word.to_lowercase());
-        let Some(families) = self.lexicon.get(word).or_else(lower) else {
+        let Some(families) = self.families_of(word) else {
             return Vec::new();
         };
         let mut seen = HashSet::new();

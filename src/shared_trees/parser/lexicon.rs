@@ -10,10 +10,10 @@ use smallvec::SmallVec;
 
 use super::Fusion;
 use super::class::{Class, Profile};
-
 use super::profiles::{Profiles, Source, Spelling};
 use super::rules::Listing;
 use crate::base::{Error, ErrorKind, Result};
+use crate::sentence::Lexicon;
 
 /// The category of a word that the analyser lacks and no `guess` covers.
 pub(crate) const UNKNOWN: &str = "Unknown";
@@ -21,8 +21,6 @@ pub(crate) const UNKNOWN: &str = "Unknown";
 const MOST_CACHED: usize = 30_000;
 /// The rules weigh every pair of analyses of two neighbours, so their number needs a bound.
 const MOST_ANALYSES: usize = 1_000;
-/// Pieces that may come off each end of a token.
-const MOST_PIECES: usize = 8;
 
 /// One of the joined words of an analyser's analysis: `de<pr>+le<det>` has two.
 #[derive(Clone, Debug)]
@@ -207,32 +205,14 @@ impl Fusion {
             is_analysed: false,
         })
     }
+}
 
-    /// Takes off a token's ends any piece with a mark in it that the lexicon has, such as `.`, `l'`
-    /// or `n't`, unless it has the token itself.
-    pub(super) fn cut<'a>(&self, mut token: &'a str) -> Vec<&'a str> {
-        let (mut front, mut back) = (Vec::new(), Vec::new());
-        let is_listed = |piece: &str| self.listings(piece).is_some();
-        while front.len().max(back.len()) < MOST_PIECES && !is_listed(token) {
-            let is_letter = |(_, c): &(usize, char)| c.is_alphanumeric();
-            let ends = token.char_indices().rev().skip_while(is_letter).take(2);
-            let end = ends
-                .map(|(at, _)| at)
-                .find(|&at| at > 0 && is_listed(&token[at..]));
-            if let Some(at) = end {
-                back.push(&token[at..]);
-                token = &token[..at];
-            } else if let Some((at, _)) = token.char_indices().skip_while(is_letter).nth(1)
-                && is_listed(&token[..at])
-            {
-                front.push(&token[..at]);
-                token = &token[at..];
-            } else {
-                break;
-            }
-        }
-        front.push(token);
-        front.extend(back.into_iter().rev());
-        front
+impl Lexicon for Fusion {
+    fn lists(&self, form: &str) -> bool {
+        self.listings(form).is_some()
+    }
+
+    fn knows(&self, form: &str) -> bool {
+        !matches!(self.look_up(&mut Cache::default(), form), Ok(None))
     }
 }

@@ -38,7 +38,7 @@ pub(crate) use unmatched::Unmatched;
 use windows::Windows;
 
 use crate::base::{Budget, Finding, Result, text};
-use crate::sentence::{Parser, Sentence, unknown_word};
+use crate::sentence::{Parser, Sentence, cut, unknown_word};
 use crate::shared_trees::structure::{SharedParse, Vocabulary};
 use crate::solver::Solver;
 use crate::store::Lit;
@@ -143,10 +143,7 @@ impl Fusion {
 
 impl Parser for Fusion {
     fn words<'a>(&self, sentence: &'a str) -> Vec<&'a str> {
-        sentence
-            .split_whitespace()
-            .flat_map(|token| self.cut(token))
-            .collect()
+        cut(sentence, self)
     }
 
     fn parse(self: Arc<Self>, words: &[&str], budget: &Budget) -> Result<Solver> {
