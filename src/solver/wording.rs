@@ -40,6 +40,21 @@ impl Solver {
         }
     }
 
+    /// `var` as prose speaks of it. The name of a forest's node is made for `rank`, and may mean
+    /// nothing to a reader.
+    fn subject(&self, var: Var) -> String {
+        if self.store().kind(var) == Kind::Node
+            && let Some((subject, _)) = self.structures.find(|it| it.in_prose(var, &Set::default()))
+        {
+            return subject;
+        }
+        let name = self.name(var);
+        if self.ledger.conditions.contains_key(&var) && name.contains("rank ") {
+            return format!("`{name}`");
+        }
+        name
+    }
+
     /// The literals of which one holds exactly when the helper `var` is present.
     fn definition(&self, var: Var) -> Option<&[Lit]> {
         let store = self.store();
@@ -134,7 +149,7 @@ impl Solver {
         let is_ranked = matches!(self.store().kind(*var), Kind::Rank | Kind::Node);
         match size(&inside) {
             _ if is_ranked && outside.single() == Some(ABSENT) => {
-                format!("{} {is} present", self.name(*var))
+                format!("{} {is} present", self.subject(*var))
             }
             some if some > 0 && (some <= size(&outside) || outside.is_empty()) => says(is, &inside),
             _ => says(is_not, &outside),
@@ -143,7 +158,8 @@ impl Solver {
 
     fn says(&self, var: Var, verb: &str, set: &Set) -> String {
         let prose = self.structures.find(|it| it.in_prose(var, set));
-        let (name, values) = prose.unwrap_or_else(|| (self.name(var), self.value_names(var, set)));
+        let (name, values) =
+            prose.unwrap_or_else(|| (self.subject(var), self.value_names(var, set)));
         format!("{name} {verb} {}", brief(values, "or"))
     }
 
@@ -164,7 +180,7 @@ impl Solver {
             );
         }
         if (&store.declared_domain(var) - &removal.values).single() == Some(ABSENT) {
-            return format!("{} cannot be present", self.name(var));
+            return format!("{} cannot be present", self.subject(var));
         }
         self.says(var, "cannot be", &removal.values)
     }
@@ -247,6 +263,8 @@ impl Solver {
                 |lit: &&Lit| removal.values.contains(ABSENT) && lit.is_certain(store);
             return match any_of.iter().find(made_present) {
                 Some(lit) => self.clause(lit, ["is", "is not"]),
+                None if self.is_negated(var) => "nothing that is left goes against it".into(),
+                None if store.is_helper(var) => "nothing that is left meets it".into(),
                 None => "nothing that is left has a place for it".into(),
             };
         };
@@ -261,9 +279,15 @@ impl Solver {
                     format!("otherwise nothing meets {cause}")
                 }
             }
-            _ if is_excluded => format!("that would need {}", self.name(guarded)),
-            _ => format!("otherwise there is no place for {}", self.name(guarded)),
+            _ if is_excluded => format!("that would need {}", self.subject(guarded)),
+            _ => format!("otherwise there is no place for {}", self.subject(guarded)),
         }
+    }
+
+    /// Whether `var` is named after a condition that holds when `var` is absent.
+    fn is_negated(&self, var: Var) -> bool {
+        let condition = self.ledger.conditions.get(&var);
+        condition.is_some_and(|(lit, _)| lit.set.contains(ABSENT))
     }
 
     pub(crate) fn meaning(&self, id: WatcherId) -> String {

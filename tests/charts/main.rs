@@ -1,5 +1,6 @@
 //! The chart parsers and their forests.
 
 mod context_free;
+mod explanations;
 mod features;
 mod interrupts;

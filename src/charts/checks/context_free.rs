@@ -4,7 +4,7 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::base::{Error, Finding, Result};
 use crate::charts::parser::context_free::{Backbone, Symbol};
-use crate::charts::structure::forest::{Components, Lists, cycle_warning};
+use crate::charts::structure::forest::{Components, EMPTY_WORD, Lists, cycle_warning};
 
 /// No more findings of one kind than this are spelt out.
 const MOST: usize = 100;
@@ -40,8 +40,8 @@ fn no_readings(cause: &Error) -> Finding {
 }
 
 impl Backbone {
-    /// Undefined, unproductive and unreachable symbols. It is an error if the start symbol covers
-    /// nothing.
+    /// Undefined, unproductive and unreachable symbols, and empty words. It is an error if the
+    /// start symbol covers nothing.
     pub(crate) fn check_symbols(&self) -> Vec<Finding> {
         let pairs: Vec<_> = self
             .numbered()
@@ -73,7 +73,21 @@ impl Backbone {
         findings.extend(report(with_rules, "unproductive symbols", unproductive));
         let unused = defined.filter(|&label| !reachable[label as usize]);
         findings.extend(report(unused, "unreachable symbols", unreachable));
+        findings.extend(self.empty_words());
         findings
+    }
+
+    /// Rules with `''`, which is often meant as an empty right side.
+    fn empty_words(&self) -> Vec<Finding> {
+        let Some(empty) = self.words.get("").map(Symbol::Word) else {
+            return Vec::new();
+        };
+        let rules = self.numbered().map(|(rule, _)| rule);
+        let culprits = rules.filter(|&rule| self.daughters(rule).contains(&empty));
+        report(culprits, "rules with an empty word", |rule| {
+            let cause = format!("the rule `{}` never applies", self.rule_text(rule));
+            self.blame_rule(Error::invalid(cause).with_hint(EMPTY_WORD), rule)
+        })
     }
 
     fn undefined(&self, label: u32, defined: impl Iterator<Item = u32>) -> Error {

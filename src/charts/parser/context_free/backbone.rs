@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::Error;
-use crate::charts::structure::forest::Lists;
+use crate::charts::structure::forest::{Lists, terminal};
 use crate::features::Symbols;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -188,14 +188,5 @@ impl Backbone {
     pub(crate) fn blame_rule(&self, error: Error, rule: u32) -> Error {
         let Rule { mother, at, .. } = self.rules[rule as usize];
         self.blame(error, mother, at)
-    }
-}
-
-/// A word in NLTK's notation, which has no escapes.
-pub(crate) fn terminal(word: &str) -> String {
-    if word.contains('\'') {
-        format!("\"{word}\"")
-    } else {
-        format!("'{word}'")
     }
 }

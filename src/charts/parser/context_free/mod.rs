@@ -6,18 +6,20 @@
 mod backbone;
 mod earley;
 mod harvest;
+mod rulebook;
 mod trie;
 
 use std::sync::Arc;
 
-pub(crate) use backbone::{Backbone, Draft, Symbol, terminal};
+pub(crate) use backbone::{Backbone, Draft, Symbol};
 use earley::{Chart, Goal};
 use trie::Tries;
 
 use super::unknown_words_warning;
 use crate::base::{Budget, Finding, Result};
+pub(crate) use crate::charts::structure::forest::terminal;
 use crate::charts::structure::forest::{
-    Forest, Lattice, Packed, Parse, largest_pieces, unknown_words,
+    Forest, Lattice, Packed, Parse, Rulebook, empty_word, largest_pieces, unknown_words,
 };
 use crate::sentence::Parser;
 use crate::solver::Solver;
@@ -65,6 +67,7 @@ impl ContextFree {
         }
         let labels = Arc::clone(&grammar.labels);
         let is_probabilistic = self.is_probabilistic;
+        let rulebook = Arc::clone(&self);
         // The diagnosis is kept, so no interruption may cut it short.
         let unstoppable = Budget::new(budget.limits);
         let diagnose =
@@ -72,6 +75,7 @@ impl ContextFree {
         let parse = Parse {
             lattice,
             labels,
+            rulebook,
             packed,
             is_probabilistic,
             warnings,
@@ -121,17 +125,13 @@ impl ContextFree {
         }
         let labels = &self.grammar.labels;
         let start = labels.text(self.grammar.start);
-        let words = self.numbers(lattice);
-        let goal = Goal::Pieces(labels.len() as u32);
-        let pieces = match earley::parse(&self.tries, lattice, &words, goal, budget) {
-            Ok(chart) => {
-                let found = chart
-                    .constituents
-                    .iter()
-                    .map(|found| (labels.text(found.label), found.start..found.end));
-                largest_pieces(lattice, start, &found.collect::<Vec<_>>())
+        let pieces = match self.pieces(lattice, budget) {
+            Some(pieces) => {
+                let named = |(label, span)| (labels.text(label), span);
+                let found: Vec<_> = pieces.into_iter().map(named).collect();
+                largest_pieces(lattice, start, &found)
             }
-            Err(_) => format!("the words do not form the start symbol `{start}`"),
+            None => format!("the words do not form the start symbol `{start}`"),
         };
         let mut lines = vec![pieces];
         if lattice.is_sentence() && furthest < lattice.end() {
@@ -139,6 +139,7 @@ impl ContextFree {
             lines.push(format!("no `{start}` begins with {dead_end}"));
         }
         lines.extend(unknown);
+        lines.extend(empty_word(&self.grammar.words));
         lines.join("\n")
     }
 }

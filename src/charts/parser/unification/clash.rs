@@ -12,10 +12,9 @@ use super::Unification;
 use super::chart::{Active, Chart, EntryId, Link};
 use super::table::{CategoryId, Outcome, Table};
 use crate::base::{Budget, Result, Share};
-use crate::charts::structure::category::{FALSE, NAME, SLASH, Style};
-use crate::charts::structure::feature_forest::{Found, Symbol, follow};
-use crate::charts::structure::forest::{Daughter, Lattice, largest_pieces};
-use crate::features::{Clash, Content, Node};
+use crate::charts::structure::feature_forest::{Meeting, Symbol};
+use crate::charts::structure::forest::{Daughter, Lattice, empty_word, largest_pieces};
+use crate::features::Graph;
 
 /// How many clashes each attempt forgives.
 const TOLERANCES: [u8; 5] = [1, 2, 4, 8, 32];
@@ -32,11 +31,12 @@ impl Unification {
         let mut lines = match self.forgiven_clash(&mut table, lattice, budget) {
             Ok(Some(clash)) => vec![clash],
             // No tree fits even the names of the categories, so no clash is to blame.
-            Ok(None) => self.pieces(&mut table, lattice, budget, false),
+            Ok(None) => self.piece_lines(&mut table, lattice, budget, false),
             // The search for a tree was given up.
-            Err(_) => self.pieces(&mut table, lattice, budget, true),
+            Err(_) => self.piece_lines(&mut table, lattice, budget, true),
         };
         lines.extend(unknown);
+        lines.extend(empty_word(&self.rules.words));
         lines.join("\n")
     }
 
@@ -58,7 +58,7 @@ impl Unification {
     }
 
     /// A line on the largest constituents, and perhaps one on the widest clash between them.
-    fn pieces(
+    fn piece_lines(
         &self,
         table: &mut Table,
         lattice: &Lattice,
@@ -86,7 +86,7 @@ impl Unification {
 
 impl Chart<'_> {
     /// Each constituent's entry, label and span.
-    fn constituents(&self) -> impl Iterator<Item = (EntryId, u32, Range<u32>)> {
+    pub(super) fn constituents(&self) -> impl Iterator<Item = (EntryId, u32, Range<u32>)> {
         let entries = (0..).zip(&self.entries);
         entries.filter_map(|(id, entry)| match entry.outcome {
             Outcome::Category(category) => {
@@ -136,20 +136,27 @@ impl Chart<'_> {
         }
     }
 
-    /// A clash in a tree that has the fewest. One between sisters says the most, and then one over
-    /// few words.
+    /// How many clashes were forgiven in a link over a constituent, and under it.
+    pub(super) fn clashes_of(&self, link: &Link) -> Option<u8> {
+        let (_, category) = self.daughter(link)?;
+        Some(self.clashes(link, category))
+    }
+
+    /// A clash in a tree that has the fewest.
     fn clash(&mut self, lattice: &Lattice) -> Option<String> {
-        let clashes = |link: &Link| {
-            self.daughter(link)
-                .map(|(_, category)| self.clashes(link, category))
-        };
-        let fewest = self.roots.iter().map(clashes).min()?;
-        let mut links: Vec<Link> = self
-            .roots
-            .iter()
-            .filter(|root| clashes(root) == fewest)
-            .copied()
-            .collect();
+        let fewest = self.roots.iter().map(|root| self.clashes_of(root)).min()?;
+        let mut roots = self.roots.clone();
+        roots.retain(|root| self.clashes_of(root) == fewest);
+        self.clash_under(roots, lattice)
+    }
+
+    /// A clash in one of `links` or under it. One between sisters says the most, and then one over
+    /// few words.
+    pub(super) fn clash_under(
+        &mut self,
+        mut links: Vec<Link>,
+        lattice: &Lattice,
+    ) -> Option<String> {
         let mut seen = HashSet::new();
         let mut next = 0;
         while let Some(link) = links.get(next).copied() {
@@ -169,51 +176,23 @@ impl Chart<'_> {
     }
 
     /// Repeats the unification that fails in `link`, and says which values clash.
-    fn describe(&mut self, link: &Link, lattice: &Lattice) -> Option<String> {
-        let rules = self.rules;
-        let rule = self.rule_of(link);
-        let words = lattice.quote(self.span(link));
-        let (daughter_span, category) = self.daughter(link)?;
-        let label = rules.labels.text(self.table.label(category));
-        let daughter = if daughter_span.is_empty() {
-            format!("an empty {label}")
-        } else {
-            format!("the {label} {}", lattice.quote(daughter_span.clone()))
+    pub(super) fn describe(&mut self, link: &Link, lattice: &Lattice) -> Option<String> {
+        let (span, category) = self.daughter(link)?;
+        let label = self.table.label(category);
+        let meeting = Meeting {
+            rule: self.rule_of(link),
+            span: self.span(link),
+            other: self.rules.mention(label, span.clone(), lattice),
         };
-
         let state = &self.table.states[link.state as usize];
         let found = &self.table.categories[category as usize];
-        let space = &mut self.table.space;
-        let mut thaw = || {
-            let wanted = state.categories.thaw(&mut space.graph)[1];
-            let given = found.features.thaw(&mut space.graph)[0];
-            [wanted, given]
+        let thaw = |graph: &mut Graph| {
+            [
+                state.categories.thaw(graph)[1],
+                found.features.thaw(graph)[0],
+            ]
         };
-        let [wanted, given] = thaw();
-        // Unifying blurs which value came from where, so a second pair is kept as it was.
-        let intact = thaw();
-        let Clash { path, values } = space.graph.unify(wanted, given).err()?;
-        let values = match intact.map(|category| follow(&space.graph, category, &path)) {
-            [Found::Value(wanted), Found::Value(given)] => [wanted, given],
-            _ => values,
-        };
-        let feature = path.last().copied().unwrap_or(NAME);
-        let show = |value: Node| match space.graph.content(value) {
-            Content::Atom(FALSE) if feature == SLASH => "no gap".into(),
-            // Only its interacting features are at hand, so it is not spelt out.
-            Content::Structure(_) if feature == SLASH => "a gap".into(),
-            Content::Structure(_) => "a structure".into(),
-            _ => space.writer(Style::Value).value_of(feature, value),
-        };
-        let [wanted, given] = values.map(show);
-        let path = rules.path_text(&path);
-        let source = match rule == rules.start_rule() {
-            true => format!("the start category, `{}`", rules.text(rule)),
-            false => format!("the rule `{}`", rules.text(rule)),
-        };
-        Some(format!(
-            "{words}: {path} is {wanted} against {given} in {daughter}, by {source} on line {}",
-            rules.line(rule)
-        ))
+        self.rules
+            .clash(meeting, lattice, &mut self.table.space, thaw)
     }
 }

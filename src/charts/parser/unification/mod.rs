@@ -7,6 +7,7 @@
 mod chart;
 mod clash;
 mod harvest;
+mod rulebook;
 mod table;
 
 use std::cmp::Reverse;
@@ -102,12 +103,14 @@ impl Unification {
             warnings.extend(self.unknown(&lattice).map(unknown_words_warning));
         }
         let labels = Arc::clone(&rules.labels);
+        let rulebook = Arc::clone(&self);
         // The diagnosis is kept, so no interruption may cut it short.
         let unstoppable = Budget::new(budget.limits);
         let diagnose = Box::new(move |lattice: &Lattice| self.diagnose(lattice, &unstoppable));
         let parse = Parse {
             lattice,
             labels,
+            rulebook,
             packed,
             is_probabilistic: false,
             warnings,

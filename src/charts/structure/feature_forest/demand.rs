@@ -172,7 +172,8 @@ impl Search<'_> {
             meter.afford(Work::Item, steps).ok()?;
             let need = demand.entry(node).or_default();
             need.paths.insert(&path, self.is_whole);
-            need.is_waiting |= side == Side::Outside;
+            // Nothing lies outside the root, so a value that waited there would never be yielded.
+            need.is_waiting |= side == Side::Outside && packed.root() != Some(node);
             match side {
                 Side::Inside => self.descend(node, &path),
                 Side::Outside => self.ascend(node, &path),

@@ -6,6 +6,7 @@ use super::FeatureForest;
 use super::demand::Scope;
 use super::rules::{Found, MOTHER, follow};
 use super::split::{Query, Split, is_simple, show};
+use super::trial::Features;
 use crate::base::{Budget, Error, Meter, Result};
 use crate::charts::structure::category::{NAME, Reader, SLASH, Style};
 use crate::charts::structure::forest::Packed;
@@ -15,14 +16,11 @@ use crate::sentence::{Claim, Subject, TRACE};
 use crate::solver::Structure;
 use crate::store::{Lit, Store};
 
-/// Paths, each with the key of the value that it must have.
-type Features = Vec<(Vec<u32>, String)>;
-
 /// A tree fact, with the features taken off its labels.
 pub(super) struct StrippedTree {
     pub bare: String,
     /// For each labelled node, from the top down.
-    features: Vec<Features>,
+    pub features: Vec<Features>,
 }
 
 /// Whether the forest itself knows this path, as it does `w3.cat`.
@@ -31,7 +29,7 @@ pub(super) fn is_plain(subject: &Subject, path: &str) -> bool {
 }
 
 impl FeatureForest {
-    fn query(&self, subject: &Subject, path: Vec<u32>) -> Result<Query> {
+    pub(super) fn query(&self, subject: &Subject, path: Vec<u32>) -> Result<Query> {
         let packed = self.forest.packed();
         let mut nodes = match subject {
             Subject::Node(constituent) => self.forest.nodes_for(constituent)?.to_vec(),
@@ -56,14 +54,19 @@ impl FeatureForest {
     }
 
     /// The limits of the parse, with the caller's interrupt.
-    fn budget_for(&self, caller: &Budget) -> Budget {
+    pub(super) fn budget_for(&self, caller: &Budget) -> Budget {
         Budget {
             limits: self.limits,
             ..caller.clone()
         }
     }
 
-    fn split(&self, scope: &Scope<'_>, query: &Query, meter: &mut Meter) -> Result<Split> {
+    pub(super) fn split(
+        &self,
+        scope: &Scope<'_>,
+        query: &Query,
+        meter: &mut Meter,
+    ) -> Result<Split> {
         if let Some(split) = Split::new(scope, query, meter) {
             return Ok(split);
         }

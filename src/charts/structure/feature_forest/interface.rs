@@ -8,6 +8,7 @@ use super::{FeatureForest, facts, questions};
 use crate::base::picture::Picture;
 use crate::base::{Budget, Finding, Result, Tree};
 use crate::charts::structure::category::Style;
+use crate::charts::structure::forest::is_settled;
 use crate::readings::{Assignment, Survey};
 use crate::sentence::Claim;
 use crate::solver::{Candidate, Structure};
@@ -71,7 +72,9 @@ impl Structure for FeatureForest {
     }
 
     fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
-        let (subject, predicates) = self.forest.in_prose(var, values)?;
+        let category = |node| self.distinctive_category(node);
+        let node = self.forest.node_of(var)?;
+        let (subject, predicates) = self.forest.prose(node, values, &category);
         let predicate = |(rank, predicate): (u32, String)| {
             predicate + &self.source_of(var, rank).unwrap_or_default()
         };
@@ -83,6 +86,14 @@ impl Structure for FeatureForest {
 
     fn rule(&self, note: u32) -> Option<String> {
         self.forest.rule(note)
+    }
+
+    fn grounds(&self, condition: &str, holds: bool, _: &Store, budget: &Budget) -> Option<String> {
+        let budget = &self.budget_for(budget);
+        if !is_settled(self.alone(budget), condition, holds) {
+            return None;
+        }
+        self.reason(condition, holds, budget)
     }
 
     fn paths(&self) -> Vec<String> {
@@ -122,6 +133,12 @@ impl Structure for FeatureForest {
                 Some(category) => writer.borrow_mut().category(category),
                 None => String::new(),
             })
+    }
+
+    fn full_text(&self, reading: &Assignment) -> String {
+        let alone = || self.alone(&Budget::new(self.limits));
+        self.forest
+            .exact_text(self.text(reading), reading, true, alone)
     }
 
     fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {

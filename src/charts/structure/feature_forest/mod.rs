@@ -9,27 +9,35 @@
 //!
 //! **Invariant.** Every tree of the forest is a derivation whose unifications succeed.
 
+mod clash;
 mod demand;
 mod export;
 mod facts;
 mod flow;
+mod grounds;
 mod interface;
 mod literal;
+mod namesakes;
 mod questions;
 mod reading;
 mod rules;
 mod split;
+mod trial;
 mod wires;
 
 use std::sync::{Arc, Mutex};
 
+use hashbrown::HashMap;
+
+pub(crate) use clash::Meeting;
 use questions::Asked;
 use reading::Resolved;
 pub(crate) use rules::{Found, MOTHER, Rule, Rules, Symbol, follow};
 
 use super::forest::Forest;
-use crate::base::Limits;
+use crate::base::{Budget, Limits};
 use crate::readings::Assignment;
+use crate::solver::Solver;
 
 /// A forest whose alternatives name the rules of a feature grammar. It is cheap to clone.
 #[derive(Clone)]
@@ -38,6 +46,8 @@ pub(crate) struct FeatureForest {
     rules: Arc<Rules>,
     limits: Limits,
     asked: Arc<Mutex<Asked>>,
+    /// The [distinctive categories](Self::distinctive_category) found so far, by node.
+    distinctive: Arc<Mutex<HashMap<u32, Option<String>>>>,
 }
 
 impl FeatureForest {
@@ -49,11 +59,18 @@ impl FeatureForest {
             rules,
             limits,
             asked: Arc::default(),
+            distinctive: Arc::default(),
         }
     }
 
     pub(crate) fn forest(&self) -> &Forest {
         &self.forest
+    }
+
+    /// A solver with nothing in it but this forest.
+    fn alone(&self, budget: &Budget) -> Solver {
+        let wrap = |forest| Self::new(forest, Arc::clone(&self.rules), self.limits);
+        self.forest.alone(budget, wrap)
     }
 
     fn resolve(&self, reading: &Assignment) -> Resolved {

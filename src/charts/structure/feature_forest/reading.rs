@@ -64,19 +64,22 @@ impl Resolved {
     pub(super) fn new<'a>(
         rules: &Rules,
         packed: &'a Packed,
+        choose: impl FnMut(u32) -> Option<&'a Alternative>,
+    ) -> Self {
+        Self::under(packed.root(), rules, packed, choose)
+    }
+
+    /// The part of such a reading from `top` down, with nothing fixed from above.
+    pub(super) fn under<'a>(
+        top: Option<u32>,
+        rules: &Rules,
+        packed: &'a Packed,
         mut choose: impl FnMut(u32) -> Option<&'a Alternative>,
     ) -> Self {
         let mut space = rules.workspace();
         let mut categories = Vec::new();
-        if let Some(root) = packed.root() {
-            build(
-                rules,
-                packed,
-                root,
-                &mut choose,
-                &mut space,
-                &mut categories,
-            );
+        if let Some(top) = top {
+            build(rules, packed, top, &mut choose, &mut space, &mut categories);
         }
         // A formula that no mother uses may still have had its arguments fixed from above.
         let all: Vec<Node> = categories.iter().map(|&(_, category)| category).collect();

@@ -7,10 +7,30 @@ use hashbrown::HashSet;
 
 use super::{Lattice, Lists};
 use crate::base::{Error, text};
+use crate::features::Symbols;
 use crate::sentence::unknown_word;
 
 /// Lists of words, pieces and rules are cut to this many.
 const SHOWN: usize = 8;
+
+/// What to say of `''` in a rule.
+pub(crate) const EMPTY_WORD: &str =
+    "`''` is a word that no sentence has; for an empty rule, write nothing after `->` or `|`";
+
+/// Points out `''`, if it is among the `words` of a grammar.
+pub(crate) fn empty_word(words: &Symbols) -> Option<String> {
+    words.get("").map(|_| EMPTY_WORD.to_owned())
+}
+
+/// Joins items as prose, and counts those past the first few.
+pub(crate) fn shortened(items: impl ExactSizeIterator<Item = String>, conjunction: &str) -> String {
+    let more = items.len().saturating_sub(SHOWN);
+    let mut shown: Vec<String> = items.take(SHOWN).collect();
+    if more > 0 {
+        shown.push(format!("{more} more"));
+    }
+    text::list(&shown, conjunction)
+}
 
 /// Names the words of the input that are not among `known`, each with its likely cause.
 pub(crate) fn unknown_words<'a>(
@@ -32,13 +52,29 @@ pub(crate) fn unknown_words<'a>(
     (!lines.is_empty()).then(|| lines.join("\n"))
 }
 
-/// Names the start symbol, and covers the input with as few of the constituents `found` as it can.
-/// Of several over one span, the last is shown: a bottom-up parser finds the highest last.
+/// Names the start symbol, and the largest of the constituents `found`.
 pub(crate) fn largest_pieces(
     lattice: &Lattice,
     start: &str,
     found: &[(&str, Range<u32>)],
 ) -> String {
+    match &cover(lattice, 0..lattice.end(), found)[..] {
+        [] => format!("there are no words, and the start symbol `{start}` cannot be empty"),
+        [only] => format!("the words do not form the start symbol `{start}`, but only {only}"),
+        pieces => format!(
+            "the words do not form the start symbol `{start}`; the largest pieces found are {}",
+            text::list(pieces, "and")
+        ),
+    }
+}
+
+/// Covers `span` with as few of the constituents `found` as it can. Of several over the same words,
+/// the last is shown: a bottom-up parser finds the highest last.
+pub(super) fn cover(
+    lattice: &Lattice,
+    span: Range<u32>,
+    found: &[(&str, Range<u32>)],
+) -> Vec<String> {
     let steps = found
         .iter()
         .rev()
@@ -49,13 +85,13 @@ pub(crate) fn largest_pieces(
         .map(|word| (word.start, (word.end, None)));
     let steps: Vec<_> = steps
         .chain(bare)
-        .filter(|(start, (end, _))| start < end)
+        .filter(|&(start, (end, _))| start < end && end <= span.end)
         .collect();
     let steps = Lists::group(lattice.end() as usize, &steps);
     // For each position, how many pieces cover the rest, and the first of them.
-    let mut best = vec![(usize::MAX, lattice.end(), None); lattice.end() as usize + 1];
-    best[lattice.end() as usize].0 = 0;
-    for at in (0..lattice.end()).rev() {
+    let mut best = vec![(usize::MAX, span.end, None); span.end as usize + 1];
+    best[span.end as usize].0 = 0;
+    for at in span.clone().rev() {
         let covers = steps[at]
             .iter()
             .map(|&(end, label)| (best[end as usize].0.saturating_add(1), end, label));
@@ -64,8 +100,8 @@ pub(crate) fn largest_pieces(
             .unwrap_or(best[at as usize]);
     }
     let mut pieces = Vec::new();
-    let mut at = 0;
-    while at < lattice.end() && pieces.len() < SHOWN {
+    let mut at = span.start;
+    while at < span.end && pieces.len() < SHOWN {
         let (_, end, label) = best[at as usize];
         let words = lattice.quote(at..end);
         pieces.push(label.map_or_else(
@@ -74,32 +110,19 @@ pub(crate) fn largest_pieces(
         ));
         at = end;
     }
-    if at < lattice.end() {
+    if at < span.end {
         pieces.push(format!("{} more", best[at as usize].0));
     }
-    match &pieces[..] {
-        [] => format!("there are no words, and the start symbol `{start}` cannot be empty"),
-        [only] => format!("the words do not form the start symbol `{start}`, but only {only}"),
-        _ => format!(
-            "the words do not form the start symbol `{start}`; the largest pieces found are {}",
-            text::list(&pieces, "and")
-        ),
-    }
+    pieces
 }
 
 /// Names the rules of a cycle, and says how it is cut.
 pub(crate) fn cycle_warning(rules: &[u32], rule_text: impl Fn(u32) -> String) -> Error {
-    let mut shown: Vec<String> = rules
-        .iter()
-        .take(SHOWN)
-        .map(|&rule| format!("`{}`", rule_text(rule)))
-        .collect();
-    if rules.len() > SHOWN {
-        shown.push(format!("{} more", rules.len() - SHOWN));
-    }
-    let cause = match &shown[..] {
-        [only] => format!("the rule {only} is a cycle"),
-        _ => format!("the rules {} form a cycle", text::list(&shown, "and")),
+    let quoted = rules.iter().map(|&rule| format!("`{}`", rule_text(rule)));
+    let shown = shortened(quoted, "and");
+    let cause = match rules {
+        [_] => format!("the rule {shown} is a cycle"),
+        _ => format!("the rules {shown} form a cycle"),
     };
     Error::invalid(cause).with_hint("no reading uses a rule inside itself over the same words")
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::exact::Exactly;
 use super::{Daughter, Forest, Helper};
 use crate::base::{Error, Result, Tree};
 use crate::sentence::{
@@ -93,7 +94,9 @@ impl Encoding for Forest {
 impl Forest {
     /// Reads a condition as [`Sentence::claim`] does, with spans as positions of the lattice.
     pub(crate) fn claim<'a>(&self, text: &'a str) -> Result<Option<Claim<'a>>> {
-        let Some(path) = self.spelt_path(text)? else {
+        let path = self.spelt_path(text)?;
+        let (text, _) = Exactly::split(text)?;
+        let Some(path) = path else {
             return self.sentence().claim(text);
         };
         let mut claim = self.sentence_along(&path).claim(text)?;
@@ -130,7 +133,9 @@ impl Forest {
     /// In a lattice with several paths, the words by which a tree or a quoted span is placed.
     pub(super) fn spelt_path(&self, text: &str) -> Result<Option<Vec<u32>>> {
         let lattice = self.lattice();
-        if lattice.is_sentence() {
+        let (text, exactly) = Exactly::split(text)?;
+        let through = exactly.unwrap_or_default().through;
+        if lattice.is_sentence() && through.is_empty() {
             Ok(None)
         } else if text.starts_with('(') {
             let tree = Tree::parse(text)?;
@@ -145,7 +150,10 @@ impl Forest {
             }
             let is_in_lattice = |text: &str| lattice.words().iter().any(|word| *word.text == *text);
             words.retain(|&word| !ELLIPSES.contains(&word) || is_in_lattice(word));
-            lattice.locate(&words).map(Some)
+            if words.is_empty() || through.is_empty() {
+                return lattice.locate(&words).map(Some);
+            }
+            lattice.follow(&words, &through).map(Some)
         } else if let Some((label, rest)) = text.split_once('[')
             && !label.contains([' ', '=', '.'])
             && let Some(quoted) = rest.strip_prefix('"')
@@ -206,7 +214,7 @@ impl Forest {
         Ok(&nodes[first..nodes.partition_point(|node| order(node).is_le())])
     }
 
-    fn label_number(&self, label: &str) -> Result<u32> {
+    pub(super) fn label_number(&self, label: &str) -> Result<u32> {
         let labels = &self.parse().labels;
         labels.get(label).ok_or_else(|| {
             Error::unknown(format!("the grammar has no label `{label}`"))

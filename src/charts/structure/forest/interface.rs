@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Forest, facts};
+use super::{Forest, facts, is_settled};
 use crate::base::picture::Picture;
-use crate::base::{Budget, Finding, Result, Tree};
+use crate::base::{Budget, Finding, Limits, Result, Tree};
 use crate::readings::{Assignment, Survey};
 use crate::sentence::Encoding;
 use crate::solver::{Candidate, Structure};
@@ -51,13 +51,19 @@ impl Structure for Forest {
     }
 
     fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
-        let node = self.node_of(var)?;
-        let predicates = values.listed().map(|rank| self.predicate(node, rank));
-        Some((self.node_name(node).to_owned(), predicates.collect()))
+        Some(self.prose(self.node_of(var)?, values, &|_| None))
     }
 
     fn rule(&self, note: u32) -> Option<String> {
         (note == facts::NO_CROSSING).then(|| "constituents cannot cross".into())
+    }
+
+    fn grounds(&self, condition: &str, holds: bool, _: &Store, budget: &Budget) -> Option<String> {
+        let claim = self.claim(condition).ok()??;
+        if !is_settled(self.alone(budget, |forest| forest), condition, holds) {
+            return None;
+        }
+        self.reason(condition, &claim, holds, budget)
     }
 
     fn paths(&self) -> Vec<String> {
@@ -100,6 +106,11 @@ impl Structure for Forest {
 
     fn tree(&self, reading: &Assignment) -> Option<Tree> {
         self.tree_with(reading, &|node| self.label(node).to_owned())
+    }
+
+    fn full_text(&self, reading: &Assignment) -> String {
+        let alone = || self.alone(&Budget::new(Limits::default()), |forest| forest);
+        self.exact_text(self.text(reading), reading, false, alone)
     }
 
     fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {

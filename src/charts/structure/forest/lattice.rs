@@ -189,6 +189,10 @@ impl Lattice {
         Sentence::new(&words).quote(0..words.len())
     }
 
+    pub(super) fn has_path(&self, span: Range<u32>) -> bool {
+        self.heaviest(span).is_some()
+    }
+
     fn heaviest(&self, span: Range<u32>) -> Option<Vec<&str>> {
         // For each position, the log weight of the best way on to the end, and its first word.
         let mut best: Vec<Option<(f64, Option<&Word>)>> = vec![None; span.len() + 1];
@@ -208,6 +212,24 @@ impl Lattice {
         let path =
             std::iter::successors(best[0]?.1, |word| best[(word.end - span.start) as usize]?.1);
         Some(path.map(|word| &*word.text).collect())
+    }
+
+    /// The indexes of `texts`, which must lie between consecutive `positions`.
+    pub(super) fn follow(&self, texts: &[&str], positions: &[u32]) -> Result<Vec<u32>> {
+        if positions.len() != texts.len() + 1 {
+            let cause = format!("`through` needs {} positions here", texts.len() + 1);
+            return Err(Error::invalid(cause)
+                .with_hint("give the start of the first word, and then the end of each"));
+        }
+        let find = |(&text, ends): (&&str, &[u32])| {
+            let is_it = |&at: &u32| self.word(at).end == ends[1] && *self.word(at).text == *text;
+            let mut leaving = self.leaving(ends[0].min(self.end));
+            leaving.find(is_it).ok_or_else(|| {
+                let cause = format!("there is no word `{text}` at [{}..{}]", ends[0], ends[1]);
+                Error::unknown(cause).with_hint("give the positions of one path")
+            })
+        };
+        texts.iter().zip(positions.windows(2)).map(find).collect()
     }
 
     /// The indexes of `texts`, which must spell exactly one stretch of path.
@@ -236,7 +258,7 @@ impl Lattice {
             Some(path) if paths.is_empty() && !path.is_empty() => Ok(path),
             Some(_) => Err(
                 Error::invalid(format!("\"{phrase}\" occurs more than once"))
-                    .with_hint("name the span by numbers, such as [2..4]"),
+                    .with_hint("name the span by numbers, such as [2..4], or follow a whole tree with its positions, as in `exactly through 0 2 3`"),
             ),
             None => Err(
                 Error::unknown(format!("\"{phrase}\" lies on no path of the lattice"))

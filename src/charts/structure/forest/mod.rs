@@ -10,12 +10,17 @@
 mod builder;
 mod components;
 mod diagnosis;
+mod exact;
 mod facts;
+mod grounds;
 mod interface;
 mod lattice;
 mod lists;
+mod outline;
 mod packed;
+mod prose;
 mod questions;
+mod rulebook;
 mod trees;
 mod unfold;
 mod wording;
@@ -24,10 +29,15 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use builder::Builder;
 pub(crate) use components::Components;
-pub(crate) use diagnosis::{cycle_warning, largest_pieces, unknown_words};
+pub(crate) use diagnosis::{
+    EMPTY_WORD, cycle_warning, empty_word, largest_pieces, shortened, unknown_words,
+};
+pub(crate) use grounds::{is_settled, nearest_clash};
 pub use lattice::Lattice;
 pub(crate) use lists::Lists;
+pub(crate) use outline::Twig;
 pub(crate) use packed::{Alternative, Daughter, Node, Packed};
+pub(crate) use rulebook::{Member, Rulebook, Shape, Wanted, WantedValue, terminal};
 
 use crate::base::{Budget, Finding, Result};
 use crate::features::Symbols;
@@ -40,6 +50,7 @@ pub(crate) struct Parse {
     pub lattice: Lattice,
     /// Every label of the grammar, whether or not this forest has it.
     pub labels: Arc<Symbols>,
+    pub rulebook: Arc<dyn Rulebook>,
     pub packed: Packed,
     /// Whether the grammar's rules have probabilities.
     pub is_probabilistic: bool,
@@ -55,6 +66,7 @@ struct IndexedParse {
     constituents: OnceLock<Vec<u32>>,
     leaves: OnceLock<Vec<facts::Leaf>>,
     node_names: OnceLock<Symbols>,
+    variants: OnceLock<Vec<(u32, u32)>>,
     diagnosis: OnceLock<String>,
 }
 
@@ -76,7 +88,20 @@ struct Helper {
 
 impl Forest {
     pub(crate) fn plant(parse: Parse, store: &mut Store) -> Self {
-        let packed = &parse.packed;
+        let shared = IndexedParse {
+            parse,
+            sentence: OnceLock::new(),
+            constituents: OnceLock::new(),
+            leaves: OnceLock::new(),
+            node_names: OnceLock::new(),
+            variants: OnceLock::new(),
+            diagnosis: OnceLock::new(),
+        };
+        Self::plant_shared(Arc::new(shared), store)
+    }
+
+    fn plant_shared(shared: Arc<IndexedParse>, store: &mut Store) -> Self {
+        let packed = &shared.parse.packed;
         let mut first = Lit::TRUE.var;
         if packed.is_empty() {
             store.require(Lit::FALSE);
@@ -92,16 +117,8 @@ impl Forest {
                 store.weigh(Var(first.0 + node), weights);
             }
         }
-        let shared = IndexedParse {
-            parse,
-            sentence: OnceLock::new(),
-            constituents: OnceLock::new(),
-            leaves: OnceLock::new(),
-            node_names: OnceLock::new(),
-            diagnosis: OnceLock::new(),
-        };
         Self {
-            shared: Arc::new(shared),
+            shared,
             first,
             helpers: Vec::new(),
         }

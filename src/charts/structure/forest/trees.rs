@@ -5,8 +5,9 @@
 
 use hashbrown::HashMap;
 
+use super::exact::Exactly;
 use super::{Alternative, Daughter, Forest};
-use crate::base::{Result, Tree, deep};
+use crate::base::{Error, Result, Tree, deep};
 use crate::readings::Assignment;
 use crate::sentence::{Constituent, LocalTree};
 use crate::store::{Lit, Store};
@@ -14,14 +15,24 @@ use crate::store::{Lit, Store};
 /// Literals that must all hold.
 type All = Vec<Lit>;
 
+/// How the local trees of a pattern hang together.
+pub(super) struct Links {
+    /// For each daughter of each local tree, the local tree that it heads, unless it is a word.
+    pub below: Vec<Vec<Option<usize>>>,
+    /// Those that are nobody's daughter. What stands inside an open node is a pattern of its own.
+    tops: Vec<usize>,
+}
+
 struct TreeMatcher<'a> {
     forest: &'a Forest,
     store: &'a mut Store,
     pattern: &'a [LocalTree],
     /// For each local tree, the forest's nodes with its label and span.
     nodes: Vec<&'a [u32]>,
-    /// For each daughter of each local tree, the local tree that it heads, unless it is a word.
+    /// See [`Links::below`].
     below: Vec<Vec<Option<usize>>>,
+    /// For each local tree, the variant of its rule, if the fact gives them.
+    variants: &'a [u32],
     /// The answers of [`stretch`](Self::stretch), by its arguments.
     known: HashMap<(u32, usize, usize), Vec<(usize, All)>>,
 }
@@ -76,20 +87,28 @@ impl Forest {
             let leaves = rivals.iter().filter(|leaf| leaf.word == word);
             all.push(store.any(leaves.map(|leaf| self.leaf_lit(leaf))));
         }
-        let below = vec![Vec::new(); pattern.len()];
+        let (_, exactly) = Exactly::split(text)?;
+        let variants = exactly.as_ref().map_or(&[][..], |it| &it.variants);
+        let is_closed = pattern.iter().all(|local| local.daughters.is_some());
+        if !(variants.is_empty() || is_closed && variants.len() == pattern.len()) {
+            let cause = "`by rules` needs a number for each node, and no node left open";
+            let hint = format!("give {} numbers, or leave it out", pattern.len());
+            return Err(Error::invalid(cause).with_hint(hint));
+        }
+        let Links { below, tops } = Links::of(pattern);
         let mut matcher = TreeMatcher {
             forest: self,
             store,
             pattern,
             nodes,
             below,
+            variants,
             known: HashMap::new(),
         };
-        // What stands inside an open node is a pattern of its own.
-        let mut is_daughter = vec![false; pattern.len()];
-        for top in 0..pattern.len() {
-            if !is_daughter[top] {
-                matcher.link(top, &mut is_daughter);
+        for top in tops {
+            if top == 0 && exactly.is_some() {
+                all.extend(matcher.at_root());
+            } else {
                 all.extend(matcher.anywhere(top));
             }
         }
@@ -97,20 +116,63 @@ impl Forest {
     }
 }
 
-impl TreeMatcher<'_> {
+impl Links {
+    pub(super) fn of(pattern: &[LocalTree]) -> Self {
+        let mut links = Self {
+            below: vec![Vec::new(); pattern.len()],
+            tops: Vec::new(),
+        };
+        let mut is_daughter = vec![false; pattern.len()];
+        for top in 0..pattern.len() {
+            if !is_daughter[top] {
+                links.tops.push(top);
+                links.link(pattern, top, &mut is_daughter);
+            }
+        }
+        links
+    }
+
     /// Finds the local trees under `local`, which follow it in order, and returns the last.
-    fn link(&mut self, local: usize, is_daughter: &mut [bool]) -> usize {
-        let pattern = self.pattern;
+    fn link(&mut self, pattern: &[LocalTree], local: usize, is_daughter: &mut [bool]) -> usize {
         let mut last = local;
         for daughter in pattern[local].daughters.iter().flatten() {
             let inner = (last + 1..pattern.len()).find(|&other| pattern[other].mother == *daughter);
             self.below[local].push(inner);
             if let Some(inner) = inner {
                 is_daughter[inner] = true;
-                last = self.link(inner, is_daughter);
+                last = deep(|| self.link(pattern, inner, is_daughter));
             }
         }
         last
+    }
+}
+
+impl TreeMatcher<'_> {
+    /// What it takes for the first local tree to be the top of the reading.
+    fn at_root(&mut self) -> All {
+        let packed = self.forest.packed();
+        let mut tops = Vec::new();
+        if let Some(root) = packed.root() {
+            let var = self.forest.var(root);
+            if packed.node(root).is_part {
+                for (rank, alternative) in (1..).zip(packed.alternatives(root)) {
+                    let daughters = packed.daughter_nodes(alternative);
+                    tops.extend(daughters.map(|top| (top, var.is(rank))));
+                }
+            } else {
+                tops.push((root, var.present()));
+            }
+        }
+        let mut ways = Vec::new();
+        for (top, is_top) in tops {
+            if self.nodes[0].contains(&top)
+                && let Some(mut all) = self.constituent(top, 0)
+            {
+                all.push(is_top);
+                ways.push(all);
+            }
+        }
+        self.either(ways)
     }
 
     fn anywhere(&mut self, local: usize) -> All {
@@ -156,8 +218,13 @@ impl TreeMatcher<'_> {
             return known.clone();
         }
         let alternatives = self.forest.packed().alternatives(node);
+        let is_part = self.forest.packed().node(node).is_part;
+        let variant = self.variants.get(local).filter(|_| !is_part);
         let mut ways = Vec::new();
         for (rank, alternative) in (1..).zip(alternatives) {
+            if variant.is_some_and(|&variant| variant != self.forest.variant(alternative.rule)) {
+                continue;
+            }
             for (end, mut all) in deep(|| self.alternative(alternative, local, from)) {
                 if alternatives.len() > 1 {
                     all.push(self.forest.var(node).is(rank));

@@ -2,7 +2,8 @@
 //!
 //! A constituent is named as in a fact, `NP[2..7]`. A part also lists the daughters that it packs,
 //! `VP:V+NP[1..4]`. Where several nodes would share a name, those after the first get `~2`, `~3`
-//! and so on, from the root down.
+//! and so on, from the root down. These names are for `rank` and for programs: explanations use
+//! [prose](super::prose).
 
 use hashbrown::HashMap;
 
@@ -36,7 +37,7 @@ impl Forest {
         })
     }
 
-    fn packed_symbols(&self, part: u32) -> Vec<&str> {
+    pub(super) fn packed_symbols(&self, part: u32) -> Vec<&str> {
         let packed = self.packed();
         let mut symbols = Vec::new();
         let mut stack = vec![Daughter::Node(part)];
@@ -75,31 +76,28 @@ impl Forest {
             .map(|number| self.reversed(number))
     }
 
+    /// The nodes whose names differ from that of `node` only after `~`, with `node` itself.
+    pub(crate) fn namesakes(&self, node: u32) -> Vec<u32> {
+        let stem = self.node_name(node).trim_end_matches(|c| c != ']');
+        let copies = (2..).map(|copy| format!("{stem}~{copy}"));
+        let names = [stem.to_owned()].into_iter().chain(copies);
+        names.map_while(|name| self.node_named(&name)).collect()
+    }
+
     /// An alternative as a rule, such as `PP -> "with" NP[5..7]`.
     pub(super) fn rewriting(&self, node: u32, rank: u32) -> Option<String> {
-        let right_side = self.right_side(node, rank)?;
-        Some(format!("{} ->{right_side}", self.label(node)))
-    }
-
-    /// What a rank says of its node, to follow "is" or "must be".
-    pub(super) fn predicate(&self, node: u32, rank: u32) -> String {
-        match self.right_side(node, rank).as_deref() {
-            None => "absent".into(),
-            Some("") => "built from nothing".into(),
-            Some(daughters) => format!("built from{daughters}"),
-        }
-    }
-
-    /// The daughters of a rank, each after a space.
-    fn right_side(&self, node: u32, rank: u32) -> Option<String> {
-        let alternatives = self.packed().alternatives(node);
-        let alternative = alternatives.get(rank.checked_sub(1)? as usize)?;
         let name = |daughter: &Daughter| match *daughter {
             Daughter::Node(node) => format!(" {}", self.node_name(node)),
             Daughter::Word(word) => format!(" \"{}\"", self.lattice().word(word).text),
         };
-        let daughters = self.packed().daughters(alternative);
-        Some(daughters.iter().map(name).collect())
+        let right_side: String = self.daughters_at(node, rank)?.iter().map(name).collect();
+        Some(format!("{} ->{right_side}", self.label(node)))
+    }
+
+    pub(super) fn daughters_at(&self, node: u32, rank: u32) -> Option<&[Daughter]> {
+        let alternatives = self.packed().alternatives(node);
+        let alternative = alternatives.get(rank.checked_sub(1)? as usize)?;
+        Some(self.packed().daughters(alternative))
     }
 
     pub(super) fn drawing(&self) -> Picture {

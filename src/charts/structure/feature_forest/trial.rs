@@ -1,0 +1,191 @@
+//! Trying every choice of rules on one given tree, from the bottom up, to find where features clash.
+
+use super::FeatureForest;
+use super::clash::Meeting;
+use super::rules::MOTHER;
+use crate::base::{Budget, Meter, Share, Work};
+use crate::charts::structure::category::{Reader, Workspace};
+use crate::charts::structure::forest::{Daughter, Twig};
+use crate::features::{Frozen, Graph, Node, Paths};
+
+/// The clashes of this many of a node's rules are shown.
+const SHOWN: usize = 3;
+
+/// Paths, each with the key of the value that it must have.
+pub(super) type Features = Vec<(Vec<u32>, String)>;
+
+/// Why a rule builds nothing.
+enum Failure {
+    Clash(String),
+    TooMuchWork,
+}
+
+struct Trial<'a> {
+    owner: &'a FeatureForest,
+    outline: &'a [Twig],
+    /// For each twig that has been tried, the categories that it can have.
+    categories: Vec<Vec<Frozen>>,
+    space: Workspace,
+    meter: Meter,
+}
+
+impl FeatureForest {
+    /// The clashes at a lowest node of `outline` that no rule can build, where each node must also
+    /// have its `features`. `None` if there is no such node, or it is too much work to find.
+    pub(super) fn clashes_in(
+        &self,
+        outline: &[Twig],
+        features: &[Features],
+        budget: &Budget,
+    ) -> Option<Vec<String>> {
+        let mut trial = Trial {
+            owner: self,
+            outline,
+            categories: vec![Vec::new(); outline.len()],
+            space: self.rules.workspace(),
+            meter: budget.meter_for(Share::Advice),
+        };
+        let shapes = self.forest.parse().rulebook.shapes();
+        for (place, twig) in outline.iter().enumerate().rev() {
+            let told = trial.told(&features[place]);
+            let Some(rules) = self.forest.rules_for(twig, outline, &shapes) else {
+                trial.categories[place].push(told);
+                continue;
+            };
+            let mut clashes = Vec::new();
+            for rule in rules {
+                match trial.apply(rule, twig, &told) {
+                    Ok(built) => trial.categories[place].extend(built),
+                    Err(Failure::Clash(clash)) => clashes.push(clash),
+                    Err(Failure::TooMuchWork) => return None,
+                }
+            }
+            if trial.categories[place].is_empty() {
+                clashes.truncate(SHOWN);
+                return Some(clashes);
+            }
+        }
+        trial.clash_with_start().map(|clash| vec![clash])
+    }
+}
+
+impl Trial<'_> {
+    /// A category with those of `features` that are atoms. Other values must be equal and not just
+    /// unify, which only a whole reading can show.
+    fn told(&mut self, features: &Features) -> Frozen {
+        self.space.graph.clear();
+        let category = self.space.graph.open();
+        for (path, key) in features {
+            if !super::split::is_simple(key) {
+                continue;
+            }
+            let mut reader = Reader::new(key, 0, &mut self.space, &self.owner.limits);
+            reader.is_fact = true;
+            if let Ok(value) = reader.value() {
+                let graph = &mut self.space.graph;
+                let wrap = |inner, &feature: &u32| graph.structure(&[(feature, inner)]);
+                let outer = path.iter().rev().fold(value, wrap);
+                graph.force(category, outer);
+            }
+        }
+        self.space.freeze([(category, Paths::ALL)])
+    }
+
+    fn clash_with_start(&mut self) -> Option<String> {
+        let rule = self.owner.rules.start_rule();
+        let top = self.outline.first()?;
+        let whole = Twig {
+            label: Some(self.owner.rules.rule(rule).mother),
+            span: 0..self.owner.forest.lattice().end(),
+            daughters: Some(vec![Daughter::Node(0)]),
+        };
+        if top.label != whole.label || top.span != whole.span {
+            return None;
+        }
+        let anything = self.told(&Features::new());
+        match self.apply(rule, &whole, &anything) {
+            Err(Failure::Clash(clash)) => Some(clash),
+            _ => None,
+        }
+    }
+
+    /// The categories that `rule` gives `twig`, which must agree with `told`.
+    fn apply(&mut self, rule: u32, twig: &Twig, told: &Frozen) -> Result<Vec<Frozen>, Failure> {
+        let rules = &*self.owner.rules;
+        let lattice = self.owner.forest.lattice();
+        let mut states = vec![rules.rule(rule).categories.clone()];
+        for (position, daughter) in (1..).zip(twig.daughters.iter().flatten()) {
+            let Some((place, label)) = daughter.node().zip(rules.rule(rule).label(position)) else {
+                continue;
+            };
+            let below = self.outline[place as usize].span.clone();
+            let meeting = Meeting {
+                rule,
+                span: twig.span.start..below.end,
+                other: rules.mention(label, below, lattice),
+            };
+            let given = self.categories[place as usize].clone();
+            states = self.take(&states, position, &given, meeting)?;
+        }
+        let meeting = Meeting {
+            rule,
+            span: twig.span.clone(),
+            other: "the fact".into(),
+        };
+        let states = self.take(&states, MOTHER, std::slice::from_ref(told), meeting)?;
+        let mut mothers = Vec::new();
+        for state in states {
+            self.space.graph.clear();
+            let (_, mother) = category_at(&state, MOTHER, &mut self.space.graph);
+            self.space.evaluate(&[mother]);
+            let mother = self.space.freeze([(mother, Paths::ALL)]);
+            if !mothers.contains(&mother) {
+                mothers.push(mother);
+            }
+        }
+        Ok(mothers)
+    }
+
+    /// Unifies each of a rule's `states` with each category `given` for `position`.
+    fn take(
+        &mut self,
+        states: &[Frozen],
+        position: u32,
+        given: &[Frozen],
+        meeting: Meeting,
+    ) -> Result<Vec<Frozen>, Failure> {
+        let mut next = Vec::new();
+        for state in states {
+            for category in given {
+                let work = state.len() + category.len() + next.len();
+                let spent = self.meter.spend(Work::Item, work);
+                spent.map_err(|_| Failure::TooMuchWork)?;
+                let graph = &mut self.space.graph;
+                graph.clear();
+                let (categories, wanted) = category_at(state, position, graph);
+                let found = category.thaw(graph)[0];
+                if graph.unify(wanted, found).is_ok() {
+                    next.push(self.space.freeze([(categories, Paths::ALL)]));
+                }
+            }
+        }
+        if !next.is_empty() {
+            return Ok(next);
+        }
+        let thaw = |graph: &mut Graph| {
+            let (_, wanted) = category_at(&states[0], position, graph);
+            [wanted, given[0].thaw(graph)[0]]
+        };
+        let lattice = self.owner.forest.lattice();
+        let rules = &self.owner.rules;
+        let clash = rules.clash(meeting, lattice, &mut self.space, thaw);
+        Err(Failure::Clash(clash.unwrap_or_default()))
+    }
+}
+
+/// Thaws a rule's categories, and picks out the one at `position`.
+fn category_at(state: &Frozen, position: u32, graph: &mut Graph) -> (Node, Node) {
+    let categories = state.thaw(graph)[0];
+    let category = graph.get(categories, position);
+    (categories, category.unwrap_or_else(|| graph.open()))
+}
