@@ -5,14 +5,15 @@
 //! from them.
 
 use std::fmt;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 
 use super::language::{self, Compiler};
 use super::{Fact, Reading, Solver};
-use crate::base::{FactId, Result, text};
+use crate::base::{ErrorKind, FactId, Result, text};
 use crate::readings::Count;
-use crate::store::{FactKey, Lit, Origin, Removal, Stop, Store, Var};
+use crate::store::{FactKey, Kind, Lit, Origin, Removal, Rule, Stop, Store, Var};
 
 /// An explanation keeps the steps nearest to its conclusion, and no more than these.
 const MOST_STEPS: usize = 200;
@@ -31,8 +32,7 @@ pub enum Verdict {
     Forced,
     /// No reading meets it.
     Excluded,
-    /// Some reading meets it and some does not. A unification has no negation to try, so it counts
-    /// as open whenever it can hold and has not been told.
+    /// Some reading meets it and some does not, or leaves open a value that it would bind.
     Open,
 }
 
@@ -118,8 +118,7 @@ impl Explanation {
         self.example.as_ref()
     }
 
-    /// For an open fact, the best reading that does not. A unification has no negation, and so
-    /// none.
+    /// For an open fact, the best reading that does not.
     pub fn counterexample(&self) -> Option<&Reading> {
         self.counterexample.as_ref()
     }
@@ -178,7 +177,15 @@ impl Solver {
         if holding.count == 0 {
             return holding.refute(Verdict::Excluded);
         }
-        // A unification has no negation to try, but one that has been told is forced by itself.
+        let failing = match &lit {
+            Ok(lit) => Some(suppose_lit(!lit)?),
+            Err(_) => base.suppose_unmet(fact)?,
+        };
+        let failing = match failing {
+            Some(failing) if failing.count == 0 => return failing.refute(Verdict::Forced),
+            failing => failing,
+        };
+        // A unification with too many cases to try is still forced by having been told.
         let is_this = |told: &&Fact| told.text().trim() == fact;
         if lit.is_err()
             && let Some(told) = self.facts().into_iter().find(is_this)
@@ -193,9 +200,41 @@ impl Solver {
                 prose,
             });
         }
-        match lit.ok().map(|lit| suppose_lit(!lit)).transpose()? {
-            Some(failing) if failing.count == 0 => failing.refute(Verdict::Forced),
-            failing => open(fact, &holding, failing.as_ref()),
+        open(fact, &holding, failing.as_ref())
+    }
+
+    /// Supposes that a unification does not hold already. `None` if that is too hard to try.
+    fn suppose_unmet(&self, fact: &str) -> Result<Option<Supposition>> {
+        let mut is_tried = false;
+        let supposed = self.suppose(fact, None, |compiler| {
+            if let Some(is_met) = compiler.entailment(fact)? {
+                compiler.store.require(!is_met);
+                is_tried = true;
+            }
+            Ok(())
+        });
+        match supposed {
+            Ok(supposed) => Ok(is_tried.then_some(supposed)),
+            Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Names each variable that says whether a fact is in force after that fact.
+    fn name_switches(&mut self) {
+        let store = self.engine.store();
+        let ledger = Arc::make_mut(&mut self.ledger);
+        for (key, fact) in &ledger.facts {
+            for &id in store.watchers_of_fact(key) {
+                if let Rule::Require(lit) = &store.watchers()[id].rule
+                    && lit.var != Lit::TRUE.var
+                    && store.kind(lit.var) == Kind::Derived
+                    && !store.is_helper(lit.var)
+                {
+                    let name = || (lit.clone(), format!("`{}`", fact.text().trim()));
+                    ledger.conditions.entry(lit.var).or_insert_with(name);
+                }
+            }
         }
     }
 
@@ -218,8 +257,7 @@ impl Solver {
     }
 
     /// Why the problem alone gives `fact` this verdict, in its structures' words. A rule is
-    /// excluded
-    /// only if each of its conditions goes against it, and forced if any goes its way.
+    /// excluded only if each of its conditions goes against it, and forced if any goes its way.
     fn grounds(&self, fact: &str, verdict: Verdict) -> Option<String> {
         let is_forced = verdict == Verdict::Forced;
         let grounds_of = |(condition, is_wanted): (&str, bool)| {
@@ -313,6 +351,7 @@ impl Supposition {
         } = self;
         let blame = solver.blame(key).map_err(|stuck| solver.stuck(stuck))?;
         solver.engine = blame.engine;
+        solver.name_switches();
         // A direct chain reads better than a proof by contradiction, so look for one first.
         let mut direct = solver.clone();
         direct.engine.store_mut().set_suspended([key], true);
@@ -325,6 +364,9 @@ impl Supposition {
             && !lit.is_possible(direct.store())
         {
             (direct.derive(gone(direct.store(), lit), key), None)
+        } else if lit.is_none() && verdict == Verdict::Forced {
+            // The steps would be about the many ways in which a unification could fail.
+            (Vec::new(), None)
         } else if let Some(Stop::Failed { watcher, needs }) = solver.engine.stop() {
             let refused = &solver.store().declared_domain(needs.var) - &needs.set;
             let mut last = vec![(needs.var, Removal::new(refused, *watcher, FAILURE))];

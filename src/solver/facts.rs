@@ -1,11 +1,12 @@
-//! Telling and retracting.
+//! Telling facts, and the ledger of those that are live.
 
 use std::fmt;
 use std::sync::Arc;
 
 use super::language::Compiler;
+use super::retraction::Aftermath;
 use super::{Moment, Solver, Structure};
-use crate::base::{Error, ErrorKind, FactId, Result, text};
+use crate::base::{Error, FactId, Result, text};
 use crate::readings::Stuck;
 use crate::store::{FactKey, Origin, Store};
 
@@ -57,10 +58,10 @@ impl Solver {
     /// text repeats.
     ///
     /// # Errors
-    /// The fact is refused, with [`ErrorKind::Conflict`], exactly when no reading would remain.
-    /// [`Error::conflict`] then lists a minimal set of earlier facts: with all of them this one is
-    /// impossible, and without any one it is not. It is also an error if the text is malformed, or
-    /// names something that the problem lacks.
+    /// The fact is refused, with [`Conflict`](crate::ErrorKind::Conflict), exactly when no reading
+    /// would remain. [`Error::conflict`] then lists a minimal set of earlier facts: with all of
+    /// them this one is impossible, and without any one it is not. It is also an error if the text
+    /// is malformed, or names something that the problem lacks.
     pub fn tell(&mut self, fact: &str) -> Result<FactId> {
         self.tell_text(fact, None)
     }
@@ -92,7 +93,8 @@ impl Solver {
                 let message = format!("this solver has nothing that `{text}` could be about");
                 return Err(Error::unknown(message));
             };
-            post(structure, compiler.store)
+            post(structure, compiler.store)?;
+            compiler.tie_borrowed()
         })
     }
 
@@ -126,6 +128,7 @@ impl Solver {
         self.changed = Arc::new(changed);
         let ledger = Arc::make_mut(&mut self.ledger);
         ledger.accepted += 1;
+        ledger.aftermath = Aftermath::default();
         ledger.facts[key].is_exact = is_exact;
         self.trace(Moment::Accepted(key));
         Ok(self.id_of(key))
@@ -153,42 +156,6 @@ impl Solver {
             ..Origin::default()
         };
         (key, post(&mut self.compiler(origin)))
-    }
-
-    /// Takes back any live fact, in place. The cost follows what the fact touched, not how many
-    /// came after it.
-    ///
-    /// # Errors
-    /// [`ErrorKind::Stale`] if the fact was retracted already.
-    pub fn retract(&mut self, id: FactId) -> Result<()> {
-        if self.fact(id).is_none() {
-            return Err(
-                Error::new(ErrorKind::Stale, format!("fact {id} is not live"))
-                    .with_hint("it was retracted already, or belongs to another problem"),
-            );
-        }
-        self.trace(Moment::Start);
-        self.trace(Moment::Retracting(id.key.into()));
-        self.drop_fact(id.key.into());
-        self.settle();
-        self.trace(Moment::Dropped);
-        Ok(())
-    }
-
-    fn drop_fact(&mut self, key: FactKey) {
-        let (store, ledger) = (self.engine.store_mut(), Arc::make_mut(&mut self.ledger));
-        for author in 0..self.structures.0.len() {
-            store.origin = Origin {
-                author: author as u16,
-                ..Origin::default()
-            };
-            self.structures.get_mut(author).forget(key, store);
-        }
-        for var in store.variables_of(key) {
-            ledger.conditions.remove(var);
-        }
-        store.retract(key);
-        ledger.facts.remove(key);
     }
 
     /// Numbers later facts above `number`, so that a program which goes from one problem to the

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
+use super::ties::Ties;
 use super::{Structure, Structures};
 use crate::base::brackets::{Brackets, Setting};
 use crate::base::scan::Scanner;
@@ -20,6 +21,7 @@ pub(super) struct Compiler<'a> {
     pub store: &'a mut Store,
     pub structures: &'a mut Structures,
     pub conditions: &'a mut HashMap<Var, (Lit, String)>,
+    pub ties: &'a mut Ties,
     pub budget: Budget,
 }
 
@@ -71,6 +73,13 @@ impl Compiler<'_> {
                 .with_hint("leave out `prefer` and its weight"));
         }
         self.implication(text, &parts)
+    }
+
+    /// The literal that holds when a reading meets a statement already, if its structure can tell.
+    pub(super) fn entailment(&mut self, text: &str) -> Result<Option<Lit>> {
+        self.offer(text, 0..text.len(), |structure, part, store, budget| {
+            structure.entailment(part, store, budget)
+        })
     }
 
     fn implication(&mut self, text: &str, parts: &FactParts) -> Result<Lit> {
@@ -161,7 +170,7 @@ impl Compiler<'_> {
     }
 
     /// Remembers what a variable that no structure names stands for.
-    fn named(&mut self, lit: Lit, text: &str) -> Lit {
+    pub(super) fn named(&mut self, lit: Lit, text: &str) -> Lit {
         if self.store.is_helper(lit.var) {
             self.conditions
                 .entry(lit.var)
@@ -194,7 +203,10 @@ impl Compiler<'_> {
             );
             self.store.origin = origin;
             match offered {
-                Ok(Some(taken)) => return Ok(Some(taken)),
+                Ok(Some(taken)) => {
+                    self.tie_borrowed().map_err(|error| error.at(text, span))?;
+                    return Ok(Some(taken));
+                }
                 Err(error) if outcome.is_ok() => outcome = Err(placed(error, text, &span)),
                 _ => {}
             }

@@ -14,9 +14,11 @@ mod language;
 mod queries;
 mod questions;
 mod reading;
+mod retraction;
 mod structure;
 #[cfg(test)]
 mod tests;
+mod ties;
 pub(crate) mod trace;
 mod wording;
 
@@ -35,6 +37,7 @@ pub use facts::Fact;
 pub use questions::Question;
 pub use reading::Reading;
 pub(crate) use structure::{Candidate, Structure};
+pub(crate) use ties::Borrowed;
 use trace::{Moment, Tracer};
 
 use crate::base::picture::Picture;
@@ -66,6 +69,8 @@ struct Ledger {
     /// For a variable that stands for a condition: the literal that says it holds, and the
     /// condition as typed.
     conditions: HashMap<Var, (Lit, String)>,
+    ties: ties::Ties,
+    aftermath: retraction::Aftermath,
 }
 
 /// The structures in the order they were added, which is the [`Origin::author`] of their watchers.
@@ -151,6 +156,10 @@ impl Solver {
         self.engine.store()
     }
 
+    pub(crate) fn has_structures(&self) -> bool {
+        !self.structures.0.is_empty()
+    }
+
     /// The first structure of type `S`.
     pub(crate) fn structure<S: Structure>(&self) -> Option<&S> {
         self.structures
@@ -183,6 +192,8 @@ impl Solver {
         let store = self.engine.store_mut();
         store.origin = Origin::default();
         let grown = grow(self.structures.author(store)?, store);
+        let author = self.structures.position::<S>()?;
+        self.compiler(Origin::default()).retie(author);
         self.settle();
         self.trace(Moment::Grown);
         Some(grown)
@@ -208,11 +219,12 @@ impl Solver {
         let budget = self.budget().clone();
         let store = self.engine.store_mut();
         store.origin = origin;
-        let conditions = &mut Arc::make_mut(&mut self.ledger).conditions;
+        let ledger = Arc::make_mut(&mut self.ledger);
         language::Compiler {
             store,
             structures: &mut self.structures,
-            conditions,
+            conditions: &mut ledger.conditions,
+            ties: &mut ledger.ties,
             budget,
         }
     }

@@ -99,7 +99,8 @@ impl Solver {
     /// Why a sentence has no reading, such as a word that the grammar lacks. `None` if nothing is
     /// known to be wrong.
     pub fn diagnosis(&self) -> Option<String> {
-        self.structures.iter().find_map(Structure::diagnosis)
+        let diagnosis = self.structures.iter().find_map(Structure::diagnosis);
+        diagnosis.or_else(|| self.ledger.aftermath.diagnosis())
     }
 
     /// What the parser wants its user to know about this problem, such as rules that form a cycle.

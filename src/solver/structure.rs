@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::Borrowed;
 use crate::base::picture::Picture;
 use crate::base::{Budget, Finding, Result, Tree};
 use crate::readings::{Assignment, Survey};
@@ -41,9 +42,41 @@ pub(crate) trait Structure: Any + Send + Sync {
         Ok(false)
     }
 
+    /// The literal that holds when a reading meets such a fact already, so that `why` can tell
+    /// whether it is entailed. As for `condition`, whatever is posted must only define.
+    fn entailment(
+        &mut self,
+        _text: &str,
+        _store: &mut Store,
+        _budget: &Budget,
+    ) -> Result<Option<Lit>> {
+        Ok(None)
+    }
+
+    /// The variables that should stand for paths of other structures, since the last call. The
+    /// solver ties them.
+    fn take_borrowed(&mut self) -> Vec<Borrowed> {
+        Vec::new()
+    }
+
+    /// The value of such a variable where its path has this atom, or is not there.
+    fn borrowed_value(&self, _atom: Option<&str>) -> Option<u32> {
+        None
+    }
+
+    /// Whether the fact makes a name present, so that other facts may not stand without it.
+    fn is_supported_by(&self, _fact: FactKey) -> bool {
+        false
+    }
+
     /// A fact is about to go, with all that it owns in the store: it was retracted, refused or
     /// malformed.
     fn forget(&mut self, _fact: FactKey, _store: &mut Store) {}
+
+    /// The other facts that test a name which `forget` has just dropped. They must go too.
+    fn take_stranded(&mut self) -> Vec<FactKey> {
+        Vec::new()
+    }
 
     /// Some conditions of each kind that this structure reads, for a hint.
     fn examples(&self) -> &'static str;
@@ -70,8 +103,8 @@ pub(crate) trait Structure: Any + Send + Sync {
     }
 
     /// Why the problem alone makes `condition` hold, or fail, where propagation has nothing to show
-    /// because the other case was never offered: the missing rule, or the rule, path and values that
-    /// clash. Whole sentences, and `None` unless the problem alone does settle it that way.
+    /// because the other case was never offered: the missing rule, or the rule, path and values
+    /// that clash. Whole sentences, and `None` unless the problem alone does settle it that way.
     fn grounds(
         &self,
         _condition: &str,

@@ -1,9 +1,9 @@
 //! Random descriptions, facts, retractions and growth, against full expansion.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use covary::{Description, ErrorKind, FactId, Solver};
+use covary::{Description, ErrorKind, FactId, Solver, Verdict};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -138,7 +138,24 @@ impl<'a> Session<'a> {
             }
             Action::Retract(index) if !self.facts.is_empty() => {
                 let (id, _) = self.facts.remove(index.index(self.facts.len()));
+                let had_readings = count(&self.solver) > 0;
                 self.solver.retract(id).unwrap();
+                let (kept, gone): (_, Vec<_>) = self
+                    .facts
+                    .iter()
+                    .partition(|(id, _)| self.solver.fact(*id).is_some());
+                self.facts = kept;
+                assert_eq!(gone.len(), self.solver.also_retracted().len());
+                for (_, fact) in gone {
+                    assert_eq!(
+                        self.expansion(Some(fact)).count(),
+                        0,
+                        "{fact} could have stayed"
+                    );
+                }
+                assert!(
+                    !had_readings || count(&self.solver) > 0 || self.solver.diagnosis().is_some()
+                );
                 "retracted"
             }
             Action::Grow(line) => {
@@ -160,6 +177,26 @@ impl<'a> Session<'a> {
                     }
                 }),
             Action::Retract(_) => "nothing",
+        }
+    }
+
+    /// What has been said must hold, and no two readings look alike in full.
+    fn check_why_and_full_readings(&self) {
+        let full: BTreeSet<_> = self
+            .solver
+            .readings()
+            .unwrap()
+            .map(|it| it.full())
+            .collect();
+        assert_eq!(full.len() as u64, count(&self.solver), "{full:?}");
+        if let Some(line) = self.lines.last().filter(|_| !full.is_empty()) {
+            match self.solver.why(&line.to_string()) {
+                Ok(why) => {
+                    assert_eq!(why.verdict(), Verdict::Forced, "{why}");
+                    assert!(!why.to_string().contains("some other choice"), "{why}");
+                }
+                Err(error) => assert_eq!(error.kind(), ErrorKind::Unknown, "{error}"),
+            }
         }
     }
 
@@ -217,6 +254,7 @@ fn random_descriptions_mean_what_their_expansion_does() {
                     "after {action:?}"
                 );
             }
+            session.check_why_and_full_readings();
             session.check_questions_and_residue();
             Ok(())
         },

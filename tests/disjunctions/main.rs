@@ -1,5 +1,6 @@
 //! Descriptions, through the public API.
 
+mod beside;
 mod builder;
 mod check;
 mod expansion;
@@ -7,6 +8,7 @@ mod fuzz;
 mod notation;
 mod oracle;
 mod papers;
+mod promises;
 mod sharing;
 
 use covary::{Description, Solver};

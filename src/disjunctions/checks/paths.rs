@@ -58,6 +58,10 @@ pub(super) fn only_mentioned(source: &Source, matrix: &Matrix) -> Vec<Error> {
         let Some(wrong) = path.0[at].name() else {
             continue;
         };
+        if at == 0 && path.subject().is_some() {
+            // A parse may have it.
+            continue;
+        }
         let is_only_pointed_at = is_pointer && !tested.contains(&arc);
         let may_be_slip =
             wrong.chars().count() >= SHORTEST && !wrong.ends_with(|c: char| c.is_ascii_digit());

@@ -94,12 +94,36 @@ impl Path {
         Self([&self.0[..], &more.0].concat())
     }
 
-    /// Whether it starts as `w3` does, and so may be about a word of a parse.
-    pub(crate) fn is_about_a_word(&self) -> bool {
-        let is_number =
-            |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
-        matches!(&self.0[..], [Step::Feature(word), _, ..] if word.strip_prefix('w').is_some_and(is_number))
+    /// The word or phrase of a parse that it may be about, as `w3.cat` is about `w3`.
+    pub(crate) fn subject(&self) -> Option<&Text> {
+        match &self.0[..] {
+            [first, _, ..] => first.subject(),
+            _ => None,
+        }
     }
+
+    pub(crate) fn is_about_a_word(&self) -> bool {
+        self.subject().is_some_and(|subject| is_word(subject))
+    }
+
+    /// The path as a parse reads it, with no quotes.
+    pub(crate) fn for_parse(&self) -> String {
+        let names: Option<Vec<&str>> = self.0.iter().map(|step| Some(&**step.name()?)).collect();
+        names.map_or_else(|| self.to_string(), |names| names.join("."))
+    }
+}
+
+impl Step {
+    /// Its name, if a parse would take that for a word, as `w3`, or a phrase, as `NP[0..2]`.
+    pub(crate) fn subject(&self) -> Option<&Text> {
+        self.name()
+            .filter(|name| is_word(name) || (name.contains('[') && name.ends_with(']')))
+    }
+}
+
+fn is_word(name: &str) -> bool {
+    let digits = name.strip_prefix('w').unwrap_or_default();
+    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 impl Term {
@@ -242,6 +266,37 @@ impl From<Test> for Rule {
 }
 
 impl Statement {
+    /// The one test that it comes to, if it is no more than that.
+    pub(crate) fn as_test(&self) -> Option<Test> {
+        match self {
+            Self::Unify(path, term) if term.is_testable() => {
+                Some(Claim::Value(path.clone(), term.clone()).into())
+            }
+            Self::Rule(rule) if rule.conditions.is_empty() && rule.weight.is_none() => {
+                Some(rule.conclusion.clone())
+            }
+            _ => None,
+        }
+    }
+
+    /// The paths that a unification or a rule names from the root.
+    pub(crate) fn paths(&self) -> Vec<&Path> {
+        let mut paths = Vec::new();
+        match self {
+            Self::Unify(path, term) => {
+                paths.push(path);
+                term.visit(|term| {
+                    if let Term::Share(target) = term {
+                        paths.push(target);
+                    }
+                });
+            }
+            Self::Rule(rule) => paths.extend(rule.paths()),
+            Self::Type(..) | Self::Entry(..) => {}
+        }
+        paths
+    }
+
     /// Visits every term of a unification, a rule or the body of an entry.
     pub(crate) fn visit<'a>(&'a self, visit: &mut dyn FnMut(&'a Term)) {
         match self {

@@ -230,7 +230,11 @@ impl Reader<'_> {
         let depth = self.scan.depth;
         let mut steps = Vec::with_capacity(2);
         self.ahead();
-        steps.push(Step::Feature(self.word("a path", LINE)?));
+        let first = match self.phrase() {
+            Some(phrase) => phrase,
+            None => self.word("a path", LINE)?,
+        };
+        steps.push(Step::Feature(first));
         while let Some(sign @ (b'.' | b'<')) = self.scan.peek() {
             self.scan.at += 1;
             if sign == b'.' {
@@ -250,6 +254,19 @@ impl Reader<'_> {
         }
         self.scan.depth = depth;
         Ok(Path(steps))
+    }
+
+    /// Takes a phrase of a parse after `@`, as in `@NP[0..2].NUM`.
+    fn phrase(&mut self) -> Option<Text> {
+        let rest = self.scan.rest();
+        if !self.scan.text[..self.scan.at].ends_with('@') {
+            return None;
+        }
+        let inside = rest.trim_start_matches(is_word_char).strip_prefix('[')?;
+        let after = inside[inside.find([']', '\n'])?..].strip_prefix(']')?;
+        let phrase = &rest[..rest.len() - after.len()];
+        self.scan.at += phrase.len();
+        Some(phrase.into())
     }
 
     fn number(&mut self, what: &str) -> Result<u32> {

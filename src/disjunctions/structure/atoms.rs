@@ -76,6 +76,18 @@ impl AtomTable {
         FIRST_ATOM + symbols.intern(text)
     }
 
+    /// Sets of values such that any two values met so far, or one of them and one yet to come, lie
+    /// on different sides of some set. Each is one bit of their numbers.
+    pub(super) fn masks(&self) -> Vec<Set> {
+        let end = FIRST_ATOM + self.read().iter().count() as u32;
+        let mask = |bit: u32| {
+            (0..end)
+                .filter(|value| (value + 1) >> bit & 1 == 1)
+                .collect()
+        };
+        (0..=end.ilog2()).map(mask).collect()
+    }
+
     pub(crate) fn text(&self, value: u32) -> Option<Text> {
         let symbol = value.checked_sub(FIRST_ATOM)?;
         Some(self.read().text(symbol).into())

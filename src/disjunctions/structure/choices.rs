@@ -2,12 +2,14 @@
 //!
 //! **Invariant.** After [`Choices::guard`], a name is present exactly when one of its occurrences
 //! is: an embedded disjunction has a rank only within the alternative around it. A name that only
-//! facts have brought in goes with the last of them.
+//! facts have brought in goes with the last of them, and strands the facts that test it.
 
 use hashbrown::HashMap;
+use smol_str::format_smolstr;
 
 use super::names::NameUse;
 use super::nodes::posting;
+use crate::disjunctions::notation::Text;
 use crate::features::Symbols;
 use crate::store::{FactKey, Lit, Store, Var, WatcherId};
 
@@ -22,7 +24,12 @@ pub(super) struct Choices {
     embedded: HashMap<u32, Presence>,
     /// Those whose guards are out of date.
     stale: Vec<u32>,
-    by_fact: HashMap<FactKey, Vec<u32>>,
+    /// Each fact's occurrences: the name, and when it is there.
+    by_fact: HashMap<FactKey, Vec<(u32, Lit)>>,
+    /// The facts that test a name which has gone.
+    pub stranded: Vec<FactKey>,
+    /// For the stem of a fresh name, a number up to which all are taken.
+    taken: HashMap<Text, u32>,
 }
 
 #[derive(Clone, Copy)]
@@ -35,14 +42,42 @@ pub(super) struct NamedRank {
 
 #[derive(Clone, Default)]
 struct Presence {
-    /// For each occurrence, whose it is and when it is there.
-    reasons: Vec<(Option<FactKey>, Lit)>,
+    /// When an occurrence is there, and how many such occurrences there are.
+    reasons: HashMap<Lit, u32>,
     guard: Option<WatcherId>,
     /// Owns the variable of a name that no description has.
     lease: Option<FactKey>,
 }
 
+/// A fresh name: `case~1` from the stem `case~`, and `w1~I` and then `w1~I~2` from `w1~I`.
+pub(super) fn numbered(stem: &Text, number: u32) -> Text {
+    match number {
+        _ if stem.ends_with('~') => format_smolstr!("{stem}{number}"),
+        1 => stem.clone(),
+        _ => format_smolstr!("{stem}~{number}"),
+    }
+}
+
+/// The stem and the number of a name that looks fresh.
+fn unnumbered(name: &str) -> Option<(Text, u32)> {
+    let (before, last) = name.rsplit_once('~')?;
+    Some(match last.parse() {
+        Ok(number) if before.contains('~') => (before.into(), number),
+        Ok(number) => (format_smolstr!("{before}~"), number),
+        Err(_) => (name.into(), 1),
+    })
+}
+
 impl Choices {
+    /// A number up to which every name with this stem is taken.
+    pub(super) fn numbers_taken(&self, stem: &str) -> u32 {
+        self.taken.get(stem).copied().unwrap_or(0)
+    }
+
+    pub(super) fn occur_in(&self, fact: FactKey) -> bool {
+        self.by_fact.contains_key(&fact)
+    }
+
     #[inline]
     pub(super) fn get(&self, name: &str) -> Option<NamedRank> {
         self.named[self.names.get(name)? as usize]
@@ -93,6 +128,13 @@ impl Choices {
         self.by_var
             .resize(self.by_var.len().max(var.index() + 1), NONE);
         self.by_var[var.index()] = symbol;
+        if let Some((stem, _)) = lease.and_then(|_| unnumbered(name)) {
+            let mut taken = self.numbers_taken(&stem);
+            while self.get(&numbered(&stem, taken + 1)).is_some() {
+                taken += 1;
+            }
+            self.taken.insert(stem, taken);
+        }
         var
     }
 
@@ -104,65 +146,96 @@ impl Choices {
             return;
         };
         let fact = store.origin.fact;
-        let mut switch = None;
-        if let Some(fact) = fact {
-            self.by_fact.entry(fact).or_default().push(symbol);
-            // Explaining a conflict may switch a fact off. A leased name then stays, and is free.
-            if presence.lease.is_none() {
-                switch = Some(store.switch(fact));
-            }
-        } else {
+        if fact.is_none() && presence.lease.is_some() {
             presence.lease = None;
+            if let Some(named) = &mut self.named[symbol as usize] {
+                named.note = store.origin.note;
+            }
         }
+        // Explaining a conflict may switch a fact off. A leased name then stays, and is free.
+        let switch = fact
+            .filter(|_| presence.lease.is_none())
+            .map(|fact| store.switch(fact));
         let within = ranks.iter().map(|&(var, rank)| var.is(rank));
         let is_there = store.all(within.chain(switch));
-        presence.reasons.push((fact, is_there));
-        self.stale.push(symbol);
+        if let Some(fact) = fact {
+            let occurrences = self.by_fact.entry(fact).or_default();
+            occurrences.push((symbol, is_there.clone()));
+        }
+        let occurrences = presence.reasons.entry(is_there).or_default();
+        *occurrences += 1;
+        if *occurrences == 1 {
+            self.stale.push(symbol);
+        }
     }
 
     /// Brings the guards up to date.
     pub(super) fn guard(&mut self, store: &mut Store) {
         self.stale.sort_unstable();
         self.stale.dedup();
-        let mut unused = Vec::new();
         for symbol in self.stale.drain(..) {
-            let named = &mut self.named[symbol as usize];
             let (Some(presence), Some(NamedRank { var, .. })) =
-                (self.embedded.get_mut(&symbol), *named)
+                (self.embedded.get_mut(&symbol), self.named[symbol as usize])
             else {
                 continue;
             };
             if let Some(guard) = presence.guard.take() {
                 store.withdraw(guard);
             }
-            if let Some(lease) = presence.lease
-                && presence.reasons.is_empty()
-            {
-                *named = None;
-                self.by_var[var.index()] = NONE;
-                self.embedded.remove(&symbol);
-                unused.push(lease);
-            } else {
-                let reasons = presence.reasons.iter().map(|(_, lit)| lit.clone());
-                presence.guard = Some(posting(store, None, 0, |store| store.guard(var, reasons)));
-            }
-        }
-        // Only now does no guard of ours read these variables.
-        for lease in unused {
-            store.retract(lease);
+            let reasons = presence.reasons.keys().cloned();
+            presence.guard = Some(posting(store, None, 0, |store| store.guard(var, reasons)));
         }
     }
 
     pub(super) fn forget(&mut self, fact: FactKey, store: &mut Store) {
-        let Some(symbols) = self.by_fact.remove(&fact) else {
-            return;
-        };
-        for symbol in &symbols {
-            if let Some(presence) = self.embedded.get_mut(symbol) {
-                presence.reasons.retain(|(by, _)| *by != Some(fact));
+        for (symbol, is_there) in self.by_fact.remove(&fact).unwrap_or_default() {
+            if let Some(presence) = self.embedded.get_mut(&symbol)
+                && let Some(occurrences) = presence.reasons.get_mut(&is_there)
+            {
+                *occurrences -= 1;
+                if *occurrences == 0 {
+                    presence.reasons.remove(&is_there);
+                    self.stale.push(symbol);
+                }
             }
         }
-        self.stale.extend(symbols);
+        let weakened = self.stale.clone();
         self.guard(store);
+        // Only now does no other guard of ours read the names that may go.
+        for symbol in weakened {
+            self.drop_if_unused(symbol, fact, store);
+        }
+    }
+
+    /// Drops a leased name that has lost its last occurrence with `fact`.
+    fn drop_if_unused(&mut self, symbol: u32, fact: FactKey, store: &mut Store) {
+        let (Some(presence), Some(NamedRank { var, .. })) =
+            (self.embedded.get_mut(&symbol), self.named[symbol as usize])
+        else {
+            return;
+        };
+        let Some(lease) = presence.lease.filter(|_| presence.reasons.is_empty()) else {
+            return;
+        };
+        let tests = store
+            .watchers_of(var)
+            .filter(|&id| Some(id) != presence.guard);
+        let testers: Vec<_> = tests.map(|id| store.watchers()[id].origin.fact).collect();
+        if testers.contains(&None) {
+            // A description tests it, so it stays, and is absent.
+            presence.lease = None;
+            return;
+        }
+        let others = testers.into_iter().flatten().filter(|&other| other != fact);
+        self.stranded.extend(others);
+        self.named[symbol as usize] = None;
+        self.by_var[var.index()] = NONE;
+        self.embedded.remove(&symbol);
+        if let Some((stem, number)) = unnumbered(self.names.text(symbol))
+            && let Some(taken) = self.taken.get_mut(&stem)
+        {
+            *taken = number.saturating_sub(1).min(*taken);
+        }
+        store.retract(lease);
     }
 }

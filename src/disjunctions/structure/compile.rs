@@ -13,6 +13,7 @@ use super::sharing::Context;
 use crate::base::{Budget, Error, Result, deep};
 use crate::disjunctions::notation::{Choice, Claim, Path, Rule, Statement, Step, Term, Test, Text};
 use crate::features::Node;
+use crate::solver::Borrowed;
 use crate::store::{Lit, Origin, Set, Store, Var};
 
 /// If fewer than one rank in this many restricts a node, selections take less room than a
@@ -30,9 +31,9 @@ pub(crate) enum Licence {
 }
 
 pub(crate) struct MatrixCompiler<'a> {
-    matrix: &'a mut Matrix,
+    pub(super) matrix: &'a mut Matrix,
     pub(super) store: &'a mut Store,
-    budget: &'a Budget,
+    pub(super) budget: &'a Budget,
     /// The names of the source at hand, and its first note.
     names: Option<(&'a NameUses, u32)>,
     licence: Licence,
@@ -161,7 +162,7 @@ impl<'a> MatrixCompiler<'a> {
         closed.map(|()| value)
     }
 
-    fn close(&mut self) -> Result<()> {
+    pub(super) fn close(&mut self) -> Result<()> {
         let Matrix { nodes, sharing, .. } = &mut *self.matrix;
         sharing.close(nodes, self.store, self.budget)
     }
@@ -188,6 +189,10 @@ impl<'a> MatrixCompiler<'a> {
         if !is_allowed && !nodes.feature(step).is_some_and(is_lent) {
             return Ok(None);
         }
+        if !is_allowed {
+            // Closing cannot stop half way for a fact, so a long path round a cycle stops here.
+            self.budget.meter().check()?;
+        }
         let feature = nodes.intern(step);
         let daughter = match fact {
             Some(_) => nodes.add_leased(node, feature, self.store),
@@ -203,7 +208,7 @@ impl<'a> MatrixCompiler<'a> {
     }
 
     /// Follows an arc that a value spells out.
-    fn daughter(&mut self, node: Node, step: &Step) -> Result<Node> {
+    pub(super) fn daughter(&mut self, node: Node, step: &Step) -> Result<Node> {
         let found = self.follow(node, step, self.licence.max(Licence::Bind))?;
         let nodes = &self.matrix.nodes;
         found.ok_or_else(|| nodes.unknown(&nodes.path(node).join(&Path(vec![step.clone()]))))
@@ -211,13 +216,39 @@ impl<'a> MatrixCompiler<'a> {
 
     #[inline]
     fn walk(&mut self, path: &Path, mut pass: impl FnMut(&mut Self, Node, &Step)) -> Result<Node> {
+        let is_borrowed = self.matrix.may_borrow(path) && !self.matrix.describes(path);
+        let licence = if is_borrowed {
+            Licence::Any
+        } else {
+            self.licence
+        };
         let mut node = ROOT;
         for step in &path.0 {
             pass(self, node, step);
-            let found = self.follow(node, step, self.licence)?;
+            let found = self.follow(node, step, licence)?;
             node = found.ok_or_else(|| self.matrix.nodes.unknown(path))?;
         }
+        if is_borrowed {
+            self.borrow(path, node);
+        }
         Ok(node)
+    }
+
+    fn borrow(&mut self, path: &Path, node: Node) {
+        let Origin { fact, note, .. } = self.store.origin;
+        if fact.is_none() && self.names.is_some() {
+            // A description may yet join this node or give it arcs, so it borrows when it is whole.
+            self.matrix.subjects.note_line(path, note);
+            return;
+        }
+        let var = self.matrix.nodes.declare(node, self.store);
+        let path = path.for_parse();
+        self.matrix.borrowed.push(Borrowed {
+            path,
+            var,
+            note,
+            is_required: true,
+        });
     }
 
     /// The node at `path`, which may be absent in some readings.

@@ -3,10 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::plan::Plan;
 use super::source::{Focus, Source};
 use super::{FeaturePath, Matrix, Statement};
-use crate::base::{Budget, FactId, Result};
-use crate::disjunctions::notation;
+use crate::base::{Budget, Error, FactId, Result};
+use crate::disjunctions::notation::{self, Term};
 use crate::solver::Solver;
 
 /// A feature structure with controlled disjunctions, read from a `.cd` file or built in Rust. It is
@@ -122,24 +123,54 @@ impl Solver {
 
     fn absorb(&mut self, source: &Arc<Source>) -> Result<()> {
         let budget = self.budget().clone();
-        if self.structure::<Matrix>().is_none() {
-            self.add_structure(|store| Matrix {
-                is_beside_parse: store.origin.author > 0,
-                ..Matrix::default()
-            });
-        }
+        self.provide_matrix();
         let Some(matrix) = self.structure::<Matrix>() else {
             return Ok(());
         };
         let plan = matrix.plan(source).map_err(|mut all| all.swap_remove(0))?;
+        self.check_new_types(matrix, &plan)?;
         let first_note = matrix.next_note();
-        let foreign = self.grow(|matrix: &mut Matrix, store| matrix.absorb(&plan, store, &budget));
-        for index in foreign.transpose()?.unwrap_or_default() {
+        let mut subjects = matrix.subjects.clone();
+        if matrix.is_beside_parse {
+            subjects.take_in(&plan.source, self)?;
+        }
+        let foreign = self.grow(|matrix: &mut Matrix, store| {
+            matrix.subjects = subjects;
+            matrix.absorb(&plan, store, &budget)
+        });
+        let foreign = foreign.transpose()?.unwrap_or_default();
+        if self
+            .structure::<Matrix>()
+            .is_some_and(|it| !it.borrowed.is_empty())
+        {
+            self.tie_borrowed().map_err(|error| source.filed(error))?;
+        }
+        for index in foreign {
             let rule = plan.source.statement(index).to_string();
             if let Err(error) = self.add_rule::<Matrix>(&rule, first_note + index.0) {
                 let word = error.place().map(|at| at.text()[at.range()].to_owned());
                 let focus = Focus::Word(word.as_deref().unwrap_or_default());
                 return Err(plan.source.blame(index, focus, error));
+            }
+        }
+        Ok(())
+    }
+
+    /// A live fact that took a word for an atom would mean something else once that is a type.
+    fn check_new_types(&self, matrix: &Matrix, plan: &Plan) -> Result<()> {
+        for name in plan.lexicon.types_since(&matrix.lexicon) {
+            let is_name = |term: &Term| matches!(term, Term::Word(word) if word == name);
+            for fact in self.facts() {
+                let statements = matrix.statements_of(fact, &self.limits());
+                let mut is_used = false;
+                for statement in statements.unwrap_or_default() {
+                    statement.visit(&mut |term| is_used |= is_name(term));
+                }
+                if is_used {
+                    let error = Error::invalid(format!("`{name}` is an atom in {fact}"))
+                        .with_hint("retract that fact first, or give the type another name");
+                    return Err(plan.source.filed(error));
+                }
             }
         }
         Ok(())
@@ -164,8 +195,19 @@ impl Solver {
 
     fn state_with(&mut self, fact: notation::Statement, source: Option<&str>) -> Result<FactId> {
         let text = fact.to_string();
+        // A parse cannot read a unification, or a phrase in quotes.
+        let needs_nodes = match &fact {
+            notation::Statement::Unify(_, term) if !term.is_testable() => true,
+            _ => fact
+                .paths()
+                .iter()
+                .any(|path| path.subject().is_some() && !path.is_about_a_word()),
+        };
+        if needs_nodes {
+            self.provide_matrix_for_parse();
+        }
         if let Some(matrix) = self.structure::<Matrix>()
-            && !matrix.is_beside_parse
+            && (needs_nodes || !matrix.is_beside_parse)
         {
             let budget = self.budget().clone();
             return self.tell_with(&text, source, |matrix: &mut Matrix, store| {
@@ -185,8 +227,13 @@ impl Solver {
     /// As for [`values`](Self::values).
     pub fn values_at(&self, path: &FeaturePath) -> Result<Vec<String>> {
         let matrix = self.structure::<Matrix>();
-        let Some(matrix) = matrix.filter(|matrix| matrix.nodes.find(&path.0).is_some()) else {
-            return self.values(&path.to_string());
+        let has_path =
+            |matrix: &&Matrix| !matrix.is_of_parse(&path.0) && matrix.nodes.find(&path.0).is_some();
+        let Some(matrix) = matrix.filter(has_path) else {
+            return match path.0.subject() {
+                Some(_) => self.values(&path.0.for_parse()),
+                None => self.values(&path.to_string()),
+            };
         };
         let mut values = self.survey(|survey| matrix.values_at(&path.0, survey))??;
         values.sort();

@@ -9,12 +9,12 @@ use super::atoms::{NIL, NodeShape, is_leaf};
 use super::compile::{Licence, MatrixCompiler};
 use super::nodes::ArcLabel;
 use crate::base::picture::Picture;
-use crate::base::{Budget, Error, Limits, Result};
+use crate::base::{Budget, Error, Limits, Result, text};
 use crate::disjunctions::notation::{Claim, Excerpt, Path, Reader, Statement, Term};
 use crate::features::Node;
 use crate::readings::{Assignment, Readings, Stuck, Survey};
-use crate::solver::{Candidate, Structure};
-use crate::store::{ABSENT, FactKey, Lit, Origin, Store, Var};
+use crate::solver::{Borrowed, Candidate, Structure};
+use crate::store::{ABSENT, FactKey, Lit, Origin, Set, Store, Var};
 
 /// An alternative is described in up to this many characters.
 const BRIEF: usize = 40;
@@ -112,6 +112,21 @@ impl Matrix {
         };
         self.nodes.all().into_iter().flat_map(arcs_of)
     }
+
+    /// The same without those that the parse speaks for.
+    fn described_arcs(&self) -> impl Iterator<Item = (Node, ArcLabel, Node)> {
+        self.arcs().filter(|&(mother, feature, _)| {
+            !self.is_beside_parse
+                || !(self.is_blank() || self.is_of_parse(&self.nodes.path_to(mother, feature)))
+        })
+    }
+
+    /// Whether `path = term` is for the parse to read. A set of atoms is not, as it has no sets.
+    fn leaves_to_parse(&self, path: &Path, term: &Term) -> bool {
+        self.is_for_parse(path)
+            && term.is_testable()
+            && !matches!(term, Term::Among(_) | Term::Except(_))
+    }
 }
 
 impl Structure for Matrix {
@@ -120,9 +135,14 @@ impl Structure for Matrix {
     }
 
     fn condition(&mut self, text: &str, store: &mut Store, budget: &Budget) -> Result<Option<Lit>> {
-        let test = Reader::new(text, &budget.limits).only(Reader::test)?;
-        if matches!(test.claim, Claim::Foreign(_)) {
+        if self.is_blank() {
             return Ok(None);
+        }
+        let test = Reader::new(text, &budget.limits).only(Reader::test)?;
+        match &test.claim {
+            Claim::Foreign(_) => return Ok(None),
+            Claim::Value(path, term) if self.leaves_to_parse(path, term) => return Ok(None),
+            _ => {}
         }
         let mut compiler = MatrixCompiler::new(self, store, budget, Licence::None);
         let lit = compiler.test(&test);
@@ -131,19 +151,47 @@ impl Structure for Matrix {
 
     fn statement(&mut self, text: &str, store: &mut Store, budget: &Budget) -> Result<bool> {
         // Most facts compare a path with an atom, and need not be read twice.
-        if !text.contains(['[', '{', '<', '@', '('])
-            && !text.starts_with("type")
-            && !text.starts_with("entry")
-        {
+        let may_be_more = text.contains(['[', '{', '<', '@', '('])
+            || text.starts_with("type")
+            || text.starts_with("entry");
+        if !may_be_more || self.is_blank() {
             return Ok(false);
         }
         match Reader::new(text, &budget.limits).only(Reader::statement)? {
             Statement::Rule(_) => Ok(false),
+            Statement::Unify(path, term) if self.leaves_to_parse(&path, &term) => Ok(false),
             statement => self.tell(statement, store, budget).map(|()| true),
         }
     }
 
+    fn entailment(
+        &mut self,
+        text: &str,
+        store: &mut Store,
+        budget: &Budget,
+    ) -> Result<Option<Lit>> {
+        let statement = Reader::new(text, &budget.limits).only(Reader::statement)?;
+        self.meets(statement, store, budget)
+    }
+
+    fn take_borrowed(&mut self) -> Vec<Borrowed> {
+        std::mem::take(&mut self.borrowed)
+    }
+
+    fn borrowed_value(&self, atom: Option<&str>) -> Option<u32> {
+        Some(atom.map_or(NIL, |atom| self.atoms.value(atom)))
+    }
+
+    fn is_supported_by(&self, fact: FactKey) -> bool {
+        self.choices.occur_in(fact)
+    }
+
+    fn take_stranded(&mut self) -> Vec<FactKey> {
+        std::mem::take(&mut self.choices.stranded)
+    }
+
     fn forget(&mut self, fact: FactKey, store: &mut Store) {
+        self.borrowed.clear();
         self.told.remove(&fact);
         self.sharing.forget(fact, &mut self.nodes, store);
         self.choices.forget(fact, store);
@@ -168,26 +216,53 @@ impl Structure for Matrix {
         if let Some(name) = self.choices.of_var(var) {
             return self.alternative(name, value);
         }
-        self.nodes.of_var(var).map(|_| match value {
+        self.nodes.of_var(var).map(|node| match value {
             ABSENT => "absent".into(),
+            NIL if self.is_beside_parse && self.is_of_parse(&self.nodes.path(node)) => {
+                "missing".into()
+            }
             _ if value == NodeShape::Structure as u32 => "a structure".into(),
             _ if value == NodeShape::Cell as u32 => "a list with items".into(),
             _ => self.term_of(value).to_string(),
         })
     }
 
+    fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
+        self.nodes.of_var(var).filter(|_| values.is_open())?;
+        let excluded = values.listed().filter(|&value| value != ABSENT);
+        let excluded: Vec<_> = excluded
+            .filter_map(|value| self.value_name(var, value))
+            .collect();
+        let anything = match &excluded[..] {
+            [] => "anything".into(),
+            _ => format!("anything but {}", text::list(&excluded, "or")),
+        };
+        Some((self.name(var)?, vec![anything]))
+    }
+
     fn rule(&self, note: u32) -> Option<String> {
         self.noted(note).map(|(source, index)| source.cite(index))
     }
 
+    fn grounds(
+        &self,
+        condition: &str,
+        holds: bool,
+        store: &Store,
+        budget: &Budget,
+    ) -> Option<String> {
+        self.settling_lines(condition, holds, store, budget)
+    }
+
     fn paths(&self) -> Vec<String> {
-        self.arcs()
+        self.described_arcs()
             .map(|(mother, feature, _)| self.nodes.path_to(mother, feature).to_string())
             .collect()
     }
 
     fn values(&self, path: &str, survey: Survey<'_>) -> Result<Option<Vec<String>>> {
         match Reader::new(path, &survey.budget().limits).only(Reader::path) {
+            Ok(path) if self.is_blank() || self.is_of_parse(&path) => Ok(None),
             Ok(path) => self.values_at(&path, survey).map(Some),
             Err(_) if self.is_beside_parse => Ok(None),
             Err(error) => Err(error),
@@ -203,11 +278,11 @@ impl Structure for Matrix {
             let path = is_leaf(*value).then(|| self.nodes.path_to(mother, feature))?;
             Some(format!("{path} = {}", self.term_of(*value)))
         };
-        self.arcs().filter_map(fact).collect()
+        self.described_arcs().filter_map(fact).collect()
     }
 
     fn sketch(&self, survey: Survey<'_>) -> Option<String> {
-        Some(self.draw(survey))
+        (!self.is_blank()).then(|| self.draw(survey))
     }
 
     fn propose(&self, survey: Survey<'_>, candidates: &mut Vec<Candidate>) {
@@ -215,6 +290,9 @@ impl Structure for Matrix {
             let Some(var) = self.nodes.var(node) else {
                 continue;
             };
+            if self.is_beside_parse && self.is_of_parse(&self.nodes.path(node)) {
+                continue;
+            }
             let spread = survey.spread(var);
             // A reading that leaves the node open meets any fact that binds it.
             let open = spread.open.unwrap_or(0.0);
@@ -237,7 +315,18 @@ impl Structure for Matrix {
     }
 
     fn text(&self, reading: &Assignment) -> String {
+        if self.is_blank() {
+            return String::new();
+        }
         self.read_off(&Path::default(), reading).unwrap_or_default()
+    }
+
+    fn full_text(&self, reading: &Assignment) -> String {
+        let text = self.text(reading);
+        match &self.hidden_ranks(reading)[..] {
+            [] => text,
+            ranks => format!("{text} with {}", ranks.join(", ")),
+        }
     }
 
     fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {
@@ -246,6 +335,6 @@ impl Structure for Matrix {
     }
 
     fn picture(&self) -> Option<Picture> {
-        Some(self.cells())
+        (!self.is_blank()).then(|| self.cells())
     }
 }

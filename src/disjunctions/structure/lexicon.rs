@@ -10,6 +10,7 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::atoms::NodeShape;
+use super::choices::{Choices, numbered};
 use super::source::{Focus, Source, StatementIndex};
 use crate::base::{Error, Limits, Result, deep};
 use crate::disjunctions::notation::{
@@ -37,6 +38,13 @@ struct LexicalEntry {
 }
 
 impl Lexicon {
+    /// The types that it has and `older` lacks.
+    pub(super) fn types_since<'a>(&'a self, older: &'a Self) -> impl Iterator<Item = &'a Text> {
+        self.types
+            .keys()
+            .filter(|name| !older.types.contains_key(*name))
+    }
+
     /// The atoms that a bare or quoted word stands for.
     #[inline]
     pub(super) fn atoms<'a>(&'a self, term: &'a Term) -> &'a [Text] {
@@ -143,24 +151,20 @@ impl Lexicon {
         Ok(())
     }
 
-    /// Copies out entries and names the anonymous disjunctions. Fresh names avoid those that are
-    /// `taken`.
-    pub(super) fn expand(
-        &self,
-        source: &Arc<Source>,
-        taken: &dyn Fn(&str) -> bool,
-    ) -> Result<Arc<Source>> {
+    /// Copies out entries and names the anonymous disjunctions. Fresh names avoid `choices`.
+    pub(super) fn expand(&self, source: &Arc<Source>, choices: &Choices) -> Result<Arc<Source>> {
         if !source.uses_entries && !source.has_anonymous {
             return Ok(Arc::clone(source));
         }
         if source.uses_entries {
             self.check_copied_size(source)?;
         }
-        let taken = |name: &str| taken(name) || source.names.get(name).is_some();
+        let taken = |name: &str| choices.get(name).is_some() || source.names.get(name).is_some();
         let mut expansion = Expander {
             lexicon: self,
             limits: &source.limits,
             taken: &taken,
+            choices,
             fresh: HashSet::new(),
             tried: HashMap::new(),
             path: Path::default(),
@@ -216,6 +220,7 @@ struct Expander<'a> {
     lexicon: &'a Lexicon,
     limits: &'a Limits,
     taken: &'a dyn Fn(&str) -> bool,
+    choices: &'a Choices,
     fresh: HashSet<Text>,
     /// The last number given to each stem.
     tried: HashMap<Text, u32>,
@@ -324,14 +329,11 @@ impl Expander<'_> {
             .chain(['~'])
             .chain(written.chars())
             .collect();
-        let number = self.tried.entry(stem.clone()).or_default();
+        let known = || self.choices.numbers_taken(&stem);
+        let number = self.tried.entry(stem.clone()).or_insert_with(known);
         loop {
             *number += 1;
-            let name = match (written, *number) {
-                ("", number) => smol_str::format_smolstr!("{stem}{number}"),
-                (_, 1) => stem.clone(),
-                (_, number) => smol_str::format_smolstr!("{stem}~{number}"),
-            };
+            let name = numbered(&stem, *number);
             if !(self.taken)(&name) && !self.fresh.contains(&name) {
                 self.fresh.insert(name.clone());
                 return name;

@@ -9,11 +9,14 @@
 //! never multiplies their alternatives.
 
 mod atoms;
+mod beside;
 mod builder;
 mod choices;
 pub(super) mod compile;
 mod description;
 mod draw;
+mod entailment;
+mod grounds;
 mod interface;
 mod lexicon;
 pub(super) mod names;
@@ -36,6 +39,7 @@ use source::StatementIndex;
 
 use super::notation;
 use crate::base::Limits;
+use crate::solver::Borrowed;
 use crate::store::FactKey;
 
 /// All the descriptions in one solver, as one attribute-value matrix.
@@ -54,6 +58,9 @@ pub(super) struct Matrix {
     turns: u64,
     /// A parse shares the solver, and has the first claim on paths such as `w3.cat`.
     is_beside_parse: bool,
+    subjects: beside::Subjects,
+    /// The variables that the solver has yet to tie to the parse.
+    borrowed: Vec<Borrowed>,
     /// Those in force at the last description, for the two views that are given no budget.
     limits: Limits,
 }

@@ -203,6 +203,16 @@ impl Nodes {
     pub(super) fn add(&mut self, mother: Node, feature: ArcLabel) -> Node {
         let node = self.graph.open();
         self.sites.push(NodeSite::new(mother, feature));
+        self.attach(node);
+        node
+    }
+
+    /// Gives a node the arc that its site names.
+    #[inline]
+    fn attach(&mut self, node: Node) {
+        let NodeSite {
+            mother, feature, ..
+        } = self.sites[node.0 as usize];
         self.graph.insert(mother, feature.0, node);
         if mother == ROOT {
             let slot = feature.0 as usize;
@@ -210,7 +220,6 @@ impl Nodes {
                 .resize(self.outermost.len().max(slot + 1), ROOT);
             self.outermost[slot] = node;
         }
-        node
     }
 
     pub(super) fn add_leased(
@@ -222,7 +231,7 @@ impl Nodes {
         let node = match self.free.pop() {
             Some(node) => {
                 self.sites[node.0 as usize] = NodeSite::new(mother, feature);
-                self.graph.insert(mother, feature.0, node);
+                self.attach(node);
                 node
             }
             None => self.add(mother, feature),
@@ -281,6 +290,9 @@ impl Nodes {
         };
         let site = self.sites[node.0 as usize];
         self.graph.remove(site.mother, site.feature.0);
+        if site.mother == ROOT {
+            self.outermost[site.feature.0 as usize] = ROOT;
+        }
         if let Some(var) = site.var {
             self.by_var[var.index()] = ROOT;
         }

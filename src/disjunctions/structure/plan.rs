@@ -6,17 +6,17 @@ use std::sync::Arc;
 use super::compile::{Licence, MatrixCompiler, check_rank, needs_parse};
 use super::lexicon::Lexicon;
 use super::names::{NameUses, two_arities};
-use super::nodes::ROOT;
+
 use super::source::{Focus, Source, StatementIndex};
 use super::{Matrix, Told};
 use crate::base::{Budget, Error, Result};
-use crate::disjunctions::notation::{Claim, Path, Statement, Term, Test};
+use crate::disjunctions::notation::{Claim, Statement, Term, Test};
 use crate::features::Node;
 use crate::store::Store;
 
 /// A description that has been checked against the matrix, and expanded.
 pub(crate) struct Plan {
-    lexicon: Arc<Lexicon>,
+    pub(super) lexicon: Arc<Lexicon>,
     pub source: Arc<Source>,
 }
 
@@ -35,7 +35,7 @@ impl Matrix {
             return Err(errors);
         }
         let source = lexicon
-            .expand(source, &|name| self.choices.get(name).is_some())
+            .expand(source, &self.choices)
             .map_err(|error| vec![error])?;
         errors.clone_from(&source.errors);
         for (name, usage) in source.names.iter() {
@@ -90,12 +90,6 @@ impl Matrix {
             .suggesting(name, names.chain(more))
     }
 
-    /// Whether a path is for a parse to read: it starts with a word, such as `w3`, that no
-    /// description has.
-    pub(super) fn is_for_parse(&self, path: &Path) -> bool {
-        self.is_beside_parse && path.is_about_a_word() && self.nodes.get(ROOT, &path.0[0]).is_none()
-    }
-
     pub(super) fn is_foreign(&self, claim: &Claim, names: &NameUses) -> bool {
         match claim {
             Claim::Value(path, _) => self.is_for_parse(path),
@@ -120,6 +114,7 @@ impl Matrix {
         let mut compiler = MatrixCompiler::new(self, store, budget, Licence::Any)
             .declaring(&source.names, first_note);
         for &index in &source.sharing {
+            compiler.store.origin.note = first_note + index.0;
             compiler.join(&source.statement(index), fresh)?;
         }
         let mut foreign = Vec::new();
@@ -152,6 +147,9 @@ impl Matrix {
                 self.nodes.declare(node, store);
             }
         }
+        if self.is_beside_parse {
+            self.borrow_leaves();
+        }
         Ok(foreign)
     }
 
@@ -166,18 +164,28 @@ impl Matrix {
             return Err(Error::invalid("a definition cannot be a fact")
                 .with_hint("put it in a description"));
         }
-        let told = Arc::new(Source::of([statement], budget.limits));
-        let plan = self.plan(&told).map_err(|mut all| all.swap_remove(0))?;
-        if !plan.source.uses_entries {
-            return self.tell_expanded(plan.source, Licence::None, store, budget);
-        }
-        if let Statement::Unify(path, _) = &*told.statement(StatementIndex(0)) {
-            let mut compiler = MatrixCompiler::new(self, store, budget, Licence::None);
-            let found = compiler.reach(path);
-            compiler.finish(found)?;
-        }
+        let place = match &statement {
+            Statement::Unify(path, term) if term.has(|term| matches!(term, Term::Entry(_))) => {
+                Some(path.clone())
+            }
+            _ => None,
+        };
+        let source = self.expanded(statement, budget)?;
+        let Some(path) = place else {
+            return self.tell_expanded(source, Licence::None, store, budget);
+        };
+        let mut compiler = MatrixCompiler::new(self, store, budget, Licence::None);
+        let found = compiler.reach(&path);
+        compiler.finish(found)?;
         // What an entry says has been spelt out in a description, so it may add features.
-        self.tell_expanded(plan.source, Licence::Any, store, budget)
+        self.tell_expanded(source, Licence::Any, store, budget)
+    }
+
+    /// One statement, checked and expanded.
+    pub(super) fn expanded(&self, statement: Statement, budget: &Budget) -> Result<Arc<Source>> {
+        let source = Arc::new(Source::of([statement], budget.limits));
+        let plan = self.plan(&source).map_err(|mut all| all.swap_remove(0))?;
+        Ok(plan.source)
     }
 
     pub(crate) fn tell_expanded(

@@ -17,6 +17,8 @@ impl Solver {
     /// `result` must then be one of the atoms that `body` gives. It says nothing of a reading that
     /// leaves an argument open.
     ///
+    /// Beside a parse, a path may be that of a word or a phrase, such as `w3.cat`.
+    ///
     /// `body` must be pure: it may run many times, and for arguments that end up in no reading.
     ///
     /// ```
@@ -41,6 +43,7 @@ impl Solver {
         result: &FeaturePath,
         body: impl Fn([&str; N]) -> Computed<Atoms> + Send + Sync + 'static,
     ) -> Result<FactId> {
+        self.provide_matrix_for_parse();
         let matrix = self.structure::<Matrix>();
         let atoms = matrix.map(|it| it.atoms.clone()).unwrap_or_default();
         self.residuate(name, arguments, Some(result), move |known| {
@@ -72,6 +75,7 @@ impl Solver {
         body: impl Fn([&str; N]) -> Computed<Set> + Send + Sync + 'static,
     ) -> Result<FactId> {
         let listed = arguments.map(FeaturePath::to_string).join(", ");
+        self.provide_matrix_for_parse();
         let call = format!("{name}({listed})");
         let budget = self.budget().clone();
         let text = result.map_or_else(|| call.clone(), |result| format!("{result} = {call}"));

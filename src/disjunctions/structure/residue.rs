@@ -63,7 +63,8 @@ impl Solver {
             Error::invalid("this problem has no description")
                 .with_hint("only a description has a `.cd` form")
         };
-        let matrix = self.structure::<Matrix>().ok_or_else(missing)?;
+        let matrix = self.structure::<Matrix>().filter(|it| !it.is_blank());
+        let matrix = matrix.ok_or_else(missing)?;
         let mut unifications = Vec::new();
         let mut rules = Vec::new();
         let mut sort = |statement, is_fact| match statement {
@@ -140,7 +141,7 @@ fn simplified(
 }
 
 impl Matrix {
-    fn statements_of(&self, fact: &Fact, limits: &Limits) -> Result<Vec<Statement>> {
+    pub(super) fn statements_of(&self, fact: &Fact, limits: &Limits) -> Result<Vec<Statement>> {
         let statements = match self.told.get(&FactKey::from(fact.id().key)) {
             Some((_, Told::Unification(source))) => {
                 Some(source.statements().map(Cow::into_owned).collect())
@@ -177,7 +178,7 @@ impl Matrix {
         self.arcs()
             .filter(|&(.., node)| is_there(node) && !self.nodes.is_mirror(node))
             .map(|(mother, feature, _)| self.nodes.path_to(mother, feature))
-            .filter(|path| other.nodes.find(path).is_none())
+            .filter(|path| other.nodes.find(path).is_none() && !self.is_of_parse(path))
             .collect()
     }
 }

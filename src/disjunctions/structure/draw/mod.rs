@@ -4,6 +4,7 @@
 mod layout;
 mod outline;
 mod picture;
+mod ranks;
 
 use hashbrown::{HashMap, HashSet};
 

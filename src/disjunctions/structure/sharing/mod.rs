@@ -11,6 +11,7 @@
 
 mod closing;
 mod context;
+mod index;
 
 use std::collections::VecDeque;
 
@@ -20,11 +21,12 @@ use smallvec::SmallVec;
 
 use closing::Closing;
 pub(super) use context::Context;
+use index::{Index, SHORT};
 
 use super::nodes::{ArcLabel, Nodes, posting};
-use crate::base::{Budget, Result};
+use crate::base::{Budget, Meter, Result, Work};
 use crate::features::Node;
-use crate::store::{FactKey, Store, Var, WatcherId};
+use crate::store::{FactKey, Lit, Store, Var, WatcherId};
 
 /// In this context `from`, or for a loan its `feature`, is `to`.
 #[derive(Clone, Debug)]
@@ -67,43 +69,9 @@ pub(crate) struct Sharing {
     pub(super) has_contexts: bool,
 }
 
-#[derive(Clone)]
-struct Index<K>(HashMap<K, SmallVec<[Key; 2]>>);
-
-impl<K> Default for Index<K> {
-    fn default() -> Self {
-        Self(HashMap::new())
-    }
-}
-
-impl<K: Copy + Eq + std::hash::Hash> Index<K> {
-    fn get(&self, by: K) -> &[Key] {
-        self.0.get(&by).map_or(&[], |keys| keys)
-    }
-
-    fn add(&mut self, by: K, key: Key) {
-        self.0.entry(by).or_default().push(key);
-    }
-
-    fn remove(&mut self, by: K, key: Key) {
-        if let Some(keys) = self.0.get_mut(&by) {
-            if let Some(at) = keys.iter().rposition(|&other| other == key) {
-                keys.remove(at);
-            }
-            if keys.is_empty() {
-                self.0.remove(&by);
-            }
-        }
-    }
-
-    fn take(&mut self, by: K) -> SmallVec<[Key; 2]> {
-        self.0.remove(&by).unwrap_or_default()
-    }
-}
-
 impl Sharing {
     pub(super) fn has_loans(&self) -> bool {
-        !self.loans.0.is_empty()
+        !self.loans.is_empty()
     }
 
     pub(super) fn is_lent(&self, node: Node, feature: ArcLabel) -> bool {
@@ -115,6 +83,49 @@ impl Sharing {
     pub(crate) fn partners(&self, node: Node) -> impl Iterator<Item = Node> {
         let links = self.links.get(node).iter();
         links.map(move |&key| self.table[key].other(node))
+    }
+
+    /// The literal that holds when some chain of links in force joins two nodes.
+    pub(super) fn joins(
+        &self,
+        [from, to]: [Node; 2],
+        store: &mut Store,
+        meter: &mut Meter,
+    ) -> Result<Lit> {
+        // For each node, the weakest contexts in which a chain reaches it.
+        let mut reached: HashMap<Node, Vec<Context>> = HashMap::new();
+        let mut queue = VecDeque::from([(from, Context::default())]);
+        while let Some((node, context)) = queue.pop_front() {
+            let known = reached.entry(node).or_default();
+            meter.record(Work::Item, 1 + known.len());
+            meter.check()?;
+            if known.iter().any(|weaker| context.implies(weaker)) {
+                continue;
+            }
+            known.push(context.clone());
+            if node != to {
+                for link in self.links.get(node).iter().map(|&key| &self.table[key]) {
+                    queue.extend(
+                        context
+                            .and(&link.context)
+                            .map(|both| (link.other(node), both)),
+                    );
+                }
+            }
+        }
+        let mut chains = Vec::new();
+        for context in reached.remove(&to).unwrap_or_default() {
+            let mut holds: Vec<_> = context
+                .ranks
+                .iter()
+                .map(|&(var, rank)| var.is(rank))
+                .collect();
+            for &fact in &context.facts {
+                holds.push(store.switch(fact));
+            }
+            chains.push(store.all(holds));
+        }
+        Ok(store.any(chains))
     }
 
     /// The pairs of nodes that are one, given which ranks hold.
@@ -157,10 +168,17 @@ impl Sharing {
         nodes: &mut Nodes,
         store: &mut Store,
     ) -> usize {
-        let known =
+        let mut known =
             std::cmp::min_by_key(self.links.get(from), self.links.get(to), |keys| keys.len());
+        // Where many facts link the same nodes, it is enough that this one does not repeat itself.
+        if known.len() > SHORT
+            && let [fact] = context.facts[..]
+        {
+            known = std::cmp::min_by_key(known, self.by_fact.get(fact), |keys| keys.len());
+        }
         let says_so = |link: &SharingLink| {
-            [[from, to], [to, from]].contains(&[link.from, link.to])
+            link.feature.is_none()
+                && [[from, to], [to, from]].contains(&[link.from, link.to])
                 && context.implies(&link.context)
         };
         let searched = known.len();
