@@ -19,12 +19,11 @@ from pathlib import Path
 from typing import Any
 
 from nltk.featstruct import TYPE, FeatStructReader, FeatureValueSet, FeatureValueTuple  # type: ignore[import-untyped]
-from nltk.grammar import FeatStructNonterminal, FeatureGrammar, Production  # type: ignore[import-untyped]
+from nltk.grammar import FeatureGrammar  # type: ignore[import-untyped]
 from nltk.parse import FeatureChartParser  # type: ignore[import-untyped]
 from nltk.sem import logic  # type: ignore[import-untyped]
 
 LONGEST = 9
-MARK = "_rule"
 MOST_READINGS = 60
 
 
@@ -75,18 +74,11 @@ def key(value: Any) -> str:
 
 
 def root_keys(roots: list[Any]) -> Counter[str]:
-    return Counter(key({name: value for name, value in root.items() if name not in (TYPE, MARK)}) for root in roots)
+    return Counter(key({name: value for name, value in root.items() if name != TYPE}) for root in roots)
 
 
 def nltk_roots(grammar: Any, words: list[str]) -> list[Any]:
     return [tree.label() for tree in FeatureChartParser(grammar).parse(words)]
-
-
-def by_derivation(grammar: Any) -> Any:
-    """The grammar with a mark on each rule, since NLTK merges two rules that come out alike and covary does not."""
-    rules = enumerate(dict.fromkeys(grammar.productions()))
-    marked = [Production(FeatStructNonterminal({**rule.lhs(), MARK: number}), rule.rhs()) for number, rule in rules]
-    return FeatureGrammar(grammar.start(), marked)
 
 
 def root_of(reading: str) -> Any:
@@ -130,7 +122,7 @@ def compare(program: str, path: Path, wanted: int, totals: Counter[str]) -> Iter
             yield "only covary loads it"
         return
     totals["grammars"] += 1
-    drawn, marked = list(sentences(grammar, wanted)), by_derivation(grammar)
+    drawn = list(sentences(grammar, wanted))
     text = "".join(" ".join(words) + "\n" for words in drawn)
     replies = covary(program, "parse", str(path), "--json", "--readings", str(MOST_READINGS), text=text)
     exports = covary(program, "parse", str(path), "--json", "--export", text=text)
@@ -138,7 +130,7 @@ def compare(program: str, path: Path, wanted: int, totals: Counter[str]) -> Iter
         reply, sentence = json.loads(line), " ".join(words)
         if int(reply["count"]) > MOST_READINGS:
             continue
-        ours, theirs = root_keys([root_of(text) for text in reply["readings"]]), root_keys(nltk_roots(marked, words))
+        ours, theirs = root_keys([root_of(text) for text in reply["readings"]]), root_keys(nltk_roots(grammar, words))
         totals.update(
             sentences=1, readings=ours.total(), meanings=sum(n for text, n in ours.items() if "'sem'" in text.lower())
         )

@@ -32,6 +32,10 @@ pub(crate) struct Frozen(Arc<[u32]>);
 pub(crate) struct Paths {
     /// Every path below this one belongs too.
     is_whole: bool,
+    /// Below this path, even an open value that is shared with nothing is kept.
+    is_verbatim: bool,
+    /// The atom that stands in for any atom or formula at this path.
+    mask: Option<u32>,
     /// Sorted by feature.
     next: Vec<(Feature, Paths)>,
 }
@@ -39,6 +43,14 @@ pub(crate) struct Paths {
 impl Paths {
     pub(crate) const ALL: &'static Self = &Self {
         is_whole: true,
+        is_verbatim: false,
+        mask: None,
+        next: Vec::new(),
+    };
+    pub(crate) const VERBATIM: &'static Self = &Self {
+        is_whole: true,
+        is_verbatim: true,
+        mask: None,
         next: Vec::new(),
     };
 
@@ -48,15 +60,45 @@ impl Paths {
 
     /// Adds `path`, and all that lies below it if `is_whole`.
     pub(crate) fn insert(&mut self, path: &[Feature], is_whole: bool) {
+        self.reach(path).is_whole |= is_whole;
+    }
+
+    /// Adds `path` and all that lies below it, down to the features that say nothing.
+    pub(crate) fn insert_verbatim(&mut self, path: &[Feature]) {
+        *self.reach(path) = Self::VERBATIM.clone();
+    }
+
+    /// Adds `path`, if it is new, only to show whether it has a value: any atom or formula there
+    /// freezes as the atom `mask`.
+    pub(crate) fn insert_masked(&mut self, path: &[Feature], mask: u32) {
+        let known = path.iter().try_fold(&*self, |here, &next| here.after(next));
+        if known.is_none() {
+            self.reach(path).mask = Some(mask);
+        }
+    }
+
+    /// Adds `path` and returns its end, or else the first prefix that is whole already.
+    fn reach(&mut self, path: &[Feature]) -> &mut Self {
         let mut here = self;
         for &feature in path {
+            if here.is_whole {
+                break;
+            }
             let at = here.next.partition_point(|next| next.0 < feature);
             if here.next.get(at).is_none_or(|next| next.0 != feature) {
                 here.next.insert(at, (feature, Self::default()));
             }
             here = &mut here.next[at].1;
         }
-        here.is_whole |= is_whole;
+        here
+    }
+
+    fn keeping(&self) -> Keeping {
+        if self.is_verbatim {
+            Keeping::Verbatim
+        } else {
+            Keeping::Plain
+        }
     }
 
     /// The features that the listed paths start with.
@@ -148,11 +190,22 @@ impl Thaw<'_> {
     }
 }
 
+/// How much of an arc is kept, from the least to the most.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Keeping {
+    #[default]
+    Nothing,
+    Masked,
+    Plain,
+    Verbatim,
+}
+
 #[derive(Clone, Copy, Default)]
 struct Visit {
     /// How many kept arcs and roots lead here.
     uses: u32,
-    is_whole: bool,
+    /// How all that lies below is kept.
+    whole: Keeping,
     /// From 1, once written.
     number: u32,
 }
@@ -162,7 +215,9 @@ struct Visit {
 pub(crate) struct Freezer {
     visits: Vec<Visit>,
     /// For each arc of the graph.
-    is_kept: Vec<bool>,
+    kept: Vec<Keeping>,
+    /// What masked arcs lead to.
+    mask: u32,
     numbered: u32,
     words: Vec<u32>,
 }
@@ -170,7 +225,7 @@ pub(crate) struct Freezer {
 impl Freezer {
     /// Freezes each root with the arcs that lie on its paths. A shared node keeps the arcs of every
     /// path to it. A feature whose value is open and shared with nothing says nothing, and is left
-    /// out.
+    /// out unless it is wanted verbatim.
     pub(crate) fn freeze<'a>(
         &mut self,
         graph: &Graph,
@@ -178,8 +233,8 @@ impl Freezer {
     ) -> Frozen {
         self.visits.clear();
         self.visits.resize(graph.cells.len(), Visit::default());
-        self.is_kept.clear();
-        self.is_kept.resize(graph.arcs.len(), false);
+        self.kept.clear();
+        self.kept.resize(graph.arcs.len(), Keeping::Nothing);
         self.words.clear();
         self.numbered = 0;
         let roots = roots
@@ -200,14 +255,17 @@ impl Freezer {
     fn keep(&mut self, graph: &Graph, node: Node, paths: &Paths) {
         let (arcs, paths) = match graph.cells[node.0 as usize] {
             Cell::Structure { start, len } => (start..start + len, paths),
+            Cell::Formula { start, len } if paths.is_whole => (start + 1..start + 1 + len, paths),
             Cell::Formula { start, len } => (start + 1..start + 1 + len, Paths::ALL),
             _ => return,
         };
         let visit = &mut self.visits[node.0 as usize];
-        if visit.is_whole {
+        if visit.whole >= paths.keeping() {
             return;
         }
-        visit.is_whole = paths.is_whole;
+        if paths.is_whole {
+            visit.whole = paths.keeping();
+        }
         deep(|| self.keep_arcs(graph, arcs, paths));
     }
 
@@ -224,10 +282,17 @@ impl Freezer {
                 _ => continue,
             };
             let value = graph.find(value);
-            if !self.is_kept[at] {
-                self.is_kept[at] = true;
+            if let Some(mask) = below.mask
+                && let Cell::Atom(_) | Cell::Formula { .. } = graph.cells[value.0 as usize]
+            {
+                self.mask = mask;
+                self.kept[at] = self.kept[at].max(Keeping::Masked);
+                continue;
+            }
+            if self.kept[at] < Keeping::Plain {
                 self.visits[value.0 as usize].uses += 1;
             }
+            self.kept[at] = self.kept[at].max(paths.keeping());
             self.keep(graph, value, below);
         }
     }
@@ -266,11 +331,16 @@ impl Freezer {
             let value = graph.find(value);
             let is_idle = matches!(graph.cells[value.0 as usize], Cell::Open)
                 && self.visits[value.0 as usize].uses == 1;
-            if self.is_kept[at] && !(is_idle && tag == STRUCTURE) {
-                self.words[header] += 1 << TAG_BITS;
-                self.words.push(feature);
-                self.write(graph, value);
+            match self.kept[at] {
+                Keeping::Nothing => continue,
+                Keeping::Plain if is_idle && tag == STRUCTURE => continue,
+                Keeping::Masked => self.words.extend([feature, self.mask << TAG_BITS | ATOM]),
+                Keeping::Plain | Keeping::Verbatim => {
+                    self.words.push(feature);
+                    self.write(graph, value);
+                }
             }
+            self.words[header] += 1 << TAG_BITS;
         }
     }
 }

@@ -29,10 +29,14 @@ fn the_export_is_small_and_follows_the_facts() {
 
 #[test]
 fn derivations_that_come_to_one_text_stay_apart() {
-    let text = parse("S -> A[f=1] | A[f=?x]\nA[f=1] -> 'a'\nA[f=2] -> 'b'", "a")
-        .specialised_grammar()
-        .unwrap();
-    assert_eq!(count(&parse(&text, "a")), "2", "{text}");
+    for rules in [
+        "S -> A[f=1] | A",
+        "S[g=?x] -> A[f=1, g=?x]\nS[g=?y] -> A[g=?y]",
+    ] {
+        let solver = parse(&format!("{rules}\nA[f=1, g=1] -> 'a'\nA[f=2] -> 'b'"), "a");
+        let text = solver.specialised_grammar().unwrap();
+        assert_eq!(count(&parse(&text, "a")), "2", "{text}");
+    }
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod fuzz;
 mod naive;
 mod properties;
 mod reader;
+mod twins;
 
 use covary::{Grammar, Notation, Solver};
 

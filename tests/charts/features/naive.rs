@@ -1,4 +1,5 @@
 //! The oracle: random feature grammars, every derivation of their backbones, and plain unification.
+//! Of the rules that come out alike over the same daughters, only the first makes a derivation.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -62,6 +63,60 @@ fn category(random: &mut Rng, label: usize, variables: u32) -> Category {
     }
 }
 
+impl Value {
+    fn replace(&mut self, variable: usize, value: &Self) {
+        match self {
+            Self::Variable(found) if *found == variable => *self = value.clone(),
+            Self::Structure(features) => {
+                for (_, inner) in features {
+                    inner.replace(variable, value);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Adds the variables that are new, in the order in which NLTK unifies them.
+    fn list_variables(&self, listed: &mut Vec<usize>) {
+        match self {
+            Self::Variable(variable) if !listed.contains(variable) => listed.push(*variable),
+            Self::Structure(features) => {
+                for (_, inner) in features {
+                    inner.list_variables(listed);
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Rule {
+    /// A copy in which one variable has become something else, perhaps only in the mother.
+    fn twin(&self, random: &mut Rng) -> Self {
+        let variable = random.usize(..3);
+        let value = match random.u32(..5) {
+            0 | 1 => Value::Atom("a"),
+            2 | 3 => Value::Variable(random.usize(..3)),
+            _ => structure(random, 2, 30),
+        };
+        let mut twin = self.clone();
+        twin.mother.features.replace(variable, &value);
+        if random.u32(..4) > 0 {
+            for daughter in twin.daughters.iter_mut().flatten() {
+                daughter.features.replace(variable, &value);
+            }
+        }
+        twin
+    }
+
+    /// Its labels and words.
+    fn backbone(&self) -> (usize, Vec<Option<usize>>) {
+        let daughters = self.daughters.iter();
+        let labels = daughters.map(|daughter| Some(daughter.as_ref().ok()?.label));
+        (self.mother.label, labels.collect())
+    }
+}
+
 impl Rules {
     pub fn random(random: &mut Rng) -> Self {
         let mut rules = Vec::new();
@@ -94,31 +149,54 @@ impl Rules {
             };
             rules.extend(Some(rule).filter(|rule| !rules.contains(rule)));
         }
+        for _ in 0..2 {
+            let twin = rules[random.usize(..6)].twin(random);
+            if !rules.contains(&twin) {
+                rules.insert(random.usize(..rules.len()), twin);
+            }
+        }
         Self(rules)
     }
 
-    /// The readings of `words` times the word `w`, and how many derivations failed. `None` if they
-    /// are too many.
-    pub fn readings(&self, words: usize) -> Option<(Vec<Reading>, usize)> {
-        let derivations = self.derive(0, 0, words)?;
-        let resolve = |derivation: &Derivation| {
+    /// What comes of `words` times the word `w`. `None` if the derivations are too many.
+    pub fn parse(&self, words: usize) -> Option<Outcome> {
+        let mut outcome = Outcome::default();
+        for derivation in self.derive(0, 0, words)? {
             let mut reading = Reading::default();
-            reading.build(self, derivation).map(|_| reading)
-        };
-        let readings: Vec<_> = derivations.iter().filter_map(resolve).collect();
-        let failed = derivations.len() - readings.len();
-        Some((readings, failed))
+            if reading.build(self, &derivation).is_none() {
+                outcome.failed += 1;
+            } else if self.has_earlier_twin(&derivation) {
+                outcome.merged += 1;
+            } else {
+                outcome.readings.push(reading);
+            }
+        }
+        Some(outcome)
+    }
+
+    /// Whether an earlier rule comes out like one that `derivation` uses, over the same daughters.
+    fn has_earlier_twin(&self, derivation: &Derivation) -> bool {
+        let Derivation {
+            rule, daughters, ..
+        } = derivation;
+        let edge = |rule: &Rule| Reading::default().edge(self, rule, daughters);
+        let used = &self.0[*rule];
+        let mut earlier = self.0[..*rule].iter();
+        earlier.any(|rule| rule.backbone() == used.backbone() && edge(rule) == edge(used))
+            || daughters
+                .iter()
+                .any(|daughter| self.has_earlier_twin(daughter))
     }
 
     fn derive(&self, label: usize, start: usize, end: usize) -> Option<Vec<Derivation>> {
         let mut all = Vec::new();
-        for (rule, own) in self
+        for (rule, written) in self
             .0
             .iter()
             .enumerate()
             .filter(|(_, rule)| rule.mother.label == label)
         {
-            let sequences = self.sequences(&own.daughters, start, end)?;
+            let sequences = self.sequences(&written.daughters, start, end)?;
             all.extend(sequences.into_iter().map(|daughters| Derivation {
                 rule,
                 span: (start, end),
@@ -138,7 +216,9 @@ impl Rules {
             return Some(vec![vec![]; usize::from(start == end)]);
         };
         let is_solid = |daughter: &Result<Category, &str>| {
-            !daughter.as_ref().is_ok_and(|own| own.label == EMPTY)
+            !daughter
+                .as_ref()
+                .is_ok_and(|category| category.label == EMPTY)
         };
         let (mut all, needed) = (
             Vec::new(),
@@ -166,6 +246,15 @@ impl Rules {
         }
         Some(all)
     }
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    pub readings: Vec<Reading>,
+    /// How many derivations have a clash.
+    pub failed: usize,
+    /// How many come out like one of the readings.
+    pub merged: usize,
 }
 
 #[derive(Clone)]
@@ -221,27 +310,93 @@ impl Reading {
         }
     }
 
-    fn build(&mut self, rules: &Rules, derivation: &Derivation) -> Option<usize> {
-        let (rule, variables) = (
-            &rules.0[derivation.rule],
-            [(); 3].map(|()| self.add(Node::Open)),
-        );
-        for (wanted, daughter) in rule.daughters.iter().flatten().zip(&derivation.daughters) {
-            let (wanted, found) = (
-                self.value(&wanted.features, wanted.gap.as_ref(), &variables),
-                self.build(rules, daughter)?,
-            );
+    fn category(&mut self, category: &Category, variables: &[usize]) -> usize {
+        self.value(&category.features, category.gap.as_ref(), variables)
+    }
+
+    /// The variables of `rule`, as its daughters bind them.
+    fn bind(&mut self, rules: &Rules, rule: &Rule, daughters: &[Derivation]) -> Option<[usize; 3]> {
+        let variables = [(); 3].map(|()| self.add(Node::Open));
+        for (wanted, daughter) in rule.daughters.iter().flatten().zip(daughters) {
+            let wanted = self.category(wanted, &variables);
+            let found = self.build(rules, daughter)?;
             self.unify(wanted, found)?;
         }
-        let (mother, (start, end)) = (
-            self.value(&rule.mother.features, rule.mother.gap.as_ref(), &variables),
-            derivation.span,
-        );
-        self.constituents.push((
-            format!("{}[{start}..{end}]", LABELS[rule.mother.label]),
-            mother,
-        ));
+        Some(variables)
+    }
+
+    fn build(&mut self, rules: &Rules, derivation: &Derivation) -> Option<usize> {
+        let rule = &rules.0[derivation.rule];
+        let variables = self.bind(rules, rule, &derivation.daughters)?;
+        let mother = self.category(&rule.mother, &variables);
+        let (start, end) = derivation.span;
+        let name = format!("{}[{start}..{end}]", LABELS[rule.mother.label]);
+        self.constituents.push((name, mother));
         Some(mother)
+    }
+
+    /// What NLTK's chart knows a complete edge by: the rule as written, with its variables
+    /// replaced.
+    fn edge(&mut self, rules: &Rules, rule: &Rule, daughters: &[Derivation]) -> Option<String> {
+        let variables = self.bind(rules, rule, daughters)?;
+        let mut order = Vec::new();
+        for daughter in rule.daughters.iter().flatten() {
+            for value in daughter.gap.iter().chain([&daughter.features]) {
+                value.list_variables(&mut order);
+            }
+        }
+        // Variables that have been made one take the name of the last.
+        let mut names = BTreeMap::new();
+        for variable in (0..3).chain(order) {
+            let node = self.find(variables[variable]);
+            if self.nodes[node] == Node::Open {
+                names.insert(node, format!("?v{variable}"));
+            }
+        }
+        let mut text = String::new();
+        for written in rule.daughters.iter().flatten().chain([&rule.mother]) {
+            let category = self.category(written, &variables);
+            text += &self.spell(category, &mut names, &mut Vec::new());
+        }
+        Some(text)
+    }
+
+    /// A value with all its sharing. `names` are those of open nodes, and `met` are the structures
+    /// so far.
+    fn spell(
+        &self,
+        node: usize,
+        names: &mut BTreeMap<usize, String>,
+        met: &mut Vec<usize>,
+    ) -> String {
+        let node = self.find(node);
+        if let Some(number) = met.iter().position(|&other| other == node) {
+            return format!("->{number}");
+        }
+        match &self.nodes[node] {
+            Node::Atom(atom) => atom.to_string(),
+            Node::Pair(a, b) => {
+                // A pair has no identity, but it may hold itself.
+                met.push(node);
+                let at = met.len() - 1;
+                let parts = [a, b].map(|part| self.spell(*part, names, met));
+                met.remove(at);
+                format!("({})", parts.join(","))
+            }
+            Node::Structure(arcs) => {
+                met.push(node);
+                let entries: Vec<_> = arcs
+                    .iter()
+                    .map(|(feature, value)| format!("{feature}={}", self.spell(*value, names, met)))
+                    .collect();
+                format!("[{}]", entries.join(","))
+            }
+            Node::Open | Node::Forward(_) => {
+                let numbered = names.values().filter(|name| name.starts_with('#'));
+                let fresh = format!("#{}", numbered.count());
+                names.entry(node).or_insert(fresh).clone()
+            }
+        }
     }
 
     fn unify(&mut self, a: usize, b: usize) -> Option<()> {
@@ -249,13 +404,14 @@ impl Reading {
         match (self.nodes[a].clone(), self.nodes[b].clone()) {
             _ if a == b => {}
             (Node::Open, _) => self.nodes[a] = Node::Forward(b),
-            (Node::Structure(own), Node::Structure(other)) => {
+            (Node::Structure(one), Node::Structure(other)) => {
                 self.nodes[a] =
-                    Node::Structure(other.clone().into_iter().chain(own.clone()).collect());
+                    Node::Structure(other.clone().into_iter().chain(one.clone()).collect());
                 self.nodes[b] = Node::Forward(a);
                 for (feature, value) in other {
-                    own.get(feature)
-                        .map_or(Some(()), |&own| self.unify(own, value))?;
+                    if let Some(&known) = one.get(feature) {
+                        self.unify(known, value)?;
+                    }
                 }
             }
             (_, other) if other == Node::Open || self.is_same(a, b, 0) => {
@@ -295,7 +451,7 @@ impl Reading {
         let found = self
             .constituents
             .iter()
-            .filter(|(own, _)| own == name)
+            .filter(|(other, _)| other == name)
             .filter_map(follow);
         found
             .map(|node| node.map_or(Some("_".into()), |node| self.text(node, 0)))

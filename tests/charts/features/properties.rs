@@ -7,7 +7,7 @@ use fastrand::Rng;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use super::naive::{FEATURES, Reading, Rules};
+use super::naive::{FEATURES, Outcome, Reading, Rules};
 use super::{count, count_with, grammar};
 
 /// How often the generator reached what the properties are about.
@@ -15,6 +15,7 @@ use super::{count, count_with, grammar};
 struct Coverage {
     ambiguous: Cell<usize>,
     with_clashes: Cell<usize>,
+    with_twins: Cell<usize>,
     splitting_facts: Cell<usize>,
     nested_values: Cell<usize>,
     feature_questions: Cell<usize>,
@@ -56,7 +57,7 @@ fn fact(probe: &Probe, random: &mut Rng) -> Option<(String, Vec<bool>)> {
         probe
             .values
             .iter()
-            .map(|own| own.contains(&value))
+            .map(|values| values.contains(&value))
             .collect(),
     ))
 }
@@ -161,7 +162,12 @@ fn check_export(solver: &Solver, sentence: &str, coverage: &Coverage) {
 }
 
 fn check(rules: &Rules, words: usize, random: &mut Rng, coverage: &Coverage) {
-    let Some((readings, failed)) = rules.readings(words) else {
+    let Some(Outcome {
+        readings,
+        failed,
+        merged,
+    }) = rules.parse(words)
+    else {
         return;
     };
     let (grammar, sentence) = (grammar(&rules.to_string()), vec!["w"; words].join(" "));
@@ -174,6 +180,7 @@ fn check(rules: &Rules, words: usize, random: &mut Rng, coverage: &Coverage) {
     }
     note(&coverage.ambiguous, readings.len() > 3);
     note(&coverage.with_clashes, failed > 0);
+    note(&coverage.with_twins, merged > 0);
 
     let mut is_live = vec![true; readings.len()];
     for _ in 0..2 {
@@ -240,6 +247,7 @@ fn random_grammars_agree_with_enumeration_and_plain_unification() {
     }
     outcome.unwrap();
     let Coverage {
+        with_twins,
         ambiguous,
         with_clashes,
         splitting_facts,
@@ -260,6 +268,7 @@ fn random_grammars_agree_with_enumeration_and_plain_unification() {
         counts.iter().all(|&count| count >= 30),
         "too few interesting cases: {counts:?}"
     );
+    assert!(with_twins.get() >= 5, "too few twins: {with_twins:?}");
     // The static test errs towards `false`, on cyclic values and on tuples of structures.
     assert!(
         10 * free_exports.get() > 9 * exports.get(),

@@ -93,7 +93,7 @@ fn the_start_category_has_features() {
 fn a_repeated_rule_counts_once_and_a_different_one_again() {
     for (rules, expected) in [
         ("A[f=1,g=?x] | A[g=?x, f=1]", "1"),
-        ("A[f=1] | A[f=?x]", "2"),
+        ("A[f=1] | A", "2"),
         ("A[g=?x] | A[g=?y]", "2"),
     ] {
         assert_eq!(

@@ -9,6 +9,7 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::Unification;
+use super::openings::Openings;
 use super::table::{CategoryId, Outcome, StateId, Step, Table, UNEVALUATED};
 use crate::base::{Budget, Error, Halt, Limits, Meter, Result, Work};
 use crate::charts::structure::feature_forest::{Rules, Symbol};
@@ -40,6 +41,8 @@ pub(super) struct Link {
     pub before: Option<EntryId>,
     pub last: Option<Daughter>,
     pub is_forgiven: bool,
+    /// See [`Step::is_doubtful`].
+    pub is_doubtful: bool,
     /// The entry's next link, or 0.
     next: u32,
 }
@@ -64,7 +67,7 @@ pub(super) struct Chart<'a> {
     /// The links of the start rule, one for each root.
     pub roots: Vec<Link>,
     pub rules: &'a Rules,
-    grammar: &'a Unification,
+    openings: &'a Openings,
     meter: Meter,
     /// How many items the meter allowed at first.
     allowance: usize,
@@ -91,6 +94,7 @@ impl Link {
             before,
             last,
             is_forgiven: false,
+            is_doubtful: false,
             next: 0,
         }
     }
@@ -115,11 +119,11 @@ impl<'a> Chart<'a> {
         meter.check()?;
         let rules = &*grammar.rules;
         let mut chart = Self {
+            openings: grammar.openings(&table.plan),
             table,
             entries: Vec::new(),
             roots: Vec::new(),
             rules,
-            grammar,
             allowance: meter.items_left(),
             meter,
             nesting: budget.limits.nesting,
@@ -154,6 +158,15 @@ impl<'a> Chart<'a> {
         &self.entries[entry as usize]
     }
 
+    /// How many links it has.
+    pub(super) fn size(&self) -> usize {
+        self.links.len()
+    }
+
+    pub(super) fn has_doubtful_link(&self) -> bool {
+        self.links.iter().any(|link| link.is_doubtful)
+    }
+
     fn first_link(&self, entry: EntryId) -> &Link {
         &self.links[self.entry(entry).first_link as usize]
     }
@@ -178,7 +191,7 @@ impl<'a> Chart<'a> {
     /// Steps over the word at `index` in the lattice, which ends here.
     fn scan(&mut self, index: u32, word: Symbol, start: u32) -> Result<()> {
         let last = Some(Daughter::Word(index));
-        for &rule in self.grammar.rules_starting_with(Some(word)) {
+        for &rule in self.openings.rules_starting_with(Some(word)) {
             let state = self.table.first(self.rules, rule);
             self.take(Link::new(state, None, last), start)?;
         }
@@ -201,7 +214,7 @@ impl<'a> Chart<'a> {
     /// Makes every entry that ends here. The newest goes first, so that a rule that never stops is
     /// soon found out.
     fn fill(&mut self) -> Result<()> {
-        for &rule in self.grammar.rules_starting_with(None) {
+        for &rule in self.openings.rules_starting_with(None) {
             let state = self.table.first(self.rules, rule);
             self.take(Link::new(state, None, None), self.end)?;
         }
@@ -242,7 +255,9 @@ impl<'a> Chart<'a> {
         let label = self.table.label(found.category);
         let start = self.entry(found.entry).span.start;
         let clashes = self.entry(found.entry).clashes;
-        let candidates = self.grammar.rules_starting_with(Some(Symbol::Label(label)));
+        let candidates = self
+            .openings
+            .rules_starting_with(Some(Symbol::Label(label)));
         if start == self.end {
             self.empties.entry(label).or_default().push(found);
         }
@@ -322,10 +337,17 @@ impl<'a> Chart<'a> {
 
     /// Adds `link` to the entry that `step` leads to. A new entry goes on the agenda.
     fn add(&mut self, step: Step, start: u32, clashes: u8, link: Link) -> Result<()> {
-        let Step { outcome, size } = step;
+        let Step {
+            outcome,
+            size,
+            is_doubtful,
+        } = step;
         let number = self.links.len() as u32;
         let fresh = self.entries.len() as EntryId;
-        self.links.push(link);
+        self.links.push(Link {
+            is_doubtful,
+            ..link
+        });
         self.meter.record(Work::Item, 1);
         let key = (outcome, start, clashes);
         let entry = *self.numbers.entry(key).or_insert(fresh);

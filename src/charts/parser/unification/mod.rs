@@ -2,32 +2,40 @@
 //!
 //! It unifies only the features that can interact, and packs on those. That is the transformation
 //! of Dymetman's *Charts, Interaction-Free Grammars, and the Compact Representation of Ambiguity*,
-//! done while the chart is built.
+//! done while the chart is built. Which features those are never shows in a count: see [`plan`].
 
 mod chart;
 mod clash;
+mod doubts;
 mod harvest;
+mod likeness;
+mod openings;
+mod plan;
 mod rulebook;
 mod table;
+mod twins;
 
-use std::cmp::Reverse;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 
 use chart::Chart;
+use openings::Openings;
+use plan::{Doubt, Plan};
 use table::Table;
+use twins::Twins;
 
 use super::unknown_words_warning;
-use crate::base::{Budget, Error, Finding, Result, Share};
-use crate::charts::structure::feature_forest::{FeatureForest, Rules, Symbol};
-use crate::charts::structure::forest::{Forest, Lattice, Lists, Packed, Parse, unknown_words};
-use crate::features::Feature;
+use crate::base::{Budget, Finding, Meter, Result};
+use crate::charts::structure::feature_forest::{FeatureForest, Rules};
+use crate::charts::structure::forest::{Forest, Lattice, Packed, Parse, unknown_words};
 use crate::sentence::Parser;
 use crate::solver::Solver;
 
 /// A table that has grown to this many words of memory is not kept for the next sentence.
 const LARGEST_TABLE: usize = 12 << 20;
+/// So many tables of second parses are kept, which together are no larger than one of a first.
+const MOST_SECOND_TABLES: usize = 8;
 
 /// A feature grammar, ready to parse with.
 pub(crate) struct Unification {
@@ -36,33 +44,48 @@ pub(crate) struct Unification {
     pub(crate) mentions: Vec<usize>,
     /// The rules that repeat earlier ones, and so take no part.
     pub(crate) repeated: Vec<u32>,
-    /// The other rules, by their first daughters.
-    by_first_daughter: Lists<u32>,
-    /// The features that interact. Those that do so for the most labels come first.
-    interacting: Vec<Feature>,
-    /// The tables that no thread is using.
+    /// The other rules.
+    all: Openings,
+    /// Those of them that a sentence can use.
+    reachable: Openings,
+    /// Of every first parse.
+    plan: Arc<Plan>,
+    diagnosis_plan: OnceLock<Arc<Plan>>,
+    /// The tables that no thread is using, the latest last.
     tables: Mutex<Vec<Table>>,
+}
+
+/// What one parse has found.
+#[derive(Default)]
+struct Parsed {
+    packed: Packed,
+    doubts: Vec<Doubt>,
+    /// How many links its chart had.
+    links: usize,
 }
 
 impl Unification {
     pub(crate) fn new(rules: Rules, mentions: Vec<usize>) -> Self {
         let mut seen = HashSet::new();
         let mut repeated = Vec::new();
-        let mut keyed = Vec::new();
+        let mut distinct = Vec::new();
         for (number, rule) in (0..rules.start_rule()).zip(&rules.rules) {
             let is_new = seen.insert((rule.mother, &rule.daughters, &rule.categories));
             if is_new {
-                let first = rule.daughters.first().copied();
-                keyed.push((first_daughter_key(&rules, first), number));
+                distinct.push(number);
             } else {
                 repeated.push(number);
             }
         }
         drop(seen);
-        let keys = 1 + rules.labels.len() + rules.words.len();
+        let mut reachable = distinct.clone();
+        reachable.retain(|&rule| rules.is_reachable(rules.rule(rule)));
+        let twins = Arc::new(Twins::among(&rules, &reachable));
         Self {
-            by_first_daughter: Lists::group(keys, &keyed),
-            interacting: interacting_features(&rules),
+            all: Openings::new(&rules, &distinct),
+            reachable: Openings::new(&rules, &reachable),
+            plan: Arc::new(Plan::new(&rules, &twins, Vec::new())),
+            diagnosis_plan: OnceLock::new(),
             rules: Arc::new(rules),
             mentions,
             repeated,
@@ -70,13 +93,22 @@ impl Unification {
         }
     }
 
-    /// The rules whose first daughter is `symbol`, or else the empty rules.
-    fn rules_starting_with(&self, symbol: Option<Symbol>) -> &[u32] {
-        &self.by_first_daughter[first_daughter_key(&self.rules, symbol)]
+    /// The rules that take part under `plan`.
+    fn openings(&self, plan: &Plan) -> &Openings {
+        if plan.has_all_rules {
+            &self.all
+        } else {
+            &self.reachable
+        }
     }
 
+    /// A table for a diagnosis.
     fn new_table(&self) -> Table {
-        Table::new(&self.rules, &self.interacting, false)
+        let plan = || Arc::new(Plan::for_diagnosis(&self.rules));
+        Table::new(
+            &self.rules,
+            Arc::clone(self.diagnosis_plan.get_or_init(plan)),
+        )
     }
 
     pub(crate) fn parse_lattice(
@@ -87,18 +119,21 @@ impl Unification {
         let rules = Arc::clone(&self.rules);
         let mut words = lattice.words().iter();
         let has_unknown = words.any(|word| rules.words.get(&word.text).is_none());
-        let packed = if has_unknown && lattice.is_sentence() {
-            Packed::default()
+        let Parsed { packed, doubts, .. } = if has_unknown && lattice.is_sentence() {
+            Parsed::default()
         } else {
-            self.forest(&lattice, budget)?
+            let spare = self.spare_table(&[]);
+            let table = spare.unwrap_or_else(|| Table::new(&rules, Arc::clone(&self.plan)));
+            let first = self.forest(table, &lattice, budget, budget.meter())?;
+            self.settle(first, &lattice, budget)?
         };
         let mut warnings = Vec::new();
         if let Some(rule) = packed.first_cyclic_rule()
             && let Some(cycle) = packed.cycle_warning(|rule| rules.text(rule))
         {
-            self.refuse_growth(&lattice, budget)?;
             warnings.push(Finding::warning(cycle.with_place(rules.place(rule))));
         }
+        warnings.extend(doubts.iter().map(|it| Finding::warning(it.warning(&rules))));
         if has_unknown && !packed.is_empty() {
             warnings.extend(self.unknown(&lattice).map(unknown_words_warning));
         }
@@ -123,58 +158,58 @@ impl Unification {
         Ok(solver)
     }
 
-    fn forest(&self, lattice: &Lattice, budget: &Budget) -> Result<Packed> {
-        let tables = || self.tables.lock().unwrap_or_else(PoisonError::into_inner);
-        let spare = tables().pop();
-        let mut table = spare.unwrap_or_else(|| self.new_table());
-        let chart = Chart::parse(self, &mut table, lattice, 0, budget, budget.meter())?;
-        let builder = chart.harvest(lattice.end());
+    fn forest(
+        &self,
+        mut table: Table,
+        lattice: &Lattice,
+        budget: &Budget,
+        meter: Meter,
+    ) -> Result<Parsed> {
+        let chart = Chart::parse(self, &mut table, lattice, 0, budget, meter)?;
+        let packed = chart.harvest(lattice.end()).finish(0, lattice, budget)?;
+        let parsed = Parsed {
+            doubts: chart.doubts(packed.first_cyclic_rule().is_some()),
+            links: chart.size(),
+            packed,
+        };
         drop(chart);
-        if table.size <= LARGEST_TABLE {
-            tables().push(table);
-        }
-        builder.finish(0, lattice, budget)
+        self.keep_table(table);
+        Ok(parsed)
     }
 
-    /// What looks like a cycle may be endless growth in a feature that the chart leaves out.
-    /// Parsing with every feature shows it.
-    fn refuse_growth(&self, lattice: &Lattice, budget: &Budget) -> Result<()> {
-        let mut table = Table::new(&self.rules, &self.interacting, true);
-        let meter = budget.meter_for(Share::Growth);
-        match Chart::parse(self, &mut table, lattice, 0, budget, meter) {
-            Err(_) if budget.is_interrupted() => Err(Error::interrupted()),
-            // Only an error that names a rule has a place. Any other means that the whole
-            // categories are too many.
-            Err(error) if error.place().is_some() => Err(error),
-            _ => Ok(()),
+    fn tables(&self) -> MutexGuard<'_, Vec<Table>> {
+        self.tables.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A table that an earlier sentence has left, and whose plan settles just `doubts`.
+    fn spare_table(&self, doubts: &[Doubt]) -> Option<Table> {
+        let mut tables = self.tables();
+        let at = tables.iter().rposition(|it| it.plan.settles == doubts)?;
+        Some(tables.remove(at))
+    }
+
+    fn keep_table(&self, table: Table) {
+        let is_second = |table: &Table| !table.plan.settles.is_empty();
+        let share = if is_second(&table) {
+            MOST_SECOND_TABLES
+        } else {
+            1
+        };
+        if table.size > LARGEST_TABLE / share {
+            return;
+        }
+        let mut tables = self.tables();
+        tables.push(table);
+        if tables.iter().filter(|table| is_second(table)).count() > MOST_SECOND_TABLES
+            && let Some(oldest) = tables.iter().position(is_second)
+        {
+            tables.remove(oldest);
         }
     }
 
     fn unknown(&self, lattice: &Lattice) -> Option<String> {
         let known = &self.rules.words;
         unknown_words(lattice, |word| known.get(word).is_some(), known.iter())
-    }
-}
-
-/// The features that interact for some label, from the most labels to the fewest.
-fn interacting_features(rules: &Rules) -> Vec<Feature> {
-    let mut uses = HashMap::<Feature, usize>::new();
-    for label in 0..rules.labels.len() as u32 {
-        for feature in rules.flow.interacting(label).features() {
-            *uses.entry(feature).or_default() += 1;
-        }
-    }
-    let mut features: Vec<Feature> = uses.keys().copied().collect();
-    features.sort_unstable_by_key(|feature| (Reverse(uses[feature]), *feature));
-    features
-}
-
-/// One numbering for all that a rule can start with: nothing, a label or a word.
-fn first_daughter_key(rules: &Rules, symbol: Option<Symbol>) -> u32 {
-    match symbol {
-        None => 0,
-        Some(Symbol::Label(label)) => 1 + label,
-        Some(Symbol::Word(word)) => 1 + rules.labels.len() as u32 + word,
     }
 }
 

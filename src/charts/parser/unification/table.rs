@@ -1,25 +1,37 @@
 //! The grammar as an automaton over categories, built as far as sentences need it.
 //!
 //! A state is a rule with its first daughters unified in, and a step takes in one more. States and
-//! categories keep only their interacting features, so they are few and recur, and each step is
+//! categories keep only what the [`Plan`] asks for, so they are few and recur, and each step is
 //! unified once and then remembered.
+//!
+//! The *rivals* of a rule are the [twins](super::twins) to which it gives way. It takes each
+//! daughter into them too, and its last step fails where one of them comes out alike. So the two
+//! count once.
 //!
 //! **Invariant.** A step's outcome does not depend on what the table holds. The numbers in it do,
 //! so nothing that a user sees may follow their order.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 
+use super::likeness::Likeness;
+use super::plan::{Doubt, Plan};
 use crate::charts::structure::category::{NAME, Workspace};
-use crate::charts::structure::feature_forest::{MOTHER, Rules, Symbol};
+use crate::charts::structure::feature_forest::{MOTHER, Rules, Symbol, UNKNOWN};
 use crate::features::{Content, Feature, Frozen, Node, Paths};
 
 /// An index into [`Table::states`].
 pub(super) type StateId = u32;
 /// An index into [`Table::categories`].
 pub(super) type CategoryId = u32;
+
+/// The states of a rule's rivals that have taken in the same daughters.
+type Rivals = Box<[StateId]>;
+/// The nodes of a state's `categories`.
+type Roots = SmallVec<[Node; 8]>;
 
 /// The size of a step whose formula would not evaluate.
 pub(super) const UNEVALUATED: u32 = u32::MAX;
@@ -57,6 +69,8 @@ pub(super) struct Step {
     pub outcome: Outcome,
     /// The size of what the step builds, or [`UNEVALUATED`].
     pub size: u32,
+    /// Whether it completes a rule that a rival may have come out like.
+    pub is_doubtful: bool,
 }
 
 pub(super) struct State {
@@ -64,8 +78,9 @@ pub(super) struct State {
     /// How many daughters it has taken in.
     pub dot: u32,
     pub next: Option<Symbol>,
-    /// The mother, and then each category still to come.
+    /// The mother, each category still to come, and then the variables if the plan binds them.
     pub categories: Frozen,
+    pub rivals: Rivals,
     /// Of the next category.
     signature: Signature,
 }
@@ -79,6 +94,7 @@ pub(super) struct Category {
 }
 
 pub(super) struct Table {
+    pub plan: Arc<Plan>,
     pub states: Vec<State>,
     pub categories: Vec<Category>,
     /// Steps from the first state of a rule, each with that state.
@@ -88,20 +104,19 @@ pub(super) struct Table {
     pub size: usize,
     /// For each rule, its first state, once there is one.
     firsts: Vec<Option<StateId>>,
-    /// By rule, dot and categories.
-    state_numbers: HashMap<(u32, u32, Frozen), StateId>,
-    /// By label and features.
-    category_numbers: HashMap<(u32, Frozen), CategoryId>,
+    /// By rule, dot, categories and rivals.
+    state_numbers: HashMap<(u32, u32, Frozen, Rivals), StateId>,
+    /// By label and features. As in NLTK, the uses of a rule in a cycle also differ by the values
+    /// of its variables.
+    category_numbers: HashMap<(u32, Frozen, Option<Frozen>), CategoryId>,
     /// Every step tried so far. `None` is a clash.
     steps: HashMap<(StateId, CategoryId), Option<Step>>,
     /// Each feature's place in a signature.
     slots: HashMap<Feature, usize>,
-    keeps_all: bool,
 }
 
 impl Table {
-    /// Signatures show the first of `features`. A table that `keeps_all` erases no feature.
-    pub(super) fn new(rules: &Rules, features: &[Feature], keeps_all: bool) -> Self {
+    pub(super) fn new(rules: &Rules, plan: Arc<Plan>) -> Self {
         Self {
             states: Vec::new(),
             categories: Vec::new(),
@@ -112,8 +127,8 @@ impl Table {
             state_numbers: HashMap::new(),
             category_numbers: HashMap::new(),
             steps: HashMap::new(),
-            slots: features.iter().copied().zip(0..SLOTS).collect(),
-            keeps_all,
+            slots: plan.interacting.iter().copied().zip(0..SLOTS).collect(),
+            plan,
         }
     }
 
@@ -126,8 +141,11 @@ impl Table {
         if let Some(known) = self.firsts[rule as usize] {
             return known;
         }
-        let roots = self.thaw_rule(rules, rule, 0);
-        let first = self.state(rules, rule, 0, &roots);
+        let twins = Arc::clone(&self.plan.twins);
+        let rivals = (twins.pairs_of(rule).iter())
+            .map(|pair| self.blank(rules, pair.rules[0], 0, Rivals::default()))
+            .collect();
+        let first = self.blank(rules, rule, 0, rivals);
         self.firsts[rule as usize] = Some(first);
         first
     }
@@ -192,31 +210,94 @@ impl Table {
     /// Passes over the next daughter of `state`, and forgets what the earlier ones fixed.
     pub(super) fn skip(&mut self, rules: &Rules, state: StateId) -> Option<Step> {
         let State { rule, dot, .. } = self.states[state as usize];
-        let roots = self.thaw_rule(rules, rule, dot);
-        let blank = self.state(rules, rule, dot, &roots);
+        let blank = self.blank(rules, rule, dot, Rivals::default());
         self.step(rules, blank, None)
     }
 
-    /// The mother of a rule, and its categories after the first `dot` daughters.
-    fn thaw_rule(&mut self, rules: &Rules, rule: u32, dot: u32) -> SmallVec<[Node; 8]> {
-        self.space.graph.clear();
-        let categories = rules.rule(rule).thaw(&mut self.space.graph);
-        self.space
-            .graph
-            .arcs(categories)
+    /// The state of a rule whose first `dot` daughters have fixed nothing.
+    fn blank(&mut self, rules: &Rules, rule: u32, dot: u32, rivals: Rivals) -> StateId {
+        let graph = &mut self.space.graph;
+        graph.clear();
+        let thawed = rules.rule(rule).categories.thaw(graph);
+        let mut roots: Roots = graph
+            .arcs(thawed[0])
             .iter()
             .filter(|&&(position, _)| position == MOTHER || position > dot)
             .map(|&(_, category)| category)
-            .collect()
+            .collect();
+        if self.plan.bindings(rule).is_some() {
+            roots.push(thawed[1]);
+        }
+        self.state(rules, rule, dot, &roots, rivals)
     }
 
     /// Works out a step that is not yet remembered.
     fn unify(&mut self, rules: &Rules, state: StateId, category: CategoryId) -> Option<Step> {
+        let State { rule, dot, .. } = self.states[state as usize];
+        let dot = dot + 1;
+        if dot as usize >= rules.rule(rule).daughters.len() {
+            return self.complete(rules, state, category);
+        }
+        let daughter = (category != NO_CATEGORY).then_some(category);
+        let mut rivals = Vec::new();
+        for rival in self.states[state as usize].rivals.clone() {
+            if let Some(step) = self.step(rules, rival, daughter)
+                && let Outcome::State(next) = step.outcome
+            {
+                rivals.push(next);
+            }
+        }
+        self.space.graph.clear();
+        let roots = self.take_in(state, category)?;
+        let state = self.state(rules, rule, dot, &roots, rivals.into());
+        Some(Step {
+            outcome: Outcome::State(state),
+            size: self.states[state as usize].categories.len() as u32,
+            is_doubtful: false,
+        })
+    }
+
+    /// The last step of a rule.
+    fn complete(&mut self, rules: &Rules, state: StateId, category: CategoryId) -> Option<Step> {
+        let mut is_doubtful = false;
+        for rival in self.states[state as usize].rivals.clone() {
+            match self.likeness(rules, [rival, state], category) {
+                Likeness::Alike => return None,
+                Likeness::Doubtful => is_doubtful = true,
+                Likeness::Different => {}
+            }
+        }
+        self.space.graph.clear();
+        let roots = self.take_in(state, category)?;
+        let built = self.space.evaluate(&roots[..1]);
+        let built = built.map_or(UNEVALUATED, |size| size as u32);
+        let category = self.category(rules, self.states[state as usize].rule, &roots);
+        self.size = self.size.saturating_add(2 * built as usize);
+        let size = built.saturating_add(self.categories[category as usize].features.len() as u32);
+        Some(Step {
+            outcome: Outcome::Category(category),
+            size,
+            is_doubtful,
+        })
+    }
+
+    /// How a rival and the rule that gives way to it come out, with `category` as last daughter.
+    fn likeness(&mut self, rules: &Rules, states: [StateId; 2], category: CategoryId) -> Likeness {
+        self.space.graph.clear();
+        let [Some(one), Some(other)] = states.map(|state| self.take_in(state, category)) else {
+            return Likeness::Different;
+        };
+        let both = states.map(|state| self.states[state as usize].rule);
+        let is_exact = self.plan.settles.contains(&Doubt::Twins(both));
+        let twins = &self.plan.twins;
+        let bindings = [one[1], other[1]];
+        twins.likeness(rules, twins.pair(both), bindings, is_exact, &mut self.space)
+    }
+
+    /// Thaws `state` and unifies its next daughter with `category`. That daughter is dropped.
+    fn take_in(&mut self, state: StateId, category: CategoryId) -> Option<Roots> {
         let from = &self.states[state as usize];
-        let rule = from.rule;
-        let dot = from.dot + 1;
         let graph = &mut self.space.graph;
-        graph.clear();
         let mut roots = from.categories.thaw(graph);
         if let Some(Symbol::Label(_)) = from.next {
             let wanted = roots.remove(1);
@@ -225,66 +306,62 @@ impl Table {
                 graph.unify(wanted, found).ok()?;
             }
         }
-        if (dot as usize) < rules.rule(rule).daughters.len() {
-            let state = self.state(rules, rule, dot, &roots);
-            return Some(Step {
-                outcome: Outcome::State(state),
-                size: self.states[state as usize].categories.len() as u32,
-            });
-        }
-        let built = self
-            .space
-            .evaluate(&roots)
-            .map_or(UNEVALUATED, |size| size as u32);
-        let category = self.category(rules, rules.rule(rule).mother, roots[0]);
-        self.size = self.size.saturating_add(2 * built as usize);
-        let size = built.saturating_add(self.categories[category as usize].features.len() as u32);
-        Some(Step {
-            outcome: Outcome::Category(category),
-            size,
-        })
+        Some(roots)
     }
 
     /// The state with these `roots`, which is added if it is new.
-    fn state(&mut self, rules: &Rules, number: u32, dot: u32, roots: &[Node]) -> StateId {
+    fn state(
+        &mut self,
+        rules: &Rules,
+        number: u32,
+        dot: u32,
+        roots: &[Node],
+        rivals: Rivals,
+    ) -> StateId {
         let rule = rules.rule(number);
         let labels = [MOTHER]
             .into_iter()
             .chain(dot + 1..=rule.daughters.len() as u32)
             .filter_map(|at| rule.label(at));
-        let keeps_all = self.keeps_all;
-        let paths = labels.map(|label| kept(rules, label, keeps_all));
+        let plan = &self.plan;
+        let paths = labels.map(|label| plan.kept(label));
+        let paths = paths.chain(plan.bindings(number));
         let categories = self.space.freeze(roots.iter().copied().zip(paths));
-        let key = (number, dot, categories);
+        let key = (number, dot, categories, rivals);
         if let Some(&known) = self.state_numbers.get(&key) {
             return known;
         }
         let next = rule.daughters.get(dot as usize).copied();
         let signature = match next {
-            Some(Symbol::Label(label)) => self.signature(roots[1], rules.flow.interacting(label)),
+            Some(Symbol::Label(label)) => self.signature(roots[1], self.plan.kept(label)),
             _ => Signature([0; SLOTS]),
         };
-        self.size += 40 + key.2.len();
+        self.size += 48 + key.2.len() + 2 * key.3.len();
         let state = self.states.len() as StateId;
         self.states.push(State {
             rule: number,
             dot,
             next,
             categories: key.2.clone(),
+            rivals: key.3.clone(),
             signature,
         });
         self.state_numbers.insert(key, state);
         state
     }
 
-    /// The category at `root`, which is added if it is new.
-    fn category(&mut self, rules: &Rules, label: u32, root: Node) -> CategoryId {
-        let paths = kept(rules, label, self.keeps_all);
-        let key = (label, self.space.freeze([(root, paths)]));
+    /// The category that a complete rule has made, which is added if it is new.
+    fn category(&mut self, rules: &Rules, rule: u32, roots: &[Node]) -> CategoryId {
+        let label = rules.rule(rule).mother;
+        let root = roots[0];
+        let paths = self.plan.kept(label);
+        let turning = self.plan.turning(rule);
+        let bindings = turning.map(|variables| self.space.freeze([(roots[1], variables)]));
+        let key = (label, self.space.freeze([(root, paths)]), bindings);
         if let Some(&known) = self.category_numbers.get(&key) {
             return known;
         }
-        self.size += 40 + key.1.len();
+        self.size += 40 + key.1.len() + key.2.as_ref().map_or(0, Frozen::len);
         let category = self.categories.len() as CategoryId;
         self.categories.push(Category {
             label,
@@ -307,19 +384,12 @@ impl Table {
                 continue;
             };
             let name = below.after(NAME).and_then(|_| graph.get(value, NAME));
-            if let Content::Atom(atom) = graph.content(name.unwrap_or(value)) {
+            if let Content::Atom(atom) = graph.content(name.unwrap_or(value))
+                && atom != UNKNOWN
+            {
                 bytes[slot] = 1 + (atom % 255) as u8;
             }
         }
         Signature(bytes)
-    }
-}
-
-/// The paths that the table keeps in a category with this label.
-fn kept(rules: &Rules, label: u32, keeps_all: bool) -> &Paths {
-    if keeps_all {
-        Paths::ALL
-    } else {
-        rules.flow.interacting(label)
     }
 }

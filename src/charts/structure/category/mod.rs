@@ -11,6 +11,7 @@
 
 mod atoms;
 mod evaluate;
+mod foresee;
 mod read;
 mod read_term;
 mod string;

@@ -10,7 +10,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use super::FeatureForest;
-use super::rules::{MOTHER, Rules};
+use super::rules::{MOTHER, Rules, Symbol};
 use crate::base::{Budget, Meter, Result, Work};
 use crate::charts::structure::category::{NAME, SLASH, Style, Workspace};
 use crate::charts::structure::forest::{Daughter, Packed};
@@ -26,6 +26,36 @@ struct Instance {
     node: u32,
     resolved: Frozen,
     name: u32,
+}
+
+/// A rule as it is written out.
+struct Line {
+    text: String,
+    /// The mother's new name, and then those of the daughters, or their words.
+    symbols: Vec<Symbol>,
+    has_variables: bool,
+}
+
+/// The lines so far that have the same symbols. Any two that came out alike would count once.
+#[derive(Default)]
+struct Family {
+    texts: HashSet<String>,
+    has_variables: bool,
+    marked: usize,
+}
+
+impl Family {
+    /// The variant that keeps `line` apart from the others: 1 if it needs no mark.
+    fn admit(&mut self, line: &Line) -> usize {
+        let is_first = self.texts.is_empty();
+        let is_new = self.texts.insert(line.text.clone());
+        self.has_variables |= line.has_variables;
+        if is_first || (is_new && !self.has_variables) {
+            return 1;
+        }
+        self.marked += 1;
+        1 + self.marked
+    }
 }
 
 struct Exporter<'a> {
@@ -78,19 +108,18 @@ impl FeatureForest {
             }
         }
         let mut text = format!("%start {}", exporter.start(start));
-        let mut lines = HashSet::new();
+        let mut families = HashMap::<_, Family>::new();
         let mut next = 0;
         while let Some(mother) = exporter.copies.get(next).cloned() {
             next += 1;
             for expansion in &expansions[mother.node as usize] {
-                // Two derivations can come to one text, which would count once.
-                for variant in 1.. {
-                    let line = exporter.line(&mother, expansion, variant);
-                    if lines.insert(line.clone()) {
-                        text.extend(["\n", &line]);
-                        break;
-                    }
+                let mut line = exporter.line(&mother, expansion, 1);
+                let family = families.entry(line.symbols.clone()).or_default();
+                let variant = family.admit(&line);
+                if variant > 1 {
+                    line = exporter.line(&mother, expansion, variant);
                 }
+                text.extend(["\n", &line.text]);
                 budget.limits.check_file_bytes(text.len())?;
             }
         }
@@ -217,7 +246,9 @@ impl Exporter<'_> {
         mother: &Instance,
         expansion @ (rule, daughters): &Expansion,
         variant: usize,
-    ) -> String {
+    ) -> Line {
+        let mut symbols = vec![Symbol::Label(mother.name)];
+        symbols.extend(&self.rules.rule(*rule).daughters);
         let resolved = self.resolve(expansion, Some(&mother.resolved));
         self.space.graph.clear();
         let thawed = self
@@ -244,13 +275,19 @@ impl Exporter<'_> {
                 }
             }
             self.rename(category, copy.name);
+            symbols[position as usize] = Symbol::Label(copy.name);
             if position == MOTHER && variant > 1 {
                 let feature = self.space.atoms.text("_variant");
                 let value = self.space.atoms.text(&format!("v{variant}"));
                 self.set(category, feature, value);
             }
         }
-        self.rules.write(*rule, &self.space, thawed[0], thawed[1])
+        let text = self.rules.write(*rule, &self.space, thawed[0], thawed[1]);
+        Line {
+            has_variables: text.contains(['?', '@']),
+            text,
+            symbols,
+        }
     }
 
     /// The features of a category that have nothing left to vary.

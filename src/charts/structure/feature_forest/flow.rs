@@ -12,11 +12,15 @@
 //! **Invariant.** Both values travel the whole way between the two places where they are written,
 //! so every path on the way to a clash interacts. A derivation therefore succeeds exactly when it
 //! does with the other paths erased.
+//!
+//! A [`Probe`] asks for a value that may clash with nothing. It is sent along the same links, as if
+//! it were a value written from outside, and so finds the paths by which the answer comes.
 
 use hashbrown::HashMap;
 
 use super::rules::{MOTHER, Rule};
 use super::wires::{self, Occurrence};
+use crate::charts::structure::category::NAME;
 use crate::features::{Content, Graph, Paths};
 
 /// The analysis may visit this many places. Past that, every path is taken to interact.
@@ -26,6 +30,18 @@ const PLACE_COST: usize = 50;
 const FINER_DEPTHS: [usize; 3] = [0, 2, 4];
 /// The number of every path that the grammar does not spell out.
 const UNSPELT: usize = usize::MAX;
+
+/// Stands in for a value of which only the presence is kept. It is an atom that grammars have no
+/// use for as a value.
+pub(crate) const UNKNOWN: u32 = NAME;
+
+/// A request for what the words below give a label at a path.
+pub(crate) struct Probe<'a> {
+    pub label: u32,
+    pub path: &'a [u32],
+    /// Whether all of the value is wanted, or only whether there is one.
+    pub is_whole: bool,
+}
 
 /// Where a value comes from, as seen from a constituent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,6 +73,8 @@ impl Side {
 enum Written {
     #[default]
     Nothing,
+    /// A probe that only asks whether there is a value. One for the whole is `Several`.
+    Glance,
     Atom(u32),
     Structure,
     Several,
@@ -121,21 +139,19 @@ impl Flow {
     /// Whether no two different values can meet. Where the usual analysis cannot tell, finer ones
     /// are tried.
     pub(super) fn is_interaction_free(rules: &[Rule], labels: usize) -> bool {
+        let rules: Vec<&Rule> = rules.iter().collect();
         let mut flows = FINER_DEPTHS
             .into_iter()
-            .map(|depth| Self::of(rules, labels, depth))
+            .map(|depth| Self::of(&rules, labels, depth))
             .take_while(|flow| !flow.places.is_empty());
         flows.any(|flow| flow.interacting.iter().all(Paths::is_empty))
     }
 
     /// Paths that the grammar does not spell out are told apart down to `depth`.
-    pub(super) fn of(rules: &[Rule], labels: usize, depth: usize) -> Self {
-        let mut flow = Self {
-            places: vec![Place::default(); labels],
-            depth,
-            ..Self::default()
-        };
-        if flow.solve(rules).is_none() {
+    pub(crate) fn of(rules: &[&Rule], labels: usize, depth: usize) -> Self {
+        let mut flow = Self::empty(labels, depth);
+        let links = flow.read_rules(rules);
+        if links.and_then(|links| flow.solve(links)).is_none() {
             return Self::default();
         }
         for label in 0..labels {
@@ -146,7 +162,87 @@ impl Flow {
         flow
     }
 
-    /// The paths that the chart must keep of a category with this label.
+    fn empty(labels: usize, depth: usize) -> Self {
+        Self {
+            places: vec![Place::default(); labels],
+            depth,
+            ..Self::default()
+        }
+    }
+
+    /// For each label, the interacting paths and those that it takes to answer `probes`. `rules`
+    /// are those of this flow.
+    pub(crate) fn kept(&self, rules: &[&Rule], labels: usize, probes: &[Probe<'_>]) -> Vec<Paths> {
+        let mut kept: Vec<Paths> = (0..labels as u32)
+            .map(|label| self.interacting(label).clone())
+            .collect();
+        if probes.is_empty() {
+            return kept;
+        }
+        let Some(probed) = Self::of_probes(rules, labels, probes) else {
+            return vec![Paths::VERBATIM.clone(); labels];
+        };
+        for (label, paths) in (0..).zip(&mut kept) {
+            self.gather_probed(&probed, label, label as usize, &mut Vec::new(), paths);
+        }
+        kept
+    }
+
+    /// The flow in which nothing is written but `probes`. `None` if it is too much work.
+    fn of_probes(rules: &[&Rule], labels: usize, probes: &[Probe<'_>]) -> Option<Self> {
+        let mut flow = Self::empty(labels, 0);
+        let links = flow.read_rules(rules)?;
+        for place in &mut flow.places {
+            place.here = [Written::Nothing; 2];
+        }
+        for probe in probes {
+            let end = (flow.place_at(probe.label, probe.path), Side::Outside);
+            if probe.is_whole {
+                flow.write(end, Written::Several, Written::Several);
+            } else {
+                flow.write(end, Written::Glance, Written::Nothing);
+            }
+        }
+        flow.solve(links)?;
+        Some(flow)
+    }
+
+    /// Adds to `paths` those on which a probe may meet a value, at or below the place `at` of
+    /// `probed`, whose path is `path`.
+    fn gather_probed(
+        &self,
+        probed: &Self,
+        label: u32,
+        at: usize,
+        path: &mut Vec<u32>,
+        paths: &mut Paths,
+    ) {
+        let place = &probed.places[at];
+        let is_written_outside = self.may_write(Side::Outside, label, path);
+        // A probe that comes from inside can only be answered from outside.
+        let answerable = |[inside, outside]: [Written; 2]| {
+            if is_written_outside {
+                inside.or(outside)
+            } else {
+                outside
+            }
+        };
+        match (answerable(place.here), answerable(place.below)) {
+            (_, Written::Several) => return paths.insert_verbatim(path),
+            (_, Written::Glance) => paths.insert(path, true),
+            (Written::Nothing, _) => {}
+            // A mask would clash with a value from outside.
+            (Written::Glance, _) if !is_written_outside => paths.insert_masked(path, UNKNOWN),
+            _ => paths.insert(path, false),
+        }
+        for &(feature, child) in &place.children {
+            path.push(feature);
+            self.gather_probed(probed, label, child, path, paths);
+            path.pop();
+        }
+    }
+
+    /// The paths at which two different values may meet in a category with this label.
     pub(crate) fn interacting(&self, label: u32) -> &Paths {
         self.interacting.get(label as usize).unwrap_or(Paths::ALL)
     }
@@ -154,26 +250,35 @@ impl Flow {
     /// Whether anything on `side` can give a value to `path`, or to a path below it, or can cut it
     /// short.
     pub(super) fn may_fix(&self, side: Side, label: u32, path: &[u32]) -> bool {
-        let mut at = label as usize;
-        for &feature in path {
-            let Some(Place { here, below, .. }) = self.places.get(at) else {
-                return true;
+        let may_cut = |at: usize| {
+            self.places[at].here[side as usize].or(Written::Structure) != Written::Structure
+        };
+        self.may_write(side, label, path) || self.along(label, path).take(path.len()).any(may_cut)
+    }
+
+    /// Whether anything on `side` can give a value to `path`, or to a path below it.
+    fn may_write(&self, side: Side, label: u32, path: &[u32]) -> bool {
+        let is_written = |(depth, at): (usize, usize)| {
+            let written = if depth == path.len() {
+                self.total((at, side))
+            } else {
+                self.places[at].below[side as usize]
             };
-            if below[side as usize] != Written::Nothing
-                || here[side as usize].or(Written::Structure) != Written::Structure
-            {
-                return true;
-            }
-            let Ok(child) = self.child(at, feature) else {
-                return false;
-            };
-            at = child;
-        }
-        self.places.is_empty() || self.total((at, side)) != Written::Nothing
+            written != Written::Nothing
+        };
+        self.places.is_empty() || self.along(label, path).enumerate().any(is_written)
+    }
+
+    /// The places from a label down `path`, as far as there are any.
+    fn along(&self, label: u32, path: &[u32]) -> impl Iterator<Item = usize> {
+        let mut features = path.iter();
+        std::iter::successors(Some(label as usize), move |&at| {
+            self.child(at, *features.next()?).ok()
+        })
     }
 
     /// Writes the values that the rules state, and lists their links. `None` if they are too many.
-    fn read_rules(&mut self, rules: &[Rule]) -> Option<Vec<Link>> {
+    fn read_rules(&mut self, rules: &[&Rule]) -> Option<Vec<Link>> {
         let mut graph = Graph::default();
         let mut links = Vec::new();
         for rule in rules {
@@ -203,8 +308,7 @@ impl Flow {
     }
 
     /// Passes values along the links until nothing changes. `None` if that is too much work.
-    fn solve(&mut self, rules: &[Rule]) -> Option<()> {
-        let mut links = self.read_rules(rules)?;
+    fn solve(&mut self, mut links: Vec<Link>) -> Option<()> {
         while self.has_changed {
             self.has_changed = false;
             for link in &links {
@@ -212,7 +316,7 @@ impl Flow {
                 let inherited = self.inherited(from);
                 if !link.is_argument {
                     self.copy(from, inherited, to);
-                } else if inherited.or(self.total(from)) != Written::Nothing {
+                } else if inherited.or(self.total(from)).or(Written::Glance) != Written::Glance {
                     // A formula that may be compared needs the whole of its arguments.
                     self.write(to, Written::Several, Written::Several);
                 }
@@ -227,8 +331,14 @@ impl Flow {
     }
 
     fn place(&mut self, rule: &Rule, occurrence: &Occurrence) -> Option<usize> {
-        let mut at = rule.label(occurrence.path[0])? as usize;
-        for &feature in &occurrence.path[1..] {
+        let label = rule.label(occurrence.path[0])?;
+        Some(self.place_at(label, &occurrence.path[1..]))
+    }
+
+    /// The place of a path that the grammar spells out, which is added if it is new.
+    fn place_at(&mut self, label: u32, path: &[u32]) -> usize {
+        let mut at = label as usize;
+        for &feature in path {
             at = match self.child(at, feature) {
                 Ok(child) => child,
                 Err(index) => {
@@ -239,7 +349,7 @@ impl Flow {
                 }
             };
         }
-        Some(at)
+        at
     }
 
     /// The place below `at`, or else where it would stand among the children.

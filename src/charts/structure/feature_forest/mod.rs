@@ -23,6 +23,7 @@ mod reading;
 mod rules;
 mod split;
 mod trial;
+mod variables;
 mod wires;
 
 use std::sync::{Arc, Mutex};
@@ -30,9 +31,11 @@ use std::sync::{Arc, Mutex};
 use hashbrown::HashMap;
 
 pub(crate) use clash::Meeting;
+pub(crate) use flow::{Flow, Probe, UNKNOWN};
 use questions::Asked;
 use reading::Resolved;
 pub(crate) use rules::{Found, MOTHER, Rule, Rules, Symbol, follow};
+pub(crate) use variables::Variable;
 
 use super::forest::Forest;
 use crate::base::{Budget, Limits};

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::flow::Flow;
 use crate::base::{Error, Limits, Place, Result};
 use crate::charts::structure::category::{Atoms, NAME, SLASH, Style, Workspace};
-use crate::charts::structure::forest::Alternative;
+use crate::charts::structure::forest::{Alternative, Lists};
 use crate::features::{Content, Frozen, Graph, Node, Symbols};
 
 /// The position of a rule's mother. Its daughters count from 1.
@@ -43,7 +43,10 @@ pub(crate) struct Rules {
     pub labels: Arc<Symbols>,
     pub words: Symbols,
     pub atoms: Arc<Atoms>,
+    /// Of the reachable rules.
     pub flow: Flow,
+    /// For each label, whether the start category leads to it.
+    is_reachable: Vec<bool>,
     /// Whether the source has a `%start` line.
     pub has_start_line: bool,
     source: Box<str>,
@@ -84,18 +87,30 @@ impl Rules {
         source: &str,
         has_start_line: bool,
     ) -> Self {
-        let flow = Flow::of(&rules, labels.len(), 0);
-        Self {
+        let mut rules = Self {
+            is_reachable: reachable_labels(&rules, labels.len()),
             rules,
             labels: Arc::new(labels),
             words,
             atoms: Arc::new(atoms),
-            flow,
+            flow: Flow::default(),
             has_start_line,
             source: source.into(),
             line_ends: OnceLock::new(),
             features: OnceLock::new(),
-        }
+        };
+        rules.flow = Flow::of(&rules.reachable(), rules.labels.len(), 0);
+        rules
+    }
+
+    /// Whether the start category leads to a rule, going by the names of categories alone.
+    pub(crate) fn is_reachable(&self, rule: &Rule) -> bool {
+        self.is_reachable[rule.mother as usize]
+    }
+
+    pub(crate) fn reachable(&self) -> Vec<&Rule> {
+        let rules = self.rules.iter();
+        rules.filter(|rule| self.is_reachable(rule)).collect()
     }
 
     pub(crate) fn rule(&self, rule: u32) -> &Rule {
@@ -257,6 +272,25 @@ impl Rules {
             .collect::<SmallVec<[_; 4]>>()
             .join(".")
     }
+}
+
+/// For each label, whether the last of `rules` leads to it.
+fn reachable_labels(rules: &[Rule], labels: usize) -> Vec<bool> {
+    let mut edges = Vec::new();
+    for rule in rules {
+        let daughters = (1..=rule.daughters.len() as u32).filter_map(|at| rule.label(at));
+        edges.extend(daughters.map(|daughter| (rule.mother, daughter)));
+    }
+    let daughters = Lists::group(labels, &edges);
+    let mut is_reachable = vec![false; labels];
+    let mut pending = Vec::from_iter(rules.last().map(|start| start.mother));
+    while let Some(label) = pending.pop() {
+        if !is_reachable[label as usize] {
+            is_reachable[label as usize] = true;
+            pending.extend(&daughters[label]);
+        }
+    }
+    is_reachable
 }
 
 /// Where `path` leads from a node.

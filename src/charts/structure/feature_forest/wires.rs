@@ -12,7 +12,7 @@ pub(super) const LONGEST_PATH: usize = 64;
 const MOST_OCCURRENCES: usize = 256;
 
 /// A position in a rule, and then features.
-pub(super) type Path = SmallVec<[u32; 4]>;
+pub(crate) type Path = SmallVec<[u32; 4]>;
 
 /// One path to a node.
 #[derive(Clone)]
