@@ -103,6 +103,26 @@ fn fresh_names_and_paths_are_free_again_once_their_facts_go() {
 }
 
 #[test]
+fn a_name_is_present_while_any_of_many_facts_has_it() {
+    let lines: String = (0..130).map(|at| format!("n{at} = _\n")).collect();
+    let mut words = solver(&format!("{lines}a = x & {{x | {{T: y | z}}}}\nb = _"));
+    for _ in 0..2 {
+        let tell = |at| {
+            words
+                .tell(&format!("n{at} = {{T: p | q}} & {{L{at}: {{K: _ | _}}}}"))
+                .unwrap()
+        };
+        let facts: Vec<_> = (0..130).map(tell).collect();
+        assert_eq!(words.questions(9).unwrap()[0].count(), &2);
+        for at in (0..130).map(|at| at * 7 % 130) {
+            assert_eq!(count(&words), 4);
+            words.retract(facts[at]).unwrap();
+        }
+        assert_eq!(count(&words), 1);
+    }
+}
+
+#[test]
 fn many_facts_may_share_one_node() {
     let lines: String = (0..100).map(|at| format!("n{at} = _\n")).collect();
     let mut words = solver(&format!("{lines}hub = [f: {{a | b}}]"));

@@ -8,10 +8,10 @@ use hashbrown::HashMap;
 use smol_str::format_smolstr;
 
 use super::names::NameUse;
-use super::nodes::posting;
+use super::presence::Presence;
 use crate::disjunctions::notation::Text;
 use crate::features::Symbols;
-use crate::store::{FactKey, Lit, Store, Var, WatcherId};
+use crate::store::{FactKey, Lit, Store, Var};
 
 const NONE: u32 = u32::MAX;
 
@@ -38,15 +38,6 @@ pub(super) struct NamedRank {
     pub arity: u32,
     /// The first statement that has it, or 0 if that was a fact.
     pub note: u32,
-}
-
-#[derive(Clone, Default)]
-struct Presence {
-    /// When an occurrence is there, and how many such occurrences there are.
-    reasons: HashMap<Lit, u32>,
-    guard: Option<WatcherId>,
-    /// Owns the variable of a name that no description has.
-    lease: Option<FactKey>,
 }
 
 /// A fresh name: `case~1` from the stem `case~`, and `w1~I` and then `w1~I~2` from `w1~I`.
@@ -111,8 +102,9 @@ impl Choices {
         let var = if usage.is_outermost && lease.is_none() {
             store.rank(usage.arity)
         } else {
-            self.embedded.entry(symbol).or_default().lease = lease;
-            store.on_behalf_of(lease, |store| store.optional_rank(usage.arity))
+            let var = store.on_behalf_of(lease, |store| store.optional_rank(usage.arity));
+            self.embedded.insert(symbol, Presence::new(var, lease));
+            var
         };
         let note = match lease {
             Some(_) => 0,
@@ -161,12 +153,11 @@ impl Choices {
         if let Some(fact) = fact {
             let occurrences = self.by_fact.entry(fact).or_default();
             occurrences.push((symbol, is_there.clone()));
+            presence.add(is_there, store);
+        } else {
+            presence.add_lasting(is_there);
         }
-        let occurrences = presence.reasons.entry(is_there).or_default();
-        *occurrences += 1;
-        if *occurrences == 1 {
-            self.stale.push(symbol);
-        }
+        self.stale.push(symbol);
     }
 
     /// Brings the guards up to date.
@@ -174,29 +165,17 @@ impl Choices {
         self.stale.sort_unstable();
         self.stale.dedup();
         for symbol in self.stale.drain(..) {
-            let (Some(presence), Some(NamedRank { var, .. })) =
-                (self.embedded.get_mut(&symbol), self.named[symbol as usize])
-            else {
-                continue;
-            };
-            if let Some(guard) = presence.guard.take() {
-                store.withdraw(guard);
+            if let Some(presence) = self.embedded.get_mut(&symbol) {
+                presence.post(store);
             }
-            let reasons = presence.reasons.keys().cloned();
-            presence.guard = Some(posting(store, None, 0, |store| store.guard(var, reasons)));
         }
     }
 
     pub(super) fn forget(&mut self, fact: FactKey, store: &mut Store) {
         for (symbol, is_there) in self.by_fact.remove(&fact).unwrap_or_default() {
-            if let Some(presence) = self.embedded.get_mut(&symbol)
-                && let Some(occurrences) = presence.reasons.get_mut(&is_there)
-            {
-                *occurrences -= 1;
-                if *occurrences == 0 {
-                    presence.reasons.remove(&is_there);
-                    self.stale.push(symbol);
-                }
+            if let Some(presence) = self.embedded.get_mut(&symbol) {
+                presence.remove(&is_there);
+                self.stale.push(symbol);
             }
         }
         let weakened = self.stale.clone();
@@ -214,12 +193,12 @@ impl Choices {
         else {
             return;
         };
-        let Some(lease) = presence.lease.filter(|_| presence.reasons.is_empty()) else {
+        let Some(lease) = presence.lease.filter(|_| !presence.occurs_in_facts()) else {
             return;
         };
         let tests = store
             .watchers_of(var)
-            .filter(|&id| Some(id) != presence.guard);
+            .filter(|&id| Some(id) != presence.guard());
         let testers: Vec<_> = tests.map(|id| store.watchers()[id].origin.fact).collect();
         if testers.contains(&None) {
             // A description tests it, so it stays, and is absent.

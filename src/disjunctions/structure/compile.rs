@@ -179,10 +179,10 @@ impl<'a> MatrixCompiler<'a> {
             }
             return Ok(Some(daughter));
         }
-        let is_bare = || nodes.arcs(node).all(|arc| nodes.is_leased(arc.1));
+
         let is_allowed = match licence {
             Licence::None => false,
-            Licence::Bind => NodeShape::before(step) == NodeShape::Cell || is_bare(),
+            Licence::Bind => NodeShape::before(step) == NodeShape::Cell || nodes.is_bare(node),
             Licence::Any => true,
         };
         let is_lent = |feature| sharing.is_lent(node, feature);

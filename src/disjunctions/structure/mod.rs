@@ -22,6 +22,7 @@ mod lexicon;
 pub(super) mod names;
 pub(super) mod nodes;
 mod plan;
+mod presence;
 mod residuation;
 pub(super) mod residue;
 mod sharing;

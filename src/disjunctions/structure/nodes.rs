@@ -48,6 +48,8 @@ pub(crate) struct Nodes {
     leases: HashMap<Node, Lease>,
     /// The leased nodes that each fact names.
     mentions: HashMap<FactKey, Vec<Node>>,
+    /// How many leased daughters each node has, if any.
+    leased_daughters: HashMap<Node, usize>,
     free: Vec<Node>,
 }
 
@@ -91,6 +93,7 @@ impl Default for Nodes {
             by_var: Vec::new(),
             leases: HashMap::new(),
             mentions: HashMap::new(),
+            leased_daughters: HashMap::new(),
             free: Vec::new(),
         }
     }
@@ -238,6 +241,7 @@ impl Nodes {
         };
         let key = store.new_fact();
         self.leases.insert(node, Lease { key, mentions: 0 });
+        *self.leased_daughters.entry(mother).or_default() += 1;
         self.declare(node, store);
         node
     }
@@ -252,9 +256,23 @@ impl Nodes {
             lease.mentions += 1;
             self.mentions.entry(fact).or_default().push(node);
         } else {
-            self.leases.remove(&node);
+            self.end_lease(node);
         }
         true
+    }
+
+    fn end_lease(&mut self, node: Node) -> Option<Lease> {
+        let lease = self.leases.remove(&node)?;
+        let mother = self.sites[node.0 as usize].mother;
+        if let Some(daughters) = self.leased_daughters.get_mut(&mother) {
+            *daughters -= 1;
+        }
+        Some(lease)
+    }
+
+    /// Whether no description gives `node` an arc.
+    pub(super) fn is_bare(&self, node: Node) -> bool {
+        self.graph.arcs(node).len() == self.leased_daughters.get(&node).copied().unwrap_or(0)
     }
 
     /// Takes back a fact's mentions, and gives the nodes concerned.
@@ -285,7 +303,7 @@ impl Nodes {
 
     /// Drops a leased node, with its variable and every watcher on that.
     pub(super) fn remove(&mut self, node: Node, store: &mut Store) {
-        let Some(lease) = self.leases.remove(&node) else {
+        let Some(lease) = self.end_lease(node) else {
             return;
         };
         let site = self.sites[node.0 as usize];
