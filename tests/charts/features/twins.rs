@@ -76,8 +76,8 @@ const TERMS: &str = "
 
 #[test]
 fn meanings_stay_factored() {
-    let sentence = attached(16);
-    let once = catalan(17);
+    let sentence = attached(14);
+    let once = catalan(15);
     let twice = (2 * once.parse::<u128>().unwrap()).to_string();
     for (grammar, rule, expected) in [
         (ATTACHMENTS, "PP[SEM=?it] -> 'among' NP[SEM=?it]", &once),
@@ -85,6 +85,16 @@ fn meanings_stay_factored() {
             ATTACHMENTS,
             "Unused -> S[SEM=[act=[is=follow]]] NP[SEM=?x] NP[SEM=?x]",
             &once,
+        ),
+        (
+            ATTACHMENTS,
+            "S[SEM=?act] -> NP[NUM=?n, SEM=?who] VP[NUM=?n, SEM=?act]",
+            &twice,
+        ),
+        (
+            ATTACHMENTS,
+            "S[SEM=[act=idle, who=?who]] -> NP[NUM=?n, SEM=?who] VP[NUM=?n, SEM=?act]",
+            &twice,
         ),
         (TERMS, "PP[SEM=?it] -> 'among' NP[SEM=?it]", &once),
         (
@@ -135,6 +145,19 @@ fn values_too_many_to_compare_get_a_warning_and_spoil_no_other_twins() {
         panic!("{:?}", solver.warnings());
     };
     assert!(warning.to_string().contains("line 3"), "{warning}");
+}
+
+#[test]
+fn a_crowd_of_rules_is_sorted_by_its_constants_or_else_gets_a_warning() {
+    let crowd = |rule: fn(usize) -> String| {
+        let rules: String = (0..600).map(rule).collect();
+        parse(&format!("%start S\n{rules}{LEXICON}"), "oars")
+    };
+    let numbered = crowd(|at| format!("S[x=?n, id=[is={at}]] -> N[num=?n]\n"));
+    assert_eq!(count(&numbered), "600");
+    assert!(numbered.warnings().is_empty());
+    let renamed = crowd(|at| format!("S[x=?n{at}] -> N[num=?n{at}]\n"));
+    assert_eq!(renamed.warnings().len(), 1);
 }
 
 #[test]

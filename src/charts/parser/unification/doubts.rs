@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::chart::{Chart, EntryId, Link};
 use super::plan::{Doubt, Plan};
-use super::table::Table;
+use super::table::{CategoryId, Outcome, Table};
 use super::{Parsed, Unification};
 use crate::base::{Budget, Error, Result, Share};
 use crate::charts::structure::feature_forest::Rules;
-use crate::charts::structure::forest::{Components, Lattice};
+use crate::charts::structure::forest::{Components, Lattice, Packed};
 
 /// A second parse may make this many items for each link of the first, beside its share of the
 /// limit.
@@ -45,9 +45,26 @@ impl Unification {
                 settled = attempt;
             }
         }
-        best.doubts = doubts;
-        best.doubts.retain(|doubt| !settled.contains(doubt));
+        let mut left = doubts;
+        left.retain(|doubt| !settled.contains(doubt) || best.doubts.contains(doubt));
+        best.doubts = left;
         Ok(best)
+    }
+
+    /// Names a rule of `packed` that has not been set against all that may be its twins.
+    pub(super) fn crowd_warning(&self, packed: &Packed) -> Option<Error> {
+        let crowded = &self.plan.twins.crowded;
+        if crowded.is_empty() {
+            return None;
+        }
+        let alternatives = packed.ids().flat_map(|node| packed.alternatives(node));
+        let rule = alternatives
+            .map(|it| it.rule)
+            .find(|rule| crowded.contains(rule))?;
+        let cause = "too many rules differ from this one only where some have variables, \
+                     so each is counted even where they come out alike";
+        let warning = Error::invalid(cause).with_hint("give their categories different names");
+        Some(warning.with_place(self.rules.place(rule)))
     }
 
     /// `None` if the values that settle `doubts` are too many.
@@ -84,8 +101,8 @@ impl Chart<'_> {
         let links = self.useful_links();
         let mut doubts = BTreeSet::new();
         for (_, link) in links.iter().filter(|(_, link)| link.is_doubtful) {
-            for &rival in &self.table.states[link.state as usize].rivals {
-                let used = self.table.states[rival as usize].rule;
+            let category = self.last_category(link);
+            for &used in self.table.doubted(link.state, category) {
                 doubts.insert(Doubt::Twins([used, self.rule_of(link)]));
             }
         }
@@ -96,6 +113,13 @@ impl Chart<'_> {
             doubts.extend(cycles.filter(|it| !it.variables(self.rules, &plan.twins).is_empty()));
         }
         doubts.into_iter().collect()
+    }
+
+    fn last_category(&self, link: &Link) -> Option<CategoryId> {
+        match self.entry(link.last?.node()?).outcome {
+            Outcome::Category(category) => Some(category),
+            Outcome::State(_) => None,
+        }
     }
 
     /// The links below the roots, each with its entry.

@@ -43,9 +43,8 @@ impl Twins {
                     let value = match graph.content(bound) {
                         Content::Open => bound,
                         _ if !pair.compared[side].contains(&name) => graph.atom(SAME),
-                        Content::Structure(_) | Content::Formula(..) if !is_exact => {
-                            graph.atom(UNKNOWN)
-                        }
+                        Content::Structure(_) if !is_exact => graph.structure(&[]),
+                        Content::Formula(..) if !is_exact => graph.atom(UNKNOWN),
                         _ => bound,
                     };
                     (name, value)
@@ -81,7 +80,8 @@ fn substitute(graph: &mut Graph, variables: Node, values: &[(Feature, Node)]) {
     }
 }
 
-/// Compares two rules whose variables have been substituted.
+/// Compares two rules whose variables have been substituted. A real structure has at least a slash,
+/// so an empty one stands for any.
 struct Comparison<'a> {
     graph: &'a Graph,
     is_exact: bool,
@@ -107,15 +107,18 @@ impl Comparison<'_> {
         let graph = self.graph;
         let nodes = nodes.map(|node| graph.find(node));
         match nodes.map(|node| graph.content(node)) {
+            [Content::Structure([]), Content::Structure(_)]
+            | [Content::Structure(_), Content::Structure([])] => Likeness::Doubtful,
+            [Content::Structure(one), Content::Structure(other)] => {
+                let known = self.meet(nodes);
+                known.unwrap_or_else(|| self.of_parts(one, other))
+            }
+            [Content::Structure(_), _] | [_, Content::Structure(_)] => Likeness::Different,
             [Content::Atom(UNKNOWN), _] | [_, Content::Atom(UNKNOWN)] if !self.is_exact => {
                 Likeness::Doubtful
             }
             [Content::Atom(one), Content::Atom(other)] if one == other => Likeness::Alike,
             [Content::Open, Content::Open] => self.meet(nodes).unwrap_or(Likeness::Alike),
-            [Content::Structure(one), Content::Structure(other)] => {
-                let known = self.meet(nodes);
-                known.unwrap_or_else(|| self.of_parts(one, other))
-            }
             [Content::Formula(f, one), Content::Formula(g, other)] if f == g => {
                 let is_new = self.formulas.insert(nodes);
                 match is_new.then(|| self.of_parts(one, other)) {

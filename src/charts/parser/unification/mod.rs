@@ -131,8 +131,12 @@ impl Unification {
         if let Some(rule) = packed.first_cyclic_rule()
             && let Some(cycle) = packed.cycle_warning(|rule| rules.text(rule))
         {
-            warnings.push(Finding::warning(cycle.with_place(rules.place(rule))));
+            let hint = cycle.hint().unwrap_or_default();
+            let hint = format!("{hint}; with other values for its variables, it is another rule");
+            let cycle = cycle.with_hint(hint).with_place(rules.place(rule));
+            warnings.push(Finding::warning(cycle));
         }
+        warnings.extend(self.crowd_warning(&packed).map(Finding::warning));
         warnings.extend(doubts.iter().map(|it| Finding::warning(it.warning(&rules))));
         if has_unknown && !packed.is_empty() {
             warnings.extend(self.unknown(&lattice).map(unknown_words_warning));

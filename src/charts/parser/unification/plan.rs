@@ -75,7 +75,7 @@ impl Plan {
             twins: Arc::clone(twins),
             has_all_rules: false,
             interacting: interacting_features(&rules.flow, labels),
-            kept: rules.flow.kept(&rules.reachable(), labels, &probes),
+            kept: rules.flow.kept(labels, &probes),
             bindings,
             turning,
         }
@@ -93,7 +93,7 @@ impl Plan {
             twins: Arc::default(),
             has_all_rules: true,
             interacting: interacting_features(flow, labels),
-            kept: flow.kept(&all, labels, &[]),
+            kept: flow.kept(labels, &[]),
             bindings: HashMap::new(),
             turning: HashMap::new(),
         }

@@ -80,7 +80,7 @@ pub(super) struct State {
     pub next: Option<Symbol>,
     /// The mother, each category still to come, and then the variables if the plan binds them.
     pub categories: Frozen,
-    pub rivals: Rivals,
+    rivals: Rivals,
     /// Of the next category.
     signature: Signature,
 }
@@ -111,6 +111,8 @@ pub(super) struct Table {
     category_numbers: HashMap<(u32, Frozen, Option<Frozen>), CategoryId>,
     /// Every step tried so far. `None` is a clash.
     steps: HashMap<(StateId, CategoryId), Option<Step>>,
+    /// For each doubtful step, the rules of the rivals that may have come out alike.
+    doubted: HashMap<(StateId, CategoryId), Vec<u32>>,
     /// Each feature's place in a signature.
     slots: HashMap<Feature, usize>,
 }
@@ -127,6 +129,7 @@ impl Table {
             state_numbers: HashMap::new(),
             category_numbers: HashMap::new(),
             steps: HashMap::new(),
+            doubted: HashMap::new(),
             slots: plan.interacting.iter().copied().zip(0..SLOTS).collect(),
             plan,
         }
@@ -207,6 +210,12 @@ impl Table {
         step
     }
 
+    /// The rules that may have come out like that of `state`, by its last step.
+    pub(super) fn doubted(&self, state: StateId, category: Option<CategoryId>) -> &[u32] {
+        let key = (state, category.unwrap_or(NO_CATEGORY));
+        self.doubted.get(&key).map_or(&[], Vec::as_slice)
+    }
+
     /// Passes over the next daughter of `state`, and forgets what the earlier ones fixed.
     pub(super) fn skip(&mut self, rules: &Rules, state: StateId) -> Option<Step> {
         let State { rule, dot, .. } = self.states[state as usize];
@@ -259,13 +268,17 @@ impl Table {
 
     /// The last step of a rule.
     fn complete(&mut self, rules: &Rules, state: StateId, category: CategoryId) -> Option<Step> {
-        let mut is_doubtful = false;
+        let mut doubted = Vec::new();
         for rival in self.states[state as usize].rivals.clone() {
             match self.likeness(rules, [rival, state], category) {
                 Likeness::Alike => return None,
-                Likeness::Doubtful => is_doubtful = true,
+                Likeness::Doubtful => doubted.push(self.states[rival as usize].rule),
                 Likeness::Different => {}
             }
+        }
+        let is_doubtful = !doubted.is_empty();
+        if is_doubtful {
+            self.doubted.insert((state, category), doubted);
         }
         self.space.graph.clear();
         let roots = self.take_in(state, category)?;

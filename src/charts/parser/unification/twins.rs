@@ -16,6 +16,9 @@ use crate::charts::structure::feature_forest::{Rule, Rules, Symbol, Variable};
 use crate::charts::structure::forest::Components;
 use crate::features::{Content, Feature, Graph, Node};
 
+/// Each two rules of a kind are set against each other, unless that takes more tests than this.
+const MOST_TESTS: usize = 1 << 18;
+
 /// Two rules that can come out alike.
 pub(super) struct Pair {
     /// The one that is used where they do, and the one that gives way.
@@ -30,6 +33,8 @@ pub(super) struct Twins {
     pub pairs: Vec<Pair>,
     /// Of each rule that has a twin.
     pub variables: HashMap<u32, Vec<Variable>>,
+    /// The rules that are too many of a kind to look for twins among.
+    pub crowded: HashSet<u32>,
 }
 
 /// A rule as it is written, in a graph that it shares with the rules that it is set against.
@@ -79,6 +84,10 @@ impl Twins {
             .iter()
             .map(|&rule| Pattern::new(rules, rule, &mut space.graph))
             .collect();
+        let general = patterns.iter().filter(|it| !it.variables.is_empty());
+        if general.count().saturating_mul(kin.len()) > MOST_TESTS {
+            return self.crowded.extend(kin);
+        }
         if may_cycle {
             patterns.sort_by_key(|pattern| pattern.variables.len());
         }
@@ -121,34 +130,34 @@ impl Twins {
 }
 
 /// Sorts rules with the same labels and words by the features that their categories have, and by
-/// those values that are atoms in all of them. This spares a large lexicon the test of every pair.
+/// the paths that lead to atoms in all of them. This spares a large grammar the test of every pair.
 fn sort_by_constants(rules: &Rules, family: &[u32], graph: &mut Graph) -> Vec<Vec<u32>> {
-    let mut shapes = HashMap::<_, Vec<(u32, Vec<Option<u32>>)>>::new();
+    let mut shapes = HashMap::<_, Vec<u32>>::new();
     for &rule in family {
         graph.clear();
         let categories = rules.rule(rule).thaw(graph);
         let mut shape = Vec::new();
-        let mut atoms = Vec::new();
         for &(position, category) in graph.arcs(categories) {
-            for &(feature, value) in graph.arcs(category) {
-                shape.push((position, feature));
-                atoms.push(match graph.content(value) {
-                    Content::Atom(atom) => Some(atom),
-                    _ => None,
-                });
-            }
+            shape.extend(graph.arcs(category).iter().map(|arc| (position, arc.0)));
         }
-        shapes.entry(shape).or_default().push((rule, atoms));
+        shapes.entry(shape).or_default().push(rule);
     }
     let mut sorted = Vec::new();
-    for (shape, members) in shapes {
-        let constant: Vec<usize> = (0..shape.len())
-            .filter(|&at| members.iter().all(|(_, atoms)| atoms[at].is_some()))
+    for members in shapes.into_values().filter(|members| members.len() > 1) {
+        let constants: Vec<_> = (members.iter())
+            .map(|&rule| rules.rule(rule).constants(graph))
             .collect();
-        let mut kinds = HashMap::<Vec<_>, Vec<u32>>::new();
-        for (rule, atoms) in members {
-            let constants = constant.iter().map(|&at| atoms[at]).collect();
-            kinds.entry(constants).or_default().push(rule);
+        let mut uses = HashMap::<&[u32], usize>::new();
+        for (path, _) in constants.iter().flatten() {
+            *uses.entry(path).or_default() += 1;
+        }
+        let mut kinds = HashMap::<Vec<u32>, Vec<u32>>::new();
+        for (&rule, constants) in members.iter().zip(&constants) {
+            let common = constants
+                .iter()
+                .filter(|(path, _)| uses[&path[..]] == members.len());
+            let atoms = common.map(|&(_, atom)| atom).collect();
+            kinds.entry(atoms).or_default().push(rule);
         }
         sorted.extend(kinds.into_values().filter(|kin| kin.len() > 1));
     }

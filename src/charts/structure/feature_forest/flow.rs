@@ -125,6 +125,7 @@ struct Link {
 pub(crate) struct Flow {
     /// Empty if the grammar was beyond the analysis.
     places: Vec<Place>,
+    links: Vec<Link>,
     /// The paths that the grammar spells out. Longer than `depth`, only they get places, which
     /// keeps recursion finite.
     paths: HashMap<(usize, u32), usize>,
@@ -149,7 +150,11 @@ impl Flow {
 
     /// Paths that the grammar does not spell out are told apart down to `depth`.
     pub(crate) fn of(rules: &[&Rule], labels: usize, depth: usize) -> Self {
-        let mut flow = Self::empty(labels, depth);
+        let mut flow = Self {
+            places: vec![Place::default(); labels],
+            depth,
+            ..Self::default()
+        };
         let links = flow.read_rules(rules);
         if links.and_then(|links| flow.solve(links)).is_none() {
             return Self::default();
@@ -162,24 +167,15 @@ impl Flow {
         flow
     }
 
-    fn empty(labels: usize, depth: usize) -> Self {
-        Self {
-            places: vec![Place::default(); labels],
-            depth,
-            ..Self::default()
-        }
-    }
-
-    /// For each label, the interacting paths and those that it takes to answer `probes`. `rules`
-    /// are those of this flow.
-    pub(crate) fn kept(&self, rules: &[&Rule], labels: usize, probes: &[Probe<'_>]) -> Vec<Paths> {
+    /// For each label, the interacting paths and those that it takes to answer `probes`.
+    pub(crate) fn kept(&self, labels: usize, probes: &[Probe<'_>]) -> Vec<Paths> {
         let mut kept: Vec<Paths> = (0..labels as u32)
             .map(|label| self.interacting(label).clone())
             .collect();
         if probes.is_empty() {
             return kept;
         }
-        let Some(probed) = Self::of_probes(rules, labels, probes) else {
+        let Some(probed) = self.of_probes(probes) else {
             return vec![Paths::VERBATIM.clone(); labels];
         };
         for (label, paths) in (0..).zip(&mut kept) {
@@ -189,11 +185,18 @@ impl Flow {
     }
 
     /// The flow in which nothing is written but `probes`. `None` if it is too much work.
-    fn of_probes(rules: &[&Rule], labels: usize, probes: &[Probe<'_>]) -> Option<Self> {
-        let mut flow = Self::empty(labels, 0);
-        let links = flow.read_rules(rules)?;
+    fn of_probes(&self, probes: &[Probe<'_>]) -> Option<Self> {
+        if self.places.is_empty() {
+            return None;
+        }
+        let mut flow = Self {
+            places: self.places.clone(),
+            paths: self.paths.clone(),
+            ..Self::default()
+        };
         for place in &mut flow.places {
             place.here = [Written::Nothing; 2];
+            place.below = [Written::Nothing; 2];
         }
         for probe in probes {
             let end = (flow.place_at(probe.label, probe.path), Side::Outside);
@@ -203,7 +206,7 @@ impl Flow {
                 flow.write(end, Written::Glance, Written::Nothing);
             }
         }
-        flow.solve(links)?;
+        flow.solve(self.links.clone())?;
         Some(flow)
     }
 
@@ -327,6 +330,7 @@ impl Flow {
             // Values flow both ways along the order of the labels, so sweep both ways.
             links.reverse();
         }
+        self.links = links;
         Some(())
     }
 

@@ -99,18 +99,15 @@ impl Rules {
             line_ends: OnceLock::new(),
             features: OnceLock::new(),
         };
-        rules.flow = Flow::of(&rules.reachable(), rules.labels.len(), 0);
+        let mut reachable: Vec<&Rule> = rules.rules.iter().collect();
+        reachable.retain(|rule| rules.is_reachable(rule));
+        rules.flow = Flow::of(&reachable, rules.labels.len(), 0);
         rules
     }
 
     /// Whether the start category leads to a rule, going by the names of categories alone.
     pub(crate) fn is_reachable(&self, rule: &Rule) -> bool {
         self.is_reachable[rule.mother as usize]
-    }
-
-    pub(crate) fn reachable(&self) -> Vec<&Rule> {
-        let rules = self.rules.iter();
-        rules.filter(|rule| self.is_reachable(rule)).collect()
     }
 
     pub(crate) fn rule(&self, rule: u32) -> &Rule {

@@ -1,11 +1,11 @@
-//! Where the variables of a rule stand.
+//! Where the variables and the constants of a rule stand.
 
 use smallvec::smallvec;
 
 use super::flow::Probe;
 use super::rules::{MOTHER, Rule, Rules};
 use super::wires::{self, Path};
-use crate::features::{Feature, Graph};
+use crate::features::{Content, Feature, Graph};
 
 /// A variable of one rule. Each of its paths starts with a position in the rule.
 pub(crate) struct Variable {
@@ -37,6 +37,19 @@ impl Variable {
                 is_whole: is_whole || !self.is_located,
             })
         })
+    }
+}
+
+impl Rule {
+    /// Each path that leads to an atom, with that atom. The order depends only on the paths.
+    pub(crate) fn constants(&self, graph: &mut Graph) -> Vec<(Path, u32)> {
+        let occurrences = wires::occurrences(self, graph).into_iter().flatten();
+        occurrences
+            .filter_map(|one| match graph.content(one.node) {
+                Content::Atom(atom) if !one.is_argument => Some((one.path, atom)),
+                _ => None,
+            })
+            .collect()
     }
 }
 
