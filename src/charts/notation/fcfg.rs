@@ -1,7 +1,7 @@
 //! NLTK's feature grammars, `.fcfg`.
 //!
 //! ```text
-//! rule        = category "->" alternative { "|" alternative }
+//! rule        = category ("->" | "→") alternative { "|" alternative }
 //! alternative = { category | 'word' | "word" }
 //! ```
 
@@ -9,9 +9,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::lines::{Line, WORD, lines, no_rules};
+use super::spellings;
 use crate::base::{Limits, Result};
 use crate::charts::parser::unification::Unification;
-use crate::charts::structure::category::{Atoms, NAME, Reader, Workspace};
+use crate::charts::structure::category::{Atoms, Logic, NAME, Reader, Workspace};
 use crate::charts::structure::feature_forest::{MOTHER, Rule, Rules, Symbol};
 use crate::features::{Content, Node, Paths, Symbols};
 use crate::sentence::Parser;
@@ -33,7 +34,7 @@ struct FcfgReader<'a> {
 pub(crate) fn read(source: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
     let mut grammar = FcfgReader {
         limits,
-        space: Workspace::new(Atoms::new()),
+        space: Workspace::new(Atoms::new(logic(source))),
         rules: Vec::new(),
         labels: Symbols::default(),
         words: Symbols::default(),
@@ -60,10 +61,25 @@ pub(crate) fn read(source: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
     let line = start.as_ref().unwrap_or(&first);
     let blame = |error| line.blame(error);
     grammar.start_rule(line).map_err(blame)?;
+    spellings::reconcile(&mut grammar.rules, &mut grammar.space);
     let symbols = [grammar.labels, grammar.words];
     let atoms = grammar.space.atoms;
     let rules = Rules::new(grammar.rules, symbols, atoms, source, start.is_some());
     Ok(Arc::new(Unification::new(rules, grammar.mentions)))
+}
+
+/// NLTK is told which logic to read. Here a grammar shows it, in any of its lines.
+fn logic(source: &str) -> Logic {
+    let has_terms = source.contains('<');
+    if has_terms
+        && lines(source)
+            .map_while(Result::ok)
+            .any(|line| Logic::has_drs(&line.text))
+    {
+        Logic::Drt
+    } else {
+        Logic::FirstOrder
+    }
 }
 
 /// A category as it was read, and where it stands in its line.
@@ -89,7 +105,7 @@ impl FcfgReader<'_> {
             self.space.graph.clear();
             let mut reader = Reader::new(&line.text, 0, &mut self.space, self.limits);
             let mother = category(&mut reader)?;
-            if !reader.take("->") {
+            if !reader.take("->") && !reader.take("→") {
                 let hint = match reader.peek() {
                     Some(b'>') if line.text[..reader.at].ends_with('-') => {
                         "put a space before the arrow: a name may hold `-`"

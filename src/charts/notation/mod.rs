@@ -5,6 +5,7 @@ pub(crate) mod export;
 pub(super) mod fcfg;
 mod lattice;
 mod lines;
+mod spellings;
 
 use std::sync::Arc;
 

@@ -101,7 +101,7 @@ fn a_meaning_with_no_normal_form_still_has_its_reading() {
         parse(&format!("S -> A\n{rules}"), "a")
             .values("A[0..1].f")
             .unwrap(),
-        [r"<<\P.P(P)>(<\P.P(P)>)>"]
+        [r"<^<\P.P(P)>(^<\P.P(P)>)>"]
     );
     let error = grammar(&format!("S -> A[f=<done>]\n{rules}"))
         .parse("a")

@@ -6,8 +6,10 @@ mod export;
 mod facts;
 mod fuzz;
 mod naive;
+mod printing;
 mod properties;
 mod reader;
+mod terms;
 mod twins;
 
 use covary::{Grammar, Notation, Solver};

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
+use super::Logic;
+use super::lexeme::letter;
 use super::term::LogicTerm;
 use crate::features::Symbols;
 
@@ -11,7 +13,6 @@ use crate::features::Symbols;
 pub(crate) const NAME: u32 = 0;
 /// The feature that holds what follows a category's `/`.
 pub(crate) const SLASH: u32 = 2;
-/// As in Python, the truth values are the integers 0 and 1.
 pub(crate) const FALSE: u32 = 1;
 pub(crate) const TRUE: u32 = 3;
 
@@ -20,6 +21,8 @@ pub(crate) const TRUE: u32 = 3;
 pub(crate) enum Atom {
     /// In decimal, with no leading zero.
     Integer(Box<str>),
+    /// As in Python, it equals the integer 0 or 1. See [`Atoms::synonyms`].
+    Truth(bool),
     None,
     /// Marks a list, in place of a slash.
     Length(u32),
@@ -42,18 +45,24 @@ pub(crate) struct Atoms {
     texts: Symbols,
     others: Vec<Atom>,
     numbers: HashMap<Atom, u32>,
-    /// The features that have been written with a truth value.
-    flags: HashSet<u32>,
+    pub(super) logic: Logic,
+    /// Whether a truth value has been read.
+    pub(super) has_truths: bool,
+    /// The values that, as constants in a term, look like variables.
+    lookalikes: HashSet<u32>,
 }
 
 impl Atoms {
-    pub(crate) fn new() -> Self {
-        let mut atoms = Self::default();
+    pub(crate) fn new(logic: Logic) -> Self {
+        let mut atoms = Self {
+            logic,
+            ..Self::default()
+        };
         let fixed = [
             atoms.text("*type*"),
             atoms.text("*slash*"),
-            atoms.integer("0"),
-            atoms.integer("1"),
+            atoms.other(Atom::Truth(false)),
+            atoms.other(Atom::Truth(true)),
         ];
         debug_assert_eq!(fixed, [NAME, SLASH, FALSE, TRUE]);
         atoms
@@ -65,6 +74,7 @@ impl Atoms {
         Self {
             base: Some(Arc::clone(base)),
             offsets,
+            logic: base.logic,
             ..Self::default()
         }
     }
@@ -77,6 +87,22 @@ impl Atoms {
     pub(crate) fn find_text(&self, text: &str) -> Option<u32> {
         let inherited = self.base.as_ref().and_then(|base| base.find_text(text));
         inherited.or_else(|| Some(2 * (self.offsets[0] + self.texts.get(text)?)))
+    }
+
+    /// A text that is the value of a feature.
+    pub(super) fn text_value(&mut self, text: &str) -> u32 {
+        let number = self.text(text);
+        if letter(text).is_some() {
+            self.lookalikes.insert(number);
+        }
+        number
+    }
+
+    /// Whether a variable of this name could be mistaken for a value of the grammar.
+    pub(super) fn is_lookalike(&self, name: &str) -> bool {
+        let lookalikes = &self.base.as_deref().unwrap_or(self).lookalikes;
+        self.find_text(name)
+            .is_some_and(|number| lookalikes.contains(&number))
     }
 
     pub(super) fn integer(&mut self, digits: &str) -> u32 {
@@ -109,27 +135,38 @@ impl Atoms {
         }
     }
 
-    /// The name of a feature or a label, or the digits of an integer.
+    /// The name of a feature or a label, or the spelling of a plain atom.
     pub(crate) fn name(&self, number: u32) -> &str {
         match self.get(number) {
             Ok(text) => text,
             Err(Atom::Integer(digits)) => digits,
+            Err(Atom::Truth(true)) => "True",
+            Err(Atom::Truth(false)) => "False",
             Err(_) => "None",
         }
     }
 
-    pub(super) fn flag(&mut self, feature: u32) {
-        self.flags.insert(feature);
-    }
-
-    /// Whether the grammar gives this feature truth values, so that 1 and 0 are shown as `+f` and
-    /// `-f`.
-    pub(super) fn is_flag(&self, feature: u32) -> bool {
-        self.base
-            .as_deref()
-            .unwrap_or(self)
-            .flags
-            .contains(&feature)
-            || feature == SLASH
+    /// The atoms of a grammar's table that NLTK holds equal to some other: the truth values and
+    /// their integers, and terms that differ only in the sorts of their bound variables. Each comes
+    /// with the oldest of its family.
+    pub(crate) fn synonyms(&self) -> HashMap<u32, u32> {
+        let mut oldest = HashMap::new();
+        let mut synonyms = HashMap::new();
+        for (number, atom) in (1..).step_by(2).zip(&self.others) {
+            let likeness = match atom {
+                Atom::Truth(truth) if self.has_truths => {
+                    Some(Atom::Integer(u8::from(*truth).to_string().into()))
+                }
+                Atom::Integer(_) => Some(atom.clone()),
+                Atom::Term(term) => term.without_sorts().map(Atom::Term),
+                _ => None,
+            };
+            let family =
+                likeness.map_or(number, |likeness| *oldest.entry(likeness).or_insert(number));
+            if family != number {
+                synonyms.extend([(family, family), (number, family)]);
+            }
+        }
+        synonyms
     }
 }

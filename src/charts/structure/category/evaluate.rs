@@ -8,7 +8,7 @@
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::term::{LARGEST, LogicTerm, Token};
+use super::term::{Hint, LARGEST, LogicTerm, Token};
 use super::{Atom, Style, Workspace};
 use crate::base::deep;
 use crate::features::{Content, Node};
@@ -46,7 +46,7 @@ impl Workspace {
         let arguments: Vec<Node> = parts.iter().map(|part| self.graph.find(part.1)).collect();
         let (size, value) = match self.atoms.get(operator) {
             Err(Atom::Term(term)) => {
-                let (term, holes) = self.fill(term, &arguments)?;
+                let (term, holes) = self.fill(&term.clone(), &arguments)?;
                 (term.0.len(), self.term(term, &holes))
             }
             Err(&Atom::Collection { is_set, is_sum }) => {
@@ -69,34 +69,18 @@ impl Workspace {
     }
 
     /// The normal form of `term` with these arguments, and what is in the holes that it still has.
-    fn fill(&self, term: &LogicTerm, arguments: &[Node]) -> Option<(LogicTerm, Vec<Node>)> {
+    fn fill(&mut self, term: &LogicTerm, arguments: &[Node]) -> Option<(LogicTerm, Vec<Node>)> {
         // Until the end a hole holds a node's own number, so that the holes of different terms stay
         // apart.
         let mut tokens = Vec::new();
         for &token in &term.0 {
-            let Token::Hole(position, hint) = token else {
-                tokens.push(token);
-                continue;
-            };
-            let argument = arguments[position as usize];
-            let (number, parts) = match self.graph.content(argument) {
-                Content::Atom(atom) => (Some(atom), &[][..]),
-                Content::Formula(operator, parts) => (Some(operator), parts),
-                Content::Open | Content::Structure(_) => (None, &[][..]),
-            };
-            match number.map(|number| (number, self.atoms.get(number))) {
-                Some((_, Err(Atom::Term(inner)))) => {
-                    tokens.extend(inner.0.iter().map(|&token| match token {
-                        Token::Hole(position, hint) => {
-                            Token::Hole(self.graph.find(parts[position as usize].1).0, hint)
-                        }
-                        token => token,
-                    }))
+            match token {
+                Token::Hole(position, hint) => {
+                    // No term has more referents than tokens.
+                    let unused = (term.0.len() + tokens.len()) as u32;
+                    self.insert(arguments[position as usize], hint, unused, &mut tokens);
                 }
-                None | Some((_, Err(Atom::Collection { .. }))) => {
-                    tokens.push(Token::Hole(argument.0, hint))
-                }
-                Some((atom, _)) => tokens.push(Token::Name(atom)),
+                token => tokens.push(token),
             }
             if tokens.len() > LARGEST {
                 return None;
@@ -114,6 +98,36 @@ impl Workspace {
             }
         }
         Some((term, holes))
+    }
+
+    /// Adds what `value` comes to in a term, with its referents numbered from `unused`.
+    fn insert(&mut self, value: Node, hint: Hint, unused: u32, tokens: &mut Vec<Token>) {
+        let hole = Token::Hole(value.0, hint);
+        let (number, parts) = match self.graph.content(value) {
+            Content::Atom(atom) => (atom, &[][..]),
+            Content::Formula(operator, parts) => (operator, parts),
+            Content::Open | Content::Structure(_) => return tokens.push(hole),
+        };
+        match self.atoms.get(number) {
+            Ok(text) if self.atoms.logic.is_name(text) => tokens.push(Token::Name(number)),
+            Ok(_) | Err(Atom::Collection { .. }) => tokens.push(hole),
+            Err(Atom::Term(inner)) => tokens.extend(inner.0.iter().map(|&token| match token {
+                Token::Hole(position, hint) => {
+                    Token::Hole(self.graph.find(parts[position as usize].1).0, hint)
+                }
+                token => token.renumbered(|old| unused + old),
+            })),
+            // A number or a truth value is what its spelling is in a term.
+            Err(_) => {
+                let spelling = self.atoms.name(number).to_owned();
+                if spelling.starts_with('-') {
+                    tokens.push(Token::Not);
+                }
+                tokens.push(Token::Name(
+                    self.atoms.text(spelling.trim_start_matches('-')),
+                ));
+            }
+        }
     }
 
     fn collect(&mut self, is_set: bool, mut is_sum: bool, mut members: Vec<Node>) -> Option<Node> {

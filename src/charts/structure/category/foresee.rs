@@ -3,7 +3,7 @@
 //! Filling a hole changes only the application that the hole heads. The tokens around such
 //! *flexible* parts stay as they are.
 
-use super::term::{LogicTerm, Token};
+use super::term::{Connective, LogicTerm, Token};
 use super::{Atom, Workspace};
 use crate::features::{Content, Node};
 
@@ -11,10 +11,10 @@ impl Workspace {
     /// Whether both values are terms, and no arguments can make them equal. It errs towards
     /// `false`.
     pub(crate) fn terms_must_differ(&self, nodes: [Node; 2]) -> bool {
-        let [Some(one), Some(other)] = nodes.map(|node| self.tokens(node)) else {
+        let [Some(mut one), Some(mut other)] = nodes.map(|node| self.tokens(node)) else {
             return false;
         };
-        let (mut one, mut other) = (one, other);
+
         while !one.is_empty() && !other.is_empty() {
             let lengths = if is_rigid(one) && is_rigid(other) {
                 if one[0] != other[0] {
@@ -72,7 +72,9 @@ fn is_rigid(tokens: &[Token]) -> bool {
     let arguments = applications(tokens);
     match tokens[arguments] {
         Token::Name(..) | Token::Bound(..) => true,
-        Token::Not | Token::Bind(..) | Token::Join(..) => arguments == 0,
+        // A sum may become one DRS.
+        Token::Join(Connective::Merge) => false,
+        Token::Not | Token::Bind(..) | Token::Join(..) | Token::Drs { .. } => arguments == 0,
         _ => false,
     }
 }
@@ -80,8 +82,7 @@ fn is_rigid(tokens: &[Token]) -> bool {
 /// The length of the first term, if it is one token or an application of such tokens.
 fn flat_length(tokens: &[Token]) -> Option<usize> {
     let arguments = applications(tokens);
-    let is_leaf =
-        |token: &Token| matches!(token, Token::Name(..) | Token::Bound(..) | Token::Hole(..));
+    let is_leaf = |token: &Token| token.operands() == 0;
     let is_flat = tokens[arguments..=2 * arguments].iter().all(is_leaf);
     is_flat.then_some(2 * arguments + 1)
 }

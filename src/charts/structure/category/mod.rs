@@ -10,16 +10,20 @@
 //! plain unification.
 
 mod atoms;
+mod drs;
 mod evaluate;
 mod foresee;
+mod lexeme;
 mod read;
 mod read_term;
+mod script;
 mod string;
 mod term;
 mod write;
 mod write_term;
 
 pub(crate) use atoms::{Atom, Atoms, FALSE, NAME, SLASH};
+pub(crate) use lexeme::Logic;
 pub(crate) use read::Reader;
 pub(crate) use write::{Style, Writer};
 

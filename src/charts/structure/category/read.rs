@@ -5,7 +5,8 @@ use std::ops::{Deref, DerefMut};
 use hashbrown::HashMap;
 
 use super::atoms::TRUE;
-use super::{Atom, FALSE, NAME, SLASH, Workspace, read_term, string};
+use super::script::{digit, is_digit, is_name_char};
+use super::{Atom, FALSE, NAME, SLASH, Workspace, string};
 use crate::base::scan::Scanner;
 use crate::base::{Error, Limits, Result, deep};
 use crate::features::Node;
@@ -14,12 +15,10 @@ use crate::features::Node;
 /// of a rule do.
 pub(crate) struct Reader<'a, 'b> {
     scan: Scanner<'a>,
-
-    /// In a fact, `_` is an open value, and a term may apply anything, since reduction can lead to
-    /// that.
+    /// In a fact, `_` is an open value, and whatever is printed can be read.
     pub is_fact: bool,
-    space: &'b mut Workspace,
-    limits: &'b Limits,
+    pub(super) space: &'b mut Workspace,
+    pub(super) limits: &'b Limits,
     /// By the numbers of their names.
     variables: HashMap<u32, Node>,
     /// The structures labelled `(1)` so far in this category.
@@ -42,10 +41,6 @@ impl DerefMut for Reader<'_, '_> {
 
 const ENTRY: &str = "write `f=value`, `+f` or `-f`";
 
-pub(super) fn is_name_char(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || c == '-'
-}
-
 /// Takes a value that needs no quotes, which may be empty.
 pub(super) fn bare_word<'a>(scan: &mut Scanner<'a>) -> &'a str {
     let starts_well = !matches!(scan.peek(), Some(b'0'..=b'9'));
@@ -67,7 +62,7 @@ fn feature<'a>(scan: &mut Scanner<'a>) -> (Option<char>, &'a str) {
 fn label<'a>(scan: &mut Scanner<'a>) -> Option<&'a str> {
     let mut ahead = *scan;
     ahead.eat_char(|c| c == '(')?;
-    let digits = ahead.take_while(|c| c.is_ascii_digit());
+    let digits = ahead.take_while(is_digit);
     if digits.is_empty() || !ahead.eat(")") {
         return None;
     }
@@ -96,10 +91,13 @@ fn holds_items(mut scan: Scanner<'_>) -> bool {
     name.is_empty() || !(sign.is_some() || scan.sees("=") || scan.sees("->"))
 }
 
-/// Takes an integer, and spells it with no leading zero.
-fn integer(scan: &mut Scanner<'_>) -> Option<String> {
+/// Takes an integer, and spells it in ASCII with no leading zero.
+pub(super) fn integer(scan: &mut Scanner<'_>) -> Option<String> {
     let sign = if scan.eat("-") { "-" } else { "" };
-    let digits = scan.take_while(|c| c.is_ascii_digit());
+    let values = scan.take_while(is_digit).chars().filter_map(digit);
+    let digits: String = values
+        .filter_map(|value| char::from_digit(value, 10))
+        .collect();
     match digits.trim_start_matches('0') {
         _ if digits.is_empty() => None,
         "" => Some("0".to_owned()),
@@ -108,7 +106,13 @@ fn integer(scan: &mut Scanner<'_>) -> Option<String> {
 }
 
 fn fault(scan: &Scanner<'_>, cause: &str, hint: &str) -> Error {
-    scan.refuse(scan.word_or_char(is_name_char), cause, hint)
+    match scan.word_or_char(is_name_char) {
+        mark @ ("‘" | "’" | "“" | "”" | "„" | "‚" | "«" | "»") => {
+            let cause = format!("`{mark}` is a curly quotation mark");
+            scan.refuse(mark, &cause, "use straight quotation marks, `'` or `\"`")
+        }
+        found => scan.refuse(found, cause, hint),
+    }
 }
 
 impl<'a, 'b> Reader<'a, 'b> {
@@ -162,17 +166,18 @@ impl<'a, 'b> Reader<'a, 'b> {
         ahead.skip_spaces()
     }
 
-    fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.scan.descend(1, self.limits)?;
         let value = deep(|| read(self));
         self.depth -= 1;
         value
     }
 
-    fn variable(&mut self, name: &str) -> Node {
+    /// The variable whose name has this number.
+    pub(super) fn variable(&mut self, name: u32) -> Node {
         *self
             .variables
-            .entry(self.space.atoms.text(name))
+            .entry(name)
             .or_insert_with(|| self.space.graph.open())
     }
 
@@ -194,6 +199,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         }
         let mut arcs = Vec::with_capacity(16);
         if name.starts_with('?') {
+            let name = self.space.atoms.text(name);
             arcs.push((NAME, self.variable(name)));
         } else if !name.is_empty() {
             arcs.push((NAME, self.space.graph.atom(self.space.atoms.text(name))));
@@ -201,7 +207,13 @@ impl<'a, 'b> Reader<'a, 'b> {
         let mut is_list = false;
         if self.eat("[") {
             self.skip_spaces();
-            is_list = name.is_empty() && holds_items(self.scan);
+            // NLTK takes `[-1]` for a feature called `1`, which is never printed so.
+            let is_printed_list = self.is_fact
+                && self
+                    .rest()
+                    .strip_prefix('-')
+                    .is_some_and(|rest| rest.starts_with(is_digit));
+            is_list = name.is_empty() && (is_printed_list || holds_items(self.scan));
             self.nested(|reader| reader.entries(is_list, &mut arcs))?;
         }
 
@@ -261,14 +273,8 @@ impl<'a, 'b> Reader<'a, 'b> {
             return Err(fault(&start, &cause, "they are `*type*` and `*slash*`"));
         }
         let value = if let Some(sign) = sign {
-            self.space.atoms.flag(feature);
-            let truth = if sign == '+' { TRUE } else { FALSE };
-            self.space.graph.atom(truth)
+            self.truth(sign == '+')
         } else if self.take("=") {
-            let mut ahead = self.scan;
-            if matches!(bare_word(&mut ahead), "True" | "False") {
-                self.space.atoms.flag(feature);
-            }
             if feature == SLASH {
                 self.structure()?
             } else {
@@ -283,7 +289,13 @@ impl<'a, 'b> Reader<'a, 'b> {
         Ok((feature, value))
     }
 
-    fn member(&mut self) -> Result<Node> {
+    fn truth(&mut self, truth: bool) -> Node {
+        self.space.atoms.has_truths = true;
+        self.space.graph.atom(if truth { TRUE } else { FALSE })
+    }
+
+    /// A value, or a reference to a labelled one.
+    pub(super) fn member(&mut self) -> Result<Node> {
         if self.take("->") {
             self.reference()
         } else {
@@ -320,7 +332,8 @@ impl<'a, 'b> Reader<'a, 'b> {
         if is_variable && word.is_empty() {
             return Err(missing());
         } else if is_variable {
-            return Ok(self.variable(&start.rest()[..=word.len()]));
+            let name = self.space.atoms.text(&start.rest()[..=word.len()]);
+            return Ok(self.variable(name));
         }
         let quoted = match word {
             "" | "u" | "U" => self.quoted(&string::PLAIN),
@@ -330,45 +343,14 @@ impl<'a, 'b> Reader<'a, 'b> {
         let quoted = quoted.map_err(|error| fault(&start, error.message(), string::PLAIN.hint))?;
         let atoms = &mut self.space.atoms;
         let atom = match (quoted, word) {
-            (Some(text), _) => atoms.text(&text),
+            (Some(text), _) => atoms.text_value(&text),
             (_, "") => atoms.integer(&integer(&mut self.scan).ok_or_else(missing)?),
             (_, "_") if self.is_fact => return Ok(self.space.graph.open()),
-            (_, "True") => TRUE,
-            (_, "False") => FALSE,
+            (_, "True" | "False") => return Ok(self.truth(word == "True")),
             (_, "None") => atoms.other(Atom::None),
-            (_, word) => atoms.text(word),
+            (_, word) => atoms.text_value(word),
         };
         Ok(self.space.graph.atom(atom))
-    }
-
-    fn term(&mut self) -> Result<Node> {
-        let text = self.rest();
-        let mut angles = text.match_indices('>').map(|(at, _)| at);
-        let Some(end) = angles.find(|&at| !text[..at].ends_with('-')) else {
-            let cause = "this logic term is never closed";
-            return Err(fault(self, cause, "end it with `>`"));
-        };
-        let inside = Scanner::within(self.text, self.at + 1..self.at + end);
-        let (mut term, holes) =
-            read_term::read(inside, &mut self.space.atoms, self.limits, self.is_fact)?;
-
-        let is_simple = |name: &str| {
-            name.strip_prefix('?')
-                .is_some_and(|name| name.bytes().all(|c| c.is_ascii_lowercase()))
-        };
-        let operands = text[..end]
-            .strip_prefix("<app(")
-            .and_then(|inner| inner.strip_suffix(')')?.split_once(','));
-        if operands.is_some_and(|(function, argument)| {
-            is_simple(function.trim_end()) && is_simple(argument.trim_start())
-        }) {
-            // `app(?f,?a)` is an old spelling of `?f(?a)`.
-            term.0.drain(1..3);
-        }
-        self.at += end + 1;
-        let holes: Vec<Node> = holes.into_iter().map(|name| self.variable(name)).collect();
-        let operator = self.space.atoms.other(Atom::Term(term));
-        Ok(self.space.graph.formula(operator, &holes))
     }
 
     fn collection(&mut self) -> Result<Node> {
@@ -393,6 +375,13 @@ impl<'a, 'b> Reader<'a, 'b> {
             let cause = format!("expected `,`, `+` or `{close}`");
             let hint = "write `(a, b)`, `(?a + ?b)` or `{a, b}`";
             return Err(fault(self, &cause, hint));
+        }
+        if let [only] = members[..]
+            && is_sum
+            && self.variables.values().any(|&variable| variable == only)
+        {
+            // As in NLTK, `(?a+)` is just `?a`.
+            return Ok(only);
         }
         let operator = self.space.atoms.other(Atom::Collection { is_set, is_sum });
         Ok(self.space.graph.formula(operator, &members))

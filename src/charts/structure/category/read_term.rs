@@ -1,155 +1,188 @@
-//! Reading a logic term, with the tokens and precedences of NLTK's `LogicParser`.
+//! Reading a logic term, with the precedences of NLTK's `LogicParser` and `DrtParser`.
+//!
+//! A variable is first read as a name. Whatever binds it does so once its whole scope is read, since
+//! a referent may be used before it is declared. What nothing binds becomes a variable of the rule.
 
-use super::Atoms;
-use super::term::{Binder, Connective, Hint, LARGEST, LogicTerm, Token};
-use crate::base::scan::Scanner;
-use crate::base::{Error, Limits, Result, deep};
+use hashbrown::HashMap;
 
-/// Longer symbols come before their prefixes.
-const SYMBOLS: [&str; 17] = [
-    "<->", "<=>", "->", "=>", "==", "!=", "\\", ".", "(", ")", ",", "-", "!", "&", "^", "|", "=",
+use super::lexeme::{
+    APPLICATION, Kind, LAMBDA, LOOSEST, NEGATION, QUANTIFIER, is_drs, is_rule_variable, letter,
+};
+use super::term::{Binder, Connective, Hint, LARGEST, LogicTerm, Token, with_depths};
+use super::{Atom, Logic, Reader, drs};
+use crate::base::{Error, Result, deep};
+use crate::features::Node;
+
+/// The predicate that `p:DRS(...)` applies to its label and its structure.
+pub(super) const PROPOSITION: &str = "prop";
+
+/// Signs from textbooks, which are only letters here, and how each is written.
+const SPELLINGS: [(char, &str); 9] = [
+    ('λ', "\\"),
+    ('∀', "all"),
+    ('∃', "exists"),
+    ('¬', "-"),
+    ('∧', "&"),
+    ('∨', "|"),
+    ('→', "->"),
+    ('↔', "<->"),
+    ('≠', "!="),
 ];
 
-/// How loosely an operator binds. An operand ends at an operator that is no tighter than its own.
-const LAMBDA: u8 = 1;
-const NEGATION: u8 = 2;
-const APPLICATION: u8 = 3;
-const QUANTIFIER: u8 = 5;
-const LOOSEST: u8 = 10;
-
-#[derive(Clone, Copy, PartialEq)]
-enum LexemeKind {
-    Name,
-    Not,
-    Bind(Binder),
-    Join(Connective, u8),
-    Other,
+struct TermReader<'a, 'b, 'r> {
+    reader: &'r mut Reader<'a, 'b>,
+    logic: Logic,
+    /// Where the term starts.
+    start: usize,
+    /// The lexeme at which the reader stands.
+    next: &'a str,
+    tokens: Vec<Token>,
+    holes: Vec<Node>,
+    referents: u32,
 }
 
-fn classify(text: &str) -> LexemeKind {
-    match text {
-        "not" | "-" | "!" => LexemeKind::Not,
-        "\\" => LexemeKind::Bind(Binder::Lambda),
-        "some" | "exists" | "exist" => LexemeKind::Bind(Binder::Exists),
-        "all" | "forall" => LexemeKind::Bind(Binder::All),
-        "iota" => LexemeKind::Bind(Binder::Iota),
-        "=" | "==" | "!=" => LexemeKind::Join(Connective::Equals, 4),
-        "and" | "&" | "^" => LexemeKind::Join(Connective::And, 6),
-        "or" | "|" => LexemeKind::Join(Connective::Or, 7),
-        "implies" | "->" | "=>" => LexemeKind::Join(Connective::Implies, 8),
-        "iff" | "<->" | "<=>" => LexemeKind::Join(Connective::Iff, 9),
-        "" | "." | "(" | ")" | "," => LexemeKind::Other,
-        _ => LexemeKind::Name,
+impl Reader<'_, '_> {
+    /// Reads a term and the angle brackets round it.
+    pub(super) fn term(&mut self) -> Result<Node> {
+        let text = self.rest();
+        let mut angles = text.match_indices('>').map(|(at, _)| at);
+        let Some(end) = angles.find(|&at| !text[..at].ends_with('-')) else {
+            return Err(self.refuse("<", "this logic term is never closed", "end it with `>`"));
+        };
+        let mut term = TermReader {
+            logic: self.space.atoms.logic,
+            start: self.at,
+            reader: self,
+            next: "<",
+            tokens: Vec::new(),
+            holes: Vec::new(),
+            referents: 0,
+        };
+        term.advance();
+        term.expression(LOOSEST, 0)?;
+        if term.next != ">" {
+            return Err(term.missing("the end of the term"));
+        }
+        term.reader.at += 1;
+        if is_app(&text[1..end]) {
+            term.tokens.drain(1..3);
+        }
+        Ok(term.finish())
     }
 }
 
-/// One letter and then digits. A capital stands for a function, and any other letter for an
-/// individual or an event.
-fn is_variable(name: &str) -> bool {
-    matches!(name.as_bytes(), [letter, digits @ ..] if letter.is_ascii_alphabetic() && digits.iter().all(u8::is_ascii_digit))
-}
-
-/// Reads all of `scan` as a term. It comes with the names of its holes, by position.
-pub(super) fn read<'a>(
-    scan: Scanner<'a>,
-    atoms: &mut Atoms,
-    limits: &Limits,
-    applies_anything: bool,
-) -> Result<(LogicTerm, Vec<&'a str>)> {
-    let mut reader = TermReader {
-        scan,
-        next: "",
-        atoms,
-        limits,
-        applies_anything,
-        tokens: Vec::new(),
-        scope: Vec::new(),
-        holes: Vec::new(),
+/// Whether a term is `app(?f,?a)`, an old spelling of `?f(?a)`.
+fn is_app(term: &str) -> bool {
+    let is_simple = |name: &str| {
+        name.strip_prefix('?')
+            .is_some_and(|name| name.bytes().all(|c| c.is_ascii_lowercase()))
     };
-    reader.advance();
-    reader.expression(LOOSEST, 0)?;
-    reader.expect("", "the end of the term")?;
-    Ok((LogicTerm(reader.tokens), reader.holes))
+    let operands = term
+        .strip_prefix("app(")
+        .and_then(|inner| inner.strip_suffix(')')?.split_once(','));
+    operands.is_some_and(|(function, argument)| {
+        is_simple(function.trim_end()) && is_simple(argument.trim_start())
+    })
 }
 
-struct TermReader<'a, 'b> {
-    scan: Scanner<'a>,
-    /// The lexeme at which the scanner stands, which is empty at the end.
-    next: &'a str,
-    atoms: &'b mut Atoms,
-    limits: &'b Limits,
-    applies_anything: bool,
-    tokens: Vec<Token>,
-    /// The bound variables, innermost last.
-    scope: Vec<&'a str>,
-    holes: Vec<&'a str>,
-}
-
-impl<'a> TermReader<'a, '_> {
+impl<'a> TermReader<'a, '_, '_> {
     fn advance(&mut self) -> &'a str {
         let taken = self.next;
-        self.scan.at += taken.len();
-        self.scan.skip_spaces();
-        let rest = self.scan.rest();
-        let symbol = |text: &str| SYMBOLS.into_iter().find(|symbol| text.starts_with(symbol));
-        let ends_name =
-            |&(at, c): &(usize, char)| c.is_whitespace() || symbol(&rest[at..]).is_some();
-        self.next = symbol(rest).unwrap_or_else(|| {
-            let end = rest.char_indices().find(ends_name);
-            end.map_or(rest, |(at, _)| &rest[..at])
-        });
+        self.reader.at += taken.len();
+        self.look();
         taken
     }
 
-    fn fault(&self, cause: &str, hint: &str) -> Error {
-        self.scan.refuse(self.next, cause, hint)
+    fn look(&mut self) {
+        self.reader.skip_spaces();
+        self.next = self.logic.lexeme(self.reader.rest());
     }
 
-    fn expect(&mut self, lexeme: &str, what: &str) -> Result<()> {
-        if self.next == lexeme {
+    fn take(&mut self, lexeme: &str) -> bool {
+        let is_next = self.next == lexeme;
+        if is_next {
             self.advance();
+        }
+        is_next
+    }
+
+    fn kind(&self) -> Kind {
+        self.logic.kind(self.next)
+    }
+
+    fn fault(&self, cause: &str, hint: &str) -> Error {
+        self.reader.refuse(self.next, cause, hint)
+    }
+
+    fn missing(&self, what: &str) -> Error {
+        let read = &self.reader.text[self.start..self.reader.at + self.next.len()];
+        let hint = match (
+            SPELLINGS.iter().find(|(sign, _)| read.contains(*sign)),
+            self.logic,
+        ) {
+            (Some((sign, spelling)), _) => &format!("write `{sign}` as `{spelling}`"),
+            (_, Logic::Drt) => {
+                "a term looks like `<\\P.(DRS([x],[dog(x)]) + P(x))>`; put brackets round an argument that has a connective"
+            }
+            (_, Logic::FirstOrder) => {
+                "a term looks like `<\\x.(dog(x) & -bark(x))>`; put brackets round an argument that has a connective"
+            }
+        };
+        self.fault(&format!("expected {what} in this logic term"), hint)
+    }
+
+    fn expect(&mut self, lexeme: &str) -> Result<()> {
+        if self.take(lexeme) {
             return Ok(());
         }
-        let hint = if self.scan.text.contains("DRS(") {
-            "discourse representation structures are not read; write the meaning in first-order logic"
-        } else {
-            "a term looks like `<\\x.(dog(x) & -bark(x))>`; put brackets round an argument that has a connective"
-        };
-        Err(self.fault(&format!("expected {what} in this logic term"), hint))
+        Err(self.missing(&format!("`{lexeme}`")))
     }
 
-    fn expression(&mut self, context: u8, depth: usize) -> Result<()> {
-        let here = self.scan.at..self.scan.at + self.next.len();
-        let checked = self.limits.check_nesting(depth);
-        checked.map_err(|error| self.scan.blame(here, error))?;
+    fn check_depth(&self, depth: usize) -> Result<()> {
+        let here = self.reader.at..self.reader.at + self.next.len();
+        let checked = self.reader.limits.check_nesting(depth);
+        checked.map_err(|error| self.reader.blame(here, error))
+    }
+
+    fn check_size(&self) -> Result<()> {
+        if self.tokens.len() <= LARGEST {
+            return Ok(());
+        }
+        Err(self.fault(
+            &format!("this logic term has over {LARGEST} parts"),
+            "split it",
+        ))
+    }
+
+    fn expression(&mut self, context: u8, mut depth: usize) -> Result<()> {
+        self.check_depth(depth)?;
         let start = self.tokens.len();
-        let mut name = Some(self.next).filter(|name| classify(name) == LexemeKind::Name);
+        let mut name = (self.kind() == Kind::Name).then_some(self.next);
         deep(|| self.operand(depth))?;
         loop {
-            if self.tokens.len() > LARGEST {
-                let cause = format!("this logic term has over {LARGEST} parts");
-                return Err(self.fault(&cause, "split it"));
-            }
-            match classify(self.next) {
-                LexemeKind::Join(connective, looseness) if looseness < context => {
+            self.check_size()?;
+            match self.kind() {
+                Kind::Join(connective, looseness) if looseness < context => {
                     self.tokens.insert(start, Token::Join(connective));
                     if self.advance() == "!=" {
                         self.tokens.insert(start, Token::Not);
                     }
                     deep(|| self.expression(looseness, depth + 1))?;
+                    if self.logic == Logic::Drt
+                        && matches!(connective, Connective::Merge | Connective::Implies)
+                    {
+                        // A consequent offers nothing to its antecedent.
+                        let offering = start + usize::from(connective == Connective::Implies);
+                        self.bind_referents(offering);
+                        depth += 1;
+                    }
                 }
                 _ if self.next == "(" && (name.is_some() || context >= APPLICATION) => {
-                    if !self.applies_anything {
+                    // Reduction can lead to any application, so a fact may have any.
+                    if !self.reader.is_fact {
                         self.check_function(start, name)?;
                     }
-                    while matches!(self.advance(), "(" | ",") {
-                        self.tokens.insert(start, Token::Apply);
-                        deep(|| self.expression(APPLICATION, depth + 1))?;
-                        if self.next != "," {
-                            break;
-                        }
-                    }
-                    self.expect(")", "`)`")?;
+                    self.arguments(start, depth)?;
                 }
                 _ => return Ok(()),
             }
@@ -157,9 +190,21 @@ impl<'a> TermReader<'a, '_> {
         }
     }
 
+    /// Applies the function at `start` to the arguments in brackets.
+    fn arguments(&mut self, start: usize, depth: usize) -> Result<()> {
+        self.advance();
+        loop {
+            self.tokens.insert(start, Token::Apply);
+            deep(|| self.expression(APPLICATION, depth + 1))?;
+            if !self.take(",") {
+                return self.expect(")");
+            }
+        }
+    }
+
     fn check_function(&self, start: usize, name: Option<&str>) -> Result<()> {
-        if let Some(name) =
-            name.filter(|name| is_variable(name) && name.starts_with(char::is_lowercase))
+        if let Some(name) = name
+            && letter(name).is_some_and(|letter| letter.is_ascii_lowercase())
         {
             let hint = "give a predicate a longer name, or use a capital letter for a variable over predicates";
             let cause = format!("`{name}` stands for an individual, and takes no arguments");
@@ -168,6 +213,7 @@ impl<'a> TermReader<'a, '_> {
         match self.tokens[start] {
             Token::Not
             | Token::Join(_)
+            | Token::Drs { .. }
             | Token::Bind(Binder::Exists | Binder::All | Binder::Iota, _) => Err(self.fault(
                 "only a function takes arguments",
                 "a connective may be missing before `(`",
@@ -177,64 +223,166 @@ impl<'a> TermReader<'a, '_> {
     }
 
     fn operand(&mut self, depth: usize) -> Result<()> {
-        match classify(self.next) {
-            LexemeKind::Name => {
-                let name = self.advance();
-                let token = self.name(name);
-                self.tokens.push(token);
-                Ok(())
-            }
-            LexemeKind::Not => {
+        match self.kind() {
+            Kind::Name => self.name(depth),
+            Kind::Not => {
                 self.advance();
                 self.tokens.push(Token::Not);
                 self.expression(NEGATION, depth + 1)
             }
-            LexemeKind::Bind(binder) => self.binding(binder, depth),
-            _ => {
-                self.expect("(", "an expression")?;
-                self.expression(LOOSEST, depth + 1)?;
-                self.expect(")", "`)`")
+            Kind::Bind(binder) => self.binding(binder, depth),
+            _ if self.next == "^" => self.embedded(),
+            _ if is_drs(self.next) => {
+                self.advance();
+                self.expect("(")?;
+                self.structure(depth)
             }
+            _ if self.next == "(" => {
+                self.advance();
+                if self.logic == Logic::Drt && self.next == "[" {
+                    return self.structure(depth);
+                }
+                self.expression(LOOSEST, depth + 1)?;
+                self.expect(")")
+            }
+            _ => Err(self.missing("an expression")),
         }
     }
 
-    fn name(&mut self, name: &'a str) -> Token {
-        if let Some(index) = self.scope.iter().rev().position(|bound| *bound == name) {
-            return Token::Bound(index as u32);
+    /// A name, and in DRT the proposition that it may label.
+    fn name(&mut self, depth: usize) -> Result<()> {
+        let name = self.advance();
+        let name = Token::Name(self.reader.space.atoms.text(name));
+        if self.logic == Logic::Drt && self.take(":") {
+            let predicate = Token::Name(self.reader.space.atoms.text(PROPOSITION));
+            self.tokens
+                .extend([Token::Apply, Token::Apply, predicate, name]);
+            return self.expression(QUANTIFIER, depth + 1);
         }
-        if !name.starts_with(['?', '@']) {
-            return Token::Name(self.atoms.text(name));
-        }
-        let known = self.holes.iter().position(|hole| *hole == name);
-        let position = known.unwrap_or(self.holes.len());
-        if known.is_none() {
-            self.holes.push(name);
-        }
-        Token::Hole(position as u32, Hint(self.atoms.text(name)))
+        self.tokens.push(name);
+        Ok(())
+    }
+
+    /// A value that is no term, after `^`.
+    fn embedded(&mut self) -> Result<()> {
+        self.advance();
+        let value = self.reader.nested(Reader::member)?;
+        self.look();
+        let hint = Hint::of_rule(self.reader.space.atoms.text("?x"));
+        self.tokens.push(Token::Hole(self.holes.len() as u32, hint));
+        self.holes.push(value);
+        Ok(())
+    }
+
+    /// Takes the name of a variable that is being bound.
+    fn variable(&mut self, hint: &str) -> Result<Hint> {
+        let Some(letter) = letter(self.next) else {
+            return Err(self.fault("expected a variable to bind", hint));
+        };
+        self.check_size()?;
+        let name = self.advance();
+        Ok(Hint::bound(self.reader.space.atoms.text(name), letter))
     }
 
     fn binding(&mut self, binder: Binder, depth: usize) -> Result<()> {
-        let outer = self.scope.len();
+        let hint =
+            "a variable is one letter and then digits, as in `\\x y1.`, and a dot ends the list";
+        let mut names = Vec::new();
         self.advance();
-        while self.scope.len() == outer || classify(self.next) == LexemeKind::Name {
-            if !is_variable(self.next) {
-                let hint = "a variable is one letter and then digits, as in `\\x y1.`, and a dot ends the list";
-                return Err(self.fault("expected a variable to bind", hint));
-            }
-            let name = self.advance();
-            self.scope.push(name);
-            self.tokens
-                .push(Token::Bind(binder, Hint(self.atoms.text(name))));
+        while names.is_empty() || self.kind() == Kind::Name {
+            let variable = self.variable(hint)?;
+            names.push(variable.name);
+            self.tokens.push(Token::Bind(binder, variable));
         }
-        if self.next == "." {
-            self.advance();
-        }
+        self.take(".");
+        let body = self.tokens.len();
         let context = match binder {
             Binder::Lambda => LAMBDA,
             _ => QUANTIFIER,
         };
-        self.expression(context, depth + self.scope.len() - outer)?;
-        self.scope.truncate(outer);
+        self.expression(context, depth + names.len())?;
+        let bind = |(token, inner)| {
+            let index = names
+                .iter()
+                .rev()
+                .position(|&name| token == Token::Name(name));
+            index.map_or(token, |index| Token::Bound(inner + index as u32))
+        };
+        let bound: Vec<_> = with_depths(&self.tokens[body..]).map(bind).collect();
+        self.tokens[body..].copy_from_slice(&bound);
         Ok(())
+    }
+
+    /// A DRS, after its `(`. As in NLTK, every comma may be left out.
+    fn structure(&mut self, depth: usize) -> Result<()> {
+        let start = self.tokens.len();
+        let referents = self.list(|term| {
+            let hint = term
+                .variable("a referent is one letter and then digits, as in `DRS([x,y1],[...])`")?;
+            term.tokens.push(Token::Declare(term.referents, hint));
+            term.referents += 1;
+            Ok(())
+        })?;
+        self.take(",");
+        let conditions = self.list(|term| term.expression(LOOSEST, depth + 1))?;
+        self.tokens.insert(
+            start,
+            Token::Drs {
+                referents,
+                conditions,
+            },
+        );
+        self.bind_referents(start);
+        self.expect(")")
+    }
+
+    /// Reads items in square brackets, and counts them.
+    fn list(&mut self, item: impl Fn(&mut Self) -> Result<()>) -> Result<u32> {
+        self.expect("[")?;
+        let mut count = 0;
+        while !self.take("]") {
+            if matches!(self.next, ")" | ">") {
+                return Err(self.missing("`]`"));
+            }
+            if count > 0 {
+                self.take(",");
+            }
+            item(self)?;
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    /// Binds the referents that the term at `start` offers, in it and in all that follows it. Of
+    /// two with one name, the first is meant.
+    fn bind_referents(&mut self, start: usize) {
+        let offered = drs::offered(&self.tokens[start..]).into_iter().rev();
+        let numbers: HashMap<u32, u32> =
+            offered.map(|(number, hint)| (hint.name, number)).collect();
+        for token in &mut self.tokens[start..] {
+            if let Token::Name(name) = token
+                && let Some(&number) = numbers.get(name)
+            {
+                *token = Token::Referent(number);
+            }
+        }
+    }
+
+    /// The term as a formula, with a hole wherever it has a variable of the rule.
+    fn finish(mut self) -> Node {
+        for token in &mut self.tokens {
+            let Token::Name(name) = *token else { continue };
+            let text = self.reader.space.atoms.name(name);
+            let hint = match letter(text) {
+                Some(letter) => Hint::free(name, letter),
+                None if is_rule_variable(text) => Hint::of_rule(name),
+                None => continue,
+            };
+            *token = Token::Hole(self.holes.len() as u32, hint);
+            self.holes.push(self.reader.variable(name));
+        }
+        let space = &mut self.reader.space;
+        let operator = space.atoms.other(Atom::Term(LogicTerm(self.tokens)));
+        space.graph.formula(operator, &self.holes)
     }
 }

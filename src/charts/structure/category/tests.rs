@@ -4,7 +4,7 @@ use crate::base::{Limits, Result};
 /// Reads a value, binds its variables as the structure `bindings` says, and writes what it comes
 /// to.
 fn evaluated(text: &str, bindings: &str, style: Style) -> Result<String> {
-    let mut space = Workspace::new(Atoms::new());
+    let mut space = Workspace::new(Atoms::new(Logic::FirstOrder));
     let limits = Limits::default();
     let source = format!("[{text}] {bindings}");
     let mut reader = Reader::new(&source, 1, &mut space, &limits);
@@ -103,7 +103,7 @@ fn renaming_does_not_change_a_key() {
 fn a_term_with_no_normal_form_stays_as_it_is() {
     assert_eq!(
         shown("<?f(?f)>", r"[?f=<\P.P(P)>]"),
-        r"<<\P.P(P)>(<\P.P(P)>)>"
+        r"<^<\P.P(P)>(^<\P.P(P)>)>"
     );
 }
 

@@ -5,7 +5,8 @@ use std::fmt::Write;
 use hashbrown::{HashMap, HashSet};
 
 use super::atoms::TRUE;
-use super::read::{bare_word, is_name_char};
+use super::read::{bare_word, integer};
+use super::script::{is_digit, is_name_char};
 use super::{Atom, Atoms, FALSE, NAME, SLASH, string};
 use crate::base::deep;
 use crate::base::scan::Scanner;
@@ -21,7 +22,7 @@ pub(crate) enum Style {
     Category,
     /// As the answer to a query. Open features are left out, and only a cycle is labelled.
     Value,
-    /// The same with numbered variables, so that equal values have equal texts.
+    /// The same with numbered variables and with integers for truth values, so that equal values have equal texts.
     Key,
 }
 
@@ -31,8 +32,12 @@ pub(crate) struct Writer<'a> {
     pub(super) atoms: &'a Atoms,
     pub(super) style: Style,
     pub(super) out: String,
-    variables: HashMap<Node, String>,
-    taken: HashSet<String>,
+    pub(super) variables: HashMap<Node, String>,
+    pub(super) taken: HashSet<String>,
+    /// For each letter, the last number that a free variable of a term was given.
+    pub(super) last_numbers: HashMap<u8, usize>,
+    /// What a key calls the constants that look like variables.
+    pub(super) aliases: HashMap<u32, String>,
     /// The structures of this value that need a label, with it once they have been written.
     labels: HashMap<Node, Option<usize>>,
     labelled: usize,
@@ -42,17 +47,18 @@ pub(crate) struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     pub(super) fn new(graph: &'a Graph, atoms: &'a Atoms, style: Style) -> Self {
-        let (variables, taken, labels, enclosing) = Default::default();
         Self {
             graph,
             atoms,
             style,
             out: String::new(),
-            variables,
-            taken,
-            labels,
+            variables: HashMap::new(),
+            taken: HashSet::new(),
+            last_numbers: HashMap::new(),
+            aliases: HashMap::new(),
+            labels: HashMap::new(),
             labelled: 0,
-            enclosing,
+            enclosing: HashSet::new(),
         }
     }
 
@@ -87,29 +93,15 @@ impl<'a> Writer<'a> {
         self.whole(node, |writer| writer.write(node))
     }
 
-    /// The value of `feature` as a fact gives it: `_` if it is open, a truth value by name, and a
-    /// word with no quotes.
-    pub(crate) fn value_of(&mut self, feature: u32, node: Node) -> String {
-        let is_word = |text: &str| {
-            let unsigned = text.strip_prefix('-').unwrap_or(text);
-            text.chars().all(is_name_char)
-                && !unsigned.bytes().all(|c| c.is_ascii_digit())
-                && !is_reserved(text)
-        };
+    /// The value of a feature as a fact gives it: `_` if it is open, and a word with no quotes.
+    pub(crate) fn value_of(&mut self, _feature: u32, node: Node) -> String {
         match self.graph.content(node) {
             Content::Open => "_".into(),
-            Content::Atom(atom @ (TRUE | FALSE)) if self.shows_flag(feature) => {
-                if atom == TRUE { "True" } else { "False" }.into()
-            }
             Content::Atom(atom) if self.atoms.get(atom).is_ok_and(is_word) => {
                 self.atoms.name(atom).into()
             }
             _ => self.value(node),
         }
-    }
-
-    fn shows_flag(&self, feature: u32) -> bool {
-        self.style != Style::Key && self.atoms.is_flag(feature)
     }
 
     fn whole(&mut self, node: Node, write: impl FnOnce(&mut Self)) -> String {
@@ -159,6 +151,16 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// A value inside a term. A text is quoted, so that it ends where it should.
+    pub(super) fn embedded(&mut self, node: Node) {
+        if let Content::Atom(atom) = self.graph.content(node)
+            && let Ok(text) = self.atoms.get(atom)
+        {
+            return string::write(&mut self.out, text);
+        }
+        self.write(node);
+    }
+
     pub(super) fn variable(&mut self, node: Node, hint: &str) {
         self.suggest(node, hint);
         self.out.push_str(&self.variables[&self.graph.find(node)]);
@@ -171,6 +173,9 @@ impl<'a> Writer<'a> {
             }
             Ok(text) => string::write(&mut self.out, text),
             Err(Atom::Term(term)) => self.term(term, parts),
+            Err(&Atom::Truth(truth)) if self.style == Style::Key => {
+                self.out.push(if truth { '1' } else { '0' })
+            }
             Err(Atom::Length(length)) => _ = write!(self.out, "a list of {length}"),
             Err(&Atom::Collection { is_set, is_sum }) => {
                 self.out.push(if is_set { '{' } else { '(' });
@@ -206,18 +211,18 @@ impl<'a> Writer<'a> {
         let slash = graph
             .get(node, SLASH)
             .map(|slash| (slash, graph.content(slash)));
-        let is_list = matches!(slash, Some((_, Content::Atom(atom))) if matches!(atoms.get(atom), Err(Atom::Length(_))));
-        let is_name = |text: &str| text.chars().all(is_name_char);
+        if let Some((_, Content::Atom(atom))) = slash
+            && let Err(&Atom::Length(length)) = atoms.get(atom)
+        {
+            return self.list(node, length);
+        }
+        let is_name = |text: &str| !text.is_empty() && text.chars().all(is_name_char);
         let mut arcs = Vec::with_capacity(graph.arcs(node).len());
         for &(feature, value) in graph.arcs(node) {
             match (feature, graph.content(value)) {
                 (SLASH, _) if self.label_of(value).is_none() => {}
                 (SLASH, _) => arcs.push((feature, value)),
-                (_, Content::Open) if self.style != Style::Category => {
-                    if is_list {
-                        arcs.push((feature, value));
-                    }
-                }
+                (_, Content::Open) if self.style != Style::Category => {}
                 (NAME, Content::Open) => self.variable(value, "?x"),
                 (NAME, Content::Atom(name)) if atoms.get(name).is_ok_and(is_name) => {
                     self.out.push_str(atoms.name(name));
@@ -225,21 +230,13 @@ impl<'a> Writer<'a> {
                 _ => arcs.push((feature, value)),
             }
         }
-        // Positions sort by their length first, so that 10 follows 9.
-        arcs.sort_by_key(|&(feature, _)| {
-            let name = atoms.name(feature);
-            (if is_list { name.len() } else { 0 }, name)
-        });
+        arcs.sort_by_key(|&(feature, _)| atoms.name(feature));
 
         if !(is_bare && arcs.is_empty() && self.out.len() > start) {
             self.out.push('[');
             for (at, &(feature, value)) in arcs.iter().enumerate() {
                 self.out.push_str(if at == 0 { "" } else { "," });
-                if is_list {
-                    self.write(value)
-                } else {
-                    self.entry(feature, value)
-                }
+                self.entry(feature, value);
             }
             self.out.push(']');
         }
@@ -251,10 +248,26 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// An item may be absent, since freezing leaves out those that are open.
+    fn list(&mut self, node: Node, length: u32) {
+        self.out.push('[');
+        for at in 0..length {
+            self.out.push_str(if at == 0 { "" } else { "," });
+            let position = self.atoms.find_text(&at.to_string());
+            match position.and_then(|position| self.graph.get(node, position)) {
+                Some(item) => self.write(item),
+                None => self.out.push('_'),
+            }
+        }
+        self.out.push(']');
+    }
+
     fn entry(&mut self, feature: u32, value: Node) {
         let name = self.atoms.name(feature);
+        // `[-1]` would be a list.
         if let Content::Atom(atom @ (TRUE | FALSE)) = self.graph.content(value)
-            && self.shows_flag(feature)
+            && self.style != Style::Key
+            && !name.starts_with(is_digit)
         {
             let sign = if atom == TRUE { "+" } else { "-" };
             return self.out.extend([sign, name]);
@@ -265,6 +278,17 @@ impl<'a> Writer<'a> {
         }
         self.write(value);
     }
+}
+
+/// Whether a fact can give a text with no quotes.
+fn is_word(text: &str) -> bool {
+    let mut scan = Scanner::new(text);
+    let is_number = integer(&mut scan).is_some() && scan.rest().is_empty();
+    text.chars()
+        .all(|c| c.is_alphanumeric() || c == '_' || c == '-')
+        && text != "-"
+        && !is_number
+        && !is_reserved(text)
 }
 
 /// Whether a text would mean something else with no quotes.
