@@ -21,7 +21,7 @@ from typing import Any
 from nltk.featstruct import TYPE, FeatStructReader, FeatureValueSet, FeatureValueTuple  # type: ignore[import-untyped]
 from nltk.grammar import FeatureGrammar  # type: ignore[import-untyped]
 from nltk.parse import FeatureChartParser  # type: ignore[import-untyped]
-from nltk.sem import logic  # type: ignore[import-untyped]
+from nltk.sem import drt, logic  # type: ignore[import-untyped]
 
 LONGEST = 9
 MOST_READINGS = 60
@@ -42,14 +42,18 @@ class AnyFunction(logic.LogicParser):  # type: ignore[misc]
         return expression
 
 
-def term_key(term: Any, bound: tuple[str, ...]) -> str:
-    """A logic term, with bound variables numbered and the variables of rules unnamed."""
+def term_key(term: Any, bound: tuple[str, ...], free: dict[str, int]) -> str:
+    """A logic term, with the variables of rules unnamed and the others numbered. Referents count as free."""
     if isinstance(term, logic.AbstractVariableExpression):
         name: str = term.variable.name
-        return f"#{bound.index(name)}" if name in bound else "?" if name[0] in "?@" else name
+        if name in bound:
+            return f"#{bound.index(name)}"
+        if isinstance(term, logic.ConstantExpression):
+            return "?" if name[0] in "?@" else name
+        return f"${free.setdefault(name, len(free))}"
     if isinstance(term, logic.VariableBinderExpression):
-        return f"{type(term).__name__}({term_key(term.term, (term.variable.name, *bound))})"
-    parts: list[str] = term.visit(lambda part: term_key(part, bound), list)
+        return f"{type(term).__name__}({term_key(term.term, (term.variable.name, *bound), free)})"
+    parts: list[str] = term.visit(lambda part: term_key(part, bound, free), list)
     kind = type(term).__name__
     if isinstance(term, logic.AndExpression | logic.OrExpression):
         # Both programs print a chain of these without its inner brackets.
@@ -62,7 +66,7 @@ def key(value: Any) -> str:
     if isinstance(value, logic.Variable):
         return "_"
     if isinstance(value, logic.Expression):
-        return f"<{term_key(value.simplify(), ())}>"
+        return f"<{term_key(value.simplify(), (), {})}>"
     if isinstance(value, dict):
         entries = ((str(name), key(inner)) for name, inner in value.items())
         return str(sorted(entry for entry in entries if entry[1] != "_" and entry != ("*slash*", "0")))
@@ -81,9 +85,9 @@ def nltk_roots(grammar: Any, words: list[str]) -> list[Any]:
     return [tree.label() for tree in FeatureChartParser(grammar).parse(words)]
 
 
-def root_of(reading: str) -> Any:
+def root_of(reading: str, logic_parser: Any) -> Any:
     """The category at the top of a printed reading."""
-    return FeatStructReader(logic_parser=AnyFunction()).read_partial(reading, 1)[0]
+    return FeatStructReader(logic_parser=logic_parser or AnyFunction()).read_partial(reading, 1)[0]
 
 
 def sentences(grammar: Any, wanted: int) -> Iterator[list[str]]:
@@ -114,8 +118,10 @@ def covary(program: str, *arguments: str, text: str = "") -> subprocess.Complete
 
 def compare(program: str, path: Path, wanted: int, totals: Counter[str]) -> Iterator[str]:
     """Yields each disagreement."""
+    source = path.read_text("utf-8", "replace")
+    logic_parser = drt.DrtParser() if "DRS(" in source else None
     try:
-        grammar = FeatureGrammar.fromstring(path.read_text("utf-8", "replace"))
+        grammar = FeatureGrammar.fromstring(source, logic_parser=logic_parser)
     except ValueError:
         totals["refused"] += 1
         if covary(program, "parse", str(path), "--count").returncode == 0:
@@ -130,7 +136,8 @@ def compare(program: str, path: Path, wanted: int, totals: Counter[str]) -> Iter
         reply, sentence = json.loads(line), " ".join(words)
         if int(reply["count"]) > MOST_READINGS:
             continue
-        ours, theirs = root_keys([root_of(text) for text in reply["readings"]]), root_keys(nltk_roots(grammar, words))
+        ours = root_keys([root_of(text, logic_parser) for text in reply["readings"]])
+        theirs = root_keys(nltk_roots(grammar, words))
         totals.update(
             sentences=1, readings=ours.total(), meanings=sum(n for text, n in ours.items() if "'sem'" in text.lower())
         )
@@ -138,7 +145,8 @@ def compare(program: str, path: Path, wanted: int, totals: Counter[str]) -> Iter
             yield f"{sentence}: covary has {dict(ours - theirs)} and NLTK {dict(theirs - ours)}"
         elif ours:
             totals["exports"] += 1
-            if root_keys(nltk_roots(FeatureGrammar.fromstring(json.loads(export)["grammar"]), words)) != ours:
+            specialised = FeatureGrammar.fromstring(json.loads(export)["grammar"], logic_parser=logic_parser)
+            if root_keys(nltk_roots(specialised, words)) != ours:
                 yield f"{sentence}: NLTK finds other readings in the specialised grammar"
 
 
