@@ -1,5 +1,5 @@
-//! What a grammar can say about an analyser's output: sentence ends, compounds, weights, static tags
-//! and unknown words.
+//! What a grammar can say about an analyser's output: sentence ends, compounds, weights, static
+//! tags and unknown words.
 
 use covary::{FilterOptions, Keep};
 

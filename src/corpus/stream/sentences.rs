@@ -52,7 +52,11 @@ impl AnalysedSentence {
 
     /// The words as the parser knows them, if the sentence is within the limits.
     pub(crate) fn entries(&self) -> Result<Vec<&Entry>> {
-        self.budget.limits.check_sentence_words(self.words.len())?;
+        if let Err(error) = self.budget.limits.check_sentence_words(self.words.len()) {
+            let raise = error.hint().unwrap_or_default();
+            let hint = format!("say what ends a sentence with a `delimiter` line, or {raise}");
+            return Err(error.with_hint(hint));
+        }
         let mut meter = self.budget.meter();
         for (_, word) in &self.words {
             spend_on_word(&mut meter, word.alternatives)?;

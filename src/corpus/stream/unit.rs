@@ -130,8 +130,8 @@ impl UnitAnalysis<'_> {
         self.parts.iter().flat_map(JoinedWord::tags)
     }
 
-    /// Whether this is the analyser's mark for a word that it lacks: Apertium's `*xyz`, with at most
-    /// a weight for a tag, or the `"xyz" ?` of HFST and GiellaLT.
+    /// Whether this is the analyser's mark for a word that it lacks: Apertium's `*xyz`, with at
+    /// most a weight for a tag, or the `"xyz" ?` of HFST and GiellaLT.
     pub(super) fn is_unknown(&self) -> bool {
         let Some(first) = self.parts.first() else {
             return false;

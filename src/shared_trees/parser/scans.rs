@@ -67,6 +67,8 @@ pub(super) struct Chains<'a> {
     outcomes: HashMap<ChainKey<'a>, Vec<Option<Outcome>>>,
     /// The variable of each link, after its word.
     links: Vec<(usize, Var)>,
+    /// How many more of the links follow from the word on their right than from that on their left.
+    rightward: isize,
 }
 
 impl<'a> Ground<'a> {
@@ -172,6 +174,7 @@ impl<'a> Chains<'a> {
             loose,
             outcomes: HashMap::new(),
             links: Vec::new(),
+            rightward: 0,
         }
     }
 
@@ -245,6 +248,7 @@ impl<'a> Chains<'a> {
                 let var = Some(self.vars.analyses[word]).filter(|_| !is_loose);
                 outcome = turn.link(var, &all, outcome, store);
                 let new = declared as u32..store.variables().len() as u32;
+                self.rightward += search.direction * new.len() as isize;
                 self.links.extend(new.map(|index| (word, Var(index))));
             }
             outcomes[word] = Some(outcome.clone());
@@ -259,8 +263,21 @@ impl<'a> Chains<'a> {
             return;
         }
         let Dependencies {
-            analyses, heads, ..
+            analyses,
+            heads,
+            links,
+            ..
         } = self.vars;
+        let mut ways = links.iter().flat_map(|links| &links.attachments);
+        if store.priority(analyses[0]).is_some() && ways.all(|way| way.site.is_none()) {
+            // No attachment cares, so go the way in which most links are known and not guessed.
+            let mut words: Vec<usize> = (0..analyses.len()).collect();
+            if self.rightward > 0 {
+                words.reverse();
+            }
+            let vars = |word: usize| heads.get(word).copied().into_iter().chain([analyses[word]]);
+            store.suggest_order(words.into_iter().flat_map(vars));
+        }
         let of_words = analyses.iter().chain(heads).map(|&var| (var, var));
         let of_links = self
             .links
