@@ -47,7 +47,9 @@ impl Dependencies<'_> {
             .into_iter()
             .map(|note| format!("“{}”", self.parser.reason(note)))
             .collect();
-        let word = self.word_of(needs.var).unwrap_or_default();
+        // A link of a scan belongs to no word, but what narrowed it does.
+        let mut vars = std::iter::once(needs.var).chain(removals.iter().map(|(var, _)| *var));
+        let word = vars.find_map(|var| self.word_of(var)).unwrap_or_default();
         format!(
             "nothing fits around `{}` (w{word}), given {}",
             words[word].form(),
