@@ -253,11 +253,13 @@ fn a_scan_goes_any_distance_and_stops_at_its_barrier() {
 
 #[test]
 fn a_long_ambiguous_sentence_is_counted_whichever_way_the_scans_go() {
-    let grammar = uqt(
-        "prefer 2: a if *1 b barrier c\nprefer 3: b if not *-1 a barrier c\n\
-                       remove c if *1 a barrier c and 1 b",
-    );
-    for length in [60, 150] {
+    let rules = [
+        "prefer 2: a if *1 b barrier c",
+        "prefer 3: b if not *-1 a barrier c",
+        "remove c if *1 a barrier c and 1 b",
+    ];
+    for (length, scans) in [(64, 3), (100, 1)] {
+        let grammar = uqt(&rules[..scans].join("\n"));
         let input = "^x/x<a>/x<b>/x<c>/x<d>$ ".repeat(length);
         filtered(
             &grammar,

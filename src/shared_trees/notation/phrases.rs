@@ -192,6 +192,7 @@ impl Reader {
             log_weight: cursor.optional_log_weight()?,
         };
         self.rules.roots.push(root);
+        self.rules.says_roots = true;
         Ok(())
     }
 

@@ -51,6 +51,13 @@ pub(crate) enum Fate {
 }
 
 impl Fusion {
+    /// Whether the grammar says more of a sentence's tree than that each word stands alone.
+    fn has_phrases(&self) -> bool {
+        self.rules.says_roots
+            || !self.rules.projections.is_empty()
+            || !self.rules.dependencies.is_empty()
+    }
+
     /// Replaces `fates` with one for each analysis that came from the analyser, word after word.
     pub(crate) fn judge(
         &self,
@@ -68,12 +75,14 @@ impl Fusion {
             let cause = "the sentence is too entangled to count exactly";
             Limits::passed("counting-steps", budget.limits.counting_steps, cause)
         };
+        // Dependencies are counted from one end, which a long sentence can do without.
+        let posts_phrases = detail.phrases && (words.len() <= SHORT || self.has_phrases());
         let mut loose = vec![false; words.len()];
         fates.clear();
         loop {
             let mut meter = budget.meter();
             let mut links = Vec::new();
-            if detail.phrases {
+            if posts_phrases {
                 links = self.links(&classes, &loose, &mut meter)?;
                 for (is_loose, links) in loose.iter_mut().zip(&links) {
                     *is_loose |= links.attachments.is_empty();
@@ -84,7 +93,7 @@ impl Fusion {
             }
             let mut store = Store::default();
             let mut vars = Dependencies::new(self, &classes, links, &mut store);
-            if detail.phrases {
+            if posts_phrases {
                 vars.post_dependencies(&mut store, &meter)?;
             } else if words.len() <= SHORT {
                 store.suggest_order(vars.analyses.iter().copied());

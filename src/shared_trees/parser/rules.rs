@@ -28,6 +28,8 @@ pub(crate) struct Rules {
     pub orders: Vec<(Vec<u32>, u32)>,
     pub needs: Vec<Need>,
     pub roots: Vec<Root>,
+    /// Whether there is a `root` or `chunk` line.
+    pub says_roots: bool,
     pub selections: Vec<Selection>,
     pub threshold: Option<f64>,
     pub is_shallow: bool,

@@ -17,6 +17,10 @@ use super::windows::Case;
 use crate::shared_trees::structure::Analysis;
 use crate::store::{Lit, Set, Store, Var};
 
+/// Counting cuts a long sentence in the middle, and must then guess the links on both sides of each
+/// piece. With more chains than this it is cheaper to go from one end.
+const FEW_CHAINS: usize = 2;
+
 /// What a search does at one word, by the word's ranks. With any other rank it fails.
 struct Turn {
     succeeds: Set,
@@ -256,8 +260,8 @@ impl<'a> Chains<'a> {
         outcome
     }
 
-    /// Where an order of the words has been suggested, puts each link after its word. Left to the
-    /// end, the links would keep apart every choice made before them.
+    /// Where counting goes from one end of the sentence, puts each link after its word. Left to the
+    /// last, the links would keep apart every choice made before them.
     pub(super) fn suggest_order(&self, store: &mut Store) {
         if self.links.is_empty() {
             return;
@@ -269,7 +273,9 @@ impl<'a> Chains<'a> {
             ..
         } = self.vars;
         let mut ways = links.iter().flat_map(|links| &links.attachments);
-        if store.priority(analyses[0]).is_some() && ways.all(|way| way.site.is_none()) {
+        let is_from_an_end =
+            store.priority(analyses[0]).is_some() || self.outcomes.len() > FEW_CHAINS;
+        if is_from_an_end && ways.all(|way| way.site.is_none()) {
             // No attachment cares, so go the way in which most links are known and not guessed.
             let mut words: Vec<usize> = (0..analyses.len()).collect();
             if self.rightward > 0 {
