@@ -193,6 +193,20 @@ fn what_was_never_offered_is_blamed_on_its_line() {
 }
 
 #[test]
+fn a_name_that_a_fact_makes_present_is_explained_in_words() {
+    for (text, reason) in [
+        ("b = _", "outside any alternative"),
+        ("b = _\na = x & {x | {K: y | z}}", "fact 1"),
+    ] {
+        let mut words = solver(text);
+        words.tell("b = {K: p | q}").unwrap();
+        words.tell("rank K != 1").unwrap();
+        let why = words.why("rank K = 2").unwrap().to_string();
+        assert!(why.contains(reason) && !why.contains("some other"), "{why}");
+    }
+}
+
+#[test]
 fn a_full_reading_gives_the_ranks_that_its_values_hide() {
     let words = solver("a = {x | x}\nb = {I: [f: p] | [f: q]}\nc = {I: _ | {J: _ | _}}");
     let mut full: Vec<_> = words.readings().unwrap().map(|it| it.full()).collect();

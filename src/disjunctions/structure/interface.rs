@@ -8,6 +8,7 @@ use super::Matrix;
 use super::atoms::{NIL, NodeShape, is_leaf};
 use super::compile::{Licence, MatrixCompiler};
 use super::nodes::ArcLabel;
+use super::presence::OUTERMOST;
 use crate::base::picture::Picture;
 use crate::base::{Budget, Error, Limits, Result, text};
 use crate::disjunctions::notation::{Claim, Excerpt, Path, Reader, Statement, Term};
@@ -241,6 +242,9 @@ impl Structure for Matrix {
     }
 
     fn rule(&self, note: u32) -> Option<String> {
+        if note == OUTERMOST {
+            return Some("it occurs outside any alternative".into());
+        }
         self.noted(note).map(|(source, index)| source.cite(index))
     }
 

@@ -11,6 +11,9 @@ use crate::store::{FactKey, Lit, Store, Var, WatcherId};
 /// How many occurrences in facts one guard holds.
 const GROUP: usize = 32;
 
+/// The note of a guard that always holds, and so has no condition to give as its reason.
+pub(super) const OUTERMOST: u32 = u32::MAX;
+
 #[derive(Clone)]
 pub(super) struct Presence {
     /// Owns the variables of a name that no description has.
@@ -123,8 +126,15 @@ impl Presence {
             if let Some(old) = guard.take() {
                 store.withdraw(old);
             }
+            let note = if any_of.contains(&Lit::TRUE) {
+                OUTERMOST
+            } else {
+                0
+            };
             let any_of = any_of.iter().cloned();
-            *guard = Some(posting(store, None, 0, |store| store.guard(*var, any_of)));
+            *guard = Some(posting(store, None, note, |store| {
+                store.guard(*var, any_of)
+            }));
         }
     }
 }
