@@ -61,7 +61,7 @@ pub(crate) fn read(source: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
     let line = start.as_ref().unwrap_or(&first);
     let blame = |error| line.blame(error);
     grammar.start_rule(line).map_err(blame)?;
-    spellings::reconcile(&mut grammar.rules, &mut grammar.space);
+    spellings::reconcile(&mut grammar.rules, grammar.labels.len(), &mut grammar.space);
     let symbols = [grammar.labels, grammar.words];
     let atoms = grammar.space.atoms;
     let rules = Rules::new(grammar.rules, symbols, atoms, source, start.is_some());

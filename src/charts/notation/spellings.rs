@@ -9,8 +9,8 @@ use std::ops::Range;
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::charts::structure::category::Workspace;
-use crate::charts::structure::feature_forest::{MOTHER, Rule};
+use crate::charts::structure::category::{Atom, Workspace};
+use crate::charts::structure::feature_forest::{MOTHER, Rule, reachable_labels};
 use crate::features::{Content, Graph, Node, Paths};
 
 /// A synonym, where a rule has it.
@@ -22,12 +22,14 @@ struct Mention {
     atom: u32,
 }
 
-/// Gives synonyms that may be compared the spelling of the oldest among them.
-pub(super) fn reconcile(rules: &mut [Rule], space: &mut Workspace) {
+/// Gives synonyms that may be compared the spelling of the oldest among them. An unreachable rule
+/// compares nothing.
+pub(super) fn reconcile(rules: &mut [Rule], labels: usize, space: &mut Workspace) {
     let families = space.atoms.synonyms();
     if families.is_empty() {
         return;
     }
+    let is_reachable = reachable_labels(rules, labels);
     let mut places = Graph::default();
     let mut by_label = HashMap::new();
     let mut demands = Vec::new();
@@ -37,6 +39,9 @@ pub(super) fn reconcile(rules: &mut [Rule], space: &mut Workspace) {
     for (number, rule) in rules.iter().enumerate() {
         let first = places.len() as u32;
         firsts.push(first);
+        if !is_reachable[rule.mother as usize] {
+            continue;
+        }
         let categories = rule.thaw(&mut places);
         let nodes = first..places.len() as u32;
         for node in nodes.clone().map(Node) {
@@ -51,6 +56,16 @@ pub(super) fn reconcile(rules: &mut [Rule], space: &mut Workspace) {
                 });
             }
         }
+        // A set compares its own members.
+        demands.extend(nodes.clone().map(Node).filter(|&node| {
+            let Content::Formula(operator, _) = places.content(node) else {
+                return false;
+            };
+            matches!(
+                space.atoms.get(operator),
+                Err(Atom::Collection { is_set: true, .. })
+            )
+        }));
         let categories = places.arcs(categories).to_vec();
         add_demands(&places, &categories, &mut demands);
         erase_values(&mut places, nodes);
@@ -79,6 +94,8 @@ pub(super) fn reconcile(rules: &mut [Rule], space: &mut Workspace) {
                 .graph
                 .replace(Node(mention.node.0 - firsts[number]), atom);
         }
+        // A set may now have a member twice.
+        space.evaluate(&roots);
         rules[number].categories = space.freeze(roots.iter().map(|&root| (root, Paths::ALL)));
     }
 }

@@ -80,6 +80,13 @@ fn an_open_item_keeps_its_place_in_a_list() {
 }
 
 #[test]
+fn a_category_that_contains_itself_reads_back() {
+    let solver = parse("S -> A\n(1)A[f->(1)] -> 'a'", "a");
+    assert_eq!(readings(&solver), ["(S ((1)A[f->(1)] a))"]);
+    assert_eq!(count_with(&solver, "(S ((1)A[f->(1)] a))"), "1");
+}
+
+#[test]
 fn truth_values_and_integers_keep_their_spellings() {
     let rules = "%start S
         S[ASKS=?q, BOTH=(?q, ?n), WH=?n] -> A[WH=?q] B[WH=?n]
@@ -99,6 +106,7 @@ fn truth_values_and_integers_keep_their_spellings() {
 fn values_that_only_look_different_unify() {
     assert!(unifies("True", "1") && unifies("(0, a)", "(False, a)") && unifies("[g=1]", "[+g]"));
     assert!(!unifies("True", "0"));
+    assert_eq!(shown("{1, True}"), "{True}");
     assert!(unifies(r"<\x.hail(x)>", r"<\e.hail(e)>"));
     let rules = "S -> A[f=?x] B[g=?x]
         A[f=[h=?y]] -> C[k=?y]
@@ -112,7 +120,8 @@ fn a_bound_variable_keeps_its_sort() {
     let rules = "%start S
         S[SEM=<all y.hail(y)>] -> 'hail'
         S[SEM=<all e1.hail(e1)>] -> 'hail'
-        S[SEM=<all Q.hail(Q)>] -> 'hail'";
+        S[SEM=<all Q.hail(Q)>] -> 'hail'
+        Unreachable -> S[SEM=?s] S[SEM=?s]";
     let solver = parse(rules, "hail");
     assert_eq!(count(&solver), "3");
     assert_eq!(meanings(rules, "hail").len(), 3);

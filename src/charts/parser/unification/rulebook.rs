@@ -98,7 +98,7 @@ impl Chart<'_> {
         let Found::Value(value) = follow(&space.graph, category, path) else {
             return None;
         };
-        Some(space.writer(Style::Key).value_of(*path.last()?, value))
+        Some(space.writer(Style::Key).value_of(value))
     }
 
     /// The links from a root down to one of `targets`, in a tree with the fewest clashes.

@@ -1,7 +1,8 @@
 //! Reading a logic term, with the precedences of NLTK's `LogicParser` and `DrtParser`.
 //!
-//! A variable is first read as a name. Whatever binds it does so once its whole scope is read, since
-//! a referent may be used before it is declared. What nothing binds becomes a variable of the rule.
+//! A variable is first read as a name. Whatever binds it does so once its whole scope is read,
+//! since a referent may be used before it is declared. What nothing binds becomes a variable of the
+//! rule.
 
 use hashbrown::HashMap;
 

@@ -98,7 +98,8 @@ pub(super) enum Token {
     /// A constant.
     Name(u32),
     Bound(u32),
-    /// A variable of the rule, `?x`, `@x` or a free `x`, as the position of an argument of the formula.
+    /// A variable of the rule, `?x`, `@x` or a free `x`, as the position of an argument of the
+    /// formula.
     Hole(u32, Hint),
     Not,
     Bind(Binder, Hint),

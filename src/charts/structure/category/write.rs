@@ -22,7 +22,8 @@ pub(crate) enum Style {
     Category,
     /// As the answer to a query. Open features are left out, and only a cycle is labelled.
     Value,
-    /// The same with numbered variables and with integers for truth values, so that equal values have equal texts.
+    /// The same with numbered variables and with integers for truth values, so that equal values
+    /// have equal texts.
     Key,
 }
 
@@ -94,7 +95,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The value of a feature as a fact gives it: `_` if it is open, and a word with no quotes.
-    pub(crate) fn value_of(&mut self, _feature: u32, node: Node) -> String {
+    pub(crate) fn value_of(&mut self, node: Node) -> String {
         match self.graph.content(node) {
             Content::Open => "_".into(),
             Content::Atom(atom) if self.atoms.get(atom).is_ok_and(is_word) => {

@@ -46,8 +46,8 @@ impl Writer<'_> {
         self.out.push('>');
     }
 
-    /// Names the free variables as their authors did. Those that would then look alike are numbered,
-    /// as in NLTK. Returns their names and those of the constants.
+    /// Names the free variables as their authors did. Those that would then look alike are
+    /// numbered, as in NLTK. Returns their names and those of the constants.
     fn name_free_variables(&mut self, term: &LogicTerm, holes: &[(u32, Node)]) -> HashSet<String> {
         let mut visible = HashSet::<String>::new();
         let mut free = Vec::new();

@@ -49,7 +49,7 @@ impl Rules {
             // Only its interacting features may be at hand, so it is not spelt out.
             Content::Structure(_) if feature == SLASH => "a gap".into(),
             Content::Structure(_) => "a structure".into(),
-            _ => space.writer(Style::Value).value_of(feature, value),
+            _ => space.writer(Style::Value).value_of(value),
         };
         let [wanted, given] = values.map(show);
         let words = lattice.quote(span);

@@ -234,8 +234,13 @@ impl FeatureForest {
                 continue;
             }
             rest = rest.trim_start();
-            let label_end = rest.find(|c: char| c.is_whitespace() || "[/()".contains(c));
-            let (label, after) = rest.split_at(label_end.unwrap_or(rest.len()));
+            // A category that contains itself is printed `(1)S[f->(1)]`.
+            let mark = rest
+                .strip_prefix('(')
+                .map(|mark| mark.trim_start_matches(char::is_numeric));
+            let category = mark.and_then(|mark| mark.strip_prefix(')')).unwrap_or(rest);
+            let label_end = category.find(|c: char| c.is_whitespace() || "[/()".contains(c));
+            let (label, after) = category.split_at(label_end.unwrap_or(category.len()));
             if after.starts_with(['[', '/']) && !label.is_empty() {
                 let (written, end) = self.label_features(tree, tree.len() - rest.len())?;
                 features.push(written);

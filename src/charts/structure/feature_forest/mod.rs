@@ -34,7 +34,7 @@ pub(crate) use clash::Meeting;
 pub(crate) use flow::{Flow, Probe, UNKNOWN};
 use questions::Asked;
 use reading::Resolved;
-pub(crate) use rules::{Found, MOTHER, Rule, Rules, Symbol, follow};
+pub(crate) use rules::{Found, MOTHER, Rule, Rules, Symbol, follow, reachable_labels};
 pub(crate) use variables::Variable;
 
 use super::forest::Forest;

@@ -58,7 +58,7 @@ impl FeatureForest {
                 (NAME | SLASH, _) | (_, Content::Open) => {}
                 _ => {
                     let name = self.rules.feature_name(feature).to_owned();
-                    values.insert(Some(name), writer.value_of(feature, value));
+                    values.insert(Some(name), writer.value_of(value));
                 }
             }
         }

@@ -272,7 +272,7 @@ impl Rules {
 }
 
 /// For each label, whether the last of `rules` leads to it.
-fn reachable_labels(rules: &[Rule], labels: usize) -> Vec<bool> {
+pub(crate) fn reachable_labels(rules: &[Rule], labels: usize) -> Vec<bool> {
     let mut edges = Vec::new();
     for rule in rules {
         let daughters = (1..=rule.daughters.len() as u32).filter_map(|at| rule.label(at));

@@ -279,7 +279,7 @@ pub(super) fn is_simple(value: &str) -> bool {
 /// The value at the end of `path` as a fact gives it, where `None` is open.
 pub(super) fn show(space: &Workspace, path: &[u32], value: Option<Node>, style: Style) -> String {
     match (value, path.last()) {
-        (Some(value), Some(&feature)) => space.writer(style).value_of(feature, value),
+        (Some(value), Some(_)) => space.writer(style).value_of(value),
         _ => "_".into(),
     }
 }
