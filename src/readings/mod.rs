@@ -34,7 +34,7 @@ pub(crate) use survey::Survey;
 use witness::Witness;
 
 use crate::base::Budget;
-use crate::store::{Fault, Store, Var};
+use crate::store::{Fault, Store, Var, WatcherId};
 
 /// Why there is no exact answer.
 #[derive(Clone, Debug)]
@@ -62,9 +62,17 @@ pub(crate) struct Readings {
 }
 
 impl Readings {
-    /// Takes note that these variables, or their watchers, have changed.
-    pub(crate) fn notice(&mut self, touched: impl IntoIterator<Item = Var>) {
+    /// Takes note that these variables, or their watchers, have changed, and that these watchers are
+    /// new.
+    pub(crate) fn notice(
+        &mut self,
+        touched: impl Iterator<Item = Var>,
+        arrived: impl Iterator<Item = WatcherId>,
+    ) {
         self.whole = None;
+        for id in arrived {
+            self.witness.notice_watcher(id);
+        }
         for var in touched {
             self.residue.notice(var);
             self.witness.notice(var);

@@ -1,6 +1,7 @@
 //! One known reading, kept to prove cheaply that a new fact leaves some.
 //!
-//! **Invariant.** The witness satisfies every watcher that has no variable in the backlog. Mending
+//! **Invariant.** The witness satisfies every watcher but the unchecked ones and those of new
+//! variables. Each value is in its domain, unless the variable is in the backlog. Mending
 //! is a complete depth-first search that keeps old values wherever it can and looks only where
 //! something changed, so its cost follows what a fact touched and not the size of the part.
 
@@ -20,6 +21,9 @@ const PATIENCE: usize = 2_000;
 pub(super) struct Witness {
     values: Vec<u32>,
     backlog: Backlog,
+    /// Variables from this index on are new.
+    first_new: usize,
+    unchecked: Vec<WatcherId>,
     agenda: Vec<Var>,
 }
 
@@ -36,11 +40,27 @@ impl Witness {
         self.backlog.add(var);
     }
 
+    pub(super) fn notice_watcher(&mut self, id: WatcherId) {
+        // If nobody asks for a reading, the list must not grow without end.
+        if self.unchecked.len() > self.first_new.max(1000) {
+            self.distrust();
+        } else {
+            self.unchecked.push(id);
+        }
+    }
+
+    /// Takes every variable for new.
+    fn distrust(&mut self) {
+        self.backlog = Backlog::default();
+        self.first_new = 0;
+        self.unchecked.clear();
+    }
+
     /// Takes the ranks of a true reading as the values to keep. Its open values are still to be
     /// found.
     pub(super) fn adopt(&mut self, reading: &Assignment) {
         self.values = reading.domains().iter().map(any_value).collect();
-        self.backlog = Backlog::default();
+        self.distrust();
     }
 
     /// Whether a reading exists, or `None` if the search gave up.
@@ -59,6 +79,8 @@ impl Witness {
             for var in self.agenda.iter().copied().chain(narrowed) {
                 self.values[var.index()] = self.value(var, overlay.over(store));
             }
+            self.first_new = self.values.len();
+            self.unchecked.clear();
         } else {
             for &var in &self.agenda {
                 self.backlog.add(var);
@@ -74,10 +96,10 @@ impl Witness {
 
         let mut next = 0;
         let (mut furthest, mut failures) = (0, 0);
-        while let Some(var) = self.to_examine(next, overlay) {
+        while let Some(doubted) = self.to_examine(next, store, overlay) {
             let view = overlay.over(store);
             let is_broken = |&&id: &&WatcherId| is_live(id) && !self.satisfies(store, id, view);
-            let Some(&broken) = store.wakeful_watchers_of(var).iter().find(is_broken) else {
+            let Some(&broken) = doubted.iter().find(is_broken) else {
                 next += 1;
                 continue;
             };
@@ -107,13 +129,32 @@ impl Witness {
         Some(true)
     }
 
-    /// The `n`-th variable to examine: first the agenda, and then what the search has narrowed.
+    /// The `n`-th batch of watchers to examine: each unchecked one, then those of the agenda, and
+    /// then those of what the search has narrowed. A variable that keeps its value breaks nothing.
     #[inline]
-    fn to_examine(&self, n: usize, overlay: &Overlay) -> Option<Var> {
-        match self.agenda.get(n) {
-            Some(&var) => Some(var),
-            None => overlay.narrowed(n - self.agenda.len()),
-        }
+    fn to_examine<'a>(
+        &'a self,
+        n: usize,
+        store: &'a Store,
+        overlay: &Overlay,
+    ) -> Option<&'a [WatcherId]> {
+        let Some(n) = n.checked_sub(self.unchecked.len()) else {
+            return Some(&self.unchecked[n..=n]);
+        };
+        let var = match self.agenda.get(n) {
+            Some(&var) => var,
+            None => overlay.narrowed(n - self.agenda.len())?,
+        };
+        let is_kept = var.index() < self.first_new
+            && overlay
+                .over(store)
+                .get(var)
+                .contains(self.values[var.index()]);
+        Some(if is_kept {
+            &[]
+        } else {
+            store.wakeful_watchers_of(var)
+        })
     }
 
     /// The old value while it is still possible, and otherwise any.

@@ -54,7 +54,8 @@ impl Engine {
         store.take_touched(touched);
         let readings = self.readings.get_mut();
         let readings = readings.unwrap_or_else(PoisonError::into_inner);
-        Arc::make_mut(readings).notice(touched.iter().map(|(var, _)| *var));
+        let touched = touched.iter().map(|(var, _)| *var);
+        Arc::make_mut(readings).notice(touched, store.take_arrived());
     }
 
     /// Asks the readings something. `None` if propagation has shown that there are none.

@@ -241,6 +241,7 @@ impl Store {
             wakeful: 0,
             kind,
             is_helper: false,
+            is_crowded: false,
             touched: true,
         };
         // Only a fact's own variables fill gaps, so a structure may count on consecutive ids for
@@ -267,17 +268,15 @@ impl Store {
     pub(super) fn post(&mut self, rule: Rule) -> WatcherId {
         let unused = WatcherId(self.watchers.all.len() as u32);
         let id = self.watchers.free.pop().unwrap_or(unused);
-        let is_wakeful = !matches!(rule, Rule::Require(_));
+        let mut is_on_new = false;
         rule.for_each_variable(|var| {
+            is_on_new |= var.index() >= self.first_new;
             self.touch(var);
-            let slot = &mut self.slots[var.index()];
-            slot.watchers.push(id);
-            if is_wakeful {
-                let last = slot.watchers.len() - 1;
-                slot.watchers.swap(slot.wakeful as usize, last);
-                slot.wakeful += 1;
-            }
+            self.enlist(var, id, &rule);
         });
+        if !is_on_new && !matches!(rule, Rule::Require(_)) {
+            self.arrived.push(id);
+        }
         let watcher = Watcher {
             rule,
             origin: self.origin,

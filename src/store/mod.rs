@@ -12,6 +12,7 @@
 mod build;
 mod forest;
 mod function;
+mod lists;
 mod propagate;
 mod reason;
 mod retract;
@@ -23,11 +24,13 @@ mod watcher;
 
 use std::collections::VecDeque;
 
+use hashbrown::HashMap;
 use slotmap::SlotMap;
 use smallvec::SmallVec;
 
 pub(crate) use forest::AndOrGraph;
 pub(crate) use function::Fault;
+use lists::Crowd;
 pub(crate) use propagate::{Step, Stop};
 use reason::Removals;
 pub(crate) use reason::{Removal, irreducible};
@@ -78,6 +81,8 @@ struct Slot {
     removals: u32,
     kind: Kind,
     is_helper: bool,
+    /// Its list of watchers has a [`Crowd`].
+    is_crowded: bool,
     touched: bool,
 }
 
@@ -88,6 +93,7 @@ pub(crate) struct Store {
     pub origin: Origin,
     slots: Vec<Slot>,
     free_slots: Vec<Var>,
+    crowds: HashMap<Var, Crowd>,
     watchers: Watchers,
     removals: Removals,
     facts: SlotMap<FactKey, Holdings>,
@@ -109,6 +115,8 @@ pub(crate) struct Store {
     /// Variables from this index on are new since `touched` was last taken, and are not listed in
     /// it.
     first_new: usize,
+    /// The watchers that have come into force on older variables since that was last taken.
+    arrived: Vec<WatcherId>,
     journal: Option<Vec<Step>>,
 }
 
@@ -118,6 +126,7 @@ impl Default for Store {
             origin: Origin::default(),
             slots: Vec::new(),
             free_slots: Vec::new(),
+            crowds: HashMap::new(),
             watchers: Watchers::default(),
             removals: Removals::default(),
             facts: SlotMap::default(),
@@ -132,6 +141,7 @@ impl Default for Store {
             clock: 0,
             touched: Vec::new(),
             first_new: 0,
+            arrived: Vec::new(),
             journal: None,
         };
         // Variable 0 is the constant behind `Lit::TRUE` and `Lit::FALSE`.
@@ -214,6 +224,12 @@ impl Store {
         self.first_new = self.slots.len();
         into.clear();
         std::mem::swap(&mut self.touched, into);
+    }
+
+    /// Hands over the watchers that have come into force since the last call. It leaves out those
+    /// that only require a literal, and may leave out those of a variable that is new too.
+    pub(crate) fn take_arrived(&mut self) -> impl Iterator<Item = WatcherId> {
+        self.arrived.drain(..)
     }
 
     #[inline]

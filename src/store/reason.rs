@@ -63,6 +63,14 @@ impl Removals {
         }
     }
 
+    /// Credits `heir` with the removal that a list has from `time`.
+    pub(super) fn reassign(&mut self, mut at: u32, time: u64, heir: WatcherId) {
+        while self.entries[at as usize].time != time {
+            at = self.entries[at as usize].next;
+        }
+        self.entries[at as usize].watcher = heir;
+    }
+
     /// Takes out of a list the removal that it has from `time`.
     pub(super) fn unlink(&mut self, head: &mut u32, time: u64) -> (Set, WatcherId) {
         let (mut before, mut at) = (NIL, *head);
@@ -112,9 +120,12 @@ impl Store {
     }
 
     fn domain_without(&self, var: Var, undone: impl Fn(&Removal) -> bool) -> Set {
-        self.removals(var)
-            .filter(|removal| undone(removal))
-            .fold(self.domain(var).clone(), |all, r| &all | &r.values)
+        let undone = self.removals(var).filter(|removal| undone(removal));
+        Set::union(
+            undone
+                .map(|removal| &removal.values)
+                .chain([self.domain(var)]),
+        )
     }
 
     /// The variables of a watcher, sorted, each once.

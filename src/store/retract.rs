@@ -5,6 +5,9 @@
 //! runs, and whatever no longer follows is put back too. Judging by time keeps two removals from
 //! justifying each other. The watchers concerned are then queued, since a value may be gone for a
 //! second reason. The cost follows what the fact touched.
+//!
+//! Where many facts share a variable, even looking at them all is too much. So a removal that
+//! another fact would have made just the same passes to that fact, and nothing is put back.
 
 use std::collections::VecDeque;
 
@@ -145,27 +148,23 @@ impl Store {
         self.watchers[id].is_live = is_live;
         for var in self.watchers[id].rule.variables() {
             self.touch(var);
+            self.index_crowd(var);
         }
     }
 
     fn switch_on(&mut self, id: WatcherId) {
         self.set_live(id, true);
         self.watchers.wake(id, &mut self.woken);
+        self.arrived.push(id);
     }
 
     fn remove_watchers(&mut self, watchers: &[WatcherId]) {
         self.switch_off(watchers);
         for &id in watchers.iter().rev() {
+            for var in self.watchers[id].rule.variables() {
+                self.delist(var, id);
+            }
             let rule = std::mem::replace(&mut self.watchers[id].rule, Rule::Require(Lit::TRUE));
-            rule.for_each_variable(|var| {
-                let slot = &mut self.slots[var.index()];
-                if let Some(at) = slot.watchers.iter().rposition(|&other| other == id) {
-                    slot.watchers.remove(at);
-                    if at < slot.wakeful as usize {
-                        slot.wakeful -= 1;
-                    }
-                }
-            });
             self.watchers.release(id, &rule);
             self.record(|| Step::Withdrawn(id));
         }
@@ -180,12 +179,47 @@ impl Store {
         while let Some(watcher) = suspects.pop_front() {
             self.watchers[watcher].is_suspect = false;
             for (var, time) in self.unfounded(watcher) {
+                if let Some(heir) = self.heir(var, time) {
+                    self.removals
+                        .reassign(self.slots[var.index()].removals, time, heir);
+                    continue;
+                }
                 self.restore(var, time);
-                for &id in &self.slots[var.index()].watchers {
+                // A requirement relies on no other removal.
+                let slot = &self.slots[var.index()];
+                for &id in &slot.watchers[..slot.wakeful as usize] {
                     self.watchers.suspect(id, &mut suspects);
                 }
             }
         }
+    }
+
+    /// Another fact's watcher that would have made the removal from a crowded `var` at `time`, now
+    /// that its own is off. A journal has no step for that, so there is none while one is kept.
+    fn heir(&self, var: Var, time: u64) -> Option<WatcherId> {
+        if !self.slots[var.index()].is_crowded || self.journal.is_some() {
+            return None;
+        }
+        let removal = self.removals(var).find(|removal| removal.time == time)?;
+        if self.watchers[removal.watcher].is_live {
+            return None;
+        }
+        let removes = |lit: &Lit| lit.var == var && !lit.set.intersects(&removal.values);
+        let would_remove = |&id: &WatcherId| match &self.watchers[id] {
+            Watcher { is_live: false, .. } => false,
+            Watcher {
+                rule: Rule::Require(lit),
+                ..
+            } => removes(lit),
+            Watcher { origin, .. } => {
+                origin.fact.is_some()
+                    && self.replay(id, |_, r| r.time >= time).1.iter().any(removes)
+            }
+        };
+        let wakeful = self.wakeful_watchers_of(var).iter().rev().copied();
+        self.requirements_against(var, &removal.values)
+            .chain(wakeful)
+            .find(would_remove)
     }
 
     /// The removals by `watcher` that no longer follow from those before them, by variable and
@@ -219,13 +253,15 @@ impl Store {
         let slot = &mut self.slots[var.index()];
         let (values, watcher) = self.removals.unlink(&mut slot.removals, time);
         slot.domain = &slot.domain | &values;
+        let mut concerned: SmallVec<[_; 8]> = self.wakeful_watchers_of(var).into();
+        concerned.extend(self.requirements_against(var, &values));
+        for id in concerned {
+            self.watchers.wake(id, &mut self.woken);
+        }
         self.record(|| Step::Restored {
             var,
             values,
             watcher,
         });
-        for &id in &self.slots[var.index()].watchers {
-            self.watchers.wake(id, &mut self.woken);
-        }
     }
 }

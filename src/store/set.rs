@@ -3,6 +3,7 @@
 //! An open set stands for "any atom, even one never mentioned", so naming a new atom changes no
 //! domain.
 
+use std::borrow::Borrow;
 use std::fmt;
 use std::ops::{BitAnd, BitOr, Not, Sub};
 use std::sync::Arc;
@@ -55,17 +56,27 @@ impl Set {
     }
 
     /// The union of many sets, in time that follows their total size.
-    pub(crate) fn union(sets: impl IntoIterator<Item = Self>) -> Self {
-        let mut open = Self::EMPTY;
-        let mut members = Vec::new();
+    #[inline]
+    pub(crate) fn union(sets: impl IntoIterator<Item = impl Borrow<Self>>) -> Self {
+        let mut union = Self::EMPTY;
+        let mut large = Vec::new();
         for set in sets {
+            let set: &Self = set.borrow();
             if set.is_open() {
-                open = &open | &set
+                union = &union | set;
             } else {
-                members.extend(set.listed())
+                union.low |= set.low;
+                large.extend_from_slice(set.high());
             }
         }
-        &open | &members.into_iter().collect()
+        if large.is_empty() {
+            return union;
+        }
+        &union
+            | &Self {
+                low: 0,
+                high: sorted(large),
+            }
     }
 
     #[inline]
@@ -198,11 +209,30 @@ impl Set {
     #[cold]
     fn combine_large(&self, other: &Self, op: fn(u64, u64) -> u64) -> Option<Arc<Vec<u32>>> {
         let default = op(self.low, other.low) >> WORD;
-        let mut high = [self.high(), other.high()].concat();
-        high.retain(|&value| {
-            op(self.contains(value).into(), other.contains(value).into()) & 1 != default
-        });
-        sorted(high)
+        let is_listed =
+            |value| op(self.contains(value).into(), other.contains(value).into()) & 1 != default;
+        let (mut many, mut few) = (self.high(), other.high());
+        let mut keeps_many = op(!self.low, other.low) >> WORD != default;
+        if many.len() < few.len() {
+            std::mem::swap(&mut many, &mut few);
+            keeps_many = op(self.low, !other.low) >> WORD != default;
+        }
+        // The values that only the longer list has all fare alike, so they are copied in runs.
+        let mut high = Vec::new();
+        for &value in few {
+            let (run, rest) = many.split_at(many.partition_point(|&other| other < value));
+            many = rest.strip_prefix(&[value]).unwrap_or(rest);
+            if keeps_many {
+                high.extend_from_slice(run);
+            }
+            if is_listed(value) {
+                high.push(value);
+            }
+        }
+        if keeps_many {
+            high.extend_from_slice(many);
+        }
+        (!high.is_empty()).then(|| Arc::new(high))
     }
 }
 
@@ -232,20 +262,6 @@ impl BitAnd for &Set {
     type Output = Set;
     #[inline]
     fn bitand(self, other: Self) -> Set {
-        // A few values are looked up in a long list, and not merged with it.
-        let (few, many) =
-            if other.is_open() || (!self.is_open() && self.high().len() < other.high().len()) {
-                (self, other)
-            } else {
-                (other, self)
-            };
-        if many.high.is_some() && !few.is_open() {
-            let common = few.high().iter().filter(|&&value| many.contains(value));
-            return Set {
-                low: self.low & other.low,
-                high: sorted(common.copied().collect()),
-            };
-        }
         self.combine(other, |a, b| a & b)
     }
 }
