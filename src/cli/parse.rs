@@ -175,7 +175,7 @@ impl Job<'_> {
         for word in sentence.split_whitespace().map(Some).chain([None]) {
             let garden_path = steps::advance(&mut solver, word)?;
             if self.args.steps {
-                let step = Step::after(&solver, word, garden_path.clone())?;
+                let step = Step::after(&solver, word, garden_path.clone());
                 prelude.text += &(step.text() + "\n");
                 prelude.list("steps", step.json());
             }

@@ -168,3 +168,38 @@ fn every_damaged_request_gets_exactly_one_reply() {
         lines.len()
     );
 }
+
+#[test]
+fn a_word_stands_even_if_its_readings_cannot_be_counted() {
+    let sentence = "Mary saw a man".to_owned() + &" in the park".repeat(4);
+    let mut lines = vec![json!({"op": "begin", "grammar": "english-tag"})];
+    lines.extend(
+        sentence
+            .split(' ')
+            .map(|word| json!({"op": "push", "word": word})),
+    );
+    lines.push(json!({"op": "tell", "fact": "w15.cat = N"}));
+    let lines: Vec<String> = lines.iter().map(Value::to_string).collect();
+    let arguments = ["shell", "--json", "--max-counting-steps", "50"];
+    let out = Folder::new().run(&arguments, lines.join("\n")).out;
+    let replies: Vec<Value> = out.lines().map(|line| line.parse().unwrap()).collect();
+    assert!(replies.iter().all(|reply| reply["ok"] == true), "{out}");
+    assert!(replies[4]["count"].is_string() && replies[16]["count"].is_null());
+    assert_eq!(replies[16]["uncounted"]["kind"], "limit");
+}
+
+#[test]
+fn a_sentence_may_be_a_stream_but_only_of_one_sentence() {
+    let stream = "^le/le<det><def><m><sg>$ ^chat/chat<n><m><sg>$";
+    let requests = [
+        json!({"op": "parse", "grammar": "french", "sentence": stream}),
+        json!({"op": "parse", "sentence": format!("{stream}^./.<sent>$ {stream}")}),
+        json!({"op": "best", "limit": 1}),
+    ];
+    let replies = replies(&Folder::new(), &requests.map(|request| request.to_string()));
+    assert_eq!(replies[1]["error"]["kind"], "invalid");
+    assert_eq!(
+        replies[2]["best"][0]["reading"],
+        "(TOP (NP (Det le) (N chat)))"
+    );
+}

@@ -78,3 +78,20 @@ fn a_batch_shows_progress_on_a_terminal() {
     .unwrap();
     assert!(shown.contains("sentences in"), "{shown}");
 }
+
+#[test]
+fn undo_goes_back_through_a_garden_path() {
+    let script = "begin\npush the horse raced\nw0 -> w1\nw1 -> w2\nretract 1\nundo\n\
+                  push past the barn fell\nfacts\nundo\nfacts\n";
+    let run = Folder::new().run(
+        &["shell", "english-tag"],
+        script.to_owned() + &"undo\n".repeat(5) + "facts\n",
+    );
+    assert_eq!(run.err, "");
+    let (before, after) = run.out.split_once("Took back \"fell\"").unwrap();
+    assert!(before.contains("gave up fact 2") && !before.contains("2: w1 -> w2"));
+    assert!(
+        after.contains("2: w1 -> w2") && after.ends_with("None.\n"),
+        "{after}"
+    );
+}

@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 use covary::{Description, Error, ErrorKind, Fact, Question, Reading, Result, printable};
 use hashbrown::HashSet;
 
-use super::session::{Action, Session};
+use super::session::Session;
 use super::terminal::Console;
 use crate::facts_file::{self, FactsFile};
 use crate::input::has_extension;
@@ -40,7 +40,10 @@ const COMMANDS: &[(&str, &str)] = &[
     ("add FILE", "set a description beside the problem"),
     ("tell FACT", "tell a fact; the word `tell` may be left out"),
     ("retract ID", "take back any fact"),
-    ("undo", "reverse the last tell or retraction"),
+    (
+        "undo",
+        "reverse the last tell, retraction, word or addition",
+    ),
     ("ask", "answer the best questions until one reading is left"),
     ("show", "what is settled and what is open"),
     ("count", "the number of readings"),
@@ -183,11 +186,16 @@ impl Shell<'_> {
                 say("Now `push` its words, and `finish`.")
             }
             "push" => self.push(argument),
-            "finish" => print(&self.session.advance(None)?.text()),
+            "finish" => {
+                let step = self
+                    .session
+                    .grow("the end of the sentence", |session| session.advance(None))?;
+                print(&step.text())
+            }
             "add" => {
                 let description = Description::load_with(path, limits)?;
                 self.change(|session| {
-                    session.solver_mut()?.add(&description)?;
+                    session.grow(argument, |session| session.solver_mut()?.add(&description))?;
                     Ok("Added".into())
                 })
             }
@@ -242,12 +250,7 @@ impl Shell<'_> {
     }
 
     fn undo(&mut self) -> Result<()> {
-        self.change(|session| match session.undo()? {
-            Action::Retracted(fact) => {
-                Ok(format!("Retracted fact {} ({})", fact.id(), fact.text()))
-            }
-            Action::Told(id) => Ok(format!("Told again as fact {id}")),
-        })
+        self.change(Session::undo)
     }
 
     fn show(&self) -> Result<()> {
@@ -314,10 +317,12 @@ impl Shell<'_> {
     /// sentence.
     fn push(&mut self, words: &str) -> Result<()> {
         for word in words.split_whitespace() {
-            let before = self.session.clone();
-            print(&self.session.advance(Some(word))?.text())?;
-            if self.session.solver()?.count()? == 0 {
-                *self.session = before;
+            let step = self.session.grow(&format!("\"{word}\""), |session| {
+                session.advance(Some(word))
+            })?;
+            print(&step.text())?;
+            if step.leaves_no_reading() {
+                self.session.undo()?;
                 return say(format!(
                     "\"{word}\" is left out, and the sentence stands as it did before it."
                 ));

@@ -2,11 +2,15 @@
 //! changes nothing.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::SystemTime;
 
-use covary::{Description, Error, ErrorKind, Fact, FactId, Grammar, Limits, Result, Solver};
+use covary::{
+    AnalysedSentence, Description, Error, ErrorKind, Fact, FactId, Grammar, Limits, Notation,
+    Result, Solver, StreamFormat,
+};
 use hashbrown::HashMap;
 
 use crate::facts_file::FactsFile;
@@ -16,10 +20,13 @@ use crate::steps::{self, Step};
 /// A smaller grammar file is simply read again, since a quick edit may not move its timestamp.
 const WORTH_KEEPING: u64 = 32 << 10;
 
+/// A step that `undo` can reverse.
 #[derive(Clone)]
-pub enum Action {
+enum Action {
     Told(FactId),
     Retracted(Fact),
+    /// The problem grew by this, from the session that is kept here.
+    Grew(String, Rc<Session>),
 }
 
 #[derive(Clone)]
@@ -49,6 +56,22 @@ fn missing(what: &str, hint: &str) -> Error {
 
 fn no_problem() -> Error {
     missing("problem yet", "`load` a description, or `parse` a sentence")
+}
+
+/// The one sentence of an Apertium or CG stream.
+fn only_sentence(
+    grammar: &Grammar,
+    stream: &str,
+    format: Option<StreamFormat>,
+) -> Result<AnalysedSentence> {
+    let mut sentences = grammar.read_stream(stream.as_bytes(), format)?;
+    match (sentences.next().transpose()?, sentences.next().transpose()?) {
+        (Some(only), None) => Ok(only),
+        _ => Err(
+            Error::new(ErrorKind::Invalid, "this stream is not one sentence")
+                .with_hint("give one sentence at a time, or the whole stream to `covary parse`"),
+        ),
+    }
 }
 
 impl Session {
@@ -87,7 +110,16 @@ impl Session {
 
     /// Parses with the grammar at `path`, or with the last one.
     pub fn parse(&mut self, path: Option<&Path>, sentence: &str) -> Result<()> {
-        self.start_with(path, sentence, |grammar| grammar.parse(sentence))
+        let loaded = self.fetch(path)?;
+        let format = StreamFormat::detect(sentence.as_bytes());
+        if format.is_some() && loaded.grammar.notation() == Notation::Uqt {
+            let analysed = only_sentence(&loaded.grammar, sentence, format)?;
+            self.start(analysed.parse()?, Some(analysed.text()));
+        } else {
+            self.start(loaded.grammar.parse(sentence)?, Some(sentence.to_owned()));
+        }
+        self.grammar = Some(loaded);
+        Ok(())
     }
 
     /// Starts a sentence whose words will come one at a time.
@@ -109,7 +141,20 @@ impl Session {
             .map(|fact| (fact.id().number(), fact.id()))
             .collect();
         self.last_number = self.ids.keys().copied().fold(self.last_number, u64::max);
-        Step::after(solver, word, garden_path)
+        Ok(Step::after(solver, word, garden_path))
+    }
+
+    /// Adds `addition` to the problem as a step that can be undone. Nothing but a copy can undo
+    /// growth, so programs, which have no `undo`, do without.
+    pub fn grow<T>(
+        &mut self,
+        addition: &str,
+        add: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let before = Rc::new(self.clone());
+        let added = add(self)?;
+        self.history.push(Action::Grew(addition.into(), before));
+        Ok(added)
     }
 
     pub fn start_with(
@@ -217,28 +262,40 @@ impl Session {
         Ok(())
     }
 
-    /// Reverses the last tell or retraction that is not undone yet, and returns the action that did
-    /// so.
-    pub fn undo(&mut self) -> Result<Action> {
-        let nothing = || missing("fact or retraction to undo", "`facts` lists the live facts");
-        match self.history.last().ok_or_else(nothing)? {
-            Action::Told(id) => self.retract(id.number())?,
-            Action::Retracted(fact) => {
-                let fact = fact.clone();
-                let id = self.tell(fact.text(), fact.source())?;
-                // The fact has a new id, by which its first telling must now be undone.
-                for action in &mut self.history {
-                    if matches!(action, Action::Told(old) if *old == fact.id()) {
-                        *action = Action::Told(id);
-                    }
-                }
+    /// Reverses the last step that is not undone yet, and says what that took.
+    pub fn undo(&mut self) -> Result<String> {
+        let nothing = || missing("step to undo", "`facts` lists the live facts");
+        let earlier = self.history.len().checked_sub(1).ok_or_else(nothing)?;
+        let done = match self.history[earlier].clone() {
+            Action::Told(id) => {
+                let fact = self.solver()?.fact(id).map(|fact| fact.text().to_owned());
+                self.retract(id.number())?;
+                format!("Retracted fact {id} ({})", fact.unwrap_or_default())
+            }
+            Action::Retracted(fact) => format!("Told again as fact {}", self.tell_again(&fact)?),
+            Action::Grew(addition, before) => {
+                let last_number = self.last_number;
+                *self = Self {
+                    last_number,
+                    grammar: self.grammar.take(),
+                    ..Self::clone(&before)
+                };
+                self.solver_mut()?.number_facts_after(last_number);
+                format!("Took back {addition}")
+            }
+        };
+        self.history.truncate(earlier);
+        Ok(done)
+    }
+
+    fn tell_again(&mut self, fact: &Fact) -> Result<FactId> {
+        let id = self.tell(fact.text(), fact.source())?;
+        // The fact has a new id, by which its first telling must now be undone.
+        for action in &mut self.history {
+            if matches!(action, Action::Told(old) if *old == fact.id()) {
+                *action = Action::Told(id);
             }
         }
-        let undoing = self
-            .history
-            .pop()
-            .expect("a tell or a retraction was just noted");
-        self.history.pop();
-        Ok(undoing)
+        Ok(id)
     }
 }
