@@ -203,3 +203,17 @@ fn a_sentence_may_be_a_stream_but_only_of_one_sentence() {
         "(TOP (NP (Det le) (N chat)))"
     );
 }
+
+#[test]
+fn a_retraction_reports_the_facts_that_go_with_it() {
+    let requests = [
+        json!({"op": "load", "text": "size = _"}),
+        json!({"op": "tell", "fact": "size = {Z: small | large}"}),
+        json!({"op": "tell", "fact": "rank Z = 2"}),
+        json!({"op": "retract", "id": 1}),
+        json!({"op": "retract", "id": 2}),
+    ];
+    let replies = replies(&Folder::new(), &requests.map(|request| request.to_string()));
+    assert_eq!(replies[3]["also_retracted"][0]["id"], 2);
+    assert_eq!(replies[4]["error"]["kind"], "stale");
+}

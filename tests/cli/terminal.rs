@@ -95,3 +95,25 @@ fn undo_goes_back_through_a_garden_path() {
         "{after}"
     );
 }
+
+#[test]
+fn a_retraction_names_the_facts_that_go_with_it_and_undo_brings_all_back() {
+    let folder = Folder::new().with("open.cd", "size = _");
+    let script = "size = {Z: small | large}\nrank Z = 2\nretract 1\nundo\nvalues size\n";
+    let run = folder.run(&["shell", "open.cd"], script);
+    assert!(
+        run.out
+            .contains("Retracted fact 1, and with it fact 2 (`rank Z = 2`)"),
+        "{}",
+        run.out
+    );
+    assert!(run.out.contains("Told again as facts 3, 4") && run.out.ends_with("large\n"));
+}
+
+#[test]
+fn readings_that_would_look_alike_are_listed_in_full() {
+    let folder = Folder::new().with("twins.cd", "a = {T: x | x}");
+    let out = folder.run(&["shell", "twins.cd"], "readings\n").out;
+    let last: Vec<&str> = out.lines().rev().take(2).collect();
+    assert!(last[0].contains("[a: x]") && last[0] != last[1], "{out}");
+}

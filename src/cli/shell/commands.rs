@@ -203,9 +203,11 @@ impl Shell<'_> {
             "retract" => {
                 let id = number(argument, 0)? as u64;
                 self.change(|session| {
-                    session.retract(id)?;
-                    Ok(format!("Retracted fact {id}"))
-                })
+                    let others = session.retract(id)?;
+                    let others = others.iter().map(|fact| format!(", and with it {fact}"));
+                    Ok(format!("Retracted fact {id}{}", others.collect::<String>()))
+                })?;
+                self.session.solver()?.diagnosis().map_or(Ok(()), say)
             }
             "undo" => self.undo(),
             "replay" => {
@@ -259,13 +261,23 @@ impl Shell<'_> {
         solver.diagnosis().map_or(Ok(()), say)
     }
 
-    fn list(&self, readings: impl Iterator<Item = Reading>) -> Result<()> {
-        for reading in readings {
+    /// Shows readings in full if two would look alike, or if there are too many to tell.
+    fn list(&self, mut readings: impl Iterator<Item = Reading>) -> Result<()> {
+        const COMPARED: usize = 1000;
+        let first: Vec<Reading> = readings.by_ref().take(COMPARED).collect();
+        let texts: HashSet<String> = first.iter().map(Reading::to_string).collect();
+        let is_plain = texts.len() == first.len() && first.len() < COMPARED;
+        for reading in first.into_iter().chain(readings) {
             if self.session.interrupt.load(Ordering::Relaxed) {
                 return Err(Error::new(ErrorKind::Interrupted, "interrupted"));
             }
             let share = prose::percent(reading.probability());
-            let lines = prose::reading(&reading).replace('\n', "\n      ");
+            let text = if is_plain {
+                prose::reading(&reading)
+            } else {
+                reading.full()
+            };
+            let lines = text.replace('\n', "\n      ");
             say(format!("{share:>4}  {lines}"))?;
         }
         Ok(())

@@ -164,8 +164,15 @@ fn answer(session: &mut Session, request: Request) -> Result<Value> {
             json!({ "id": id.number(), "exact": session.is_exact(id) })
         }
         Request::Retract { id } => {
-            session.retract(id)?;
-            json!({})
+            let others = session.retract(id)?;
+            let mut reply = json!({});
+            if !others.is_empty() {
+                reply["also_retracted"] = others.iter().map(json::fact).collect();
+            }
+            if let Some(diagnosis) = session.solver()?.diagnosis() {
+                reply["diagnosis"] = diagnosis.into();
+            }
+            reply
         }
         Request::Count {} => json!({ "count": session.solver()?.count()?.to_string() }),
         Request::Values { path } => json!({ "values": session.solver()?.values(&path)? }),

@@ -24,7 +24,8 @@ const WORTH_KEEPING: u64 = 32 << 10;
 #[derive(Clone)]
 enum Action {
     Told(FactId),
-    Retracted(Fact),
+    /// A fact, and those that went with it.
+    Retracted(Vec<Fact>),
     /// The problem grew by this, from the session that is kept here.
     Grew(String, Rc<Session>),
 }
@@ -242,7 +243,8 @@ impl Session {
         Ok(failures)
     }
 
-    pub fn retract(&mut self, number: u64) -> Result<()> {
+    /// Returns the other facts that went with it.
+    pub fn retract(&mut self, number: u64) -> Result<Vec<Fact>> {
         let solver = self.solver.as_mut().ok_or_else(no_problem)?;
         let live = self.ids.get(&number).and_then(|&id| solver.fact(id));
         let Some(fact) = live.cloned() else {
@@ -257,9 +259,13 @@ impl Session {
             );
         };
         solver.retract(fact.id())?;
-        self.ids.remove(&number);
-        self.history.push(Action::Retracted(fact));
-        Ok(())
+        let others = solver.also_retracted().to_vec();
+        let gone = [&[fact][..], &others].concat();
+        for fact in &gone {
+            self.ids.remove(&fact.id().number());
+        }
+        self.history.push(Action::Retracted(gone));
+        Ok(others)
     }
 
     /// Reverses the last step that is not undone yet, and says what that took.
@@ -272,7 +278,10 @@ impl Session {
                 self.retract(id.number())?;
                 format!("Retracted fact {id} ({})", fact.unwrap_or_default())
             }
-            Action::Retracted(fact) => format!("Told again as fact {}", self.tell_again(&fact)?),
+            Action::Retracted(facts) => match &*self.tell_all_again(facts)? {
+                [id] => format!("Told again as fact {id}"),
+                ids => format!("Told again as facts {}", ids.join(", ")),
+            },
             Action::Grew(addition, before) => {
                 let last_number = self.last_number;
                 *self = Self {
@@ -286,6 +295,33 @@ impl Session {
         };
         self.history.truncate(earlier);
         Ok(done)
+    }
+
+    /// A fact may need a name that a later one brings, so one that fails waits for the others.
+    fn tell_all_again(&mut self, mut facts: Vec<Fact>) -> Result<Vec<String>> {
+        let before = (facts.len() > 1).then(|| self.clone());
+        let mut ids = Vec::new();
+        let mut failures = 0;
+        while !facts.is_empty() {
+            match self.tell_again(&facts[0]) {
+                Ok(id) => {
+                    ids.push(id.to_string());
+                    facts.remove(0);
+                    failures = 0;
+                }
+                Err(error) if failures + 1 == facts.len() => {
+                    if let Some(before) = before {
+                        *self = before;
+                    }
+                    return Err(error);
+                }
+                Err(_) => {
+                    facts.rotate_left(1);
+                    failures += 1;
+                }
+            }
+        }
+        Ok(ids)
     }
 
     fn tell_again(&mut self, fact: &Fact) -> Result<FactId> {
