@@ -1,5 +1,6 @@
 //! Recording, reading and viewing traces, through the public interface.
 
+mod alterations;
 #[cfg(all(feature = "cli", unix))]
 mod archive;
 mod pictures;

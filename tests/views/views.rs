@@ -126,3 +126,17 @@ fn a_users_text_stays_text() {
     assert!(!page.contains("<b>") && !page.contains('\u{1b}'));
     assert_eq!(page.matches("</script>").count(), 2);
 }
+
+#[test]
+fn readings_that_look_alike_are_listed_in_full() {
+    let mut full = Vec::new();
+    let trace = record(|| {
+        let solver = solver("x = {I: a | a}\ny = {J: b | c}");
+        full.extend(solver.readings().unwrap().map(|reading| reading.full()));
+    });
+    let listed = sound(&trace).readings();
+    assert!(
+        full.iter().all(|reading| listed.contains(reading)),
+        "{listed}"
+    );
+}

@@ -83,8 +83,11 @@ events! {
     DEBUG "refuse" Refuse { fact: u64, kind: String, error: String, conflict: Vec<u64> }
     /// How to draw the problem from now on.
     TRACE "draw" Draw { pictures: Vec<Picture> }
-    /// A reading that a `settle` is about to list.
-    TRACE "reading" Reading { reading: u32, text: String, ranks: Vec<(u32, u32)>, values: Vec<(u32, u32)> }
+    /// A reading that a `settle` is about to list. It comes in `full` too if another has its
+    /// `text`.
+    TRACE "reading" Reading {
+        reading: u32, text: String, full: Option<String>, ranks: Vec<(u32, u32)>, values: Vec<(u32, u32)>,
+    }
 
     /// Closes a step.
     TRACE "settle" Settle {

@@ -3,7 +3,7 @@
 //! None of these is needed to check a trace, and each can cost far more than the step did. So each
 //! is left out where it would be dear, by rules that look at sizes and never at a clock.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::Moment;
 use super::event::{Event, Test, VariableKind};
@@ -22,8 +22,13 @@ const CHOICES: usize = 2_400;
 /// A problem is small up to this many variables, not counting a forest's nodes.
 const SMALL: usize = 1_000;
 
-/// A reading as a trace has it: its text, its ranks and its values.
-type Listed = (String, Vec<(u32, u32)>, Vec<(u32, u32)>);
+/// A reading as a trace has it. Each pair is a variable and its value.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Listed {
+    text: String,
+    ranks: Vec<(u32, u32)>,
+    values: Vec<(u32, u32)>,
+}
 
 #[derive(Default)]
 pub(super) struct Outlook {
@@ -32,6 +37,10 @@ pub(super) struct Outlook {
     pause: usize,
     pause_left: usize,
     readings: HashMap<Listed, u32>,
+    /// The ranks of the listed readings that have each text.
+    ranks_of: HashMap<String, HashMap<u32, u32>>,
+    /// The texts that two readings have. A reading with more ranks than before is not another.
+    shared_texts: HashSet<String>,
     pictures: Vec<Picture>,
     /// How many variables there were at the last drawing.
     drawn: usize,
@@ -48,6 +57,10 @@ impl Outlook {
             .take(SMALL + 1)
             .count();
         let (is_small, most) = (choices <= SMALL, READINGS.min(CHOICES / choices));
+        if matches!(moment, Moment::Grown) {
+            // Readings of a smaller problem are never shown beside these.
+            self.ranks_of.clear();
+        }
         let is_accepted = matches!(moment, Moment::Accepted(_));
         let is_first_fact = is_accepted && !self.has_told;
         self.has_told |= is_accepted;
@@ -61,10 +74,8 @@ impl Outlook {
             Ok(count) if *count == 0 => diagnosis = solver.diagnosis(),
             Ok(_) if is_small => {
                 if let Ok(readings) = solver.best() {
-                    let ids = best.insert(Vec::new());
-                    for reading in readings.take(most) {
-                        ids.push(self.list(solver, record, &reading));
-                    }
+                    best =
+                        Some(self.list(solver, record, &readings.take(most).collect::<Vec<_>>()));
                 }
                 unused = unused_values(solver, record);
             }
@@ -117,9 +128,47 @@ impl Outlook {
         count
     }
 
-    /// The id of a reading, which is described the first time that it is listed.
-    fn list(&mut self, solver: &Solver, record: &mut Record, reading: &Reading) -> u32 {
-        let (mut ranks, mut values) = (Vec::new(), Vec::new());
+    /// The ids of some readings. Each is described the first time that it is listed.
+    fn list(&mut self, solver: &Solver, record: &mut Record, readings: &[Reading]) -> Vec<u32> {
+        let listings: Vec<_> = readings
+            .iter()
+            .map(|reading| Listed::new(solver, record, reading))
+            .collect();
+        for Listed { text, ranks, .. } in &listings {
+            let known = self.ranks_of.entry_ref(text).or_default();
+            for &(variable, rank) in ranks {
+                if *known.entry(variable).or_insert(rank) != rank {
+                    self.shared_texts.insert(text.clone());
+                    break;
+                }
+            }
+        }
+        let id = |(listed, reading)| self.id(record, listed, reading);
+        listings.into_iter().zip(readings).map(id).collect()
+    }
+
+    fn id(&mut self, record: &Record, listed: Listed, reading: &Reading) -> u32 {
+        if let Some(&id) = self.readings.get(&listed) {
+            return id;
+        }
+        let id = self.readings.len() as u32;
+        self.readings.insert(listed.clone(), id);
+        let has_lookalike = self.shared_texts.contains(&listed.text);
+        record.emit(Event::Reading {
+            reading: id,
+            text: listed.text,
+            full: has_lookalike.then(|| reading.full()),
+            ranks: listed.ranks,
+            values: listed.values,
+        });
+        id
+    }
+}
+
+impl Listed {
+    fn new(solver: &Solver, record: &mut Record, reading: &Reading) -> Self {
+        let mut ranks = Vec::new();
+        let mut values = Vec::new();
         for var in solver.store().variables() {
             let single = reading.assignment().domain(var).single();
             match (solver.variable_kind(var), single) {
@@ -131,20 +180,11 @@ impl Outlook {
             }
         }
         ranks.sort_unstable();
-        let listed = (reading.to_string(), ranks, values);
-        if let Some(&id) = self.readings.get(&listed) {
-            return id;
-        }
-        let reading = self.readings.len() as u32;
-        self.readings.insert(listed.clone(), reading);
-        let (text, ranks, values) = listed;
-        record.emit(Event::Reading {
-            reading,
-            text,
+        Self {
+            text: reading.to_string(),
             ranks,
             values,
-        });
-        reading
+        }
     }
 }
 

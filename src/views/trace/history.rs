@@ -9,6 +9,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+use super::values::ABSENT;
 use crate::base::picture::Picture;
 use crate::solver::trace::event::{Constraint, Test, Values, VariableKind};
 
@@ -42,6 +43,8 @@ pub(in crate::views) struct History {
     pub copy_of: Option<u64>,
     pub entries: Vec<Entry>,
     pub steps: Vec<Step>,
+    /// The earlier pieces of steps that are shown as one. Only the checker looks at them.
+    pub pieces: Vec<Step>,
     pub variables: Vec<Variable>,
     pub watchers: Vec<Watcher>,
     /// One for each tell. A refused fact shares its number with the next.
@@ -93,6 +96,7 @@ pub(in crate::views) struct Step {
 
 #[derive(Debug)]
 pub(in crate::views) struct Outcome {
+    pub line: usize,
     pub count: Option<String>,
     pub uncounted: Option<String>,
     pub diagnosis: Option<String>,
@@ -200,6 +204,40 @@ impl History {
         watcher
             .fact
             .filter(|_| !matches!(watcher.constraint, Constraint::Guard { .. }))
+    }
+
+    /// The watchers that say, or said, when a variable is present.
+    pub(in crate::views) fn guards(&self, id: u32) -> impl Iterator<Item = u32> {
+        self.variable(id).watchers.iter().copied().filter(move |&watcher| {
+            matches!(self.watcher(watcher).constraint, Constraint::Guard { variable, .. } if variable == id)
+        })
+    }
+
+    /// Whether a variable is more than a test on others, as one is that has a guard and one value.
+    pub(in crate::views) fn is_path_or_name(&self, id: u32) -> bool {
+        let Variable { kind, declared, .. } = self.variable(id);
+        let is_defined =
+            *declared == Values::Only(vec![ABSENT, 1]) && self.guards(id).next().is_some();
+        *kind != VariableKind::Condition && !is_defined
+    }
+
+    /// The facts that do more than narrow: they brought a path or a name, or hold a switch that
+    /// makes one present. A trace does not say what becomes of those while the fact is set aside.
+    pub(in crate::views) fn widening_facts(&self) -> BTreeSet<usize> {
+        let is_switch = |&id: &u32| {
+            let variable = self.variable(id);
+            variable.kind == VariableKind::Condition
+                && !variable.declared.is_single()
+                && self.guards(id).next().is_none()
+        };
+        let switches = (0..self.variables.len() as u32).filter(is_switch);
+        let holders = switches
+            .flat_map(|id| &self.variable(id).watchers)
+            .filter_map(|&watcher| self.asserting_fact(watcher));
+        let is_path_or_name = |&id: &u32| self.is_path_or_name(id);
+        let bringers = (0..self.facts.len())
+            .filter(|&fact| self.facts[fact].variables.iter().any(is_path_or_name));
+        holders.chain(bringers).collect()
     }
 
     pub(in crate::views) fn last_moment(&self) -> Moment {

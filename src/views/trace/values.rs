@@ -43,11 +43,18 @@ impl Values {
     }
 
     pub(in crate::views) fn is_within(&self, other: &Self) -> bool {
-        self.minus(other).is_empty()
+        match self {
+            Self::Only(members) => members.iter().all(|&value| other.contains(value)),
+            Self::AllBut { .. } => self.minus(other).is_empty(),
+        }
     }
 
     pub(in crate::views) fn minus(&self, other: &Self) -> Self {
         self.combine(other, |mine, theirs| mine && !theirs)
+    }
+
+    pub(in crate::views) fn and(&self, other: &Self) -> Self {
+        self.combine(other, |mine, theirs| mine && theirs)
     }
 
     pub(in crate::views) fn plus(&self, other: &Self) -> Self {

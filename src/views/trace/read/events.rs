@@ -149,6 +149,7 @@ impl Reader {
                 because,
             } => {
                 self.reason(watcher, fact, variable, &because)?;
+
                 self.enter(Act::Fail(self.history.failures.len()));
                 self.history.failures.push(Failure {
                     watcher,
@@ -165,6 +166,14 @@ impl Reader {
                 error,
                 conflict,
             } => {
+                require!(
+                    kind == "conflict" || conflict.is_empty(),
+                    "only a conflict blames other facts"
+                );
+                require!(
+                    conflict.iter().chain([&fact]).is_sorted_by(|a, b| a < b),
+                    "a conflict lists earlier facts, each once and oldest first"
+                );
                 let conflict = conflict
                     .iter()
                     .map(|&number| self.fact(number))
@@ -184,6 +193,7 @@ impl Reader {
             Event::Reading {
                 reading,
                 text,
+                full,
                 mut ranks,
                 values,
             } => {
@@ -194,7 +204,7 @@ impl Reader {
                 ranks.sort_unstable();
                 self.history.readings.push(Reading {
                     number: 0,
-                    text,
+                    text: full.unwrap_or(text),
                     ranks,
                     values,
                 });
@@ -212,13 +222,21 @@ impl Reader {
                     removals == standing,
                     "{removals} removals should stand, and the trace has {standing}"
                 );
-                let (best, unused) = (best.unwrap_or_default(), unused.unwrap_or_default());
+                let is_number = |count: &String| {
+                    !count.is_empty() && count.bytes().all(|byte| byte.is_ascii_digit())
+                };
+                require!(count.iter().all(is_number), "a count is a string of digits");
+                require!(
+                    count.is_none() || uncounted.is_none(),
+                    "this is both counted and uncounted"
+                );
                 self.settle(Outcome {
+                    line,
                     count,
                     uncounted,
                     diagnosis,
-                    best,
-                    unused,
+                    best: best.unwrap_or_default(),
+                    unused: unused.unwrap_or_default(),
                 })?;
             }
             Event::Begin { .. } | Event::End | Event::Unknown => {}

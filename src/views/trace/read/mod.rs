@@ -192,7 +192,7 @@ impl Reader {
         let (fact, now) = (self.fact(number)?, self.history.last_moment());
         self.live.remove(&number);
         self.history.facts[fact].life.until = now;
-        for id in std::mem::take(&mut self.history.facts[fact].variables) {
+        for id in self.history.facts[fact].variables.clone() {
             self.history.variables[id as usize].life.until = now;
             self.step().reshapes |= self.history.variable(id).kind == VariableKind::Rank;
         }
@@ -351,11 +351,13 @@ impl Reader {
             && let Some(last) = self.history.steps.pop()
         {
             let before = self.step();
-            *before = Step {
+            let whole = Step {
                 action: before.action,
                 entries: before.entries.start..last.entries.end,
                 ..last
             };
+            let piece = std::mem::replace(before, whole);
+            self.history.pieces.push(piece);
         }
         Ok(())
     }
