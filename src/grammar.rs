@@ -2,12 +2,13 @@
 
 use std::any::Any;
 use std::fmt;
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use crate::base::{Budget, Error, Finding, Limits, Result, text};
-use crate::charts::{self, ContextFree, Lattice, Unification};
+use crate::base::{Budget, Decoder, Error, Finding, Limits, Place, Result, pasted, text};
+use crate::charts::{self, Brackets, ContextFree, Lattice, Unification};
 use crate::d_theory::{self, Commitment, Tag};
 use crate::sentence::Parser;
 use crate::shared_trees;
@@ -31,6 +32,9 @@ const BUILT_IN: [(&str, Notation, &str); 3] = [
     ),
 ];
 
+const WHAT_TO_GIVE: &str =
+    "give a .cfg, .pcfg, .fcfg, .uqt or .tag file, or `english`, `french` or `english-tag`";
+
 /// The way a grammar is written, which also decides its parser.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -48,16 +52,41 @@ pub enum Notation {
 }
 
 impl Notation {
-    fn of(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_lowercase().as_str() {
+    /// The notation that a file's name gives, also where an editor has added `.txt` or the like.
+    fn of_name(path: &Path) -> Option<Self> {
+        let by_extension = |path: &Path| match &*path.extension()?.to_str()?.to_lowercase() {
             "cfg" => Some(Self::Cfg),
             "pcfg" => Some(Self::Pcfg),
             "fcfg" => Some(Self::Fcfg),
             "uqt" => Some(Self::Uqt),
             "tag" => Some(Self::Tag),
             _ => None,
+        };
+        by_extension(path).or_else(|| by_extension(Path::new(path.file_stem()?)))
+    }
+
+    /// The only notation that `text` could be in.
+    fn of_text(text: &str) -> Self {
+        match charts::recognise(text) {
+            Some(Brackets::None) => Self::Cfg,
+            Some(Brackets::Probabilities) => Self::Pcfg,
+            Some(Brackets::Features) => Self::Fcfg,
+            None if d_theory::recognise(text) => Self::Tag,
+            None => Self::Uqt,
         }
     }
+}
+
+/// How to read a grammar, for [`Grammar::load_as`] and [`Grammar::from_reader`].
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct GrammarOptions {
+    /// How it is written. Left out, the file's extension says, or else its content.
+    pub notation: Option<Notation>,
+    /// Whether the weights of a `.pcfg` may be any numbers from 0 up, with any sum.
+    pub unnormalised: bool,
+    /// The limits on the grammar, which then hold for its sentences and their solvers too.
+    pub limits: Limits,
 }
 
 /// A loaded grammar. It is cheap to clone, and threads may parse with it at the same time.
@@ -66,12 +95,13 @@ pub struct Grammar {
     parser: Arc<dyn Parser>,
     notation: Notation,
     name: Option<Arc<str>>,
+    warnings: Vec<Finding>,
     budget: Budget,
 }
 
 impl Grammar {
-    /// Loads a file, in the [`Notation`] that its extension names, or a built-in grammar:
-    /// `english`, `french` or `english-tag`.
+    /// Loads a file, in the [`Notation`] that its extension or else its content shows, or a
+    /// built-in grammar: `english`, `french` or `english-tag`.
     ///
     /// # Errors
     /// If the file cannot be read or is malformed.
@@ -84,13 +114,29 @@ impl Grammar {
     /// # Errors
     /// As for [`load`](Self::load).
     pub fn load_with(path: impl AsRef<Path>, limits: Limits) -> Result<Self> {
+        let options = GrammarOptions {
+            limits,
+            ..GrammarOptions::default()
+        };
+        Self::load_as(path, options)
+    }
+
+    /// Loads a grammar with options. A built-in one keeps its own notation.
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load).
+    pub fn load_as(path: impl AsRef<Path>, mut options: GrammarOptions) -> Result<Self> {
         let path = path.as_ref();
         let name = path.to_string_lossy();
-        let loaded = match (BUILT_IN.iter().find(|built_in| built_in.0 == name), Notation::of(path)) {
-            (Some((_, notation, text)), _) => Self::read(text, *notation, limits),
-            (None, Some(notation)) => text::read(path, &limits).and_then(|text| Self::read(&text, notation, limits)),
-            (None, None) => Err(Error::unknown("this is not the name of a grammar")
-                .with_hint("give a .cfg, .pcfg, .fcfg, .uqt or .tag file, or `english`, `french` or `english-tag`")
+        options.notation = options.notation.or_else(|| Notation::of_name(path));
+        let loaded = match BUILT_IN.iter().find(|built_in| built_in.0 == name) {
+            Some((_, notation, text)) => Self::read(text, *notation, options),
+            None if options.notation.is_some() || (path.exists() && !path.is_dir()) => {
+                let bytes = text::read_bytes(path, &options.limits);
+                bytes.and_then(|bytes| Self::from_bytes(bytes, options))
+            }
+            None => Err(Error::unknown("this is not the name of a grammar")
+                .with_hint(WHAT_TO_GIVE)
                 .suggesting(&name, BUILT_IN.map(|built_in| built_in.0))),
         };
         Ok(Self {
@@ -99,28 +145,91 @@ impl Grammar {
         })
     }
 
+    /// Reads a grammar from a pipe, or from bytes in memory.
+    ///
+    /// ```
+    /// use covary::{Grammar, GrammarOptions, Notation};
+    ///
+    /// let mut options = GrammarOptions::default();
+    /// options.unnormalised = true;
+    /// let grammar = Grammar::from_reader("S -> 'yes' [12] | 'no' [3]".as_bytes(), options)?;
+    /// assert_eq!(grammar.notation(), Notation::Pcfg);
+    /// # Ok::<(), covary::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`load`](Self::load).
+    pub fn from_reader(reader: impl Read, options: GrammarOptions) -> Result<Self> {
+        Self::from_bytes(text::read_all(reader, 0, &options.limits)?, options)
+    }
+
     /// Reads a grammar from its text.
     ///
     /// # Errors
     /// If it is malformed.
     pub fn from_text(text: &str, notation: Notation) -> Result<Self> {
-        Self::read(&text::normalise(text), notation, Limits::default())
+        Self::read(&text::normalise(text), notation, GrammarOptions::default())
     }
 
-    fn read(text: &str, notation: Notation, limits: Limits) -> Result<Self> {
+    fn from_bytes(bytes: Vec<u8>, options: GrammarOptions) -> Result<Self> {
+        let mut decoder = Decoder::default();
+        let text = decoder.decode(bytes)?;
+        let mut grammar = match options.notation {
+            Some(notation) => Self::read(&text, notation, options)?,
+            None => Self::read_by_content(&text, options)?,
+        };
+        grammar.warnings.extend(decoder.take_warnings());
+        Ok(grammar)
+    }
+
+    fn read_by_content(text: &str, options: GrammarOptions) -> Result<Self> {
+        let notation = Notation::of_text(text);
+        Self::read(text, notation, options).map_err(|error| {
+            let is_blank = |line: &str| matches!(line.trim().chars().next(), None | Some('#'));
+            let is_first_word = |place: &Place| {
+                let mut before = text.lines().take(place.line() - 1);
+                before.all(is_blank) && is_blank(&place.text()[..place.range().start])
+            };
+            // That notation is the last resort, so text that cannot even begin it is in none.
+            if notation == Notation::Uqt && error.place().is_none_or(is_first_word) {
+                return Error::unknown("this does not begin as a grammar does")
+                    .with_hint(WHAT_TO_GIVE);
+            }
+            error
+        })
+    }
+
+    fn read(text: &str, notation: Notation, options: GrammarOptions) -> Result<Self> {
         let read = match notation {
             Notation::Cfg => charts::read_cfg,
+            Notation::Pcfg if options.unnormalised => charts::read_unnormalised,
             Notation::Pcfg => charts::read_pcfg,
             Notation::Fcfg => charts::read_fcfg,
             Notation::Uqt => shared_trees::read,
             Notation::Tag => d_theory::read,
         };
+        let quotes = match notation {
+            Notation::Cfg | Notation::Pcfg | Notation::Fcfg => "\"'",
+            Notation::Uqt | Notation::Tag => "\"",
+        };
         Ok(Self {
-            parser: read(text, &limits)?,
+            parser: read(text, &options.limits)?,
             notation,
             name: None,
-            budget: Budget::new(limits),
+            warnings: pasted::warnings(text, quotes),
+            budget: Budget::new(options.limits),
         })
+    }
+
+    /// What suggests that the text was not read as it was meant: a stray byte, or curly quotation
+    /// marks that became part of a word. [`check`](Self::check) lists these too.
+    pub fn warnings(&self) -> Vec<Finding> {
+        self.in_its_file(self.warnings.clone())
+    }
+
+    fn in_its_file(&self, findings: Vec<Finding>) -> Vec<Finding> {
+        let in_file = |finding| self.name.iter().fold(finding, Finding::in_file);
+        findings.into_iter().map(in_file).collect()
     }
 
     /// How the grammar was written.
@@ -247,10 +356,7 @@ impl Grammar {
     /// Looks for mistakes that did not stop the grammar from loading, such as undefined or
     /// unreachable symbols.
     pub fn check(&self) -> Vec<Finding> {
-        let findings = self.parser.check().into_iter();
-        findings
-            .map(|finding| self.name.iter().fold(finding, Finding::in_file))
-            .collect()
+        self.in_its_file([self.warnings.clone(), self.parser.check()].concat())
     }
 
     /// The parser, for what only one kind of grammar can do.

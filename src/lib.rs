@@ -50,14 +50,15 @@ mod store;
 mod views;
 
 pub use base::{
-    Error, ErrorKind, FactId, Finding, Limits, Place, Result, Severity, Tree, decode, printable,
+    Decoder, Error, ErrorKind, FactId, Finding, Limits, Place, Result, Severity, Tree, decode,
+    printable,
 };
 pub use charts::Lattice;
 pub use corpus::{AnalysedSentence, Sentences, StreamFormat};
 pub use corpus::{FilterOptions, FilterSummary, Keep};
 pub use d_theory::{Commitment, GardenPath};
 pub use disjunctions::{Choice, Condition, Description, FeaturePath, Statement, Value};
-pub use grammar::{Grammar, Notation};
+pub use grammar::{Grammar, GrammarOptions, Notation};
 pub use readings::Count;
 pub use shared_trees::QuasiTree;
 pub use shared_trees::{Dominance, Edge, NeutralProjection, NodeValue, SharedNode, SharedTree};

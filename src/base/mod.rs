@@ -7,12 +7,13 @@ mod finding;
 mod index;
 mod limits;
 mod meter;
+pub(crate) mod pasted;
 pub(crate) mod picture;
 pub(crate) mod scan;
 pub(crate) mod text;
 mod tree;
 
-pub use decode::decode;
+pub use decode::{Decoder, decode};
 pub use error::{Error, ErrorKind, FactId, Place, Result};
 pub use finding::{Finding, Severity};
 pub(crate) use index::index_type;

@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::{Error, Limits, Result};
+use super::{Error, Limits, Result, pasted};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Scanner<'a> {
@@ -93,12 +93,17 @@ impl<'a> Scanner<'a> {
         self.text.as_bytes()[self.at..].starts_with(sign.as_bytes())
     }
 
-    /// Takes `sign` if it stands right here.
+    /// Takes `sign` if it stands right here. The arrow `->` may be written `→`, as books print it.
     #[inline]
     pub(crate) fn eat(&mut self, sign: &str) -> bool {
-        let is_here = self.sees(sign);
+        let written = if sign == "->" && self.sees("→") {
+            "→"
+        } else {
+            sign
+        };
+        let is_here = self.sees(written);
         if is_here {
-            self.at += sign.len();
+            self.at += written.len();
         }
         is_here
     }
@@ -231,9 +236,16 @@ impl<'a> Scanner<'a> {
         error.at(self.source, range)
     }
 
+    /// A syntax error. A curly quotation mark in the words at fault is named as its cause.
     #[cold]
     pub(crate) fn error(&self, range: Range<usize>, cause: &str, hint: &str) -> Error {
-        self.blame(range, Error::syntax(cause).with_hint(hint))
+        let after = self.source.get(range.end..).unwrap_or_default();
+        let word_end = range.end + after.find(char::is_whitespace).unwrap_or(after.len());
+        let error = match self.source.get(range.start..word_end) {
+            Some(words) if pasted::has_curly_quote(words) => pasted::curly_error(cause),
+            _ => Error::syntax(cause).with_hint(hint),
+        };
+        self.blame(range, error)
     }
 
     /// A syntax error about `found`, which stands right here.
@@ -246,10 +258,7 @@ impl<'a> Scanner<'a> {
     #[cold]
     pub(crate) fn unexpected(&self, hint: &str) -> Error {
         let next = self.rest().chars().next().unwrap_or(' ');
-        let hint = match next {
-            '‘' | '’' | '“' | '”' => "put a word in straight quotation marks",
-            _ => hint,
-        };
+
         self.refuse(self.up_to_space(), &format!("unexpected `{next}`"), hint)
     }
 }

@@ -20,14 +20,18 @@ pub(crate) fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
         let file = File::open(path)?;
         let size = usize::try_from(file.metadata()?.len()).unwrap_or(usize::MAX);
         limits.check_file_bytes(size)?;
-        // A pipe or device reports no size, so the read itself is bounded too.
-        let mut bytes = Vec::with_capacity(size + 1);
-        file.take((limits.file_bytes as u64).saturating_add(1))
-            .read_to_end(&mut bytes)?;
-        limits.check_file_bytes(bytes.len())?;
-        Ok(bytes)
+        read_all(file, size, limits)
     };
     load().map_err(|error| error.in_file(path.display()))
+}
+
+/// A pipe or device reports no size, so the read itself is bounded.
+pub(crate) fn read_all(reader: impl Read, likely_size: usize, limits: &Limits) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(likely_size + 1);
+    let most = (limits.file_bytes as u64).saturating_add(1);
+    reader.take(most).read_to_end(&mut bytes)?;
+    limits.check_file_bytes(bytes.len())?;
+    Ok(bytes)
 }
 
 /// Drops a byte order mark, composes accents and makes every line end `\n`.

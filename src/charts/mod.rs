@@ -19,6 +19,7 @@ mod parser;
 mod structure;
 
 pub(crate) use notation::fcfg::read as read_fcfg;
+pub(crate) use notation::{Brackets, read_unnormalised, recognise};
 pub(crate) use notation::{read as read_cfg, read_weighted as read_pcfg};
 pub(crate) use parser::context_free::ContextFree;
 pub(crate) use parser::unification::Unification;

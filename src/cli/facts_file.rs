@@ -117,7 +117,7 @@ pub fn save(path: &Path, solver: &Solver, sentence: Option<&str>, limits: Limits
         _ = writeln!(live, "{SENTENCE} {}", words.join(" "));
     }
     for fact in solver.facts() {
-        _ = writeln!(live, "{}", fact.text().trim().replace('\n', "\n "));
+        _ = writeln!(live, "{}", as_saved(fact.text()));
     }
 
     let old = if path.is_file() {
@@ -136,6 +136,12 @@ pub fn save(path: &Path, solver: &Solver, sentence: Option<&str>, limits: Limits
         _ => live + &others,
     };
     output::save(path, &text)
+}
+
+/// A fact whose later lines are indented, and whose label `#` will not be taken for a comment.
+fn as_saved(fact: &str) -> String {
+    let line = format!(" {}", fact.trim()).replace(" #[", " \\#[");
+    line.trim_start().replace('\n', "\n ")
 }
 
 /// The facts in a section, without comments, each with the number of its first line.

@@ -10,6 +10,7 @@ mod filter;
 mod input;
 mod json;
 mod limits;
+mod load;
 mod output;
 mod parse;
 mod prose;

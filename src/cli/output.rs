@@ -72,6 +72,12 @@ pub fn complain(text: &str) {
     _ = anstream::stderr().write_all(text.as_bytes());
 }
 
+pub fn warn<'a>(warnings: impl IntoIterator<Item = &'a Error>) {
+    for warning in warnings {
+        complain(&crate::diagnostics::warning(warning));
+    }
+}
+
 /// Replaces a file in one step, so that a crash or a full disk leaves the old one whole.
 pub fn save(path: &Path, text: &str) -> Result<()> {
     let replace = || {

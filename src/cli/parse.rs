@@ -11,7 +11,7 @@ use crate::input::{self, Lines, Reader};
 use crate::output::{Outcome, Status};
 use crate::query::{self, Extra, Prelude, Problem, Query};
 use crate::steps::{self, Step};
-use crate::{batch, json, recording};
+use crate::{batch, json, load, recording};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -20,7 +20,8 @@ Examples:
   covary parse atis.cfg --input sentences.txt --count
   covary parse english-tag \"the horse raced past the barn fell\" --steps --commit")]
 pub struct Args {
-    /// A .cfg, .pcfg, .fcfg, .uqt or .tag file, or one of english, french and english-tag
+    /// A .cfg, .pcfg, .fcfg, .uqt or .tag file, - for standard input, or one of english, french and
+    /// english-tag
     grammar: PathBuf,
     /// The sentence. Without one, each line of the input is a sentence. With a .uqt grammar, either
     /// may be an Apertium or CG stream
@@ -48,6 +49,8 @@ pub struct Args {
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     jobs: Option<u16>,
     #[command(flatten)]
+    load: load::Args,
+    #[command(flatten)]
     query: query::Args,
 }
 
@@ -61,14 +64,21 @@ struct Job<'a> {
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
     let inputs = args.input.iter().chain(&args.with).chain([&args.grammar]);
     args.query.protect_inputs(inputs)?;
+    let reads_stdin = args.sentence.is_none() && args.input.as_deref().is_none_or(input::is_stdin);
+    if reads_stdin && input::is_stdin(&args.grammar) {
+        let cause = "standard input cannot hold both the grammar and the sentences";
+        return Err(
+            Error::new(ErrorKind::Invalid, cause).with_hint("give a sentence, or --input FILE")
+        );
+    }
     let export: Extra<'_> = Some(("grammar", &Solver::specialised_grammar));
     let job = Job {
         args,
-        grammar: Grammar::load_with(&args.grammar, limits)?,
+        grammar: args.load.grammar(&args.grammar, limits)?,
         descriptions: args
             .with
             .iter()
-            .map(|path| Description::load_with(path, limits))
+            .map(|path| load::description(path, limits))
             .collect::<Result<_>>()?,
         query: Query::new(&args.query, export.filter(|_| args.export), limits)?,
     };
@@ -146,6 +156,7 @@ impl Job<'_> {
             });
         }
         let lines = Lines::new(reader, self.grammar.limits())
+            .named(name)
             .filter(|(_, line)| !line.as_ref().is_ok_and(|line| line.trim().is_empty()));
         batch::run(lines, jobs, !is_typed, |(number, line)| {
             let origin = Some(format!("{name}:{number}"));

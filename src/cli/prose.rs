@@ -29,6 +29,15 @@ fn number(count: &Count) -> String {
 
 /// The count, the packed structure or what is settled, the best reading, and the best questions.
 pub fn overview(solver: &Solver, questions: usize) -> Result<String> {
+    overview_with(solver, questions, Reading::to_string)
+}
+
+/// The same, with the best reading as `text_of` gives it.
+pub fn overview_with(
+    solver: &Solver,
+    questions: usize,
+    text_of: impl Fn(&Reading) -> String,
+) -> Result<String> {
     let total = solver.count()?;
     let mut text = styled(STRONG, count(&total)) + "\n";
     let mut section = |title: &str, body: String| {
@@ -54,7 +63,7 @@ pub fn overview(solver: &Solver, questions: usize) -> Result<String> {
         } else {
             format!("Best reading ({})", percent(best.probability()))
         };
-        section(&title, indented(reading(&best).lines()));
+        section(&title, indented(laid_out(&best, text_of(&best)).lines()));
     } else if total > 0 {
         section("Waiting", indented(shortened(solver.waiting(), LISTED)));
     }
@@ -123,7 +132,11 @@ pub fn leaves(question: &Question) -> String {
 
 /// A reading, with a wide tree broken over lines.
 pub fn reading(reading: &Reading) -> String {
-    let text = reading.to_string();
+    laid_out(reading, reading.to_string())
+}
+
+/// The plain or the full `text` of a reading, with a wide tree at its start broken over lines.
+pub fn laid_out(reading: &Reading, text: String) -> String {
     let Some(tree) = reading.tree() else {
         return text;
     };

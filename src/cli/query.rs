@@ -38,6 +38,9 @@ pub struct Args {
     /// The seed for --sample
     #[arg(long, value_name = "N", default_value_t = 0, requires = "sample")]
     seed: u64,
+    /// Print each reading with enough detail that no two look alike
+    #[arg(long)]
+    full: bool,
     /// Print the N best questions
     #[arg(long, value_name = "N")]
     questions: Option<usize>,
@@ -273,15 +276,32 @@ impl<'a> Query<'a> {
         Ok(picks)
     }
 
+    fn text(&self, reading: &Reading) -> String {
+        if self.args.full {
+            reading.full()
+        } else {
+            reading.to_string()
+        }
+    }
+
+    fn weighed(&self, reading: Reading) -> Value {
+        let full = self.args.full.then(|| reading.full());
+        let mut weighed = json::weighed(reading);
+        if let Some(full) = full {
+            weighed["reading"] = full.into();
+        }
+        weighed
+    }
+
     fn as_text(&self, solver: &Solver, outcome: &mut Outcome) -> Result<()> {
         if self.args.count {
             outcome.line(solver.count()?);
         } else if !self.lists_lines() {
-            outcome.out += &prose::overview(solver, QUESTIONS)?;
+            outcome.out += &prose::overview_with(solver, QUESTIONS, |reading| self.text(reading))?;
         }
         for (_, readings) in self.picks(solver)? {
             for reading in readings {
-                outcome.line(reading);
+                outcome.line(self.text(&reading));
                 outcome.spill()?;
             }
         }
@@ -306,12 +326,16 @@ impl<'a> Query<'a> {
         let is_overview = self.is_overview();
         if is_overview {
             reply["settled"] = solver.settled()?.into();
-            reply["best"] = solver.best()?.take(1).map(json::weighed).collect();
+            reply["best"] = solver
+                .best()?
+                .take(1)
+                .map(|best| self.weighed(best))
+                .collect();
         }
         for (field, readings) in self.picks(solver)? {
             reply[field] = match field {
-                "readings" => readings.map(|reading| reading.to_string()).collect(),
-                _ => readings.map(json::weighed).collect(),
+                "readings" => readings.map(|reading| self.text(&reading)).collect(),
+                _ => readings.map(|reading| self.weighed(reading)).collect(),
             };
         }
         if let Some(limit) = self.args.questions.or(is_overview.then_some(QUESTIONS)) {

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use covary::{Description, Limits, Result, Solver};
+use covary::{Limits, Result, Solver};
 
 use crate::output::Status;
 use crate::query::{self, Extra, Prelude, Problem, Query};
-use crate::recording;
+use crate::{load, recording};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -25,7 +25,7 @@ pub struct Args {
 
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
     args.query.protect_inputs([&args.file])?;
-    let description = Description::load_with(&args.file, limits)?;
+    let description = load::description(&args.file, limits)?;
     let residue: Extra<'_> = Some(("residue", &Solver::residue));
     let query = Query::new(&args.query, residue.filter(|_| args.residue), limits)?;
     recording::record(args.query.trace.as_deref(), || {

@@ -20,7 +20,7 @@ mod notation;
 mod parser;
 mod structure;
 
-pub(crate) use notation::read;
+pub(crate) use notation::{read, recognise};
 pub(crate) use parser::begin;
 pub use parser::{Commitment, GardenPath};
 pub(crate) use structure::tag::Tag;

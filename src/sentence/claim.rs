@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use super::Sentence;
-use crate::base::{Error, Result, Tree, deep};
+use crate::base::{Error, Result, Tree, deep, pasted};
 
 /// As the first daughter in a tree fact, either leaves the inside of that node open.
 pub(crate) const ELLIPSES: [&str; 2] = ["...", "…"];
-/// The label of a treebank's traces, which are not words of the sentence.
+/// The label of a treebank's traces, which as a rule are not words of the sentence.
 pub(crate) const TRACE: &str = "-NONE-";
+
+const ARROWS: [&str; 2] = ["->", "→"];
 
 /// A node by its span, and by its label if one is given.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -73,7 +75,7 @@ impl Sentence {
     /// Reads one condition, or gives `None` if it is not about a parse. Spans are checked here,
     /// and labels are not.
     pub(crate) fn claim<'a>(&self, text: &'a str) -> Result<Option<Claim<'a>>> {
-        if text.starts_with('(') {
+        if text.starts_with('(') && signed_label(text).is_none() {
             return Ok(Some(Claim::Tree(self.local_trees(&Tree::parse(text)?)?)));
         }
         let Some((subject, rest)) = self.subject(text)? else {
@@ -84,7 +86,9 @@ impl Sentence {
             Error::syntax(cause).at(text, place).with_hint(hint)
         };
         if let Subject::Word(dependent) = subject
-            && let Some(head) = rest.trim_start().strip_prefix("->")
+            && let Some(head) = ARROWS
+                .iter()
+                .find_map(|arrow| rest.trim_start().strip_prefix(arrow))
         {
             let head = head.trim_start();
             let at_head = |error: Error| error.at(text, text.len() - head.len()..text.len());
@@ -101,6 +105,10 @@ impl Sentence {
         let equation = rest.strip_prefix('.').and_then(|rest| rest.split_once('='));
         match (subject, equation) {
             (Subject::Node(node), _) if rest.is_empty() => Ok(Some(Claim::Node(node))),
+            (_, Some((_, value))) if self.is_misquoted(value.trim()) => {
+                let place = text.len() - value.trim_start().len()..text.len();
+                Err(pasted::curly_error("expected a value").at(text, place))
+            }
             (subject, Some((path, value))) if !value.trim().is_empty() => {
                 Ok(Some(Claim::Feature {
                     subject,
@@ -109,11 +117,20 @@ impl Sentence {
                     value: value.trim(),
                 }))
             }
+            (Subject::Word(_), _) if !rest.starts_with('.') => Err(malformed(
+                "expected `->` or a feature",
+                "write it as in `w4 -> w1` or `w3.cat = N`",
+            )),
             _ => Err(malformed(
                 "expected a feature and its value",
                 "write it as in `w3.cat = N`",
             )),
         }
+    }
+
+    /// Whether `value` is in curly quotation marks that are not the sentence's own.
+    fn is_misquoted(&self, value: &str) -> bool {
+        pasted::is_curly_quotation(value) && !self.words.iter().any(|word| word == value)
     }
 
     /// Reads a path such as `w3.cat` or `NP[0..2].AGR.num`, unless it is not about a parse.
@@ -124,7 +141,8 @@ impl Sentence {
 
     /// The word or node that `text` starts with, and the rest.
     fn subject<'a>(&self, text: &'a str) -> Result<Option<(Subject, &'a str)>> {
-        let end = text.find(|c: char| c.is_whitespace() || "[.=!".contains(c));
+        let plain_end = || text.find(|c: char| c.is_whitespace() || "[.=!→".contains(c));
+        let end = signed_label(text).map(str::len).or_else(plain_end);
         let (name, rest) = text.split_at(end.unwrap_or(text.len()));
         let Some(inside) = rest.strip_prefix('[') else {
             let name = name.split("->").next().unwrap_or(name);
@@ -143,12 +161,19 @@ impl Sentence {
         let (span, rest) = self
             .span(inside)
             .map_err(|error| error.at(text, name.len()..text.len()))?;
-        Ok(Some((Subject::Node(Constituent::new(name, span)), rest)))
+        let label = name
+            .strip_prefix('\\')
+            .filter(|label| label.starts_with('#'));
+        let node = Constituent::new(label.unwrap_or(name), span);
+        Ok(Some((Subject::Node(node), rest)))
     }
 
     /// The span that follows a `[`, and what follows its `]`.
     fn span<'a>(&self, text: &'a str) -> Result<(Range<usize>, &'a str)> {
         let malformed = || {
+            if pasted::has_curly_quote(text) {
+                return pasted::curly_error("expected a span");
+            }
             Error::syntax("expected a span")
                 .with_hint(r#"write `[2..7]` for words 2 to 6, or `["a man"]`"#)
         };
@@ -176,8 +201,14 @@ impl Sentence {
     }
 
     fn local_trees(&self, tree: &Tree) -> Result<Vec<LocalTree>> {
+        // A grammar that was read off a treebank may have its traces as words.
+        self.placed_trees(tree, true)
+            .or_else(|_| self.placed_trees(tree, false))
+    }
+
+    fn placed_trees(&self, tree: &Tree, with_traces: bool) -> Result<Vec<LocalTree>> {
         let (mut words, mut nodes) = (Vec::new(), Vec::new());
-        self.gather(tree, &mut words, &mut nodes);
+        self.gather(tree, with_traces, &mut words, &mut nodes);
         let offset = self.locate(&words)?.start;
         for Constituent { span, .. } in nodes.iter_mut().flat_map(LocalTree::members_mut) {
             *span = span.start + offset..span.end + offset;
@@ -189,6 +220,7 @@ impl Sentence {
     fn gather<'a>(
         &self,
         tree: &'a Tree,
+        with_traces: bool,
         words: &mut Vec<&'a str>,
         nodes: &mut Vec<LocalTree>,
     ) -> Constituent {
@@ -203,10 +235,12 @@ impl Sentence {
             [first, rest @ ..] if first.is_word() && is_ellipsis(first.label()) => (true, rest),
             children => (false, children),
         };
+        let is_kept =
+            |child: &Tree| child.label() != TRACE || (with_traces && !child.children().is_empty());
         let at = nodes.len();
         let mut daughters = Vec::new();
-        for child in children.iter().filter(|child| child.label() != TRACE) {
-            daughters.push(deep(|| self.gather(child, words, nodes)));
+        for child in children.iter().filter(|child| is_kept(child)) {
+            daughters.push(deep(|| self.gather(child, with_traces, words, nodes)));
         }
         let mother = Constituent::new(tree.label(), start..words.len());
         let local = LocalTree {
@@ -216,6 +250,20 @@ impl Sentence {
         nodes.insert(at, local);
         mother
     }
+}
+
+/// The label that `text` starts with, if a span follows it directly. Only that tells a label such
+/// as `.`, `(` or `NP=2` from a path, a tree or an equation.
+fn signed_label(text: &str) -> Option<&str> {
+    let (label, rest) = text.split_once('[')?;
+    let is_span = match rest.strip_prefix('"') {
+        Some(words) => words.contains("\"]"),
+        None => rest
+            .split_once("..")
+            .is_some_and(|(start, _)| is_number(start.trim())),
+    };
+    let is_equation = label.len() > 1 && label.ends_with('=');
+    (is_span && !is_equation && !label.contains(char::is_whitespace)).then_some(label)
 }
 
 fn is_number(text: &str) -> bool {

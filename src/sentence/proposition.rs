@@ -121,7 +121,9 @@ impl Constituent {
 impl fmt::Display for Constituent {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let label = self.label.as_deref().unwrap_or_default();
-        write!(f, "{label}[{:?}]", self.span)
+        // In a facts file, a bare `#` would start a comment.
+        let escape = if label.starts_with('#') { "\\" } else { "" };
+        write!(f, "{escape}{label}[{:?}]", self.span)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::base::{Error, Result, text};
+use crate::base::{Error, Result, pasted, text};
 
 /// The words that a parse covers.
 #[derive(Clone, Debug, Default)]
@@ -80,11 +80,30 @@ pub(crate) fn unknown_word<'a>(word: &str, known: impl Iterator<Item = &'a str> 
         (None, Some(other)) => {
             format!("; it has `{other}`, so put a space between the word and its punctuation")
         }
-        _ => text::closest(word, known)
-            .map(|other| format!("; did you mean `{other}`?"))
-            .unwrap_or_default(),
+        _ => match known.clone().find(|known| differ_in_quotes(word, known)) {
+            Some(other) => {
+                format!("; it has `{other}`, and curly quotation marks differ from straight ones")
+            }
+            None => text::closest(word, known)
+                .map(|other| format!("; did you mean `{other}`?"))
+                .or_else(|| {
+                    pasted::has_curly_quote(word)
+                        .then(|| "; curly quotation marks are part of a word".into())
+                })
+                .unwrap_or_default(),
+        },
     };
     format!("the grammar lacks the word `{word}`{cause}")
+}
+
+/// Whether two words would be the same with straight quotation marks.
+fn differ_in_quotes(word: &str, known: &str) -> bool {
+    let straight = |c| match c {
+        '‘' | '’' => '\'',
+        '“' | '”' | '„' => '"',
+        _ => c,
+    };
+    word.chars().map(straight).eq(known.chars().map(straight))
 }
 
 #[cfg(test)]

@@ -154,3 +154,47 @@ fn an_input_is_never_overwritten() {
         ["a a\n", crate::MOBILE]
     );
 }
+
+#[test]
+fn readings_are_full_only_when_asked() {
+    const SHEEP: &str = "S -> N[n=?n]\nN[n=sg] -> 'sheep'\nN[n=pl] -> 'sheep'";
+    let grammar = covary::Grammar::from_text(SHEEP, covary::Notation::Fcfg).unwrap();
+    let readings: Vec<_> = grammar.parse("sheep").unwrap().best().unwrap().collect();
+    let folder = Folder::new().with("sheep.fcfg", SHEEP);
+    let run = |flags: &[&str]| {
+        folder
+            .run(
+                &[&["parse", "sheep.fcfg", "sheep", "--best", "2"], flags].concat(),
+                "",
+            )
+            .out
+    };
+    assert_eq!(run(&[]), format!("{}\n{}\n", readings[0], readings[1]));
+    assert_eq!(
+        run(&["--full"]),
+        format!("{}\n{}\n", readings[0].full(), readings[1].full())
+    );
+    let reply: serde_json::Value = serde_json::from_str(&run(&["--full", "--json"])).unwrap();
+    assert_eq!(reply["best"][1]["reading"], readings[1].full());
+}
+
+#[test]
+fn weights_need_not_sum_to_one_under_a_flag() {
+    let folder = Folder::new().with(
+        "counts.pcfg",
+        "S -> A [1] | B [3]\nA -> 'a' [2]\nB -> 'a' [2]",
+    );
+    let arguments = ["parse", "counts.pcfg", "a", "--unnormalised"];
+    assert!(
+        folder
+            .run(&arguments[..3], "")
+            .err
+            .contains("--unnormalised")
+    );
+    assert!(
+        folder
+            .run(&arguments, "")
+            .out
+            .contains("Best reading (75%)")
+    );
+}

@@ -112,6 +112,6 @@ fn a_unification_that_was_told_is_forced() {
             )
             .out
     };
-    assert!(why(&[]).starts_with("`a = @b` can hold."));
+    assert!(why(&[]).starts_with("`a = @b` is still open"));
     assert!(why(&["--fact", "a = @b"]).starts_with("`a = @b` must hold, because of fact 1"));
 }

@@ -6,6 +6,7 @@ mod docs;
 mod facts;
 mod limits;
 mod requests;
+mod saved;
 #[cfg(unix)]
 mod terminal;
 

@@ -4,10 +4,14 @@
 //! rule        = label "->" alternative { "|" alternative }
 //! alternative = { label | 'word' | "word" | [probability] }
 //! ```
+//!
+//! A file is first read as NLTK reads it. Only if that fails is it read as NLTK [prints](printed)
+//! it, so the wider notation neither changes what the plain one means nor slows it.
 
 use unicode_normalization::char::is_combining_mark;
 
-use super::lines::{Line, WORD, lines, no_rules};
+use super::lines::{Line, WORD, lines, no_rules, printed_lines};
+use super::printed::{self, Labels};
 use crate::base::scan::Scanner;
 use crate::base::{Error, Result};
 use crate::charts::parser::context_free::{Backbone, Draft, Symbol};
@@ -24,62 +28,157 @@ const IN_LABEL: [bool; 256] = {
     table
 };
 
-pub(super) fn read(source: &str, is_probabilistic: bool) -> Result<Backbone> {
-    let mut draft = Draft::default();
-    let mut start = None;
-    for line in lines(source) {
-        let line = line?;
-        if line.is_start {
-            // Only the last one names a symbol of the grammar.
-            let label = start_label(&line).map_err(|error| line.blame(error))?;
-            start = Some((label.to_owned(), line.offset(0)));
-        } else {
-            rule(&line, &mut draft, is_probabilistic).map_err(|error| line.blame(error))?;
+pub(super) const ANY_WEIGHTS: &str = "to take any weights as they are, use --unnormalised";
+
+/// What may stand in square brackets.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Weights {
+    None,
+    Probabilities,
+    Any,
+}
+
+struct Reader<'a> {
+    draft: Draft,
+    weights: Weights,
+    /// Present if the grammar is read as NLTK prints it.
+    printed: Option<Labels<'a>>,
+}
+
+pub(super) fn read(source: &str, weights: Weights) -> Result<Backbone> {
+    let reader = |printed| Reader {
+        draft: Draft::default(),
+        weights,
+        printed,
+    };
+    let plain = reader(None).grammar(source, lines(source));
+    plain.or_else(|_| reader(Some(Labels::of(source))).grammar(source, printed_lines(source)))
+}
+
+/// Whether NLTK can read `text` as a label.
+pub(super) fn is_plain_label(text: &str) -> bool {
+    label(&mut Scanner::new(text)).is_ok_and(|label| label == text)
+}
+
+impl Reader<'_> {
+    fn grammar<'s>(
+        mut self,
+        source: &str,
+        lines: impl Iterator<Item = Result<Line<'s>>>,
+    ) -> Result<Backbone> {
+        // Only the last one names a symbol of the grammar.
+        let mut start = None;
+        for line in lines {
+            let line = line?;
+            if line.is_start {
+                let label = self.start_label(&line).map_err(|error| line.blame(error))?;
+                start = Some((label.to_owned(), line.offset(0)));
+            } else if self.printed.is_some()
+                && let Some(label) = printed::header_start(&line.text)
+            {
+                let at = line.text.len() - label.len() - ")".len();
+                start = Some((label.to_owned(), line.offset(at)));
+            } else {
+                self.rule(&line).map_err(|error| line.blame(error))?;
+            }
         }
+        let start = start.map(|(label, at)| self.draft.label(&label, at));
+        self.draft.finish(start, source).ok_or_else(no_rules)
     }
-    let start = start.map(|(label, at)| draft.label(&label, at));
-    draft.finish(start, source).ok_or_else(no_rules)
-}
 
-fn start_label<'a>(line: &'a Line<'_>) -> Result<&'a str> {
-    let scan = &mut Scanner::new(&line.text);
-    let name = label(scan)?;
-    if scan.skip_spaces().is_some() {
-        let hint = "put anything else on a line of its own";
-        return Err(scan.refuse(scan.rest(), "`%start` takes one symbol", hint));
+    fn start_label<'a>(&self, line: &'a Line<'_>) -> Result<&'a str> {
+        let scan = &mut Scanner::new(&line.text);
+        let name = self.printed_label(scan).map_or_else(|| label(scan), Ok)?;
+        if scan.skip_spaces().is_some() {
+            let hint = "put anything else on a line of its own";
+            return Err(scan.refuse(scan.rest(), "`%start` takes one symbol", hint));
+        }
+        Ok(name)
     }
-    Ok(name)
-}
 
-fn rule(line: &Line<'_>, draft: &mut Draft, is_probabilistic: bool) -> Result<()> {
-    let scan = &mut Scanner::new(&line.text);
-    let name = label(scan)?;
-    let place = line.offset(0);
-    let mother = draft.label(name, place);
-    scan.skip_spaces();
-    if !scan.eat("->") {
-        return Err(no_arrow(scan, name));
+    fn rule(&mut self, line: &Line<'_>) -> Result<()> {
+        let scan = &mut Scanner::new(&line.text);
+        let name = self.printed_label(scan).map_or_else(|| label(scan), Ok)?;
+        let place = line.offset(0);
+        let mother = self.draft.label(name, place);
+        scan.skip_spaces();
+        if !scan.eat("->") {
+            return Err(no_arrow(scan, name));
+        }
+        let unstated = if self.weights == Weights::None {
+            1.0
+        } else {
+            0.0
+        };
+        let mut weight = unstated;
+        while let Some(next) = scan.skip_spaces() {
+            if next == b'|' {
+                self.draft.rule(mother, weight, place);
+                weight = unstated;
+                scan.at += 1;
+            } else if next == b'[' {
+                weight = self.weight(scan)?;
+            } else {
+                let daughter = self.daughter(line, scan)?;
+                self.draft.daughter(daughter);
+            }
+        }
+        self.draft.rule(mother, weight, place);
+        Ok(())
     }
-    let unstated = if is_probabilistic { 0.0 } else { 1.0 };
-    let mut weight = unstated;
-    while let Some(next) = scan.skip_spaces() {
-        if next == b'|' {
-            draft.rule(mother, weight, place);
-            weight = unstated;
-            scan.at += 1;
-        } else if next == b'[' {
-            weight = probability(scan, is_probabilistic)?;
+
+    #[inline]
+    fn daughter(&mut self, line: &Line<'_>, scan: &mut Scanner<'_>) -> Result<Symbol> {
+        let start = scan.at;
+        let name = if let Some(name) = self.printed_label(scan) {
+            name
+        } else if self.printed.is_some()
+            && let Some(word) = printed::take_word(scan)
+        {
+            return Ok(self.draft.word(&word));
         } else if let Some(word) = scan.quoted(&WORD)? {
-            let word = draft.word(&word);
-            draft.daughter(word);
+            return Ok(self.draft.word(&word));
         } else {
-            let place = line.offset(scan.at);
-            let daughter = draft.label(label(scan)?, place);
-            draft.daughter(Symbol::Label(daughter));
-        }
+            label(scan)?
+        };
+        Ok(Symbol::Label(self.draft.label(name, line.offset(start))))
     }
-    draft.rule(mother, weight, place);
-    Ok(())
+
+    #[inline]
+    fn printed_label<'a>(&self, scan: &mut Scanner<'a>) -> Option<&'a str> {
+        self.printed.as_ref()?.take(scan)
+    }
+
+    fn weight(&self, scan: &mut Scanner<'_>) -> Result<f64> {
+        let start = scan.at;
+        scan.eat("[");
+        let inside = scan.take_while(|c| c != ']');
+        let is_closed = scan.eat("]");
+        let is_digit = |c: char| c.is_ascii_digit() || c == '.';
+        let is_well_formed = match self.printed {
+            Some(_) => inside.starts_with(is_digit),
+            None => inside.chars().all(is_digit),
+        };
+        let number = inside
+            .parse()
+            .ok()
+            .filter(|number: &f64| is_closed && is_well_formed && number.is_finite());
+        let (cause, hint) = match (number, self.weights) {
+            (Some(_), Weights::None) => {
+                ("a .cfg grammar has no probabilities", "name the file .pcfg")
+            }
+            (None, Weights::None) => ("a .cfg grammar has no features", "name the file .fcfg"),
+            (Some(weight), Weights::Probabilities) if weight > 1.0 => {
+                ("a probability cannot be above 1", ANY_WEIGHTS)
+            }
+            (Some(weight), _) => return Ok(weight),
+            (None, _) => (
+                "expected a probability",
+                "write a number with no sign or spaces, as in [0.25] or [5e-05]",
+            ),
+        };
+        Err(scan.error(start..scan.at, cause, hint))
+    }
 }
 
 #[inline]
@@ -96,29 +195,6 @@ fn label<'a>(scan: &mut Scanner<'a>) -> Result<&'a str> {
     Ok(label)
 }
 
-fn probability(scan: &mut Scanner<'_>, is_allowed: bool) -> Result<f64> {
-    let start = scan.at;
-    scan.eat("[");
-    let inside = scan.take_while(|c| c != ']');
-    let is_closed = scan.eat("]");
-    let is_plain = is_closed && inside.bytes().all(|c| c.is_ascii_digit() || c == b'.');
-    let number = inside.parse::<f64>().ok().filter(|_| is_plain);
-    let (cause, hint) = match (number, is_allowed) {
-        (Some(probability), true) if probability <= 1.0 => return Ok(probability),
-        (Some(_), true) => (
-            "a probability cannot be above 1",
-            "scale each left side's alternatives to sum to 1",
-        ),
-        (Some(_), false) => ("a .cfg grammar has no probabilities", "name the file .pcfg"),
-        (None, true) => (
-            "expected a probability",
-            "write digits and a dot, as in [0.25]: no exponent, no spaces",
-        ),
-        (None, false) => ("a .cfg grammar has no features", "name the file .fcfg"),
-    };
-    Err(scan.error(start..scan.at, cause, hint))
-}
-
 #[cold]
 fn no_arrow(scan: &Scanner<'_>, label: &str) -> Error {
     if label.contains("->") {
@@ -127,7 +203,7 @@ fn no_arrow(scan: &Scanner<'_>, label: &str) -> Error {
     }
     let hint = match scan.rest().chars().next() {
         Some('[') => "a grammar with features needs the extension .fcfg",
-        Some(next) if scan.at == label.len() && !"→=:".contains(next) => return no_label(scan),
+        Some(next) if scan.at == label.len() && !"=:".contains(next) => return no_label(scan),
         _ => {
             "a rule is one label, an arrow and its daughters, as in `S -> NP VP`; \
              end a line with `\\` to continue it"
@@ -142,9 +218,6 @@ fn no_label(scan: &Scanner<'_>) -> Error {
         Some(b'#') => "a comment takes a whole line, and cannot stand within a continued rule",
         Some(b'\'' | b'"') => "only the right side of a rule may have words",
         _ if scan.sees("->") => "a rule has one label before its arrow, and a line to itself",
-        _ => {
-            "a label is letters, digits, `_` and `/`, with `^ < > -` after the first; \
-             put a word in quotes"
-        }
+        _ => "put a word in quotes; a label with such a sign needs a rule of its own",
     })
 }

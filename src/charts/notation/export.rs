@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use hashbrown::HashMap;
 
+use super::{cfg, printed};
 use crate::base::{Error, Result};
 use crate::charts::parser::context_free::terminal;
 use crate::charts::structure::feature_forest::FeatureForest;
@@ -17,7 +18,8 @@ const MOST_EXPANSIONS: f64 = 100_000.0;
 impl Solver {
     /// The grammar specialised to this sentence or lattice and narrowed by the live facts, in the
     /// notation of the grammar that parsed it. covary and NLTK both load it, and it gives exactly
-    /// the readings that are left.
+    /// the readings that are left. Labels that NLTK prints but cannot read, such as `PRP$`, stay as
+    /// they are, for covary alone to load.
     ///
     /// Each label carries its span, as in `NP<2-7>`, or `NP_2_7` in an `.fcfg`. In a `.pcfg`, each
     /// reading keeps its [`probability`](crate::Reading::probability).
@@ -84,7 +86,14 @@ fn write(forest: &Forest, narrowed: &Packed) -> String {
     }
 
     let symbols = symbols(forest, narrowed);
-    let mut text = format!("%start {}\n", symbols[symbols.len() - 1]);
+    let start = &symbols[symbols.len() - 1];
+    let (mut text, quoted): (_, fn(&str) -> String) = if is_plain(forest, &symbols) {
+        (format!("%start {start}\n"), terminal)
+    } else {
+        let written = narrowed.ids().filter(|&node| !is_spelt_out(node));
+        let rules: usize = written.map(|node| expansions[node as usize].len()).sum();
+        (printed::header(rules, start), printed::word)
+    };
     for node in narrowed.ids().rev().filter(|&node| !is_spelt_out(node)) {
         for side in &expansions[node as usize] {
             _ = write!(text, "{} ->", symbols[node as usize]);
@@ -92,7 +101,7 @@ fn write(forest: &Forest, narrowed: &Packed) -> String {
                 _ = match *daughter {
                     Daughter::Node(node) => write!(text, " {}", symbols[node as usize]),
                     Daughter::Word(word) => {
-                        write!(text, " {}", terminal(&forest.lattice().word(word).text))
+                        write!(text, " {}", quoted(&forest.lattice().word(word).text))
                     }
                 };
             }
@@ -103,6 +112,15 @@ fn write(forest: &Forest, narrowed: &Packed) -> String {
         }
     }
     text
+}
+
+/// Whether NLTK's own notation can say it all. It has no escapes, and few signs in a label.
+fn is_plain(forest: &Forest, symbols: &[String]) -> bool {
+    let needs_escape =
+        |word: &str| word.contains('\n') || (word.contains('\'') && word.contains('"'));
+    let mut words = forest.lattice().words().iter();
+    symbols.iter().all(|symbol| cfg::is_plain_label(symbol))
+        && !words.any(|word| needs_escape(&word.text))
 }
 
 /// How many more right sides there are with the parts spelt out.

@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+use super::printed;
 use crate::base::scan::{Quotes, Scanner};
 use crate::base::{Error, Result};
 
@@ -88,15 +89,40 @@ pub(super) fn lines(source: &str) -> impl Iterator<Item = Result<Line<'_>>> {
     std::iter::from_fn(move || next_line(&mut scan).map(Line::checked))
 }
 
-fn next_line<'a>(scan: &mut Scanner<'a>) -> Option<Line<'a>> {
-    let (begins, mut last) = loop {
-        scan.skip_blanks(char::is_whitespace)?;
-        let begins = scan.at;
-        let text = scan.take_line().trim_end();
-        if text != "\\" {
-            break (begins, text);
+/// The same for a grammar as NLTK prints it, where a label may begin with `#` or `%`.
+pub(super) fn printed_lines(source: &str) -> impl Iterator<Item = Result<Line<'_>>> {
+    let mut scan = Scanner::new(source);
+    std::iter::from_fn(move || {
+        loop {
+            let first = scan.skip_spaces()?;
+            let mut ahead = scan;
+            let text = ahead.take_line();
+            if matches!(first, b'#' | b'%') && printed::left_side(text).is_some() {
+                return Some(Ok(joined_line(&mut scan)));
+            }
+            if first != b'#' && text.trim_end() != "\\" {
+                return Some(joined_line(&mut scan).checked());
+            }
+            scan = ahead;
         }
-    };
+    })
+}
+
+fn next_line<'a>(scan: &mut Scanner<'a>) -> Option<Line<'a>> {
+    loop {
+        scan.skip_blanks(char::is_whitespace)?;
+        let mut ahead = *scan;
+        if !scan.sees("\\") || ahead.take_line().trim_end() != "\\" {
+            return Some(joined_line(scan));
+        }
+        *scan = ahead;
+    }
+}
+
+#[inline]
+fn joined_line<'a>(scan: &mut Scanner<'a>) -> Line<'a> {
+    let begins = scan.at;
+    let mut last = scan.take_line().trim_end();
     let mut line = Line {
         text: last.into(),
         is_start: false,
@@ -117,7 +143,7 @@ fn next_line<'a>(scan: &mut Scanner<'a>) -> Option<Line<'a>> {
             joined.push_str(last);
         }
     }
-    Some(line)
+    line
 }
 
 /// The error for a grammar without a single rule.

@@ -17,6 +17,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
+pub(crate) use tokens::recognise;
 use tokens::{Tokens, is_sign};
 use trees::WrittenTree;
 

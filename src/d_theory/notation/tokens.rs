@@ -26,6 +26,13 @@ pub(super) fn is_sign(token: &Lexeme) -> bool {
     !token.is_quoted && token.text.starts_with(|c| SIGNS.contains(c))
 }
 
+/// Whether `source` begins as a `.tag` file does.
+pub(crate) fn recognise(source: &str) -> bool {
+    let mut scan = Scanner::new(source);
+    scan.skip_blanks(char::is_whitespace);
+    KEYWORDS.contains(&scan.up_to_space())
+}
+
 /// A statement runs from a keyword that starts a line to the next one.
 pub(super) fn statements(source: &str) -> Result<Vec<Tokens<'_>>> {
     let mut statements = Vec::<Tokens<'_>>::new();

@@ -46,9 +46,14 @@ impl Trace {
     /// If the file cannot be read, is not a trace, or is in a later version of the format.
     pub fn load(path: impl AsRef<Path>, limits: Limits) -> Result<Self> {
         let file = path.as_ref().display().to_string();
-        let text = text::read_bytes(path.as_ref(), &limits).and_then(decode_log);
-        text.and_then(|text| Self::read(text, Some(file.clone())))
-            .map_err(|error| error.in_file(file))
+        let load = || -> Result<Self> {
+            let (text, warnings) = decode_log(text::read_bytes(path.as_ref(), &limits)?)?;
+            let mut trace = Self::read(text, Some(file.clone()))?;
+            let warnings = warnings.into_iter().map(|warning| warning.in_file(&file));
+            trace.findings.extend(warnings);
+            Ok(trace)
+        };
+        load().map_err(|error| error.in_file(&file))
     }
 
     /// Reads a trace from its text.
@@ -148,7 +153,8 @@ impl Trace {
     }
 
     /// What stopped the reading early: a warning if the trace is cut short, and an error if an
-    /// event cites something that does not stand, such as a fact that was never told.
+    /// event cites something that does not stand, such as a fact that was never told. A stray
+    /// byte in the file gets a warning too.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
     }

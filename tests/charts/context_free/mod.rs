@@ -6,6 +6,7 @@ mod facts;
 mod fuzz;
 mod lattices;
 mod naive;
+mod printed;
 mod properties;
 mod reader;
 mod shapes;

@@ -65,8 +65,8 @@ fn mistakes_in_a_cfg_are_placed() {
         "# nothing\n%start S",
         "S->A",
         "S A -> B",
-        "S → A",
-        "PRP$ -> 'my'",
+        "S ⇒ A",
+        "S -> PRP$",
         "S -> -NONE-",
         "S -> A # comment",
         "S -> A \\\n# comment\n B",
@@ -88,7 +88,7 @@ fn mistakes_in_a_cfg_are_placed() {
 fn mistakes_in_a_pcfg_are_placed() {
     let texts = [
         "S -> 'a' [1.5]",
-        "S -> 'a' [1e0]",
+        "S -> 'a' [-1e0]",
         "S -> 'a' [ 1 ]",
         "S -> 'a' [1",
         "S -> A [1]\nA -> 'a' [.5] | 'b' [.49]",
