@@ -99,12 +99,12 @@ fn a_clash_is_given_with_its_rule_path_and_values() {
         ("NP[0..2].NUM = sg", agreement),
         ("w1.NUM = sg", agreement),
         ("w1.NUM = pl", agreement),
-        ("w0.NUM = sg", "leave w0.NUM with the value pl"),
+        ("w0.NUM = sg", "w0.NUM can only be pl"),
         ("w0.NUM = sg", agreement),
         ("(NP (Det the) (N[NUM=sg] deer))", agreement),
         ("(S (NP[NUM=sg] ... the deer) (VP (V roam)))", agreement),
         ("w2.NUM = sg", "by the rule `V[NUM=pl] -> 'roam'`"),
-        ("S[0..3].NUM = pl", "with no value"),
+        ("S[0..3].NUM = pl", "leaves S[0..3].NUM open"),
         ("(S (Det the) (N deer) (V roam))", "no rule `S -> Det N V`"),
     ];
     assert_says(&solver, &cases);
@@ -128,6 +128,13 @@ fn a_clash_keeps_a_node_from_being_built_or_from_being_used() {
         ("B[0..2]", "F is x against z in the D \"b\""),
     ];
     assert_says(&parse(Notation::Fcfg, grammar, "a b c"), &cases);
+}
+
+#[test]
+fn a_sound_subtree_clashes_with_its_surroundings() {
+    let grammar = "%start S\nS -> A[F=x] 'c'\nA[F=x] -> 'a' 'b'\nA[F=y] -> B 'b'\nB -> 'a'";
+    let solver = parse(Notation::Fcfg, grammar, "a b c");
+    assert_says(&solver, &[("(A (B a) b)", "F is x against y in the A")]);
 }
 
 #[test]

@@ -18,6 +18,9 @@ use crate::charts::structure::forest::{Lattice, Lists, Member, Rulebook, Shape, 
 /// How many clashes each attempt forgives. A tree that needs more is no near miss.
 const TOLERANCES: [u8; 3] = [1, 2, 4];
 
+/// A constituent with more clashes inside it than this was never meant.
+const MOST_INSIDE: u8 = 2;
+
 impl Rulebook for Unification {
     fn shapes(&self) -> Vec<Shape<'_>> {
         let rules = &self.rules;
@@ -57,9 +60,11 @@ impl Rulebook for Unification {
             entries.retain(|&entry| chart.entry(entry).clashes == fewest);
             if fewest > 0 {
                 // A forgiven clash forgets values, so it says nothing of one that is wanted.
+                if wanted.value.is_some() || fewest > MOST_INSIDE {
+                    return None;
+                }
                 let links = entries.iter().flat_map(|&entry| chart.links(entry));
-                let links = links.copied().filter(|_| wanted.value.is_none()).collect();
-                return chart.clash_under(links, lattice);
+                return chart.clash_under(links.copied().collect(), lattice);
             }
             if let Some(spine) = chart.spine(&entries) {
                 return match spine.iter().rfind(|link| link.is_forgiven) {

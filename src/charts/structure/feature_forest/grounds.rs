@@ -71,7 +71,35 @@ impl FeatureForest {
                 }
             }
         }
-        Some(self.forest.misfit(&outline, budget))
+        Some(
+            match self.clash_in_context(&pattern[0], outline.clone(), features, budget) {
+                Some(clash) => format!(
+                    "The grammar can build this tree, but it fits in no parse of the whole sentence.\n{}",
+                    nearest_clash(&clash)
+                ),
+                None => self.forest.misfit(&outline, budget),
+            },
+        )
+    }
+
+    /// What goes wrong if `outline` takes the place of a node like its `top` in some reading.
+    fn clash_in_context(
+        &self,
+        top: &LocalTree,
+        outline: Vec<Twig>,
+        features: Vec<Features>,
+        budget: &Budget,
+    ) -> Option<String> {
+        let &node = self.forest.nodes_for(&top.mother).ok()?.last()?;
+        let (mut context, place) = self.forest.outline_through(node, 0);
+        let offset = context.len();
+        context.extend(outline.into_iter().map(|twig| twig.shifted(offset)));
+        context[place] = context[offset].clone();
+        let mut all_features = vec![Features::new(); offset];
+        all_features[place] = features[0].clone();
+        all_features.extend(features);
+        let clashes = self.clashes_in(&context, &all_features, budget)?;
+        clashes.into_iter().next()
     }
 
     /// Why no reading gives `subject` such a value. `None` if some reading does.
@@ -139,15 +167,14 @@ impl FeatureForest {
         if keys.any(|key| (key == value.key) == value.is_equal) {
             return None;
         }
-        let shown = |value: String| match &*value {
-            "_" => "no value".to_owned(),
-            _ => format!("the value {value}"),
-        };
-        if split.values.is_empty() {
-            return Some(format!("No reading has the path {path}."));
-        }
-        let values = shortened(split.values.into_iter().map(shown), "or");
-        Some(format!("The rules always leave {path} with {values}."))
+        let (open, values): (Vec<_>, Vec<_>) = split.values.into_iter().partition(|it| it == "_");
+        let listed = shortened(values.iter().cloned(), "or");
+        Some(match (values.is_empty(), open.is_empty()) {
+            (true, true) => format!("No reading has the path {path}."),
+            (true, false) => format!("Every reading leaves {path} open."),
+            (false, true) => format!("In the readings, {path} can only be {listed}."),
+            (false, false) => format!("In the readings, {path} is either open or {listed}."),
+        })
     }
 
     /// What goes wrong if the queried node has `value` in a tree of the same shape as some reading.

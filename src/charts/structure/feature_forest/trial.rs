@@ -1,8 +1,12 @@
-//! Trying every choice of rules on one given tree, from the bottom up, to find where features clash.
+//! Trying every choice of rules on one given tree, from the bottom up, to find where features
+//! clash.
+
+use std::cmp::Reverse;
 
 use super::FeatureForest;
 use super::clash::Meeting;
 use super::rules::MOTHER;
+use super::split::is_simple;
 use crate::base::{Budget, Meter, Share, Work};
 use crate::charts::structure::category::{Reader, Workspace};
 use crate::charts::structure::forest::{Daughter, Twig};
@@ -16,7 +20,8 @@ pub(super) type Features = Vec<(Vec<u32>, String)>;
 
 /// Why a rule builds nothing.
 enum Failure {
-    Clash(String),
+    /// With how far through the rule it came.
+    Clash(u32, String),
     TooMuchWork,
 }
 
@@ -56,13 +61,14 @@ impl FeatureForest {
             for rule in rules {
                 match trial.apply(rule, twig, &told) {
                     Ok(built) => trial.categories[place].extend(built),
-                    Err(Failure::Clash(clash)) => clashes.push(clash),
+                    Err(Failure::Clash(taken, clash)) => clashes.push((taken, clash)),
                     Err(Failure::TooMuchWork) => return None,
                 }
             }
             if trial.categories[place].is_empty() {
-                clashes.truncate(SHOWN);
-                return Some(clashes);
+                clashes.sort_by_key(|&(taken, _)| Reverse(taken));
+                let nearest = clashes.into_iter().take(SHOWN);
+                return Some(nearest.map(|(_, clash)| clash).collect());
             }
         }
         trial.clash_with_start().map(|clash| vec![clash])
@@ -76,7 +82,7 @@ impl Trial<'_> {
         self.space.graph.clear();
         let category = self.space.graph.open();
         for (path, key) in features {
-            if !super::split::is_simple(key) {
+            if !is_simple(key) {
                 continue;
             }
             let mut reader = Reader::new(key, 0, &mut self.space, &self.owner.limits);
@@ -104,7 +110,7 @@ impl Trial<'_> {
         }
         let anything = self.told(&Features::new());
         match self.apply(rule, &whole, &anything) {
-            Err(Failure::Clash(clash)) => Some(clash),
+            Err(Failure::Clash(_, clash)) => Some(clash),
             _ => None,
         }
     }
@@ -179,7 +185,9 @@ impl Trial<'_> {
         let lattice = self.owner.forest.lattice();
         let rules = &self.owner.rules;
         let clash = rules.clash(meeting, lattice, &mut self.space, thaw);
-        Err(Failure::Clash(clash.unwrap_or_default()))
+        // The mother comes last.
+        let taken = position.checked_sub(1).unwrap_or(u32::MAX);
+        Err(Failure::Clash(taken, clash.unwrap_or_default()))
     }
 }
 

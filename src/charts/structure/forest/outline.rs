@@ -9,11 +9,24 @@ use crate::base::{Result, deep};
 use crate::sentence::{Constituent, LocalTree};
 
 /// A node of an outline, which lists mothers before their daughters.
+#[derive(Clone)]
 pub(crate) struct Twig {
     pub label: Option<u32>,
     pub span: Range<u32>,
     /// A [`Daughter::Node`] is an index into the outline. `None` if they are left open.
     pub daughters: Option<Vec<Daughter>>,
+}
+
+impl Twig {
+    /// The same in an outline that has `offset` more twigs at its start.
+    pub(crate) fn shifted(mut self, offset: usize) -> Self {
+        for daughter in self.daughters.iter_mut().flatten() {
+            if let Daughter::Node(place) = daughter {
+                *place += offset as u32;
+            }
+        }
+        self
+    }
 }
 
 impl Forest {
