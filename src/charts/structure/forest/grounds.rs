@@ -198,7 +198,7 @@ impl Forest {
         let is_cyclic = self.packed().first_cyclic_rule().is_some();
         match self.recurring_rule(outline).filter(|_| is_cyclic) {
             Some(rule) => format!(
-                "It uses `{rule}` inside itself over the same words, and no reading does that."
+                "It uses `{rule}` inside itself over the same words, and such cycles are cut."
             ),
             None => "Each of its nodes is in some reading, but no reading has them together in \
                      this way."
