@@ -14,9 +14,10 @@ use crate::solver::Solver;
 /// Whether `condition` has the truth value `holds` in every reading of `solver`.
 pub(crate) fn is_settled(mut solver: Solver, condition: &str, holds: bool) -> bool {
     let opposite = format!("{}{condition}", if holds { "not " } else { "" });
-    // With no reading at all, anything would hold.
-    if holds && solver.is_known_empty() {
-        return false;
+    // With no reading at all, anything would hold, and only a tree has more to it than the
+    // diagnosis.
+    if solver.is_known_empty() {
+        return !holds && condition.starts_with('(');
     }
     let told = solver.tell(&opposite);
     told.is_err_and(|error| error.kind() == ErrorKind::Conflict)
