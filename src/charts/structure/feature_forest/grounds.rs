@@ -74,7 +74,8 @@ impl FeatureForest {
         Some(
             match self.clash_in_context(&pattern[0], outline.clone(), features, budget) {
                 Some(clash) => format!(
-                    "The grammar can build this tree, but it fits in no parse of the whole sentence.\n{}",
+                    "The grammar can build this tree, but it fits in no parse of the whole \
+                     sentence.\n{}",
                     nearest_clash(&clash)
                 ),
                 None => self.forest.misfit(&outline, budget),

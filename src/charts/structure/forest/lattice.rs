@@ -257,8 +257,10 @@ impl Lattice {
         match paths.pop() {
             Some(path) if paths.is_empty() && !path.is_empty() => Ok(path),
             Some(_) => Err(
-                Error::invalid(format!("\"{phrase}\" occurs more than once"))
-                    .with_hint("name the span by numbers, such as [2..4], or follow a whole tree with its positions, as in `exactly through 0 2 3`"),
+                Error::invalid(format!("\"{phrase}\" occurs more than once")).with_hint(
+                    "name the span by numbers, such as [2..4], or follow a whole tree with \
+                     its positions, as in `exactly through 0 2 3`",
+                ),
             ),
             None => Err(
                 Error::unknown(format!("\"{phrase}\" lies on no path of the lattice"))
