@@ -42,6 +42,16 @@ fn rules_count_once_where_their_variables_make_them_alike() {
 }
 
 #[test]
+fn spellings_of_one_value_are_alike() {
+    for rules in [
+        "S[+x] -> N\nS[x=1] -> N",
+        "S[x=?x] -> B[x=?x]\nS[x=1] -> B[x=?x]\nB[+x] -> N",
+    ] {
+        assert_eq!(count_of(rules, "oars"), "1", "{rules}");
+    }
+}
+
+#[test]
 fn features_that_do_not_interact_decide_it_too() {
     let heads = "S[x=?a] -> N[sem=?a] N[sem=?b]\nS[x=?b] -> N[sem=?a] N[sem=?b]";
     let terms =

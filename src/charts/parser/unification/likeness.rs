@@ -2,6 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::kin::Synonyms;
 use super::twins::{Pair, Twins, paired};
 use crate::base::deep;
 use crate::charts::structure::category::{SLASH, Workspace};
@@ -58,6 +59,7 @@ impl Twins {
         }
         let mut comparison = Comparison {
             graph: &space.graph,
+            synonyms: &self.synonyms,
             is_exact,
             partners: HashMap::new(),
             formulas: HashSet::new(),
@@ -84,6 +86,7 @@ fn substitute(graph: &mut Graph, variables: Node, values: &[(Feature, Node)]) {
 /// so an empty one stands for any.
 struct Comparison<'a> {
     graph: &'a Graph,
+    synonyms: &'a Synonyms,
     is_exact: bool,
     /// The open nodes and structures met so far, each with its counterpart in the other rule.
     partners: HashMap<Node, Node>,
@@ -117,7 +120,9 @@ impl Comparison<'_> {
             [Content::Atom(UNKNOWN), _] | [_, Content::Atom(UNKNOWN)] if !self.is_exact => {
                 Likeness::Doubtful
             }
-            [Content::Atom(one), Content::Atom(other)] if one == other => Likeness::Alike,
+            [Content::Atom(one), Content::Atom(other)] if self.synonyms.are_equal(one, other) => {
+                Likeness::Alike
+            }
             [Content::Open, Content::Open] => self.meet(nodes).unwrap_or(Likeness::Alike),
             [Content::Formula(f, one), Content::Formula(g, other)] if f == g => {
                 let is_new = self.formulas.insert(nodes);

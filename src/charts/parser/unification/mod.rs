@@ -8,6 +8,7 @@ mod chart;
 mod clash;
 mod doubts;
 mod harvest;
+mod kin;
 mod likeness;
 mod openings;
 mod plan;

@@ -11,6 +11,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::kin::{Synonyms, kin};
 use crate::charts::structure::category::Workspace;
 use crate::charts::structure::feature_forest::{Rule, Rules, Symbol, Variable};
 use crate::charts::structure::forest::Components;
@@ -35,6 +36,7 @@ pub(super) struct Twins {
     pub variables: HashMap<u32, Vec<Variable>>,
     /// The rules that are too many of a kind to look for twins among.
     pub crowded: HashSet<u32>,
+    pub synonyms: Synonyms,
 }
 
 /// A rule as it is written, in a graph that it shares with the rules that it is set against.
@@ -63,11 +65,14 @@ impl Twins {
         let is_on_cycle =
             |rule| unary(rule).is_some_and(|edge| components.of(edge.0) == components.of(edge.1));
 
-        let mut twins = Self::default();
+        let mut twins = Self {
+            synonyms: Synonyms::of(rules),
+            ..Self::default()
+        };
         let mut space = rules.workspace();
         for family in families.values().filter(|family| family.len() > 1) {
             let may_cycle = is_on_cycle(rules.rule(family[0]));
-            for kin in sort_by_constants(rules, family, &mut space.graph) {
+            for kin in kin(rules, family, &twins.synonyms, &mut space.graph) {
                 twins.add_pairs(rules, &kin, may_cycle, &mut space);
             }
         }
@@ -84,23 +89,25 @@ impl Twins {
             .iter()
             .map(|&rule| Pattern::new(rules, rule, &mut space.graph))
             .collect();
-        let general = patterns.iter().filter(|it| !it.variables.is_empty());
+        // Two fixed rules are alike only if one repeats the other.
+        let is_fixed = |it: &Pattern| it.variables.is_empty() && self.synonyms.is_empty();
+        let general = patterns.iter().filter(|it| !is_fixed(it));
         if general.count().saturating_mul(kin.len()) > MOST_TESTS {
             return self.crowded.extend(kin);
         }
         if may_cycle {
             patterns.sort_by_key(|pattern| pattern.variables.len());
         }
-        // Two rules with no variable are alike only if one repeats the other.
+
         for (at, one) in patterns.iter().enumerate() {
-            if one.variables.is_empty() {
+            if is_fixed(one) {
                 continue;
             }
-            let before = patterns[..at].iter().filter(|it| it.variables.is_empty());
+            let before = patterns[..at].iter().filter(|it| is_fixed(it));
             let before = before.map(|other| [other, one]);
             let after = patterns[at + 1..].iter().map(|other| [one, other]);
             for both in before.chain(after) {
-                let Some(compared) = compared_variables(space, both) else {
+                let Some(compared) = compared_variables(space, &self.synonyms, both) else {
                     continue;
                 };
                 let both = both.map(|pattern| pattern.rule);
@@ -127,41 +134,6 @@ impl Twins {
         let pairs = self.pairs_of(yielding);
         &pairs[pairs.partition_point(|pair| pair.rules[0] < used)]
     }
-}
-
-/// Sorts rules with the same labels and words by the features that their categories have, and by
-/// the paths that lead to atoms in all of them. This spares a large grammar the test of every pair.
-fn sort_by_constants(rules: &Rules, family: &[u32], graph: &mut Graph) -> Vec<Vec<u32>> {
-    let mut shapes = HashMap::<_, Vec<u32>>::new();
-    for &rule in family {
-        graph.clear();
-        let categories = rules.rule(rule).thaw(graph);
-        let mut shape = Vec::new();
-        for &(position, category) in graph.arcs(categories) {
-            shape.extend(graph.arcs(category).iter().map(|arc| (position, arc.0)));
-        }
-        shapes.entry(shape).or_default().push(rule);
-    }
-    let mut sorted = Vec::new();
-    for members in shapes.into_values().filter(|members| members.len() > 1) {
-        let constants: Vec<_> = (members.iter())
-            .map(|&rule| rules.rule(rule).constants(graph))
-            .collect();
-        let mut uses = HashMap::<&[u32], usize>::new();
-        for (path, _) in constants.iter().flatten() {
-            *uses.entry(path).or_default() += 1;
-        }
-        let mut kinds = HashMap::<Vec<u32>, Vec<u32>>::new();
-        for (&rule, constants) in members.iter().zip(&constants) {
-            let common = constants
-                .iter()
-                .filter(|(path, _)| uses[&path[..]] == members.len());
-            let atoms = common.map(|&(_, atom)| atom).collect();
-            kinds.entry(atoms).or_default().push(rule);
-        }
-        sorted.extend(kinds.into_values().filter(|kin| kin.len() > 1));
-    }
-    sorted
 }
 
 impl Pattern {
@@ -204,7 +176,11 @@ impl Pattern {
 
 /// For each rule, the names of the variables on whose values it depends whether the two come out
 /// alike. `None` if they never do.
-fn compared_variables(space: &Workspace, both: [&Pattern; 2]) -> Option<[Vec<Feature>; 2]> {
+fn compared_variables(
+    space: &Workspace,
+    synonyms: &Synonyms,
+    both: [&Pattern; 2],
+) -> Option<[Vec<Feature>; 2]> {
     let graph = &space.graph;
     let mut compared: Vec<&Variable> = Vec::new();
     let mut seen = HashSet::new();
@@ -217,6 +193,7 @@ fn compared_variables(space: &Workspace, both: [&Pattern; 2]) -> Option<[Vec<Fea
             [Content::Structure(one), Content::Structure(other)] => {
                 pending.extend(paired(one, other)?);
             }
+            [Content::Atom(one), Content::Atom(other)] if synonyms.are_equal(one, other) => {}
             _ if must_differ(space, both, nodes) => return None,
             _ => {
                 for (pattern, node) in both.into_iter().zip(nodes) {
