@@ -6,18 +6,22 @@
 
 mod claim;
 mod cutting;
+mod details;
 mod encoding;
 mod parser;
 mod proposition;
+mod prose;
 mod questions;
 mod sketch;
 mod words;
 
 pub(crate) use claim::{Claim, Constituent, ELLIPSES, LocalTree, Subject, TRACE};
 pub(crate) use cutting::{Lexicon, cut};
+pub(crate) use details::{Detail, DetailedTree};
 pub(crate) use encoding::Encoding;
 pub(crate) use parser::Parser;
 pub(crate) use proposition::{Proposition, Voice};
+pub(crate) use prose::{against_all, distinct, shape_name, span_name, unquoted};
 pub(crate) use questions::{Answer, WordQuestions, candidate};
 pub(crate) use sketch::{draw_tree, word_rows};
 pub(crate) use words::{Sentence, unknown_word};

@@ -2,6 +2,7 @@
 
 mod english;
 mod enumerator;
+mod explanations;
 mod format;
 mod incremental;
 mod paper;

@@ -166,6 +166,14 @@ fn readings(solver: &Solver) -> Vec<(String, i64)> {
     )
 }
 
+/// The first few hundred readings in full, sorted.
+fn full_readings(solver: &Solver) -> Vec<String> {
+    let readings = solver.readings().unwrap().take(300);
+    let mut texts: Vec<String> = readings.map(|reading| reading.full()).collect();
+    texts.sort();
+    texts
+}
+
 fn config() -> ProptestConfig {
     let cases = std::env::var("PROPTEST_CASES")
         .ok()
@@ -262,6 +270,24 @@ proptest! {
                 told.remove(0);
             }
             prop_assert_eq!(count(&solver), all.len() as u64);
+        }
+    }
+
+    #[test]
+    fn full_readings_differ_and_are_facts(seed: u64) {
+        let Case { text, grammar, sentences, .. } = Case::new(seed);
+        for (words, _) in sentences.iter().filter(|(_, all)| !all.is_empty()) {
+            let mut solver = grammar.begin(Commitment::Reduced).unwrap();
+            for word in words {
+                solver.push_word(word).unwrap();
+                let full = full_readings(&solver);
+                prop_assert!(full.windows(2).all(|pair| pair[0] != pair[1]), "{:?}\n{}", full, text);
+            }
+            solver.finish().unwrap();
+            let full = full_readings(&solver);
+            prop_assert!(full.windows(2).all(|pair| pair[0] != pair[1]), "{:?}\n{}", full, text);
+            solver.tell(&full[0]).unwrap();
+            prop_assert_eq!(count(&solver), 1, "{}\n{}", full[0], text);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Shared trees, the fusion parser and the `.uqt` format, through the public API.
 
 mod english;
+mod explanations;
 mod facts;
 mod format;
 mod model;

@@ -185,6 +185,42 @@ fn same_masses(
     Ok(())
 }
 
+fn full_readings_are_distinct_facts(solver: &Solver) -> Result<(), TestCaseError> {
+    let mut texts: Vec<String> = solver.readings()?.map(|reading| reading.full()).collect();
+    for text in texts.iter().take(2) {
+        prop_assert_eq!(crate::meeting(solver, text), 1, "{}", text);
+    }
+    texts.sort();
+    prop_assert!(texts.windows(2).all(|pair| pair[0] != pair[1]), "{texts:?}");
+    Ok(())
+}
+
+/// A rule with a true conclusion must hold, and `why` then cites the first of its conditions that
+/// has grounds against it. So a condition that can hold must add nothing to the answer.
+fn grounds_are_true(solver: &Solver, words: usize, seed: u64) -> Result<(), TestCaseError> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let [a, b] = [(); 2].map(|()| random.usize(..words));
+    let span = format!("[{}..{}]", a.min(b), a.max(b) + 1);
+    let tree = solver
+        .readings()?
+        .map(|reading| reading.to_string())
+        .take(1);
+    let reasons = |fact: &str| {
+        let text = solver.why(fact).unwrap().to_string();
+        text.split_once('\n').map(|(_, rest)| rest.to_owned())
+    };
+    let facts = [format!("w{a} -> w{b}"), format!("w{a} -> root"), span];
+    for fact in facts.into_iter().chain(tree) {
+        for fact in [format!("not {fact}"), fact] {
+            if crate::meeting(solver, &fact) > 0 {
+                let rule = format!("if {fact} then [0..1]");
+                prop_assert_eq!(reasons(&rule), reasons("[0..1]"), "{}", fact);
+            }
+        }
+    }
+    Ok(())
+}
+
 /// Each node's daughters cover its words in order, and so do the roots the sentence.
 fn is_a_tree(tree: &SharedTree, words: usize) -> bool {
     let covered = |nodes: &[usize]| {
@@ -221,6 +257,8 @@ fn check(model: &Model, sentence: &[usize], seed: u64) -> Result<Vec<&'static st
     if expected.len() <= LISTED {
         same_readings(&solver, &expected, words.len())?;
         same_facts(&solver, &expected, words.len(), seed)?;
+        full_readings_are_distinct_facts(&solver)?;
+        grounds_are_true(&solver, words.len(), seed)?;
     }
     let projects = |kind| {
         tree.nodes()

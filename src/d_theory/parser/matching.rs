@@ -7,8 +7,8 @@
 
 use super::left_corner;
 use crate::d_theory::ids::{ExpectationId, TreeId};
-use crate::d_theory::structure::description::{Expectation, Target, Underspecified};
-use crate::d_theory::structure::elementary::{ElementaryTree, Side};
+use crate::d_theory::structure::description::{Choice, Expectation, Target, Underspecified};
+use crate::d_theory::structure::elementary::{ElementaryTree, Side, Slot};
 
 /// Every way in which a tree may combine with the description.
 #[derive(Default)]
@@ -21,6 +21,42 @@ pub(super) struct Combination {
     pub after: Vec<ExpectationId>,
     /// What it may wait under.
     pub under: Vec<ExpectationId>,
+}
+
+/// Why a tree is structurally incompatible with a description.
+pub(crate) enum Misfit {
+    /// No earlier word can fill this node.
+    Unfilled(usize),
+    /// The tree can neither attach nor wait.
+    Unexpected,
+}
+
+/// Where matching stops, for a tree that does not [`combine`](Matcher::combine).
+pub(crate) fn misfit(description: &Underspecified, id: TreeId) -> Misfit {
+    let tree = &description.grammar.trees[id];
+    let mut matcher = Matcher::new(description);
+    let mut open = matcher.first.clone();
+    for slot in tree.expectations(Side::Left) {
+        open = matcher.match_slot(tree, slot, open, &mut Combination::default());
+        if open.is_empty() {
+            return Misfit::Unfilled(tree.slots[slot].node);
+        }
+    }
+    let mut far = tree.far_slots(Side::Left).map(|slot| &tree.slots[slot]);
+    match far.find(|slot| slot.is_obligatory && far_fillers(description, slot).is_empty()) {
+        Some(slot) => Misfit::Unfilled(slot.node),
+        None => Misfit::Unexpected,
+    }
+}
+
+/// The earlier trees that may wait for a far slot on the left.
+fn far_fillers(description: &Underspecified, slot: &Slot) -> Vec<Target> {
+    let socket = &description.grammar.sockets[slot.socket];
+    let fits = |&filler: &Choice| {
+        socket.takes(description.tree_id(filler)) && description.may_wait(filler)
+    };
+    let fillers = description.all_choices().filter(fits);
+    fillers.map(Target::Root).collect()
 }
 
 pub(super) struct Matcher<'a> {
@@ -151,14 +187,8 @@ impl<'a> Matcher<'a> {
             }
         }
         for slot in tree.far_slots(Side::Left) {
-            let socket = &sockets[tree.slots[slot].socket];
-            let mut fillers = Vec::new();
-            for filler in description.all_choices() {
-                self.steps += 1;
-                if socket.takes(description.tree_id(filler)) && description.may_wait(filler) {
-                    fillers.push(Target::Root(filler));
-                }
-            }
+            let fillers = far_fillers(description, &tree.slots[slot]);
+            self.steps += description.all_choices().count();
             if !fillers.is_empty() {
                 found.fillers.push((slot, fillers));
             } else if tree.slots[slot].is_obligatory {

@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 pub(crate) use incremental::begin;
 pub use incremental::{Commitment, GardenPath};
+pub(crate) use matching::{Misfit, misfit};
 
 use crate::base::{Budget, Finding, Result};
 use crate::d_theory::structure::TreeDescription;

@@ -8,7 +8,7 @@ use super::elementary::Role;
 use super::tour::{Map, Step};
 use super::{Link, TreeDescription};
 use crate::base::{Error, Result};
-use crate::sentence::{Encoding, LocalTree, Subject};
+use crate::sentence::{Encoding, LocalTree, Subject, span_name};
 use crate::store::{Lit, Store};
 
 /// What a word has, as in `w3.cat`.
@@ -39,6 +39,23 @@ pub(super) enum Relation {
         above: usize,
         below: usize,
     },
+}
+
+impl Relation {
+    /// One spelling for all the ways to type it. A tree has no other than its `text`.
+    pub(super) fn name(&self, text: &str) -> String {
+        match self {
+            Self::Nodes(nodes) => match &nodes[..] {
+                [only] if only.daughters.is_none() => span_name(&only.mother),
+                _ => text.to_owned(),
+            },
+            Self::Depends { dependent, head } => match head {
+                Some(head) => format!("w{dependent} -> w{head}"),
+                None => format!("w{dependent} -> root"),
+            },
+            Self::Dominates { above, below } => format!("w{above} dominates w{below}"),
+        }
+    }
 }
 
 /// Where a climb from word to host stands, with respect to one word.
@@ -95,13 +112,21 @@ impl TreeDescription {
         if let Some(relation) = self.domination(text)? {
             return Ok(Some(self.relation_literal(text, relation, store)));
         }
+        if let Some(tree) = self.read_details(text)? {
+            return self.detailed_literal(text, tree, store).map(Some);
+        }
         match self.description.sentence.claim(text)? {
             Some(claim) => self.literal(text, claim, store).map(Some),
             None => Ok(None),
         }
     }
 
-    fn relation_literal(&mut self, text: &str, relation: Relation, store: &mut Store) -> Lit {
+    pub(super) fn relation_literal(
+        &mut self,
+        text: &str,
+        relation: Relation,
+        store: &mut Store,
+    ) -> Lit {
         if self.description.has_failed() {
             return Lit::FALSE;
         }
@@ -109,7 +134,7 @@ impl TreeDescription {
     }
 
     /// Reads `w1 dominates w3`.
-    fn domination(&self, text: &str) -> Result<Option<Relation>> {
+    pub(super) fn domination(&self, text: &str) -> Result<Option<Relation>> {
         let [above, "dominates", below] = text.split_whitespace().collect::<Vec<_>>()[..] else {
             return Ok(None);
         };
@@ -132,7 +157,7 @@ impl TreeDescription {
     }
 
     /// A value that no sentence could give is an error. One that this word lacks is a conflict.
-    fn check_value(&self, property: WordPath, value: &str) -> Result<()> {
+    pub(super) fn check_value(&self, property: WordPath, value: &str) -> Result<()> {
         let grammar = &self.description.grammar;
         match property {
             WordPath::Category => self.check_label(value),
@@ -242,6 +267,11 @@ impl TreeDescription {
             .map(|(word, _)| *word)
             .chain(open.iter().copied());
         let reached = parts.reach(store, &stacking, vec![(dependent, Lit::TRUE)], goals);
+        for (word, come) in &reached {
+            parts.name(come, || {
+                format!("a stack of modifiers from w{dependent} to w{word}")
+            });
+        }
         let mut ways = Vec::new();
         for (word, lits) in last {
             if let Some(come) = reached.get(&word) {
@@ -296,6 +326,11 @@ impl TreeDescription {
         let goals = unknown.iter().map(|(point, _)| *point).chain([(above, At)]);
         let seeds = vec![((below, Leaving), Lit::TRUE)];
         let reached = parts.reach(store, &Map::new(steps), seeds, goals);
+        for ((word, _), come) in reached.iter().filter(|((_, climb), _)| *climb == At) {
+            parts.name(come, || {
+                format!("a chain of attachments from w{below} up to w{word}")
+            });
+        }
         let sure = reached.get(&(above, At)).cloned().unwrap_or(Lit::FALSE);
         let mut ways = vec![sure.clone()];
         for (point, lit) in unknown {

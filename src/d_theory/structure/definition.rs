@@ -25,6 +25,15 @@ pub(super) struct Definition {
     parts: Parts,
 }
 
+/// The value that all the facts about one open condition share. It outlives them, and keeps its
+/// name.
+#[derive(Clone)]
+pub(super) struct OpenValue {
+    relation: Relation,
+    var: Var,
+    name: String,
+}
+
 /// What a condition comes to, given the words so far.
 pub(super) struct Bounds {
     pub sure: Lit,
@@ -40,11 +49,20 @@ pub(super) struct Parts {
     vars: Vec<Var>,
     used: usize,
     watchers: Vec<WatcherId>,
+    /// The variables whose steps tell a reader something. The others' are not shown.
+    names: Vec<(Var, String)>,
 }
 
 impl Definition {
-    pub(super) fn name(&self, var: Var) -> Option<&str> {
-        (self.var == Some(var)).then_some(&self.text)
+    fn name(&self, var: Var) -> Option<&str> {
+        if self.var == Some(var) {
+            return Some(&self.text);
+        }
+        // The next word would give a part another meaning.
+        let mut names = self.parts.names.iter().filter(|_| self.relation.is_none());
+        names
+            .find(|(named, _)| *named == var)
+            .map(|(_, name)| &**name)
     }
 }
 
@@ -55,6 +73,27 @@ impl Parts {
         }
         self.used += 1;
         self.vars[self.used - 1]
+    }
+
+    /// Names the variable of `lit`, if that is a part whose presence it asks for.
+    pub(super) fn name(&mut self, lit: &Lit, name: impl FnOnce() -> String) {
+        if self.is_presence(lit) {
+            self.names.push((lit.var, name()));
+        }
+    }
+
+    fn is_presence(&self, lit: &Lit) -> bool {
+        self.vars.contains(&lit.var) && !lit.set.contains(ABSENT)
+    }
+
+    /// The same literal, as the presence of a part if it was the absence of one.
+    fn affirmed(&mut self, store: &mut Store, lit: Lit) -> Lit {
+        if !self.vars.contains(&lit.var) || self.is_presence(&lit) {
+            return lit;
+        }
+        let var = self.declare(store);
+        self.watchers.push(store.guard(var, [lit]));
+        var.present()
     }
 
     pub(super) fn any(&mut self, store: &mut Store, mut lits: Vec<Lit>) -> Lit {
@@ -122,15 +161,14 @@ impl TreeDescription {
         let mut parts = Parts::default();
         let bounds = self.bounds(&relation, &mut parts, store);
         let (lit, relation) = if bounds.is_final {
-            (bounds.sure, None)
+            (parts.affirmed(store, bounds.sure), None)
         } else {
-            let lit = self.open_value(&relation, store).present();
+            let lit = self.open_value(text, &relation, store).present();
             bind(&lit, bounds, &mut parts, store);
             (lit, Some(relation))
         };
         store.origin = origin;
-        let is_dedicated =
-            relation.is_some() || (parts.vars.contains(&lit.var) && !lit.set.contains(ABSENT));
+        let is_dedicated = relation.is_some() || parts.is_presence(&lit);
         let var = is_dedicated.then_some(lit.var);
         self.definitions.push(Definition {
             owner: origin.fact,
@@ -144,13 +182,31 @@ impl TreeDescription {
 
     /// All the facts about one open condition share its value, so that no two of them can settle it
     /// differently.
-    fn open_value(&mut self, relation: &Relation, store: &mut Store) -> Var {
-        if let Some((_, var)) = self.open_values.iter().find(|(known, _)| known == relation) {
-            return *var;
+    fn open_value(&mut self, text: &str, relation: &Relation, store: &mut Store) -> Var {
+        if let Some(known) = self.open_values.iter().find(|it| it.relation == *relation) {
+            return known.var;
         }
         let var = store.on_behalf_of(None, |store| store.value([ABSENT, 1].into_iter().collect()));
-        self.open_values.push((relation.clone(), var));
+        self.open_values.push(OpenValue {
+            relation: relation.clone(),
+            var,
+            name: relation.name(text),
+        });
         var
+    }
+
+    /// The name of a variable that stands for a condition, or for a named part of one.
+    pub(super) fn defined_name(&self, var: Var) -> Option<&str> {
+        let open = self.open_values.iter().find(|open| open.var == var);
+        let defined = || self.definitions.iter().find_map(|it| it.name(var));
+        open.map(|open| &*open.name).or_else(defined)
+    }
+
+    /// The condition that `var` is a part of.
+    pub(super) fn whole_of(&self, var: Var) -> Option<&str> {
+        let mut definitions = self.definitions.iter();
+        let whole = definitions.find(|it| it.parts.vars.contains(&var))?;
+        Some(&whole.text)
     }
 
     /// Defines each open condition again, and adds the watchers that this replaces to `stale`.
@@ -164,6 +220,7 @@ impl TreeDescription {
             self.note(store, Note::Definition);
             stale.append(&mut parts.watchers);
             parts.used = 0;
+            parts.names.clear();
             store.on_behalf_of(definition.owner, |store| {
                 let bounds = self.bounds(relation, parts, store);
                 bind(&var.present(), bounds, parts, store);

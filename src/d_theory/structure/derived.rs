@@ -7,12 +7,22 @@ use super::elementary::{Node, Role, Side};
 use super::{Link, TreeDescription, occurs};
 use crate::base::{Tree, deep};
 use crate::readings::{Assignment, Survey};
+use crate::sentence::Detail;
 
 /// As the first daughter, says that later words will fill in a node.
 const OPEN: &str = "...";
 
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Form {
+    Plain,
+    /// The node above each word shows what the reading chooses for it.
+    Full,
+}
+
 struct Derivation<'a> {
     posted: &'a TreeDescription,
+    reading: &'a Assignment,
+    form: Form,
     fillers: BTreeMap<Place, Choice>,
     /// The trees that wait for a later word, by the node that dominates them.
     waiting: BTreeMap<Place, Vec<Choice>>,
@@ -37,10 +47,30 @@ impl Derivation<'_> {
             Role::Substitution | Role::Word => self.filled(place, label, None),
             Role::Interior => {
                 let subtree = |&daughter: &usize| deep(|| self.node(choice, daughter, foot));
-                let bottom = Tree::node(label, daughters.iter().map(subtree).collect());
+                let words = daughters.iter().filter_map(|&at| self.word_at(choice, at));
+                let full = self.label(label, words, daughters.len());
+                let bottom = Tree::node(full, daughters.iter().map(subtree).collect());
                 self.filled(place, label, Some(bottom))
             }
         }
+    }
+
+    /// The word that a node of a tree is, if it is one.
+    fn word_at(&self, choice: Choice, node: usize) -> Option<usize> {
+        let description = &self.posted.description;
+        match description.tree(choice).nodes[node].role {
+            Role::Anchor => Some(choice.word),
+            Role::Word => Some(self.fillers.get(&description.place_of(choice, node))?.word),
+            _ => None,
+        }
+    }
+
+    /// The label of a node with so many `daughters`, of which these are `words`.
+    fn label(&self, label: &str, words: impl Iterator<Item = usize>, daughters: usize) -> String {
+        let words = words.filter(|_| self.form == Form::Full);
+        let details =
+            words.flat_map(|word| self.posted.details(word, daughters == 1, self.reading));
+        Detail::after(label, &details.collect::<Vec<_>>())
     }
 
     fn filled(&self, place: Place, label: &str, mut bottom: Option<Tree>) -> Tree {
@@ -53,10 +83,12 @@ impl Derivation<'_> {
             (whole, waiting) => {
                 let mut daughters = vec![Tree::word(OPEN)];
                 daughters.extend(whole);
-                for &choice in waiting.map_or(&[][..], Vec::as_slice) {
+                let waiting = waiting.map_or(&[][..], Vec::as_slice);
+                for &choice in waiting {
                     daughters.push(deep(|| self.node(choice, 0, &mut None)));
                 }
-                Tree::node(label, daughters)
+                let words = waiting.iter().filter_map(|&choice| self.word_at(choice, 0));
+                Tree::node(self.label(label, words, daughters.len()), daughters)
             }
         }
     }
@@ -84,10 +116,12 @@ impl TreeDescription {
         self.links.iter().filter(|link| link.holds(reading))
     }
 
-    pub(super) fn derived_tree(&self, reading: &Assignment) -> Tree {
+    pub(super) fn derived_tree(&self, reading: &Assignment, form: Form) -> Tree {
         let filler = |link: &Link| Some((self.description.place(link.site)?, link.dependent));
         let mut derivation = Derivation {
             posted: self,
+            reading,
+            form,
             fillers: self.links_in(reading).filter_map(filler).collect(),
             waiting: BTreeMap::new(),
         };

@@ -9,7 +9,7 @@ use super::description::{Match, Port, Target};
 use super::elementary::{Role, Side};
 use crate::base::text;
 use crate::readings::Survey;
-use crate::sentence::unknown_word;
+use crate::sentence::{distinct, unknown_word};
 use crate::solver::Solver;
 use crate::store::Lit;
 
@@ -183,14 +183,4 @@ fn expected(prefix: &Solver, may_end: bool) -> Option<String> {
     let end = may_end.then(|| "the end".into());
     let phrases = distinct(open.into_iter().map(phrase).chain(end));
     (!phrases.is_empty()).then(|| text::list(&phrases, "or"))
-}
-
-pub(super) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut kept = Vec::new();
-    for item in items {
-        if !kept.contains(&item) {
-            kept.push(item);
-        }
-    }
-    kept
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::conditions::{WORD_PATHS, property};
+use super::derived::Form;
 use super::{TreeDescription, occurs};
 use crate::base::picture::Picture;
 use crate::base::{Budget, Result, Tree};
@@ -45,18 +46,17 @@ impl Structure for TreeDescription {
     }
 
     fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
-        self.meanings.get(&var).filter(|_| !values.is_open())?;
-        let name = |value| {
-            self.rank_name(var, value)
-                .unwrap_or_else(|| "absent".into())
-        };
-        Some((self.var_name(var)?, values.listed().map(name).collect()))
+        self.prose(var, values)
     }
 
     fn rule(&self, note: u32) -> Option<String> {
         self.notes
             .get(note as usize - 1)
             .map(|&note| self.note_text(note))
+    }
+
+    fn grounds(&self, condition: &str, holds: bool, store: &Store, _: &Budget) -> Option<String> {
+        self.grounds_for(condition, holds, store)
     }
 
     fn paths(&self) -> Vec<String> {
@@ -95,7 +95,11 @@ impl Structure for TreeDescription {
     }
 
     fn tree(&self, reading: &Assignment) -> Option<Tree> {
-        Some(self.derived_tree(reading))
+        Some(self.derived_tree(reading, Form::Plain))
+    }
+
+    fn full_text(&self, reading: &Assignment) -> String {
+        self.derived_tree(reading, Form::Full).to_string()
     }
 
     fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {

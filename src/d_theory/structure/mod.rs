@@ -17,6 +17,8 @@ mod derived;
 pub(crate) mod description;
 pub(crate) mod elementary;
 mod expectations;
+mod full;
+mod grounds;
 mod interface;
 mod picture;
 mod questions;
@@ -33,8 +35,8 @@ use std::sync::{Arc, OnceLock};
 use hashbrown::HashMap;
 
 use compile::{Need, Obligation};
-use conditions::Relation;
-use definition::Definition;
+
+use definition::{Definition, OpenValue};
 use description::{Choice, LeftExpectation, Target, Underspecified};
 use tour::Point;
 use wording::{Meaning, Note};
@@ -64,7 +66,7 @@ pub(crate) struct TreeDescription {
     /// The positions of a finished sentence, each with its word.
     placed: Vec<(usize, Var)>,
     definitions: Vec<Definition>,
-    open_values: Vec<(Relation, Var)>,
+    open_values: Vec<OpenValue>,
     meanings: HashMap<Var, Meaning>,
     notes: Vec<Note>,
     diagnosis: OnceLock<Option<String>>,

@@ -2,10 +2,10 @@
 
 use super::description::Choice;
 use super::elementary::{Node, Role};
-use super::expectations::distinct;
 use super::{TreeDescription, occurs};
 use crate::base::deep;
 use crate::readings::Survey;
+use crate::sentence::distinct;
 use crate::sentence::word_rows;
 
 /// A longer list of sites is cut.

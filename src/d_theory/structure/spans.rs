@@ -11,9 +11,9 @@ use std::collections::BTreeMap;
 use super::TreeDescription;
 use super::definition::{Bounds, Parts};
 use super::description::Choice;
-use super::elementary::{Role, Side};
+use super::elementary::{ElementaryTree, Node, Role, Side};
 use super::tour::Point;
-use crate::sentence::LocalTree;
+use crate::sentence::{LocalTree, shape_name};
 use crate::store::{Lit, Store};
 
 /// A node that may be the one that a fact names.
@@ -69,6 +69,7 @@ impl TreeDescription {
             let closing = Point::Closing(node.mother.span.start);
             let reached = parts.reach(store, &tour, seeds, [closing]);
             let exists = reached.get(&closing).cloned().unwrap_or(Lit::FALSE);
+            parts.name(&exists, || shape_name(node));
             let may_grow = !self.is_finished && node.mother.span.end == self.words.len();
             sure.push(if may_grow { Lit::FALSE } else { exists.clone() });
             if self.is_finished || !self.description.grammar.has_left_offshoots {
@@ -117,29 +118,15 @@ impl TreeDescription {
             .collect()
     }
 
-    fn contender(
-        &self,
-        choice: Choice,
-        node: usize,
-        LocalTree { mother, daughters }: &LocalTree,
-    ) -> Option<Contender> {
+    fn contender(&self, choice: Choice, node: usize, wanted: &LocalTree) -> Option<Contender> {
         let tree = self.description.tree(choice);
-        let [start, end] = tree.extents[node].bottom;
-        let node = &tree.nodes[node];
-        let label = mother.label.as_ref();
-        let wanted = daughters.as_ref();
-        if node.role != Role::Interior
-            || label.is_some_and(|label| *label != node.label)
-            || wanted.is_some_and(|wanted| wanted.len() != node.daughters.len())
-        {
+        if !has_shape(tree, node, wanted) {
             return None;
         }
-        let mut ends = vec![(mother.span.end, Point::In(choice, end))];
-        for (wanted, &daughter) in daughters.iter().flatten().zip(&node.daughters) {
-            let is_word = matches!(tree.nodes[daughter].role, Role::Anchor | Role::Word);
-            if wanted.label.as_ref() != (!is_word).then_some(&tree.nodes[daughter].label) {
-                return None;
-            }
+        let [start, end] = tree.extents[node].bottom;
+        let mut ends = vec![(wanted.mother.span.end, Point::In(choice, end))];
+        let daughters = wanted.daughters.iter().flatten();
+        for (wanted, &daughter) in daughters.zip(&tree.nodes[node].daughters) {
             let [_, end] = tree.extents[daughter].top;
             ends.push((wanted.span.end, Point::In(choice, end)));
         }
@@ -148,4 +135,18 @@ impl TreeDescription {
             ends,
         })
     }
+}
+
+/// Whether a node of a tree has the label of `wanted`, and the labels of its daughters.
+pub(super) fn has_shape(tree: &ElementaryTree, node: usize, wanted: &LocalTree) -> bool {
+    let node = &tree.nodes[node];
+    let labels = node.daughters.iter().map(|&daughter| {
+        let Node { label, role, .. } = &tree.nodes[daughter];
+        (!matches!(role, Role::Anchor | Role::Word)).then_some(label)
+    });
+    let label = wanted.mother.label.as_ref();
+    let daughters = wanted.daughters.as_ref();
+    node.role == Role::Interior
+        && label.is_none_or(|label| *label == node.label)
+        && daughters.is_none_or(|all| all.iter().map(|it| it.label.as_ref()).eq(labels))
 }

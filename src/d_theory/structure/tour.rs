@@ -103,6 +103,17 @@ fn up_to(gap: usize) -> Set {
     Set::ranks(gap as u32 + 1)
 }
 
+pub(super) fn positions_in_prose(positions: &Set) -> Vec<String> {
+    if positions.is_open() {
+        return vec!["after the words so far".into()];
+    }
+    let name = |position: u32| match position.checked_sub(1) {
+        Some(gap) => format!("at position {gap}"),
+        None => "absent".into(),
+    };
+    positions.listed().map(name).collect()
+}
+
 fn slots(description: &Underspecified) -> impl Iterator<Item = (Choice, &Slot)> {
     description.all_choices().flat_map(|choice| {
         let slots = description.tree(choice).slots.iter();
@@ -260,6 +271,19 @@ impl TreeDescription {
         let point = self.description.slot(choice, slot).point;
         let before = self.positions.get(&Point::In(choice, point));
         before.is_none_or(|before| before.among(up_to(self.words.len())).is_possible(store))
+    }
+
+    /// The word whose tree has the point that `var` gives the position of.
+    pub(super) fn word_placed_by(&self, var: Var) -> Option<usize> {
+        let open = self
+            .positions
+            .iter()
+            .filter_map(|(point, &var)| match point {
+                Point::In(choice, _) => Some((choice.word, var)),
+                _ => None,
+            });
+        let mut all = open.chain(self.placed.iter().copied());
+        all.find(|&(_, other)| other == var).map(|(word, _)| word)
     }
 
     fn points(&self) -> Vec<(Choice, usize)> {

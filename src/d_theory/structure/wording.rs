@@ -3,9 +3,10 @@
 use super::compile::Need;
 use super::description::{Choice, Place, Target};
 use super::elementary::{Role, Side};
+use super::tour::positions_in_prose;
 use super::{Link, TreeDescription};
 use crate::base::text;
-use crate::store::{ABSENT, Store, Var};
+use crate::store::{ABSENT, Set, Store, Var};
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {
@@ -80,11 +81,7 @@ impl TreeDescription {
 
     pub(super) fn var_name(&self, var: Var) -> Option<String> {
         let Some(&meaning) = self.meanings.get(&var) else {
-            return self
-                .definitions
-                .iter()
-                .find_map(|definition| definition.name(var))
-                .map(String::from);
+            return self.defined_name(var).map(String::from);
         };
         Some(match meaning {
             Meaning::Tree(word) => format!("w{word}.tree"),
@@ -99,11 +96,9 @@ impl TreeDescription {
 
     pub(super) fn rank_name(&self, var: Var, value: u32) -> Option<String> {
         let Some(&meaning) = self.meanings.get(&var) else {
-            let is_defined = self
-                .definitions
-                .iter()
-                .any(|definition| definition.name(var).is_some());
-            return is_defined.then(|| (value != ABSENT).to_string());
+            return self
+                .defined_name(var)
+                .map(|_| (value != ABSENT).to_string());
         };
         let index = (value as usize).checked_sub(1)?;
         let description = &self.description;
@@ -124,6 +119,38 @@ impl TreeDescription {
             }
             Meaning::Met(_) => Some("found".into()),
         }
+    }
+
+    /// A subject for `var`, and what `values` say of it.
+    pub(super) fn prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
+        let presence = || {
+            let state = if values.contains(ABSENT) {
+                "absent"
+            } else {
+                "present"
+            };
+            vec![state.to_owned()]
+        };
+        if self.meanings.contains_key(&var) {
+            let name = |value| {
+                self.rank_name(var, value)
+                    .unwrap_or_else(|| "absent".into())
+            };
+            let names = (!values.is_open()).then(|| values.listed().map(name).collect());
+            return self.var_name(var).zip(names);
+        }
+        if let Some(name) = self.defined_name(var) {
+            return Some((name.to_owned(), presence()));
+        }
+        if let Some(whole) = self.whole_of(var) {
+            return Some((
+                format!("a way to attach the words for `{whole}`"),
+                presence(),
+            ));
+        }
+        let word = self.word_placed_by(var)?;
+        let subject = format!("an edge of a node in the tree of {}", self.word_name(word));
+        Some((subject, positions_in_prose(values)))
     }
 
     pub(super) fn word_name(&self, word: usize) -> String {

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::class::Class;
 use super::links::Links;
-use super::{Entry, Fusion};
+use super::{Entry, Flaw, Fusion};
 use crate::base::{Meter, Result};
 use crate::shared_trees::structure::{
     Analysis, Attachment, Dominance, Law, NO_VALUE, Placed, Site, Uqt, Word, ranks_where,
@@ -111,6 +111,7 @@ impl<'a> Dependencies<'a> {
     pub(super) fn post_dependencies(&mut self, store: &mut Store, meter: &Meter) -> Result<()> {
         let mut dependents = vec![Vec::new(); self.links.len()];
         for word in (0..self.links.len()).filter(|&word| !self.links[word].attachments.is_empty()) {
+            self.post_pruned(word, store);
             self.post_spine(word, store);
             for head in self.heads_of(word) {
                 dependents[head].push(word);
@@ -145,6 +146,39 @@ impl<'a> Dependencies<'a> {
 
     fn attached(&self, word: usize, test: impl Fn(&Attachment) -> bool) -> Lit {
         self.heads[word].among(ranks_where(&self.links[word].attachments, test))
+    }
+
+    /// Rules out each analysis that never had an attachment. Covariation would too, but give no
+    /// reason that a reader could use.
+    pub(super) fn post_unlinked(&self, store: &mut Store) {
+        store.origin.note = Law::Unlinked.note();
+        for (word, links) in self.links.iter().enumerate() {
+            let pruned = links.pruned.iter().map(|(way, _)| way);
+            let ways = links.attachments.iter().chain(pruned);
+            let linked = Set::union(ways.map(|way| way.analyses.clone()));
+            if linked != self.classes[word].every_analysis() {
+                store.require(self.analyses[word].among(linked));
+            }
+        }
+    }
+
+    /// Rules out each analysis whose attachments were all pruned, for the reason that they were.
+    fn post_pruned(&self, word: usize, store: &mut Store) {
+        let links = &self.links[word];
+        if links.pruned.is_empty() {
+            return;
+        }
+        let mut covered = Set::union(links.attachments.iter().map(|way| way.analyses.clone()));
+        for (way, flaw) in &links.pruned {
+            let lost = &way.analyses - &covered;
+            if let Flaw::Incomplete { note, .. } = *flaw
+                && !lost.is_empty()
+            {
+                covered = &covered | &lost;
+                store.origin.note = note;
+                store.require(!self.analyses[word].among(lost));
+            }
+        }
     }
 
     /// Covariation between the root of a quasi-tree and its foot.

@@ -1,7 +1,8 @@
 //! Why a sentence has no reading.
 
-use super::Entry;
 use super::dependencies::Dependencies;
+use super::links::Links;
+use super::{Entry, Flaw, Offer, Offers};
 use crate::base::text;
 use crate::shared_trees::structure::Vocabulary;
 use crate::store::{Removal, Stop, Store, Var};
@@ -10,11 +11,30 @@ use crate::store::{Removal, Stop, Store, Var};
 const MOST_REMOVALS: usize = 60;
 const MOST_LINES: usize = 4;
 
-pub(super) fn unlinked(words: &[&Entry], word: usize) -> String {
-    format!(
-        "no dependency of the grammar links `{}` (w{word}) to another word, and it cannot be a root",
-        words[word].form()
-    )
+/// Names a word that has no attachment, if there is one. A word that no line could link is the
+/// likeliest cause, since no other link can span it.
+pub(super) fn unlinked(words: &[&Entry], links: &[Links], offers: &Offers) -> Option<String> {
+    let mut cut_off = None;
+    for word in (0..words.len()).filter(|&word| links[word].attachments.is_empty()) {
+        let form = words[word].form();
+        let is_cut_off = |offer: &Offer| offer.flaw == Some(Flaw::Gap);
+        let ways = offers.of(word, &[]).into_iter().filter(is_cut_off);
+        let heads = ways.filter_map(|offer| offer.attachment.head());
+        let Some(head) = heads.min_by_key(|head| head.abs_diff(word)) else {
+            return Some(format!(
+                "no dependency of the grammar links `{form}` (w{word}) to another word, and it \
+                 cannot be a root"
+            ));
+        };
+        cut_off.get_or_insert_with(|| {
+            format!(
+                "`{form}` (w{word}) could attach to `{}` (w{head}), but not all the words between \
+                 them can attach there",
+                words[head].form()
+            )
+        });
+    }
+    cut_off
 }
 
 impl Dependencies<'_> {

@@ -6,10 +6,10 @@
 
 use std::sync::Arc;
 
-use super::Fusion;
 use super::class::Class;
-use super::rules::Side;
+use super::rules::{Dependency, Side};
 use super::spines::{Spines, Use};
+use super::{Flaw, Fusion};
 use crate::base::{Meter, Result, Work};
 use crate::shared_trees::structure::{Attachment, Site};
 use crate::store::Set;
@@ -23,6 +23,8 @@ pub(super) struct Links {
     pub hosts: Vec<Set>,
     /// The first and the last of the word and its possible heads.
     pub reach: [usize; 2],
+    /// The attachments that were dropped before posting, and why.
+    pub pruned: Vec<(Attachment, Flaw)>,
 }
 
 impl Links {
@@ -33,6 +35,7 @@ impl Links {
             log_weights: Vec::new(),
             hosts: Vec::new(),
             reach: [at, at],
+            pruned: Vec::new(),
         }
     }
 
@@ -45,8 +48,15 @@ impl Links {
         self.hosts.push(host);
     }
 
-    /// Keeps only the attachments at these indexes.
-    pub(super) fn keep(&mut self, kept: &[usize]) {
+    /// Drops each attachment that has a flaw.
+    pub(super) fn drop_flawed(&mut self, flaws: &[Option<Flaw>]) {
+        let mut kept = Vec::new();
+        for (at, flaw) in flaws.iter().enumerate() {
+            match *flaw {
+                Some(flaw) => self.pruned.push((self.attachments[at].clone(), flaw)),
+                None => kept.push(at),
+            }
+        }
         self.attachments = kept
             .iter()
             .map(|&at| self.attachments[at].clone())
@@ -60,6 +70,44 @@ impl Links {
         let may_be_root =
             |links: &Self| links.attachments.last().map(Attachment::head) == Some(None);
         later.reach[0] <= self.reach[1] || (!is_chunked && may_be_root(self) && may_be_root(later))
+    }
+}
+
+impl Dependency {
+    /// Why the places of two words keep this from linking them, if they do.
+    #[inline]
+    pub(super) fn misplaces(&self, dependent: usize, head: usize) -> Option<Flaw> {
+        if (self.side == Side::Before) != (dependent < head) {
+            return Some(Flaw::Side);
+        }
+        (dependent.abs_diff(head) > self.within).then_some(Flaw::Distance)
+    }
+
+    /// The attachment of `top` to a level of the word `head`, where both are uses of this.
+    #[inline]
+    pub(super) fn attachment(&self, top: &Use, head: usize, host: &Use) -> Attachment {
+        let site = Site {
+            word: head,
+            level: host.level,
+            rule: top.rule,
+            role: self.role,
+            dominance: self.dominance,
+        };
+        Attachment {
+            site: Some(site),
+            ..top.as_root()
+        }
+    }
+}
+
+impl Use {
+    #[inline]
+    pub(super) fn as_root(&self) -> Attachment {
+        Attachment {
+            top: self.level,
+            analyses: self.analyses.clone(),
+            site: None,
+        }
     }
 }
 
@@ -101,13 +149,8 @@ impl Fusion {
         }
         for (at, word) in spines.iter().enumerate().filter(|(at, _)| !is_loose(*at)) {
             for root in &word.roots.list {
-                let attachment = Attachment {
-                    top: root.level,
-                    analyses: root.analyses.clone(),
-                    site: None,
-                };
                 let log_weight = self.rules.roots[root.rule as usize].log_weight;
-                links[at].add(attachment, log_weight, Set::ANY);
+                links[at].add(root.as_root(), log_weight, Set::ANY);
             }
         }
         // Posting will test these pairs of attachments for clashes.
@@ -139,23 +182,11 @@ impl Fusion {
         let is_shared = |top: &&Use| downward.rules.contains(top.rule);
         for top in upward.list.iter().filter(is_shared) {
             let rule = &self.rules.dependencies[top.rule as usize];
-            let is_on_its_side = (rule.side == Side::Before) == (dependent < head);
-            if !is_on_its_side || dependent.abs_diff(head) > rule.within {
+            if rule.misplaces(dependent, head).is_some() {
                 continue;
             }
             for host in downward.list.iter().filter(|host| host.rule == top.rule) {
-                let site = Site {
-                    word: head,
-                    level: host.level,
-                    rule: top.rule,
-                    role: rule.role,
-                    dominance: rule.dominance,
-                };
-                let attachment = Attachment {
-                    top: top.level,
-                    analyses: top.analyses.clone(),
-                    site: Some(site),
-                };
+                let attachment = rule.attachment(top, head, host);
                 links.add(attachment, rule.log_weight, host.analyses.clone());
             }
         }

@@ -3,7 +3,7 @@
 //! 1. Each word gets its unary quasi-tree (`lexicon`, `class`, `spines`).
 //! 2. The dependencies that could link the quasi-trees become watchers (`links`, `prune`,
 //!    `dependencies`), as do the rules between nearby words (`windows`, `selections`). Propagation
-//!    then filters the quasi-trees.
+//!    then filters the quasi-trees. `offers` can say why an attachment was left out.
 //! 3. What is left is fused, neighbour with neighbour, into one shared tree.
 //!
 //! **Invariant.** No step chooses a reading or keeps a table of spans: there are two variables for
@@ -16,6 +16,7 @@ mod diagnosis;
 mod judge;
 mod lexicon;
 mod links;
+mod offers;
 pub(crate) mod patterns;
 mod profiles;
 mod prune;
@@ -32,8 +33,9 @@ use std::sync::Arc;
 use dependencies::Dependencies;
 pub(crate) use judge::{Detail, Fate};
 pub(crate) use lexicon::{Cache, Entry, Part, UNKNOWN};
+pub(crate) use offers::{Flaw, Offer, Offers};
 pub use quasi_tree::QuasiTree;
-use rules::Rules;
+use rules::{Dependency, Rules};
 pub(crate) use unmatched::Unmatched;
 use windows::Windows;
 
@@ -46,6 +48,8 @@ use crate::store::Lit;
 /// A `.uqt` grammar, ready to parse.
 pub(crate) struct Fusion {
     pub(crate) rules: Rules,
+    /// Those of the rules, for each parse to explain itself with.
+    dependencies: Arc<[Dependency]>,
     vocabulary: Arc<Vocabulary>,
     windows: Windows,
 }
@@ -54,6 +58,7 @@ impl Fusion {
     pub(crate) fn new(rules: Rules, vocabulary: Vocabulary) -> Self {
         Self {
             windows: Windows::new(&rules),
+            dependencies: rules.dependencies[..].into(),
             rules,
             vocabulary: Arc::new(vocabulary),
         }
@@ -104,8 +109,9 @@ impl Fusion {
         if words.is_empty() {
             return Ok(self.without_reading(sentence, "the sentence is empty".into(), budget));
         }
-        if let Some(word) = links.iter().position(|links| links.attachments.is_empty()) {
-            let diagnosis = with_guesses(diagnosis::unlinked(words, word));
+        let offers = Offers::new(self.dependencies.clone(), &links);
+        if let Some(diagnosis) = diagnosis::unlinked(words, &links, &offers) {
+            let diagnosis = with_guesses(diagnosis);
             return Ok(self.without_reading(sentence, diagnosis, budget));
         }
         let mut solver = Solver::with_budget(budget);
@@ -114,6 +120,7 @@ impl Fusion {
             let vocabulary = self.vocabulary.clone();
             let mut vars = Dependencies::new(self, &classes, links, store);
             vars.post_features(store);
+            vars.post_unlinked(store);
             posted = vars.post_dependencies(store, &meter);
             if posted.is_err() {
                 return SharedParse::new(sentence, vocabulary, Vec::new());
@@ -121,7 +128,8 @@ impl Fusion {
             vars.post_selections(&[], true, store);
             let failure = store.propagate().err();
             let diagnosis = failure.map(|stop| with_guesses(vars.diagnose(&stop, words, store)));
-            let parse = SharedParse::new(sentence, vocabulary, vars.into_words(words));
+            let parse =
+                SharedParse::new(sentence, vocabulary, vars.into_words(words)).with_offers(offers);
             match diagnosis {
                 Some(diagnosis) => parse.with_diagnosis(diagnosis),
                 None => parse.fused(store),

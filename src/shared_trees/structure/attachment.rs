@@ -57,6 +57,12 @@ impl Attachment {
         self.site.map(|site| site.word)
     }
 
+    /// Whether two attachments of one word are the same alternative.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        let place = |way: &Self| way.site.map(|site| (site.phrase(), site.rule));
+        self.top == other.top && place(self) == place(other)
+    }
+
     /// Whether this makes a daughter of that level of that word.
     #[inline]
     pub(crate) fn is_in(&self, word: usize, level: u32) -> bool {

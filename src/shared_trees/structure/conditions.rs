@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use super::full::Demand;
 use super::nodes::TOP;
-use super::{Attachment, Law, Phrase, SharedParse};
+use super::{Attachment, Law, Part, Phrase, SharedParse};
 use crate::base::{Error, Result, text};
-use crate::sentence::{Constituent, Encoding, LocalTree, Subject};
+use crate::sentence::{
+    Constituent, DetailedTree, Encoding, LocalTree, Subject, shape_name, span_name,
+};
 use crate::store::{ABSENT, Lit, Set, Store};
 
 /// What a path says about a word.
@@ -31,15 +34,12 @@ impl Encoding for SharedParse {
     }
 
     fn tree_literal(&mut self, _: &str, nodes: Vec<LocalTree>, store: &mut Store) -> Result<Lit> {
-        let mut lits = Vec::new();
-        for node in &nodes {
-            lits.push(self.local_tree(node, store));
-        }
-        Ok(self.or_blame(all(lits, store), Law::NoNode, store))
+        let plain = nodes.into_iter().map(|node| (node, Vec::new()));
+        self.detailed_literal(plain.collect(), store)
     }
 
     fn node_literal(&mut self, _: &str, node: Constituent, store: &mut Store) -> Result<Lit> {
-        Ok(self.or_blame(self.node(&node, store), Law::NoNode, store))
+        Ok(self.or_blame(self.node(&node, store), Law::NoNode.note(), store))
     }
 
     fn arc_literal(
@@ -52,7 +52,8 @@ impl Encoding for SharedParse {
         let word = self.words.get(dependent);
         let lit = word.map_or(Lit::FALSE, |word| word.attached(|way| way.head() == head));
         let law = head.map_or(Law::Search, |_| Law::NoLink);
-        Ok(self.or_blame(lit, law, store))
+        let pruned = self.offers.note_against(dependent, head);
+        Ok(self.or_blame(lit, pruned.unwrap_or(law.note()), store))
     }
 
     fn feature_literal(
@@ -75,31 +76,73 @@ impl Encoding for SharedParse {
             Subject::Node(node) => {
                 self.check_node(node)?;
                 let lit = self.either(node, store, |phrase, _| vec![meets(phrase.word)]);
-                self.or_blame(lit, Law::NoNode, store)
+                self.or_blame(lit, Law::NoNode.note(), store)
             }
         })
     }
 }
 
 impl SharedParse {
-    /// `lit`, or if it can never hold, a condition that fails with `law` on record as the reason.
-    fn or_blame(&self, lit: Lit, law: Law, store: &mut Store) -> Lit {
+    pub(super) fn read_condition(&mut self, text: &str, store: &mut Store) -> Result<Option<Lit>> {
+        if let Some(tree) = self.read_details(text)? {
+            return self.detailed_literal(tree, store).map(Some);
+        }
+        match self.sentence.claim(text)? {
+            Some(claim) => self.literal(text, claim, store).map(Some),
+            None => Ok(None),
+        }
+    }
+
+    pub(super) fn read_details(&self, text: &str) -> Result<Option<DetailedTree>> {
+        let is_label = |label: &str| self.labels().any(|known| known == label);
+        self.sentence.detailed_tree(text, is_label)
+    }
+
+    /// The literal for a tree and all its details.
+    fn detailed_literal(&mut self, tree: DetailedTree, store: &mut Store) -> Result<Lit> {
+        let mut lits = Vec::new();
+        let mut parts = Vec::new();
+        for (node, details) in tree {
+            self.check_node(&node.mother)?;
+            let demands = details.into_iter().map(|detail| self.demand(detail));
+            let demands = demands.collect::<Result<Vec<_>>>()?;
+            let lit = self.local_tree(&node, &demands, &mut parts, store);
+            parts.push((lit.clone(), shape_name(&node)));
+            lits.push(lit);
+        }
+        let whole = self.or_blame(all(lits, store), Law::NoNode.note(), store);
+        // The solver names the whole by its text. A later name is that of a larger part.
+        for (lit, name) in parts {
+            if store.is_helper(lit.var) && lit.var != whole.var {
+                let owner = store.origin.fact;
+                self.parts.insert(lit.var, Part { owner, lit, name });
+            }
+        }
+        Ok(whole)
+    }
+
+    /// `lit`, or if it can never hold, a condition that fails with `note` on record as the reason.
+    fn or_blame(&self, lit: Lit, note: u32, store: &mut Store) -> Lit {
         if !lit.set.is_empty() {
             return lit;
         }
         let Some(word) = self.words.first() else {
             return Lit::FALSE;
         };
-        store.origin.note = law.note();
+        store.origin.note = note;
         store.any([word.analysis.is(ABSENT), word.head.is(ABSENT)])
     }
 
-    fn check_name(&self, name: &str, kind: &str) -> Result<()> {
+    fn labels(&self) -> impl Iterator<Item = &str> + Clone {
         let levels = self.words.iter().flat_map(|word| &word.uqt.levels);
         let top = self.vocabulary.is_chunked.then_some(TOP);
         let labels = self.vocabulary.labels.iter();
         let labels = labels.chain(levels.map(|level| &level.label));
-        let known = labels.map(|label| &**label).chain(top);
+        labels.map(|label| &**label).chain(top)
+    }
+
+    fn check_name(&self, name: &str, kind: &str) -> Result<()> {
+        let known = self.labels();
         if known.clone().any(|label| label == name) {
             return Ok(());
         }
@@ -126,7 +169,7 @@ impl SharedParse {
         )
     }
 
-    fn check_value(&self, property: Property, value: &str) -> Result<()> {
+    pub(super) fn check_value(&self, property: Property, value: &str) -> Result<()> {
         let (name, known) = match property {
             Property::Category => return self.check_name(value, "category"),
             Property::Lemma => return Ok(()),
@@ -179,9 +222,7 @@ impl SharedParse {
                 .map(|(rank, lemma)| (lemma.clone(), word.analysis.is(rank)))
                 .collect(),
             Property::Head => of_attachments(&|way| Some(head_name(way.head()))),
-            Property::Role => {
-                of_attachments(&|way| Some(self.vocabulary.roles[way.site?.role? as usize].clone()))
-            }
+            Property::Role => of_attachments(&|way| self.role_of(way).map(Into::into)),
             Property::Feature(feature) => {
                 let values = (1..).zip(&self.vocabulary.features[feature as usize].values);
                 let found = word.features.iter().find(|(other, _)| *other == feature);
@@ -227,22 +268,24 @@ impl SharedParse {
     /// within it, and no word outside does.
     pub(super) fn covers(&self, phrase: Phrase, span: &Range<usize>) -> Vec<Lit> {
         let anchor = &self.words[phrase.word];
-        let is_within = |way: &Attachment| {
-            way.site.is_some_and(|site| match site.word == phrase.word {
-                true => self.level(phrase).spine.contains(site.level),
-                false => span.contains(&site.word),
-            })
-        };
         let words = self.words.iter().enumerate();
         let others = words.filter(|(at, _)| *at != phrase.word);
         let needs = others.filter_map(|(at, word)| {
-            let lit = word.attached(|way| is_within(way) == span.contains(&at));
+            let lit = word.attached(|way| self.is_within(way, phrase, span) == span.contains(&at));
             (lit.set != Set::ranks(word.attachments.len() as u32)).then_some(lit)
         });
         needs.chain([anchor.reaches(phrase.level)]).collect()
     }
 
-    fn is_top(&self, node: &Constituent) -> bool {
+    /// Whether an attachment puts its word under `phrase`, given that the other words of `span` are.
+    pub(super) fn is_within(&self, way: &Attachment, phrase: Phrase, span: &Range<usize>) -> bool {
+        way.site.is_some_and(|site| match site.word == phrase.word {
+            true => self.level(phrase).spine.contains(site.level),
+            false => span.contains(&site.word),
+        })
+    }
+
+    pub(super) fn is_top(&self, node: &Constituent) -> bool {
         let is_whole = node.span == (0..self.sentence.words.len());
         self.vocabulary.is_chunked
             && is_whole
@@ -262,7 +305,7 @@ impl SharedParse {
         &self,
         node: &Constituent,
         store: &mut Store,
-        more: impl Fn(Phrase, &mut Store) -> Vec<Lit>,
+        mut more: impl FnMut(Phrase, &mut Store) -> Vec<Lit>,
     ) -> Lit {
         let mut cases = Vec::new();
         for phrase in self.phrases_for(node) {
@@ -275,24 +318,37 @@ impl SharedParse {
         store.any(cases)
     }
 
-    fn local_tree(&self, LocalTree { mother, daughters }: &LocalTree, store: &mut Store) -> Lit {
-        let Some(daughters) = daughters else {
-            return self.node(mother, store);
-        };
-        let under = |mother: Option<Phrase>, store: &mut Store| {
+    /// Adds the literal and the name of each daughter to `parts`.
+    fn local_tree(
+        &self,
+        LocalTree { mother, daughters }: &LocalTree,
+        demands: &[Demand],
+        parts: &mut Vec<(Lit, String)>,
+        store: &mut Store,
+    ) -> Lit {
+        let is_top = self.is_top(mother) && demands.is_empty();
+        if is_top && daughters.is_none() {
+            return Lit::TRUE;
+        }
+        let mut under = |mother: Option<Phrase>, store: &mut Store| {
             let mut lits = Vec::new();
-            for daughter in daughters {
-                lits.push(self.daughter(daughter, mother, store));
+            for daughter in daughters.iter().flatten() {
+                let lit = self.daughter(daughter, mother, store);
+                let place = mother.map_or(TOP.into(), |mother| self.phrase_name(mother));
+                parts.push((lit.clone(), format!("{} in {place}", span_name(daughter))));
+                lits.push(lit);
             }
             lits
         };
         let plain = self.either(mother, store, |phrase, store| {
-            match (self.level(phrase).below, &daughters[..]) {
-                (None, [word]) if word.label.is_none() => Vec::new(),
+            let mut lits = match (self.level(phrase).below, daughters.as_deref()) {
+                (None, Some([word])) if word.label.is_none() => Vec::new(),
                 _ => under(Some(phrase), store),
-            }
+            };
+            lits.extend(demands.iter().flat_map(|it| self.meets(phrase, it)));
+            lits
         });
-        let top = if self.is_top(mother) {
+        let top = if is_top {
             all(under(None, store), store)
         } else {
             Lit::FALSE
@@ -328,6 +384,6 @@ fn all(lits: Vec<Lit>, store: &mut Store) -> Lit {
     }
 }
 
-fn head_name(head: Option<usize>) -> String {
+pub(super) fn head_name(head: Option<usize>) -> String {
     head.map_or("root".into(), |word| format!("w{word}"))
 }

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::tree::NEUTRAL;
-use super::{Law, NO_VALUE, Named, SharedParse};
+use super::{Law, NO_VALUE, Named, Phrase, SharedParse};
 use crate::base::picture::Picture;
 use crate::base::{Budget, Result, Tree};
 use crate::readings::{Assignment, Survey};
 use crate::sentence::{Encoding, Subject, Voice, WordQuestions};
 use crate::solver::{Candidate, Structure};
-use crate::store::{Lit, Set, Store, Var};
+use crate::store::{FactKey, Lit, Set, Store, Var};
 
 impl Structure for SharedParse {
     fn duplicate(&self) -> Arc<dyn Structure> {
@@ -17,13 +17,14 @@ impl Structure for SharedParse {
     }
 
     fn condition(&mut self, text: &str, store: &mut Store, _: &Budget) -> Result<Option<Lit>> {
-        let Some(claim) = self.sentence.claim(text)? else {
-            return Ok(None);
-        };
         let note = std::mem::replace(&mut store.origin.note, Law::Span.note());
-        let lit = self.literal(text, claim, store);
+        let lit = self.read_condition(text, store);
         store.origin.note = note;
-        lit.map(Some)
+        lit
+    }
+
+    fn forget(&mut self, fact: FactKey, _: &mut Store) {
+        self.parts.retain(|_, part| part.owner != Some(fact));
     }
 
     fn examples(&self) -> &'static str {
@@ -40,6 +41,14 @@ impl Structure for SharedParse {
     }
 
     fn name(&self, var: Var) -> Option<String> {
+        if let Some(part) = self.parts.get(&var) {
+            let not = if part.lit == var.present() {
+                ""
+            } else {
+                "not "
+            };
+            return Some(format!("{not}{}", part.name));
+        }
         self.names.get(&var).map(|&named| self.spell(named))
     }
 
@@ -60,6 +69,11 @@ impl Structure for SharedParse {
     }
 
     fn in_prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
+        if let Some(part) = self.parts.get(&var) {
+            let is_there = values.intersects(&part.lit.set);
+            let state = if is_there { "present" } else { "absent" };
+            return Some((part.name.clone(), vec![state.into()]));
+        }
         let names = || {
             values
                 .listed()
@@ -83,6 +97,10 @@ impl Structure for SharedParse {
 
     fn rule(&self, note: u32) -> Option<String> {
         self.vocabulary.reason(note).map(Into::into)
+    }
+
+    fn grounds(&self, condition: &str, holds: bool, _: &Store, _: &Budget) -> Option<String> {
+        self.grounds_for(condition, holds)
     }
 
     fn paths(&self) -> Vec<String> {
@@ -127,7 +145,13 @@ impl Structure for SharedParse {
     }
 
     fn tree(&self, reading: &Assignment) -> Option<Tree> {
-        self.contract(reading)
+        self.contract(reading, &|phrase| self.level(phrase).label.to_string())
+    }
+
+    fn full_text(&self, reading: &Assignment) -> String {
+        let label = |phrase: Phrase| self.full_label(phrase, reading);
+        let tree = self.contract(reading, &label);
+        tree.map(|tree| tree.to_string()).unwrap_or_default()
     }
 
     fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {

@@ -11,7 +11,9 @@
 
 mod attachment;
 mod conditions;
+mod full;
 mod fuse;
+mod grounds;
 mod interface;
 mod nodes;
 mod questions;
@@ -31,7 +33,8 @@ pub(crate) use uqt::{Analysis, Level, NO_VALUE, Name, Uqt, ranks_where};
 pub(crate) use vocabulary::{Feature, Law, Vocabulary};
 
 use crate::sentence::Sentence;
-use crate::store::{Lit, Set, Var};
+use crate::shared_trees::parser::Offers;
+use crate::store::{FactKey, Lit, Set, Var};
 
 /// One word of a sentence, with the variables that choose within its quasi-tree.
 #[derive(Clone)]
@@ -63,6 +66,15 @@ enum Named {
     Node(usize),
 }
 
+/// A variable that stands for a part of a tree fact.
+#[derive(Clone)]
+struct Part {
+    owner: Option<FactKey>,
+    /// Holds when the reading has that part.
+    lit: Lit,
+    name: String,
+}
+
 /// A sentence's shared tree in the store.
 #[derive(Clone)]
 pub(crate) struct SharedParse {
@@ -77,6 +89,8 @@ pub(crate) struct SharedParse {
     /// For each node of the tree.
     nodes: Vec<Var>,
     names: HashMap<Var, Named>,
+    parts: HashMap<Var, Part>,
+    offers: Arc<Offers>,
     diagnosis: Option<String>,
 }
 

@@ -17,6 +17,7 @@ use super::{
 use crate::base::Tree;
 use crate::readings::Assignment;
 use crate::sentence::Sentence;
+use crate::shared_trees::parser::Offers;
 use crate::store::{Domains, Lit, Set, Store, Var};
 
 /// The label over a sequence of chunks.
@@ -48,8 +49,15 @@ impl SharedParse {
             tree: SharedTree::default(),
             nodes: Vec::new(),
             names,
+            parts: HashMap::new(),
+            offers: Arc::default(),
             diagnosis: None,
         }
+    }
+
+    pub(crate) fn with_offers(mut self, offers: Offers) -> Self {
+        self.offers = Arc::new(offers);
+        self
     }
 
     pub(crate) fn with_diagnosis(mut self, diagnosis: String) -> Self {
@@ -146,7 +154,11 @@ impl SharedParse {
 
     /// The ordinary tree of one reading: the nodes that are not ⋈, each under the value that it
     /// goes with.
-    pub(super) fn contract(&self, reading: &Assignment) -> Option<Tree> {
+    pub(super) fn contract(
+        &self,
+        reading: &Assignment,
+        label: &dyn Fn(Phrase) -> String,
+    ) -> Option<Tree> {
         let mut daughters: HashMap<Option<Phrase>, Vec<Phrase>> = HashMap::new();
         for (node, &var) in self.tree.nodes.iter().zip(&self.nodes) {
             let Some(value) = node.values.get(reading.rank(var) as usize - 1) else {
@@ -159,7 +171,7 @@ impl SharedParse {
         for phrases in daughters.values_mut() {
             phrases.sort_unstable();
         }
-        let subtree = |&root: &Phrase| self.subtree(root, &daughters);
+        let subtree = |&root: &Phrase| self.subtree(root, &daughters, label);
         let mut roots: Vec<Tree> = daughters.get(&None)?.iter().map(subtree).collect();
         if self.vocabulary.is_chunked {
             Some(Tree::node(TOP, roots))
@@ -180,15 +192,20 @@ impl SharedParse {
         })
     }
 
-    fn subtree(&self, phrase: Phrase, daughters: &HashMap<Option<Phrase>, Vec<Phrase>>) -> Tree {
+    fn subtree(
+        &self,
+        phrase: Phrase,
+        daughters: &HashMap<Option<Phrase>, Vec<Phrase>>,
+        label: &dyn Fn(Phrase) -> String,
+    ) -> Tree {
         let children = match daughters.get(&Some(phrase)) {
             Some(phrases) => phrases
                 .iter()
-                .map(|&daughter| crate::base::deep(|| self.subtree(daughter, daughters)))
+                .map(|&daughter| crate::base::deep(|| self.subtree(daughter, daughters, label)))
                 .collect(),
             None => vec![Tree::word(&self.sentence.words[phrase.word])],
         };
-        Tree::node(&*self.level(phrase).label, children)
+        Tree::node(label(phrase), children)
     }
 }
 

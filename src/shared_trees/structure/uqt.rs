@@ -66,6 +66,12 @@ impl Uqt {
         self.level(level).spine.listed().next().unwrap_or(level)
     }
 
+    /// What a feature's variable may hold under the analyses of these ranks.
+    pub(crate) fn values(&self, feature: u32, ranks: &Set) -> Set {
+        let cell = |rank: u32| self.analyses[rank as usize - 1].cell(feature);
+        Set::union(ranks.listed().map(cell))
+    }
+
     /// The features that some analysis has, in order.
     pub(crate) fn features(&self) -> Vec<u32> {
         let features = self.analyses.iter().flat_map(|analysis| &analysis.features);

@@ -1,6 +1,7 @@
 //! What a grammar's numbers stand for: its features, roles and lines.
 
 use super::Name;
+use crate::store::Set;
 
 /// A constraint that holds whatever the grammar. Its number is the note of its watchers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +41,7 @@ const LAWS: [&str; Law::Search as usize] = [
     "an exclusion node has at most one primary daughter",
     "no dependency links it to another word, and it cannot be a root",
     "no dependency of the grammar can link these two words here",
-    "no word here projects such a node",
+    "the attachments that these words can have give no such node",
     "the words that a phrase covers follow from the attachments",
     "no reading of the sentence has it",
 ];
@@ -73,6 +74,11 @@ impl Feature {
     pub(super) fn value_name(&self, value: u32) -> Option<&str> {
         Some(self.values.get((value as usize).checked_sub(1)?)?)
     }
+
+    pub(super) fn value_names(&self, values: &Set) -> Vec<String> {
+        let names = values.listed().filter_map(|value| self.value_name(value));
+        names.map(Into::into).collect()
+    }
 }
 
 impl Vocabulary {
@@ -84,6 +90,12 @@ impl Vocabulary {
 
     pub(crate) fn is_line(note: u32) -> bool {
         note as usize > LAWS.len()
+    }
+
+    /// The number of the line behind a note, if it came from a file.
+    pub(super) fn line_number(&self, note: u32) -> Option<u32> {
+        let (number, _) = self.reason(note)?.strip_prefix("line ")?.split_once(':')?;
+        number.parse().ok()
     }
 
     /// The law or the line behind a note.

@@ -1,6 +1,7 @@
 //! A shared tree's variables and their values in words.
 
-use super::{Named, SharedParse, Site};
+use super::{Attachment, Named, Phrase, SharedParse, Site};
+use crate::sentence::Detail;
 use crate::store::Set;
 
 impl SharedParse {
@@ -19,31 +20,18 @@ impl SharedParse {
 
     /// An analysis as a grammar would write it, with only what sets it apart from its rivals.
     pub(super) fn analysis_name(&self, word: usize, rank: u32) -> Option<String> {
-        let word = &self.words[word];
         let at = (rank as usize).checked_sub(1)?;
-        let analysis = word.uqt.analyses.get(at)?;
-        let rivals = || {
-            let all = word.uqt.analyses.iter().zip(&word.lemmas);
-            all.filter(|(rival, _)| rival.category == analysis.category)
-        };
-        let mut details = Vec::new();
-        if rivals().any(|(_, lemma)| *lemma != word.lemmas[at]) {
-            details.push(format!("lemma={}", word.lemmas[at]));
-        }
-        for (feature, values) in &analysis.features {
-            if rivals().any(|(rival, _)| rival.values(*feature) != Some(values)) {
-                let feature = &self.vocabulary.features[*feature as usize];
-                let names: Vec<_> = values
-                    .listed()
-                    .filter_map(|value| feature.value_name(value))
-                    .collect();
-                details.push(format!("{}={}", feature.name, names.join("|")));
-            }
-        }
-        if details.is_empty() {
-            return Some(analysis.category.to_string());
-        }
-        Some(format!("{}[{}]", analysis.category, details.join(", ")))
+        let category = &self.words[word].uqt.analyses.get(at)?.category;
+        Some(Detail::after(category, &self.differences(word, at)))
+    }
+
+    /// Such as `the NP of 'man'`.
+    pub(super) fn phrase_name(&self, Phrase { word, level }: Phrase) -> String {
+        format!(
+            "the {} of {}",
+            self.level_name(word, level),
+            self.mention(word)
+        )
     }
 
     /// Some of a word's attachments: by their head alone if they are all those to it, else in full.
@@ -85,15 +73,22 @@ impl SharedParse {
     }
 
     pub(super) fn attachment_name(&self, word: usize, rank: u32) -> Option<String> {
-        let attachment = self.words[word].attachment(rank)?;
-        let top = self.level_name(word, attachment.top);
-        let Some(site) = attachment.site else {
-            return Some(format!("{top} as a root"));
-        };
-        let mother = self.level_name(site.word, site.level);
-        let role = self.as_role(site);
-        let head = self.mention(site.word);
-        Some(format!("{top}{role} in the {mother} of {head}"))
+        Some(self.way_name(word, self.words[word].attachment(rank)?))
+    }
+
+    pub(super) fn way_name(&self, word: usize, way: &Attachment) -> String {
+        let top = self.level_name(word, way.top);
+        match way.site {
+            Some(site) => {
+                let mother = self.phrase_name(site.phrase());
+                format!("{top}{} in {mother}", self.as_role(site))
+            }
+            None => format!("{top} as a root"),
+        }
+    }
+
+    pub(super) fn role_of(&self, way: &Attachment) -> Option<&str> {
+        Some(&self.vocabulary.roles[way.site?.role? as usize])
     }
 
     /// ` as subject`, or nothing if the site has no role.
