@@ -29,7 +29,7 @@ pub(crate) fn cut<'a>(sentence: &'a str, lexicon: &impl Lexicon) -> Vec<&'a str>
     for token in sentence.split_whitespace() {
         cutter.cut(token, &mut words);
     }
-    let is_word = |piece: &&str| !piece.chars().all(is_mark) || lexicon.knows(piece);
+    let is_word = |piece: &&str| !is_punctuation(piece) || lexicon.knows(piece);
     if words.iter().any(is_word) {
         words.retain(is_word);
     }
@@ -111,6 +111,10 @@ impl<L: Lexicon> Cutter<'_, L> {
             || !lexicon.knows(&c.to_string()) && lexicon.lists(token.trim_matches(is_mark));
         OTHER_QUOTES.contains(c) || (is_mark(c) && (!lexicon.knows(token) || is_stray()))
     }
+}
+
+pub(crate) fn is_punctuation(piece: &str) -> bool {
+    piece.chars().all(is_mark)
 }
 
 fn is_single_quote(c: char) -> bool {

@@ -33,7 +33,11 @@ fn a_missing_arc_span_or_tree_names_what_the_grammar_lacks() {
 
 #[test]
 fn the_readings_of_a_prefix_show_their_trees() {
-    assert_snapshot!(full(&prefix(&english(), "we know")).join("\n"), @"");
+    assert_snapshot!(full(&prefix(&english(), "we know")).join("\n"), @r"
+    (S (NP (Pro we)) (VP (V[tree=transitive] know) (NP ...)))
+    (S (NP (Pro we)) (VP (V[tree=sentential] know) (S ...)))
+    (S (NP (Pro we)) (VP (V[tree=interrogative] know) (S ...)))
+    ");
 }
 
 #[test]

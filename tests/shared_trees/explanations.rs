@@ -81,7 +81,7 @@ fn the_reason_is_the_same_line_at_any_length() {
 fn a_word_that_is_cut_off_is_not_blamed_for_the_one_in_its_way() {
     let solver = grammar(CATS).parse("feed a too cat").unwrap();
     assert_eq!(solver.count().unwrap(), 0);
-    assert_snapshot!(solver.diagnosis().unwrap(), @"");
+    assert_snapshot!(solver.diagnosis().unwrap(), @"`a` (w1) could attach to `cat` (w3), but not all the words between them can attach there");
 }
 
 #[test]

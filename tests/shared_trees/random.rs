@@ -188,7 +188,7 @@ fn same_masses(
 fn full_readings_are_distinct_facts(solver: &Solver) -> Result<(), TestCaseError> {
     let mut texts: Vec<String> = solver.readings()?.map(|reading| reading.full()).collect();
     for text in texts.iter().take(2) {
-        prop_assert_eq!(crate::meeting(solver, text), 1, "{}", text);
+        prop_assert_eq!(meeting(solver, text), 1, "{}", text);
     }
     texts.sort();
     prop_assert!(texts.windows(2).all(|pair| pair[0] != pair[1]), "{texts:?}");
@@ -212,7 +212,7 @@ fn grounds_are_true(solver: &Solver, words: usize, seed: u64) -> Result<(), Test
     let facts = [format!("w{a} -> w{b}"), format!("w{a} -> root"), span];
     for fact in facts.into_iter().chain(tree) {
         for fact in [format!("not {fact}"), fact] {
-            if crate::meeting(solver, &fact) > 0 {
+            if meeting(solver, &fact) > 0 {
                 let rule = format!("if {fact} then [0..1]");
                 prop_assert_eq!(reasons(&rule), reasons("[0..1]"), "{}", fact);
             }

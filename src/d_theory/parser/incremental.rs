@@ -8,6 +8,7 @@ use crate::base::{Budget, Error, Limits, Result, text};
 use crate::d_theory::structure::TreeDescription;
 use crate::d_theory::structure::description::Underspecified;
 use crate::d_theory::structure::tag::Tag;
+use crate::sentence::{Lexicon, cut, is_punctuation};
 use crate::solver::{Fact, Reading, Solver};
 
 /// The source of the facts that the parser tells.
@@ -79,6 +80,9 @@ impl Solver {
     /// each minimal conflict, the parser's own before the caller's and the newest first, and
     /// returns the garden path.
     ///
+    /// The word is cut as [`Grammar::parse`](crate::Grammar::parse) would cut it, so `didn't,` may
+    /// add two words, and punctuation that the grammar lacks adds none.
+    ///
     /// A word that is unknown, or cannot come here, is not an error: the count becomes 0, no fact
     /// is retracted, and [`diagnosis`](Self::diagnosis) says why. To try a word, push it on a
     /// clone.
@@ -87,15 +91,36 @@ impl Solver {
     /// If no sentence is [unfinished](Self::is_unfinished), or it would pass one of the [`Limits`].
     /// If the work is interrupted, the word may have been added all the same.
     pub fn push_word(&mut self, word: &str) -> Result<Option<GardenPath>> {
-        let word = text::normalise(word);
+        let typed = text::normalise(word);
+        let description = &self.unfinished()?.description;
+        let words = pieces(&typed, &description.grammar);
+        if words.len() > 1 {
+            // A limit that only the last passes must not leave the others added.
+            let mut trial = Underspecified::clone(description);
+            for word in &words {
+                entry::read(&trial, word, self.budget())?.add_to(&mut trial);
+            }
+        }
+        let mut first: Option<GardenPath> = None;
+        for word in words {
+            match (self.push_piece(word)?, &mut first) {
+                (Some(later), Some(first)) => first.given_up.extend(later.given_up),
+                (found, None) => first = found,
+                (None, Some(_)) => {}
+            }
+        }
+        Ok(first)
+    }
+
+    fn push_piece(&mut self, word: &str) -> Result<Option<GardenPath>> {
         let description = &self.unfinished()?.description;
         let position = description.sentence.words.len();
-        let addition = entry::read(description, &word, self.budget())?;
+        let addition = entry::read(description, word, self.budget())?;
         self.grow(|posted: &mut TreeDescription, store| {
             addition.add_to(Arc::make_mut(&mut posted.description));
             posted.update(store);
         });
-        let garden_path = self.give_up(position, Some(&word));
+        let garden_path = self.give_up(position, Some(word));
         self.commit();
         // An interruption may have cut either of those short.
         self.budget().meter().check()?;
@@ -192,6 +217,16 @@ impl Solver {
             }
         }
     }
+}
+
+/// The words of the grammar in what was typed as one. A caller's word may hold spaces.
+fn pieces<'a>(typed: &'a str, grammar: &Tag) -> Vec<&'a str> {
+    if typed.is_empty() || typed.contains(char::is_whitespace) {
+        return vec![typed];
+    }
+    let mut pieces = cut(typed, grammar);
+    pieces.retain(|piece| grammar.lists(piece) || !is_punctuation(piece));
+    pieces
 }
 
 fn is_commitment(fact: &Fact) -> bool {

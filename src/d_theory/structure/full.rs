@@ -13,14 +13,16 @@ use crate::store::{ABSENT, Lit, Store};
 impl TreeDescription {
     /// What a reading chooses for a word. The paths name it unless it `is_alone` under its node.
     pub(super) fn details(&self, word: usize, is_alone: bool, reading: &Assignment) -> Vec<Detail> {
-        let detail = |path: &str, value: String| match is_alone {
+        let entry = &self.description.entries[word];
+        let choice = self.choice_in(word, reading);
+        // Until the end, a tree that fits a far slot may print out of its turn.
+        let may_be_displaced = !self.is_finished && self.description.tree(choice).can_stray;
+        let detail = |path: &str, value: String| match is_alone && !may_be_displaced {
             true => Detail::is(path, value),
             false => Detail::is(format!("w{word}.{path}"), value),
         };
-        let entry = &self.description.entries[word];
-        let choice = self.choice_in(word, reading);
         let mut details = Vec::new();
-        if entry.trees.len() > 1 {
+        if entry.trees.len() > 1 || may_be_displaced {
             details.push(detail("tree", self.description.tree(choice).name.clone()));
         }
         let links = || self.links.iter().filter(|link| link.dependent == choice);

@@ -11,6 +11,7 @@ use super::description::{Choice, Target, Underspecified};
 use super::elementary::{Extent, Role, Slot};
 use super::wording::Note;
 use super::{Link, TreeDescription};
+use crate::base::text;
 use crate::store::{ABSENT, Lit, Set, Store, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -104,13 +105,14 @@ fn up_to(gap: usize) -> Set {
 }
 
 pub(super) fn positions_in_prose(positions: &Set) -> Vec<String> {
-    if positions.is_open() {
-        return vec!["after the words so far".into()];
-    }
     let name = |position: u32| match position.checked_sub(1) {
         Some(gap) => format!("at position {gap}"),
         None => "absent".into(),
     };
+    if positions.is_open() {
+        let others: Vec<String> = (!positions).listed().map(name).collect();
+        return vec![format!("other than {}", text::list(&others, "or"))];
+    }
     positions.listed().map(name).collect()
 }
 

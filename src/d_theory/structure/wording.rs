@@ -121,16 +121,9 @@ impl TreeDescription {
         }
     }
 
-    /// A subject for `var`, and what `values` say of it.
+    /// A subject for `var`, and what `values` say of it. The parts of a condition and the positions
+    /// have only this and no name, so that an explanation passes over their many steps.
     pub(super) fn prose(&self, var: Var, values: &Set) -> Option<(String, Vec<String>)> {
-        let presence = || {
-            let state = if values.contains(ABSENT) {
-                "absent"
-            } else {
-                "present"
-            };
-            vec![state.to_owned()]
-        };
         if self.meanings.contains_key(&var) {
             let name = |value| {
                 self.rank_name(var, value)

@@ -277,7 +277,8 @@ impl SharedParse {
         needs.chain([anchor.reaches(phrase.level)]).collect()
     }
 
-    /// Whether an attachment puts its word under `phrase`, given that the other words of `span` are.
+    /// Whether an attachment puts its word under `phrase`, given that the other words of `span`
+    /// are.
     pub(super) fn is_within(&self, way: &Attachment, phrase: Phrase, span: &Range<usize>) -> bool {
         way.site.is_some_and(|site| match site.word == phrase.word {
             true => self.level(phrase).spine.contains(site.level),
