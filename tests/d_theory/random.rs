@@ -1,5 +1,7 @@
 //! The parser against the exhaustive enumerator, on random grammars.
 
+use std::collections::BTreeSet;
+
 use covary::{Commitment, ErrorKind, Grammar, Solver, Verdict};
 use fastrand::Rng;
 use proptest::prelude::*;
@@ -166,12 +168,13 @@ fn readings(solver: &Solver) -> Vec<(String, i64)> {
     )
 }
 
-/// The first few hundred readings in full, sorted.
-fn full_readings(solver: &Solver) -> Vec<String> {
-    let readings = solver.readings().unwrap().take(300);
-    let mut texts: Vec<String> = readings.map(|reading| reading.full()).collect();
-    texts.sort();
-    texts
+/// The first few hundred readings in full, which must all differ.
+fn full_readings(solver: &Solver) -> Result<BTreeSet<String>, TestCaseError> {
+    let mut texts = BTreeSet::new();
+    for reading in solver.readings()?.take(200) {
+        prop_assert!(texts.insert(reading.full()), "twice: {}", reading.full());
+    }
+    Ok(texts)
 }
 
 fn config() -> ProptestConfig {
@@ -280,14 +283,12 @@ proptest! {
             let mut solver = grammar.begin(Commitment::Reduced).unwrap();
             for word in words {
                 solver.push_word(word).unwrap();
-                let full = full_readings(&solver);
-                prop_assert!(full.windows(2).all(|pair| pair[0] != pair[1]), "{:?}\n{}", full, text);
+                full_readings(&solver)?;
             }
             solver.finish().unwrap();
-            let full = full_readings(&solver);
-            prop_assert!(full.windows(2).all(|pair| pair[0] != pair[1]), "{:?}\n{}", full, text);
-            solver.tell(&full[0]).unwrap();
-            prop_assert_eq!(count(&solver), 1, "{}\n{}", full[0], text);
+            let full = full_readings(&solver)?.pop_first().unwrap();
+            solver.tell(&full).unwrap();
+            prop_assert_eq!(count(&solver), 1, "{}\n{}", full, text);
         }
     }
 
@@ -303,6 +304,19 @@ proptest! {
             solver.finish().unwrap();
             prop_assert_eq!(count(&solver) > 0, !all.is_empty(), "{:?}\n{}", words, text);
         }
+    }
+}
+
+#[test]
+fn words_that_hang_from_each_other_still_differ_in_full() {
+    let text = r#"
+tree s = (S "c" A!)
+tree a = (A "a" (S))
+tree far = (S A! S* "b")
+tree near = (A A* "c")
+"#;
+    for words in ["a b", "a c b", "a c a b"] {
+        full_readings(&crate::prefix(&grammar(text), words)).unwrap();
     }
 }
 

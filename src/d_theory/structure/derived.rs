@@ -112,7 +112,7 @@ impl TreeDescription {
         places
     }
 
-    fn links_in(&self, reading: &Assignment) -> impl Iterator<Item = &Link> {
+    pub(super) fn links_in(&self, reading: &Assignment) -> impl Iterator<Item = &Link> {
         self.links.iter().filter(|link| link.holds(reading))
     }
 

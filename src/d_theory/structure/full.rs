@@ -1,8 +1,11 @@
 //! A reading in full: its derived tree, with each word's tree and site wherever it has a choice.
 //! Once the sentence is finished that is a fact too, which this reading alone meets.
 
+use std::collections::BTreeMap;
+
 use super::TreeDescription;
 use super::conditions::{Relation, WordPath, property};
+use super::derived::Form;
 use super::description::Target;
 use super::elementary::{Role, Side};
 use crate::base::{Error, Result};
@@ -10,7 +13,47 @@ use crate::readings::Assignment;
 use crate::sentence::{Detail, DetailedTree, Encoding, LocalTree, Subject};
 use crate::store::{ABSENT, Lit, Store};
 
+/// Where a word attaches, or else waits, in one reading.
+struct WordPlace {
+    path: &'static str,
+    name: String,
+    /// Its tree could attach, or wait, elsewhere.
+    has_rivals: bool,
+}
+
 impl TreeDescription {
+    pub(super) fn in_full(&self, reading: &Assignment) -> String {
+        let tree = self.derived_tree(reading, Form::Full).to_string();
+        let mut rest = Vec::new();
+        for word in self.adrift(reading) {
+            let path = |name| format!("w{word}.{name}");
+            let tree = self.description.tree(self.choice_in(word, reading));
+            rest.push(Detail::is(path("tree"), &tree.name));
+            let place = self.place_in(word, reading);
+            rest.extend(place.map(|place| Detail::is(path(place.path), place.name)));
+        }
+        if rest.is_empty() {
+            return tree;
+        }
+        Detail::after(&format!("{tree} "), &rest)
+    }
+
+    /// The words that the tree leaves out. Until the end, a word may wait under one that is in its
+    /// own far slot, and then neither hangs from the root.
+    fn adrift(&self, reading: &Assignment) -> Vec<usize> {
+        let mut above = BTreeMap::new();
+        for link in self.links_in(reading) {
+            above.extend(link.host().map(|host| (link.dependent.word, host)));
+        }
+        for (word, place) in self.waiting_in(reading) {
+            above.extend(place.map(|(host, _)| (word, host)));
+        }
+        let words = self.words.len();
+        let climb = |word| std::iter::successors(Some(word), |word| above.get(word).copied());
+        let is_adrift = |&word: &usize| climb(word).nth(words).is_some();
+        (0..words).filter(is_adrift).collect()
+    }
+
     /// What a reading chooses for a word. The paths name it unless it `is_alone` under its node.
     pub(super) fn details(&self, word: usize, is_alone: bool, reading: &Assignment) -> Vec<Detail> {
         let entry = &self.description.entries[word];
@@ -25,22 +68,32 @@ impl TreeDescription {
         if entry.trees.len() > 1 || may_be_displaced {
             details.push(detail("tree", self.description.tree(choice).name.clone()));
         }
+        let place = self
+            .place_in(word, reading)
+            .filter(|place| place.has_rivals);
+        details.extend(place.map(|place| detail(place.path, place.name)));
+        details
+    }
+
+    fn place_in(&self, word: usize, reading: &Assignment) -> Option<WordPlace> {
+        let choice = self.choice_in(word, reading);
         let links = || self.links.iter().filter(|link| link.dependent == choice);
         if let Some(link) = links().find(|link| link.holds(reading)) {
-            let site = self.target_name(link.site);
-            if links().any(|other| self.target_name(other.site) != site) {
-                details.push(detail("site", site));
-            }
-        } else if let Some(under) = self.words[word].under()
-            && let rank @ 1.. = reading.rank(under)
-        {
-            let allowed = entry.under().allowed[choice.index].listed();
-            if allowed.filter(|&rank| rank != ABSENT).count() > 1 {
-                let target = entry.under().matches[rank as usize - 1].target;
-                details.push(detail("under", self.waiting_place(target)));
-            }
+            let name = self.target_name(link.site);
+            return Some(WordPlace {
+                path: "site",
+                has_rivals: links().any(|other| self.target_name(other.site) != name),
+                name,
+            });
         }
-        details
+        let under = self.description.entries[word].under();
+        let index = reading.rank(self.words[word].under()?).checked_sub(1)?;
+        let allowed = under.allowed[choice.index].listed();
+        Some(WordPlace {
+            path: "under",
+            name: self.waiting_place(under.matches[index as usize].target),
+            has_rivals: allowed.filter(|&rank| rank != ABSENT).count() > 1,
+        })
     }
 
     /// A word may wait on either side of a node that is right of its anchor.

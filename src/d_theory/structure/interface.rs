@@ -99,7 +99,7 @@ impl Structure for TreeDescription {
     }
 
     fn full_text(&self, reading: &Assignment) -> String {
-        self.derived_tree(reading, Form::Full).to_string()
+        self.in_full(reading)
     }
 
     fn value_in(&self, path: &str, reading: &Assignment) -> Option<String> {

@@ -132,14 +132,14 @@ impl TreeDescription {
             let names = (!values.is_open()).then(|| values.listed().map(name).collect());
             return self.var_name(var).zip(names);
         }
-        if let Some(name) = self.defined_name(var) {
-            return Some((name.to_owned(), presence()));
+        if self.defined_name(var).is_some() {
+            return None;
         }
         if let Some(whole) = self.whole_of(var) {
-            return Some((
-                format!("a way to attach the words for `{whole}`"),
-                presence(),
-            ));
+            let subject = format!("a way to attach the words that `{whole}` looks at");
+            let is_absent = values.contains(ABSENT);
+            let state = if is_absent { "absent" } else { "present" };
+            return Some((subject, vec![state.into()]));
         }
         let word = self.word_placed_by(var)?;
         let subject = format!("an edge of a node in the tree of {}", self.word_name(word));
