@@ -36,6 +36,12 @@ use witness::Witness;
 use crate::base::Budget;
 use crate::store::{Fault, Store, Var, WatcherId};
 
+/// Backtracking without a cache can thrash. After this many failures with no progress, compiling
+/// takes over.
+const PATIENCE: usize = 2_000;
+/// The tests' problems are small, and must meet both sides of this.
+const FEW_FACTS: usize = if cfg!(test) { 1 } else { 24 };
+
 /// Why there is no exact answer.
 #[derive(Clone, Debug)]
 pub(crate) enum Stuck {
@@ -82,12 +88,22 @@ impl Readings {
     /// Whether a reading is left. Mending the last known reading usually settles it without
     /// compiling anything.
     pub(crate) fn exist(&mut self, store: &Store, budget: &Budget) -> Result<bool, Stuck> {
-        // A forest compiles in linear time, where a search for one reading could thrash.
-        if !store.forest().roots().is_empty() {
+        // A forest compiles in linear time, where a search for one reading could thrash. But each
+        // fact makes that dearer, so with many a reading is kept, and mended where that is easy.
+        let has_forest = !store.forest().roots().is_empty();
+        if has_forest && store.fact_count() <= FEW_FACTS {
             return self.residue.refresh(store, &mut self.workspace, budget);
         }
-        let overlay = &mut self.workspace.overlay;
-        if let Some(found) = self.witness.mend(store, overlay, budget) {
+        let patience = if has_forest {
+            0
+        } else {
+            PATIENCE.min(budget.limits.counting_steps)
+        };
+        if (!has_forest || self.witness.is_known())
+            && let Some(found) = self
+                .witness
+                .mend(store, &mut self.workspace.overlay, patience)
+        {
             return Ok(found);
         }
         let whole = self.whole(store, budget)?;

@@ -8,14 +8,11 @@
 use super::Assignment;
 use super::overlay::{Overlay, View};
 use super::residue::Backlog;
-use crate::base::Budget;
+
 use crate::store::{ABSENT, Lit, Rule, Set, Store, Var, WatcherId};
 
 /// An atom that nothing mentions. One is enough, since no watcher asks two variables to differ.
 const UNMENTIONED: u32 = u32::MAX;
-/// Backtracking without a cache can thrash. After this many failures with no progress, compiling
-/// takes over.
-const PATIENCE: usize = 2_000;
 
 #[derive(Clone, Default)]
 pub(super) struct Witness {
@@ -63,17 +60,21 @@ impl Witness {
         self.distrust();
     }
 
-    /// Whether a reading exists, or `None` if the search gave up.
+    pub(super) fn is_known(&self) -> bool {
+        !self.values.is_empty()
+    }
+
+    /// Whether a reading exists, or `None` after `patience` failures with no progress.
     pub(super) fn mend(
         &mut self,
         store: &Store,
         overlay: &mut Overlay,
-        budget: &Budget,
+        patience: usize,
     ) -> Option<bool> {
         overlay.fit(store);
         self.values.resize(store.variables().len(), UNMENTIONED);
         self.backlog.take(store, &mut self.agenda);
-        let found = self.search(store, overlay, PATIENCE.min(budget.limits.counting_steps));
+        let found = self.search(store, overlay, patience);
         if found == Some(true) {
             let narrowed = (0..).map_while(|n| overlay.narrowed(n));
             for var in self.agenda.iter().copied().chain(narrowed) {

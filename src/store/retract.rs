@@ -24,6 +24,10 @@ impl Store {
         self.facts.insert(Holdings::default())
     }
 
+    pub(crate) fn fact_count(&self) -> usize {
+        self.facts.len()
+    }
+
     pub(crate) fn watchers_of_fact(&self, fact: FactKey) -> &[WatcherId] {
         &self.facts[fact].watchers
     }
