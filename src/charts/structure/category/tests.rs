@@ -112,7 +112,12 @@ fn sums_are_spliced_once_their_parts_are_known() {
     assert_eq!(shown("(?a + W + ?b)", "[?a=(x, y), ?b='']"), "(x,y,W,'')");
     assert_eq!(shown("(?a, ?b)", "[?a=(x, y), ?b=z]"), "((x,y),z)");
     assert_eq!(shown("(?a + ?b)", "[?a=(x, y)]"), "((x,y)+?x)");
-    assert_eq!(shown("{{<p>}+?b}", "[?b={<q>, <p>}]"), "{<p>,<q>}");
+    assert_eq!(
+        shown("{{<ewe>}+?b}", "[?b={<ram>, <ewe>}]"),
+        "{<ewe>,<ram>}"
+    );
+    // The free variables of two rules are not the same, whatever their names.
+    assert_eq!(shown("{{<p>}+?b}", "[?b={<q>, <p>}]"), "{<p>,<p2>,<q>}");
 }
 
 #[test]
