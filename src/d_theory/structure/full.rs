@@ -89,10 +89,11 @@ impl TreeDescription {
         let under = self.description.entries[word].under();
         let index = reading.rank(self.words[word].under()?).checked_sub(1)?;
         let allowed = under.allowed[choice.index].listed();
+        let places = allowed.filter(|&rank| rank != ABSENT).count() + links().count();
         Some(WordPlace {
             path: "under",
             name: self.waiting_place(under.matches[index as usize].target),
-            has_rivals: allowed.filter(|&rank| rank != ABSENT).count() > 1,
+            has_rivals: places > 1,
         })
     }
 
