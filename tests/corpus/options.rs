@@ -3,7 +3,7 @@ use std::io::{self, Read, Write};
 
 use covary::{ErrorKind, FilterOptions, Grammar, Keep, Notation};
 
-use crate::{Run, TOY, filtered, options, toy};
+use crate::{Run, TOY, filtered, options, toy, uqt};
 
 const APERTIUM: &str = "^la/la<det>$ ^a b/a<adj># b/a<v># b/a<n># b$";
 const CG: &str = "\"<la>\"\n\t\"la\" det\n\"<a>\"\n\t\"a\" adj\n\t\"a\" v\r\n\t\"a\" n\n";
@@ -236,4 +236,15 @@ fn a_full_disk_is_an_error() {
         |_| {},
     );
     assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Io);
+}
+
+#[test]
+fn ties_for_best_fall_alike_in_a_long_sentence_with_or_without_a_chunk_line() {
+    let best = options(|options| options.keep = Keep::Best);
+    let input = "^x/x<a>/x<b>$ ".repeat(70);
+    let chosen = |rules| filtered(&uqt(rules), &input, best);
+    assert_eq!(
+        chosen("remove a if 1 a"),
+        chosen("remove a if 1 a\nchunk _")
+    );
 }

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use covary::Keep;
+use covary::{Keep, Limits};
 
-use crate::{filtered, options, removes_by, uqt};
+use crate::{Run, filtered, options, removes_by, uqt};
 
 const TAGS: [&str; 3] = ["a", "b", "c"];
 const GENDERS: [&str; 2] = ["m", "f"];
@@ -277,6 +277,33 @@ fn a_long_ambiguous_sentence_is_counted_whichever_way_the_scans_go() {
             .unwrap();
         assert!(count.to_string().len() > length / 2);
     }
+}
+
+#[test]
+fn a_sentence_with_too_many_open_scans_is_copied_and_the_next_is_filtered() {
+    let rule = |at| {
+        format!(
+            "remove t{at} if *-1 t{} barrier t{}\n",
+            (at + 1) % 8,
+            (at + 3) % 8
+        )
+    };
+    let rules: String = (0..8).map(rule).collect();
+    let mut limits = Limits::default();
+    limits.counting_steps = 20_000;
+    let mut grammar = uqt(&rules);
+    grammar.set_limits(limits);
+    let analyses: String = (0..8).map(|at| format!("/x<t{at}>")).collect();
+    let dense = format!("^x{analyses}$ ").repeat(50);
+    let input = format!("{dense}^./.<sent>$ ^x/x<t1>$ ^x/x<t0>/x<n>$");
+    let run = Run::new(&grammar, input.as_bytes(), options(|_| {}));
+    assert_eq!(run.text(), input.replace("/x<t0>/x<n>", "/x<n>"));
+    assert_eq!(run.reports.len(), 1);
+    assert!(
+        run.reports[0].contains("counting-steps"),
+        "{:?}",
+        run.reports
+    );
 }
 
 #[test]

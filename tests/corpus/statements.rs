@@ -143,6 +143,20 @@ fn hfsts_unknown_words_are_guessed() {
 }
 
 #[test]
+fn a_question_mark_is_a_plain_tag_where_it_is_mapped_or_leaves_a_choice() {
+    let marked = "^a/a<n>⟦/a<v>⟧$ ^zzz/zzz<?>$";
+    removes_by("tag ? = Odd\nguess _: N\nremove <v> if 1 Odd", marked);
+    removes_by("tag ? = [known=no]\nremove <v> if 1 [known=no]", marked);
+    removes_by("remove <@Y>", "^zzz/zzz<?><@X>⟦/zzz<?><@Y>⟧$");
+}
+
+#[test]
+fn a_closing_angle_after_a_space_closes_no_tag_and_no_form() {
+    removes_by("remove <v>", "^a/a<n>⟦/a<v> ->⟧$");
+    removes_by("remove <v>", "\"<a>\"\n\t\"a\" n\n⟦\t\"5\\\" ->\" v\n⟧");
+}
+
+#[test]
 fn rules_that_never_matched_are_listed() {
     let grammar = uqt(
         "remove <v> if -1 <det>\nremove <v> if -1 <dte>\nprefer 2: <det>\n\

@@ -143,7 +143,6 @@ fn is_analysed(unit: &[u8]) -> bool {
 pub(super) fn read(bytes: &[u8]) -> Result<Unit<'_>, Flaw> {
     let inner = &bytes[..bytes.len() - 1];
     let speller = Speller::new(bytes, true);
-
     let mut unit = Unit::default();
     let mut slash = field_end(inner, 1);
     let (mut first, tags_end) = field(&inner[..slash], 1, speller)?;
@@ -184,7 +183,7 @@ fn field_end(bytes: &[u8], mut at: usize) -> usize {
 pub(crate) fn tag_close(field: &[u8], open: usize) -> Option<usize> {
     let mut close = find(field, open + 1, |byte| byte == b'>').ok()?;
     while let Ok(next) = find(field, close + 1, |byte| {
-        matches!(byte, b'>' | b'<' | b'+' | b'#')
+        matches!(byte, b'>' | b'<' | b'+' | b'#' | b' ')
     }) && field[next] == b'>'
     {
         close = next;

@@ -40,11 +40,10 @@ impl LineKind {
             [b'"', after @ ..] if indent > 0 => {
                 let first = quotes(indent + 1).next();
                 // HFST may leave a lemma's backslash bare, and end the line with `"<form>"`.
-
                 let close = match first {
                     Some(quote) if is_escaped(line, quote) => quotes(quote)
                         .find(|&at| !is_escaped(line, at))
-                        .filter(|&at| line[at - 1] != b'>')
+                        .filter(|&at| !ends_with_form(&line[quote + 1..at]))
                         .or(first),
                     _ => first,
                 };
@@ -63,6 +62,11 @@ impl LineKind {
             _ => Self::Text,
         }
     }
+}
+
+/// Whether a quote after these bytes would close a `"<form>"`.
+fn ends_with_form(bytes: &[u8]) -> bool {
+    bytes.ends_with(b">") && memchr::memmem::find(bytes, b"\"<").is_some()
 }
 
 /// Whether an odd number of backslashes stands before `at`.

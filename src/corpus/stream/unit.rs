@@ -130,16 +130,17 @@ impl UnitAnalysis<'_> {
         self.parts.iter().flat_map(JoinedWord::tags)
     }
 
-    /// Whether this is the analyser's mark for a word that it lacks: Apertium's `*xyz`, with at
-    /// most a weight for a tag, or the `"xyz" ?` of HFST and GiellaLT.
-    pub(super) fn is_unknown(&self) -> bool {
-        let Some(first) = self.parts.first() else {
-            return false;
-        };
-        match self.tags().find(|tag| !tag.contains(':')) {
-            None => first.lemma.starts_with('*'),
-            Some(tag) => tag == "?" && first.lemma != "?" && self.parts.len() == 1,
-        }
+    /// Whether this is Apertium's mark for a word that it lacks: `*xyz`, with at most a weight for
+    /// a tag.
+    pub(super) fn is_starred(&self) -> bool {
+        let is_starred = |part: &JoinedWord<'_>| part.lemma.starts_with('*');
+        self.parts.first().is_some_and(is_starred) && self.tags().all(|tag| tag.contains(':'))
+    }
+
+    /// Whether this is the same mark from HFST or GiellaLT: `"xyz" ?`.
+    pub(super) fn is_queried(&self) -> bool {
+        let first_tag = self.tags().find(|tag| !tag.contains(':'));
+        first_tag == Some("?") && matches!(&self.parts[..], [only] if only.lemma != "?")
     }
 
     /// A number that is cheap to work out, and equal where [`identity`](Self::identity) is.

@@ -82,7 +82,7 @@ impl Words {
 
     fn word(&mut self, unit: Unit<'_>, length: usize) -> AnalysedWord {
         let numbers = number_alike(&unit.analyses);
-        let is_unknown = unit.analyses.iter().all(UnitAnalysis::is_unknown);
+        let is_unknown = self.is_unknown(&unit.analyses);
         let mut alternatives: SmallVec<[Vec<parser::Part<'_>>; 8]> = SmallVec::new();
         for (analysis, &number) in unit.analyses.iter().zip(&numbers) {
             if number as usize == alternatives.len() {
@@ -117,6 +117,14 @@ impl Words {
             entry,
             removables: unit.removables,
             alternative_of: numbers,
+        }
+    }
+
+    /// A `?` is a tag like any other where there is a choice, or the grammar says what it means.
+    fn is_unknown(&self, analyses: &[UnitAnalysis<'_>]) -> bool {
+        match analyses {
+            [only] if only.is_queried() => !self.fusion.maps_tag("?"),
+            _ => analyses.iter().all(UnitAnalysis::is_starred),
         }
     }
 

@@ -58,6 +58,26 @@ impl Fusion {
             || !self.rules.dependencies.is_empty()
     }
 
+    fn has_scans(&self) -> bool {
+        let mut rules = self.rules.selections.iter();
+        rules.any(|rule| !rule.scans.is_empty())
+    }
+
+    /// Why counting a sentence stopped.
+    fn refusal(&self, why: &Stuck, limits: &Limits) -> Error {
+        if let Stuck::Interrupted = why {
+            return Error::interrupted();
+        }
+        let cause = "the sentence is too entangled to count exactly";
+        let error = Limits::passed("counting-steps", limits.counting_steps, cause);
+        if !self.has_scans() {
+            return error;
+        }
+        let raise = error.hint().unwrap_or_default();
+        let hint = format!("put `can` or `only` in some scans' tests, or {raise}");
+        error.with_hint(hint)
+    }
+
     /// Replaces `fates` with one for each analysis that came from the analyser, word after word.
     pub(crate) fn judge(
         &self,
@@ -68,15 +88,11 @@ impl Fusion {
     ) -> Result<()> {
         budget.limits.check_sentence_words(words.len())?;
         let classes: Vec<&Class> = words.iter().map(|word| &*word.class).collect();
-        let stuck = |why| {
-            if let Stuck::Interrupted = why {
-                return Error::interrupted();
-            }
-            let cause = "the sentence is too entangled to count exactly";
-            Limits::passed("counting-steps", budget.limits.counting_steps, cause)
-        };
-        // Dependencies are counted from one end, which a long sentence can do without.
-        let posts_phrases = detail.phrases && (words.len() <= SHORT || self.has_phrases());
+        let stuck = |why| self.refusal(&why, &budget.limits);
+        // Dependencies are counted from one end, which is slow for scans along a long sentence.
+        // Without scans they stay, since the order decides which of two equal readings is best.
+        let is_cut_in_the_middle = words.len() > SHORT && !self.has_phrases() && self.has_scans();
+        let posts_phrases = detail.phrases && !is_cut_in_the_middle;
         let mut loose = vec![false; words.len()];
         fates.clear();
         loop {

@@ -98,6 +98,11 @@ impl Fusion {
         }
     }
 
+    /// Whether a `tag` line says what this tag means.
+    pub(crate) fn maps_tag(&self, tag: &str) -> bool {
+        self.rules.tags.contains_key(tag)
+    }
+
     /// Whether a word ends a sentence of a stream, if the grammar says what does.
     pub(crate) fn is_delimiter(&self, entry: Option<&Entry>) -> Option<bool> {
         let delimiters = &self.rules.delimiters;

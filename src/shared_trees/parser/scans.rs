@@ -305,7 +305,6 @@ impl Turn {
         let ranks = match (beyond, var) {
             (Outcome::Known(true), _) => unless_barred,
             (Outcome::Known(false), _) => self.succeeds,
-
             (Outcome::If(beyond), Some(var)) => {
                 let here_or_beyond = store.any([var.among(self.succeeds), beyond]);
                 if unless_barred == *all {
