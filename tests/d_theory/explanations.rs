@@ -65,3 +65,11 @@ fn two_spellings_of_an_open_span_have_one_name() {
     solver.tell("NP[\"the key\"]").unwrap();
     assert_eq!(name(&solver), "NP[2..4]");
 }
+
+#[test]
+fn a_lone_word_and_a_stacked_one_get_their_own_reasons() {
+    let solver = english().parse("Sue left early today").unwrap();
+    let why = |fact| solver.why(fact).unwrap().to_string();
+    assert!(why("PN[0..1]").ends_with("that fits has it alone under PN."));
+    assert!(why("w3 -> w2").contains("depend on what w2 \"early\" modifies"));
+}

@@ -127,3 +127,13 @@ fn bad_details_are_errors() {
     assert_eq!(kind("(N[analysis 4000000000] cat)"), ErrorKind::Conflict);
     assert_eq!(kind("(N[num=pl] cat)"), ErrorKind::Conflict);
 }
+
+#[test]
+fn a_phrase_that_nothing_could_change_says_so() {
+    let solver = grammar(CATS).parse("feed a cat").unwrap();
+    let answer = why(&solver, "NP[1..3]");
+    assert!(
+        answer.ends_with("leaves exactly \"a cat\" in it."),
+        "{answer}"
+    );
+}

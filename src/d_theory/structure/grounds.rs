@@ -56,7 +56,10 @@ impl TreeDescription {
         match relation {
             Relation::Depends { dependent, head } if holds => self.only_head(dependent, head),
             Relation::Dominates { above, below } if holds => self.only_head(below, Some(above)),
-            Relation::Nodes(_) if holds => None,
+            Relation::Nodes(nodes) if holds => match &nodes[..] {
+                [only] => self.lone_word(only),
+                _ => None,
+            },
             // The lowest fault is the one to mend first.
             Relation::Nodes(nodes) => nodes.into_iter().rev().find_map(|node| {
                 let alone = Relation::Nodes(vec![node.clone()]);
@@ -64,7 +67,10 @@ impl TreeDescription {
                 self.missing_node(&node, is_missing)
             }),
             _ if !self.was_never_offered(&relation, scratch) => None,
-            Relation::Depends { dependent, head } => self.unattached(dependent, head, None),
+            Relation::Depends { dependent, head } => {
+                let stacked = head.and_then(|host| self.only_stacked(dependent, host));
+                stacked.or_else(|| self.unattached(dependent, head, None))
+            }
             Relation::Dominates { above, below } if above == below => {
                 Some("No word dominates itself.".into())
             }
@@ -166,6 +172,37 @@ impl TreeDescription {
         let is_direct = |link: &Link| link.host() == head && !self.is_stacked(link);
         let is_only = self.links_of(word).all(is_direct) && !self.may_yet_wait(word);
         is_only.then(|| self.sites_of(word))
+    }
+
+    /// Why a word that may adjoin to the tree of `host` does not depend on it.
+    fn only_stacked(&self, word: usize, host: usize) -> Option<String> {
+        let onto_host = || self.links_of(word).filter(|link| link.host() == Some(host));
+        let site = self.target_name(onto_host().next()?.site);
+        let (word, host) = (self.word_name(word), self.word_name(host));
+        onto_host().all(|link| self.is_stacked(link)).then(|| {
+            format!(
+                "At {site}, {word} would adjoin at the root of an auxiliary tree, and so depend on \
+                 what {host} modifies. It fits nowhere else in that word's trees."
+            )
+        })
+    }
+
+    /// Why a node over one word is certain: each of its trees has it.
+    fn lone_word(&self, node: &LocalTree) -> Option<String> {
+        let span = &node.mother.span;
+        if span.len() != 1 {
+            return None;
+        }
+        let has_it = |choice| {
+            let tree = self.description.tree(choice);
+            let mother = tree.trunk.get(1);
+            mother
+                .is_some_and(|&at| tree.nodes[at].daughters.len() == 1 && has_shape(tree, at, node))
+        };
+        let word = self.word_name(span.start);
+        let label = node.mother.label.as_deref().unwrap_or("a node");
+        let is_certain = self.description.choices(span.start).all(has_it);
+        is_certain.then(|| format!("Every tree of {word} that fits has it alone under {label}."))
     }
 
     fn excluded_site(&self, word: usize, value: &str, is_equal: bool) -> Option<String> {

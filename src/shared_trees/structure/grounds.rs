@@ -245,14 +245,28 @@ impl SharedParse {
         if self.is_top(node) {
             return Some("Under `chunk` lines, every reading has TOP over all its words.".into());
         }
-        let word = node.span.start;
-        if node.span.len() != 1 {
-            return None;
-        }
-        match &node.label {
-            Some(label) => self.excluded(word, Property::Category, label, false),
+        let as_category = || match &node.label {
+            _ if node.span.len() != 1 => None,
+            Some(label) => self.excluded(node.span.start, Property::Category, label, false),
             None => Some("Every word has a category, and that is a node.".into()),
-        }
+        };
+        as_category().or_else(|| {
+            let mut phrases = self.phrases_for(node).into_iter();
+            let phrase = phrases.find(|&phrase| self.must_cover(phrase, &node.span))?;
+            Some(format!(
+                "Every way to attach {} projects its {}, and every way to \
+                 attach the others leaves exactly {} in it.",
+                self.mention(phrase.word),
+                self.level(phrase).label,
+                self.sentence.quote(node.span.clone())
+            ))
+        })
+    }
+
+    fn must_cover(&self, phrase: Phrase, span: &Range<usize>) -> bool {
+        let anchor = &self.words[phrase.word];
+        let all = Set::ranks(anchor.attachments.len() as u32);
+        matches!(&self.covers(phrase, span)[..], [reaches] if reaches.set == all)
     }
 
     fn missing_node(&self, node: &Constituent) -> Option<String> {
