@@ -1,5 +1,7 @@
 //! Cutting a sentence, as people type it, into the words of a lexicon.
 
+/// The line by which a grammar asks for [`Punctuation::Loose`].
+const LOOSE: &str = "#! loose punctuation";
 /// Pieces that may come off each end of a token.
 const MOST_PIECES: usize = 8;
 /// These may also be apostrophes.
@@ -17,11 +19,66 @@ pub(crate) trait Lexicon {
     }
 }
 
-/// Cuts at spaces, and takes punctuation and pieces such as `l'` or `n't` off the tokens that the
-/// lexicon lacks. Punctuation that the grammar does not know is left out, unless there is nothing
-/// else.
-pub(crate) fn cut<'a>(sentence: &'a str, lexicon: &impl Lexicon) -> Vec<&'a str> {
+/// How a grammar takes the punctuation that it does not list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Punctuation {
+    /// It is a word, or part of one, so nothing that was typed is lost.
+    Strict,
+    /// It comes off words, and is left out.
+    Loose,
+}
+
+impl Punctuation {
+    /// What the text of a grammar asks for.
+    pub(crate) fn of(grammar: &str) -> Self {
+        if grammar.lines().any(|line| line.trim_end() == LOOSE) {
+            Self::Loose
+        } else {
+            Self::Strict
+        }
+    }
+}
+
+/// Cuts at spaces, and takes pieces that the lexicon has, such as `.`, `l'` or `n't`, off the
+/// tokens that it lacks.
+pub(crate) fn cut<'a>(
+    sentence: &'a str,
+    lexicon: &impl Lexicon,
+    punctuation: Punctuation,
+) -> Vec<&'a str> {
+    let words = pieces(sentence, lexicon, Punctuation::Strict);
+    if punctuation == Punctuation::Strict {
+        return words;
+    }
+    // Facts count words, so where the grammar can take these, they keep their numbers.
+    if words.iter().all(|word| lexicon.knows(word)) {
+        return words.into_iter().map(|it| bare(it, lexicon)).collect();
+    }
+    let mut words = pieces(sentence, lexicon, Punctuation::Loose);
+    let is_word = |piece: &&str| !piece.chars().all(is_mark) || lexicon.knows(piece);
+    if words.iter().any(is_word) {
+        words.retain(is_word);
+    }
+    words
+}
+
+/// A word without the marks round it, unless they may belong to it, as in `jusqu'` or `f(x)`.
+fn bare<'a>(word: &'a str, lexicon: &impl Lexicon) -> &'a str {
+    let inner = word.trim_matches(is_mark);
+    if inner.is_empty() || lexicon.lists(word) {
+        return word;
+    }
+    let is_quoted = word.contains(|c| OTHER_QUOTES.contains(c));
+    if lexicon.lists(inner) || (is_quoted && lexicon.knows(inner)) {
+        inner
+    } else {
+        word
+    }
+}
+
+fn pieces<'a>(sentence: &'a str, lexicon: &impl Lexicon, punctuation: Punctuation) -> Vec<&'a str> {
     let mut cutter = Cutter {
+        punctuation,
         lexicon,
         is_quoted: false,
     };
@@ -29,15 +86,12 @@ pub(crate) fn cut<'a>(sentence: &'a str, lexicon: &impl Lexicon) -> Vec<&'a str>
     for token in sentence.split_whitespace() {
         cutter.cut(token, &mut words);
     }
-    let is_word = |piece: &&str| !is_punctuation(piece) || lexicon.knows(piece);
-    if words.iter().any(is_word) {
-        words.retain(is_word);
-    }
     words
 }
 
 struct Cutter<'a, L> {
     lexicon: &'a L,
+    punctuation: Punctuation,
     /// A single quotation mark is open, so the next at the end of a token is no apostrophe.
     is_quoted: bool,
 }
@@ -76,6 +130,9 @@ impl<L: Lexicon> Cutter<'_, L> {
         if self.lexicon.lists(token) {
             return None;
         }
+        if self.punctuation == Punctuation::Strict {
+            return self.listed_piece(token);
+        }
         let mut chars = token.char_indices();
         let (_, first) = chars.next()?;
         let (end, last) = chars.next_back()?;
@@ -111,10 +168,6 @@ impl<L: Lexicon> Cutter<'_, L> {
             || !lexicon.knows(&c.to_string()) && lexicon.lists(token.trim_matches(is_mark));
         OTHER_QUOTES.contains(c) || (is_mark(c) && (!lexicon.knows(token) || is_stray()))
     }
-}
-
-pub(crate) fn is_punctuation(piece: &str) -> bool {
-    piece.chars().all(is_mark)
 }
 
 fn is_single_quote(c: char) -> bool {

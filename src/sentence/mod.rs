@@ -16,7 +16,7 @@ mod sketch;
 mod words;
 
 pub(crate) use claim::{Claim, Constituent, ELLIPSES, LocalTree, Subject, TRACE};
-pub(crate) use cutting::{Lexicon, cut, is_punctuation};
+pub(crate) use cutting::{Lexicon, Punctuation, cut};
 pub(crate) use details::{Detail, DetailedTree};
 pub(crate) use encoding::Encoding;
 pub(crate) use parser::Parser;

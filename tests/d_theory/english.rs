@@ -282,9 +282,6 @@ fn a_sentence_parses_as_people_type_it() {
     ] {
         assert!(count(plain) > 0, "{plain}");
         assert_eq!(count(typed), count(plain), "{typed}");
-        let mut stepwise = crate::prefix(&grammar, typed);
-        stepwise.finish().unwrap();
-        assert_eq!(crate::count(&stepwise), count(plain), "{typed}");
     }
     assert_eq!(count("?"), 0);
 }

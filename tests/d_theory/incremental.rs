@@ -1,7 +1,13 @@
 //! One word at a time, with facts in between.
 
-use covary::{Commitment, ErrorKind, Grammar, Limits, Notation, Trace, TraceLayer, Verdict};
-use tracing_subscriber::layer::SubscriberExt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use covary::{
+    Commitment, Description, ErrorKind, Grammar, Limits, Notation, Trace, TraceLayer, Verdict,
+};
+use tracing_subscriber::Layer;
+use tracing_subscriber::layer::{Context, SubscriberExt};
 
 use crate::{count, english, grammar, prefix, push, referent};
 
@@ -204,4 +210,63 @@ fn a_trace_holds_across_words_and_garden_paths() {
     layer.finish().unwrap();
     let report = Trace::load(&path, Limits::default()).unwrap().check();
     assert!(report.passed(), "{:?}", report.findings());
+}
+
+#[test]
+fn no_token_is_cut_or_lost_unless_a_whole_sentence_is_loosely_punctuated() {
+    let strict = grammar("tree s = (S (V <>))\nwords go don't = s");
+    for typed in ["go !", "go!", "don’t"] {
+        assert_eq!(count(&strict.parse(typed).unwrap()), 0, "{typed}");
+    }
+    for word in [",", "left.", "didn't"] {
+        let solver = prefix(&english(), &format!("John {word}"));
+        assert!(solver.diagnosis().unwrap().contains(&format!("`{word}`")));
+    }
+}
+
+/// Raises a flag at the first event of a trace, which is in the middle of the work.
+struct Interrupter(Arc<AtomicBool>);
+
+impl<S: tracing::Subscriber> Layer<S> for Interrupter {
+    fn on_event(&self, _: &tracing::Event<'_>, _: Context<'_, S>) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+#[test]
+fn an_interrupted_word_or_end_changes_nothing() {
+    let mut solver = english().begin(Commitment::StandardReferent).unwrap();
+    push(&mut solver, "the horse raced past the barn");
+    let flag = Arc::new(AtomicBool::new(false));
+    solver.interrupt_on(flag.clone());
+    let state = |solver: &covary::Solver| (solver.facts().len(), solver.sketch().unwrap());
+    let before = state(&solver);
+    for word in [Some("fell"), None] {
+        let subscriber = tracing_subscriber::registry().with(Interrupter(flag.clone()));
+        let outcome = tracing::subscriber::with_default(subscriber, || match word {
+            Some(word) => solver.push_word(word),
+            None => solver.finish(),
+        });
+        assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Interrupted);
+        flag.store(false, Ordering::Relaxed);
+        assert!(solver.is_unfinished());
+        assert_eq!(state(&solver), before);
+    }
+    assert!(solver.push_word("fell").unwrap().is_some());
+}
+
+#[test]
+fn a_garden_path_lists_the_facts_that_go_with_the_one_given_up() {
+    let mut solver = prefix(&english(), "I know");
+    let rule = "size = _\nif size = small then w1.tree = transitive\n\
+                if size = large then w1.tree = transitive";
+    solver.add(&Description::from_text(rule).unwrap()).unwrap();
+    let facts = ["size = {Z: small | large}", "rank Z = 2"];
+    for fact in facts {
+        solver.tell(fact).unwrap();
+    }
+    let paths = push(&mut solver, "he slept");
+    let end = solver.finish().unwrap();
+    let given_up = paths.iter().chain(&end).flat_map(|path| path.given_up());
+    assert_eq!(given_up.map(|fact| fact.text()).collect::<Vec<_>>(), facts);
 }

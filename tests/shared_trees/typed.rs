@@ -39,15 +39,28 @@ fn english_takes_the_usual_stops_and_commas() {
 }
 
 #[test]
-fn quotation_marks_are_words_where_the_grammar_guesses_at_them() {
+fn words_that_the_grammar_guesses_at_keep_their_numbers() {
     let french = Grammar::load("french").unwrap();
     let parse = |sentence| trees(&french.parse(sentence).unwrap());
-    assert_eq!(parse("“L’ami dort.”"), parse("“ L’ ami dort . ”"));
-    assert_eq!(parse("«Le chat dort…»"), parse("« Le chat dort … »"));
-    assert_eq!(parse("'Le chat dort'"), parse("' Le chat dort '"));
+    for typed in ["«Le chat dort…»", "‘Le chat dort”", "Le “chat” dort"] {
+        assert_eq!(parse(typed), parse("Le chat dort"), "{typed}");
+    }
 }
 
 #[test]
+fn only_a_grammar_that_asks_for_it_leaves_anything_out() {
+    let text = "word N: cat\nroot N\n";
+    let strict = grammar(text);
+    let loose = grammar(&format!("{text}#! loose punctuation\n"));
+    for typed in ["cat .", "cat!", "“cat”", "( cat )"] {
+        assert!(trees(&strict.parse(typed).unwrap()).is_empty(), "{typed}");
+        assert_eq!(trees(&loose.parse(typed).unwrap()).len(), 1, "{typed}");
+    }
+    assert!(trees(&loose.parse_words(&["cat", "."]).unwrap()).is_empty());
+}
+
+#[test]
+
 fn a_guessed_word_keeps_its_own_marks() {
     let solver = grammar("guess _: X").parse("Dr. jusqu' f(x)").unwrap();
     assert_eq!(trees(&solver), [r"(TOP (X Dr.) (X jusqu') (X f\(x\)))"]);

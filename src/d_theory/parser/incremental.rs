@@ -8,7 +8,7 @@ use crate::base::{Budget, Error, Limits, Result, text};
 use crate::d_theory::structure::TreeDescription;
 use crate::d_theory::structure::description::Underspecified;
 use crate::d_theory::structure::tag::Tag;
-use crate::sentence::{Lexicon, cut, is_punctuation};
+
 use crate::solver::{Fact, Reading, Solver};
 
 /// The source of the facts that the parser tells.
@@ -46,7 +46,8 @@ impl GardenPath {
         self.word.as_deref()
     }
 
-    /// The facts that were retracted: one from each minimal conflict.
+    /// The facts that were retracted: one from each minimal conflict, each followed by those that
+    /// [went with it](Solver::also_retracted).
     pub fn given_up(&self) -> &[Fact] {
         &self.given_up
     }
@@ -80,51 +81,29 @@ impl Solver {
     /// each minimal conflict, the parser's own before the caller's and the newest first, and
     /// returns the garden path.
     ///
-    /// The word is cut as [`Grammar::parse`](crate::Grammar::parse) would cut it, so `didn't,` may
-    /// add two words, and punctuation that the grammar lacks adds none.
+    /// The word is taken as it is, and never cut.
     ///
     /// A word that is unknown, or cannot come here, is not an error: the count becomes 0, no fact
     /// is retracted, and [`diagnosis`](Self::diagnosis) says why. To try a word, push it on a
     /// clone.
     ///
     /// # Errors
-    /// If no sentence is [unfinished](Self::is_unfinished), or it would pass one of the [`Limits`].
-    /// If the work is interrupted, the word may have been added all the same.
+    /// If no sentence is [unfinished](Self::is_unfinished), it would pass one of the [`Limits`], or
+    /// the work is interrupted.
     pub fn push_word(&mut self, word: &str) -> Result<Option<GardenPath>> {
-        let typed = text::normalise(word);
-        let description = &self.unfinished()?.description;
-        let words = pieces(&typed, &description.grammar);
-        if words.len() > 1 {
-            // A limit that only the last passes must not leave the others added.
-            let mut trial = Underspecified::clone(description);
-            for word in &words {
-                entry::read(&trial, word, self.budget())?.add_to(&mut trial);
-            }
-        }
-        let mut first: Option<GardenPath> = None;
-        for word in words {
-            match (self.push_piece(word)?, &mut first) {
-                (Some(later), Some(first)) => first.given_up.extend(later.given_up),
-                (found, None) => first = found,
-                (None, Some(_)) => {}
-            }
-        }
-        Ok(first)
-    }
-
-    fn push_piece(&mut self, word: &str) -> Result<Option<GardenPath>> {
+        let word = text::normalise(word);
         let description = &self.unfinished()?.description;
         let position = description.sentence.words.len();
-        let addition = entry::read(description, word, self.budget())?;
-        self.grow(|posted: &mut TreeDescription, store| {
-            addition.add_to(Arc::make_mut(&mut posted.description));
-            posted.update(store);
-        });
-        let garden_path = self.give_up(position, Some(word));
-        self.commit();
-        // An interruption may have cut either of those short.
-        self.budget().meter().check()?;
-        Ok(garden_path)
+        let addition = entry::read(description, &word, self.budget())?;
+        self.unless_interrupted(|solver| {
+            solver.grow(|posted: &mut TreeDescription, store| {
+                addition.add_to(Arc::make_mut(&mut posted.description));
+                posted.update(store);
+            });
+            let garden_path = solver.give_up(position, Some(&word));
+            solver.commit();
+            garden_path
+        })
     }
 
     /// Ends the sentence, so that the readings are exactly its derivations. Like a word, that may
@@ -134,13 +113,13 @@ impl Solver {
     /// If no sentence is [unfinished](Self::is_unfinished), or the work is interrupted.
     pub fn finish(&mut self) -> Result<Option<GardenPath>> {
         let position = self.unfinished()?.description.sentence.words.len();
-        self.grow(|posted: &mut TreeDescription, store| {
-            posted.is_finished = true;
-            posted.update(store);
-        });
-        let garden_path = self.give_up(position, None);
-        self.budget().meter().check()?;
-        Ok(garden_path)
+        self.unless_interrupted(|solver| {
+            solver.grow(|posted: &mut TreeDescription, store| {
+                posted.is_finished = true;
+                posted.update(store);
+            });
+            solver.give_up(position, None)
+        })
     }
 
     /// Whether this holds a sentence that has been begun and not finished. Its readings are then
@@ -182,12 +161,29 @@ impl Solver {
         }
     }
 
+    /// Takes a step whose searches an interruption may cut short. Nothing but a copy can undo
+    /// growth, so one is kept if there is a flag to raise.
+    fn unless_interrupted<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> Result<T> {
+        if self.budget().interrupt.is_none() {
+            return Ok(step(self));
+        }
+        self.budget().meter().check()?;
+        let before = self.clone();
+        let outcome = step(self);
+        if let Err(halt) = self.budget().meter().check() {
+            *self = before;
+            return Err(halt.into());
+        }
+        Ok(outcome)
+    }
+
     fn give_up(&mut self, position: usize, word: Option<&str>) -> Option<GardenPath> {
         let mut given_up = Vec::new();
         let priority = |fact: &Fact| (is_commitment(fact), fact.id());
         while let Some(fact) = self.contradicted_facts().into_iter().max_by_key(priority) {
             self.retract(fact.id()).ok()?;
             given_up.push(fact);
+            given_up.extend_from_slice(self.also_retracted());
         }
         (!given_up.is_empty()).then(|| GardenPath {
             position,
@@ -217,16 +213,6 @@ impl Solver {
             }
         }
     }
-}
-
-/// The words of the grammar in what was typed as one. A caller's word may hold spaces.
-fn pieces<'a>(typed: &'a str, grammar: &Tag) -> Vec<&'a str> {
-    if typed.is_empty() || typed.contains(char::is_whitespace) {
-        return vec![typed];
-    }
-    let mut pieces = cut(typed, grammar);
-    pieces.retain(|piece| grammar.lists(piece) || !is_punctuation(piece));
-    pieces
 }
 
 fn is_commitment(fact: &Fact) -> bool {

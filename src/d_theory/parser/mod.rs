@@ -20,7 +20,7 @@ use crate::base::{Budget, Finding, Result};
 use crate::d_theory::structure::TreeDescription;
 use crate::d_theory::structure::description::Underspecified;
 use crate::d_theory::structure::tag::Tag;
-use crate::sentence::{Lexicon, Parser, cut};
+use crate::sentence::{Lexicon, Parser, Punctuation, cut};
 use crate::solver::Solver;
 
 impl Lexicon for Tag {
@@ -31,7 +31,10 @@ impl Lexicon for Tag {
 
 impl Parser for Tag {
     fn words<'a>(&self, sentence: &'a str) -> Vec<&'a str> {
-        cut(sentence, self)
+        match self.punctuation {
+            Punctuation::Strict => sentence.split_whitespace().collect(),
+            Punctuation::Loose => cut(sentence, self, Punctuation::Loose),
+        }
     }
 
     fn parse(self: Arc<Self>, words: &[&str], budget: &Budget) -> Result<Solver> {

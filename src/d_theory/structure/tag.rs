@@ -10,6 +10,7 @@ use typed_index_collections::TiVec;
 use super::elementary::{ElementaryTree, Extent, Node, Role, Side, Slot};
 use crate::base::deep;
 use crate::d_theory::ids::{SocketId, TreeId, TreeSet};
+use crate::sentence::Punctuation;
 
 /// Trees with their weights.
 pub(crate) type Family = Arc<[(TreeId, f64)]>;
@@ -29,6 +30,7 @@ pub(crate) struct Socket {
 
 pub(crate) struct Tag {
     pub text: String,
+    pub punctuation: Punctuation,
     pub trees: TiVec<TreeId, ElementaryTree>,
     /// The substitution node that a description starts as.
     pub start: Node,
@@ -171,6 +173,7 @@ impl Tag {
         let nodes = trees.iter().flat_map(|tree| &tree.nodes).chain([&start]);
         let labelled = nodes.filter(|node| !matches!(node.role, Role::Anchor | Role::Word));
         Self {
+            punctuation: Punctuation::of(text),
             text: text.to_owned(),
             labels: labelled.map(|node| node.label.clone()).collect(),
             followers: trees.iter().map(|_| OnceLock::new()).collect(),
@@ -233,12 +236,16 @@ impl Tag {
         dependent.slots.iter().any(in_dependent) || host.slots.iter().any(in_host)
     }
 
-    /// What the lexicon gives a word as it is written, or else in lower case with straight
-    /// apostrophes.
+    /// What the lexicon gives a word as it is written, or else in lower case. Loose punctuation
+    /// lets a curly apostrophe stand for a straight one.
     pub(crate) fn families_of(&self, word: &str) -> Option<&Vec<Family>> {
         let lower = || self.lexicon.get(&word.to_lowercase());
         let straight = || self.lexicon.get(&word.to_lowercase().replace('’', "'"));
-        self.lexicon.get(word).or_else(lower).or_else(straight)
+        let listed = self.lexicon.get(word).or_else(lower);
+        match self.punctuation {
+            Punctuation::Strict => listed,
+            Punctuation::Loose => listed.or_else(straight),
+        }
     }
 
     /// The trees that `word` anchors, with their weights. One that is listed twice counts once, as

@@ -93,5 +93,6 @@ pub(crate) fn read(text: &str, limits: &Limits) -> Result<Arc<dyn Parser>> {
     }
     reader.finish_phrases();
     let vocabulary = reader.names.finish(text, &mut reader.rules)?;
-    Ok(Arc::new(Fusion::new(reader.rules, vocabulary)))
+    let parser = Fusion::new(reader.rules, vocabulary).punctuated_as(text);
+    Ok(Arc::new(parser))
 }

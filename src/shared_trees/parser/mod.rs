@@ -40,7 +40,7 @@ pub(crate) use unmatched::Unmatched;
 use windows::Windows;
 
 use crate::base::{Budget, Finding, Result, text};
-use crate::sentence::{Parser, Sentence, cut, unknown_word};
+use crate::sentence::{Parser, Punctuation, Sentence, cut, unknown_word};
 use crate::shared_trees::structure::{SharedParse, Vocabulary};
 use crate::solver::Solver;
 use crate::store::Lit;
@@ -52,6 +52,7 @@ pub(crate) struct Fusion {
     dependencies: Arc<[Dependency]>,
     vocabulary: Arc<Vocabulary>,
     windows: Windows,
+    punctuation: Punctuation,
 }
 
 impl Fusion {
@@ -61,6 +62,15 @@ impl Fusion {
             dependencies: rules.dependencies[..].into(),
             rules,
             vocabulary: Arc::new(vocabulary),
+            punctuation: Punctuation::Strict,
+        }
+    }
+
+    /// Takes punctuation as the grammar's `text` asks.
+    pub(crate) fn punctuated_as(self, text: &str) -> Self {
+        Self {
+            punctuation: Punctuation::of(text),
+            ..self
         }
     }
 
@@ -151,7 +161,7 @@ impl Fusion {
 
 impl Parser for Fusion {
     fn words<'a>(&self, sentence: &'a str) -> Vec<&'a str> {
-        cut(sentence, self)
+        cut(sentence, self, self.punctuation)
     }
 
     fn parse(self: Arc<Self>, words: &[&str], budget: &Budget) -> Result<Solver> {
