@@ -131,6 +131,50 @@ fn a_bound_variable_keeps_its_sort() {
 }
 
 #[test]
+fn computed_terms_unify_across_sorts() {
+    let parts = r"
+        E[f=<\e.?p(e)>] -> P[f=?p]
+        X[f=<\x.?p(x)>] -> P[f=?p]
+        P[f=<hail>] -> 'a'
+        P[f=<\y.all Q.sleet(y,Q)>] -> 'a'";
+    for (top, sentence, expected) in [
+        (r"S[SEM=ok] -> E[f=<\x.hail(x)>]", "a", "1"),
+        (r"S[SEM=ok] -> E[f=<\x.all y.sleet(x,y)>]", "a", "1"),
+        (r"S[SEM=ok] -> E[f=<\x.all y.sleet(y,x)>]", "a", "0"),
+        ("S[SEM=?s] -> E[f=?s] X[f=?s]", "a a", "2"),
+        (
+            "S[SEM=?s] -> T[f=?s] T[f=?s]\nT[f=(?t)] -> E[f=?t] | X[f=?t]",
+            "a a",
+            "8",
+        ),
+    ] {
+        let rules = format!("%start S\n{top}{parts}");
+        let solver = parse(&rules, sentence);
+        assert_eq!(count(&solver), expected, "{top}");
+        for reading in readings(&solver) {
+            assert_eq!(count_with(&solver, &reading), "1", "{reading}");
+        }
+    }
+    let rules = format!("%start S\nS[SEM=?s] -> E[f=?s] E[f=?s]{parts}");
+    assert!(meanings(&rules, "a a").contains(&r"<\e.hail(e)>".into()));
+}
+
+#[test]
+fn a_set_keeps_terms_of_different_sorts() {
+    let set = r"{<\P.hail(P)>,<\e.hail(e)>,<\x.hail(x)>,<\P.sleet(P)>}";
+    let rules = format!("%start S\nS[SEM={set}] -> 'a'");
+    assert_eq!(meanings(&rules, "a"), [set]);
+}
+
+#[test]
+fn a_slash_that_is_true_is_printed() {
+    let solver = parse("S -> A[+*slash*]\nA[+*slash*] -> 'a'", "a");
+    assert_eq!(readings(&solver), ["(S (A[+*slash*] a))"]);
+    assert_eq!(count_with(&solver, "(S (A[+*slash*] a))"), "1");
+    assert_eq!(shown("[+*slash*]"), "[+*slash*]");
+}
+
+#[test]
 fn each_use_of_a_rule_has_its_own_free_variables() {
     let rules = "%start S
         S[SEM=<(?a & ?b & near(y))>] -> N[SEM=?a] N[SEM=?b]
@@ -194,6 +238,7 @@ fn a_discourse_structure_has_several_spellings() {
             "drs([y x] [ewe(x) -lamb(y), x = y])",
             "([x,y],[ewe(x), -lamb(y), (x = y)])",
         ),
+        ("wet => DRS([],[])", "(wet -> ([],[]))"),
         ("([],[ewe(x)]) + ([x],[])", "([x],[ewe(x)])"),
         (
             "([x],[ewe(x)]) + ([x],[lamb(x)])",

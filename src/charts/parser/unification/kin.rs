@@ -5,7 +5,6 @@ use std::hash::Hash;
 
 use hashbrown::HashMap;
 
-use crate::charts::structure::category::Atom;
 use crate::charts::structure::feature_forest::Rules;
 use crate::features::{Content, Graph};
 
@@ -21,10 +20,7 @@ type Constants<Place> = (u32, Vec<(Place, u32)>);
 
 impl Synonyms {
     pub(super) fn of(rules: &Rules) -> Self {
-        let mut synonyms = rules.atoms.synonyms();
-        // Terms of different sorts unify, but make different edges.
-        synonyms.retain(|&atom, _| !matches!(rules.atoms.get(atom), Err(Atom::Term(_))));
-        Self(synonyms)
+        Self(rules.atoms.synonyms())
     }
 
     pub(super) fn is_empty(&self) -> bool {

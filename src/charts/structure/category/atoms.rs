@@ -48,6 +48,9 @@ pub(crate) struct Atoms {
     pub(super) logic: Logic,
     /// Whether a truth value has been read.
     pub(super) has_truths: bool,
+    /// Whether some terms are computed from parts [without sorts](Self::without_sorts). Which names
+    /// they show is then a matter of chance, so no key may depend on a sort.
+    pub computes_without_sorts: bool,
     /// The values that, as constants in a term, look like variables.
     lookalikes: HashSet<u32>,
 }
@@ -75,6 +78,7 @@ impl Atoms {
             base: Some(Arc::clone(base)),
             offsets,
             logic: base.logic,
+            computes_without_sorts: base.computes_without_sorts,
             ..Self::default()
         }
     }
@@ -146,25 +150,45 @@ impl Atoms {
         }
     }
 
-    /// The atoms of a grammar's table that NLTK holds equal to some other: the truth values and
-    /// their integers, and terms that differ only in the sorts of their bound variables. Each comes
-    /// with the oldest of its family.
+    /// A number above all those in a grammar's table.
+    pub(crate) fn ceiling(&self) -> usize {
+        2 * self.texts.len().max(self.others.len())
+    }
+
+    /// The numbers of the terms in a grammar's table.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = u32> {
+        let numbered = (1..).step_by(2).zip(&self.others);
+        numbered.filter_map(|(number, atom)| matches!(atom, Atom::Term(_)).then_some(number))
+    }
+
+    /// Whether these terms, between them, bind variables of more than one sort.
+    pub(crate) fn have_several_sorts(&self, terms: impl Iterator<Item = u32>) -> bool {
+        let terms = terms.filter_map(|number| match self.get(number) {
+            Err(Atom::Term(term)) => Some(term),
+            _ => None,
+        });
+        let mut sorts = terms.flat_map(LogicTerm::bound).map(|hint| hint.class);
+        let first = sorts.next();
+        sorts.any(|sort| Some(sort) != first)
+    }
+
+    /// A term like this one, whose bound variables keep their names but are of any sort.
+    pub(crate) fn without_sorts(&mut self, number: u32) -> u32 {
+        match self.get(number) {
+            Err(Atom::Term(term)) => self.other(Atom::Term(term.without_sorts())),
+            _ => number,
+        }
+    }
+
+    /// The truth values and integers of a grammar's table that equal some other, as in Python. Each
+    /// comes with its truth value.
     pub(crate) fn synonyms(&self) -> HashMap<u32, u32> {
-        let mut oldest = HashMap::new();
         let mut synonyms = HashMap::new();
-        for (number, atom) in (1..).step_by(2).zip(&self.others) {
-            let likeness = match atom {
-                Atom::Truth(truth) if self.has_truths => {
-                    Some(Atom::Integer(u8::from(*truth).to_string().into()))
-                }
-                Atom::Integer(_) => Some(atom.clone()),
-                Atom::Term(term) => term.without_sorts().map(Atom::Term),
-                _ => None,
-            };
-            let family =
-                likeness.map_or(number, |likeness| *oldest.entry(likeness).or_insert(number));
-            if family != number {
-                synonyms.extend([(family, family), (number, family)]);
+        for (truth, digit) in [(FALSE, "0"), (TRUE, "1")] {
+            if self.has_truths
+                && let Some(&integer) = self.numbers.get(&Atom::Integer(digit.into()))
+            {
+                synonyms.extend([(truth, truth), (integer, truth)]);
             }
         }
         synonyms

@@ -42,7 +42,7 @@ impl Logic {
         line.match_indices(['<', '>', '(']).any(|(at, sign)| {
             match sign {
                 "<" => is_in_term = true,
-                ">" => is_in_term &= line[..at].ends_with('-'),
+                ">" => is_in_term &= line[..at].ends_with(['-', '=']),
                 _ => return is_in_term && opens_drs(&line[..at], &line[at + 1..]),
             }
             false

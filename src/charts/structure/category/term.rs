@@ -29,16 +29,23 @@ pub(super) struct Hint {
 impl Hint {
     pub(super) const EVENT: u8 = b'e';
     pub(super) const FUNCTION: u8 = b'F';
-    const INDIVIDUAL: u8 = b'z';
+    pub(super) const INDIVIDUAL: u8 = b'z';
+    const ANY_SORT: u8 = b'*';
     const OF_RULE: u8 = b'?';
 
-    pub(super) fn bound(name: u32, letter: u8) -> Self {
-        let class = match letter {
+    pub(super) fn sort(letter: u8) -> u8 {
+        match letter {
             b'e' => Self::EVENT,
             b'A'..=b'Z' => Self::FUNCTION,
             _ => Self::INDIVIDUAL,
-        };
-        Self { name, class }
+        }
+    }
+
+    pub(super) fn bound(name: u32, letter: u8) -> Self {
+        Self {
+            name,
+            class: Self::sort(letter),
+        }
     }
 
     pub(super) fn free(name: u32, letter: u8) -> Self {
@@ -155,16 +162,25 @@ pub(super) fn with_depths(tokens: &[Token]) -> impl Iterator<Item = (Token, u32)
 }
 
 impl LogicTerm {
-    /// The same with every bound variable an individual. `None` if it binds nothing.
-    pub(super) fn without_sorts(&self) -> Option<Self> {
-        let erase = |hint: Hint| Hint::bound(hint.name, Hint::INDIVIDUAL);
+    /// The variables that it binds.
+    pub(super) fn bound(&self) -> impl Iterator<Item = Hint> {
+        self.0.iter().filter_map(|token| match *token {
+            Token::Bind(_, hint) | Token::Declare(_, hint) => Some(hint),
+            _ => None,
+        })
+    }
+
+    pub(super) fn without_sorts(&self) -> Self {
+        let erase = |hint| Hint {
+            class: Hint::ANY_SORT,
+            ..hint
+        };
         let tokens = self.0.iter().map(|&token| match token {
             Token::Bind(binder, hint) => Token::Bind(binder, erase(hint)),
             Token::Declare(number, hint) => Token::Declare(number, erase(hint)),
             token => token,
         });
-        let binds = |token: &Token| matches!(token, Token::Bind(..) | Token::Declare(..));
-        self.0.iter().any(binds).then(|| Self(tokens.collect()))
+        Self(tokens.collect())
     }
 
     /// The normal form, found leftmost first. `None` if the term grows too large or does not come

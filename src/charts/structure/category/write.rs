@@ -221,6 +221,7 @@ impl<'a> Writer<'a> {
         let mut arcs = Vec::with_capacity(graph.arcs(node).len());
         for &(feature, value) in graph.arcs(node) {
             match (feature, graph.content(value)) {
+                (SLASH, Content::Atom(TRUE)) => arcs.push((feature, value)),
                 (SLASH, _) if self.label_of(value).is_none() => {}
                 (SLASH, _) => arcs.push((feature, value)),
                 (_, Content::Open) if self.style != Style::Category => {}

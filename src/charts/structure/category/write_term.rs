@@ -26,6 +26,11 @@ struct TermWriter<'a, 'b> {
     renamed: usize,
 }
 
+/// The sort that a bound variable's name shows, even in a term that is without sorts.
+fn sort(name: &str) -> u8 {
+    letter(name).map_or(Hint::INDIVIDUAL, Hint::sort)
+}
+
 impl Writer<'_> {
     pub(super) fn term(&mut self, term: &LogicTerm, holes: &[(u32, Node)]) {
         let visible = match self.style {
@@ -44,6 +49,11 @@ impl Writer<'_> {
         }
         .write();
         self.out.push('>');
+        // The sorts come last, since keys give the members of a set their order.
+        if self.style == Style::Key && !self.atoms.computes_without_sorts {
+            let names = term.bound().map(|hint| self.atoms.name(hint.name));
+            self.out.extend(names.map(|name| char::from(sort(name))));
+        }
     }
 
     /// Names the free variables as their authors did. Those that would then look alike are
@@ -307,15 +317,16 @@ impl TermWriter<'_, '_> {
 
     /// The name that its author gave a bound variable, or else a new one of the same sort.
     fn claim(&mut self, hint: Hint) -> String {
-        let stem = match hint.class {
+        let written = match self.writer.style {
+            Style::Key => "z",
+            Style::Category | Style::Value => self.writer.atoms.name(hint.name),
+        };
+        let stem = match sort(written) {
             Hint::FUNCTION => "F",
             Hint::EVENT => "e0",
             _ => "z",
         };
-        let mut name = match self.writer.style {
-            Style::Key => stem.to_owned(),
-            Style::Category | Style::Value => self.writer.atoms.name(hint.name).to_owned(),
-        };
+        let mut name = written.to_owned();
         while self.visible.contains(&name) {
             self.renamed += 1;
             name = format!("{stem}{}", self.renamed);
