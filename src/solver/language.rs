@@ -42,10 +42,10 @@ impl Compiler<'_> {
         }
         let conclusion = &text[parts.conclusion.clone()];
         let mut statement = Ok(None);
-        if parts.conditions.is_empty()
+        let is_bare = parts.conditions.is_empty()
             && after_keyword(conclusion, "not").is_none()
-            && rank_test(conclusion).is_none()
-        {
+            && rank_test(conclusion).is_none();
+        if is_bare {
             statement = self.offer(
                 text,
                 parts.conclusion.clone(),
@@ -56,6 +56,13 @@ impl Compiler<'_> {
         }
         if matches!(statement, Ok(Some(()))) {
             return Ok(());
+        }
+        if is_bare
+            && statement.is_ok()
+            && let Some(paths) = self.linked_paths(conclusion)
+        {
+            let linked = self.link(paths);
+            return linked.map_err(|error| error.at(text, parts.conclusion));
         }
         // One structure's complaint must not hide another's condition.
         let (conditions, then) = self
@@ -77,9 +84,13 @@ impl Compiler<'_> {
 
     /// The literal that holds when a reading meets a statement already, if its structure can tell.
     pub(super) fn entailment(&mut self, text: &str) -> Result<Option<Lit>> {
-        self.offer(text, 0..text.len(), |structure, part, store, budget| {
+        let is_met = self.offer(text, 0..text.len(), |structure, part, store, budget| {
             structure.entailment(part, store, budget)
-        })
+        })?;
+        match (is_met, self.linked_paths(text)) {
+            (None, Some(paths)) => self.are_alike(paths).map(Some),
+            (is_met, _) => Ok(is_met),
+        }
     }
 
     fn implication(&mut self, text: &str, parts: &FactParts) -> Result<Lit> {
@@ -114,6 +125,11 @@ impl Compiler<'_> {
                 .check_nesting(deepest(part))
                 .map_err(|error| error.at(text, span.clone()))?;
         }
+        if self.linked_paths(part).is_some() {
+            let error = Error::syntax("`@` shares a value, and cannot be tested");
+            let hint = "tell it as a fact of its own, as in `w0.gender = @w1.gender`";
+            return Err(error.with_hint(hint).at(text, span));
+        }
         let lit = match rank_test(part) {
             Some((name, is_equal, rank)) => {
                 is_negated ^= !is_equal;
@@ -142,11 +158,12 @@ impl Compiler<'_> {
         Error::syntax(format!("cannot read `{part}` as a fact")).with_hint(hint)
     }
 
-    fn rank(&self, name: &str, rank: &str) -> Result<Lit> {
-        let var = self
+    fn rank(&mut self, name: &str, rank: &str) -> Result<Lit> {
+        let (author, var) = self
             .structures
             .iter()
-            .find_map(|structure| structure.choice(name))
+            .enumerate()
+            .find_map(|(author, structure)| Some((author, structure.choice(name)?)))
             .ok_or_else(|| {
                 let named = |var| {
                     self.structures
@@ -157,6 +174,8 @@ impl Compiler<'_> {
                     .with_hint("`rank` takes the name of a disjunction, and not a path")
                     .suggesting(name, self.store.variables().filter_map(named))
             })?;
+        let fact = self.store.origin.fact;
+        self.structures.get_mut(author).cite_choice(var, fact);
         let ranks = self.store.declared_domain(var);
         match rank.parse() {
             Ok(rank) if rank != ABSENT && ranks.contains(rank) => Ok(var.is(rank)),

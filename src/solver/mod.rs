@@ -11,6 +11,7 @@ mod explain;
 mod facts;
 mod growth;
 mod language;
+mod links;
 mod queries;
 mod questions;
 mod reading;

@@ -1,7 +1,8 @@
 //! Taking a fact back, and with it the facts that cannot stand without it.
 //!
 //! Most facts only remove readings, so their going harms no other. One that holds a disjunction
-//! also makes a name present, and other facts may rest on that.
+//! also makes a name present, one that gives a node features brings in their paths, and other facts
+//! may rest on those.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -31,8 +32,9 @@ impl Solver {
     /// Takes back any live fact, in place. The cost follows what the fact touched, not how many
     /// came after it.
     ///
-    /// A fact with a disjunction may take others with it: those that test a name which only it
-    /// had, and those that leave no reading once its names are absent.
+    /// A fact may take others with it: those that need a name or a path which only it brought in,
+    /// those that test a fresh name whose number changes, and those that leave no reading once its
+    /// names are absent.
     /// [`also_retracted`](Self::also_retracted) lists them.
     ///
     /// # Errors

@@ -64,7 +64,8 @@ pub(crate) trait Structure: Any + Send + Sync {
         None
     }
 
-    /// Whether the fact makes a name present, so that other facts may not stand without it.
+    /// Whether the fact may bring in a name or a path, so that other facts may not stand without
+    /// it.
     fn is_supported_by(&self, _fact: FactKey) -> bool {
         false
     }
@@ -73,7 +74,8 @@ pub(crate) trait Structure: Any + Send + Sync {
     /// malformed.
     fn forget(&mut self, _fact: FactKey, _store: &mut Store) {}
 
-    /// The other facts that test a name which `forget` has just dropped. They must go too.
+    /// The other facts that need a name or a path which `forget` has just dropped or renumbered.
+    /// They must go too.
     fn take_stranded(&mut self) -> Vec<FactKey> {
         Vec::new()
     }
@@ -83,6 +85,9 @@ pub(crate) trait Structure: Any + Send + Sync {
 
     /// The rank variable that `rank NAME` means.
     fn choice(&self, name: &str) -> Option<Var>;
+
+    /// A fact, or else the problem itself, has just called a rank variable by its name.
+    fn cite_choice(&mut self, _var: Var, _fact: Option<FactKey>) {}
 
     /// A value variable's path, or the name of a rank variable that [`choice`](Self::choice)
     /// accepts.

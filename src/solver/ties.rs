@@ -11,13 +11,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use hashbrown::HashMap;
 
 use super::language::Compiler;
+use super::links::Link;
 use super::{Moment, Solver, Structure, Structures};
 use crate::base::{Error, Limits, Result};
 use crate::readings::{Readings, Stuck, Survey};
 use crate::store::{FactKey, Lit, Origin, Rule, Set, Store, Var, WatcherId};
 
 /// How a structure lists the value of a path that some reading leaves open.
-const OPEN: &str = "_";
+pub(super) const OPEN: &str = "_";
 
 /// A variable that should stand for a path of another structure.
 #[derive(Clone)]
@@ -34,6 +35,7 @@ pub(crate) struct Borrowed {
 #[derive(Clone, Default)]
 pub(super) struct Ties {
     by_fact: BTreeMap<Option<FactKey>, Vec<Tie>>,
+    pub links: BTreeMap<FactKey, Link>,
     /// What is known of each path, until the problem grows.
     ranges: HashMap<String, Range>,
 }
@@ -49,14 +51,21 @@ struct Tie {
 
 /// The values that a path can have under any facts, and the structure that has it.
 #[derive(Clone, PartialEq)]
-struct Range {
-    lender: usize,
-    values: Vec<String>,
+pub(super) struct Range {
+    pub lender: usize,
+    pub values: Vec<String>,
+}
+
+impl Tie {
+    fn borrower(&self) -> usize {
+        self.origin.author.into()
+    }
 }
 
 impl Ties {
     pub(super) fn forget(&mut self, fact: FactKey) {
         self.by_fact.remove(&Some(fact));
+        self.links.remove(&fact);
     }
 
     fn has(&self, var: Var, fact: Option<FactKey>) -> bool {
@@ -68,9 +77,9 @@ impl Ties {
 
 impl Structures {
     /// What a structure other than `borrower` says of `path`.
-    fn range(&self, path: &str, borrower: usize, survey: Survey<'_>) -> Result<Range> {
+    fn range(&self, path: &str, borrower: Option<usize>, survey: Survey<'_>) -> Result<Range> {
         for (lender, structure) in self.iter().enumerate() {
-            if lender != borrower
+            if Some(lender) != borrower
                 && let Some(listed) = structure.values(path, survey)?
             {
                 let mut seen = BTreeSet::new();
@@ -87,7 +96,7 @@ impl Structures {
 impl Solver {
     /// An error unless a structure other than the first of type `S` has this path.
     pub(crate) fn check_lent<S: Structure>(&self, path: &str) -> Result<()> {
-        let borrower = self.structures.position::<S>().unwrap_or(usize::MAX);
+        let borrower = self.structures.position::<S>();
         let survey = Survey::empty(self.store(), self.budget());
         self.structures.range(path, borrower, survey).map(drop)
     }
@@ -150,16 +159,18 @@ impl Compiler<'_> {
             }
         }
         self.ties.by_fact = by_fact;
+        self.relink();
     }
 
     fn check_lent(&self, tie: &Tie) -> Result<()> {
         let survey = Survey::empty(self.store, &self.budget);
-        let borrower = tie.origin.author.into();
-        self.structures.range(&tie.path, borrower, survey).map(drop)
+        self.structures
+            .range(&tie.path, Some(tie.borrower()), survey)
+            .map(drop)
     }
 
     fn update(&mut self, tie: &mut Tie) -> Result<()> {
-        let range = self.range(tie)?;
+        let range = self.range(&tie.path, Some(tie.borrower()))?;
         if tie.range.as_ref() == Some(&range) {
             return Ok(());
         }
@@ -179,11 +190,11 @@ impl Compiler<'_> {
         }
     }
 
-    fn range(&mut self, tie: &Tie) -> Result<Range> {
-        if let Some(range) = self.ties.ranges.get(&tie.path) {
+    pub(super) fn range(&mut self, path: &str, borrower: Option<usize>) -> Result<Range> {
+        if let Some(range) = self.ties.ranges.get(path) {
             return Ok(range.clone());
         }
-        let mut store = unconstrained(self.store, tie.origin.author);
+        let mut store = unconstrained(self.store, borrower);
         let mut readings = Readings::default();
         let survey = match store.propagate() {
             Ok(_) => readings.survey(&store, &self.budget),
@@ -192,34 +203,33 @@ impl Compiler<'_> {
         let survey = survey.map_err(|stuck| match stuck {
             Stuck::Interrupted => Error::interrupted(),
             _ => {
-                let cause = format!("`{}` is too entangled to list its values", tie.path);
+                let cause = format!("`{path}` is too entangled to list its values");
                 Limits::passed("counting-steps", self.budget.limits.counting_steps, &cause)
             }
         })?;
-        let borrower = tie.origin.author.into();
-        let range = self.structures.range(&tie.path, borrower, survey)?;
+        let range = self.structures.range(path, borrower, survey)?;
         let is_structure = |value: &String| value.starts_with('[') && value.ends_with(']');
         if range.values.iter().any(is_structure) {
-            let cause = format!("`{}` has features of its own", tie.path);
+            let cause = format!("`{path}` has features of its own");
             return Err(Error::invalid(cause).with_hint("share those features one by one"));
         }
-        self.ties.ranges.insert(tie.path.clone(), range.clone());
+        self.ties.ranges.insert(path.into(), range.clone());
         Ok(range)
     }
 
     fn post_selections(&mut self, tie: &Tie, range: &Range) -> Result<Vec<WatcherId>> {
-        let borrower = self.structures.0[usize::from(tie.origin.author)].clone();
+        let borrower = self.structures.0[tie.borrower()].clone();
+        self.store.origin = tie.origin;
         let mut is_open = Lit::FALSE;
         let mut cases = Vec::new();
         for value in &range.values {
-            let lit = self.has_value(tie, range.lender, value)?;
+            let lit = self.has_value(&tie.path, range.lender, value)?;
             if value == OPEN {
                 is_open = lit;
             } else if let Some(value) = borrower.borrowed_value(Some(value)) {
                 cases.push((value, lit));
             }
         }
-        self.store.origin = tie.origin;
         let is_bound = (is_open != Lit::FALSE).then(|| !is_open);
         let mut watchers = Vec::new();
         // Two cases may hold at once, as for nested phrases with one label. The first then counts.
@@ -236,22 +246,21 @@ impl Compiler<'_> {
         Ok(watchers)
     }
 
-    fn has_value(&mut self, tie: &Tie, lender: usize, value: &str) -> Result<Lit> {
-        self.store.origin = Origin {
-            fact: tie.origin.fact,
-            author: lender as u16,
-            note: 0,
-        };
-        let text = format!("{} = {value}", tie.path);
+    pub(super) fn has_value(&mut self, path: &str, lender: usize, value: &str) -> Result<Lit> {
+        let before = self.store.origin;
+        self.store.origin.author = lender as u16;
+        self.store.origin.note = 0;
+        let text = format!("{path} = {value}");
         let lender = self.structures.get_mut(lender);
-        let lit = lender.condition(&text, self.store, &self.budget)?;
-        let lit = self.store.any(lit);
-        Ok(self.named(lit, &text))
+        let read = lender.condition(&text, self.store, &self.budget);
+        let lit = read.map(|lit| self.store.any(lit));
+        self.store.origin = before;
+        Ok(self.named(lit?, &text))
     }
 }
 
 /// A copy of the store in which neither a fact nor the borrower rules anything out.
-fn unconstrained(store: &Store, borrower: u16) -> Store {
+fn unconstrained(store: &Store, borrower: Option<usize>) -> Store {
     let mut facts = BTreeSet::new();
     let mut borrowers = Vec::new();
     for id in store.watchers().ids() {
@@ -261,7 +270,7 @@ fn unconstrained(store: &Store, borrower: u16) -> Store {
         }
         if let Some(fact) = watcher.origin.fact {
             facts.insert(fact);
-        } else if watcher.origin.author == borrower {
+        } else if Some(watcher.origin.author.into()) == borrower {
             borrowers.push(id);
         }
     }

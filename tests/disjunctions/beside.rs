@@ -232,3 +232,59 @@ fn explanations_and_traces_cite_only_the_lines_concerned() {
         .check();
     assert!(report.passed(), "{:?}", report.findings());
 }
+
+#[test]
+fn two_paths_of_a_parse_are_shared_alike_with_and_without_a_description() {
+    for (parse, paths) in parses() {
+        let mut both = parse.clone();
+        add(&mut both, "z = _");
+        for from in paths {
+            for to in paths {
+                let fact = format!("{from} = @{to}");
+                assert_eq!(
+                    count_with(&parse, &fact),
+                    count_with(&both, &fact),
+                    "{fact}"
+                );
+                let verdicts = [&parse, &both].map(|it| it.why(&fact).unwrap().verdict());
+                assert_eq!(verdicts[0], verdicts[1], "{fact}");
+                assert_eq!(
+                    verdicts[0] == Verdict::Excluded,
+                    count_with(&parse, &fact) == 0
+                );
+                let denied = parse.clone().tell(&format!("not {fact}"));
+                assert_eq!(denied.unwrap_err().kind(), ErrorKind::Syntax);
+            }
+        }
+        let slip = parse.clone().tell(&format!("{} = @w9.cat", paths[0]));
+        assert_eq!(slip.unwrap_err().kind(), ErrorKind::Unknown);
+    }
+}
+
+#[test]
+fn two_shared_paths_follow_a_sentence_as_it_grows() {
+    let grammar = Grammar::from_text(TAG, Notation::Tag).unwrap();
+    let mut growing = grammar.begin(Commitment::Reduced).unwrap();
+    for word in ["Ann", "had", "tea", "with", "cake", "with"] {
+        growing.push_word(word).unwrap();
+    }
+    let fact = "w3.tree = @w5.tree";
+    growing.tell(fact).unwrap();
+    growing.push_word("tea").unwrap();
+    growing.finish().unwrap();
+    let whole = grammar.parse("Ann had tea with cake with tea").unwrap();
+    assert_eq!(count(&growing), count_with(&whole, fact));
+    assert!(count(&growing) < count(&whole));
+}
+
+#[test]
+fn a_phrase_may_stand_before_the_sharing() {
+    let grammar = Grammar::from_text(FCFG, Notation::Fcfg).unwrap();
+    let parse = grammar.parse("deer ate fish").unwrap();
+    let plural = count_with(&parse, "NP[0..1].NUM = pl");
+    let mut both = parse.clone();
+    add(&mut both, "z = pl");
+    assert_eq!(count_with(&both, "NP[0..1].NUM = @z"), plural);
+    add(&mut both, "NP[0..1].NUM = @z");
+    assert_eq!(count(&both), plural);
+}

@@ -9,6 +9,7 @@ mod notation;
 mod oracle;
 mod papers;
 mod promises;
+mod reloading;
 mod sharing;
 
 use covary::{Description, Solver};

@@ -88,7 +88,7 @@ fn fresh_names_and_paths_are_free_again_once_their_facts_go() {
     let facts = [(); 3].map(|()| words.tell("x = {a | b}").unwrap());
     words.retract(facts[1]).unwrap();
     words.tell("x = {a | c}").unwrap();
-    words.tell("rank x~2 = 1").unwrap();
+    words.tell("rank x~3 = 1").unwrap();
     for _ in 0..2 {
         let entry = words.tell("y = e() & [g: @other]").unwrap();
         words.tell("rank y~I = 2").unwrap();

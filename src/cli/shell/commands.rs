@@ -203,7 +203,7 @@ impl Shell<'_> {
             "retract" => {
                 let id = number(argument, 0)? as u64;
                 self.change(|session| {
-                    let others = session.retract(id)?;
+                    let others = session.retract_undoably(id)?;
                     let others = others.iter().map(|fact| format!(", and with it {fact}"));
                     Ok(format!("Retracted fact {id}{}", others.collect::<String>()))
                 })?;

@@ -26,8 +26,8 @@ enum Action {
     Told(FactId),
     /// A fact, and those that went with it.
     Retracted(Vec<Fact>),
-    /// The problem grew by this, from the session that is kept here.
-    Grew(String, Rc<Session>),
+    /// This was done to the session that is kept here.
+    Kept(String, Rc<Session>),
 }
 
 #[derive(Clone)]
@@ -49,6 +49,8 @@ pub struct Session {
     last_number: u64,
     ids: HashMap<u64, FactId>,
     history: Vec<Action>,
+    /// Some fact of this problem may have cited a fresh name, such as `x~2`.
+    cites_fresh_names: bool,
 }
 
 fn missing(what: &str, hint: &str) -> Error {
@@ -154,7 +156,7 @@ impl Session {
     ) -> Result<T> {
         let before = Rc::new(self.clone());
         let added = add(self)?;
-        self.history.push(Action::Grew(addition.into(), before));
+        self.history.push(Action::Kept(addition.into(), before));
         Ok(added)
     }
 
@@ -205,6 +207,7 @@ impl Session {
         self.sentence = sentence;
         self.ids.clear();
         self.history.clear();
+        self.cites_fresh_names = false;
     }
 
     pub fn tell(&mut self, fact: &str, source: Option<&str>) -> Result<FactId> {
@@ -226,6 +229,8 @@ impl Session {
     fn note(&mut self, id: FactId) {
         self.last_number = self.last_number.max(id.number());
         self.ids.insert(id.number(), id);
+        let fact = self.solver.as_ref().and_then(|solver| solver.fact(id));
+        self.cites_fresh_names |= fact.is_some_and(|fact| fact.text().contains('~'));
         self.history.push(Action::Told(id));
     }
 
@@ -268,6 +273,16 @@ impl Session {
         Ok(others)
     }
 
+    /// The same for a person. Told again, a fact would have its fresh names under other numbers, so
+    /// where those matter only a copy can undo this.
+    pub fn retract_undoably(&mut self, number: u64) -> Result<Vec<Fact>> {
+        if !self.cites_fresh_names {
+            return self.retract(number);
+        }
+        let step = format!("the retraction of fact {number}");
+        self.grow(&step, |session| session.retract(number))
+    }
+
     /// Reverses the last step that is not undone yet, and says what that took.
     pub fn undo(&mut self) -> Result<String> {
         let nothing = || missing("step to undo", "`facts` lists the live facts");
@@ -282,7 +297,7 @@ impl Session {
                 [id] => format!("Told again as fact {id}"),
                 ids => format!("Told again as facts {}", ids.join(", ")),
             },
-            Action::Grew(addition, before) => {
+            Action::Kept(addition, before) => {
                 let last_number = self.last_number;
                 *self = Self {
                     last_number,

@@ -203,6 +203,15 @@ impl Term {
             _ => self.clone(),
         })
     }
+
+    fn renamed(&self, rename: &dyn Fn(&Text) -> Text) -> Self {
+        self.map_choices(&mut |choice| {
+            let alternatives = choice.alternatives.iter().map(|term| term.renamed(rename));
+            choice
+                .with(rename(&choice.name), alternatives.collect())
+                .into()
+        })
+    }
 }
 
 impl From<Choice> for Term {
@@ -277,6 +286,23 @@ impl Statement {
             }
             _ => None,
         }
+    }
+
+    /// The same unification or rule, with other names for its disjunctions.
+    pub(crate) fn renamed(&self, rename: &dyn Fn(&Text) -> Text) -> Self {
+        let mut renamed = self.clone();
+        match &mut renamed {
+            Self::Unify(_, term) => *term = term.renamed(rename),
+            Self::Rule(rule) => {
+                for test in rule.conditions.iter_mut().chain([&mut rule.conclusion]) {
+                    if let Claim::Rank(name, _) = &mut test.claim {
+                        *name = rename(name);
+                    }
+                }
+            }
+            Self::Type(..) | Self::Entry(..) => {}
+        }
+        renamed
     }
 
     /// The paths that a unification or a rule names from the root.

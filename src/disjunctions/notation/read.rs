@@ -196,7 +196,7 @@ impl Reader<'_> {
     /// the next keyword.
     fn foreign(&mut self) -> Result<Option<Text>> {
         self.ahead();
-        if !starts_foreign(self.scan) {
+        if !starts_foreign(self.scan) || shares_a_phrase(self.scan.rest()) {
             return Ok(None);
         }
         let rest = self.scan.rest();
@@ -256,15 +256,13 @@ impl Reader<'_> {
         Ok(Path(steps))
     }
 
-    /// Takes a phrase of a parse after `@`, as in `@NP[0..2].NUM`.
+    /// Takes a phrase of a parse on either side of a sharing, as in `z = @NP[0..2].NUM`.
     fn phrase(&mut self) -> Option<Text> {
         let rest = self.scan.rest();
-        if !self.scan.text[..self.scan.at].ends_with('@') {
+        if !self.scan.text[..self.scan.at].ends_with('@') && !shares_a_phrase(rest) {
             return None;
         }
-        let inside = rest.trim_start_matches(is_word_char).strip_prefix('[')?;
-        let after = inside[inside.find([']', '\n'])?..].strip_prefix(']')?;
-        let phrase = &rest[..rest.len() - after.len()];
+        let phrase = &rest[..rest.len() - after_phrase(rest)?.len()];
         self.scan.at += phrase.len();
         Some(phrase.into())
     }
@@ -421,4 +419,20 @@ fn starts_foreign(mut scan: Scanner<'_>) -> bool {
     } else {
         scan.sees("->")
     }
+}
+
+/// What follows the phrase that starts `text`, such as `NP[0..2]`.
+fn after_phrase(text: &str) -> Option<&str> {
+    let inside = text.trim_start_matches(is_word_char).strip_prefix('[')?;
+    inside[inside.find([']', '\n'])?..].strip_prefix(']')
+}
+
+/// Whether `text` starts as `NP[0..2].NUM = @` does.
+fn shares_a_phrase(text: &str) -> bool {
+    let features = after_phrase(text).and_then(|after| after.strip_prefix('.'));
+    let value = features.and_then(|features| {
+        let after = features.trim_start_matches(|c| is_word_char(c) || c == '.');
+        after.trim_start_matches([' ', '\t']).strip_prefix('=')
+    });
+    value.is_some_and(|value| value.trim_start_matches([' ', '\t']).starts_with('@'))
 }

@@ -7,6 +7,7 @@
 use hashbrown::HashMap;
 use smol_str::format_smolstr;
 
+use super::fresh::{FreshNames, numbered, unnumbered};
 use super::names::NameUse;
 use super::presence::Presence;
 use crate::disjunctions::notation::Text;
@@ -26,10 +27,11 @@ pub(super) struct Choices {
     stale: Vec<u32>,
     /// Each fact's occurrences: the name, and when it is there.
     by_fact: HashMap<FactKey, Vec<(u32, Lit)>>,
-    /// The facts that test a name which has gone.
-    pub stranded: Vec<FactKey>,
+
     /// For the stem of a fresh name, a number up to which all are taken.
     taken: HashMap<Text, u32>,
+    /// The names whose numbers may change. In `names` they have only a placeholder.
+    fresh: FreshNames,
 }
 
 #[derive(Clone, Copy)]
@@ -38,25 +40,6 @@ pub(super) struct NamedRank {
     pub arity: u32,
     /// The first statement that has it, or 0 if that was a fact.
     pub note: u32,
-}
-
-/// A fresh name: `case~1` from the stem `case~`, and `w1~I` and then `w1~I~2` from `w1~I`.
-pub(super) fn numbered(stem: &Text, number: u32) -> Text {
-    match number {
-        _ if stem.ends_with('~') => format_smolstr!("{stem}{number}"),
-        1 => stem.clone(),
-        _ => format_smolstr!("{stem}~{number}"),
-    }
-}
-
-/// The stem and the number of a name that looks fresh.
-fn unnumbered(name: &str) -> Option<(Text, u32)> {
-    let (before, last) = name.rsplit_once('~')?;
-    Some(match last.parse() {
-        Ok(number) if before.contains('~') => (before.into(), number),
-        Ok(number) => (format_smolstr!("{before}~"), number),
-        Err(_) => (name.into(), 1),
-    })
 }
 
 impl Choices {
@@ -71,41 +54,68 @@ impl Choices {
 
     #[inline]
     pub(super) fn get(&self, name: &str) -> Option<NamedRank> {
-        self.named[self.names.get(name)? as usize]
+        let named = |symbol: u32| self.named[symbol as usize];
+        let written = self.names.get(name).and_then(named);
+        written.or_else(|| named(self.fresh.symbol(name)?))
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = (&str, NamedRank)> {
-        self.names
+    pub(super) fn names(&self) -> impl Iterator<Item = Text> {
+        self.named
             .iter()
-            .zip(&self.named)
-            .filter_map(|(name, named)| Some((name, (*named)?)))
+            .flatten()
+            .filter_map(|named| self.of_var(named.var))
     }
 
-    pub(super) fn of_var(&self, var: Var) -> Option<&str> {
-        let symbol = *self.by_var.get(var.index())?;
-        (symbol != NONE).then(|| self.names.text(symbol))
+    fn symbol_of(&self, var: Var) -> Option<u32> {
+        self.by_var
+            .get(var.index())
+            .copied()
+            .filter(|&symbol| symbol != NONE)
     }
 
-    /// Declares a name that is new. Its source's notes start at `first_note`.
+    pub(super) fn of_var(&self, var: Var) -> Option<Text> {
+        let symbol = self.symbol_of(var)?;
+        let written = || self.names.text(symbol).into();
+        Some(self.fresh.name(symbol).unwrap_or_else(written))
+    }
+
+    /// Notes that a fact, or else a description, calls `var` by the name that it has now.
+    #[inline]
+    pub(super) fn cite(&mut self, var: Var, fact: Option<FactKey>) {
+        if let Some(symbol) = self.symbol_of(var) {
+            self.fresh.cite(symbol, fact);
+        }
+    }
+
+    /// What the fresh names of `fact` have become, where that differs.
+    pub(super) fn renamings(&self, fact: FactKey) -> HashMap<Text, Text> {
+        self.fresh.renamings(fact)
+    }
+
+    /// Declares a name that is new, and may be a fact's fresh one. Its source's notes start at
+    /// `first_note`.
     pub(super) fn declare(
         &mut self,
         name: &str,
         usage: NameUse,
+        is_fresh: bool,
         first_note: u32,
         store: &mut Store,
     ) -> Var {
-        let symbol = self.names.intern(name);
         let mut lease = None;
         if store.origin.fact.is_some() {
             lease = Some(store.new_fact());
         }
-        let var = if usage.is_outermost && lease.is_none() {
-            store.rank(usage.arity)
+        let is_embedded = !usage.is_outermost || lease.is_some();
+        let var = if is_embedded {
+            store.on_behalf_of(lease, |store| store.optional_rank(usage.arity))
         } else {
-            let var = store.on_behalf_of(lease, |store| store.optional_rank(usage.arity));
-            self.embedded.insert(symbol, Presence::new(var, lease));
-            var
+            store.rank(usage.arity)
         };
+        let symbol = self.intern(name, var, store.origin.fact.filter(|_| is_fresh));
+        if is_embedded {
+            self.embedded.insert(symbol, Presence::new(var, lease));
+        }
         let note = match lease {
             Some(_) => 0,
             None => first_note + usage.index.0,
@@ -128,6 +138,19 @@ impl Choices {
             self.taken.insert(stem, taken);
         }
         var
+    }
+
+    /// The symbol for a new name. `owner` is the fact that was given it, if it is fresh.
+    fn intern(&mut self, name: &str, var: Var, owner: Option<FactKey>) -> u32 {
+        if let Some(owner) = owner
+            && let Some(place) = self.fresh.as_next(name)
+        {
+            // No name that can be written has a space.
+            let symbol = self.names.intern(&format_smolstr!(" {}", var.index()));
+            self.fresh.give(place, symbol, owner);
+            return symbol;
+        }
+        self.names.intern(name)
     }
 
     /// Notes an occurrence of a name within the alternatives `ranks`.
@@ -171,7 +194,9 @@ impl Choices {
         }
     }
 
-    pub(super) fn forget(&mut self, fact: FactKey, store: &mut Store) {
+    /// Returns the facts that test a name which goes with `fact`, or changes its number.
+    pub(super) fn forget(&mut self, fact: FactKey, store: &mut Store) -> Vec<FactKey> {
+        let mut stranded = self.fresh.forget(fact);
         for (symbol, is_there) in self.by_fact.remove(&fact).unwrap_or_default() {
             if let Some(presence) = self.embedded.get_mut(&symbol) {
                 presence.remove(&is_there);
@@ -182,39 +207,41 @@ impl Choices {
         self.guard(store);
         // Only now does no other guard of ours read the names that may go.
         for symbol in weakened {
-            self.drop_if_unused(symbol, fact, store);
+            stranded.extend(self.drop_if_unused(symbol, store));
         }
+        stranded.retain(|&other| other != fact);
+        stranded
     }
 
-    /// Drops a leased name that has lost its last occurrence with `fact`.
-    fn drop_if_unused(&mut self, symbol: u32, fact: FactKey, store: &mut Store) {
+    /// Drops a leased name that has lost its last occurrence, and returns the facts that test it.
+    fn drop_if_unused(&mut self, symbol: u32, store: &mut Store) -> Vec<FactKey> {
         let (Some(presence), Some(NamedRank { var, .. })) =
             (self.embedded.get_mut(&symbol), self.named[symbol as usize])
         else {
-            return;
+            return Vec::new();
         };
         let Some(lease) = presence.lease.filter(|_| !presence.occurs_in_facts()) else {
-            return;
+            return Vec::new();
         };
         let tests = store
             .watchers_of(var)
             .filter(|&id| Some(id) != presence.guard());
         let testers: Vec<_> = tests.map(|id| store.watchers()[id].origin.fact).collect();
-        if testers.contains(&None) {
-            // A description tests it, so it stays, and is absent.
+        if testers.contains(&None) || self.fresh.is_pinned(symbol) {
+            // A description relies on it, so it stays, and is absent.
             presence.lease = None;
-            return;
+            return Vec::new();
         }
-        let others = testers.into_iter().flatten().filter(|&other| other != fact);
-        self.stranded.extend(others);
         self.named[symbol as usize] = None;
         self.by_var[var.index()] = NONE;
         self.embedded.remove(&symbol);
-        if let Some((stem, number)) = unnumbered(self.names.text(symbol))
+        let freed = self.fresh.remove(symbol);
+        if let Some((stem, number)) = freed.or_else(|| unnumbered(self.names.text(symbol)))
             && let Some(taken) = self.taken.get_mut(&stem)
         {
-            *taken = number.saturating_sub(1).min(*taken);
+            *taken = (number - 1).min(*taken);
         }
         store.retract(lease);
+        testers.into_iter().flatten().collect()
     }
 }

@@ -7,9 +7,10 @@
 
 use super::Matrix;
 use super::atoms::{NIL, NodeShape, present};
-use super::names::NameUses;
-use super::nodes::ROOT;
+
+use super::nodes::{Nodes, ROOT};
 use super::sharing::Context;
+use super::source::Source;
 use crate::base::{Budget, Error, Result, deep};
 use crate::disjunctions::notation::{Choice, Claim, Path, Rule, Statement, Step, Term, Test, Text};
 use crate::features::Node;
@@ -30,12 +31,22 @@ pub(crate) enum Licence {
     Any,
 }
 
+impl Licence {
+    fn allows(self, node: Node, step: &Step, nodes: &Nodes) -> bool {
+        match self {
+            Self::None => false,
+            Self::Bind => NodeShape::before(step) == NodeShape::Cell || nodes.is_bare(node),
+            Self::Any => true,
+        }
+    }
+}
+
 pub(crate) struct MatrixCompiler<'a> {
     pub(super) matrix: &'a mut Matrix,
     pub(super) store: &'a mut Store,
     pub(super) budget: &'a Budget,
-    /// The names of the source at hand, and its first note.
-    names: Option<(&'a NameUses, u32)>,
+    /// The source whose new names may be declared, and its first note.
+    source: Option<(&'a Source, u32)>,
     licence: Licence,
     /// The alternatives around the current term.
     ranks: Vec<(Var, u32)>,
@@ -81,15 +92,15 @@ impl<'a> MatrixCompiler<'a> {
             matrix,
             store,
             budget,
-            names: None,
+            source: None,
             licence,
             ranks: Vec::new(),
             cells: Vec::new(),
         }
     }
 
-    pub(super) fn declaring(mut self, names: &'a NameUses, first_note: u32) -> Self {
-        self.names = Some((names, first_note));
+    pub(super) fn declaring(mut self, source: &'a Source, first_note: u32) -> Self {
+        self.source = Some((source, first_note));
         self
     }
 
@@ -173,18 +184,14 @@ impl<'a> MatrixCompiler<'a> {
         let Matrix { nodes, sharing, .. } = &mut *self.matrix;
         let fact = self.store.origin.fact;
         if let Some(daughter) = nodes.get(node, step) {
-            let was_leased = nodes.mention(daughter, fact);
-            if was_leased {
+            if nodes.is_leased(daughter) {
+                nodes.mention(daughter, fact, licence.allows(node, step, nodes));
                 sharing.wake(daughter, nodes);
             }
             return Ok(Some(daughter));
         }
 
-        let is_allowed = match licence {
-            Licence::None => false,
-            Licence::Bind => NodeShape::before(step) == NodeShape::Cell || nodes.is_bare(node),
-            Licence::Any => true,
-        };
+        let is_allowed = licence.allows(node, step, nodes);
         let is_lent = |feature| sharing.is_lent(node, feature);
         if !is_allowed && !nodes.feature(step).is_some_and(is_lent) {
             return Ok(None);
@@ -198,7 +205,7 @@ impl<'a> MatrixCompiler<'a> {
             Some(_) => nodes.add_leased(node, feature, self.store),
             None => nodes.add(node, feature),
         };
-        nodes.mention(daughter, fact);
+        nodes.mention(daughter, fact, is_allowed);
         sharing.grown(node, feature);
         if !is_allowed {
             // The next step may need what the lender has below.
@@ -236,7 +243,7 @@ impl<'a> MatrixCompiler<'a> {
 
     fn borrow(&mut self, path: &Path, node: Node) {
         let Origin { fact, note, .. } = self.store.origin;
-        if fact.is_none() && self.names.is_some() {
+        if fact.is_none() && self.source.is_some() {
             // A description may yet join this node or give it arcs, so it borrows when it is whole.
             self.matrix.subjects.note_line(path, note);
             return;
@@ -386,16 +393,18 @@ impl<'a> MatrixCompiler<'a> {
     #[inline]
     fn name(&mut self, name: &str) -> Result<(Var, u32)> {
         if let Some(named) = self.matrix.choices.get(name) {
+            self.matrix.choices.cite(named.var, self.store.origin.fact);
             return Ok((named.var, named.arity));
         }
-        if let Some((names, first_note)) = self.names
-            && let Some(usage) = names.get(name)
+        if let Some((source, first_note)) = self.source
+            && let Some(usage) = source.names.get(name)
         {
+            let is_fresh = source.fresh.contains(name);
             let choices = &mut self.matrix.choices;
-            let var = choices.declare(name, usage, first_note, self.store);
+            let var = choices.declare(name, usage, is_fresh, first_note, self.store);
             return Ok((var, usage.arity));
         }
-        let names = self.names.map(|(names, _)| names);
+        let names = self.source.map(|(source, _)| &source.names);
         Err(self.matrix.unknown_name(name, names))
     }
 

@@ -171,6 +171,9 @@ impl Structure for Matrix {
         store: &mut Store,
         budget: &Budget,
     ) -> Result<Option<Lit>> {
+        if self.is_blank() {
+            return Ok(None);
+        }
         let statement = Reader::new(text, &budget.limits).only(Reader::statement)?;
         self.meets(statement, store, budget)
     }
@@ -184,18 +187,18 @@ impl Structure for Matrix {
     }
 
     fn is_supported_by(&self, fact: FactKey) -> bool {
-        self.choices.occur_in(fact)
+        self.choices.occur_in(fact) || self.nodes.is_mentioned_by(fact) || self.sharing.needs(fact)
     }
 
     fn take_stranded(&mut self) -> Vec<FactKey> {
-        std::mem::take(&mut self.choices.stranded)
+        std::mem::take(&mut self.stranded)
     }
 
     fn forget(&mut self, fact: FactKey, store: &mut Store) {
         self.borrowed.clear();
         self.told.remove(&fact);
-        self.sharing.forget(fact, &mut self.nodes, store);
-        self.choices.forget(fact, store);
+        self.stranded = self.sharing.forget(fact, &mut self.nodes, store);
+        self.stranded.extend(self.choices.forget(fact, store));
     }
 
     fn examples(&self) -> &'static str {
@@ -206,16 +209,20 @@ impl Structure for Matrix {
         self.choices.get(name).map(|named| named.var)
     }
 
+    fn cite_choice(&mut self, var: Var, fact: Option<FactKey>) {
+        self.choices.cite(var, fact);
+    }
+
     fn name(&self, var: Var) -> Option<String> {
         match self.nodes.of_var(var) {
             Some(node) => Some(self.nodes.path(node).to_string()),
-            None => self.choices.of_var(var).map(str::to_owned),
+            None => self.choices.of_var(var).map(String::from),
         }
     }
 
     fn value_name(&self, var: Var, value: u32) -> Option<String> {
         if let Some(name) = self.choices.of_var(var) {
-            return self.alternative(name, value);
+            return self.alternative(&name, value);
         }
         self.nodes.of_var(var).map(|node| match value {
             ABSENT => "absent".into(),

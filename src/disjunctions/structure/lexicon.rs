@@ -10,7 +10,8 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::atoms::NodeShape;
-use super::choices::{Choices, numbered};
+use super::choices::Choices;
+use super::fresh::numbered;
 use super::source::{Focus, Source, StatementIndex};
 use crate::base::{Error, Limits, Result, deep};
 use crate::disjunctions::notation::{

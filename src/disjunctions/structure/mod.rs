@@ -16,6 +16,7 @@ pub(super) mod compile;
 mod description;
 mod draw;
 mod entailment;
+mod fresh;
 mod grounds;
 mod interface;
 mod lexicon;
@@ -62,6 +63,8 @@ pub(super) struct Matrix {
     subjects: beside::Subjects,
     /// The variables that the solver has yet to tie to the parse.
     borrowed: Vec<Borrowed>,
+    /// The facts that the solver has yet to retract, since a name or a path of theirs has gone.
+    stranded: Vec<FactKey>,
     /// Those in force at the last description, for the two views that are given no budget.
     limits: Limits,
 }
@@ -100,12 +103,29 @@ impl Matrix {
     }
 
     fn told_statements(&self) -> impl Iterator<Item = Cow<'_, notation::Statement>> {
-        let mut told: Vec<_> = self.told.values().collect();
-        told.sort_unstable_by_key(|(turn, _)| turn);
-        let sources = told.into_iter().filter_map(|(_, told)| match told {
-            Told::Unification(source) => Some(source),
-            Told::Function => None,
-        });
-        sources.flat_map(|source| source.statements())
+        let mut told: Vec<_> = self.told.iter().collect();
+        told.sort_unstable_by_key(|(_, (turn, _))| turn);
+        let statements = told
+            .into_iter()
+            .filter_map(|(&fact, (_, told))| match told {
+                Told::Unification(source) => Some(self.renumbered(fact, source)),
+                Told::Function => None,
+            });
+        statements.flatten()
+    }
+
+    /// The statements of a fact, with the numbers that its fresh names have now.
+    fn renumbered<'a>(
+        &self,
+        fact: FactKey,
+        source: &'a Source,
+    ) -> impl Iterator<Item = Cow<'a, notation::Statement>> + use<'a> {
+        let renamings = self.choices.renamings(fact);
+        source.statements().map(move |statement| {
+            if renamings.is_empty() {
+                return statement;
+            }
+            Cow::Owned(statement.renamed(&|name| renamings.get(name).unwrap_or(name).clone()))
+        })
     }
 }

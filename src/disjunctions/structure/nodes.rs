@@ -8,6 +8,8 @@
 //! A node that no description names is *leased*: facts or sharing brought it in, and it goes when
 //! they do.
 
+use std::collections::BTreeSet;
+
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
@@ -62,11 +64,14 @@ struct NodeSite {
     shape: Option<NodeShape>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Lease {
     /// A key that the solver never sees. It owns the variable, so that the store can drop that.
     key: FactKey,
-    mentions: u32,
+    /// The facts that name the node, and would create it if it were not there.
+    founders: BTreeSet<FactKey>,
+    /// Those that name it, and would be errors without it.
+    users: BTreeSet<FactKey>,
 }
 
 impl NodeSite {
@@ -240,25 +245,53 @@ impl Nodes {
             None => self.add(mother, feature),
         };
         let key = store.new_fact();
-        self.leases.insert(node, Lease { key, mentions: 0 });
+        let lease = Lease {
+            key,
+            founders: BTreeSet::new(),
+            users: BTreeSet::new(),
+        };
+        self.leases.insert(node, lease);
         *self.leased_daughters.entry(mother).or_default() += 1;
         self.declare(node, store);
         node
     }
 
-    /// Notes that a fact, or else the problem itself, names `node`. True if the node was leased.
+    /// Notes that a fact, or else the problem itself, names `node`, and whether it could create it.
     #[inline]
-    pub(super) fn mention(&mut self, node: Node, fact: Option<FactKey>) -> bool {
+    pub(super) fn mention(&mut self, node: Node, fact: Option<FactKey>, may_create: bool) {
         let Some(lease) = self.leases.get_mut(&node) else {
-            return false;
+            return;
         };
-        if let Some(fact) = fact {
-            lease.mentions += 1;
-            self.mentions.entry(fact).or_default().push(node);
-        } else {
+        let Some(fact) = fact else {
             self.end_lease(node);
+            return;
+        };
+        // Only a fact's first mention could find the node missing.
+        if lease.founders.contains(&fact) || lease.users.contains(&fact) {
+            return;
         }
-        true
+        if may_create {
+            lease.founders.insert(fact);
+        } else {
+            lease.users.insert(fact);
+        }
+        self.mentions.entry(fact).or_default().push(node);
+    }
+
+    pub(super) fn is_mentioned_by(&self, fact: FactKey) -> bool {
+        self.mentions.contains_key(&fact)
+    }
+
+    /// Whether a description or a live fact creates `node` itself.
+    pub(super) fn is_founded(&self, node: Node) -> bool {
+        let lease = self.leases.get(&node);
+        lease.is_none_or(|lease| !lease.founders.is_empty())
+    }
+
+    /// The facts that name a leased node, and could not create it.
+    pub(super) fn users(&self, node: Node) -> impl Iterator<Item = FactKey> {
+        let lease = self.leases.get(&node).into_iter();
+        lease.flat_map(|lease| &lease.users).copied()
     }
 
     fn end_lease(&mut self, node: Node) -> Option<Lease> {
@@ -280,7 +313,8 @@ impl Nodes {
         let nodes = self.mentions.remove(&fact).unwrap_or_default();
         for node in &nodes {
             if let Some(lease) = self.leases.get_mut(node) {
-                lease.mentions -= 1;
+                lease.founders.remove(&fact);
+                lease.users.remove(&fact);
             }
         }
         nodes
@@ -292,7 +326,7 @@ impl Nodes {
 
     /// Whether only sharing keeps `node` in being.
     pub(super) fn is_mirror(&self, node: Node) -> bool {
-        matches!(self.leases.get(&node), Some(Lease { mentions: 0, .. }))
+        !self.is_founded(node) && self.users(node).next().is_none()
     }
 
     /// How many nodes are leased, and how many are not.

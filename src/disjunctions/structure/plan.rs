@@ -6,7 +6,6 @@ use std::sync::Arc;
 use super::compile::{Licence, MatrixCompiler, check_rank, needs_parse};
 use super::lexicon::Lexicon;
 use super::names::{NameUses, two_arities};
-
 use super::source::{Focus, Source, StatementIndex};
 use super::{Matrix, Told};
 use crate::base::{Budget, Error, Result};
@@ -80,11 +79,11 @@ impl Matrix {
     }
 
     pub(super) fn unknown_name(&self, name: &str, more: Option<&NameUses>) -> Error {
-        let names = self.choices.iter().map(|(name, _)| name);
+        let names = self.choices.names();
         let more = more
             .into_iter()
             .flat_map(NameUses::iter)
-            .map(|(name, _)| name);
+            .map(|(name, _)| name.into());
         Error::unknown(format!("no disjunction is named `{name}`"))
             .with_hint("`rank` takes the name of a disjunction, and not a path")
             .suggesting(name, names.chain(more))
@@ -111,8 +110,8 @@ impl Matrix {
         self.limits = budget.limits;
         self.lexicon = Arc::clone(lexicon);
         self.sources.push((first_note, Arc::clone(source)));
-        let mut compiler = MatrixCompiler::new(self, store, budget, Licence::Any)
-            .declaring(&source.names, first_note);
+        let mut compiler =
+            MatrixCompiler::new(self, store, budget, Licence::Any).declaring(source, first_note);
         for &index in &source.sharing {
             compiler.store.origin.note = first_note + index.0;
             compiler.join(&source.statement(index), fresh)?;
@@ -185,7 +184,13 @@ impl Matrix {
     pub(super) fn expanded(&self, statement: Statement, budget: &Budget) -> Result<Arc<Source>> {
         let source = Arc::new(Source::of([statement], budget.limits));
         let plan = self.plan(&source).map_err(|mut all| all.swap_remove(0))?;
-        Ok(plan.source)
+        let mut expanded = plan.source;
+        if !Arc::ptr_eq(&expanded, &source) {
+            let names = expanded.names.iter().map(|(name, _)| name);
+            let fresh = names.filter(|name| source.names.get(name).is_none());
+            Arc::make_mut(&mut expanded).fresh = fresh.map(Into::into).collect();
+        }
+        Ok(expanded)
     }
 
     pub(crate) fn tell_expanded(
@@ -195,8 +200,7 @@ impl Matrix {
         store: &mut Store,
         budget: &Budget,
     ) -> Result<()> {
-        let mut compiler =
-            MatrixCompiler::new(self, store, budget, licence).declaring(&source.names, 0);
+        let mut compiler = MatrixCompiler::new(self, store, budget, licence).declaring(&source, 0);
         let posted = source
             .statements()
             .try_for_each(|statement| compiler.post(&statement));

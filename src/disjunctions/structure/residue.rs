@@ -4,7 +4,6 @@
 //! that remain are then loaded by themselves, and a rule or a fact is cut only where *they* settle
 //! it, so nothing is lost with it.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use hashbrown::HashSet;
@@ -142,10 +141,13 @@ fn simplified(
 
 impl Matrix {
     pub(super) fn statements_of(&self, fact: &Fact, limits: &Limits) -> Result<Vec<Statement>> {
-        let statements = match self.told.get(&FactKey::from(fact.id().key)) {
-            Some((_, Told::Unification(source))) => {
-                Some(source.statements().map(Cow::into_owned).collect())
-            }
+        let key = FactKey::from(fact.id().key);
+        let statements = match self.told.get(&key) {
+            Some((_, Told::Unification(source))) => Some(
+                self.renumbered(key, source)
+                    .map(|line| line.into_owned())
+                    .collect(),
+            ),
             Some((_, Told::Function)) => None,
             None => {
                 let text = text::normalise(fact.text());

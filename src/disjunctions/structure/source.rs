@@ -4,13 +4,14 @@
 //! would take several times the room, and a description may have millions of lines.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::names::{Mistake, NameUses, two_arities};
 use crate::base::{Error, Limits, Place, Result};
 use crate::disjunctions::notation::{
-    Claim, Excerpt, Path, Reader, Statement, Term, Test, is_name_char,
+    Claim, Excerpt, Path, Reader, Statement, Term, Test, Text, is_name_char,
 };
 
 /// A statement is quoted in prose up to this many characters.
@@ -30,6 +31,8 @@ pub(crate) struct Source {
     text: Arc<String>,
     lines: Vec<Stored>,
     pub(crate) names: NameUses,
+    /// For a fact, those of its names that expansion made up.
+    pub(super) fresh: BTreeSet<Text>,
     /// Mistakes that a statement shows by itself or beside an earlier one.
     pub(crate) errors: Vec<Error>,
     /// The statements that unify two paths outside any disjunction.

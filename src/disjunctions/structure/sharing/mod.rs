@@ -12,6 +12,7 @@
 mod closing;
 mod context;
 mod index;
+mod stranding;
 
 use std::collections::VecDeque;
 
@@ -255,8 +256,18 @@ impl Sharing {
         closing.run()
     }
 
-    /// Drops the links that need `fact`, and then the leased nodes that nothing needs.
-    pub(super) fn forget(&mut self, fact: FactKey, nodes: &mut Nodes, store: &mut Store) {
+    pub(super) fn needs(&self, fact: FactKey) -> bool {
+        !self.by_fact.get(fact).is_empty()
+    }
+
+    /// Drops the links that need `fact`, and then the leased nodes that nothing needs. Returns the
+    /// facts that name a path which nothing brings in any more.
+    pub(super) fn forget(
+        &mut self,
+        fact: FactKey,
+        nodes: &mut Nodes,
+        store: &mut Store,
+    ) -> Vec<FactKey> {
         let mut suspects = nodes.forget(fact);
         for key in self.by_fact.take(fact).into_iter().rev() {
             let Some(link) = self.remove(key) else {
@@ -270,6 +281,12 @@ impl Sharing {
             }
             suspects.extend([link.from, link.to]);
         }
+        let stranded = self.stranded(suspects.clone(), nodes);
+        self.drop_unneeded(suspects, nodes, store);
+        stranded
+    }
+
+    fn drop_unneeded(&mut self, mut suspects: Vec<Node>, nodes: &mut Nodes, store: &mut Store) {
         let mut needed = HashSet::new();
         let mut unneeded = Vec::new();
         let mut is_doomed = HashSet::new();
