@@ -4,10 +4,12 @@
 use super::trace::ABSENT;
 use super::trace::history::{Action, Fact, Failure, History, Removal, Step, Verdict};
 use crate::base::text::list;
-use crate::solver::trace::event::{Constraint, Values, VariableKind};
+use crate::solver::trace::event::{Constraint, Test, Values, VariableKind};
 
 /// A list of values in prose is cut to this many.
 const LISTED: usize = 4;
+/// A variable with no name is put as what it stands for, to this depth.
+const DEEPEST: usize = 3;
 
 /// `1 fact`, `2 facts`.
 pub(super) fn counted(count: impl ToString, noun: &str) -> String {
@@ -40,11 +42,45 @@ impl Fact {
 }
 
 impl History {
-    pub(super) fn name(&self, variable: u32) -> String {
-        self.variable(variable)
-            .name
-            .clone()
-            .unwrap_or_else(|| format!("condition {variable}"))
+    /// A variable's name, or else what it stands for.
+    pub(super) fn name(&self, id: u32) -> String {
+        match self.definition(id) {
+            Some(cases) => format!("({})", self.spelt_out(cases, true, DEEPEST)),
+            None => self.short_name(id),
+        }
+    }
+
+    fn short_name(&self, id: u32) -> String {
+        let variable = self.variable(id);
+        if let Some(name) = &variable.name {
+            name.clone()
+        } else if let Some(fact) = self.switching_fact(id) {
+            format!("fact {}", fact.number)
+        } else if variable.declared.is_single() {
+            "the problem".into()
+        } else {
+            "some other choice".into()
+        }
+    }
+
+    /// For a variable with no name, the cases of which one holds exactly when it is present.
+    fn definition(&self, id: u32) -> Option<&[Test]> {
+        if self.variable(id).name.is_some() {
+            return None;
+        }
+        let cases = self.watcher(self.guards(id).next()?).constraint.tests();
+        (!cases.is_empty()).then_some(cases)
+    }
+
+    /// The fact that a variable stands for, if all it says is whether that fact is in force.
+    fn switching_fact(&self, id: u32) -> Option<&Fact> {
+        let variable = self.variable(id);
+        if variable.name.is_some() || !self.is_switch(id) {
+            return None;
+        }
+        let mut watchers = variable.watchers.iter();
+        let fact = watchers.find_map(|&watcher| self.asserting_fact(watcher))?;
+        Some(&self.facts[fact])
     }
 
     pub(super) fn label(&self, variable: u32, value: u32) -> String {
@@ -75,36 +111,54 @@ impl History {
         }
     }
 
-    /// A name, or for a condition that has none, the cases that its guard joins.
+    /// A name as a sentence has it, where a condition needs setting off.
     fn subject(&self, id: u32) -> String {
         let variable = self.variable(id);
-        let cases = variable.watchers.first().and_then(|&watcher| {
-            match &self.watcher(watcher).constraint {
-                Constraint::Guard { variable, any_of } if *variable == id && !any_of.is_empty() => {
-                    Some(any_of)
-                }
-                _ => None,
-            }
-        });
-        match (&variable.name, cases) {
-            (Some(name), _)
-                if variable.kind == VariableKind::Condition && !name.starts_with('"') =>
-            {
+        match &variable.name {
+            Some(name) if variable.kind == VariableKind::Condition && !name.starts_with('"') => {
                 format!("`{name}`")
             }
-            (None, Some(cases)) => format!(
-                "({})",
-                brief(cases.iter().map(|case| self.case(case.0, &case.1)), "or")
-            ),
             _ => self.name(id),
         }
     }
 
-    fn case(&self, id: u32, values: &Values) -> String {
-        let (variable, name) = (self.variable(id), self.name(id));
-        let outside = variable.declared.minus(values);
-        let inside = variable.declared.minus(&outside);
-        match self.truth(id, &inside) {
+    /// That one of some cases holds, or that none does.
+    fn spelt_out(&self, cases: &[Test], holds: bool, depth: usize) -> String {
+        // A lone case that is itself defined needs no brackets of its own.
+        if let [(id, values)] = cases
+            && depth > 0
+            && let Some(inner) = self.definition(*id)
+            && let Some(sense) = self.truth(*id, &self.variable(*id).declared.and(values))
+        {
+            return self.spelt_out(inner, holds == sense, depth - 1);
+        }
+        let says = |(id, values): &Test| {
+            let declared = &self.variable(*id).declared;
+            let inside = if holds {
+                declared.and(values)
+            } else {
+                declared.minus(values)
+            };
+            self.case(*id, &inside, depth)
+        };
+        brief(cases.iter().map(says), if holds { "or" } else { "and" })
+    }
+
+    /// That a variable has one of the values `inside`.
+    fn case(&self, id: u32, inside: &Values, depth: usize) -> String {
+        let variable = self.variable(id);
+        let truth = self.truth(id, inside);
+        if let Some((cases, holds)) = self.definition(id).zip(truth) {
+            let Some(depth) = depth.checked_sub(1) else {
+                return "other choices agree".into();
+            };
+            let text = self.spelt_out(cases, holds, depth);
+            let is_list = text.contains(" or ") || text.contains(" and ");
+            return if is_list { format!("({text})") } else { text };
+        }
+        let name = self.short_name(id);
+        let outside = variable.declared.minus(inside);
+        match truth {
             Some(true) => name,
             Some(false) => format!("not {name}"),
             _ if variable.kind != VariableKind::Value && outside == Values::one(ABSENT) => {
@@ -113,7 +167,7 @@ impl History {
             _ if inside.is_open() || inside.is_empty() => {
                 format!("{name} is not {}", self.labels(id, &outside, "or"))
             }
-            _ => format!("{name} is {}", self.labels(id, &inside, "or")),
+            _ => format!("{name} is {}", self.labels(id, inside, "or")),
         }
     }
 
@@ -165,7 +219,14 @@ impl History {
     pub(super) fn describe(&self, id: u32) -> String {
         let watcher = self.watcher(id);
         let told = || self.asserting_fact(id).map(|fact| self.facts[fact].title());
-        let stated = watcher.rule.clone().or_else(told);
+        let retracted = || match watcher.constraint.variables()[..] {
+            [only] => Some(format!(
+                "fact {} is gone",
+                self.switching_fact(only)?.number
+            )),
+            _ => None,
+        };
+        let stated = watcher.rule.clone().or_else(told).or_else(retracted);
         stated.unwrap_or_else(|| watcher.text.as_deref().unwrap_or("the forest").into())
     }
 

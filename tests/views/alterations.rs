@@ -103,3 +103,10 @@ fn a_listed_reading_must_be_one() {
     assert!(fault(&trace, "settle", "best", json!([3])).contains("breaks a constraint"));
     assert!(fault(&trace, "settle", "unused", json!([[0, [1]]])).contains("unused"));
 }
+
+#[test]
+fn a_choice_of_very_many_alternatives_is_checked() {
+    let atoms: Vec<_> = (0..20_000).map(|at| format!("v{at}")).collect();
+    let description = format!("a = {{{}}}", atoms.join(" | "));
+    sound(&telling(|| solver(&description), &["a = !v3"]));
+}

@@ -200,3 +200,20 @@ fn no_damage_makes_a_view_panic() {
         "{opened} opened and {failed} failed"
     );
 }
+
+#[test]
+fn a_rank_keeps_its_labels_when_the_fact_that_gave_them_goes() {
+    let trace = crate::record(|| {
+        let mut solver = crate::solver("b = _\nc = _");
+        let first = solver.tell("b = {K: p | q}").unwrap();
+        solver.tell("c = {K: x | y}").unwrap();
+        solver.retract(first).unwrap();
+        solver.tell("rank K = 1").unwrap();
+    });
+    crate::sound(&trace);
+    let relabelled = |label| trace.replace(r#"["2 (q)"]"#, label);
+    assert_ne!(relabelled(""), trace);
+    // Stored traces have the later label.
+    crate::sound(&relabelled(r#"["2 (y)"]"#));
+    assert!(first_fault(&relabelled(r#"["1 (x)"]"#)).contains("and not"));
+}

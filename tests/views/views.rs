@@ -140,3 +140,22 @@ fn readings_that_look_alike_are_listed_in_full() {
         "{listed}"
     );
 }
+
+#[test]
+fn a_variable_with_no_name_is_put_as_what_it_stands_for() {
+    let cascade = |trace: String| sound(&trace).cascade(&TraceFilter::default()).unwrap();
+    let nested = cascade(record(|| {
+        let mut solver = solver("a = {K: p | {M: q | r}}\nb = _");
+        let fact = solver.tell("b = {K: p | {M: x | y}}").unwrap();
+        solver.retract(fact).unwrap();
+    }));
+    assert!(nested.contains("fact 1 must hold"), "{nested}");
+    let parsed = cascade(record(|| {
+        let grammar = Grammar::load("english-tag").unwrap();
+        let mut solver = grammar.parse("I saw a man with a telescope").unwrap();
+        solver.tell("NP[2..7]").unwrap();
+    }));
+    for text in [nested, parsed] {
+        assert!(!text.contains("condition "), "{text}");
+    }
+}

@@ -19,8 +19,12 @@ pub(super) struct Record {
     solver: u64,
     variables: Ids,
     watchers: Ids,
-    /// What each variable was called when it was declared. A condition may be spelt in several ways.
+    /// What each variable was called when it was declared. A condition may be spelt in several
+    /// ways.
     names: Vec<Option<String>>,
+    /// What each value of a named variable was first called. A rank's label shows one of the places
+    /// that use its name, and a retraction may take that place away.
+    labels: HashMap<(u32, u32), String>,
     /// The removals that stand, each with its id.
     standing: HashMap<Var, Vec<(Removal, u32)>>,
     standing_count: u64,
@@ -70,12 +74,6 @@ impl Solver {
             Kind::Value if !self.store().is_helper(var) => VariableKind::Value,
             _ => VariableKind::Condition,
         }
-    }
-
-    fn labels(&self, var: Var, set: &Set) -> Vec<String> {
-        set.listed()
-            .map(|value| self.value_name(var, value))
-            .collect()
     }
 
     fn owner(&self, watcher: WatcherId) -> Option<u64> {
@@ -246,15 +244,33 @@ impl Record {
         let domain = solver.store().declared_domain(var);
         let name = solver.given_name(var);
         self.names.push(name.clone());
+        let labels = self.labels(solver, var, &domain);
         self.emit(Event::Declare {
             variable,
             kind: solver.variable_kind(var),
             name,
             values: values(&domain),
-            labels: solver.labels(var, &domain),
+            labels,
             fact,
         });
         variable
+    }
+
+    fn labels(&mut self, solver: &Solver, var: Var, set: &Set) -> Vec<String> {
+        let variable = self.variable(solver, var);
+        let is_named = self.names[variable as usize].is_some();
+        let label = |value| {
+            let now = || solver.value_name(var, value);
+            if is_named {
+                self.labels
+                    .entry((variable, value))
+                    .or_insert_with(now)
+                    .clone()
+            } else {
+                now()
+            }
+        };
+        set.listed().map(label).collect()
     }
 
     /// The id of a live watcher. One that was posted asleep is announced when it first acts.
@@ -329,7 +345,7 @@ impl Record {
             variable,
             name: declared_name.or_else(|| solver.given_name(var)),
             values: values(&removal.values),
-            labels: solver.labels(var, &removal.values),
+            labels: self.labels(solver, var, &removal.values),
             watcher,
             kind: solver.watcher_kind(removal.watcher, var).into(),
             fact: solver.owner(removal.watcher),

@@ -15,6 +15,8 @@ use crate::views::trace::history::{History, Moment, Variable};
 
 /// One search may take this many looks at a variable or a test.
 const LOOKS_PER_SEARCH: usize = 300_000;
+/// Going through so many values of a set counts as one look.
+const VALUES_PER_LOOK: usize = 16;
 
 /// The looks that are left, for all searches and for the present one.
 #[derive(Clone)]
@@ -256,12 +258,26 @@ impl<'a> Search<'a> {
 
     fn apply(&mut self, watcher: u32) -> Result<bool, GaveUp> {
         let constraint = &self.history.watcher(watcher).constraint;
-        let size = match constraint {
-            Constraint::Table { cells, .. } => cells.len(),
-            _ => constraint.tests().len(),
-        };
-        self.fuel.burn(size + 1)?;
+        self.fuel.burn(self.looks(constraint))?;
         Ok(!self.is_in_force[watcher as usize] || self.narrow(constraint).is_ok())
+    }
+
+    /// What it costs to narrow by a constraint.
+    fn looks(&self, constraint: &Constraint) -> usize {
+        let looks = |values: &Values| 1 + values.listed().len() / VALUES_PER_LOOK;
+        let with_domain = |variable| looks(self.domain(variable));
+        let tests = constraint.tests().iter();
+        let for_tests: usize = tests
+            .map(|(variable, values)| looks(values).max(with_domain(*variable)))
+            .sum();
+        for_tests
+            + match constraint {
+                Constraint::Table { value, cells, .. } => {
+                    with_domain(*value) + cells.iter().map(looks).sum::<usize>()
+                }
+                Constraint::Equal { pair: [a, b], .. } => with_domain(*a).max(with_domain(*b)),
+                _ => 1,
+            }
     }
 
     fn narrow(&mut self, constraint: &Constraint) -> Result<(), Unmet> {
@@ -290,7 +306,7 @@ impl<'a> Search<'a> {
     fn narrow_table(&mut self, rank: u32, value: u32, cells: &[Values]) -> Result<(), Unmet> {
         let any = Values::AllBut { not: Vec::new() };
         let mut ranks = Vec::new();
-        let mut allowed = Values::Only(Vec::new());
+        let mut allowed = Vec::new();
         for &rank in self.domain(rank).listed() {
             let cell = (rank as usize)
                 .checked_sub(1)
@@ -298,11 +314,11 @@ impl<'a> Search<'a> {
                 .unwrap_or(&any);
             if cell.meets(self.domain(value)) {
                 ranks.push(rank);
-                allowed = allowed.plus(cell);
+                allowed.push(cell);
             }
         }
         self.keep(rank, &Values::Only(ranks))?;
-        self.keep(value, &allowed)
+        self.keep(value, &Values::union(allowed.into_iter()))
     }
 
     fn narrow_guard(&mut self, variable: u32, any_of: &[Test]) -> Result<(), Unmet> {

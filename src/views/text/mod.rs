@@ -95,7 +95,8 @@ impl TraceFilter {
         let is_named = |name: &String| {
             variables
                 .iter()
-                .any(|&id| is_under(&history.name(id), name))
+                .filter_map(|&id| history.variable(id).name.as_ref())
+                .any(|given| is_under(given, name))
         };
         let is_by = |text: &String| text == kind || history.describe(watcher).contains(text);
         (self.variables.is_empty() || self.variables.iter().any(is_named))

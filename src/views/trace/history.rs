@@ -221,16 +221,18 @@ impl History {
         *kind != VariableKind::Condition && !is_defined
     }
 
+    /// Whether a variable is a condition that nothing defines, so that only a fact can decide it.
+    pub(in crate::views) fn is_switch(&self, id: u32) -> bool {
+        let variable = self.variable(id);
+        variable.kind == VariableKind::Condition
+            && !variable.declared.is_single()
+            && self.guards(id).next().is_none()
+    }
+
     /// The facts that do more than narrow: they brought a path or a name, or hold a switch that
     /// makes one present. A trace does not say what becomes of those while the fact is set aside.
     pub(in crate::views) fn widening_facts(&self) -> BTreeSet<usize> {
-        let is_switch = |&id: &u32| {
-            let variable = self.variable(id);
-            variable.kind == VariableKind::Condition
-                && !variable.declared.is_single()
-                && self.guards(id).next().is_none()
-        };
-        let switches = (0..self.variables.len() as u32).filter(is_switch);
+        let switches = (0..self.variables.len() as u32).filter(|&id| self.is_switch(id));
         let holders = switches
             .flat_map(|id| &self.variable(id).watchers)
             .filter_map(|&watcher| self.asserting_fact(watcher));

@@ -61,6 +61,16 @@ impl Values {
         self.combine(other, |mine, theirs| mine || theirs)
     }
 
+    /// All of these together. Adding them one by one would take quadratic time.
+    pub(in crate::views) fn union<'a>(sets: impl Iterator<Item = &'a Self>) -> Self {
+        let (open, finite): (Vec<_>, Vec<_>) = sets.partition(|set| set.is_open());
+        let mut members: Vec<u32> = finite.into_iter().flat_map(Self::listed).copied().collect();
+        members.sort_unstable();
+        members.dedup();
+        open.into_iter()
+            .fold(Self::Only(members), |union, set| union.plus(set))
+    }
+
     fn combine(&self, other: &Self, keeps: fn(bool, bool) -> bool) -> Self {
         let is_open = keeps(self.is_open(), other.is_open());
         let mut listed = [self.listed(), other.listed()].concat();

@@ -232,15 +232,19 @@ impl Reader {
             "there is not one label for each value"
         );
         let Variable {
+            kind,
             name,
             labels: known,
             ..
         } = &mut self.history.variables[variable as usize];
         for (&value, label) in values.listed().iter().zip(labels) {
             let known = known.entry(value).or_insert_with(|| label.clone());
+            // In stored traces, what follows a rank's number may change with the facts.
+            let is_same_rank =
+                *kind == VariableKind::Rank && known.split(' ').next() == label.split(' ').next();
             // A condition that had no name may have been given one since, and with it a sense.
             require!(
-                *known == label || name.is_none(),
+                *known == label || is_same_rank || name.is_none(),
                 "value {value} is `{known}`, and not `{label}`"
             );
         }
