@@ -61,16 +61,30 @@ struct Job<'a> {
     query: Query<'a>,
 }
 
+impl Args {
+    /// Whatever reads standard input first would leave nothing for the rest.
+    fn refuse_shared_stdin(&self) -> Result<()> {
+        if !input::is_stdin(&self.grammar) {
+            return Ok(());
+        }
+        let reads_sentences =
+            self.sentence.is_none() && self.input.as_deref().is_none_or(input::is_stdin);
+        let (rest, hint) = if reads_sentences {
+            ("sentences", "give a sentence, or --input FILE")
+        } else if self.query.reads_stdin() {
+            ("facts", "give --fact FACT, or --facts FILE")
+        } else {
+            return Ok(());
+        };
+        let cause = format!("standard input cannot hold both the grammar and the {rest}");
+        Err(Error::new(ErrorKind::Invalid, cause).with_hint(hint))
+    }
+}
+
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
     let inputs = args.input.iter().chain(&args.with).chain([&args.grammar]);
     args.query.protect_inputs(inputs)?;
-    let reads_stdin = args.sentence.is_none() && args.input.as_deref().is_none_or(input::is_stdin);
-    if reads_stdin && input::is_stdin(&args.grammar) {
-        let cause = "standard input cannot hold both the grammar and the sentences";
-        return Err(
-            Error::new(ErrorKind::Invalid, cause).with_hint("give a sentence, or --input FILE")
-        );
-    }
+    args.refuse_shared_stdin()?;
     let export: Extra<'_> = Some(("grammar", &Solver::specialised_grammar));
     let job = Job {
         args,

@@ -62,6 +62,10 @@ pub struct Args {
 }
 
 impl Args {
+    pub fn reads_stdin(&self) -> bool {
+        self.facts.iter().any(|path| crate::input::is_stdin(path))
+    }
+
     /// Refuses to write a trace or a picture over a facts file, or over one of the command's other
     /// `inputs`.
     pub fn protect_inputs<'a>(

@@ -96,6 +96,8 @@ fn a_grammar_loads_by_its_content_or_a_flag() {
             .contains("does not begin as a grammar")
     );
     assert!(folder.run(&["parse", "-"], "S -> 'a'").err.contains("both"));
+    let twice = folder.run(&["parse", "-", "a", "--facts", "-"], "S -> 'a'");
+    assert!(twice.err.contains("both"));
 }
 
 #[test]

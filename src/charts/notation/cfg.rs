@@ -8,13 +8,12 @@
 //! A file is first read as NLTK reads it. Only if that fails is it read as NLTK [prints](printed)
 //! it, so the wider notation neither changes what the plain one means nor slows it.
 
-use unicode_normalization::char::is_combining_mark;
-
 use super::lines::{Line, WORD, lines, no_rules, printed_lines};
 use super::printed::{self, Labels};
 use crate::base::scan::Scanner;
 use crate::base::{Error, Result};
 use crate::charts::parser::context_free::{Backbone, Draft, Symbol};
+use crate::charts::structure::category::script::is_name_char;
 
 /// The ASCII characters that may follow the first of a label.
 const IN_LABEL: [bool; 256] = {
@@ -186,7 +185,7 @@ fn label<'a>(scan: &mut Scanner<'a>) -> Result<&'a str> {
     let start = scan.at;
     let label = scan.take_while(|c| match c {
         '\0'..='\x7f' => IN_LABEL[c as usize],
-        _ => c.is_alphanumeric() || is_combining_mark(c),
+        _ => is_name_char(c),
     });
     if let [] | [b'^' | b'<' | b'>' | b'-', ..] = label.as_bytes() {
         scan.at = start;
@@ -217,7 +216,8 @@ fn no_label(scan: &Scanner<'_>) -> Error {
     scan.unexpected(match scan.peek() {
         Some(b'#') => "a comment takes a whole line, and cannot stand within a continued rule",
         Some(b'\'' | b'"') => "only the right side of a rule may have words",
+        Some(b'?') => "a grammar with variables needs the extension .fcfg",
         _ if scan.sees("->") => "a rule has one label before its arrow, and a line to itself",
-        _ => "put a word in quotes; a label with such a sign needs a rule of its own",
+        _ => "put a word in quotes; a label with such a sign needs a rule of its own, and a use",
     })
 }

@@ -8,14 +8,36 @@ use std::fmt::Write;
 
 use hashbrown::HashSet;
 
+use super::cfg::is_plain_label;
 use crate::base::scan::Scanner;
 
 /// The left sides of the rules in a source.
 pub(super) struct Labels<'a>(HashSet<&'a str>);
 
 impl<'a> Labels<'a> {
+    /// If none with a sign is ever used, those are slips such as `NP, ->`, and are left out.
     pub(super) fn of(source: &'a str) -> Self {
-        Self(source.lines().filter_map(left_side).collect())
+        let mut labels = Self(source.lines().filter_map(left_side).collect());
+        if !labels.is_sign_used(source) {
+            labels.0.retain(|label| is_plain_label(label));
+        }
+        labels
+    }
+
+    /// Whether a label with a sign is a daughter or the start symbol, or a header vouches for all.
+    fn is_sign_used(&self, source: &str) -> bool {
+        let is_signed = |label: &str| !is_plain_label(label);
+        let uses_sign = |line: &str| {
+            let after_first = line.split_whitespace().skip(1);
+            let starts =
+                after_first.flat_map(|text| [text].into_iter().chain(text.split(['|', ']'])));
+            let mut used = starts.filter_map(|text| self.take(&mut Scanner::new(text)));
+            header_start(line.trim()).is_some() || used.any(is_signed)
+        };
+        // A line that begins with a sign may be meant as a comment.
+        let first = source.lines().find_map(left_side).unwrap_or_default();
+        (first.starts_with(char::is_alphanumeric) && is_signed(first))
+            || source.lines().any(uses_sign)
     }
 
     /// Takes one of them, if it stands here and ends where a daughter may.
@@ -44,7 +66,8 @@ pub(super) fn left_side(line: &str) -> Option<&str> {
     let is_comment = label.starts_with('#')
         && (label.contains(char::is_alphabetic)
             || !matches!(scan.skip_spaces(), Some(b'\'' | b'"')));
-    (!is_word(['\'', '"']) && !is_comment).then_some(label)
+    let has_variable = label.contains("/?");
+    (!is_word(['\'', '"']) && !is_comment && !has_variable).then_some(label)
 }
 
 pub(super) fn header(rules: usize, start: &str) -> String {

@@ -35,10 +35,13 @@ fn is_rule(line: &str) -> bool {
 fn first_brackets(line: &str) -> Option<Brackets> {
     let mut scan = Scanner::new(line);
     loop {
-        scan.take_while(|c| !matches!(c, '[' | '\'' | '"'));
+        let labels = scan.take_while(|c| !matches!(c, '[' | '\'' | '"'));
+        // The slash is a feature that needs no brackets.
+        if labels.contains("/?") {
+            return Some(Brackets::Features);
+        }
         if scan.eat("[") {
-            let is_number = scan.take_while(|c| c != ']').trim().parse::<f64>().is_ok();
-            return Some(if is_number {
+            return Some(if is_meant_as_number(scan.take_while(|c| c != ']')) {
                 Brackets::Probabilities
             } else {
                 Brackets::Features
@@ -46,4 +49,12 @@ fn first_brackets(line: &str) -> Option<Brackets> {
         }
         scan.quoted(&WORD).ok()??;
     }
+}
+
+/// Also one that is miswritten, as `0,5` is, so that it gets an error and is not read as features.
+fn is_meant_as_number(text: &str) -> bool {
+    text.contains(|c: char| c.is_ascii_digit())
+        && text
+            .chars()
+            .all(|c| c.is_ascii_digit() || " .,/%+-eE".contains(c))
 }

@@ -120,3 +120,43 @@ fn any_weights_are_taken_on_request() {
         "2"
     );
 }
+
+#[test]
+fn a_slip_is_not_taken_for_a_label() {
+    for (text, line) in [
+        ("S -> NP NP\nNP -> 'a'\nNP, -> 'b'", 3),
+        ("S -> NP VP\nNP|VP -> 'a'", 2),
+        ("%S -> NP\nS -> 'a'", 1),
+        (";S -> NP\nS -> 'a'", 1),
+        ("S -> A/?x\nA/?x -> 'a'", 1),
+    ] {
+        let error = Grammar::from_text(text, Notation::Cfg).unwrap_err();
+        assert_eq!(error.place().unwrap().line(), line, "{text}");
+    }
+    for text in [
+        "S+VP -> 'a'",
+        "S -> B|. B\n. -> 'a'\nB -> 'b' |",
+        "%start .\nS -> 'b'\n. -> 'a'",
+    ] {
+        assert_eq!(cfg(text).parse("a").unwrap().count().unwrap(), 1, "{text}");
+    }
+}
+
+#[test]
+fn a_notation_is_not_guessed_so_as_to_misread() {
+    let read = |text: &str| Grammar::from_reader(text.as_bytes(), GrammarOptions::default());
+    let gapped = read("S -> A/B\nA/?x -> C/?x\nC/B -> 'a'").unwrap();
+    assert_eq!(gapped.parse("a").unwrap().count().unwrap(), 1);
+    for weight in ["1,0", "1/1", "100%", "-1"] {
+        let error = read(&format!("S -> 'a' [{weight}]")).unwrap_err();
+        assert_eq!(error.message(), "expected a probability");
+    }
+}
+
+#[test]
+fn a_label_may_hold_a_joiner() {
+    let grammar = cfg("S -> حرف\u{200c}اضافه | क्\u{200d}ष\nحرف\u{200c}اضافه -> 'از'");
+    let mut solver = grammar.parse("از").unwrap();
+    solver.tell("حرف\u{200c}اضافه[0..1]").unwrap();
+    assert_eq!(solver.count().unwrap(), 1);
+}

@@ -16,7 +16,7 @@ mod foresee;
 mod lexeme;
 mod read;
 mod read_term;
-mod script;
+pub(in crate::charts) mod script;
 mod string;
 mod term;
 mod write;

@@ -16,7 +16,7 @@ const CONNECTORS: &str = "\u{200c}\u{200d}‿⁀⁔︳︴﹍﹎﹏＿";
 
 /// Whether `c` may stand in the name of a category.
 #[inline]
-pub(super) fn is_name_char(c: char) -> bool {
+pub(in crate::charts) fn is_name_char(c: char) -> bool {
     if c.is_ascii() {
         return c.is_ascii_alphanumeric() || c == '_' || c == '-';
     }
