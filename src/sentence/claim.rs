@@ -12,6 +12,20 @@ pub(crate) const TRACE: &str = "-NONE-";
 
 const ARROWS: [&str; 2] = ["->", "→"];
 
+/// What becomes of a tree's nodes that are labelled [`TRACE`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Traces {
+    Dropped,
+    /// For a grammar that has the label. They still go if the sentence lacks their words.
+    Kept,
+}
+
+impl Traces {
+    pub(crate) fn keeps(self, tree: &Tree) -> bool {
+        self == Self::Kept || tree.label() != TRACE
+    }
+}
+
 /// A node by its span, and by its label if one is given.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Constituent {
@@ -75,8 +89,19 @@ impl Sentence {
     /// Reads one condition, or gives `None` if it is not about a parse. Spans are checked here,
     /// and labels are not.
     pub(crate) fn claim<'a>(&self, text: &'a str) -> Result<Option<Claim<'a>>> {
+        self.claim_with(text, Traces::Dropped)
+    }
+
+    pub(crate) fn claim_with<'a>(
+        &self,
+        text: &'a str,
+        traces: Traces,
+    ) -> Result<Option<Claim<'a>>> {
         if text.starts_with('(') && signed_label(text).is_none() {
-            return Ok(Some(Claim::Tree(self.local_trees(&Tree::parse(text)?)?)));
+            let tree = Tree::parse(text)?;
+            let placed = |traces| self.local_trees(&tree, traces);
+            let nodes = placed(traces).or_else(|_| placed(Traces::Dropped))?;
+            return Ok(Some(Claim::Tree(nodes)));
         }
         let Some((subject, rest)) = self.subject(text)? else {
             return Ok(None);
@@ -200,15 +225,9 @@ impl Sentence {
         }
     }
 
-    fn local_trees(&self, tree: &Tree) -> Result<Vec<LocalTree>> {
-        // A grammar that was read off a treebank may have its traces as words.
-        self.placed_trees(tree, true)
-            .or_else(|_| self.placed_trees(tree, false))
-    }
-
-    fn placed_trees(&self, tree: &Tree, with_traces: bool) -> Result<Vec<LocalTree>> {
+    fn local_trees(&self, tree: &Tree, traces: Traces) -> Result<Vec<LocalTree>> {
         let (mut words, mut nodes) = (Vec::new(), Vec::new());
-        self.gather(tree, with_traces, &mut words, &mut nodes);
+        self.gather(tree, traces, &mut words, &mut nodes);
         let offset = self.locate(&words)?.start;
         for Constituent { span, .. } in nodes.iter_mut().flat_map(LocalTree::members_mut) {
             *span = span.start + offset..span.end + offset;
@@ -220,7 +239,7 @@ impl Sentence {
     fn gather<'a>(
         &self,
         tree: &'a Tree,
-        with_traces: bool,
+        traces: Traces,
         words: &mut Vec<&'a str>,
         nodes: &mut Vec<LocalTree>,
     ) -> Constituent {
@@ -235,12 +254,11 @@ impl Sentence {
             [first, rest @ ..] if first.is_word() && is_ellipsis(first.label()) => (true, rest),
             children => (false, children),
         };
-        let is_kept =
-            |child: &Tree| child.label() != TRACE || (with_traces && !child.children().is_empty());
+
         let at = nodes.len();
         let mut daughters = Vec::new();
-        for child in children.iter().filter(|child| is_kept(child)) {
-            daughters.push(deep(|| self.gather(child, with_traces, words, nodes)));
+        for child in children.iter().filter(|child| traces.keeps(child)) {
+            daughters.push(deep(|| self.gather(child, traces, words, nodes)));
         }
         let mother = Constituent::new(tree.label(), start..words.len());
         let local = LocalTree {

@@ -15,7 +15,7 @@ mod questions;
 mod sketch;
 mod words;
 
-pub(crate) use claim::{Claim, Constituent, ELLIPSES, LocalTree, Subject, TRACE};
+pub(crate) use claim::{Claim, Constituent, ELLIPSES, LocalTree, Subject, TRACE, Traces};
 pub(crate) use cutting::{Lexicon, Punctuation, cut};
 pub(crate) use details::{Detail, DetailedTree};
 pub(crate) use encoding::Encoding;

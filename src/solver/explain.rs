@@ -143,6 +143,14 @@ struct Link {
     premises: Vec<(u64, Var)>,
 }
 
+/// What the problem alone has to say of a fact's conditions.
+#[derive(Default)]
+struct Grounds {
+    lines: Vec<String>,
+    /// Whether that gives the whole fact its verdict.
+    is_enough: bool,
+}
+
 /// A copy of the solver with one more fact in it, which may have left no reading.
 struct Supposition {
     solver: Solver,
@@ -258,18 +266,21 @@ impl Solver {
 
     /// Why the problem alone gives `fact` this verdict, in its structures' words. A rule is
     /// excluded only if each of its conditions goes against it, and forced if any goes its way.
-    fn grounds(&self, fact: &str, verdict: Verdict) -> Option<String> {
+    fn grounds(&self, fact: &str, verdict: Verdict) -> Grounds {
         let is_forced = verdict == Verdict::Forced;
         let grounds_of = |(condition, is_wanted): (&str, bool)| {
             let holds = is_wanted == is_forced;
             self.structures
                 .find(|it| it.grounds(condition, holds, self.store(), self.budget()))
         };
-        let each = language::disjuncts(fact).into_iter().map(grounds_of);
-        if is_forced {
-            return each.flatten().next();
+        let conditions = language::disjuncts(fact);
+        let needed = if is_forced { 1 } else { conditions.len() };
+        let each = conditions.into_iter().filter_map(grounds_of);
+        let lines: Vec<String> = each.take(needed).collect();
+        Grounds {
+            is_enough: needed > 0 && lines.len() == needed,
+            lines,
         }
-        Some(each.collect::<Option<Vec<_>>>()?.join("\n"))
     }
 
     /// The removals nearest to `last` that it relies on, oldest first.
@@ -377,24 +388,33 @@ impl Supposition {
         };
 
         let cited: Vec<_> = blame.facts.iter().map(|&key| solver.cite(key)).collect();
-        let grounds = if cited.is_empty() {
+        let because = if cited.is_empty() {
             "whatever the facts".into()
         } else {
             format!("because of {}", text::list(&cited, "and"))
         };
         let fact = solver.ledger.facts[key].text();
-        let mut lines = vec![format!("`{fact}` {modal} hold, {grounds}.")];
-        if let Some(diagnosis) = solver.diagnosis() {
-            lines.push(format!("There is no reading at all: {diagnosis}"));
-        } else if blame.facts.is_empty()
-            && let Some(grounds) = direct.grounds(fact, verdict)
-        {
-            lines.push(grounds);
-        } else if let Some(lit) = lit.filter(|_| steps.is_empty() && lead.is_none()) {
-            lines.push(solver.never_offered(&lit));
-        } else {
-            lines.extend(lead.map(String::from).into_iter().chain(numbered(&steps)));
+        let mut lines = vec![format!("`{fact}` {modal} hold, {because}.")];
+        let diagnosis = solver.diagnosis();
+        let may_have_grounds = match diagnosis {
+            // Only a tree has more to it than the diagnosis.
+            Some(_) => fact.starts_with('('),
+            // One part of a rule may need facts where another does not.
+            None => cited.is_empty() || language::disjuncts(fact).len() > 1,
+        };
+        let mut grounds = Grounds::default();
+        if may_have_grounds {
+            grounds = direct.grounds(fact, verdict);
         }
+        if let Some(diagnosis) = diagnosis {
+            lines.push(format!("There is no reading at all: {diagnosis}"));
+        } else if !grounds.is_enough {
+            match lit.filter(|_| steps.is_empty() && lead.is_none()) {
+                Some(lit) => lines.push(solver.never_offered(&lit)),
+                None => lines.extend(lead.map(String::from).into_iter().chain(numbered(&steps))),
+            }
+        }
+        lines.extend(grounds.lines);
         Ok(Explanation {
             verdict,
             facts: blame.facts.iter().map(|&key| solver.id_of(key)).collect(),

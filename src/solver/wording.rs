@@ -1,7 +1,7 @@
 //! Variables, values and watchers in the user's own terms.
 
 use super::Solver;
-use crate::base::{Error, ErrorKind, Limits, text};
+use crate::base::{Error, ErrorKind, Limits, deep, text};
 use crate::readings::Stuck;
 use crate::store::{
     ABSENT, Domains, FactKey, Kind, Lit, Removal, Role, Rule, Set, Var, Watcher, WatcherId,
@@ -9,7 +9,8 @@ use crate::store::{
 
 /// Long lists in prose are cut to this many items.
 const LISTED: usize = 6;
-/// A variable with no name is spelt out through this many others.
+/// A variable with no name is spelt out in full through this many others. Below them, one case
+/// stands for the rest.
 const DEEPEST: usize = 2;
 
 /// Joins items as prose, and counts those past the first few.
@@ -100,30 +101,40 @@ impl Solver {
     /// A literal as a clause of prose, such as `gender is not fem`. `verb` is the affirmed and the
     /// denied form.
     pub(super) fn clause(&self, lit: &Lit, verb: [&str; 2]) -> String {
-        self.spelt_out(lit, verb, DEEPEST)
+        self.spelt_out(lit, verb, 0, &mut Vec::new())
     }
 
-    /// The same, where a variable with no name is put as what it stands for, to this depth.
-    fn spelt_out(&self, lit: &Lit, verb: [&str; 2], depth: usize) -> String {
+    /// The same inside `depth` lists, where a variable with no name is put as what it stands for.
+    /// Those `above` are being spelt out already.
+    fn spelt_out(&self, lit: &Lit, verb: [&str; 2], depth: usize, above: &mut Vec<Var>) -> String {
         if lit.var == Lit::TRUE.var || self.given_name(lit.var).is_some() {
             return self.named_clause(lit, verb);
         }
-        let Some(any_of) = self
-            .definition(lit.var)
-            .filter(|any_of| depth > 0 && !any_of.is_empty())
-        else {
-            return format!(
-                "some other choice {} made",
-                verb[usize::from(lit.set.contains(ABSENT))]
-            );
-        };
-        let says = |lit: &Lit| self.spelt_out(lit, verb, depth - 1);
-        let whole = if lit.set.contains(ABSENT) {
-            brief(any_of.iter().map(|lit| says(&!lit)), "and")
+        let is_denied = lit.set.contains(ABSENT);
+        let any_of = self.definition(lit.var).unwrap_or_default();
+        if any_of.is_empty() || above.contains(&lit.var) {
+            return format!("some other choice {} made", verb[usize::from(is_denied)]);
+        }
+        let shown = if depth < DEEPEST {
+            &any_of[..any_of.len().min(LISTED)]
         } else {
-            brief(any_of.iter().map(says), "or")
+            let is_named = |lit: &&Lit| self.given_name(lit.var).is_some();
+            std::slice::from_ref(any_of.iter().find(is_named).unwrap_or(&any_of[0]))
         };
-        if depth < DEEPEST && any_of.len() > 1 {
+        let is_list = any_of.len() > 1;
+        let inner = depth + usize::from(is_list);
+        let mut cases = Vec::new();
+        above.push(lit.var);
+        for case in shown {
+            let case = if is_denied { !case } else { case.clone() };
+            cases.push(deep(|| self.spelt_out(&case, verb, inner, above)));
+        }
+        above.pop();
+        if shown.len() < any_of.len() {
+            cases.push(format!("{} more", any_of.len() - shown.len()));
+        }
+        let whole = text::list(&cases, if is_denied { "and" } else { "or" });
+        if is_list && depth > 0 {
             format!("({whole})")
         } else {
             whole

@@ -65,13 +65,116 @@ fn what_a_grammar_lacks_is_named() {
         ),
         ("(VP (V draw) (NP ... water from wells))", "any NP from"),
         ("S[0..3]", "No rule has S on its right side."),
-        (
-            "VP[1..2]",
-            "Only `S -> NP VP` or `VP -> VP PP` could take it",
-        ),
+        ("VP[1..2]", "Only `S -> NP VP` could take it in there"),
+        ("V[2..3]", "Only `VP -> V` could take it in there"),
+        ("if NP[0..1] then NP[2..5]", "NP[0..1] must be present"),
+        ("if NP[0..1] then NP[2..5]", "No rule builds any NP"),
+        ("(NP maids) exactly", "asks for a whole reading"),
         ("S[0..5]", "the start symbol S"),
     ];
     assert_says(&solver, &cases);
+}
+
+#[test]
+fn a_piece_may_lack_its_sisters() {
+    let solver = parse(Notation::Cfg, "S -> 'a' 'b' | 'b' A\nA -> 'a'", "a b");
+    assert_says(
+        &solver,
+        &[("A[0..1]", "lacks the sisters that `S -> 'b' A`")],
+    );
+}
+
+#[test]
+fn a_gold_tree_is_explained_where_there_is_no_reading() {
+    for notation in [Notation::Cfg, Notation::Fcfg] {
+        let solver = parse(notation, ERRANDS, "maids draw water wells");
+        let gold = "(S (NP maids) (VP (V draw) (NP water) (NP wells)))";
+        assert_says(
+            &solver,
+            &[
+                (gold, "no reading at all"),
+                (gold, "no rule `VP -> V NP NP`"),
+            ],
+        );
+    }
+}
+
+#[test]
+fn a_quotation_mark_is_a_word_like_any_other() {
+    let grammar = Grammar::from_text("S -> '\"'", Notation::Cfg).unwrap();
+    let solver = grammar.parse_words(&["\""]).unwrap();
+    assert_says(&solver, &[("w0.word = \"", "no other word at 0")]);
+}
+
+#[test]
+fn the_numbers_of_rules_are_held_against_the_grammar() {
+    let solver = parse(Notation::Fcfg, HERDS, "the deer roam");
+    let tree = "(S (NP (Det the) (N deer)) (VP (V roam))) exactly by rules";
+    let cases = [
+        (
+            &*format!("{tree} 1 1 1 3 1 1"),
+            "`N -> 'deer'` with the number 3",
+        ),
+        (&*format!("{tree} 1 1 1 1 1 1"), "NUM is sg against pl"),
+    ];
+    assert_says(&solver, &cases);
+}
+
+#[test]
+fn the_clash_that_is_shown_is_the_nearest_one_of_the_word_itself() {
+    let grammar =
+        "S -> D[C=?c, G=?g] N[C=?c, G=?g]\nD[C=x, G=m] -> 'd'\nD[C=y, G=f] -> 'd'\nN[G=f] -> 'n'";
+    assert_says(
+        &parse(Notation::Fcfg, grammar, "d n"),
+        &[("w1.C = z", "C is y against z")],
+    );
+    let grammar = "S -> A[F=x]\nA[F=x] -> 'a'\nA[F=y] -> B\nB -> A[F=x]";
+    assert_says(
+        &parse(Notation::Fcfg, grammar, "a"),
+        &[("w0.F = y", "by the rule `A[F=x] -> 'a'`")],
+    );
+}
+
+#[test]
+fn a_trace_that_the_grammar_has_reads_back() {
+    let plain = "S -> -NONE- A [0.5] | A [0.5]\n-NONE- -> [0.5] | '*' [0.5]\nA -> 'a' [1.0]";
+    let featured = "S -> -NONE- A[F=x] | A[F=y]\n-NONE- -> | '*'\nA[F=?f] -> 'a'";
+    for (notation, grammar) in [(Notation::Pcfg, plain), (Notation::Fcfg, featured)] {
+        for input in ["a", "* a", "*|b a"] {
+            let solver = parse(notation, grammar, input);
+            let texts = full_texts(&solver);
+            assert!(texts.iter().any(|text| text.contains("-NONE-")));
+            for text in texts {
+                let mut told = solver.clone();
+                told.tell(&text).unwrap();
+                assert_eq!(full_texts(&told), [text]);
+            }
+        }
+    }
+    let mut solver = parse(Notation::Fcfg, featured, "a");
+    solver.tell("(S (-NONE- *T*) (A[F=y] a))").unwrap();
+    let mut solver = parse(Notation::Cfg, "S -> 'a' '0'", "a 0");
+    solver.tell("(S a (-NONE-) 0)").unwrap();
+}
+
+#[test]
+fn a_deep_tree_is_spelt_out_down_to_its_nodes() {
+    let grammar =
+        "S -> A[F=?f] | S S\nA[F=x] -> B[F=x]\nA[F=y] -> B[F=y]\nB[F=x] -> 'a'\nB[F=y] -> 'a'";
+    let mut solver = parse(
+        Notation::Fcfg,
+        &format!("{grammar}\nS[F=?f] -> S[F=?f] B[F=?f]"),
+        "a a a",
+    );
+    let tree = "(S (S (S (A (B a))) (B a)) (B a))";
+    solver.tell(&format!("if S[0..3] then {tree}")).unwrap();
+    for fact in ["S[1..3]", "A[2..3]", "S[0..2]"] {
+        let why = solver.why(fact).unwrap();
+        for step in why.steps() {
+            let text = format!("{} {step}", step.name());
+            assert!(!text.contains("other choice"), "{text}");
+        }
+    }
 }
 
 #[test]
@@ -112,6 +215,28 @@ fn a_clash_is_given_with_its_rule_path_and_values() {
     let solver = parse(Notation::Fcfg, HERDS, "a|the cows|elk roam|ran");
     let mismatch = "NUM is sg against pl in the N";
     assert_says(&solver, &[("(NP (Det a) (N cows))", mismatch)]);
+}
+
+#[test]
+fn a_reason_quotes_the_words_of_its_own_path() {
+    let solver = parse(Notation::Fcfg, HERDS, "the|a elk|cows ran|roam");
+    let cases = [
+        (
+            "(NP (Det a) (N cows))",
+            "\"a cows\": NUM is sg against pl in the N \"cows\"",
+        ),
+        (
+            "(S (NP[NUM=sg] ... a cows) (VP (V roam)))",
+            "\"a cows roam\": NUM",
+        ),
+        ("S[1..3]", "can build S from the words at [1..3]"),
+        ("w1.cat != N", "\"cows\" can only come from"),
+    ];
+    assert_says(&solver, &cases);
+    let diagnosis = parse(Notation::Fcfg, HERDS, "a|ran[2] cows roam")
+        .diagnosis()
+        .unwrap();
+    assert!(diagnosis.starts_with("\"a cows\": NUM"), "{diagnosis}");
 }
 
 #[test]

@@ -136,6 +136,24 @@ impl Chart<'_> {
         }
     }
 
+    /// The words of one way to make the two parts of a link. A lattice may have others there.
+    fn words_under(&self, before: Option<EntryId>, last: Option<Daughter>) -> Vec<u32> {
+        let mut words = Vec::new();
+        let mut stack = vec![last, before.map(Daughter::Node)];
+        while let Some(next) = stack.pop() {
+            match next {
+                Some(Daughter::Word(word)) => words.push(word),
+                // Empty constituents can nest widely, and have no words to find.
+                Some(Daughter::Node(entry)) if !self.entry(entry).span.is_empty() => {
+                    let first = self.links(entry).take(1);
+                    stack.extend(first.flat_map(|it| [it.last, it.before.map(Daughter::Node)]));
+                }
+                _ => {}
+            }
+        }
+        words
+    }
+
     /// How many clashes were forgiven in a link over a constituent, and under it.
     pub(super) fn clashes_of(&self, link: &Link) -> Option<u8> {
         let (_, category) = self.daughter(link)?;
@@ -177,12 +195,14 @@ impl Chart<'_> {
 
     /// Repeats the unification that fails in `link`, and says which values clash.
     pub(super) fn describe(&mut self, link: &Link, lattice: &Lattice) -> Option<String> {
-        let (span, category) = self.daughter(link)?;
+        let (_, category) = self.daughter(link)?;
         let label = self.table.label(category);
         let meeting = Meeting {
             rule: self.rule_of(link),
-            span: self.span(link),
-            other: self.rules.mention(label, span.clone(), lattice),
+            words: self.words_under(link.before, link.last),
+            other: self
+                .rules
+                .mention(label, &self.words_under(None, link.last), lattice),
         };
         let state = &self.table.states[link.state as usize];
         let found = &self.table.categories[category as usize];

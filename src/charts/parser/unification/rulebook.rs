@@ -13,7 +13,7 @@ use super::table::Outcome;
 use crate::base::{Budget, Share};
 use crate::charts::structure::category::Style;
 use crate::charts::structure::feature_forest::{Found, Rule, Symbol, follow};
-use crate::charts::structure::forest::{Lattice, Lists, Member, Rulebook, Shape, Wanted};
+use crate::charts::structure::forest::{Daughter, Lattice, Lists, Member, Rulebook, Shape, Wanted};
 
 /// How many clashes each attempt forgives. A tree that needs more is no near miss.
 const TOLERANCES: [u8; 3] = [1, 2, 4];
@@ -83,6 +83,10 @@ impl Chart<'_> {
             .constituents()
             .filter(|(_, label, span)| wanted.is_at(*label, span));
         let mut entries: Vec<EntryId> = placed.map(|(entry, ..)| entry).collect();
+        if wanted.is_lexical {
+            let takes_word = |link: &Link| matches!(link.last, Some(Daughter::Word(_)));
+            entries.retain(|&entry| self.links(entry).any(takes_word));
+        }
         if let Some(value) = wanted.value {
             entries.retain(|&entry| {
                 let key = self.key_at(entry, value.path);

@@ -1,7 +1,5 @@
 //! Putting a failed unification into words.
 
-use std::ops::Range;
-
 use super::rules::{Found, Rules, follow};
 use crate::charts::structure::category::{FALSE, NAME, SLASH, Style, Workspace};
 use crate::charts::structure::forest::Lattice;
@@ -11,26 +9,26 @@ use crate::features::{Clash, Content, Graph, Node};
 pub(crate) struct Meeting {
     pub rule: u32,
     /// The words that the rule has taken in, with that category.
-    pub span: Range<u32>,
+    pub words: Vec<u32>,
     /// What the category belongs to, such as `the VP "graze"`.
     pub other: String,
 }
 
 impl Rules {
     /// A constituent as [`Meeting::other`] names it.
-    pub(crate) fn mention(&self, label: u32, span: Range<u32>, lattice: &Lattice) -> String {
+    pub(crate) fn mention(&self, label: u32, words: &[u32], lattice: &Lattice) -> String {
         let label = self.labels.text(label);
-        if span.is_empty() {
+        if words.is_empty() {
             return format!("an empty {label}");
         }
-        format!("the {label} {}", lattice.quote(span))
+        format!("the {label} {}", lattice.quote_path(words))
     }
 
     /// Says which values clash, unless none do. `thaw` makes a fresh copy of the category that the
     /// rule wants and of the one that it is given.
     pub(crate) fn clash(
         &self,
-        Meeting { rule, span, other }: Meeting,
+        Meeting { rule, words, other }: Meeting,
         lattice: &Lattice,
         space: &mut Workspace,
         thaw: impl Fn(&mut Graph) -> [Node; 2],
@@ -52,7 +50,7 @@ impl Rules {
             _ => space.writer(Style::Value).value_of(value),
         };
         let [wanted, given] = values.map(show);
-        let words = lattice.quote(span);
+        let words = lattice.quote_path(&words);
         let path = self.path_text(&path);
         let source = if rule == self.start_rule() {
             "the start category,"

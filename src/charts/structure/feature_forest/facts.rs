@@ -12,7 +12,7 @@ use crate::charts::structure::category::{NAME, Reader, SLASH, Style};
 use crate::charts::structure::forest::Packed;
 use crate::features::{Content, Graph};
 use crate::readings::{Assignment, Survey};
-use crate::sentence::{Claim, Subject, TRACE};
+use crate::sentence::{Claim, LocalTree, Subject, TRACE};
 use crate::solver::Structure;
 use crate::store::{Lit, Store};
 
@@ -20,7 +20,27 @@ use crate::store::{Lit, Store};
 pub(super) struct StrippedTree {
     pub bare: String,
     /// For each labelled node, from the top down.
-    pub features: Vec<Features>,
+    labels: Vec<StrippedLabel>,
+}
+
+struct StrippedLabel {
+    is_trace: bool,
+    features: Features,
+}
+
+impl StrippedTree {
+    /// The features of each node of `pattern`, which was read from the bare tree and may have lost
+    /// its traces.
+    pub(super) fn features_of(&self, pattern: &[LocalTree]) -> Vec<Features> {
+        let mut labels = self.labels.iter();
+        let mut features = Vec::new();
+        for LocalTree { mother, .. } in pattern {
+            let is_trace = mother.label.as_ref().map(|label| label == TRACE);
+            let label = is_trace.and_then(|is_trace| labels.find(|it| it.is_trace == is_trace));
+            features.push(label.map_or_else(Features::new, |it| it.features.clone()));
+        }
+        features
+    }
 }
 
 /// Whether the forest itself knows this path, as it does `w3.cat`.
@@ -220,7 +240,7 @@ impl FeatureForest {
             return Ok(None);
         }
         let mut bare = String::new();
-        let mut features = Vec::new();
+        let mut labels = Vec::new();
         let mut has_features = false;
         let mut rest = tree;
         while let Some(at) = rest.find(['(', '\\']) {
@@ -241,18 +261,24 @@ impl FeatureForest {
             let category = mark.and_then(|mark| mark.strip_prefix(')')).unwrap_or(rest);
             let label_end = category.find(|c: char| c.is_whitespace() || "[/()".contains(c));
             let (label, after) = category.split_at(label_end.unwrap_or(category.len()));
-            if after.starts_with(['[', '/']) && !label.is_empty() {
+            if label.is_empty() {
+                continue;
+            }
+            let mut features = Features::new();
+            if after.starts_with(['[', '/']) {
                 let (written, end) = self.label_features(tree, tree.len() - rest.len())?;
-                features.push(written);
+                features = written;
                 bare.extend([label, " "]);
                 rest = &tree[end..];
                 has_features = true;
-            } else if !matches!(label, "" | TRACE) {
-                features.push(Features::new());
             }
+            labels.push(StrippedLabel {
+                is_trace: label == TRACE,
+                features,
+            });
         }
         bare.push_str(rest);
-        Ok(has_features.then_some(StrippedTree { bare, features }))
+        Ok(has_features.then_some(StrippedTree { bare, labels }))
     }
 
     /// What the category at `at` says, and where it ends. A variable says nothing, and a slash only
@@ -297,8 +323,8 @@ impl FeatureForest {
         let scope = Scope::new(&self.rules, self.forest.packed(), &spans);
         let mut meter = self.budget_for(budget).meter();
         let mut lits = Vec::new();
-        let labelled = nodes.into_iter().filter(|node| node.mother.label.is_some());
-        for (node, features) in labelled.zip(&tree.features) {
+        let features = tree.features_of(&nodes);
+        for (node, features) in nodes.into_iter().zip(&features) {
             let subject = Subject::Node(node.mother);
             for (path, key) in features {
                 let query = Query {

@@ -16,7 +16,10 @@ impl FeatureForest {
         let text = stripped.as_ref().map_or(condition, |tree| &tree.bare);
         match self.forest.claim(text).ok()?? {
             Claim::Tree(pattern) if !holds => {
-                let features = stripped.as_ref().map_or(&[][..], |tree| &tree.features);
+                let features = match &stripped {
+                    Some(tree) => tree.features_of(&pattern),
+                    None => vec![Features::new(); pattern.len()],
+                };
                 self.lacking_tree(text, &pattern, features, budget)
             }
             Claim::Feature {
@@ -37,22 +40,18 @@ impl FeatureForest {
         }
     }
 
-    /// `labelled` has the features of each node of `pattern` that has a label.
+    /// Why no reading has the tree `text`, read as `pattern`, with these `features` at its nodes.
     fn lacking_tree(
         &self,
         text: &str,
         pattern: &[LocalTree],
-        labelled: &[Features],
+        features: Vec<Features>,
         budget: &Budget,
     ) -> Option<String> {
         let outline = self.forest.outline(text, pattern).ok()?;
-        if let Some(missing) = self.forest.missing_rules(&outline) {
-            return Some(missing);
+        if let Some(flaw) = self.forest.flaw(text, &outline) {
+            return Some(flaw);
         }
-        let mut labelled = labelled.iter().cloned();
-        let features_of = |twig: &Twig| twig.label.and_then(|_| labelled.next());
-        let features = outline.iter().map(features_of);
-        let features: Vec<Features> = features.map(Option::unwrap_or_default).collect();
         if let Some(clashes) = self.clashes_in(&outline, &features, budget) {
             let lines = clashes.iter().map(|clash| format!("\n  {clash}"));
             let lead = "The grammar has rules of this shape, but their features clash:";
@@ -71,16 +70,12 @@ impl FeatureForest {
                 }
             }
         }
-        Some(
-            match self.clash_in_context(&pattern[0], outline.clone(), features, budget) {
-                Some(clash) => format!(
-                    "The grammar can build this tree, but it fits in no parse of the whole \
-                     sentence.\n{}",
-                    nearest_clash(&clash)
-                ),
-                None => self.forest.misfit(&outline, budget),
-            },
-        )
+        let clash = self.clash_in_context(&pattern[0], outline.clone(), features, budget);
+        let Some(clash) = clash else {
+            return Some(self.forest.misfit(&outline, budget));
+        };
+        let lead = "Its own rules agree, but it fits in no parse of the whole sentence.";
+        Some(format!("{lead}\n{}", nearest_clash(&clash)))
     }
 
     /// What goes wrong if `outline` takes the place of a node like its `top` in some reading.
@@ -120,12 +115,7 @@ impl FeatureForest {
             }
             Subject::Word(at) => {
                 let word = lattice.word(lattice.leaving(*at as u32).next()?);
-                let wanted = Wanted {
-                    label: None,
-                    span: word.start..word.end,
-                    value: None,
-                };
-                (format!("w{at}"), wanted)
+                (format!("w{at}"), Wanted::new(None, word.start..word.end))
             }
         };
         if query.nodes.is_empty() {
@@ -140,6 +130,7 @@ impl FeatureForest {
         let lead = self.values_instead(&format!("{name}.{path}"), &query, value, budget)?;
         let wanted = Wanted {
             value: Some(value),
+            is_lexical: query.is_lexical,
             ..wanted
         };
         let rulebook = &self.forest.parse().rulebook;

@@ -30,6 +30,8 @@ struct Trial<'a> {
     outline: &'a [Twig],
     /// For each twig that has been tried, the categories that it can have.
     categories: Vec<Vec<Frozen>>,
+    /// And the words under it.
+    words: Vec<Vec<u32>>,
     space: Workspace,
     meter: Meter,
 }
@@ -47,11 +49,13 @@ impl FeatureForest {
             owner: self,
             outline,
             categories: vec![Vec::new(); outline.len()],
+            words: vec![Vec::new(); outline.len()],
             space: self.rules.workspace(),
             meter: budget.meter_for(Share::Advice),
         };
         let shapes = self.forest.parse().rulebook.shapes();
         for (place, twig) in outline.iter().enumerate().rev() {
+            trial.words[place] = trial.words_under(twig);
             let told = trial.told(&features[place]);
             let Some(rules) = self.forest.rules_for(twig, outline, &shapes) else {
                 trial.categories[place].push(told);
@@ -76,6 +80,21 @@ impl FeatureForest {
 }
 
 impl Trial<'_> {
+    fn words_under(&self, twig: &Twig) -> Vec<u32> {
+        let mut words = twig.open_words.clone();
+        for daughter in twig.daughters.iter().flatten() {
+            words.extend(self.words_of(daughter));
+        }
+        words
+    }
+
+    fn words_of<'a>(&'a self, daughter: &'a Daughter) -> &'a [u32] {
+        match daughter {
+            Daughter::Node(place) => &self.words[*place as usize],
+            Daughter::Word(word) => std::slice::from_ref(word),
+        }
+    }
+
     /// A category with those of `features` that are atoms. Other values must be equal and not just
     /// unify, which only a whole reading can show.
     fn told(&mut self, features: &Features) -> Frozen {
@@ -104,6 +123,8 @@ impl Trial<'_> {
             label: Some(self.owner.rules.rule(rule).mother),
             span: 0..self.owner.forest.lattice().end(),
             daughters: Some(vec![Daughter::Node(0)]),
+            open_words: Vec::new(),
+            variant: None,
         };
         if top.label != whole.label || top.span != whole.span {
             return None;
@@ -120,22 +141,31 @@ impl Trial<'_> {
         let rules = &*self.owner.rules;
         let lattice = self.owner.forest.lattice();
         let mut states = vec![rules.rule(rule).categories.clone()];
+        let mut words = Vec::new();
         for (position, daughter) in (1..).zip(twig.daughters.iter().flatten()) {
+            words.extend(self.words_of(daughter));
             let Some((place, label)) = daughter.node().zip(rules.rule(rule).label(position)) else {
                 continue;
             };
-            let below = self.outline[place as usize].span.clone();
+
             let meeting = Meeting {
                 rule,
-                span: twig.span.start..below.end,
-                other: rules.mention(label, below, lattice),
+                words: words.clone(),
+                other: rules.mention(label, self.words_of(daughter), lattice),
             };
             let given = self.categories[place as usize].clone();
             states = self.take(&states, position, &given, meeting)?;
         }
+        // The fact speaks of values, and not of the formulas that give them.
+        for state in &mut states {
+            self.space.graph.clear();
+            let (categories, mother) = category_at(state, MOTHER, &mut self.space.graph);
+            self.space.evaluate(&[mother]);
+            *state = self.space.freeze([(categories, Paths::ALL)]);
+        }
         let meeting = Meeting {
             rule,
-            span: twig.span.clone(),
+            words,
             other: "the fact".into(),
         };
         let states = self.take(&states, MOTHER, std::slice::from_ref(told), meeting)?;
@@ -178,10 +208,20 @@ impl Trial<'_> {
         if !next.is_empty() {
             return Ok(next);
         }
-        let thaw = |graph: &mut Graph| {
-            let (_, wanted) = category_at(&states[0], position, graph);
-            [wanted, given[0].thaw(graph)[0]]
+        let pairs = states
+            .iter()
+            .flat_map(|state| given.iter().map(move |category| [state, category]));
+        let thaw_pair = |[state, category]: [&Frozen; 2], graph: &mut Graph| {
+            let (_, wanted) = category_at(state, position, graph);
+            [wanted, category.thaw(graph)[0]]
         };
+        let graph = &mut self.space.graph;
+        let nearest = pairs.min_by_key(|&pair| {
+            graph.clear();
+            clashing_features(thaw_pair(pair, graph), graph)
+        });
+        let nearest = nearest.unwrap_or([&states[0], &given[0]]);
+        let thaw = |graph: &mut Graph| thaw_pair(nearest, graph);
         let lattice = self.owner.forest.lattice();
         let rules = &self.owner.rules;
         let clash = rules.clash(meeting, lattice, &mut self.space, thaw);
@@ -196,4 +236,18 @@ fn category_at(state: &Frozen, position: u32, graph: &mut Graph) -> (Node, Node)
     let categories = state.thaw(graph)[0];
     let category = graph.get(categories, position);
     (categories, category.unwrap_or_else(|| graph.open()))
+}
+
+/// In how many features two categories clash. It spoils them.
+fn clashing_features([wanted, given]: [Node; 2], graph: &mut Graph) -> usize {
+    let mut clashes = 0;
+    let arcs = graph.arcs(wanted).to_vec();
+    for (feature, value) in arcs {
+        if let Some(other) = graph.get(given, feature)
+            && graph.unify(value, other).is_err()
+        {
+            clashes += 1;
+        }
+    }
+    clashes
 }

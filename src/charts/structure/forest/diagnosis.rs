@@ -103,11 +103,11 @@ pub(super) fn cover(
     let mut at = span.start;
     while at < span.end && pieces.len() < SHOWN {
         let (_, end, label) = best[at as usize];
-        let words = lattice.quote(at..end);
-        pieces.push(label.map_or_else(
-            || format!("the bare word {words}"),
-            |label| format!("{label}[{at}..{end}] {words}"),
-        ));
+        pieces.push(match (label, lattice.sole_quote(at..end)) {
+            (None, _) => format!("the bare word {}", lattice.quote(at..end)),
+            (Some(label), Some(words)) => format!("{label}[{at}..{end}] {words}"),
+            (Some(label), None) => format!("{label}[{at}..{end}]"),
+        });
         at = end;
     }
     if at < span.end {

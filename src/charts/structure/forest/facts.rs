@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::exact::Exactly;
-use super::{Daughter, Forest, Helper};
+use super::{Daughter, Forest};
 use crate::base::{Error, Result, Tree};
 use crate::sentence::{
-    Claim, Constituent, ELLIPSES, Encoding, LocalTree, Sentence, Subject, TRACE,
+    Claim, Constituent, ELLIPSES, Encoding, LocalTree, Sentence, Subject, TRACE, Traces,
 };
 use crate::store::{Lit, Store, Var};
 
@@ -97,9 +97,9 @@ impl Forest {
         let path = self.spelt_path(text)?;
         let (text, _) = Exactly::split(text)?;
         let Some(path) = path else {
-            return self.sentence().claim(text);
+            return self.sentence().claim_with(text, self.traces());
         };
-        let mut claim = self.sentence_along(&path).claim(text)?;
+        let mut claim = self.sentence_along(&path).claim_with(text, self.traces())?;
         match &mut claim {
             Some(
                 Claim::Node(node)
@@ -116,6 +116,13 @@ impl Forest {
             _ => {}
         }
         Ok(claim)
+    }
+
+    fn traces(&self) -> Traces {
+        match self.parse().labels.get(TRACE) {
+            Some(_) => Traces::Kept,
+            None => Traces::Dropped,
+        }
     }
 
     /// Reads a path as [`Sentence::path`] does, with spans as positions of the lattice.
@@ -139,21 +146,10 @@ impl Forest {
             Ok(None)
         } else if text.starts_with('(') {
             let tree = Tree::parse(text)?;
-            let mut words = Vec::new();
-            let mut stack = vec![&tree];
-            while let Some(tree) = stack.pop() {
-                if tree.is_word() {
-                    words.push(tree.label());
-                }
-                let children = tree.children().iter().rev();
-                stack.extend(children.filter(|child| child.label() != TRACE));
-            }
-            let is_in_lattice = |text: &str| lattice.words().iter().any(|word| *word.text == *text);
-            words.retain(|&word| !ELLIPSES.contains(&word) || is_in_lattice(word));
-            if words.is_empty() || through.is_empty() {
-                return lattice.locate(&words).map(Some);
-            }
-            lattice.follow(&words, &through).map(Some)
+            let path = |traces| self.path_of(&tree, traces, &through);
+            path(self.traces())
+                .or_else(|_| path(Traces::Dropped))
+                .map(Some)
         } else if let Some((label, rest)) = text.split_once('[')
             && !label.contains([' ', '=', '.'])
             && let Some(quoted) = rest.strip_prefix('"')
@@ -164,6 +160,30 @@ impl Forest {
         } else {
             Ok(None)
         }
+    }
+
+    /// The words of the lattice that `tree` has as its leaves, `through` these positions if any.
+    fn path_of(&self, tree: &Tree, traces: Traces, through: &[u32]) -> Result<Vec<u32>> {
+        let lattice = self.lattice();
+        let mut words = Vec::new();
+        let mut stack = vec![tree];
+        while let Some(tree) = stack.pop() {
+            if tree.is_word() {
+                words.push(tree.label());
+            }
+            stack.extend(
+                tree.children()
+                    .iter()
+                    .rev()
+                    .filter(|child| traces.keeps(child)),
+            );
+        }
+        let is_in_lattice = |text: &str| lattice.words().iter().any(|word| *word.text == *text);
+        words.retain(|&word| !ELLIPSES.contains(&word) || is_in_lattice(word));
+        if words.is_empty() || through.is_empty() {
+            return lattice.locate(&words);
+        }
+        lattice.follow(&words, through)
     }
 
     fn sentence_along(&self, path: &[u32]) -> Sentence {
@@ -303,14 +323,8 @@ impl Forest {
     }
 
     fn remember(&mut self, var: Var, meaning: String, store: &Store) {
-        if let Some(owner) = store.origin.fact
-            && store.is_helper(var)
-        {
-            self.helpers.push(Helper {
-                owner,
-                var,
-                meaning,
-            });
+        if store.origin.fact.is_some() && store.is_helper(var) {
+            self.helpers.entry(var).or_insert(meaning);
         }
     }
 }

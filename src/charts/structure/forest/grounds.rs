@@ -3,10 +3,14 @@
 //! A forest holds only what is in some tree, so propagation has nothing to say of the rest. The
 //! answers here go back to the [rules](super::Rulebook).
 
+use std::ops::Range;
+
 use super::diagnosis::{cover, shortened};
+use super::exact::Exactly;
 use super::facts::{WordFeature, word_feature};
 use super::rulebook::terminal;
-use super::{Daughter, Forest, Member, Twig, Wanted};
+use super::sisters::Pieces;
+use super::{Daughter, Forest, Member, Shape, Twig, Wanted};
 use crate::base::{Budget, ErrorKind, Result, text};
 use crate::sentence::{Claim, Constituent};
 use crate::solver::Solver;
@@ -14,10 +18,9 @@ use crate::solver::Solver;
 /// Whether `condition` has the truth value `holds` in every reading of `solver`.
 pub(crate) fn is_settled(mut solver: Solver, condition: &str, holds: bool) -> bool {
     let opposite = format!("{}{condition}", if holds { "not " } else { "" });
-    // With no reading at all, anything would hold, and only a tree has more to it than the
-    // diagnosis.
+    // With no reading at all, anything would hold.
     if solver.is_known_empty() {
-        return !holds && condition.starts_with('(');
+        return !holds;
     }
     let told = solver.tell(&opposite);
     told.is_err_and(|error| error.kind() == ErrorKind::Conflict)
@@ -39,8 +42,8 @@ impl Forest {
             Claim::Tree(_) if holds => None,
             Claim::Tree(pattern) => {
                 let outline = self.outline(text, pattern).ok()?;
-                let missing = self.missing_rules(&outline);
-                Some(missing.unwrap_or_else(|| self.misfit(&outline, budget)))
+                let flaw = self.flaw(text, &outline);
+                Some(flaw.unwrap_or_else(|| self.misfit(&outline, budget)))
             }
             Claim::Feature {
                 subject,
@@ -49,9 +52,10 @@ impl Forest {
                 value,
             } => {
                 let (at, feature) = word_feature(subject, path).ok()?;
-                let value = value.trim_matches('"');
+                let unquoted = value.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
+                let value = unquoted.unwrap_or(value);
                 match feature {
-                    _ if *is_equal == holds => self.sole_value(at, feature, value, budget),
+                    _ if *is_equal == holds => Some(self.sole_value(at, feature, value, budget)),
                     WordFeature::Category => self.lacking_category(at, value, budget),
                     WordFeature::Text => Some(self.lacking_word(at, value)),
                 }
@@ -62,11 +66,10 @@ impl Forest {
 
     pub(crate) fn wanted(&self, Constituent { label, span }: &Constituent) -> Result<Wanted<'_>> {
         let label = label.as_deref().map(|label| self.label_number(label));
-        Ok(Wanted {
-            label: label.transpose()?,
-            span: span.start as u32..span.end as u32,
-            value: None,
-        })
+        Ok(Wanted::new(
+            label.transpose()?,
+            span.start as u32..span.end as u32,
+        ))
     }
 
     fn as_start(&self, wanted: &Wanted<'_>) -> Option<String> {
@@ -85,7 +88,8 @@ impl Forest {
         let words = if wanted.span.is_empty() {
             "no words".into()
         } else {
-            lattice.quote(wanted.span.clone())
+            let quote = lattice.sole_quote(wanted.span.clone());
+            quote.unwrap_or_else(|| format!("the words at [{:?}]", wanted.span))
         };
         if !lattice.has_path(wanted.span.clone()) {
             let (start, end) = (wanted.span.start, wanted.span.end);
@@ -96,9 +100,12 @@ impl Forest {
         };
         let obstacle = rulebook.obstacle(wanted, lattice, budget);
         let built = pieces.iter().rfind(|(it, span)| wanted.is_at(*it, span));
-        if let Some(&(label, _)) = built {
-            let name = labels.text(label);
-            let cause = obstacle.map_or_else(|| self.uses_of(label), |it| nearest_clash(&it));
+        if let Some((label, span)) = built {
+            let name = labels.text(*label);
+            let cause = match obstacle {
+                Some(clash) => nearest_clash(&clash),
+                None => self.uses_of(*label, span, &pieces),
+            };
             return format!(
                 "The grammar can build {name} from {words}, but that fits in no parse of the \
                  whole sentence.\n{cause}"
@@ -125,29 +132,58 @@ impl Forest {
         }
     }
 
-    /// Names the rules that have `label` as a daughter.
-    fn uses_of(&self, label: u32) -> String {
-        let name = self.parse().labels.text(label);
-        match self.rules_with(None, Member::Label(label)) {
-            None => format!("No rule has {name} on its right side."),
-            Some(rules) => format!("Only {rules} could take it in."),
+    /// Names the rules that could have `label` over `span` as a daughter, among these `pieces`.
+    fn uses_of(&self, label: u32, span: &Range<u32>, pieces: &[(u32, Range<u32>)]) -> String {
+        let daughter = Member::Label(label);
+        let pieces = Pieces::new(pieces, self.lattice());
+        if let Some(rules) = self.rules_that(|shape| pieces.has_sisters(shape, daughter, span)) {
+            return format!("Only {rules} could take it in there, and that leads to no parse.");
+        }
+        match self.rules_with(None, daughter) {
+            Some(rules) => format!("It lacks the sisters that {rules} would need."),
+            None => {
+                let name = self.parse().labels.text(label);
+                format!("No rule has {name} on its right side.")
+            }
         }
     }
 
     /// Lists the rules that have `daughter`, and `mother` if that is given.
     fn rules_with(&self, mother: Option<u32>, daughter: Member<'_>) -> Option<String> {
+        self.rules_that(|shape| {
+            shape.daughters.contains(&daughter) && mother.is_none_or(|it| it == shape.mother)
+        })
+    }
+
+    fn rules_that(&self, is_meant: impl Fn(&Shape<'_>) -> bool) -> Option<String> {
         let rulebook = &self.parse().rulebook;
         let shapes = (0..).zip(rulebook.shapes());
-        let using = shapes.filter(|(_, shape)| {
-            shape.daughters.contains(&daughter) && mother.is_none_or(|it| it == shape.mother)
-        });
-        let rules: Vec<u32> = using.map(|(rule, _)| rule).collect();
+        let meant = shapes.filter(|(_, shape)| is_meant(shape));
+        let rules: Vec<u32> = meant.map(|(rule, _)| rule).collect();
         let quoted = |&rule: &u32| format!("`{}`", rulebook.rule_text(rule));
         (!rules.is_empty()).then(|| shortened(rules.iter().map(quoted), "or"))
     }
 
+    /// What is wrong with the tree `text` by its `outline` alone, if anything.
+    pub(crate) fn flaw(&self, text: &str, outline: &[Twig]) -> Option<String> {
+        self.missing_rules(outline)
+            .or_else(|| self.incompleteness(text, outline.first()?))
+    }
+
+    /// Objects to `exactly` after a tree whose `top` cannot be that of a reading.
+    fn incompleteness(&self, text: &str, top: &Twig) -> Option<String> {
+        let (_, exactly) = Exactly::split(text).ok()?;
+        let start = self.label(self.packed().root()?);
+        let is_whole = self
+            .as_start(&Wanted::new(top.label, top.span.clone()))
+            .is_some();
+        (exactly.is_some() && !is_whole).then(|| {
+            format!("`exactly` asks for a whole reading, which has {start} over all the words.")
+        })
+    }
+
     /// Names the rules that a tree calls for and the grammar lacks, if there are any.
-    pub(crate) fn missing_rules(&self, outline: &[Twig]) -> Option<String> {
+    fn missing_rules(&self, outline: &[Twig]) -> Option<String> {
         let shapes = self.parse().rulebook.shapes();
         let mut missing = Vec::new();
         let mut hints = Vec::new();
@@ -156,7 +192,10 @@ impl Forest {
             if rules.is_none_or(|rules| !rules.is_empty()) {
                 continue;
             }
-            let rule = format!("`{}`", self.rule_called_for(twig, outline));
+            let mut rule = format!("`{}`", self.rule_called_for(twig, outline));
+            if let Some(variant) = twig.variant.filter(|&variant| variant != 1) {
+                rule += &format!(" with the number {variant}");
+            }
             if missing.contains(&rule) {
                 continue;
             }
@@ -185,11 +224,7 @@ impl Forest {
 
     /// Why no reading has a tree for which there are rules.
     pub(crate) fn misfit(&self, outline: &[Twig], budget: &Budget) -> String {
-        let wanted = |twig: &Twig| Wanted {
-            label: twig.label,
-            span: twig.span.clone(),
-            value: None,
-        };
+        let wanted = |twig: &Twig| Wanted::new(twig.label, twig.span.clone());
         // An open node may be impossible in itself. Any other is absent for what lies above it.
         let open = outline.iter().rev().filter(|twig| twig.daughters.is_none());
         let mut suspects = open.chain(outline).map(wanted);
@@ -201,9 +236,7 @@ impl Forest {
             Some(rule) => format!(
                 "It uses `{rule}` inside itself over the same words, and such cycles are cut."
             ),
-            None => "Each of its nodes is in some reading, but no reading has them together in \
-                     this way."
-                .into(),
+            None => "Each part of it is in some reading, but no reading has them together.".into(),
         }
     }
 
@@ -243,11 +276,7 @@ impl Forest {
         let reason = |index| {
             let word = self.lattice().word(index);
             let member = Member::Word(&word.text);
-            let wanted = Wanted {
-                label: Some(label),
-                span: word.start..word.end,
-                value: None,
-            };
+            let wanted = Wanted::new(Some(label), word.start..word.end);
             let mut rules = shapes.iter().filter(|shape| shape.mother == label);
             if rules.any(|shape| shape.daughters == [member]) && !self.has(&wanted) {
                 return self.absence(&wanted, budget);
@@ -281,13 +310,10 @@ impl Forest {
     }
 
     /// Why the word at `at` has no other value than `value`.
-    fn sole_value(
-        &self,
-        at: u32,
-        feature: WordFeature,
-        value: &str,
-        budget: &Budget,
-    ) -> Option<String> {
+    fn sole_value(&self, at: u32, feature: WordFeature, value: &str, budget: &Budget) -> String {
+        if self.leaves_at(at).is_empty() {
+            return format!("No reading has a word that starts at {at}.");
+        }
         let words = self.lattice().leaving(at);
         let texts = words.clone().map(|word| &*self.lattice().word(word).text);
         let mut lines = Vec::new();
@@ -297,17 +323,19 @@ impl Forest {
             if lines.is_empty() {
                 lines.push(format!("The input has no other word at {at}."));
             }
-        } else if words.len() == 1 {
-            lines.push(self.entries_of(words.start));
-            let word = Member::Word(&self.lattice().word(words.start).text);
+        } else {
+            lines.extend(words.map(|word| self.entries_of(word)));
+            let members: Vec<_> = texts.map(Member::Word).collect();
             let shapes = self.parse().rulebook.shapes();
-            let entries = shapes.iter().filter(|it| it.daughters.contains(&word));
+            let entries = shapes
+                .iter()
+                .filter(|it| members.iter().any(|word| it.daughters.contains(word)));
             let mut categories = entries.map(|shape| self.parse().labels.text(shape.mother));
             if let Some(rival) = categories.find(|&category| category != value) {
                 lines.extend(self.lacking_category(at, rival, budget));
             }
         }
-        (!lines.is_empty()).then(|| lines.join("\n"))
+        lines.join("\n")
     }
 }
 

@@ -26,8 +26,10 @@ impl Structure for Forest {
         self.assert(text, store)
     }
 
-    fn forget(&mut self, fact: FactKey, _store: &mut Store) {
-        self.helpers.retain(|helper| helper.owner != fact);
+    fn forget(&mut self, fact: FactKey, store: &mut Store) {
+        for var in store.variables_of(fact) {
+            self.helpers.remove(var);
+        }
     }
 
     fn examples(&self) -> &'static str {
@@ -42,8 +44,7 @@ impl Structure for Forest {
         if let Some(node) = self.node_of(var) {
             return Some(self.node_name(node).to_owned());
         }
-        let helper = self.helpers.iter().find(|helper| helper.var == var)?;
-        Some(helper.meaning.clone())
+        self.helpers.get(&var).cloned()
     }
 
     fn value_name(&self, var: Var, value: u32) -> Option<String> {

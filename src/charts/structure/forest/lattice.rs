@@ -189,6 +189,19 @@ impl Lattice {
         Sentence::new(&words).quote(0..words.len())
     }
 
+    /// The same, unless other words lie within `span`, which a constituent over it may have instead.
+    pub(super) fn sole_quote(&self, span: Range<u32>) -> Option<String> {
+        let is_inside = |word: &&Word| span.start <= word.start && word.end <= span.end;
+        let inside = self.words.iter().filter(is_inside).count();
+        (self.heaviest(span.clone())?.len() == inside).then(|| self.quote(span))
+    }
+
+    /// The words with these indexes, in quotation marks.
+    pub(crate) fn quote_path(&self, path: &[u32]) -> String {
+        let words: Vec<&str> = path.iter().map(|&at| &*self.word(at).text).collect();
+        Sentence::new(&words).quote(0..words.len())
+    }
+
     pub(super) fn has_path(&self, span: Range<u32>) -> bool {
         self.heaviest(span).is_some()
     }

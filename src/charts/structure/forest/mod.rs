@@ -21,11 +21,14 @@ mod packed;
 mod prose;
 mod questions;
 mod rulebook;
+mod sisters;
 mod trees;
 mod unfold;
 mod wording;
 
 use std::sync::{Arc, OnceLock};
+
+use hashbrown::HashMap;
 
 pub(crate) use builder::Builder;
 pub(crate) use components::Components;
@@ -43,7 +46,7 @@ use crate::base::{Budget, Finding, Result};
 use crate::features::Symbols;
 use crate::readings::{Assignment, Survey};
 use crate::sentence::Sentence;
-use crate::store::{FactKey, Lit, Store, Var};
+use crate::store::{Lit, Store, Var};
 
 /// What a parser made of its input.
 pub(crate) struct Parse {
@@ -76,14 +79,7 @@ pub(crate) struct Forest {
     shared: Arc<IndexedParse>,
     first: Var,
     /// What the variables that live facts have added stand for.
-    helpers: Vec<Helper>,
-}
-
-#[derive(Clone)]
-struct Helper {
-    owner: FactKey,
-    var: Var,
-    meaning: String,
+    helpers: HashMap<Var, String>,
 }
 
 impl Forest {
@@ -120,7 +116,7 @@ impl Forest {
         Self {
             shared,
             first,
-            helpers: Vec::new(),
+            helpers: HashMap::new(),
         }
     }
 

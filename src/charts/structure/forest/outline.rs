@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::exact::Exactly;
 use super::rulebook::terminal;
 use super::trees::Links;
 use super::{Daughter, Forest, Member, Shape};
@@ -15,6 +16,10 @@ pub(crate) struct Twig {
     pub span: Range<u32>,
     /// A [`Daughter::Node`] is an index into the outline. `None` if they are left open.
     pub daughters: Option<Vec<Daughter>>,
+    /// The words under it, if its daughters are left open.
+    pub open_words: Vec<u32>,
+    /// The [variant](Forest::variant) of its rule, if that is given.
+    pub variant: Option<u32>,
 }
 
 impl Twig {
@@ -33,22 +38,31 @@ impl Forest {
     /// The outline of the tree fact `text`, which was read as `pattern`.
     pub(crate) fn outline(&self, text: &str, pattern: &[LocalTree]) -> Result<Vec<Twig>> {
         let path = self.spelt_path(text)?;
+        let path = path.unwrap_or_else(|| (0..self.lattice().end()).collect());
         let word = |Constituent { span, .. }: &Constituent| {
             let is_here = |word: &&u32| self.lattice().word(**word).end as usize == span.end;
-            let on_path = path.iter().flatten().find(is_here).copied();
+            let on_path = path.iter().find(is_here).copied();
             Daughter::Word(on_path.unwrap_or(span.start as u32))
         };
         let daughter = |(member, inner): (&Constituent, Option<usize>)| {
             inner.map_or_else(|| word(member), |inner| Daughter::Node(inner as u32))
         };
+        let (_, exactly) = Exactly::split(text)?;
+        let mut variants = exactly.unwrap_or_default().variants.into_iter();
         let mut outline = Vec::new();
         for (local, below) in pattern.iter().zip(Links::of(pattern).below) {
             let wanted = self.wanted(&local.mother)?;
             let members = local.daughters.as_ref();
+            let is_inside = |&at: &u32| {
+                members.is_none() && wanted.span.contains(&self.lattice().word(at).start)
+            };
+            let open_words = path.iter().copied().filter(is_inside).collect();
             outline.push(Twig {
+                open_words,
                 label: wanted.label,
                 span: wanted.span,
                 daughters: members.map(|members| members.iter().zip(below).map(daughter).collect()),
+                variant: variants.next(),
             });
         }
         Ok(outline)
@@ -93,6 +107,8 @@ impl Forest {
                 label: Some(found.label),
                 span: found.start..found.end,
                 daughters: None,
+                open_words: Vec::new(),
+                variant: None,
             });
         }
         let alternative = &packed.alternatives(node)[leading[node as usize].unwrap_or(0)];
@@ -126,10 +142,11 @@ impl Forest {
             (&Daughter::Word(at), &Member::Word(word)) => *self.lattice().word(at).text == *word,
             _ => false,
         };
-        let fits = |(_, shape): &(u32, &Shape<'_>)| {
+        let fits = |&(rule, shape): &(u32, &Shape<'_>)| {
             has_label(twig, shape.mother)
                 && daughters.len() == shape.daughters.len()
                 && daughters.iter().zip(&shape.daughters).all(matches)
+                && twig.variant.is_none_or(|given| given == self.variant(rule))
         };
         let fitting = (0..).zip(shapes).filter(fits);
         Some(fitting.map(|(rule, _)| rule).collect())

@@ -23,6 +23,8 @@ pub(crate) struct Wanted<'a> {
     pub label: Option<u32>,
     pub span: Range<u32>,
     pub value: Option<WantedValue<'a>>,
+    /// Whether it must stand directly over a word.
+    pub is_lexical: bool,
 }
 
 /// A feature path with the key of a value, which it must have or must differ from.
@@ -51,6 +53,15 @@ pub(crate) trait Rulebook: Send + Sync {
 }
 
 impl Wanted<'_> {
+    pub(crate) fn new(label: Option<u32>, span: Range<u32>) -> Self {
+        Self {
+            label,
+            span,
+            value: None,
+            is_lexical: false,
+        }
+    }
+
     /// Whether it has this label and span.
     pub(crate) fn is_at(&self, label: u32, span: &Range<u32>) -> bool {
         self.span == *span && self.label.is_none_or(|wanted| wanted == label)
