@@ -136,6 +136,21 @@ fn the_clash_that_is_shown_is_the_nearest_one_of_the_word_itself() {
 }
 
 #[test]
+fn true_never_clashes_with_one() {
+    let grammar = "S[-Q] -> A[+W, P=1] B[N=?n]\nA[+W, P=1] -> 'a'\nB[N=2] -> 'b'";
+    let solver = parse(Notation::Fcfg, grammar, "a b");
+    let cases = [
+        (
+            "(S (A[+W,P=1] a) (B[N=1] b))",
+            "N is 2 against 1 in the fact",
+        ),
+        ("(S (A[W=1] a) (B[N=1] b))", "B[1..2].N can only be 2"),
+        ("S[0..2].Q = +", "Q is False against True"),
+    ];
+    assert_says(&solver, &cases);
+}
+
+#[test]
 fn a_trace_that_the_grammar_has_reads_back() {
     let plain = "S -> -NONE- A [0.5] | A [0.5]\n-NONE- -> [0.5] | '*' [0.5]\nA -> 'a' [1.0]";
     let featured = "S -> -NONE- A[F=x] | A[F=y]\n-NONE- -> | '*'\nA[F=?f] -> 'a'";
@@ -155,26 +170,6 @@ fn a_trace_that_the_grammar_has_reads_back() {
     solver.tell("(S (-NONE- *T*) (A[F=y] a))").unwrap();
     let mut solver = parse(Notation::Cfg, "S -> 'a' '0'", "a 0");
     solver.tell("(S a (-NONE-) 0)").unwrap();
-}
-
-#[test]
-fn a_deep_tree_is_spelt_out_down_to_its_nodes() {
-    let grammar =
-        "S -> A[F=?f] | S S\nA[F=x] -> B[F=x]\nA[F=y] -> B[F=y]\nB[F=x] -> 'a'\nB[F=y] -> 'a'";
-    let mut solver = parse(
-        Notation::Fcfg,
-        &format!("{grammar}\nS[F=?f] -> S[F=?f] B[F=?f]"),
-        "a a a",
-    );
-    let tree = "(S (S (S (A (B a))) (B a)) (B a))";
-    solver.tell(&format!("if S[0..3] then {tree}")).unwrap();
-    for fact in ["S[1..3]", "A[2..3]", "S[0..2]"] {
-        let why = solver.why(fact).unwrap();
-        for step in why.steps() {
-            let text = format!("{} {step}", step.name());
-            assert!(!text.contains("other choice"), "{text}");
-        }
-    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 use std::io::{self, Write};
 
-use covary::{ErrorKind, FeaturePath, Grammar, Limits, TraceLayer};
+use covary::{ErrorKind, FeaturePath, Grammar, Limits, Notation, TraceLayer};
 use serde_json::json;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::layer::SubscriberExt;
@@ -16,6 +16,19 @@ fn version_one_stays_as_it_is() {
         solver.retract(first).unwrap();
     });
     insta::assert_snapshot!(trace);
+}
+
+#[test]
+fn a_deep_tree_is_spelt_out_down_to_its_nodes() {
+    let rules = "S -> A[F=?f] | S S\nS[F=?f] -> S[F=?f] B[F=?f]\nA[F=x] -> B[F=x]\nA[F=y] -> B[F=y]\nB[F=x] -> 'a'\nB[F=y] -> 'a'";
+    let grammar = Grammar::from_text(rules, Notation::Fcfg).unwrap();
+    let trace = record(|| {
+        let mut solver = grammar.parse("a a a").unwrap();
+        solver
+            .tell("not (S (S (S (A (B a))) (B a)) (B a))")
+            .unwrap();
+    });
+    assert!(trace.contains("whether ") && !trace.contains("other choice"));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use super::FeatureForest;
 use super::demand::Scope;
 use super::rules::{Found, MOTHER, follow};
 use super::split::{Query, Split, is_simple, show};
-use super::trial::Features;
+use super::trial::{Feature, Features};
 use crate::base::{Budget, Error, Meter, Result};
 use crate::charts::structure::category::{NAME, Reader, SLASH, Style};
 use crate::charts::structure::forest::Packed;
@@ -132,9 +132,12 @@ impl FeatureForest {
         Ok(store.all([exists, !has_value]))
     }
 
-    /// A value as typed, in [`Style::Key`]. A word needs no quotes, and `+` and `-` are the truth
-    /// values.
     pub(super) fn key(&self, path: &[u32], text: &str) -> Result<String> {
+        self.restyled(path, text, Style::Key)
+    }
+
+    /// A value as typed, in `style`. A word needs no quotes, and `+` and `-` are the truth values.
+    pub(super) fn restyled(&self, path: &[u32], text: &str, style: Style) -> Result<String> {
         let mut space = self.rules.workspace();
         let text = match text {
             "+" => "True",
@@ -162,7 +165,7 @@ impl FeatureForest {
             })?,
         };
         space.evaluate(&[value]);
-        Ok(show(&space, path, Some(value), Style::Key))
+        Ok(show(&space, path, Some(value), style))
     }
 
     /// Paths are endless, so this lists only the features that each constituent's rules give it.
@@ -303,7 +306,8 @@ impl FeatureForest {
                 && (feature != SLASH || matches!(space.graph.content(value), Content::Atom(_)))
             {
                 let key = show(&space, &path, Some(value), Style::Key);
-                features.push((path, key));
+                let text = show(&space, &path, Some(value), Style::Value);
+                features.push(Feature { path, key, text });
             }
         }
         Ok((features, end))
@@ -326,7 +330,7 @@ impl FeatureForest {
         let features = tree.features_of(&nodes);
         for (node, features) in nodes.into_iter().zip(&features) {
             let subject = Subject::Node(node.mother);
-            for (path, key) in features {
+            for Feature { path, key, .. } in features {
                 let query = Query {
                     is_whole: !is_simple(key),
                     ..self.query(&subject, path.clone())?

@@ -4,8 +4,9 @@ use super::FeatureForest;
 use super::demand::Scope;
 use super::facts::is_plain;
 use super::split::Query;
-use super::trial::Features;
+use super::trial::{Feature, Features};
 use crate::base::Budget;
+use crate::charts::structure::category::Style;
 use crate::charts::structure::forest::{Twig, Wanted, WantedValue, nearest_clash, shortened};
 use crate::sentence::{Claim, LocalTree, Subject};
 
@@ -32,6 +33,7 @@ impl FeatureForest {
                 let value = WantedValue {
                     path: &path,
                     key: &self.key(&path, value).ok()?,
+                    text: &self.restyled(&path, value, Style::Value).ok()?,
                     is_equal: is_equal != holds,
                 };
                 self.lacking_value(&subject, value, budget)
@@ -59,10 +61,11 @@ impl FeatureForest {
         }
         for (local, features) in pattern.iter().zip(&features) {
             let subject = Subject::Node(local.mother.clone());
-            for (path, key) in features {
+            for Feature { path, key, text } in features {
                 let value = WantedValue {
                     path,
                     key,
+                    text,
                     is_equal: true,
                 };
                 if let Some(reason) = self.lacking_value(&subject, value, budget) {
@@ -182,7 +185,11 @@ impl FeatureForest {
         let index = alternatives.position(|it| query.concerns(packed, node, it))?;
         let (outline, place) = self.forest.outline_through(node, index);
         let mut features = vec![Features::new(); outline.len()];
-        features[place].push((value.path.to_vec(), value.key.to_owned()));
+        features[place].push(Feature {
+            path: value.path.to_vec(),
+            key: value.key.to_owned(),
+            text: value.text.to_owned(),
+        });
         self.clashes_in(&outline, &features, budget)?
             .into_iter()
             .next()

@@ -8,21 +8,30 @@ use super::clash::Meeting;
 use super::rules::MOTHER;
 use super::split::is_simple;
 use crate::base::{Budget, Meter, Share, Work};
-use crate::charts::structure::category::{Reader, Workspace};
+use crate::charts::structure::category::{Reader, Style, Workspace};
 use crate::charts::structure::forest::{Daughter, Twig};
-use crate::features::{Frozen, Graph, Node, Paths};
+use crate::features::{Content, Frozen, Graph, Node, Paths};
 
 /// The clashes of this many of a node's rules are shown.
 const SHOWN: usize = 3;
 
-/// Paths, each with the key of the value that it must have.
-pub(super) type Features = Vec<(Vec<u32>, String)>;
+pub(super) type Features = Vec<Feature>;
+
+/// A path with the value that it must have.
+#[derive(Clone)]
+pub(super) struct Feature {
+    pub path: Vec<u32>,
+    pub key: String,
+    /// The value as the fact spells it, since `True` and `1` share a key but are two atoms.
+    pub text: String,
+}
 
 /// Why a rule builds nothing.
 enum Failure {
     /// With how far through the rule it came.
     Clash(u32, String),
-    TooMuchWork,
+    /// It is too much work to tell, or two values differ only in their spelling.
+    Undecided,
 }
 
 struct Trial<'a> {
@@ -38,7 +47,7 @@ struct Trial<'a> {
 
 impl FeatureForest {
     /// The clashes at a lowest node of `outline` that no rule can build, where each node must also
-    /// have its `features`. `None` if there is no such node, or it is too much work to find.
+    /// have its `features`. `None` if there is no such node, or that is left undecided.
     pub(super) fn clashes_in(
         &self,
         outline: &[Twig],
@@ -66,7 +75,7 @@ impl FeatureForest {
                 match trial.apply(rule, twig, &told) {
                     Ok(built) => trial.categories[place].extend(built),
                     Err(Failure::Clash(taken, clash)) => clashes.push((taken, clash)),
-                    Err(Failure::TooMuchWork) => return None,
+                    Err(Failure::Undecided) => return None,
                 }
             }
             if trial.categories[place].is_empty() {
@@ -100,11 +109,11 @@ impl Trial<'_> {
     fn told(&mut self, features: &Features) -> Frozen {
         self.space.graph.clear();
         let category = self.space.graph.open();
-        for (path, key) in features {
+        for Feature { path, key, text } in features {
             if !is_simple(key) {
                 continue;
             }
-            let mut reader = Reader::new(key, 0, &mut self.space, &self.owner.limits);
+            let mut reader = Reader::new(text, 0, &mut self.space, &self.owner.limits);
             reader.is_fact = true;
             if let Ok(value) = reader.value() {
                 let graph = &mut self.space.graph;
@@ -182,6 +191,15 @@ impl Trial<'_> {
         Ok(mothers)
     }
 
+    fn are_synonyms(&self, values: [Node; 2]) -> bool {
+        let key = |value| {
+            let is_atom = matches!(self.space.graph.content(value), Content::Atom(_));
+            is_atom.then(|| self.space.writer(Style::Key).value_of(value))
+        };
+        let [first, second] = values.map(key);
+        first.is_some() && first == second
+    }
+
     /// Unifies each of a rule's `states` with each category `given` for `position`.
     fn take(
         &mut self,
@@ -195,13 +213,17 @@ impl Trial<'_> {
             for category in given {
                 let work = state.len() + category.len() + next.len();
                 let spent = self.meter.spend(Work::Item, work);
-                spent.map_err(|_| Failure::TooMuchWork)?;
+                spent.map_err(|_| Failure::Undecided)?;
                 let graph = &mut self.space.graph;
                 graph.clear();
                 let (categories, wanted) = category_at(state, position, graph);
                 let found = category.thaw(graph)[0];
-                if graph.unify(wanted, found).is_ok() {
-                    next.push(self.space.freeze([(categories, Paths::ALL)]));
+                match graph.unify(wanted, found) {
+                    Ok(()) => next.push(self.space.freeze([(categories, Paths::ALL)])),
+                    Err(clash) if self.are_synonyms(clash.values) => {
+                        return Err(Failure::Undecided);
+                    }
+                    Err(_) => {}
                 }
             }
         }

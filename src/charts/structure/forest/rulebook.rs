@@ -32,6 +32,8 @@ pub(crate) struct Wanted<'a> {
 pub(crate) struct WantedValue<'a> {
     pub path: &'a [u32],
     pub key: &'a str,
+    /// The value as the fact spells it.
+    pub text: &'a str,
     pub is_equal: bool,
 }
 
