@@ -144,7 +144,7 @@ fn true_never_clashes_with_one() {
             "(S (A[+W,P=1] a) (B[N=1] b))",
             "N is 2 against 1 in the fact",
         ),
-        ("(S (A[W=1] a) (B[N=1] b))", "B[1..2].N can only be 2"),
+        ("(S[+Q] (A[W=1] a) (B b))", "Q can only be False"),
         ("S[0..2].Q = +", "Q is False against True"),
     ];
     assert_says(&solver, &cases);

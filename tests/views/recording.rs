@@ -28,7 +28,7 @@ fn a_deep_tree_is_spelt_out_down_to_its_nodes() {
             .tell("not (S (S (S (A (B a))) (B a)) (B a))")
             .unwrap();
     });
-    assert!(trace.contains("whether ") && !trace.contains("other choice"));
+    assert!(trace.contains("exactly when") && !trace.contains("other choice"));
 }
 
 #[test]

@@ -189,7 +189,8 @@ impl Lattice {
         Sentence::new(&words).quote(0..words.len())
     }
 
-    /// The same, unless other words lie within `span`, which a constituent over it may have instead.
+    /// The same, unless other words lie within `span`, which a constituent over it may have
+    /// instead.
     pub(super) fn sole_quote(&self, span: Range<u32>) -> Option<String> {
         let is_inside = |word: &&Word| span.start <= word.start && word.end <= span.end;
         let inside = self.words.iter().filter(is_inside).count();
