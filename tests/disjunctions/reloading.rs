@@ -40,9 +40,14 @@ fn one_alternative_does_not_keep_a_path_for_another() {
     let mut words = solver("x = _\nbase.f = a\neither = {@x | @base}");
     let source = words.tell("x = [f: _]").unwrap();
     words.tell("x.f != c").unwrap();
-    words.tell("either.f = a").unwrap();
+    let either = words.tell("either.f = a").unwrap();
     words.retract(source).unwrap();
     assert_eq!(also_retracted(&words), ["x.f != c"]);
+    words.retract(either).unwrap();
+    assert_eq!(
+        words.tell("x.f != c").unwrap_err().kind(),
+        ErrorKind::Unknown
+    );
 }
 
 #[test]

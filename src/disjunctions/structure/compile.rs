@@ -185,7 +185,11 @@ impl<'a> MatrixCompiler<'a> {
         let fact = self.store.origin.fact;
         if let Some(daughter) = nodes.get(node, step) {
             if nodes.is_leased(daughter) {
-                nodes.mention(daughter, fact, licence.allows(node, step, nodes));
+                let may_create = licence.allows(node, step, nodes);
+                if !may_create && sharing.is_left_over(daughter, nodes) {
+                    return Ok(None);
+                }
+                nodes.mention(daughter, fact, may_create);
                 sharing.wake(daughter, nodes);
             }
             return Ok(Some(daughter));

@@ -26,6 +26,13 @@ impl Sharing {
         stranded
     }
 
+    /// Whether `node` is a mirror that outlasts the fact behind it, so that no fact may name it.
+    pub(crate) fn is_left_over(&self, node: Node, nodes: &Nodes) -> bool {
+        nodes.is_mirror(node)
+            && self.partners(node).all(|other| nodes.is_mirror(other))
+            && !self.passes_on(node, nodes)
+    }
+
     /// Whether a chain of links leads from the mother of `node` to a founded arc of that feature.
     fn passes_on(&self, node: Node, nodes: &Nodes) -> bool {
         let Some((mother, feature)) = nodes.ancestry(node).next() else {
