@@ -43,7 +43,9 @@ fn one_alternative_does_not_keep_a_path_for_another() {
     let either = words.tell("either.f = a").unwrap();
     words.retract(source).unwrap();
     assert_eq!(also_retracted(&words), ["x.f != c"]);
+    words.tell("x.f != d").unwrap();
     words.retract(either).unwrap();
+    assert_eq!(also_retracted(&words), ["x.f != d"]);
     assert_eq!(
         words.tell("x.f != c").unwrap_err().kind(),
         ErrorKind::Unknown

@@ -269,6 +269,10 @@ impl Sharing {
         store: &mut Store,
     ) -> Vec<FactKey> {
         let mut suspects = nodes.forget(fact);
+        // Naming a mirror passes it on to alternatives that would not otherwise have it.
+        let mirrors = suspects.iter().filter(|&&node| nodes.is_mirror(node));
+        let passed_on: Vec<_> = mirrors.flat_map(|&node| self.partners(node)).collect();
+        suspects.extend(passed_on);
         for key in self.by_fact.take(fact).into_iter().rev() {
             let Some(link) = self.remove(key) else {
                 continue;
