@@ -1,13 +1,12 @@
 //! Sharing between two paths of a parse, as in `w0.gender = @w1.gender`, with no description there
 //! to hold a node for them.
 //!
-//! A link selects the readings in which the two have the same value, both are missing, or either is
-//! open.
+//! A link selects the readings in which the two have the same atom, or neither has one. Like any
+//! fact about a parse, it does not bind an open value.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::language::Compiler;
-use super::ties::OPEN;
 use crate::base::Result;
 use crate::readings::Survey;
 use crate::store::{Lit, Origin, WatcherId};
@@ -19,10 +18,9 @@ pub(super) struct Link {
     watchers: Vec<WatcherId>,
 }
 
-/// The literal for each value of one end.
+/// The literal for each atom of one end.
 struct End {
     values: BTreeMap<String, Lit>,
-    is_open: Lit,
 }
 
 impl End {
@@ -72,14 +70,14 @@ impl Compiler<'_> {
         self.ties.links = links;
     }
 
-    /// The literal that holds when two paths are alike already. Two open values may yet differ.
+    /// The literal that holds when two paths are alike already.
     pub(super) fn are_alike(&mut self, [from, to]: [&str; 2]) -> Result<Lit> {
         let [one, other] = [self.end(from)?, self.end(to)?];
         if from == to {
             return Ok(Lit::TRUE);
         }
         let values: BTreeSet<_> = one.values.keys().chain(other.values.keys()).collect();
-        let mut differences = vec![one.is_open.clone(), other.is_open.clone()];
+        let mut differences = Vec::new();
         for value in values {
             differences.push(self.store.all([one.has(value), !other.has(value)]));
             differences.push(self.store.all([other.has(value), !one.has(value)]));
@@ -92,8 +90,7 @@ impl Compiler<'_> {
         let mut watchers = Vec::new();
         for (ours, theirs) in [(&one, &other), (&other, &one)] {
             for (value, lit) in &ours.values {
-                let conditions = [lit.clone(), !&theirs.is_open];
-                watchers.push(self.store.select(conditions, theirs.has(value)));
+                watchers.push(self.store.select([lit.clone()], theirs.has(value)));
             }
         }
         Ok(watchers)
@@ -106,7 +103,6 @@ impl Compiler<'_> {
             let lit = self.has_value(path, range.lender, &value)?;
             values.insert(value, lit);
         }
-        let is_open = values.remove(OPEN).unwrap_or(Lit::FALSE);
-        Ok(End { values, is_open })
+        Ok(End { values })
     }
 }

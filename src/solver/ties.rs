@@ -3,8 +3,9 @@
 //! A parse has no variable for such a path. But it can list the path's values, and give a literal
 //! for each, so selections between those literals and the variable serve for every structure.
 //!
-//! **Invariant.** A tie rules out no reading by itself. Its variable has the path's value, is free
-//! where a reading leaves the path open, and is the borrower's *nothing* where a reading lacks it.
+//! **Invariant.** A tie rules out no reading by itself. Its variable has the path's value, or the
+//! borrower's *nothing* where a reading lacks the path or leaves it open. A free variable would not
+//! do for an open path: binding it would not bind the parse, nor other paths that share its value.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,7 +19,7 @@ use crate::readings::{Readings, Stuck, Survey};
 use crate::store::{FactKey, Lit, Origin, Rule, Set, Store, Var, WatcherId};
 
 /// How a structure lists the value of a path that some reading leaves open.
-pub(super) const OPEN: &str = "_";
+const OPEN: &str = "_";
 
 /// A variable that should stand for a path of another structure.
 #[derive(Clone)]
@@ -49,7 +50,7 @@ struct Tie {
     watchers: Vec<WatcherId>,
 }
 
-/// The values that a path can have under any facts, and the structure that has it.
+/// The atoms that a path can have under any facts, and the structure that has it.
 #[derive(Clone, PartialEq)]
 pub(super) struct Range {
     pub lender: usize,
@@ -83,8 +84,8 @@ impl Structures {
                 && let Some(listed) = structure.values(path, survey)?
             {
                 let mut seen = BTreeSet::new();
-                let is_new = |value: &String| seen.insert(value.clone());
-                let values = listed.into_iter().filter(is_new).collect();
+                let is_new_atom = |value: &String| value != OPEN && seen.insert(value.clone());
+                let values = listed.into_iter().filter(is_new_atom).collect();
                 return Ok(Range { lender, values });
             }
         }
@@ -220,29 +221,24 @@ impl Compiler<'_> {
     fn post_selections(&mut self, tie: &Tie, range: &Range) -> Result<Vec<WatcherId>> {
         let borrower = self.structures.0[tie.borrower()].clone();
         self.store.origin = tie.origin;
-        let mut is_open = Lit::FALSE;
         let mut cases = Vec::new();
         for value in &range.values {
             let lit = self.has_value(&tie.path, range.lender, value)?;
-            if value == OPEN {
-                is_open = lit;
-            } else if let Some(value) = borrower.borrowed_value(Some(value)) {
+            if let Some(value) = borrower.borrowed_value(Some(value)) {
                 cases.push((value, lit));
             }
         }
-        let is_bound = (is_open != Lit::FALSE).then(|| !is_open);
         let mut watchers = Vec::new();
         // Two cases may hold at once, as for nested phrases with one label. The first then counts.
         let mut so_far = Set::EMPTY;
         for (value, lit) in cases {
             so_far = &so_far | &Set::one(value);
-            let conditions = [tie.var.is(value)].into_iter().chain(is_bound.clone());
-            watchers.push(self.store.select(conditions, lit.clone()));
+            watchers.push(self.store.select([tie.var.is(value)], lit.clone()));
             watchers.push(self.store.select([lit], tie.var.among(so_far.clone())));
         }
         let nothing: Set = borrower.borrowed_value(None).into_iter().collect();
         let is_in_range = tie.var.among(&so_far | &nothing);
-        watchers.push(self.store.select(is_bound, is_in_range));
+        watchers.push(self.store.select([], is_in_range));
         Ok(watchers)
     }
 

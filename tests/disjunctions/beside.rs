@@ -162,15 +162,42 @@ fn a_path_that_the_parse_lacks_is_an_error_or_the_descriptions() {
 }
 
 #[test]
-fn an_open_feature_unifies_with_anything() {
+fn a_shared_feature_that_is_open_has_no_atom() {
     let grammar = Grammar::from_text(FCFG, Notation::Fcfg).unwrap();
     let mut both = grammar.parse("deer ate fish").unwrap();
     let whole = Description::from_text("z = @NP[0..1].AGR").unwrap();
     assert_eq!(both.add(&whole).unwrap_err().kind(), ErrorKind::Invalid);
     add(&mut both, "z = @w2.NUM");
-    assert_eq!(both.values("z").unwrap(), ["_", "sg"]);
-    assert_eq!(count_with(&both, "z = pl"), 2);
-    assert_eq!(count_with(&both, "w0.NUM = @w2.NUM"), 3);
+    assert_eq!(both.values("z").unwrap(), ["sg"]);
+    assert_eq!(both.values_at(&handle("w2.NUM")).unwrap(), ["_", "sg"]);
+    for test in ["= sg", "= pl", "!= sg", "!= pl"] {
+        let direct = count_with(&both, &format!("w2.NUM {test}"));
+        assert_eq!(count_with(&both, &format!("z {test}")), direct, "{test}");
+    }
+    assert_eq!(count_with(&both, "z = <>"), 2);
+    assert_eq!(count_with(&both, "w0.NUM = @w2.NUM"), 1);
+}
+
+#[test]
+fn one_open_variable_never_has_two_atoms() {
+    let text = "S -> A[NUM=?n] B[NUM=?n]\nA -> 'a'\nA[NUM=pl] -> 'a'\nB -> 'b'";
+    let grammar = Grammar::from_text(text, Notation::Fcfg).unwrap();
+    let mut both = grammar.parse("a b").unwrap();
+    add(&mut both, "a = @w0.NUM\nb = @w1.NUM");
+    assert_eq!(count(&both), 2);
+    both.tell("a = pl").unwrap();
+    assert_eq!(count(&both), 1);
+    assert_eq!(count_with(&both, "b = du"), 0);
+}
+
+#[test]
+fn links_chain_through_an_open_value() {
+    let text = "S -> W W W\nW[f=x] -> 'a' | 'c'\nW[f=y] -> 'c'\nW -> 'b'\nW[f=x] -> 'b'";
+    let grammar = Grammar::from_text(text, Notation::Fcfg).unwrap();
+    let mut parse = grammar.parse("a b c").unwrap();
+    parse.tell("w0.f = @w1.f").unwrap();
+    parse.tell("w1.f = @w2.f").unwrap();
+    assert_eq!(parse.values("w2.f").unwrap(), ["x"]);
 }
 
 #[test]
@@ -287,4 +314,17 @@ fn a_phrase_may_stand_before_the_sharing() {
     assert_eq!(count_with(&both, "NP[0..1].NUM = @z"), plural);
     add(&mut both, "NP[0..1].NUM = @z");
     assert_eq!(count(&both), plural);
+}
+
+#[test]
+fn links_settle_a_feature_that_has_several_values() {
+    let text = "word N[num=sg|pl]: a b c\nproject N -> NP\nattach NP after NP as part\nroot NP";
+    let grammar = Grammar::from_text(text, Notation::Uqt).unwrap();
+    let mut both = grammar.parse("a b c").unwrap();
+    both.tell("w0.num = @w1.num").unwrap();
+    both.tell("w1.num = @w2.num").unwrap();
+    add(&mut both, "a = @w0.num\nc = @w2.num");
+    both.tell("a = pl").unwrap();
+    assert_eq!(both.values("w2.num").unwrap(), ["pl"]);
+    assert_eq!(count_with(&both, "c = sg"), 0);
 }
