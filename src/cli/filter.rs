@@ -92,6 +92,7 @@ impl Args {
 
 pub fn run(args: Args, limits: Limits) -> Result<Status> {
     let grammar = Grammar::load_with(&args.grammar, limits)?;
+    output::warn(grammar.warnings().iter().map(Finding::details));
     let (reader, name) = input::open(args.input.as_deref())?;
     let report = |finding: Finding| {
         let details = finding.details().clone().in_file(&name);

@@ -154,10 +154,25 @@ pub fn lattice() -> Problem {
 }
 
 pub fn fcfg() -> Problem {
-    let text = include_str!("../../examples/grammars/pasture.fcfg");
+    let text = "%start S
+        S -> NP[NUM=?n] VP[NUM=?n]
+        NP[NUM=?n, SEM=?s] -> N[NUM=?n, SEM=?s]
+        NP[NUM=?n, SEM=<?p(?s)>] -> NP[NUM=?n, SEM=?s] PP[SEM=?p]
+        VP[NUM=?n] -> V[NUM=?n] NP | VP[NUM=?n] PP
+        PP[SEM=<near(?s)>] -> 'near' NP[SEM=?s]
+        N[NUM=sg, SEM=<deer>] -> 'deer'
+        N[NUM=pl, SEM=<deer>] -> 'deer'
+        N[NUM=pl, SEM=<shore>] -> 'banks'
+        N[NUM=pl, SEM=<lender>] -> 'banks'
+        N[SEM=<moss>] -> 'moss'
+        V[NUM=?n] -> 'ate'";
     Problem {
-        extra: &["w1.NUM = sg", "w4.SEM = <quill>", "NP[0..2].NUM = pl"],
-        ..chart(text, Notation::Fcfg, "the sheep found a pen near the sheep")
+        extra: &[
+            "w0.NUM = sg",
+            "w4.SEM = <shore>",
+            "NP[2..5].SEM = <near(lender,moss)>",
+        ],
+        ..chart(text, Notation::Fcfg, "deer ate moss near banks near deer")
     }
 }
 

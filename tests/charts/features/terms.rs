@@ -131,6 +131,15 @@ fn a_bound_variable_keeps_its_sort() {
 }
 
 #[test]
+fn a_fact_may_name_another_sort_where_no_value_has_its_own() {
+    let rules = r"S[SEM=<\e.hail(e)>] -> 'a'
+        S[SEM=<\e.sleet(e)>] -> 'a'";
+    let solver = parse(rules, "a");
+    assert_eq!(count_with(&solver, r"S[0..1].SEM = <\x.hail(x)>"), "1");
+    assert_eq!(count_with(&solver, r"(S[SEM=<\x.hail(x)>] a)"), "1");
+}
+
+#[test]
 fn computed_terms_unify_across_sorts() {
     let parts = r"
         E[f=<\e.?p(e)>] -> P[f=?p]

@@ -26,6 +26,7 @@ pub(crate) use atoms::{Atom, Atoms, FALSE, NAME, SLASH};
 pub(crate) use lexeme::Logic;
 pub(crate) use read::Reader;
 pub(crate) use write::{Style, Writer};
+pub(crate) use write_term::without_sorts;
 
 use crate::features::{Freezer, Frozen, Graph, Node, Paths};
 

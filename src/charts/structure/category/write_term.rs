@@ -26,6 +26,16 @@ struct TermWriter<'a, 'b> {
     renamed: usize,
 }
 
+/// A key without the sorts that follow each of its terms.
+pub(crate) fn without_sorts(key: &str) -> String {
+    let sorts = [Hint::EVENT, Hint::FUNCTION, Hint::INDIVIDUAL].map(char::from);
+    let (first, later) = key.split_at(key.find('>').unwrap_or(key.len()));
+    let pieces = later
+        .split('>')
+        .map(|piece| piece.trim_start_matches(sorts));
+    first.to_owned() + &pieces.collect::<Vec<_>>().join(">")
+}
+
 /// The sort that a bound variable's name shows, even in a term that is without sorts.
 fn sort(name: &str) -> u8 {
     letter(name).map_or(Hint::INDIVIDUAL, Hint::sort)

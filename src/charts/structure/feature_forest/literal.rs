@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 
 use super::split::{Split, Transition};
 use crate::base::deep;
+use crate::charts::structure::category::without_sorts;
 use crate::charts::structure::forest::Forest;
 use crate::store::{Lit, Store};
 
@@ -22,6 +23,22 @@ struct Encoder<'a> {
 }
 
 impl Split {
+    /// The value with this key. Failing that, those that differ from it only in the sorts of bound
+    /// variables, which stored facts do not always keep.
+    pub(super) fn named_by(&self, key: &str) -> Vec<u32> {
+        if let Some(value) = self.keys.get(key) {
+            return vec![value];
+        }
+        if !key.contains('>') {
+            return Vec::new();
+        }
+        let bare = without_sorts(key);
+        let alike = (0..)
+            .zip(self.keys.iter())
+            .filter(|(_, other)| without_sorts(other) == bare);
+        alike.map(|(value, _)| value).collect()
+    }
+
     /// The literal that holds in the readings that yield the value with this key.
     pub(super) fn literal(&self, key: &str, forest: &Forest, store: &mut Store) -> Lit {
         let mut encoder = Encoder {
@@ -30,10 +47,9 @@ impl Split {
             store,
             known: HashMap::new(),
         };
-        let wanted = self.keys.get(key);
-        let yields = |transition: &Transition| {
-            wanted.is_some_and(|value| transition.yields.contains(&value))
-        };
+        let wanted = self.named_by(key);
+        let yields =
+            |transition: &Transition| wanted.iter().any(|value| transition.yields.contains(value));
         let mut ways = Vec::new();
         for split in &self.nodes {
             ways.extend(encoder.ways(split.node, yields, true));
