@@ -267,6 +267,13 @@ impl Grammar {
         self.parse_normal(&self.parser.words(&text::normalise(sentence)))
     }
 
+    /// The words that [`parse`](Self::parse) finds in a sentence, as facts number them.
+    pub fn words(&self, sentence: &str) -> Vec<String> {
+        let sentence = text::normalise(sentence);
+        let words = self.parser.words(&sentence);
+        words.into_iter().map(String::from).collect()
+    }
+
     /// Parses a sentence that is already cut into words, which may hold spaces.
     ///
     /// # Errors

@@ -197,7 +197,8 @@ impl Job<'_> {
 
     fn word_by_word(&self, sentence: &str, prelude: &mut Prelude) -> Result<Solver> {
         let mut solver = self.grammar.begin(steps::commitment(self.args.commit))?;
-        for word in sentence.split_whitespace().map(Some).chain([None]) {
+        let words = self.grammar.words(sentence);
+        for word in words.iter().map(|word| Some(word.as_str())).chain([None]) {
             let garden_path = steps::advance(&mut solver, word)?;
             if self.args.steps {
                 let step = Step::after(&solver, word, garden_path.clone());
