@@ -87,7 +87,7 @@ fn every_folder_has_a_row() {
 
 #[test]
 fn the_trace_checker_shares_no_code_with_the_store() {
-    let checker = layer("views/check.rs") + &layer("views/trace");
+    let checker = layer("views/check") + &layer("views/trace");
     assert!(
         checker.contains("fn check")
             && !checker.contains("crate::store")

@@ -7,7 +7,7 @@ use covary::{Description, Finding, Grammar, GrammarOptions, Limits, Notation, Re
 
 use crate::{input, output};
 
-#[derive(clap::Args, Default)]
+#[derive(clap::Args, Clone, Default)]
 #[group(id = "load")]
 pub struct Args {
     /// How the grammar is written [default: by its extension, or else its content]

@@ -110,8 +110,23 @@ impl Solver {
         if lit.var == Lit::TRUE.var || self.given_name(lit.var).is_some() {
             return self.named_clause(lit, verb);
         }
+        if self
+            .structures
+            .find(|it| it.in_prose(lit.var, &lit.set))
+            .is_some()
+        {
+            return self.says(lit.var, verb[0], &lit.set);
+        }
         let is_denied = lit.set.contains(ABSENT);
-        let any_of = self.definition(lit.var).unwrap_or_default();
+        let definition = self.definition(lit.var);
+        // Only a fact's switch is a truth value that nothing defines.
+        if definition.is_none() && self.store().kind(lit.var) == Kind::Derived {
+            return format!(
+                "the fact that names it {} in force",
+                verb[usize::from(is_denied)]
+            );
+        }
+        let any_of = definition.unwrap_or_default();
         if any_of.is_empty() || above.contains(&lit.var) {
             return format!("some other choice {} made", verb[usize::from(is_denied)]);
         }

@@ -217,3 +217,43 @@ fn a_retraction_reports_the_facts_that_go_with_it() {
     assert_eq!(replies[3]["also_retracted"][0]["id"], 2);
     assert_eq!(replies[4]["error"]["kind"], "stale");
 }
+
+#[test]
+fn the_shell_takes_the_flags_for_loading_but_no_grammar_from_its_input() {
+    let folder = Folder::new().with("scores", "S -> 'a' [3] | A [1]\nA -> 'a' [1]");
+    let requests = [
+        json!({"op": "parse", "grammar": "-", "sentence": "a"}),
+        json!({"op": "best", "limit": 1}),
+    ];
+    let arguments = [
+        "shell",
+        "--json",
+        "--notation",
+        "pcfg",
+        "--unnormalised",
+        "scores",
+        "a",
+    ];
+    let out = folder
+        .run(&arguments, requests.map(|it| it.to_string()).join("\n"))
+        .out;
+    let replies: Vec<Value> = out.lines().map(|line| line.parse().unwrap()).collect();
+    assert_eq!(replies[0]["error"]["kind"], "invalid");
+    assert_eq!(replies[1]["best"][0]["probability"], 0.75);
+}
+
+#[test]
+fn steps_go_through_the_words_of_a_sentence_as_typed() {
+    let arguments = [
+        "parse",
+        "english-tag",
+        "“Mary saw a man.”",
+        "--steps",
+        "--json",
+    ];
+    let reply: Value = Folder::new().run(&arguments, "").out.parse().unwrap();
+    assert_eq!(
+        (&reply["steps"][0]["word"], &reply["count"]),
+        (&json!("Mary"), &json!("1"))
+    );
+}

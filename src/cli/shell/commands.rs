@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 use std::sync::atomic::Ordering;
 
-use covary::{Description, Error, ErrorKind, Fact, Question, Reading, Result, printable};
+use covary::{Error, ErrorKind, Fact, Question, Reading, Result, printable};
 use hashbrown::HashSet;
 
 use super::session::Session;
@@ -12,7 +12,7 @@ use super::terminal::Console;
 use crate::facts_file::{self, FactsFile};
 use crate::input::has_extension;
 use crate::output::{self, FACT, STRONG, print, styled};
-use crate::{diagnostics, prose};
+use crate::{diagnostics, load, prose};
 
 pub enum Flow {
     Continue,
@@ -193,7 +193,7 @@ impl Shell<'_> {
                 print(&step.text())
             }
             "add" => {
-                let description = Description::load_with(path, limits)?;
+                let description = load::description(path, limits)?;
                 self.change(|session| {
                     session.grow(argument, |session| session.solver_mut()?.add(&description))?;
                     Ok("Added".into())
@@ -275,7 +275,7 @@ impl Shell<'_> {
             let text = if is_plain {
                 prose::reading(&reading)
             } else {
-                reading.full()
+                prose::laid_out(&reading, reading.full())
             };
             let lines = text.replace('\n', "\n      ");
             say(format!("{share:>4}  {lines}"))?;

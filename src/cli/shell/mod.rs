@@ -12,7 +12,7 @@ use covary::{Limits, Result};
 
 use crate::facts_file::FactsFile;
 use crate::output::{self, Status};
-use crate::{diagnostics, recording};
+use crate::{diagnostics, load, recording};
 use session::Session;
 
 #[derive(clap::Args)]
@@ -34,12 +34,14 @@ pub struct Args {
     /// Record a trace of the whole session
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    #[command(flatten)]
+    load: load::Args,
 }
 
 pub fn run(args: &Args, limits: Limits) -> Result<Status> {
     output::protect_inputs(args.file.iter().chain(&args.facts), &args.trace)?;
     recording::record(args.trace.as_deref(), || {
-        let mut session = Session::new(limits);
+        let mut session = Session::new(limits, args.load.clone());
         if let Some(file) = &args.file {
             session.open(file)?;
         }

@@ -241,7 +241,7 @@ impl Source {
     fn read(&self, session: &Session) -> Result<Description> {
         match (&self.text, &self.path) {
             (Some(text), None) => Description::from_text_with(text, session.limits),
-            (None, Some(path)) => Description::load_with(path, session.limits),
+            (None, Some(path)) => crate::load::description(path, session.limits),
             _ => Err(one_of("`text` or `path`")),
         }
     }

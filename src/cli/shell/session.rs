@@ -14,7 +14,8 @@ use covary::{
 use hashbrown::HashMap;
 
 use crate::facts_file::FactsFile;
-use crate::input::has_extension;
+use crate::input::{has_extension, is_stdin};
+use crate::load;
 use crate::steps::{self, Step};
 
 /// A smaller grammar file is simply read again, since a quick edit may not move its timestamp.
@@ -41,6 +42,7 @@ struct LoadedGrammar {
 #[derive(Clone, Default)]
 pub struct Session {
     pub limits: Limits,
+    load: load::Args,
     pub interrupt: Arc<AtomicBool>,
     grammar: Option<LoadedGrammar>,
     solver: Option<Solver>,
@@ -78,9 +80,10 @@ fn only_sentence(
 }
 
 impl Session {
-    pub fn new(limits: Limits) -> Self {
+    pub fn new(limits: Limits, load: load::Args) -> Self {
         Self {
             limits,
+            load,
             ..Self::default()
         }
     }
@@ -100,7 +103,7 @@ impl Session {
     /// Starts on a description, or takes a grammar for the sentences to come.
     pub fn open(&mut self, path: &Path) -> Result<()> {
         if has_extension(path, "cd") {
-            return self.load(&Description::load_with(path, self.limits)?);
+            return self.load(&load::description(path, self.limits)?);
         }
         self.grammar = Some(self.fetch(Some(path))?);
         Ok(())
@@ -189,7 +192,11 @@ impl Session {
         });
         let mut grammar = match kept {
             Some(kept) => kept.grammar.clone(),
-            None => Grammar::load_with(path, self.limits)?,
+            None if is_stdin(path) => {
+                let cause = "the shell reads its own input, and no grammar, from `-`";
+                return Err(Error::new(ErrorKind::Invalid, cause).with_hint("name a file"));
+            }
+            None => self.load.grammar(path, self.limits)?,
         };
         grammar.interrupt_on(self.interrupt.clone());
         Ok(LoadedGrammar {
