@@ -109,6 +109,7 @@ impl Solver {
         if facts.len() < suspects.len() || trial.in_force.len() < suspects.len() {
             trial.keep_only(&facts);
         }
+        self.add_suppliers(&mut facts, refused);
         facts.sort_unstable_by_key(|&key| self.id_of(key));
         Ok(Blame {
             facts,

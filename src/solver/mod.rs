@@ -17,6 +17,7 @@ mod questions;
 mod reading;
 mod retraction;
 mod structure;
+mod suppliers;
 #[cfg(test)]
 mod tests;
 mod ties;

@@ -89,6 +89,11 @@ pub(crate) trait Structure: Any + Send + Sync {
     /// A fact, or else the problem itself, has just called a rank variable by its name.
     fn cite_choice(&mut self, _var: Var, _fact: Option<FactKey>) {}
 
+    /// The facts that bring in the name of a rank variable, if only facts have it.
+    fn suppliers(&self, _var: Var) -> Option<Vec<FactKey>> {
+        None
+    }
+
     /// A value variable's path, or the name of a rank variable that [`choice`](Self::choice)
     /// accepts.
     fn name(&self, var: Var) -> Option<String>;

@@ -57,7 +57,7 @@ impl Solver {
     }
 
     /// The literals of which one holds exactly when the helper `var` is present.
-    fn definition(&self, var: Var) -> Option<&[Lit]> {
+    pub(super) fn definition(&self, var: Var) -> Option<&[Lit]> {
         let store = self.store();
         store
             .watchers_of(var)

@@ -53,6 +53,20 @@ fn one_alternative_does_not_keep_a_path_for_another() {
 }
 
 #[test]
+fn a_conflict_cites_one_fact_that_brings_in_its_name() {
+    let mut words = solver("b = _\nc = _\nd = _");
+    let facts = ["d = x", "b = {K: p | q}", "c = {K: r | s}", "rank K != 1"];
+    let [_, first, _, test] = facts.map(|fact| words.tell(fact).unwrap());
+    assert_eq!(
+        words.tell("rank K != 2").unwrap_err().conflict(),
+        [first, test]
+    );
+    for fact in ["rank K = 2", "if rank K = 1 then d = y"] {
+        assert_eq!(words.why(fact).unwrap().facts(), [first, test], "{fact}");
+    }
+}
+
+#[test]
 fn fresh_names_close_up() {
     let mut words = solver("x = _");
     let facts = ["x = {a | b | c}", "x = {b | c}", "x = {c | b}"];

@@ -87,6 +87,19 @@ impl Choices {
         }
     }
 
+    /// The facts in which a name occurs, unless a description has it too.
+    pub(super) fn suppliers(&self, var: Var) -> Option<Vec<FactKey>> {
+        let symbol = self.symbol_of(var)?;
+        self.embedded.get(&symbol)?.lease?;
+        let has_it =
+            |occurrences: &[(u32, Lit)]| occurrences.iter().any(|(name, _)| *name == symbol);
+        let facts = self
+            .by_fact
+            .iter()
+            .filter(|(_, occurrences)| has_it(occurrences));
+        Some(facts.map(|(&fact, _)| fact).collect())
+    }
+
     /// What the fresh names of `fact` have become, where that differs.
     pub(super) fn renamings(&self, fact: FactKey) -> HashMap<Text, Text> {
         self.fresh.renamings(fact)

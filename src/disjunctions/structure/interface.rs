@@ -213,6 +213,10 @@ impl Structure for Matrix {
         self.choices.cite(var, fact);
     }
 
+    fn suppliers(&self, var: Var) -> Option<Vec<FactKey>> {
+        self.choices.suppliers(var)
+    }
+
     fn name(&self, var: Var) -> Option<String> {
         match self.nodes.of_var(var) {
             Some(node) => Some(self.nodes.path(node).to_string()),
