@@ -59,19 +59,42 @@ impl FactsFile {
     }
 
     /// Tells each fact that is about `sentence`, whatever becomes of the others. Errors are placed
-    /// in the file.
+    /// in the file. A fact that names something unknown waits for the others, which may bring it in.
     pub fn replay(&self, solver: &mut Solver, sentence: Option<&str>) -> Vec<Result<FactId>> {
-        let mut outcomes = Vec::new();
+        let mut waiting = Vec::new();
         for section in &self.sections {
             if section.sentence.is_some() && !section.is_about(sentence) {
                 continue;
             }
             section.is_used.store(true, Ordering::Relaxed);
             for (line, fact) in split_facts(&section.text) {
-                outcomes.push(self.tell(solver, &fact, section.lines_before + line));
+                waiting.push((section.lines_before + line, fact));
             }
         }
-        outcomes
+        let mut outcomes = Vec::new();
+        loop {
+            let mut unknown = Vec::new();
+            let mut may_be_known_now = false;
+            for (line, fact) in std::mem::take(&mut waiting) {
+                match self.tell(solver, &fact, line) {
+                    Err(error) if error.kind() == ErrorKind::Unknown => {
+                        unknown.push((line, Err(error)));
+                        waiting.push((line, fact));
+                    }
+                    told => {
+                        may_be_known_now |= told.is_ok() && !unknown.is_empty();
+                        outcomes.push((line, told));
+                    }
+                }
+            }
+            if !may_be_known_now {
+                outcomes.append(&mut unknown);
+                break;
+            }
+        }
+        // Facts in the order of their telling, and then errors in the order of their lines.
+        outcomes.sort_by_key(|(line, told)| told.is_err().then_some(*line));
+        outcomes.into_iter().map(|(_, told)| told).collect()
     }
 
     fn tell(&self, solver: &mut Solver, fact: &str, line: usize) -> Result<FactId> {

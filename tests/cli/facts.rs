@@ -115,3 +115,12 @@ fn a_unification_that_was_told_is_forced() {
     assert!(why(&[]).starts_with("`a = @b` is still open"));
     assert!(why(&["--fact", "a = @b"]).starts_with("`a = @b` must hold, because of fact 1"));
 }
+
+#[test]
+fn a_saved_fact_may_come_before_the_one_that_brings_its_name_in() {
+    let folder = Folder::new()
+        .with("open.cd", "size = _")
+        .with("saved", "rank Z = 2\nsize = {Z: small | large}\n");
+    let run = folder.run(&["solve", "open.cd", "--facts", "saved", "--count"], "");
+    assert_eq!((run.status, &*run.out, &*run.err), (0, "1\n", ""));
+}
