@@ -2,6 +2,8 @@
 
 use covary::{Commitment, Description, Grammar, Notation, Result, Solver};
 
+type Reload = Box<dyn Fn(&Solver) -> Result<Solver>>;
+
 pub struct Problem {
     start: Box<dyn Fn() -> Result<Solver>>,
     /// A description to set beside it.
@@ -11,8 +13,8 @@ pub struct Problem {
     pub extra: &'static [&'static str],
     /// A fact with one of these words may bind an open value, so that it and its negation both hold.
     pub open: &'static [&'static str],
-    /// Loads what the solver writes of itself, and counts it.
-    pub reload: Option<Box<dyn Fn(&Solver) -> Result<Solver>>>,
+    /// Loads what the solver writes of itself.
+    pub reload: Option<Reload>,
 }
 
 impl Problem {
