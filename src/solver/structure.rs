@@ -59,6 +59,11 @@ pub(crate) trait Structure: Any + Send + Sync {
         Vec::new()
     }
 
+    /// The atom that another structure would write for one of the [`values`](Self::values) here.
+    fn lent_atom<'a>(&self, value: &'a str) -> &'a str {
+        value
+    }
+
     /// The value of such a variable where its path has this atom, or is not there.
     fn borrowed_value(&self, _atom: Option<&str>) -> Option<u32> {
         None

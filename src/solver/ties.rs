@@ -224,7 +224,8 @@ impl Compiler<'_> {
         let mut cases = Vec::new();
         for value in &range.values {
             let lit = self.has_value(&tie.path, range.lender, value)?;
-            if let Some(value) = borrower.borrowed_value(Some(value)) {
+            let atom = self.structures.0[range.lender].lent_atom(value);
+            if let Some(value) = borrower.borrowed_value(Some(atom)) {
                 cases.push((value, lit));
             }
         }

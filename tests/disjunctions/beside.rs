@@ -328,3 +328,18 @@ fn links_settle_a_feature_that_has_several_values() {
     assert_eq!(both.values("w2.num").unwrap(), ["pl"]);
     assert_eq!(count_with(&both, "c = sg"), 0);
 }
+
+#[test]
+fn a_link_takes_a_quoted_value_as_its_text() {
+    let rules = "S -> N\nN[t='sea lion'] -> 'seal'\nN[t='3'] -> 'seal'\nN[t=3] -> 'seal'";
+    let mut solver = Grammar::from_text(rules, Notation::Fcfg)
+        .unwrap()
+        .parse("seal")
+        .unwrap();
+    solver
+        .add(&Description::from_text("kind = @w0.t").unwrap())
+        .unwrap();
+    assert_eq!(solver.values("kind").unwrap(), ["'3'", "3", "sea lion"]);
+    solver.tell("kind = \"sea lion\"").unwrap();
+    assert_eq!(solver.count().unwrap(), 1);
+}

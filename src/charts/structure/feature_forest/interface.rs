@@ -19,6 +19,19 @@ impl Structure for FeatureForest {
         Arc::new(self.clone())
     }
 
+    /// A text loses its quotes, unless it would then be taken for a number or a truth value.
+    fn lent_atom<'a>(&self, value: &'a str) -> &'a str {
+        let is_plain = |text: &&str| {
+            !text.contains('\\')
+                && text.parse::<i128>().is_err()
+                && !["True", "False", "None"].contains(text)
+        };
+        let text = value
+            .strip_prefix('\'')
+            .and_then(|it| it.strip_suffix('\''));
+        text.filter(is_plain).unwrap_or(value)
+    }
+
     fn condition(&mut self, text: &str, store: &mut Store, budget: &Budget) -> Result<Option<Lit>> {
         if let Some(tree) = self.strip(text)? {
             return self.tree_literal(&tree, store, budget);
