@@ -110,25 +110,10 @@ impl Solver {
         if lit.var == Lit::TRUE.var || self.given_name(lit.var).is_some() {
             return self.named_clause(lit, verb);
         }
-        if self
-            .structures
-            .find(|it| it.in_prose(lit.var, &lit.set))
-            .is_some()
-        {
-            return self.says(lit.var, verb[0], &lit.set);
-        }
         let is_denied = lit.set.contains(ABSENT);
-        let definition = self.definition(lit.var);
-        // Only a fact's switch is a truth value that nothing defines.
-        if definition.is_none() && self.store().kind(lit.var) == Kind::Derived {
-            return format!(
-                "the fact that names it {} in force",
-                verb[usize::from(is_denied)]
-            );
-        }
-        let any_of = definition.unwrap_or_default();
+        let any_of = self.definition(lit.var).unwrap_or_default();
         if any_of.is_empty() || above.contains(&lit.var) {
-            return format!("some other choice {} made", verb[usize::from(is_denied)]);
+            return self.undefined_clause(lit, verb);
         }
         let shown = if depth < DEEPEST {
             &any_of[..any_of.len().min(LISTED)]
@@ -154,6 +139,19 @@ impl Solver {
         } else {
             whole
         }
+    }
+
+    /// A clause about a variable that has no name and cannot be spelt out.
+    fn undefined_clause(&self, Lit { var, set }: &Lit, verb: [&str; 2]) -> String {
+        if self.structures.find(|it| it.in_prose(*var, set)).is_some() {
+            return self.says(*var, verb[0], set);
+        }
+        let verb = verb[usize::from(set.contains(ABSENT))];
+        // Only a fact's switch is a truth value that nothing defines.
+        if self.definition(*var).is_none() && self.store().kind(*var) == Kind::Derived {
+            return format!("the fact that names it {verb} in force");
+        }
+        format!("some other choice {verb} made")
     }
 
     fn named_clause(&self, Lit { var, set }: &Lit, [is, is_not]: [&str; 2]) -> String {
