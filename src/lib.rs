@@ -4,30 +4,35 @@
 //! You tell it facts, retract any of them, and ask exact questions. It never guesses, and never
 //! expands the readings.
 //!
-//! ```
-//! use covary::Description;
+//! French *mobile* is a masculine noun that takes a determiner, or an adjective of either gender:
 //!
-//! let mobile = Description::from_text(
-//!     "head   = {I: noun | adj}
-//!      spr    = {I: <det> | <>}
-//!      gender = {masc | fem}
-//!      if head = noun then gender = masc",
-//! )?;
-//! let mut solver = mobile.solver()?;
+//! ```
+//! #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+//! enum Head { Noun, Adj }
+//!
+//! let mut solver = covary::Solver::new();
+//! let (head, determiner, gender) = solver.build(|word| {
+//!     let name = word.disjunction(2);
+//!     let head = word.controlled(name, [Head::Noun, Head::Adj]);
+//!     let gender = word.choice(['m', 'f']);
+//!     word.selection([head.is(Head::Noun)], gender.is('m'));
+//!     (head, word.controlled(name, [true, false]), gender)
+//! })?;
 //! assert_eq!(solver.count()?, 3);
 //!
-//! let feminine = solver.tell("gender = fem")?;
-//! assert_eq!(solver.values("head")?, ["adj"]);
-//! assert_eq!(solver.tell("head = noun").unwrap_err().conflict(), [feminine]);
+//! let feminine = solver.assert(gender.is('f'))?;
+//! assert_eq!(solver.possible(head)?.values(), [Head::Adj]);
+//! assert_eq!(solver.assert(determiner.is(true)).unwrap_err().conflict(), [feminine]);
 //!
 //! solver.retract(feminine)?;
-//! assert_eq!(solver.values("head")?, ["adj", "noun"]);
+//! assert_eq!(solver.possible(head)?.values(), [Head::Noun, Head::Adj]);
 //! # Ok::<(), covary::Error>(())
 //! ```
 //!
 //! | to | start at |
 //! | --- | --- |
-//! | state a problem, as text or in Rust | [`Description`] |
+//! | state a problem over your own types | [`Solver::build`] |
+//! | state a feature structure, as text or in Rust | [`Description`] |
 //! | parse a sentence | [`Grammar`] |
 //! | tell, retract, count, rank, ask and explain | [`Solver`] |
 //! | record and inspect what propagation did | [`TraceLayer`], [`Trace`] |
@@ -63,6 +68,7 @@ pub use readings::Count;
 pub use shared_trees::QuasiTree;
 pub use shared_trees::{Dominance, Edge, NeutralProjection, NodeValue, SharedNode, SharedTree};
 pub use solver::trace::TraceLayer;
+pub use solver::{Arguments, Atom, Builder, Domain, Handle, Literal, Rank, Variable, Watch};
 pub use solver::{Change, Explanation, Fact, Inference, Question, Reading, Solver, Verdict};
 pub use views::{Trace, TraceFilter, TraceReport};
 

@@ -2,6 +2,8 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The result of anything in this crate that can fail.
@@ -154,7 +156,7 @@ impl Place {
 
 /// A failure, with its place, cause and a hint. Whatever failed has changed nothing.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{0}")]
+#[error(transparent)]
 pub struct Error(Box<Details>);
 
 #[derive(Clone, Debug)]
@@ -165,6 +167,17 @@ struct Details {
     file: Option<String>,
     place: Option<Place>,
     conflict: Vec<FactId>,
+    /// What a caller's function failed with.
+    source: Option<Arc<Source>>,
+}
+
+/// An error is only ever read, so it is safe to keep across a panic.
+type Source = AssertUnwindSafe<Arc<dyn std::error::Error + Send + Sync>>;
+
+impl std::error::Error for Details {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&*self.source.as_ref()?.0)
+    }
 }
 
 impl Error {
@@ -177,6 +190,7 @@ impl Error {
             file: None,
             place: None,
             conflict: vec![],
+            source: None,
         }))
     }
 
@@ -194,6 +208,11 @@ impl Error {
 
     pub(crate) fn interrupted() -> Self {
         Self::new(ErrorKind::Interrupted, "the search was interrupted")
+    }
+
+    pub(crate) fn caused_by(mut self, source: Arc<dyn std::error::Error + Send + Sync>) -> Self {
+        self.0.source = Some(Arc::new(AssertUnwindSafe(source)));
+        self
     }
 
     pub(crate) fn blaming(mut self, facts: Vec<FactId>) -> Self {

@@ -27,7 +27,7 @@ fn rounded(number: f64) -> f64 {
     format!("{number:.11e}").parse().unwrap_or(number)
 }
 
-fn numbers(facts: &[FactId]) -> Vec<u64> {
+pub fn numbers(facts: &[FactId]) -> Vec<u64> {
     facts.iter().map(|id| id.number()).collect()
 }
 

@@ -43,20 +43,66 @@ impl Trial {
         store.set_suspended(coming.copied(), false);
         self.engine.settle(&mut Vec::new());
     }
+
+    /// Keeps as few of the facts in force as still leave no reading, and says whether each is known
+    /// to be needed.
+    fn least(&mut self) -> Result<(Vec<FactKey>, bool), Stuck> {
+        let suspects = self.in_force.clone();
+        let mut is_minimal = true;
+        let facts = irreducible(&suspects, |facts| {
+            self.keep_only(facts);
+            match self.engine.has_readings() {
+                Ok(exist) => Ok(!exist),
+                Err(Stuck::Interrupted) => Err(Stuck::Interrupted),
+                Err(_) => {
+                    is_minimal = false;
+                    Ok(false)
+                }
+            }
+        })?;
+        if facts.len() < suspects.len() || self.in_force.len() < suspects.len() {
+            self.keep_only(&facts);
+        }
+        Ok((facts, is_minimal))
+    }
 }
 
 impl Solver {
-    /// The error for a fact that is posted, and has left no reading.
-    pub(super) fn refusal(&self, refused: FactKey) -> Error {
-        let blame = match self.blame(refused) {
-            Ok(blame) => blame,
+    /// The error for facts that are posted, and have left no reading.
+    pub(super) fn refusal(&self, refused: &[FactKey]) -> Error {
+        let blamed = self.blame(refused).and_then(|blame| {
+            let mut trial = Trial {
+                engine: blame.engine.clone(),
+                in_force: refused.to_vec(),
+            };
+            let clashing = if refused.len() > 1 {
+                trial.least()?.0
+            } else {
+                Vec::new()
+            };
+            Ok((blame, clashing))
+        });
+        let (blame, clashing) = match blamed {
+            Ok(blamed) => blamed,
             Err(stuck) => return self.stuck(stuck),
         };
-        let text = self.ledger.facts[refused].text().trim();
+        let clashing = if clashing.is_empty() {
+            &refused[..1]
+        } else {
+            &clashing
+        };
+        let quoted = clashing
+            .iter()
+            .map(|&key| format!("`{}`", self.ledger.facts[key].text().trim()));
+        let text = text::list(&quoted.collect::<Vec<_>>(), "and");
+        let [holds, conflicts] = match clashing.len() {
+            1 => ["holds", "conflicts"],
+            _ => ["hold together", "together conflict"],
+        };
         let cited: Vec<_> = blame.facts.iter().map(|&key| self.cite(key)).collect();
         let mut message = match &*cited {
-            [] => format!("`{text}` holds in no reading, whatever the other facts"),
-            _ => format!("`{text}` conflicts with {}", text::list(&cited, "and")),
+            [] => format!("{text} {holds} in no reading, whatever the other facts"),
+            _ => format!("{text} {conflicts} with {}", text::list(&cited, "and")),
         };
         if !cited.is_empty() && !blame.is_minimal {
             message += "; the counting budget ran out, so some may not be needed";
@@ -70,14 +116,14 @@ impl Solver {
         error.blaming(blame.facts.iter().map(|&key| self.id_of(key)).collect())
     }
 
-    pub(super) fn blame(&self, refused: FactKey) -> Result<Blame, Stuck> {
+    pub(super) fn blame(&self, refused: &[FactKey]) -> Result<Blame, Stuck> {
         let mut engine = self.engine.clone();
         let mut suspects = Vec::new();
         if self.ledger.facts.len() > 1 {
             engine.store_mut().keep_journal(false);
             let mut without = Trial {
                 engine,
-                in_force: vec![refused],
+                in_force: refused.to_vec(),
             };
             without.keep_only(&[]);
             // If the rest has a reading, only facts that watchers link to this one can be at fault.
@@ -85,30 +131,18 @@ impl Solver {
                 linked_facts(self.store(), refused)
             } else {
                 let all = self.facts().into_iter().map(|fact| fact.id().key.into());
-                all.filter(|&key| key != refused).collect()
+                let refused: HashSet<&FactKey> = refused.iter().collect();
+                all.filter(|key| !refused.contains(key)).collect()
             };
-            without.keep_only(&[refused]);
+            without.keep_only(refused);
             engine = without.engine;
         }
         let mut trial = Trial {
             engine,
-            in_force: suspects.clone(),
+            in_force: suspects,
         };
-        let mut is_minimal = true;
-        let mut facts = irreducible(&suspects, |facts| {
-            trial.keep_only(facts);
-            match trial.engine.has_readings() {
-                Ok(exist) => Ok(!exist),
-                Err(Stuck::Interrupted) => Err(Stuck::Interrupted),
-                Err(_) => {
-                    is_minimal = false;
-                    Ok(false)
-                }
-            }
-        })?;
-        if facts.len() < suspects.len() || trial.in_force.len() < suspects.len() {
-            trial.keep_only(&facts);
-        }
+
+        let (mut facts, is_minimal) = trial.least()?;
         self.add_suppliers(&mut facts, refused);
         facts.sort_unstable_by_key(|&key| self.id_of(key));
         Ok(Blame {
@@ -119,12 +153,13 @@ impl Solver {
     }
 }
 
-/// The other facts that any chain of watchers links to `fact`, nearest first.
-fn linked_facts(store: &Store, fact: FactKey) -> Vec<FactKey> {
-    let mut queue: VecDeque<_> = store.watchers_of_fact(fact).iter().copied().collect();
+/// The other facts that any chain of watchers links to `given`, nearest first.
+fn linked_facts(store: &Store, given: &[FactKey]) -> Vec<FactKey> {
+    let watchers = given.iter().flat_map(|&fact| store.watchers_of_fact(fact));
+    let mut queue: VecDeque<_> = watchers.copied().collect();
     let mut seen_watchers = HashSet::new();
     let mut seen_vars: HashSet<_> = [Lit::TRUE.var].into();
-    let mut seen_facts: HashSet<_> = [fact].into();
+    let mut seen_facts: HashSet<_> = given.iter().copied().collect();
     let mut facts = Vec::new();
     while let Some(id) = queue.pop_front() {
         if !seen_watchers.insert(id) {

@@ -10,6 +10,8 @@ use crate::store::{Set, Stop, Store, Var};
 #[derive(Default)]
 pub(super) struct Engine {
     pub budget: Budget,
+    /// Whether to take it that there is a reading unless propagation fails.
+    pub only_propagates: bool,
     store: Arc<Store>,
     /// Why the store is not at a fixpoint.
     stop: Option<Stop>,
@@ -21,6 +23,7 @@ impl Clone for Engine {
     fn clone(&self) -> Self {
         Self {
             budget: self.budget.clone(),
+            only_propagates: self.only_propagates,
             store: self.store.clone(),
             stop: self.stop.clone(),
             readings: Mutex::new(self.readings().clone()),
@@ -74,6 +77,9 @@ impl Engine {
     }
 
     pub(super) fn has_readings(&self) -> Result<bool, Stuck> {
+        if self.only_propagates && self.stop.is_none() {
+            return Ok(true);
+        }
         Ok(self.query(Readings::exist)? == Some(true))
     }
 }

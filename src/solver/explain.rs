@@ -44,6 +44,7 @@ pub struct Inference {
     watcher: &'static str,
     fact: Option<FactId>,
     premises: Vec<usize>,
+    pub(super) conclusion: Lit,
     prose: String,
     /// False for a step that would tell a reader nothing, such as one about a variable that nobody
     /// named.
@@ -168,9 +169,19 @@ impl Solver {
     /// [`count`](Self::count).
     pub fn why(&self, fact: &str) -> Result<Explanation> {
         let fact = &*text::normalise(fact.trim());
+        self.why_with(fact, |compiler| compiler.literal(fact))
+    }
+
+    /// The same, where `compile` gives the literal for `fact`.
+    pub(super) fn why_with(
+        &self,
+        fact: &str,
+        compile: impl FnOnce(&mut Compiler<'_>) -> Result<Lit>,
+    ) -> Result<Explanation> {
         let mut base = self.clone();
+        base.engine.only_propagates = false;
         base.engine.store_mut().keep_journal(false);
-        let lit = base.compiler(Origin::default()).literal(fact);
+        let lit = compile(&mut base.compiler(Origin::default()));
         let suppose_lit = |lit: Lit| {
             base.suppose(fact, Some(lit.clone()), |compiler| {
                 compiler.store.require(lit);
@@ -335,6 +346,7 @@ impl Solver {
                 watcher: self.watcher_kind(removal.watcher, var),
                 fact: told.map(|key| self.id_of(key)),
                 premises: shown.copied().collect(),
+                conclusion: !var.among(removal.values.clone()),
                 prose,
                 is_telling: (self.given_name(var).is_some() && !is_restated) || is_failure,
             }
@@ -360,7 +372,7 @@ impl Supposition {
             lit,
             ..
         } = self;
-        let blame = solver.blame(key).map_err(|stuck| solver.stuck(stuck))?;
+        let blame = solver.blame(&[key]).map_err(|stuck| solver.stuck(stuck))?;
         solver.engine = blame.engine;
         solver.name_switches();
         // A direct chain reads better than a proof by contradiction, so look for one first.

@@ -16,7 +16,7 @@ pub struct Fact {
     id: FactId,
     text: Box<str>,
     source: Option<Box<str>>,
-    is_exact: bool,
+    pub(super) is_exact: bool,
 }
 
 impl Fact {
@@ -35,7 +35,8 @@ impl Fact {
         self.source.as_deref()
     }
 
-    /// False if the counting budget ran out, so that its acceptance rests on propagation alone.
+    /// False if its acceptance rests on propagation alone: the counting budget ran out, or the
+    /// solver was told to [do no more](Solver::propagate_only).
     pub fn is_exact(&self) -> bool {
         self.is_exact
     }
@@ -111,12 +112,7 @@ impl Solver {
         let verdict = posted.and_then(|()| {
             self.engine.settle(&mut changed);
             self.trace(Moment::Propagated);
-            match self.engine.has_readings() {
-                Ok(true) => Ok(true),
-                Err(Stuck::Entangled(_)) => Ok(false),
-                Ok(false) => Err(self.refusal(key)),
-                Err(stuck) => Err(self.stuck(stuck)),
-            }
+            self.judge(&[key])
         });
         if let Err(error) = &verdict {
             self.trace(Moment::Refused(key, error));
@@ -132,6 +128,17 @@ impl Solver {
         ledger.facts[key].is_exact = is_exact;
         self.trace(Moment::Accepted(key));
         Ok(self.id_of(key))
+    }
+
+    /// Refuses these facts, which are posted and propagated, or says whether accepting them is
+    /// exact.
+    pub(super) fn judge(&self, facts: &[FactKey]) -> Result<bool> {
+        match self.engine.has_readings() {
+            Ok(true) => Ok(!self.engine.only_propagates),
+            Err(Stuck::Entangled(_)) => Ok(false),
+            Ok(false) => Err(self.refusal(facts)),
+            Err(stuck) => Err(self.stuck(stuck)),
+        }
     }
 
     /// Enters a fact and posts its watchers, but does not propagate.
@@ -156,6 +163,13 @@ impl Solver {
             ..Origin::default()
         };
         (key, post(&mut self.compiler(origin)))
+    }
+
+    /// While this is on, a fact is refused only if propagation shows that no reading is left, and a
+    /// conflict is minimal in that sense. No tell searches. Queries stay exact, so a count may be
+    /// 0.
+    pub fn propagate_only(&mut self, is_on: bool) {
+        self.engine.only_propagates = is_on;
     }
 
     /// Numbers later facts above `number`, so that a program which goes from one problem to the

@@ -30,7 +30,7 @@ impl Solver {
         // With no reading left, even a fact that says nothing is refused, and for the same reasons.
         let mut copy = self.clone().untraced();
         let (nothing, ()) = copy.open_fact("", None, |_| ());
-        let Ok(blame) = copy.blame(nothing) else {
+        let Ok(blame) = copy.blame(&[nothing]) else {
             return Vec::new();
         };
         let blamed = blame.facts.iter();

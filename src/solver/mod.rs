@@ -4,6 +4,7 @@
 //! vocabulary. Facts, conflicts, questions and explanations are written once, here, and so work for
 //! every front end.
 
+mod batch;
 mod change;
 mod conflict;
 mod engine;
@@ -22,6 +23,7 @@ mod suppliers;
 mod tests;
 mod ties;
 pub(crate) mod trace;
+mod typed;
 mod wording;
 
 use std::any::Any;
@@ -41,6 +43,7 @@ pub use reading::Reading;
 pub(crate) use structure::{Candidate, Structure};
 pub(crate) use ties::Borrowed;
 use trace::{Moment, Tracer};
+pub use typed::{Arguments, Atom, Builder, Domain, Handle, Literal, Rank, Variable, Watch};
 
 use crate::base::picture::Picture;
 use crate::base::{Budget, Limits, Result};
@@ -105,6 +108,11 @@ impl Structures {
         Arc::get_mut(shared).expect("a fresh copy is not shared")
     }
 
+    fn first<S: Structure>(&self) -> Option<&S> {
+        self.iter()
+            .find_map(|structure| (structure as &dyn Any).downcast_ref())
+    }
+
     fn position<S: Structure>(&self) -> Option<usize> {
         self.iter()
             .position(|structure| (structure as &dyn Any).is::<S>())
@@ -164,9 +172,7 @@ impl Solver {
 
     /// The first structure of type `S`.
     pub(crate) fn structure<S: Structure>(&self) -> Option<&S> {
-        self.structures
-            .iter()
-            .find_map(|structure| (structure as &dyn Any).downcast_ref())
+        self.structures.first()
     }
 
     /// Adds a structure, which `compile` puts in the store. It may leave the problem with no

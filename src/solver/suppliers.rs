@@ -10,8 +10,8 @@ use crate::store::{FactKey, Var};
 
 impl Solver {
     /// Adds to `blamed` a fact for each name that none of them, nor a description, brings in.
-    pub(super) fn add_suppliers(&self, blamed: &mut Vec<FactKey>, refused: FactKey) {
-        let mut agenda: Vec<_> = blamed.iter().copied().chain([refused]).collect();
+    pub(super) fn add_suppliers(&self, blamed: &mut Vec<FactKey>, refused: &[FactKey]) {
+        let mut agenda: Vec<_> = blamed.iter().chain(refused).copied().collect();
         let mut cited: HashSet<_> = agenda.iter().copied().collect();
         let mut seen = HashSet::new();
         while let Some(fact) = agenda.pop() {

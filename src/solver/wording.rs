@@ -366,8 +366,9 @@ impl Solver {
             Stuck::Interrupted => Error::interrupted(),
             Stuck::Fault(fault) => Error::new(
                 ErrorKind::Function,
-                format!("{} failed: {}", self.describe(fault.watcher), fault.message),
+                format!("{} failed: {}", self.describe(fault.watcher), fault.failure),
             )
+            .caused_by(fault.failure)
             .with_hint("retract the function, or tell a fact that rules out those arguments"),
             Stuck::Entangled(vars) => {
                 let mut vars = vars.to_vec();

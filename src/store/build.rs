@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::function::Function;
+use super::function::{Failure, Function};
 use super::{ABSENT, Kind, Lit, NIL, Role, Rule, Set, Slot, Step, Store, Var, Watcher, WatcherId};
 
 impl Store {
@@ -93,7 +93,7 @@ impl Store {
         &mut self,
         arguments: Vec<Var>,
         result: Option<Var>,
-        body: impl Fn(&[u32]) -> Result<Set, String> + Send + Sync + 'static,
+        body: impl Fn(&[u32]) -> Result<Set, Failure> + Send + Sync + 'static,
     ) -> WatcherId {
         let result = result.unwrap_or(Lit::TRUE.var);
         self.post(Rule::Function(Arc::new(Function {

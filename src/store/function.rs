@@ -1,6 +1,8 @@
 //! Residuating functions: users' closures, which wait until their arguments are known.
 
+use std::error::Error;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
@@ -8,7 +10,8 @@ use super::{Set, Var, WatcherId};
 
 /// A user's closure: from the values of its arguments to the values left for its result, or a
 /// failure.
-pub(super) type Body = dyn Fn(&[u32]) -> Result<Set, String> + Send + Sync;
+pub(super) type Body = dyn Fn(&[u32]) -> Result<Set, Failure> + Send + Sync;
+pub(super) type Failure = Box<dyn Error + Send + Sync>;
 
 pub(crate) struct Function {
     pub arguments: Vec<Var>,
@@ -17,10 +20,10 @@ pub(crate) struct Function {
 }
 
 /// A residuating function failed or panicked.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Fault {
     pub watcher: WatcherId,
-    pub message: String,
+    pub failure: Arc<dyn Error + Send + Sync>,
 }
 
 impl Function {
@@ -39,15 +42,16 @@ impl Function {
         }
         // The closure sees only a copy of its arguments, so a panic cannot leave the store half
         // changed.
-        let message = match catch_unwind(AssertUnwindSafe(|| (self.body)(&values))) {
+        let failure = match catch_unwind(AssertUnwindSafe(|| (self.body)(&values))) {
             Ok(Ok(allowed)) => return Ok(Some(allowed)),
-            Ok(Err(message)) => message,
+            Ok(Err(failure)) => failure,
             Err(panic) => {
                 let formatted = panic.downcast_ref::<String>().map(String::as_str);
                 let text = formatted.or(panic.downcast_ref::<&str>().copied());
-                format!("it panicked: {}", text.unwrap_or("no message"))
+                format!("it panicked: {}", text.unwrap_or("no message")).into()
             }
         };
-        Err(Fault { watcher, message })
+        let failure = failure.into();
+        Err(Fault { watcher, failure })
     }
 }

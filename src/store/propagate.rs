@@ -4,7 +4,7 @@ use super::{Domains, Fault, Lit, Removal, Rule, Set, Store, Var, WatcherId};
 
 /// Why propagation stopped short. The watcher stays queued, so the store stops there until
 /// something is retracted.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(crate) enum Stop {
     /// The watcher needs a literal that is impossible, so no reading is left.
     Failed {

@@ -18,7 +18,33 @@ use super::{
     WatcherId,
 };
 
+/// How much a store held at some moment.
+pub(crate) struct Mark {
+    variables: usize,
+    fresh: usize,
+    steps: usize,
+}
+
 impl Store {
+    pub(crate) fn mark(&self) -> Mark {
+        Mark {
+            variables: self.slots.len(),
+            fresh: self.fresh.len(),
+            steps: self.journal.as_ref().map_or(0, Vec::len),
+        }
+    }
+
+    /// Takes back what the problem has gained since `mark`, if nothing has propagated since.
+    pub(crate) fn roll_back(&mut self, mark: Mark) {
+        let posted = Vec::from(self.fresh.split_off(mark.fresh));
+        self.remove_watchers(&posted);
+        self.slots.truncate(mark.variables);
+        self.weight_starts.truncate(mark.variables);
+        if let Some(journal) = &mut self.journal {
+            journal.truncate(mark.steps);
+        }
+    }
+
     /// Opens a fact. It owns whatever is declared or posted while [`Store::origin`] names it.
     pub(crate) fn new_fact(&mut self) -> FactKey {
         self.facts.insert(Holdings::default())

@@ -257,3 +257,23 @@ fn steps_go_through_the_words_of_a_sentence_as_typed() {
         (&json!("Mary"), &json!("1"))
     );
 }
+
+#[test]
+fn facts_told_together_are_all_accepted_or_none() {
+    let requests = [
+        json!({"op": "load", "text": MOBILE}),
+        json!({"op": "tell", "facts": ["gender = fem", "head = noun"]}),
+        json!({"op": "tell", "facts": ["gender = fem", "head = adj"], "source": "tagger"}),
+        json!({"op": "retract", "id": 1}),
+        json!({"op": "facts"}),
+    ];
+    let replies = replies(&Folder::new(), &requests.map(|request| request.to_string()));
+    assert_eq!(
+        (&replies[1]["error"]["kind"], &replies[2]["ids"]),
+        (&json!("conflict"), &json!([1, 2]))
+    );
+    assert_eq!(
+        replies[4]["facts"],
+        json!([{"id": 2, "fact": "head = adj", "source": "tagger", "exact": true}])
+    );
+}

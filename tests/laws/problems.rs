@@ -11,7 +11,8 @@ pub struct Problem {
     pub has_heads: bool,
     /// Facts of forms that are not made at random.
     pub extra: &'static [&'static str],
-    /// A fact with one of these words may bind an open value, so that it and its negation both hold.
+    /// A fact with one of these words may bind an open value, so that it and its negation both
+    /// hold.
     pub open: &'static [&'static str],
     /// Loads what the solver writes of itself.
     pub reload: Option<Reload>,

@@ -37,7 +37,8 @@ enum Request {
     },
     Finish {},
     Tell {
-        fact: String,
+        fact: Option<String>,
+        facts: Option<Vec<String>>,
         source: Option<String>,
     },
     Retract {
@@ -159,10 +160,22 @@ fn answer(session: &mut Session, request: Request) -> Result<Value> {
         }
         Request::Push { word } => session.advance(Some(&word))?.json(),
         Request::Finish {} => session.advance(None)?.json(),
-        Request::Tell { fact, source } => {
-            let id = session.tell(&fact, source.as_deref())?;
-            json!({ "id": id.number(), "exact": session.is_exact(id) })
-        }
+        Request::Tell {
+            fact,
+            facts,
+            source,
+        } => match (fact, facts) {
+            (Some(fact), None) => {
+                let id = session.tell(&fact, source.as_deref())?;
+                json!({ "id": id.number(), "exact": session.is_exact(id) })
+            }
+            (None, Some(facts)) => {
+                let ids = session.tell_all(&facts, source.as_deref())?;
+                let is_exact = ids.iter().all(|&id| session.is_exact(id));
+                json!({ "ids": json::numbers(&ids), "exact": is_exact })
+            }
+            _ => return Err(one_of("`fact` or `facts`")),
+        },
         Request::Retract { id } => {
             let others = session.retract(id)?;
             let mut reply = json!({});

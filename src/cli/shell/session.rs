@@ -227,6 +227,18 @@ impl Session {
         Ok(id)
     }
 
+    pub fn tell_all(&mut self, facts: &[String], source: Option<&str>) -> Result<Vec<FactId>> {
+        let solver = self.solver_mut()?;
+        let ids = match source {
+            Some(source) => solver.tell_all_from(facts, source),
+            None => solver.tell_all(facts),
+        }?;
+        for &id in &ids {
+            self.note(id);
+        }
+        Ok(ids)
+    }
+
     /// Whether the fact was tested against the readings, and not by propagation alone.
     pub fn is_exact(&self, id: FactId) -> bool {
         let fact = self.solver.as_ref().and_then(|solver| solver.fact(id));

@@ -100,7 +100,7 @@ impl Solver {
                     return Ok(Set::ANY);
                 };
                 body(std::array::from_fn(|at| texts[at].as_str()))
-                    .map_err(|error| error.to_string())
+                    .map_err(|error| error.to_string().into())
             });
             matrix.remember(Told::Function, store);
             Ok(())

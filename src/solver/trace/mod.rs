@@ -86,6 +86,10 @@ impl Clone for Tracer {
 }
 
 impl Tracer {
+    pub(super) fn is_on(&self) -> bool {
+        self.stream.is_some()
+    }
+
     /// For a solver that does scratch work, of which no subscriber hears.
     pub(super) fn silent() -> Self {
         Self {
