@@ -177,7 +177,8 @@ impl Decoder {
             Err(invalid) => invalid.into_bytes(),
         };
         let mut text = String::with_capacity(bytes.len());
-        for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+        for (ascii, line) in after_ascii(&bytes) {
+            text += &windows_1252(ascii);
             let mut first_stray = None;
             for chunk in line.utf8_chunks() {
                 if self.is_utf8 {
@@ -206,6 +207,17 @@ impl Decoder {
     }
 }
 
+/// Each run of ASCII, and the rest of the line in which it ends. Most text is one long such run.
+fn after_ascii(mut bytes: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    std::iter::from_fn(move || {
+        let (ascii, rest) = bytes.split_at(encoding_rs::Encoding::ascii_valid_up_to(bytes));
+        let line;
+        (line, bytes) =
+            rest.split_at(memchr::memchr(b'\n', rest).map_or(rest.len(), |end| end + 1));
+        (ascii.len() + line.len() > 0).then_some((ascii, line))
+    })
+}
+
 fn stray_warning((byte, place): &(u8, Place)) -> Finding {
     let cause = format!(
         "the text is UTF-8, but the byte 0x{byte:02X} here is not, and is read as `{}`",
@@ -232,7 +244,7 @@ fn shows_utf8(bytes: &[u8]) -> bool {
         _ => true,
     };
     let has_telling = |chunk: std::str::Utf8Chunk<'_>| chunk.valid().contains(is_telling);
-    !bytes.is_ascii() && bytes.utf8_chunks().any(has_telling)
+    after_ascii(bytes).any(|(_, line)| line.utf8_chunks().any(has_telling))
 }
 
 /// Decodes a file whose writer may have crashed, with a warning for each stray byte. A last
