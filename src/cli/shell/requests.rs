@@ -116,7 +116,11 @@ fn read(line: &str, number: usize) -> Result<Request> {
             .map_or(&*message, |(cause, _)| cause);
         malformed(cause, error.column().saturating_sub(1))
     })?;
+    let has = |field| request.get(field).is_some_and(|value| !value.is_null());
     match request.get("op") {
+        Some(op) if op == "tell" && has("fact") == has("facts") => {
+            Err(malformed("this request needs either `fact` or `facts`", 0))
+        }
         Some(Value::String(_)) => serde_json::from_value(request.into())
             .map_err(|error| malformed(&error.to_string().replace("variant", "op"), 0)),
         _ => Err(malformed("the request needs an `op`, as a string", 0)),
@@ -164,17 +168,16 @@ fn answer(session: &mut Session, request: Request) -> Result<Value> {
             fact,
             facts,
             source,
-        } => match (fact, facts) {
-            (Some(fact), None) => {
+        } => match fact {
+            Some(fact) => {
                 let id = session.tell(&fact, source.as_deref())?;
                 json!({ "id": id.number(), "exact": session.is_exact(id) })
             }
-            (None, Some(facts)) => {
-                let ids = session.tell_all(&facts, source.as_deref())?;
+            None => {
+                let ids = session.tell_all(&facts.unwrap_or_default(), source.as_deref())?;
                 let is_exact = ids.iter().all(|&id| session.is_exact(id));
                 json!({ "ids": json::numbers(&ids), "exact": is_exact })
             }
-            _ => return Err(one_of("`fact` or `facts`")),
         },
         Request::Retract { id } => {
             let others = session.retract(id)?;
